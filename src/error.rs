@@ -1,0 +1,193 @@
+//! Everything that can go wrong in a fit.
+
+/// The result of every fallible call in this crate.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a call failed. Each message names the cause and the way out.
+///
+/// Rows and columns count from 0, as in `ndarray`.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The array has no rows or no columns.
+    #[error("there are no points: pass an array with at least one row and one column")]
+    NoPoints,
+
+    /// A coordinate is NaN or infinite.
+    #[error("row {row}, column {column} is {value}: remove the row or fill in a finite number")]
+    #[non_exhaustive]
+    NotFinite {
+        /// The row of the first such coordinate.
+        row: usize,
+        /// Its column.
+        column: usize,
+        /// The coordinate.
+        value: f64,
+    },
+
+    /// The settings need more points than there are.
+    #[error("{what} needs {needed} distinct points and there are {found}: lower it or add points")]
+    #[non_exhaustive]
+    TooFewPoints {
+        /// The setting or step that needs them.
+        what: &'static str,
+        /// How many it needs.
+        needed: usize,
+        /// How many distinct points there are.
+        found: usize,
+    },
+
+    /// More clusters were asked for than there are distinct points.
+    #[error("{clusters} clusters cannot be made of {distinct} distinct points: ask for fewer")]
+    #[non_exhaustive]
+    TooManyClusters {
+        /// The number asked for.
+        clusters: usize,
+        /// The number of distinct points, outliers not counted.
+        distinct: usize,
+    },
+
+    /// A multiway method needs surfaces of lower dimension than the space.
+    #[error(
+        "dim {dim} is not below the number of columns, {columns}: lower dim or use a pairwise method"
+    )]
+    #[non_exhaustive]
+    DimTooLarge {
+        /// The dimension of the surfaces.
+        dim: usize,
+        /// The number of columns.
+        columns: usize,
+    },
+
+    /// Tuples this small are always flat.
+    #[error(
+        "order {order} is too low: in dim {dim} any tuple of that size is flat, so use at least {needed}"
+    )]
+    #[non_exhaustive]
+    OrderTooLow {
+        /// The order asked for.
+        order: usize,
+        /// The dimension of the surfaces.
+        dim: usize,
+        /// The smallest order that tells flat from bent.
+        needed: usize,
+    },
+
+    /// A setting or argument is outside its range.
+    #[error("{setting} is {value}, but must be {expected}")]
+    #[non_exhaustive]
+    InvalidSetting {
+        /// Its name.
+        setting: &'static str,
+        /// The value given.
+        value: String,
+        /// The values allowed.
+        expected: &'static str,
+    },
+
+    /// A setting or stage was given that the fit would have had to ignore.
+    #[error("{setting} has no use with {context}: remove one of the two")]
+    #[non_exhaustive]
+    UnusedSetting {
+        /// The setting or stage.
+        setting: &'static str,
+        /// The choice that leaves it without a use.
+        context: &'static str,
+    },
+
+    /// A size is past one of the [`limits`](crate::limits).
+    #[error("{what} would be {found}, past the limit of {limit}: {remedy}")]
+    #[non_exhaustive]
+    TooLarge {
+        /// What is counted.
+        what: &'static str,
+        /// The size needed.
+        found: usize,
+        /// The largest size allowed.
+        limit: usize,
+        /// What to change.
+        remedy: &'static str,
+    },
+
+    /// New points have another number of columns than those of the fit.
+    #[error("the points have {found} columns and the fit had {expected}: pass the same columns")]
+    #[non_exhaustive]
+    ColumnMismatch {
+        /// The number of columns in the fit.
+        expected: usize,
+        /// The number given.
+        found: usize,
+    },
+
+    /// A stage broke its contract: NaN, a negative weight or the wrong shape.
+    #[error("the {stage} stage {problem}: see the contract in the documentation of its trait")]
+    #[non_exhaustive]
+    InvalidStageOutput {
+        /// The name of the stage's trait.
+        stage: &'static str,
+        /// What it returned.
+        problem: String,
+    },
+
+    /// A custom stage reported a failure of its own, through [`Error::stage_failed`].
+    #[error("a custom stage failed: {message}")]
+    #[non_exhaustive]
+    StageFailed {
+        /// The stage's own words.
+        message: String,
+    },
+
+    /// No two points have a positive affinity.
+    #[error("no two points are linked: raise radius, thickness or neighbors, or widen the kernel")]
+    EmptyGraph,
+
+    /// The eigensolver stopped short of its tolerance.
+    #[error(
+        "the eigensolver did not converge (residual {residual:.1e} after {iterations} iterations): \
+         allow it more iterations or a looser tolerance"
+    )]
+    #[non_exhaustive]
+    NotConverged {
+        /// The iterations it made.
+        iterations: usize,
+        /// The largest residual left.
+        residual: f64,
+    },
+
+    /// The observer asked the fit to stop.
+    #[error("the fit was cancelled by its observer")]
+    Cancelled,
+}
+
+impl Error {
+    /// The error for a custom stage to return when it cannot do its work.
+    ///
+    /// ```
+    /// let error = hosc::Error::stage_failed("the device is busy");
+    /// assert!(error.to_string().contains("busy"));
+    /// ```
+    pub fn stage_failed(message: impl std::fmt::Display) -> Self {
+        Self::StageFailed {
+            message: message.to_string(),
+        }
+    }
+
+    pub(crate) fn invalid(
+        setting: &'static str,
+        value: impl ToString,
+        expected: &'static str,
+    ) -> Self {
+        Self::InvalidSetting {
+            setting,
+            value: value.to_string(),
+            expected,
+        }
+    }
+
+    pub(crate) fn bad_output(stage: &'static str, problem: impl Into<String>) -> Self {
+        Self::InvalidStageOutput {
+            stage,
+            problem: problem.into(),
+        }
+    }
+}
