@@ -2,13 +2,17 @@
 
 mod dense;
 mod error;
+pub mod flatness;
 mod graph;
 pub mod kernel;
 pub mod limits;
+pub mod metrics;
 mod progress;
 mod random;
+pub mod synthetic;
 
 pub use error::{Error, Result};
+pub use flatness::Flatness;
 pub use kernel::Kernel;
 pub use progress::{Progress, Stage};
 pub use {ndarray, petgraph, sprs};
