@@ -9,6 +9,7 @@ pub mod limits;
 pub mod metrics;
 mod progress;
 mod random;
+mod subsets;
 pub mod synthetic;
 
 pub use error::{Error, Result};

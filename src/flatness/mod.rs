@@ -2,12 +2,19 @@
 
 mod least_squares;
 pub(crate) mod linalg;
+mod polar_curvature;
+mod polynomial;
+mod principal;
+mod thinnest_tube;
 
 use ndarray::{Array2, ArrayView2};
 
 use crate::error::{Error, Result};
 
 pub use least_squares::LeastSquares;
+pub use polar_curvature::PolarCurvature;
+pub use polynomial::Polynomial;
+pub use thinnest_tube::ThinnestTube;
 
 /// Says how far a few points are from lying on one surface. The default is [`LeastSquares`].
 ///
