@@ -1,0 +1,247 @@
+//! Lloyd's algorithm.
+
+use ndarray::ArrayView2;
+use rand::RngExt;
+
+use super::rows::{Rows, place_of_greatest};
+use super::{Partitioner, widened};
+use crate::error::{Error, Result};
+use crate::progress::Monitor;
+use crate::random::{self, Generator};
+use crate::simd::{dot, squared_distance};
+
+/// Rounds of one run. Embeddings with real clusters need a handful.
+const MAX_ROUNDS: usize = 100;
+/// A run ends once a round gains less than this share of the cost.
+const LEAST_GAIN: f64 = 1e-4;
+/// The most runs allowed.
+const MAX_RUNS: usize = 1_000;
+
+/// K-means, the default. It keeps the best of a few runs.
+///
+/// The first run and every second one after it start from rows that are as near to orthogonal as
+/// can be, which is how separate clusters lie in the embedding. The others start as k-means++ does.
+///
+/// ```
+/// use hosc::Partitioner;
+/// use hosc::partition::KMeans;
+///
+/// let rows = hosc::ndarray::array![[1.0, 0.0], [0.0, 1.0], [0.9, 0.1]];
+/// let labels = KMeans::new().runs(10).partition(rows.view(), 2, 0)?;
+/// assert!(labels[0] == labels[2] && labels[0] != labels[1]);
+/// # Ok::<(), hosc::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct KMeans {
+    runs: usize,
+}
+
+impl Default for KMeans {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl KMeans {
+    /// K-means with its default settings.
+    pub fn new() -> Self {
+        Self { runs: 4 }
+    }
+
+    /// The most runs from different starts. From 1 to 1,000; the default is 4.
+    #[must_use]
+    pub fn runs(self, runs: usize) -> Self {
+        Self { runs }
+    }
+
+    pub(super) fn group(
+        &self,
+        rows: &Rows,
+        clusters: usize,
+        seed: u64,
+        monitor: &Monitor,
+    ) -> Result<Vec<u32>> {
+        let mut best = (f64::INFINITY, vec![0; rows.len()]);
+        if clusters == 1 {
+            return Ok(best.1);
+        }
+        for run in 0..self.runs {
+            let mut generator = random::stream(seed, run as u64);
+            let starts = if run % 2 == 0 {
+                orthogonal_starts(rows, clusters, &mut generator, monitor)?
+            } else {
+                spread_starts(rows, clusters, &mut generator, monitor)?
+            };
+            let outcome = lloyd(rows, rows.select(&starts), monitor)?;
+            if outcome.cost < best.0 {
+                best = (outcome.cost, outcome.labels);
+            }
+            if outcome.is_clear {
+                break;
+            }
+        }
+        Ok(best.1)
+    }
+}
+
+impl Partitioner for KMeans {
+    fn partition(&self, rows: ArrayView2<f64>, clusters: usize, seed: u64) -> Result<Vec<usize>> {
+        if !(1..=MAX_RUNS).contains(&self.runs) {
+            return Err(Error::invalid("runs", self.runs, "from 1 to 1,000"));
+        }
+        let rows = Rows::checked(rows, clusters)?;
+        self.group(&rows, clusters, seed, &Monitor::silent())
+            .map(widened)
+    }
+}
+
+/// A random row, then each time the row whose largest cosine with those chosen is least.
+fn orthogonal_starts(
+    rows: &Rows,
+    clusters: usize,
+    generator: &mut Generator,
+    monitor: &Monitor,
+) -> Result<Vec<usize>> {
+    let mut starts = vec![generator.random_range(0..rows.len())];
+    let mut squared_cosines = vec![0.0; rows.len()];
+    while starts.len() < clusters {
+        let last = rows.row(starts[starts.len() - 1]);
+        let last_square = dot(last, last);
+        rows.visit(
+            &mut squared_cosines,
+            monitor,
+            #[inline(always)]
+            |row, largest: &mut f64| {
+                let (product, square) = (dot(row, last), dot(row, row));
+                // Zero rows are alike, and orthogonal to all others.
+                let cosine = if square > 0.0 && last_square > 0.0 {
+                    product / square * product / last_square
+                } else {
+                    f64::from(square == last_square)
+                };
+                *largest = largest.max(cosine);
+            },
+        )?;
+        starts.push(place_of_greatest(
+            squared_cosines.iter().map(|cosine| -cosine),
+        ));
+    }
+    Ok(starts)
+}
+
+/// Rows drawn in proportion to their squared distance from those chosen.
+fn spread_starts(
+    rows: &Rows,
+    clusters: usize,
+    generator: &mut Generator,
+    monitor: &Monitor,
+) -> Result<Vec<usize>> {
+    let mut starts = vec![generator.random_range(0..rows.len())];
+    let mut distances = vec![f64::INFINITY; rows.len()];
+    while starts.len() < clusters {
+        let last = rows.row(starts[starts.len() - 1]);
+        rows.visit(
+            &mut distances,
+            monitor,
+            #[inline(always)]
+            |row, least: &mut f64| *least = least.min(squared_distance(row, last)),
+        )?;
+        let mut left = generator.random::<f64>() * distances.iter().sum::<f64>();
+        let drawn = distances.iter().position(|distance| {
+            left -= distance;
+            left < 0.0
+        });
+        starts.push(drawn.unwrap_or(0));
+    }
+    Ok(starts)
+}
+
+struct Outcome {
+    labels: Vec<u32>,
+    cost: f64,
+    /// Groups are so tight for their distance that another start is not worth trying.
+    is_clear: bool,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Member {
+    label: u32,
+    distance: f64,
+}
+
+fn lloyd(rows: &Rows, mut centres: Rows<'static>, monitor: &Monitor) -> Result<Outcome> {
+    /// Groups are clear if each row lies within a quarter of the least distance between centres.
+    const CLEAR_SHARE: f64 = 0.25;
+    let clusters = centres.len();
+    let mut members = vec![Member::default(); rows.len()];
+    let (mut last_cost, mut round) = (f64::INFINITY, 0);
+    loop {
+        let safe = safe_distances(&centres);
+        rows.visit(
+            &mut members,
+            monitor,
+            #[inline(always)]
+            |row, member: &mut Member| {
+                member.distance = squared_distance(row, centres.row(member.label as usize));
+                if member.distance <= safe[member.label as usize] {
+                    return;
+                }
+                for label in 0..clusters {
+                    let distance = squared_distance(row, centres.row(label));
+                    if distance < member.distance {
+                        *member = Member {
+                            label: label as u32,
+                            distance,
+                        };
+                    }
+                }
+            },
+        )?;
+        fill_empty_groups(&mut members, clusters);
+        let labels: Vec<u32> = members.iter().map(|member| member.label).collect();
+        let cost: f64 = members.iter().map(|member| member.distance).sum();
+        round += 1;
+        if cost >= (1.0 - LEAST_GAIN) * last_cost || round == MAX_ROUNDS {
+            let clear = (2.0 * CLEAR_SHARE).powi(2) * safe.into_iter().fold(f64::MAX, f64::min);
+            let is_clear = members.iter().all(|member| member.distance < clear);
+            return Ok(Outcome {
+                labels,
+                cost,
+                is_clear,
+            });
+        }
+        (centres, last_cost) = (rows.centres(&labels, clusters), cost);
+        monitor.advance(1)?;
+    }
+}
+
+/// The squared distance from each centre within which no other centre can be nearer.
+fn safe_distances(centres: &Rows) -> Vec<f64> {
+    let to_nearest = |own: usize| {
+        let others = (0..centres.len()).filter(|&other| other != own);
+        let distances = others.map(|other| squared_distance(centres.row(own), centres.row(other)));
+        distances.fold(f64::MAX, f64::min) / 4.0
+    };
+    (0..centres.len()).map(to_nearest).collect()
+}
+
+/// Gives each empty group the worst-placed row that its own group can spare.
+fn fill_empty_groups(members: &mut [Member], clusters: usize) {
+    let mut sizes = vec![0usize; clusters];
+    for member in members.iter() {
+        sizes[member.label as usize] += 1;
+    }
+    while let Some(empty) = sizes.iter().position(|&size| size == 0) {
+        let misfit = |m: &Member| {
+            if sizes[m.label as usize] > 1 {
+                m.distance
+            } else {
+                -1.0
+            }
+        };
+        let moved = place_of_greatest(members.iter().map(misfit));
+        sizes[members[moved].label as usize] -= 1;
+        sizes[empty] = 1;
+        members[moved].label = empty as u32;
+    }
+}
