@@ -39,7 +39,7 @@ impl NeighborSearch for KdTree {
 impl NeighborSearch for BruteForce {
     fn index(&self, points: ArrayView2<f64>) -> Result<Box<dyn NeighborIndex>> {
         let points = every_row(points)?;
-        let exact = Exact::brute_force(&points);
+        let exact = Exact::brute_force(&points, &Monitor::silent())?;
         Ok(Box::new(BuiltIn { points, exact }))
     }
 }

@@ -93,7 +93,9 @@ impl Index {
         let len = self.points.len();
         let monitor = monitor.start(Stage::Neighbors, len)?;
         let within = |point: usize| match &self.search {
-            Search::Exact(exact) => Ok(exact.within(point as u32, radius * radius)),
+            Search::Exact(exact) => {
+                Ok(exact.within(self.points.row(point), point as u32, radius * radius))
+            }
             Search::Custom(custom) => custom.within(point as u32, radius * radius),
         };
         let refuse_past_limit = |edges: usize| {

@@ -1,12 +1,17 @@
 //! Neighbour search: the trait, and the exact searches that come with the crate.
 
+mod blocked;
 mod built_in;
 mod custom;
 mod exact;
 mod index;
+mod projection;
+mod ranking;
 mod shortlist;
+mod sweep;
 mod table;
 mod tree;
+mod tree_search;
 
 use ndarray::ArrayView2;
 
