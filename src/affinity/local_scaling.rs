@@ -1,0 +1,48 @@
+//! Pairwise affinities among nearest neighbours, with a scale for each point.
+
+use rayon::prelude::*;
+
+use crate::error::Result;
+use crate::graph::Graph;
+use crate::kernel::{Kernel, weigh_checked};
+use crate::neighbors::Neighbors;
+use crate::points::{Points, squared_distance};
+use crate::progress::{Monitor, Stage};
+
+/// Points in one piece of parallel work.
+const CHUNK: usize = 1024;
+
+/// W = A + A', where A_ij = φ(|x_i − x_j| / √(ε_i ε_j)) for the `count` nearest neighbours j of
+/// i, and ε_i is the distance to the last of them.
+pub(crate) fn build(
+    points: &Points,
+    neighbors: &Neighbors,
+    count: usize,
+    kernel: &dyn Kernel,
+    monitor: &Monitor,
+) -> Result<Graph> {
+    let monitor = monitor.start(Stage::Affinity, points.len())?;
+    let count = count.min(neighbors.count());
+    if count == 0 {
+        return Ok(Graph::from_rows(vec![0; points.len() + 1], Vec::new(), Vec::new()));
+    }
+    let gap = |i: usize, j: u32| squared_distance(points.row(i), points.row(j as usize));
+    let scales: Vec<f64> = (0..points.len())
+        .into_par_iter()
+        .map(|i| gap(i, neighbors.of(i)[count - 1]).sqrt().max(f64::MIN_POSITIVE.sqrt()))
+        .collect();
+    let mut weights = vec![0.0; points.len() * count];
+    weights.par_chunks_mut(CHUNK * count).enumerate().try_for_each(|(chunk, weights)| {
+        let mut values = Vec::with_capacity(weights.len());
+        for i in (chunk * CHUNK..).take(weights.len() / count) {
+            let scaled = |&j: &u32| (gap(i, j) / (scales[i] * scales[j as usize])).sqrt();
+            values.extend(neighbors.of(i)[..count].iter().map(scaled));
+        }
+        weigh_checked(kernel, &mut values)?;
+        for (weight, value) in weights.iter_mut().zip(&values) {
+            *weight = *value as f32;
+        }
+        monitor.advance(values.len() / count)
+    })?;
+    Graph::sum_with_transpose(neighbors, count, &weights, &monitor)
+}

@@ -1,0 +1,75 @@
+//! The choices that a builder offers.
+
+use std::fmt;
+
+/// How the affinity matrix W is built.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Method {
+    /// Builds patch and pairwise graphs, and keeps the partition that predicts the points best.
+    #[default]
+    Auto,
+    /// Links two points when each lies on a surface patch fitted through the other.
+    Patches,
+    /// The paper's HOSC (Algorithm 2): sums the flatness of tuples of points.
+    Tuples,
+    /// The paper's SC (Algorithm 1) with one global scale, which it calls SC-NJW.
+    Pairwise,
+    /// SC with a scale for each point, which the paper calls SC-LS.
+    LocalScaling,
+    /// Spectral curvature clustering, for unions of flats (section 1.1 of the paper).
+    Curvature,
+    /// HOSC from the highest dimension down, for mixed dimensions (section 4.3 of the paper).
+    TopDown,
+}
+
+impl fmt::Display for Method {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Auto => "auto",
+            Self::Patches => "patches",
+            Self::Tuples => "tuples",
+            Self::Pairwise => "pairwise",
+            Self::LocalScaling => "local-scaling",
+            Self::Curvature => "curvature",
+            Self::TopDown => "top-down",
+        })
+    }
+}
+
+/// Which pairs or tuples count as local (section 1.4 of the paper).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Localization {
+    /// Those among a point's ℓ nearest neighbours.
+    Neighbors,
+    /// All of them, weighted by their diameter over the radius ε.
+    Range,
+    /// All of them, with ε the geometric mean of each point's distance to its ℓth neighbour.
+    LocalScaling,
+}
+
+/// How one of several candidate graphs is chosen.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Selection {
+    /// By how well each point is predicted by the others of its cluster, and by the spectral gap.
+    #[default]
+    Likelihood,
+    /// The paper's rule: the least variance of the clusters in the eigenspace.
+    Variance,
+}
+
+/// Which points get no cluster.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Outliers {
+    /// This share of the rows, at least 0 and below 1.
+    Fraction(f64),
+    /// Those that uniform clutter explains better than any cluster does.
+    Auto,
+    /// The paper's rule O1: a degree far below the largest.
+    RelativeDegree,
+    /// The paper's rule O2: a degree that uniform clutter could reach.
+    AbsoluteDegree,
+}

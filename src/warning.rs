@@ -1,0 +1,63 @@
+//! Doubts about a fit that did succeed.
+
+use std::fmt;
+
+/// The evidence for a result is weak. Each message names the setting to try.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Warning {
+    /// The graph does not fall into this many clusters any more clearly than into one more.
+    #[non_exhaustive]
+    NoClearGap {
+        /// The number of clusters returned.
+        clusters: usize,
+    },
+    /// Another partition scored about as well.
+    #[non_exhaustive]
+    Tie {
+        /// The share of the points that it labels differently.
+        disagreement: f64,
+    },
+    /// The graph has more separate pieces than there are clusters, so some were joined.
+    #[non_exhaustive]
+    MoreComponents {
+        /// The number of pieces.
+        components: usize,
+        /// The number of clusters returned.
+        clusters: usize,
+    },
+    /// The search for the number of clusters reached its upper limit.
+    #[non_exhaustive]
+    ClusterLimit {
+        /// That limit.
+        limit: usize,
+    },
+    /// Nothing stands out from uniform clutter, so all points form one cluster.
+    NoSurfaces,
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::NoClearGap { clusters } => write!(
+                f,
+                "the spectrum has no clear gap after {clusters} clusters: try another value of `clusters`"
+            ),
+            Self::Tie { disagreement } => write!(
+                f,
+                "a partition that differs on {:.0}% of the points scored about as well: set `dim` or `method`, or try another value of `clusters`",
+                100.0 * disagreement
+            ),
+            Self::MoreComponents { components, clusters } => write!(
+                f,
+                "the graph has {components} separate pieces for {clusters} clusters: raise `clusters` or `neighbors`"
+            ),
+            Self::ClusterLimit { limit } => {
+                write!(f, "the search stopped at its limit of {limit} clusters: raise `max_clusters`")
+            }
+            Self::NoSurfaces => f.write_str(
+                "no surfaces were found, so all points form one cluster: set `clusters` to split them anyway",
+            ),
+        }
+    }
+}
