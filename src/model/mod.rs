@@ -1,0 +1,185 @@
+//! The result of a fit.
+
+mod description;
+mod matrix;
+
+use std::fmt;
+use std::sync::{Arc, OnceLock};
+
+use ndarray::{Array2, ArrayBase, Data, Ix2};
+
+pub use description::Cluster;
+use description::Description;
+
+use crate::affinity::GraphSettings;
+use crate::error::Result;
+use crate::outcome::{Candidate, Outcome};
+use crate::points::Points;
+use crate::scene::OUTLIER;
+use crate::settings::Settings;
+use crate::space::Space;
+use crate::warning::Warning;
+
+/// A fitted clustering. Made by [`HoscBuilder::fit`](crate::HoscBuilder::fit); cloning is cheap.
+///
+/// Whatever has a row for each point has one for each row of the input, in the input's order.
+/// Lengths are in the input's units. Clusters are numbered by first appearance.
+#[derive(Clone)]
+pub struct Hosc {
+    fit: Arc<Fit>,
+}
+
+pub(crate) struct Fit {
+    pub points: Points,
+    pub settings: Settings,
+    pub outcome: Outcome,
+    /// The space that the method worked in, if it used one.
+    pub space: Option<Space>,
+    labels: Vec<Option<usize>>,
+    /// The user's number of each of the outcome's clusters.
+    numbers: Vec<usize>,
+    description: OnceLock<Result<Description>>,
+}
+
+impl Hosc {
+    pub(crate) fn new(points: Points, settings: Settings, space: Option<Space>, mut outcome: Outcome) -> Self {
+        let (mut numbers, mut seen) = (vec![usize::MAX; outcome.cut.clusters], 0);
+        let mut number = |label: u32| {
+            let number = &mut numbers[label as usize];
+            if *number == usize::MAX {
+                (*number, seen) = (seen, seen + 1);
+            }
+            *number
+        };
+        let of_point = |&point: &u32| Some(outcome.cut.labels[point as usize]).filter(|&label| label != OUTLIER);
+        let labels = points.point_of_row().iter().map(|point| of_point(point).map(&mut number)).collect();
+        if outcome.candidates.is_empty() {
+            let (settings, clusters) = (outcome.settings.clone(), outcome.cut.clusters);
+            outcome.candidates.push(Candidate { settings, clusters, score: 0.0, chosen: true });
+        }
+        let description = OnceLock::new();
+        Self { fit: Arc::new(Fit { points, settings, outcome, space, labels, numbers, description }) }
+    }
+
+    pub(crate) fn parts(&self) -> &Fit {
+        &self.fit
+    }
+
+    /// The cluster of each row, or `None` for an outlier. Equal rows have equal labels.
+    pub fn labels(&self) -> &[Option<usize>] {
+        &self.fit.labels
+    }
+
+    /// The number of clusters. None is empty.
+    pub fn n_clusters(&self) -> usize {
+        self.fit.outcome.cut.clusters
+    }
+
+    /// Reasons to doubt the result; usually none.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.fit.outcome.warnings
+    }
+
+    /// The settings of the graph that won, whether given or chosen.
+    pub fn settings(&self) -> &GraphSettings {
+        &self.fit.outcome.settings
+    }
+
+    /// Every graph that was tried, with its score.
+    pub fn candidates(&self) -> &[Candidate] {
+        &self.fit.outcome.candidates
+    }
+
+    /// The top eigenvalues of the paper's Z = D<sup>−1/2</sup> W D<sup>−1/2</sup>, descending: at
+    /// least one for each cluster.
+    pub fn eigenvalues(&self) -> &[f64] {
+        &self.fit.outcome.cut.eigenvalues
+    }
+
+    /// The paper's V: the top eigenvectors as columns, with each row scaled to unit length.
+    ///
+    /// An outlier has a row of zeros. A point that the graph left out has the row of a neighbour.
+    pub fn embedding(&self) -> Array2<f64> {
+        let (rows, of_row) = (&self.fit.outcome.cut.embedding, self.fit.points.point_of_row());
+        Array2::from_shape_fn((of_row.len(), rows.ncols()), |(row, axis)| rows[[of_row[row] as usize, axis]])
+    }
+
+    /// The size, dimension and jitter of each cluster. Computed on first use.
+    pub fn clusters(&self) -> &[Cluster] {
+        self.description().map_or(&[], |description| &description.clusters)
+    }
+
+    /// The dimension of the largest cluster.
+    pub fn dim(&self) -> usize {
+        self.largest().map_or(0, |cluster| cluster.dim)
+    }
+
+    /// The jitter of the largest cluster.
+    pub fn jitter(&self) -> f64 {
+        self.largest().map_or(0.0, |cluster| cluster.jitter)
+    }
+
+    /// For each row, the probability that its label is right, from 0 to 1. It is low where
+    /// surfaces cross. Computed on first use.
+    pub fn confidence(&self) -> &[f64] {
+        self.description().map_or(&[], |description| &description.scores(&self.fit).confidence)
+    }
+
+    /// For each row, the log of how much less dense the clusters are there than at the median
+    /// point of a cluster: near 0 on a surface and large off it. Computed on first use.
+    pub fn outlier_scores(&self) -> &[f64] {
+        self.description().map_or(&[], |description| &description.scores(&self.fit).outlier)
+    }
+
+    /// Labels new points by the surface that they lie on, which need not be that of the nearest
+    /// point. If the fit was asked for outliers, a point on no surface gets `None`.
+    ///
+    /// A point costs one neighbour query and a local fit for each cluster near it.
+    ///
+    /// ```
+    /// use hosc::{Hosc, ndarray::{Array2, array}};
+    ///
+    /// // Two lines whose points alternate along x.
+    /// let x = Array2::from_shape_fn((200, 2), |(i, j)| [i as f64, 0.5 * (i % 2) as f64][j]);
+    /// let model = Hosc::builder().dim(1).clusters(2).fit(&x)?;
+    /// // On the first line, though nearest to a point of the second.
+    /// assert_eq!(model.predict(&array![[51.0, 0.0]])?, [Some(0)]);
+    /// # Ok::<(), hosc::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`ColumnMismatch`](crate::Error::ColumnMismatch), [`NotFinite`](crate::Error::NotFinite), or
+    /// the failure of a custom neighbour search.
+    pub fn predict<A, S>(&self, points: &ArrayBase<S, Ix2>) -> Result<Vec<Option<usize>>>
+    where
+        A: Copy + Into<f64> + Sync,
+        S: Data<Elem = A>,
+    {
+        let coords = self.fit.points.to_internal(points.view())?;
+        let description = self.description().map_err(Clone::clone)?;
+        description.predict(&self.fit, Points::from_coords(coords, self.fit.points.columns()))
+    }
+
+    fn description(&self) -> Result<&Description, &crate::Error> {
+        // Not `get_or_init`: a thread that waits in rayon may pick up a task that asks again.
+        let cell = &self.fit.description;
+        let computed = cell.get().is_none().then(|| Description::new(&self.fit));
+        cell.get_or_init(|| computed.unwrap_or_else(|| Description::new(&self.fit))).as_ref()
+    }
+
+    fn largest(&self) -> Option<&Cluster> {
+        self.clusters().iter().rev().max_by_key(|cluster| cluster.size)
+    }
+}
+
+impl fmt::Debug for Hosc {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Hosc")
+            .field("rows", &self.labels().len())
+            .field("n_clusters", &self.n_clusters())
+            .field("settings", self.settings())
+            .field("warnings", &self.warnings())
+            .finish_non_exhaustive()
+    }
+}

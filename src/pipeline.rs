@@ -1,0 +1,52 @@
+//! The whole fit.
+
+use ndarray::ArrayView2;
+
+use crate::error::Result;
+use crate::model::Hosc;
+use crate::neighbors::Index;
+use crate::options::Method;
+use crate::points::Points;
+use crate::progress::Monitor;
+use crate::scene::Scene;
+use crate::settings::Settings;
+use crate::space::Space;
+use crate::{paper, tuning};
+
+pub(crate) fn fit<A: Copy + Into<f64> + Sync>(x: ArrayView2<A>, settings: &Settings, monitor: &Monitor) -> Result<Hosc> {
+    settings.check()?;
+    // A custom stage sees the points in the user's order.
+    let points = Points::new(x, settings.standardize, !settings.stages.any(), monitor)?;
+    cluster(points, settings, monitor)
+}
+
+/// Apart from `fit`, so that it is compiled once and not for each type of number.
+fn cluster(points: Points, settings: &Settings, monitor: &Monitor) -> Result<Hosc> {
+    settings.check_against(&points)?;
+    let (space, outcome) = if matches!(settings.method, Method::Auto | Method::Patches) {
+        let space = Space::new(&points, settings, monitor)?;
+        let outcome = tuning::fit(&points, &space, settings, monitor)?;
+        (Some(space), outcome)
+    } else {
+        let index = Index::build(&points, settings.stages.search.as_deref(), monitor)?;
+        (None, paper::fit(Scene { points: &points, index: &index, settings, monitor })?)
+    };
+    Ok(Hosc::new(points, settings.clone(), space, outcome))
+}
+
+impl Hosc {
+    /// Cuts the same graph into another number of clusters, without building it again. Outliers
+    /// stay outliers.
+    ///
+    /// # Errors
+    ///
+    /// As for a fit with [`clusters`](crate::HoscBuilder::clusters) set to this number.
+    pub fn recut(&self, clusters: usize) -> Result<Self> {
+        let fit = self.parts();
+        let settings = Settings { clusters: Some(clusters), max_clusters: None, ..fit.settings.clone() };
+        settings.check()?;
+        settings.check_against(&fit.points)?;
+        let outcome = tuning::recut(&fit.points, fit.space.as_ref(), &fit.outcome, &settings, clusters)?;
+        Ok(Self::new(fit.points.clone(), settings, fit.space.clone(), outcome))
+    }
+}

@@ -1,0 +1,96 @@
+//! Eight neighbours at a time. Compiles to vector instructions inside `simd::vectorized`.
+
+use std::ops::{Add, Mul, Sub};
+
+pub(crate) const WIDTH: usize = 8;
+
+/// One number for each of eight neighbours.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(align(32))]
+pub(crate) struct Lanes(pub [f32; WIDTH]);
+
+impl Lanes {
+    pub(crate) const ZERO: Self = Self([0.0; WIDTH]);
+
+    #[inline(always)]
+    pub(crate) fn splat(value: f32) -> Self {
+        Self([value; WIDTH])
+    }
+
+    #[inline(always)]
+    pub(crate) fn map(self, f: impl Fn(f32) -> f32) -> Self {
+        self.zip(self, |x, _| f(x))
+    }
+
+    #[inline(always)]
+    pub(crate) fn zip(mut self, other: Self, f: impl Fn(f32, f32) -> f32) -> Self {
+        for lane in 0..WIDTH {
+            self.0[lane] = f(self.0[lane], other.0[lane]);
+        }
+        self
+    }
+
+    #[inline(always)]
+    pub(crate) fn sum(self) -> f32 {
+        let x = self.0;
+        ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7]))
+    }
+
+    /// exp(−x) for x ≥ 0 as (1 − x/32)³², which is within 0.01 of it and exactly zero far out.
+    #[inline(always)]
+    pub(crate) fn decay(self) -> Self {
+        // The cut at 1/2 keeps the powers from going subnormal, which is slow.
+        let mut power = self.map(|x| if x < 16.0 { 1.0 - x / 32.0 } else { 0.0 });
+        for _ in 0..5 {
+            power = power * power;
+        }
+        power
+    }
+}
+
+/// The value of one neighbour in a row of lanes.
+#[inline(always)]
+pub(crate) fn at(row: &[Lanes], neighbor: usize) -> f32 {
+    row[neighbor / WIDTH].0[neighbor % WIDTH]
+}
+
+#[inline(always)]
+pub(crate) fn dot(a: &[Lanes], b: &[Lanes]) -> f32 {
+    let mut sum = Lanes::ZERO;
+    for (&a, &b) in a.iter().zip(b) {
+        sum = sum + a * b;
+    }
+    sum.sum()
+}
+
+impl Add for Lanes {
+    type Output = Self;
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        self.zip(other, |a, b| a + b)
+    }
+}
+
+impl Sub for Lanes {
+    type Output = Self;
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        self.zip(other, |a, b| a - b)
+    }
+}
+
+impl Mul for Lanes {
+    type Output = Self;
+    #[inline(always)]
+    fn mul(self, other: Self) -> Self {
+        self.zip(other, |a, b| a * b)
+    }
+}
+
+impl Mul<f32> for Lanes {
+    type Output = Self;
+    #[inline(always)]
+    fn mul(self, factor: f32) -> Self {
+        self * Self::splat(factor)
+    }
+}

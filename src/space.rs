@@ -1,0 +1,182 @@
+//! The coordinates in which surfaces are fitted: the points, less the directions that hold only noise.
+
+use std::sync::Arc;
+
+use ndarray::{Array1, Array2, ArrayView2, Axis, Slice};
+use rayon::prelude::*;
+
+use crate::error::Result;
+use crate::neighbors::{Index, Neighbors};
+use crate::points::{Points, principal_axes, squared_distance};
+use crate::progress::Monitor;
+use crate::settings::Settings;
+
+/// The most principal axes kept. A local fit has some tens of points, too few to learn more.
+const MOST_AXES: usize = 24;
+/// Fewer trailing axes of equal variance may be a round shape rather than noise.
+const LEAST_NOISE_AXES: usize = 8;
+/// The neighbours among which a point looks for those of one cluster.
+pub(crate) const HORIZON: usize = 128;
+/// Thickness under this share of a neighbourhood's radius is rounding in the 32-bit local fits.
+const RESOLUTION: f64 = 2e-5;
+
+/// Points with an index, in the internal units of the fit. Cloning is cheap.
+#[derive(Clone)]
+pub(crate) struct Space {
+    pub points: Points,
+    pub index: Arc<Index>,
+    /// Each point's nearest, where they are needed often enough to be stored.
+    pub table: Option<Arc<Neighbors>>,
+    /// The user's length of one internal unit.
+    pub unit: f64,
+    /// The least thickness that a surface is credited with.
+    pub floor: f64,
+    projection: Option<Arc<Projection>>,
+}
+
+struct Projection {
+    mean: Array1<f64>,
+    axes: Array2<f64>,
+}
+
+impl Space {
+    /// Projects the points where that removes noise or cost. A custom search sees them whole.
+    pub(crate) fn new(points: &Points, settings: &Settings, monitor: &Monitor) -> Result<Self> {
+        let search = settings.stages.search.as_deref();
+        let projection = match search {
+            None => Projection::onto_signal(points, settings)?,
+            Some(_) => None,
+        };
+        let projected = projection.as_ref().map_or_else(|| points.clone(), |onto| onto.apply(points.view()));
+        let index = Index::build(&projected, search, monitor)?;
+        Self::assemble(projected, index, points.unit(), projection.map(Arc::new))
+    }
+
+    fn assemble(points: Points, index: Index, unit: f64, projection: Option<Arc<Projection>>) -> Result<Self> {
+        let mut space = Self { points, index: Arc::new(index), table: None, unit, floor: 0.0, projection };
+        space.floor = RESOLUTION * space.typical_radius(16)?;
+        Ok(space)
+    }
+
+    /// Some of the points, with an index of their own.
+    pub(crate) fn subset(&self, kept: &[u32], settings: &Settings, monitor: &Monitor) -> Result<Self> {
+        let points = self.points.subset(kept);
+        let index = Index::build(&points, settings.stages.search.as_deref(), monitor)?;
+        Self::assemble(points, index, self.unit, self.projection.clone())
+    }
+
+    /// The points on their top `count` principal axes, each stretched to the length of the first.
+    /// `None` if an axis has no length to stretch.
+    pub(crate) fn whitened(&self, count: usize, seed: u64, monitor: &Monitor) -> Result<Option<Self>> {
+        let (mean, variances, mut axes) = principal_axes(&self.points, count, seed)?;
+        if variances.iter().any(|variance| variance.max(0.0).sqrt() <= self.floor) {
+            return Ok(None);
+        }
+        for (mut axis, variance) in axes.columns_mut().into_iter().zip(&variances) {
+            axis *= (variances[0] / variance).sqrt();
+        }
+        let points = Projection { mean: mean.into(), axes }.apply(self.points.view());
+        let index = Index::build(&points, None, monitor)?;
+        Self::assemble(points, index, self.unit, None).map(Some)
+    }
+
+    /// Stores the `count` nearest neighbours of every point.
+    pub(crate) fn with_table(mut self, count: usize, monitor: &Monitor) -> Result<Self> {
+        self.table = Some(Arc::new(self.index.all_nearest(count, monitor)?));
+        Ok(self)
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.points.len()
+    }
+
+    pub(crate) fn columns(&self) -> usize {
+        self.points.columns()
+    }
+
+    /// Brings rows in the fit's internal coordinates into this space.
+    pub(crate) fn admit(&self, rows: Points) -> Points {
+        match &self.projection {
+            Some(onto) => onto.apply(rows.view()),
+            None => rows,
+        }
+    }
+
+    /// Up to `count` other points nearest to `point`, nearest first.
+    pub(crate) fn near<'a>(&'a self, point: usize, count: usize, buffer: &'a mut Vec<u32>) -> Result<&'a [u32]> {
+        let count = count.min(self.len() - 1);
+        if let Some(table) = self.table.as_ref().filter(|table| table.count() >= count) {
+            return Ok(&table.of(point)[..count]);
+        }
+        self.index.nearest(self.points.row(point), count + 1, buffer)?;
+        buffer.retain(|&other| other as usize != point);
+        buffer.truncate(count);
+        Ok(buffer)
+    }
+
+    /// The distance from a point to the last of its `count` nearest.
+    pub(crate) fn radius(&self, point: usize, count: usize, buffer: &mut Vec<u32>) -> Result<f64> {
+        let last = self.near(point, count, buffer)?.last().map_or(point, |&last| last as usize);
+        Ok(squared_distance(self.points.row(point), self.points.row(last)).sqrt())
+    }
+
+    /// The median distance to the last of `count` neighbours, or 1 where there is none.
+    pub(crate) fn typical_radius(&self, count: usize) -> Result<f64> {
+        let mut buffer = Vec::new();
+        let radii = spread(self.len(), 65).map(|point| self.radius(point, count, &mut buffer));
+        let radius = median(&mut radii.collect::<Result<Vec<f64>>>()?);
+        Ok(if radius > 1e-100 { radius } else { 1.0 })
+    }
+}
+
+impl Projection {
+    /// The leading principal axes, down to where the rest is a floor of equal variances.
+    fn onto_signal(points: &Points, settings: &Settings) -> Result<Option<Self>> {
+        let (count, columns) = (points.len(), points.columns());
+        let least = settings.dim.map_or(2, |dim| dim + 1);
+        if columns < least + LEAST_NOISE_AXES {
+            return Ok(None);
+        }
+        let most = MOST_AXES.max(least + 1).min(columns);
+        let (mean, variances, axes) = principal_axes(points, most, settings.seed)?;
+        let sample: Vec<usize> = spread(count, 20_000).collect();
+        let total = sample.iter().map(|&point| squared_distance(points.row(point), &mean)).sum::<f64>() / sample.len() as f64;
+        let is_noise_from = |axis: usize| {
+            let last = (axis + LEAST_NOISE_AXES - 1).min(variances.len() - 1);
+            // Sampling alone spreads equal variances this far apart (Marchenko and Pastur).
+            let edge = (1.0 + (columns as f64 / sample.len() as f64).sqrt()).powi(2);
+            let negligible = variances[axis] <= 1e-24 * total;
+            negligible || (axis + LEAST_NOISE_AXES <= variances.len() && variances[axis] <= edge.min(1.5) * variances[last])
+        };
+        let signal = (1..variances.len()).find(|&axis| is_noise_from(axis)).unwrap_or(most);
+        let kept = signal.max(least).min(variances.len());
+        let axes = axes.slice_axis(Axis(1), Slice::from(..kept)).to_owned();
+        Ok((kept < columns).then(|| Self { mean: mean.into(), axes }))
+    }
+
+    fn apply(&self, rows: ArrayView2<f64>) -> Points {
+        const CHUNK: usize = 256;
+        let kept = self.axes.ncols();
+        let mut coords = vec![0.0; rows.nrows() * kept];
+        coords.par_chunks_mut(CHUNK * kept).enumerate().for_each(|(chunk, out)| {
+            let span = Slice::from(chunk * CHUNK..chunk * CHUNK + out.len() / kept);
+            let product = (&rows.slice_axis(Axis(0), span) - &self.mean).dot(&self.axes);
+            out.iter_mut().zip(&product).for_each(|(out, value)| *out = *value);
+        });
+        Points::from_coords(coords, kept)
+    }
+}
+
+/// Up to `count` evenly spaced places in `0..len`. On points in spatial order, an even sample.
+pub(crate) fn spread(len: usize, count: usize) -> impl ExactSizeIterator<Item = usize> + Clone {
+    let count = count.min(len);
+    (0..count).map(move |place| (2 * place + 1) * len / (2 * count))
+}
+
+/// The upper median, or 0 of nothing. Reorders the values.
+pub(crate) fn median(values: &mut [f64]) -> f64 {
+    if values.is_empty() {
+        return 0.0;
+    }
+    *values.select_nth_unstable_by(values.len() / 2, f64::total_cmp).1
+}

@@ -1,0 +1,57 @@
+//! Closed forms that the cluster models share.
+
+use std::f64::consts::PI;
+
+/// log Γ(n/2), by Stirling's series after lifting small arguments.
+fn ln_gamma_half(n: usize) -> f64 {
+    let (mut x, mut lifted) = (n as f64 / 2.0, 1.0);
+    while x < 5.0 {
+        lifted *= x;
+        x += 1.0;
+    }
+    (x - 0.5) * x.ln() - x + 0.5 * (2.0 * PI).ln() + 1.0 / (12.0 * x) - lifted.ln()
+}
+
+/// The log volume of a ball.
+pub(super) fn ln_ball(dim: usize, radius: f64) -> f64 {
+    0.5 * dim as f64 * (PI * radius * radius).ln() - ln_gamma_half(dim + 2)
+}
+
+/// Student's t in several dimensions.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Student {
+    freedom: f64,
+    dim: f64,
+    constant: f64,
+}
+
+impl Student {
+    pub(super) fn new(freedom: usize, dim: usize) -> Self {
+        let gammas = ln_gamma_half(freedom + dim) - ln_gamma_half(freedom);
+        let (freedom, dim) = (freedom as f64, dim as f64);
+        Self { freedom, dim, constant: gammas - 0.5 * dim * (freedom * PI).ln() }
+    }
+
+    /// The log density at a squared Mahalanobis distance, given the scale's log determinant.
+    pub(super) fn ln_density(self, square: f64, ln_determinant: f64) -> f64 {
+        self.constant - 0.5 * ln_determinant - 0.5 * (self.freedom + self.dim) * (square / self.freedom).ln_1p()
+    }
+
+    /// The weight of a point at that distance in a maximum-likelihood fit.
+    pub(super) fn weight(self, square: f64) -> f64 {
+        (self.freedom + self.dim) / (self.freedom + square)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use approx::assert_relative_eq;
+
+    #[test]
+    fn match_closed_forms() {
+        assert_relative_eq!(ln_ball(3, 2.0).exp(), 4.0 / 3.0 * PI * 8.0, max_relative = 1e-4);
+        let cauchy = Student::new(1, 1).ln_density(4.0, 0.0).exp();
+        assert_relative_eq!(cauchy, 1.0 / (5.0 * PI), max_relative = 1e-4);
+    }
+}

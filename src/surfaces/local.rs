@@ -1,0 +1,111 @@
+//! The density of a cluster at a point, from a sheet fitted to the cluster's nearest members.
+
+use super::density::{Student, ln_ball};
+use crate::points::Points;
+use crate::sheet::lanes::{Lanes, at, dot};
+use crate::sheet::{self, Cloud, Fitter, Shape, unrolled};
+
+/// Degrees of freedom of the noise across a sheet: heavy tails, as its scale comes from few points.
+const TAILS: usize = 5;
+
+/// Scratch space, reused from point to point.
+#[derive(Default)]
+pub(super) struct SheetFit {
+    cloud: Cloud,
+    fitter: Fitter,
+    sheet: Vec<f32>,
+    weights: Vec<Lanes>,
+    numbers: Vec<f32>,
+}
+
+/// What a sheet says of the point at its centre.
+pub(super) struct Prediction {
+    /// The log of the number of members expected in a unit of volume there.
+    pub ln_intensity: f64,
+    /// The members' deviation from the sheet along each normal direction.
+    pub noise: f64,
+}
+
+impl SheetFit {
+    /// Fits `members`, nearest first and more than the sheet has terms. They are all the members
+    /// within `reach` of `query`.
+    pub(super) fn predict(&mut self, points: &Points, shape: Shape, query: &[f64], members: &[u32], reach: f64, floor: f64) -> Prediction {
+        let normals = shape.columns - shape.dim;
+        let (variance, leverage) = unrolled!(shape => {
+            self.cloud.load(points, &query[..shape.columns], members);
+            self.fit(shape, (floor / self.cloud.radius).powi(2).clamp(1e-12, 1e6) as f32)
+        });
+        let (radius, variance) = (self.cloud.radius, f64::from(variance));
+        let miss = f64::from(sheet::centre_residual(shape, &self.sheet));
+        let spread = variance * (1.0 + f64::from(leverage));
+        // Members that fill their ball surround the query because they were chosen for being
+        // near it. Give back the distance that this choice hides.
+        let hidden = normals as f64 * (variance * (shape.columns + 2) as f64).min(1.0);
+        let ln_determinant = normals as f64 * (spread * radius * radius).ln();
+        let across = Student::new(TAILS, normals).ln_density(miss / spread + hidden, ln_determinant);
+        let along = ((members.len() - 1) as f64).ln() - ln_ball(shape.dim, reach.max(radius));
+        let ln_intensity = along + across;
+        Prediction {
+            ln_intensity: if ln_intensity.is_finite() { ln_intensity } else { f64::MIN_POSITIVE.ln() },
+            noise: variance.sqrt() * radius,
+        }
+    }
+
+    /// Returns the variance along each normal, at least `least`, and the leverage of the centre.
+    #[inline(always)]
+    fn fit(&mut self, shape: Shape, least: f32) -> (f32, f32) {
+        let blocks = self.cloud.blocks;
+        self.sheet.resize(shape.size(), 0.0);
+        self.weights.clone_from(&self.cloud.present);
+        self.span(shape);
+        for shape in [Shape { degree: 1, ..shape }, shape] {
+            self.fitter.project(shape, &self.cloud, &self.sheet);
+            self.fitter.regress(shape, &self.weights, 0.0, 0.0, &mut self.sheet);
+            self.fitter.measure(shape, blocks, &self.sheet);
+            sheet::tilt(shape, &mut self.sheet);
+        }
+        self.fitter.project(shape, &self.cloud, &self.sheet);
+        let normals = (shape.columns - shape.dim) as f32;
+        let spare = (self.cloud.len - shape.terms()) as f32 / self.cloud.len as f32;
+        self.reweigh(normals, spare, least);
+        self.fitter.regress(shape, &self.weights, 0.0, 0.0, &mut self.sheet);
+        self.fitter.measure(shape, blocks, &self.sheet);
+        let leverage = self.fitter.leverage(shape, &mut self.numbers);
+        self.reweigh(normals, spare, least);
+        let mean = dot(&self.weights, &self.fitter.residuals) / dot(&self.weights, &self.cloud.present);
+        (mean / (normals * spare) + least, leverage)
+    }
+
+    /// Student's weights, on the scale of the median residual, so that a stray member has no say.
+    #[inline(always)]
+    fn reweigh(&mut self, normals: f32, spare: f32, least: f32) {
+        self.numbers.clear();
+        self.numbers.extend(self.fitter.residuals.iter().flat_map(|lanes| lanes.0));
+        let middle = *self.numbers[..self.cloud.len].select_nth_unstable_by_key(self.cloud.len / 2, |x| x.to_bits()).1;
+        // The median of a χ² lies about 0.55 below its mean.
+        let variance = middle / ((normals - 0.55) * spare) + least;
+        let (top, knee) = ((TAILS as f32 + normals) * variance, TAILS as f32 * variance);
+        for ((weight, present), residual) in self.weights.iter_mut().zip(&self.cloud.present).zip(&self.fitter.residuals) {
+            *weight = *present * residual.map(|square| top / (knee + square));
+        }
+    }
+
+    /// First tangents: each the chord between two members that the earlier ones leave farthest apart.
+    #[inline(always)]
+    fn span(&mut self, shape: Shape) {
+        let columns = shape.columns;
+        for axis in 0..shape.dim {
+            let known = Shape { columns, dim: axis, degree: 1 };
+            self.fitter.project(known, &self.cloud, &self.sheet);
+            self.fitter.shift_to_first(known, self.cloud.blocks, &mut self.sheet);
+            self.fitter.measure(known, self.cloud.blocks, &self.sheet);
+            let away = |member: &usize| at(&self.fitter.residuals, *member).to_bits();
+            let farthest = (0..self.cloud.len).max_by_key(away).unwrap_or(0);
+            for column in 0..columns {
+                let coordinate = self.cloud.coordinate(column);
+                self.sheet[axis * columns + column] = at(coordinate, farthest) - at(coordinate, 0);
+            }
+            sheet::orthonormalize(&mut self.sheet, axis, columns);
+        }
+    }
+}
