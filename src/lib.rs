@@ -1,5 +1,7 @@
 //! Higher-order spectral clustering.
 
+mod affinity;
+mod builder;
 mod dense;
 pub mod embedding;
 mod error;
@@ -8,20 +10,38 @@ mod graph;
 pub mod kernel;
 pub mod limits;
 pub mod metrics;
+mod model;
 pub mod neighbors;
+mod options;
+mod outcome;
 pub mod partition;
+mod pipeline;
 mod points;
 mod progress;
 mod random;
+mod scene;
+mod settings;
+mod sheet;
 mod simd;
+mod space;
+mod spectral;
 mod subsets;
+mod surfaces;
 pub mod synthetic;
+mod tuning;
+mod warning;
 
+pub use affinity::GraphSettings;
+pub use builder::HoscBuilder;
 pub use embedding::Embedding;
 pub use error::{Error, Result};
 pub use flatness::Flatness;
 pub use kernel::Kernel;
+pub use model::{Cluster, Hosc};
 pub use neighbors::{NeighborIndex, NeighborSearch};
+pub use options::{Localization, Method, Outliers, Selection};
+pub use outcome::Candidate;
 pub use partition::Partitioner;
 pub use progress::{Progress, Stage};
+pub use warning::Warning;
 pub use {ndarray, petgraph, sprs};

@@ -11,9 +11,13 @@ use crate::progress::Monitor;
 use crate::scene::Scene;
 use crate::settings::Settings;
 use crate::space::Space;
-use crate::{paper, tuning};
+use crate::tuning;
 
-pub(crate) fn fit<A: Copy + Into<f64> + Sync>(x: ArrayView2<A>, settings: &Settings, monitor: &Monitor) -> Result<Hosc> {
+pub(crate) fn fit<A: Copy + Into<f64> + Sync>(
+    x: ArrayView2<A>,
+    settings: &Settings,
+    monitor: &Monitor,
+) -> Result<Hosc> {
     settings.check()?;
     // A custom stage sees the points in the user's order.
     let points = Points::new(x, settings.standardize, !settings.stages.any(), monitor)?;
@@ -29,7 +33,17 @@ fn cluster(points: Points, settings: &Settings, monitor: &Monitor) -> Result<Hos
         (Some(space), outcome)
     } else {
         let index = Index::build(&points, settings.stages.search.as_deref(), monitor)?;
-        (None, paper::fit(Scene { points: &points, index: &index, settings, monitor })?)
+        let _scene = Scene {
+            points: &points,
+            index: &index,
+            settings,
+            monitor,
+        };
+        return Err(crate::Error::invalid(
+            "method",
+            settings.method,
+            "auto or patches",
+        ));
     };
     Ok(Hosc::new(points, settings.clone(), space, outcome))
 }
@@ -43,10 +57,25 @@ impl Hosc {
     /// As for a fit with [`clusters`](crate::HoscBuilder::clusters) set to this number.
     pub fn recut(&self, clusters: usize) -> Result<Self> {
         let fit = self.parts();
-        let settings = Settings { clusters: Some(clusters), max_clusters: None, ..fit.settings.clone() };
+        let settings = Settings {
+            clusters: Some(clusters),
+            max_clusters: None,
+            ..fit.settings.clone()
+        };
         settings.check()?;
         settings.check_against(&fit.points)?;
-        let outcome = tuning::recut(&fit.points, fit.space.as_ref(), &fit.outcome, &settings, clusters)?;
-        Ok(Self::new(fit.points.clone(), settings, fit.space.clone(), outcome))
+        let outcome = tuning::recut(
+            &fit.points,
+            fit.space.as_ref(),
+            &fit.outcome,
+            &settings,
+            clusters,
+        )?;
+        Ok(Self::new(
+            fit.points.clone(),
+            settings,
+            fit.space.clone(),
+            outcome,
+        ))
     }
 }

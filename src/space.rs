@@ -47,19 +47,38 @@ impl Space {
             None => Projection::onto_signal(points, settings)?,
             Some(_) => None,
         };
-        let projected = projection.as_ref().map_or_else(|| points.clone(), |onto| onto.apply(points.view()));
+        let projected = projection
+            .as_ref()
+            .map_or_else(|| points.clone(), |onto| onto.apply(points.view()));
         let index = Index::build(&projected, search, monitor)?;
         Self::assemble(projected, index, points.unit(), projection.map(Arc::new))
     }
 
-    fn assemble(points: Points, index: Index, unit: f64, projection: Option<Arc<Projection>>) -> Result<Self> {
-        let mut space = Self { points, index: Arc::new(index), table: None, unit, floor: 0.0, projection };
+    fn assemble(
+        points: Points,
+        index: Index,
+        unit: f64,
+        projection: Option<Arc<Projection>>,
+    ) -> Result<Self> {
+        let mut space = Self {
+            points,
+            index: Arc::new(index),
+            table: None,
+            unit,
+            floor: 0.0,
+            projection,
+        };
         space.floor = RESOLUTION * space.typical_radius(16)?;
         Ok(space)
     }
 
     /// Some of the points, with an index of their own.
-    pub(crate) fn subset(&self, kept: &[u32], settings: &Settings, monitor: &Monitor) -> Result<Self> {
+    pub(crate) fn subset(
+        &self,
+        kept: &[u32],
+        settings: &Settings,
+        monitor: &Monitor,
+    ) -> Result<Self> {
         let points = self.points.subset(kept);
         let index = Index::build(&points, settings.stages.search.as_deref(), monitor)?;
         Self::assemble(points, index, self.unit, self.projection.clone())
@@ -67,15 +86,27 @@ impl Space {
 
     /// The points on their top `count` principal axes, each stretched to the length of the first.
     /// `None` if an axis has no length to stretch.
-    pub(crate) fn whitened(&self, count: usize, seed: u64, monitor: &Monitor) -> Result<Option<Self>> {
+    pub(crate) fn whitened(
+        &self,
+        count: usize,
+        seed: u64,
+        monitor: &Monitor,
+    ) -> Result<Option<Self>> {
         let (mean, variances, mut axes) = principal_axes(&self.points, count, seed)?;
-        if variances.iter().any(|variance| variance.max(0.0).sqrt() <= self.floor) {
+        if variances
+            .iter()
+            .any(|variance| variance.max(0.0).sqrt() <= self.floor)
+        {
             return Ok(None);
         }
         for (mut axis, variance) in axes.columns_mut().into_iter().zip(&variances) {
             axis *= (variances[0] / variance).sqrt();
         }
-        let points = Projection { mean: mean.into(), axes }.apply(self.points.view());
+        let points = Projection {
+            mean: mean.into(),
+            axes,
+        }
+        .apply(self.points.view());
         let index = Index::build(&points, None, monitor)?;
         Self::assemble(points, index, self.unit, None).map(Some)
     }
@@ -103,12 +134,18 @@ impl Space {
     }
 
     /// Up to `count` other points nearest to `point`, nearest first.
-    pub(crate) fn near<'a>(&'a self, point: usize, count: usize, buffer: &'a mut Vec<u32>) -> Result<&'a [u32]> {
+    pub(crate) fn near<'a>(
+        &'a self,
+        point: usize,
+        count: usize,
+        buffer: &'a mut Vec<u32>,
+    ) -> Result<&'a [u32]> {
         let count = count.min(self.len() - 1);
         if let Some(table) = self.table.as_ref().filter(|table| table.count() >= count) {
             return Ok(&table.of(point)[..count]);
         }
-        self.index.nearest(self.points.row(point), count + 1, buffer)?;
+        self.index
+            .nearest(self.points.row(point), count + 1, buffer)?;
         buffer.retain(|&other| other as usize != point);
         buffer.truncate(count);
         Ok(buffer)
@@ -116,7 +153,10 @@ impl Space {
 
     /// The distance from a point to the last of its `count` nearest.
     pub(crate) fn radius(&self, point: usize, count: usize, buffer: &mut Vec<u32>) -> Result<f64> {
-        let last = self.near(point, count, buffer)?.last().map_or(point, |&last| last as usize);
+        let last = self
+            .near(point, count, buffer)?
+            .last()
+            .map_or(point, |&last| last as usize);
         Ok(squared_distance(self.points.row(point), self.points.row(last)).sqrt())
     }
 
@@ -140,29 +180,45 @@ impl Projection {
         let most = MOST_AXES.max(least + 1).min(columns);
         let (mean, variances, axes) = principal_axes(points, most, settings.seed)?;
         let sample: Vec<usize> = spread(count, 20_000).collect();
-        let total = sample.iter().map(|&point| squared_distance(points.row(point), &mean)).sum::<f64>() / sample.len() as f64;
+        let total = sample
+            .iter()
+            .map(|&point| squared_distance(points.row(point), &mean))
+            .sum::<f64>()
+            / sample.len() as f64;
         let is_noise_from = |axis: usize| {
             let last = (axis + LEAST_NOISE_AXES - 1).min(variances.len() - 1);
             // Sampling alone spreads equal variances this far apart (Marchenko and Pastur).
             let edge = (1.0 + (columns as f64 / sample.len() as f64).sqrt()).powi(2);
             let negligible = variances[axis] <= 1e-24 * total;
-            negligible || (axis + LEAST_NOISE_AXES <= variances.len() && variances[axis] <= edge.min(1.5) * variances[last])
+            negligible
+                || (axis + LEAST_NOISE_AXES <= variances.len()
+                    && variances[axis] <= edge.min(1.5) * variances[last])
         };
-        let signal = (1..variances.len()).find(|&axis| is_noise_from(axis)).unwrap_or(most);
+        let signal = (1..variances.len())
+            .find(|&axis| is_noise_from(axis))
+            .unwrap_or(most);
         let kept = signal.max(least).min(variances.len());
         let axes = axes.slice_axis(Axis(1), Slice::from(..kept)).to_owned();
-        Ok((kept < columns).then(|| Self { mean: mean.into(), axes }))
+        Ok((kept < columns).then(|| Self {
+            mean: mean.into(),
+            axes,
+        }))
     }
 
     fn apply(&self, rows: ArrayView2<f64>) -> Points {
         const CHUNK: usize = 256;
         let kept = self.axes.ncols();
         let mut coords = vec![0.0; rows.nrows() * kept];
-        coords.par_chunks_mut(CHUNK * kept).enumerate().for_each(|(chunk, out)| {
-            let span = Slice::from(chunk * CHUNK..chunk * CHUNK + out.len() / kept);
-            let product = (&rows.slice_axis(Axis(0), span) - &self.mean).dot(&self.axes);
-            out.iter_mut().zip(&product).for_each(|(out, value)| *out = *value);
-        });
+        coords
+            .par_chunks_mut(CHUNK * kept)
+            .enumerate()
+            .for_each(|(chunk, out)| {
+                let span = Slice::from(chunk * CHUNK..chunk * CHUNK + out.len() / kept);
+                let product = (&rows.slice_axis(Axis(0), span) - &self.mean).dot(&self.axes);
+                out.iter_mut()
+                    .zip(&product)
+                    .for_each(|(out, value)| *out = *value);
+            });
         Points::from_coords(coords, kept)
     }
 }
@@ -178,5 +234,7 @@ pub(crate) fn median(values: &mut [f64]) -> f64 {
     if values.is_empty() {
         return 0.0;
     }
-    *values.select_nth_unstable_by(values.len() / 2, f64::total_cmp).1
+    *values
+        .select_nth_unstable_by(values.len() / 2, f64::total_cmp)
+        .1
 }

@@ -29,7 +29,15 @@ pub(super) struct Prediction {
 impl SheetFit {
     /// Fits `members`, nearest first and more than the sheet has terms. They are all the members
     /// within `reach` of `query`.
-    pub(super) fn predict(&mut self, points: &Points, shape: Shape, query: &[f64], members: &[u32], reach: f64, floor: f64) -> Prediction {
+    pub(super) fn predict(
+        &mut self,
+        points: &Points,
+        shape: Shape,
+        query: &[f64],
+        members: &[u32],
+        reach: f64,
+        floor: f64,
+    ) -> Prediction {
         let normals = shape.columns - shape.dim;
         let (variance, leverage) = unrolled!(shape => {
             self.cloud.load(points, &query[..shape.columns], members);
@@ -42,11 +50,16 @@ impl SheetFit {
         // near it. Give back the distance that this choice hides.
         let hidden = normals as f64 * (variance * (shape.columns + 2) as f64).min(1.0);
         let ln_determinant = normals as f64 * (spread * radius * radius).ln();
-        let across = Student::new(TAILS, normals).ln_density(miss / spread + hidden, ln_determinant);
+        let across =
+            Student::new(TAILS, normals).ln_density(miss / spread + hidden, ln_determinant);
         let along = ((members.len() - 1) as f64).ln() - ln_ball(shape.dim, reach.max(radius));
         let ln_intensity = along + across;
         Prediction {
-            ln_intensity: if ln_intensity.is_finite() { ln_intensity } else { f64::MIN_POSITIVE.ln() },
+            ln_intensity: if ln_intensity.is_finite() {
+                ln_intensity
+            } else {
+                f64::MIN_POSITIVE.ln()
+            },
             noise: variance.sqrt() * radius,
         }
     }
@@ -60,7 +73,8 @@ impl SheetFit {
         self.span(shape);
         for shape in [Shape { degree: 1, ..shape }, shape] {
             self.fitter.project(shape, &self.cloud, &self.sheet);
-            self.fitter.regress(shape, &self.weights, 0.0, 0.0, &mut self.sheet);
+            self.fitter
+                .regress(shape, &self.weights, 0.0, 0.0, &mut self.sheet);
             self.fitter.measure(shape, blocks, &self.sheet);
             sheet::tilt(shape, &mut self.sheet);
         }
@@ -68,11 +82,13 @@ impl SheetFit {
         let normals = (shape.columns - shape.dim) as f32;
         let spare = (self.cloud.len - shape.terms()) as f32 / self.cloud.len as f32;
         self.reweigh(normals, spare, least);
-        self.fitter.regress(shape, &self.weights, 0.0, 0.0, &mut self.sheet);
+        self.fitter
+            .regress(shape, &self.weights, 0.0, 0.0, &mut self.sheet);
         self.fitter.measure(shape, blocks, &self.sheet);
         let leverage = self.fitter.leverage(shape, &mut self.numbers);
         self.reweigh(normals, spare, least);
-        let mean = dot(&self.weights, &self.fitter.residuals) / dot(&self.weights, &self.cloud.present);
+        let mean =
+            dot(&self.weights, &self.fitter.residuals) / dot(&self.weights, &self.cloud.present);
         (mean / (normals * spare) + least, leverage)
     }
 
@@ -80,12 +96,20 @@ impl SheetFit {
     #[inline(always)]
     fn reweigh(&mut self, normals: f32, spare: f32, least: f32) {
         self.numbers.clear();
-        self.numbers.extend(self.fitter.residuals.iter().flat_map(|lanes| lanes.0));
-        let middle = *self.numbers[..self.cloud.len].select_nth_unstable_by_key(self.cloud.len / 2, |x| x.to_bits()).1;
+        self.numbers
+            .extend(self.fitter.residuals.iter().flat_map(|lanes| lanes.0));
+        let middle = *self.numbers[..self.cloud.len]
+            .select_nth_unstable_by_key(self.cloud.len / 2, |x| x.to_bits())
+            .1;
         // The median of a χ² lies about 0.55 below its mean.
         let variance = middle / ((normals - 0.55) * spare) + least;
         let (top, knee) = ((TAILS as f32 + normals) * variance, TAILS as f32 * variance);
-        for ((weight, present), residual) in self.weights.iter_mut().zip(&self.cloud.present).zip(&self.fitter.residuals) {
+        for ((weight, present), residual) in self
+            .weights
+            .iter_mut()
+            .zip(&self.cloud.present)
+            .zip(&self.fitter.residuals)
+        {
             *weight = *present * residual.map(|square| top / (knee + square));
         }
     }
@@ -95,9 +119,14 @@ impl SheetFit {
     fn span(&mut self, shape: Shape) {
         let columns = shape.columns;
         for axis in 0..shape.dim {
-            let known = Shape { columns, dim: axis, degree: 1 };
+            let known = Shape {
+                columns,
+                dim: axis,
+                degree: 1,
+            };
             self.fitter.project(known, &self.cloud, &self.sheet);
-            self.fitter.shift_to_first(known, self.cloud.blocks, &mut self.sheet);
+            self.fitter
+                .shift_to_first(known, self.cloud.blocks, &mut self.sheet);
             self.fitter.measure(known, self.cloud.blocks, &self.sheet);
             let away = |member: &usize| at(&self.fitter.residuals, *member).to_bits();
             let farthest = (0..self.cloud.len).max_by_key(away).unwrap_or(0);

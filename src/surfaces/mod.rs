@@ -50,14 +50,33 @@ pub(crate) struct Verdict {
 
 impl Surfaces {
     /// Describes each of the `clusters`, none of them empty, with sheets of the dimensions `dims`.
-    pub(crate) fn fit(space: &Space, labels: Vec<u32>, clusters: usize, dims: &[usize]) -> Result<Self> {
+    pub(crate) fn fit(
+        space: &Space,
+        labels: Vec<u32>,
+        clusters: usize,
+        dims: &[usize],
+    ) -> Result<Self> {
         let mut groups = members_by_label(&labels, clusters);
         let clutter = Clutter::fit(space, &groups.pop().unwrap_or_default())?;
         let describe = |(label, members): (usize, &Vec<u32>)| {
-            ClusterModel::fit(space, members, |other| labels[other as usize] == label as u32, dims)
+            ClusterModel::fit(
+                space,
+                members,
+                |other| labels[other as usize] == label as u32,
+                dims,
+            )
         };
-        let models = groups.par_iter().enumerate().map(describe).collect::<Result<_>>()?;
-        Ok(Self { space: space.clone(), labels, models, clutter })
+        let models = groups
+            .par_iter()
+            .enumerate()
+            .map(describe)
+            .collect::<Result<_>>()?;
+        Ok(Self {
+            space: space.clone(),
+            labels,
+            models,
+            clutter,
+        })
     }
 
     pub(crate) fn clusters(&self) -> usize {
@@ -67,21 +86,43 @@ impl Surfaces {
     /// The log intensity of one cluster at the query.
     pub(crate) fn ln_intensity(&self, label: u32, query: Query, scratch: &mut Scratch) -> f64 {
         let model = &self.models[label as usize];
-        model.ln_intensity(&self.space, model.form, query, |other| self.labels[other as usize] == label, scratch)
+        model.ln_intensity(
+            &self.space,
+            model.form,
+            query,
+            |other| self.labels[other as usize] == label,
+            scratch,
+        )
     }
 
     /// Weighs every cluster that could hold the query: those among its neighbours, and the blobs.
     pub(crate) fn judge(&self, query: Query, scratch: &mut Scratch) -> Verdict {
-        let own_label = query.member.map_or(OUTLIER, |member| self.labels[member as usize]);
+        let own_label = query
+            .member
+            .map_or(OUTLIER, |member| self.labels[member as usize]);
         let mut nearby = vec![false; self.clusters()];
-        for label in query.near.iter().map(|&other| self.labels[other as usize]).chain([own_label]) {
+        for label in query
+            .near
+            .iter()
+            .map(|&other| self.labels[other as usize])
+            .chain([own_label])
+        {
             if label != OUTLIER {
                 nearby[label as usize] = true;
             }
         }
         let lost = !nearby.contains(&true);
         let clutter = self.clutter.ln_intensity(query.at);
-        let (mut verdict, mut own) = (Verdict { label: 0, best: f64::MIN, own: 0.0, total: f64::MIN, clutter }, None);
+        let (mut verdict, mut own) = (
+            Verdict {
+                label: 0,
+                best: f64::MIN,
+                own: 0.0,
+                total: f64::MIN,
+                clutter,
+            },
+            None,
+        );
         for (label, model) in (0..).zip(&self.models) {
             if lost || nearby[label as usize] || model.form == Form::Blob {
                 // `max` also turns the NaN of a query at overflowing distance into a number.
@@ -93,15 +134,30 @@ impl Surfaces {
                 own = own.or((label == own_label).then_some(value));
             }
         }
-        Verdict { own: own.unwrap_or(verdict.best), ..verdict }
+        Verdict {
+            own: own.unwrap_or(verdict.best),
+            ..verdict
+        }
     }
 
     /// Applies `work` to some of the fit's own points, each left out of what predicts it.
-    pub(crate) fn map_members<T: Send>(&self, points: &[u32], monitor: &Monitor, work: impl Fn(Query, &mut Scratch) -> T + Sync) -> Result<Vec<T>> {
+    pub(crate) fn map_members<T: Send>(
+        &self,
+        points: &[u32],
+        monitor: &Monitor,
+        work: impl Fn(Query, &mut Scratch) -> T + Sync,
+    ) -> Result<Vec<T>> {
         in_chunks(points.len(), monitor, |place, buffer, scratch| {
             let point = points[place] as usize;
             let near = self.space.near(point, HORIZON, buffer)?;
-            Ok(work(Query { at: self.space.points.row(point), near, member: Some(point as u32) }, scratch))
+            Ok(work(
+                Query {
+                    at: self.space.points.row(point),
+                    near,
+                    member: Some(point as u32),
+                },
+                scratch,
+            ))
         })
     }
 
@@ -115,22 +171,41 @@ impl Surfaces {
     pub(crate) fn judge_new(&self, points: &Points, monitor: &Monitor) -> Result<Vec<Verdict>> {
         in_chunks(points.len(), monitor, |point, near, scratch| {
             let at = points.row(point);
-            self.space.index.nearest(at, (HORIZON + 1).min(self.space.len()), near)?;
-            let member = near.first().copied().filter(|&first| self.space.points.row(first as usize) == at);
+            self.space
+                .index
+                .nearest(at, (HORIZON + 1).min(self.space.len()), near)?;
+            let member = near
+                .first()
+                .copied()
+                .filter(|&first| self.space.points.row(first as usize) == at);
             let near = &near[usize::from(member.is_some())..];
-            Ok(self.judge(Query { at, near: &near[..near.len().min(HORIZON)], member }, scratch))
+            Ok(self.judge(
+                Query {
+                    at,
+                    near: &near[..near.len().min(HORIZON)],
+                    member,
+                },
+                scratch,
+            ))
         })
     }
 }
 
-fn in_chunks<T: Send>(len: usize, monitor: &Monitor, work: impl Fn(usize, &mut Vec<u32>, &mut Scratch) -> Result<T> + Sync) -> Result<Vec<T>> {
+fn in_chunks<T: Send>(
+    len: usize,
+    monitor: &Monitor,
+    work: impl Fn(usize, &mut Vec<u32>, &mut Scratch) -> Result<T> + Sync,
+) -> Result<Vec<T>> {
     let chunks: Vec<Vec<T>> = (0..len.div_ceil(CHUNK))
         .into_par_iter()
-        .map_init(<(Vec<u32>, Scratch)>::default, |(buffer, scratch), chunk| {
-            let span = chunk * CHUNK..len.min((chunk + 1) * CHUNK);
-            monitor.advance(span.len())?;
-            span.map(|place| work(place, buffer, scratch)).collect()
-        })
+        .map_init(
+            <(Vec<u32>, Scratch)>::default,
+            |(buffer, scratch), chunk| {
+                let span = chunk * CHUNK..len.min((chunk + 1) * CHUNK);
+                monitor.advance(span.len())?;
+                span.map(|place| work(place, buffer, scratch)).collect()
+            },
+        )
         .collect::<Result<_>>()?;
     Ok(chunks.into_iter().flatten().collect())
 }
