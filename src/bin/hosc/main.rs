@@ -1,2 +1,33 @@
-//! x
-fn main() {}
+//! The `hosc` command: a client of the library's public API.
+
+mod args;
+mod cluster;
+mod console;
+mod failure;
+mod generate;
+mod plot;
+mod progress;
+mod read;
+mod truth;
+mod write;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use args::Command;
+use failure::Failure;
+
+fn main() -> ExitCode {
+    let outcome = match Command::parse() {
+        Command::Cluster(args) => cluster::run(&args),
+        Command::Generate(args) => generate::run(&args),
+    };
+    let (message, status) = match outcome {
+        Ok(()) => return ExitCode::SUCCESS,
+        Err(Failure::Run(message)) => (message, 1),
+        Err(Failure::Usage(message)) => (message, 2),
+    };
+    console::error(&message);
+    ExitCode::from(status)
+}

@@ -1,0 +1,197 @@
+//! One flag for each setting of the library's builder.
+
+use clap::{Args, ValueEnum};
+use hosc::{Hosc, HoscBuilder, Localization, Method, Outliers, Selection};
+use hosc::{flatness, kernel, limits, partition};
+
+use super::values::{self, count};
+use crate::failure::{Failure, Result};
+
+const VARIANTS: &str = "Variants (docs/paper.md)";
+/// The lowest degree that is not a flat, and so the reason to ask for a polynomial.
+const DEFAULT_DEGREE: usize = 2;
+
+#[derive(Args)]
+#[command(
+    allow_negative_numbers = true,
+    next_help_heading = "Clustering (what is left out is found from the data)"
+)]
+pub struct Fit {
+    /// Number of clusters
+    #[arg(short = 'k', long, value_name = "K", value_parser = count(1, limits::CLUSTERS))]
+    clusters: Option<usize>,
+    /// Most clusters to look for [default: 64]
+    #[arg(long, value_name = "K", value_parser = count(1, limits::CLUSTERS), conflicts_with = "clusters")]
+    max_clusters: Option<usize>,
+    /// Dimension of the clusters: 1 for curves, 2 for surfaces
+    #[arg(short, long, value_name = "D", value_parser = count(1, limits::COLUMNS))]
+    dim: Option<usize>,
+    /// Label clutter -1: a known FRACTION, auto, or the paper's rule o1 or o2 [default: none]
+    #[arg(long, value_name = "RULE", value_parser = values::outliers)]
+    pub outliers: Option<Outliers>,
+    /// Scale each column to unit variance, for columns in different units
+    #[arg(long)]
+    pub standardize: bool,
+    /// How points are linked [default: auto]
+    #[arg(long, value_name = "NAME")]
+    method: Option<MethodName>,
+    /// Number of nearest neighbours
+    #[arg(long, value_name = "L", value_parser = count(1, limits::NEIGHBORS))]
+    neighbors: Option<usize>,
+    /// Size of a tuple, at least D + 2
+    #[arg(long, value_name = "M", value_parser = count(3, limits::ORDER))]
+    order: Option<usize>,
+    /// Scale of distances from a surface (the paper's eta), in the file's units
+    #[arg(long, value_name = "LENGTH", value_parser = values::length)]
+    thickness: Option<f64>,
+
+    /// Scale of distances between points (epsilon), in the file's units, or inf
+    #[arg(long, value_name = "LENGTH", value_parser = values::length, help_heading = VARIANTS)]
+    radius: Option<f64>,
+    /// Which pairs or tuples count as local
+    #[arg(long, value_name = "NAME", help_heading = VARIANTS)]
+    localization: Option<LocalizationName>,
+    /// How a graph is chosen among the candidates
+    #[arg(long, value_name = "NAME", help_heading = VARIANTS)]
+    selection: Option<SelectionName>,
+    /// Slack in the paper's thresholds [default: log N]
+    #[arg(long, value_name = "RHO", value_parser = values::rho, help_heading = VARIANTS)]
+    rho: Option<f64>,
+    /// Most tuples to list; past it they are sampled
+    #[arg(long, value_name = "N", value_parser = count(1, usize::MAX), help_heading = VARIANTS)]
+    tuple_budget: Option<usize>,
+    /// What turns a length into a weight
+    #[arg(long, value_name = "NAME", help_heading = VARIANTS)]
+    kernel: Option<KernelName>,
+    /// How the flatness of a tuple is measured
+    #[arg(long, value_name = "NAME", help_heading = VARIANTS)]
+    flatness: Option<FlatnessName>,
+    /// Degree of --flatness polynomial [default: 2]
+    #[arg(long, value_name = "P", value_parser = count(1, usize::MAX), help_heading = VARIANTS)]
+    degree: Option<usize>,
+    /// How the embedded points are grouped
+    #[arg(long, value_name = "NAME", help_heading = VARIANTS)]
+    partitioner: Option<PartitionerName>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum MethodName {
+    Auto,
+    Patches,
+    Tuples,
+    Pairwise,
+    LocalScaling,
+    Curvature,
+    TopDown,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum LocalizationName {
+    Neighbors,
+    Range,
+    LocalScaling,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum SelectionName {
+    Likelihood,
+    Variance,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum KernelName {
+    Heat,
+    Simple,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum FlatnessName {
+    LeastSquares,
+    ThinnestTube,
+    PolarCurvature,
+    Polynomial,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum PartitionerName {
+    KMeans,
+    PivotedQr,
+}
+
+impl Fit {
+    /// A builder with only the given flags set: a stage passed to it binds the fit.
+    pub fn builder(&self) -> Result<HoscBuilder> {
+        if self.degree.is_some() && self.flatness != Some(FlatnessName::Polynomial) {
+            return Err(Failure::Usage(
+                "--degree needs --flatness polynomial".into(),
+            ));
+        }
+        let mut builder = Hosc::builder().standardize(self.standardize);
+        macro_rules! pass {
+            ($($setting:ident),+) => {$(
+                if let Some(value) = self.$setting {
+                    builder = builder.$setting(value);
+                }
+            )+};
+        }
+        pass!(
+            clusters,
+            max_clusters,
+            dim,
+            outliers,
+            neighbors,
+            order,
+            thickness,
+            radius,
+            rho,
+            tuple_budget
+        );
+        if let Some(name) = self.method {
+            builder = builder.method(match name {
+                MethodName::Auto => Method::Auto,
+                MethodName::Patches => Method::Patches,
+                MethodName::Tuples => Method::Tuples,
+                MethodName::Pairwise => Method::Pairwise,
+                MethodName::LocalScaling => Method::LocalScaling,
+                MethodName::Curvature => Method::Curvature,
+                MethodName::TopDown => Method::TopDown,
+            });
+        }
+        if let Some(name) = self.localization {
+            builder = builder.localization(match name {
+                LocalizationName::Neighbors => Localization::Neighbors,
+                LocalizationName::Range => Localization::Range,
+                LocalizationName::LocalScaling => Localization::LocalScaling,
+            });
+        }
+        if let Some(name) = self.selection {
+            builder = builder.selection(match name {
+                SelectionName::Likelihood => Selection::Likelihood,
+                SelectionName::Variance => Selection::Variance,
+            });
+        }
+        self.with_stages(builder)
+    }
+
+    fn with_stages(&self, builder: HoscBuilder) -> Result<HoscBuilder> {
+        let builder = match self.kernel {
+            Some(KernelName::Heat) => builder.kernel(kernel::Heat),
+            Some(KernelName::Simple) => builder.kernel(kernel::Simple),
+            None => builder,
+        };
+        let builder = match self.flatness {
+            Some(FlatnessName::LeastSquares) => builder.flatness(flatness::LeastSquares),
+            Some(FlatnessName::ThinnestTube) => builder.flatness(flatness::ThinnestTube),
+            Some(FlatnessName::PolarCurvature) => builder.flatness(flatness::PolarCurvature),
+            Some(FlatnessName::Polynomial) => builder.flatness(flatness::Polynomial::new(
+                self.degree.unwrap_or(DEFAULT_DEGREE),
+            )?),
+            None => builder,
+        };
+        Ok(match self.partitioner {
+            Some(PartitionerName::KMeans) => builder.partitioner(partition::KMeans::default()),
+            Some(PartitionerName::PivotedQr) => builder.partitioner(partition::PivotedQr),
+            None => builder,
+        })
+    }
+}

@@ -1,0 +1,93 @@
+//! Messages on standard error.
+
+use std::io::{self, Write};
+
+use crate::read::Table;
+
+/// The most characters of a user's text that a message repeats.
+const EXCERPT_CHARS: usize = 40;
+/// The most items of a list that a message spells out.
+const LISTED_ITEMS: usize = 8;
+
+/// Prints notices unless asked to be quiet. Warnings are always printed.
+#[derive(Clone, Copy)]
+pub struct Console {
+    pub quiet: bool,
+}
+
+impl Console {
+    pub fn notice(self, message: &str) {
+        if !self.quiet {
+            print(message);
+        }
+    }
+
+    /// Says what was read, and what was not.
+    pub fn describe(self, table: &Table) {
+        let (points, columns) = table.points.dim();
+        let (points, columns) = (counted(points, "point"), counted(columns, "column"));
+        self.notice(&format!(
+            "read {points} in {columns}: {}",
+            listed(&table.names)
+        ));
+        if !table.left_out.is_empty() {
+            self.notice(&format!(
+                "left out: {}",
+                spelled_out(&table.left_out, String::clone)
+            ));
+        }
+        table.notices.iter().for_each(|notice| self.notice(notice));
+        table.warnings.iter().for_each(|doubt| warning(doubt));
+    }
+}
+
+pub fn warning(message: &str) {
+    print(&format!("warning: {message}"));
+}
+
+pub fn error(message: &str) {
+    print(&format!("error: {message}"));
+}
+
+/// Prints a line. A closed standard error is no reason to stop.
+pub fn print(message: &str) {
+    let _ = writeln!(io::stderr(), "{}", printable(message));
+}
+
+/// Text without the control characters that would drive a terminal or break XML.
+pub fn printable(text: &str) -> String {
+    let is_control = |c: char| c.is_control() || matches!(c, '\u{FFFE}' | '\u{FFFF}');
+    text.chars()
+        .map(|c| if is_control(c) { '\u{FFFD}' } else { c })
+        .collect()
+}
+
+/// The start of a user's text.
+pub fn excerpt(text: &str) -> String {
+    match text.char_indices().nth(EXCERPT_CHARS) {
+        Some((end, _)) => format!("{}...", &text[..end]),
+        None => text.into(),
+    }
+}
+
+/// The first of a user's names, and how many more there are.
+pub fn listed(names: &[String]) -> String {
+    spelled_out(names, |name| excerpt(name))
+}
+
+pub fn spelled_out<T>(items: &[T], words: impl Fn(&T) -> String) -> String {
+    let shown = items
+        .iter()
+        .take(LISTED_ITEMS)
+        .map(words)
+        .collect::<Vec<_>>()
+        .join(", ");
+    match items.len().saturating_sub(LISTED_ITEMS) {
+        0 => shown,
+        more => format!("{shown} and {more} more"),
+    }
+}
+
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

@@ -1,0 +1,190 @@
+//! Which columns are coordinates.
+
+use super::Request;
+use crate::console::{excerpt, listed};
+use crate::failure::{Failure, Result, fail};
+
+/// Headings of columns that describe a point without locating it.
+const RESERVED: [&str; 10] = [
+    "id", "ids", "label", "labels", "class", "classes", "cluster", "clusters", "date", "datetime",
+];
+
+/// What a column holds, as far as its reader can tell.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Kind {
+    Numbers,
+    /// Numbers that the format defines as something other than a position.
+    Attribute,
+    Text,
+    RowIndex,
+    Empty,
+}
+
+pub struct Column {
+    /// The heading, or nothing.
+    pub name: String,
+    pub kind: Kind,
+}
+
+impl Column {
+    /// A field of a point cloud, where x, y and z are the position.
+    pub fn of_cloud(name: &str) -> Self {
+        let is_axis = ["x", "y", "z"]
+            .iter()
+            .any(|axis| name.eq_ignore_ascii_case(axis));
+        Self {
+            name: name.into(),
+            kind: if is_axis {
+                Kind::Numbers
+            } else {
+                Kind::Attribute
+            },
+        }
+    }
+}
+
+/// The part that each column plays. Positions count from 0.
+pub struct Selection {
+    /// For every column of the file, its heading or else its position from 1.
+    pub titles: Vec<String>,
+    pub coordinates: Vec<usize>,
+    pub id: Option<usize>,
+    pub truth: Option<usize>,
+    /// Columns left out unasked, each with the reason.
+    pub left_out: Vec<String>,
+    /// Columns without a value, which may be coordinates that were lost.
+    pub empty: Vec<String>,
+}
+
+impl Selection {
+    pub fn new(columns: &[Column], request: Request) -> Result<Self> {
+        let title = |(at, column): (usize, &Column)| match column.name.as_str() {
+            "" => (at + 1).to_string(),
+            name => name.to_owned(),
+        };
+        let mut selection = Self {
+            titles: columns.iter().enumerate().map(title).collect(),
+            coordinates: Vec::new(),
+            id: None,
+            truth: None,
+            left_out: Vec::new(),
+            empty: Vec::new(),
+        };
+        let find = |flag, word: Option<&str>| word.map(|word| selection.find(columns, flag, word));
+        (selection.id, selection.truth) = (
+            find("--id", request.id).transpose()?,
+            find("--truth", request.truth).transpose()?,
+        );
+        if request.input.columns.is_empty() {
+            selection.take_numeric(columns)?;
+        } else {
+            selection.take_listed(columns, &request.input.columns)?;
+        }
+        Ok(selection)
+    }
+
+    /// A column as messages name it.
+    pub fn describe(&self, at: usize) -> String {
+        let (position, title) = ((at + 1).to_string(), &self.titles[at]);
+        if *title == position {
+            format!("column {position}")
+        } else {
+            format!("column {position} ({})", excerpt(title))
+        }
+    }
+
+    fn take_numeric(&mut self, columns: &[Column]) -> Result<()> {
+        let last_filled = columns
+            .iter()
+            .rposition(|column| column.kind != Kind::Empty)
+            .unwrap_or(0);
+        for (at, column) in columns.iter().enumerate() {
+            if [self.id, self.truth].contains(&Some(at)) {
+                continue;
+            }
+            let reason = match column.kind {
+                // Trailing separators.
+                Kind::Empty if column.name.is_empty() && at > last_filled => continue,
+                Kind::Empty => {
+                    self.empty.push(self.titles[at].clone());
+                    continue;
+                }
+                Kind::Text => "text",
+                Kind::RowIndex => "row index",
+                Kind::Attribute => "attribute",
+                Kind::Numbers if is_reserved(&column.name) => "by its name",
+                Kind::Numbers => {
+                    self.coordinates.push(at);
+                    continue;
+                }
+            };
+            self.left_out
+                .push(format!("{} ({reason})", excerpt(&self.titles[at])));
+        }
+        if self.coordinates.is_empty() {
+            let all = listed(&self.titles);
+            fail!("none of the columns ({all}) holds coordinates: choose some with --columns");
+        }
+        Ok(())
+    }
+
+    fn take_listed(&mut self, columns: &[Column], words: &[String]) -> Result<()> {
+        let mut taken = vec![false; columns.len()];
+        for word in words {
+            let range = word.split_once('-').and_then(|(first, last)| {
+                let (first, last) = (position(first, columns)?, position(last, columns)?);
+                (first <= last && !self.titles.contains(word)).then_some(first..=last)
+            });
+            let one = || self.find(columns, "--columns", word).map(|at| at..=at);
+            for at in range.map_or_else(one, Ok)? {
+                let clash = if taken[at] {
+                    "in --columns twice"
+                } else if self.truth == Some(at) {
+                    "in both --columns and --truth"
+                } else {
+                    taken[at] = true;
+                    self.coordinates.push(at);
+                    continue;
+                };
+                return Err(Failure::Usage(format!("{} is {clash}", self.describe(at))));
+            }
+        }
+        Ok(())
+    }
+
+    /// An exact heading wins over one in another case, and both over a position.
+    fn find(&self, columns: &[Column], flag: &str, word: &str) -> Result<usize> {
+        let word = word.trim();
+        let headed = |same: &dyn Fn(&str) -> bool| -> Vec<usize> {
+            (0..columns.len())
+                .filter(|&at| same(&columns[at].name))
+                .collect()
+        };
+        let mut found = headed(&|name| name == word);
+        if found.is_empty() {
+            found = headed(&|name| name.to_lowercase() == word.to_lowercase());
+        }
+        match (found.as_slice(), position(word, columns)) {
+            (&[at], _) | (&[], Some(at)) => Ok(at),
+            ([], None) => fail!(
+                "{flag}: there is no column '{}': give one of {} or a position from 1 to {}",
+                excerpt(word),
+                listed(&self.titles),
+                columns.len()
+            ),
+            _ => fail!(
+                "{flag}: several columns are headed '{}': give a position",
+                excerpt(word)
+            ),
+        }
+    }
+}
+
+pub fn is_reserved(name: &str) -> bool {
+    RESERVED.iter().any(|word| name.eq_ignore_ascii_case(word))
+}
+
+fn position(word: &str, columns: &[Column]) -> Option<usize> {
+    let at = word.trim().parse::<usize>().ok()?.checked_sub(1)?;
+    (at < columns.len()).then_some(at)
+}

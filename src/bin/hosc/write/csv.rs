@@ -1,0 +1,122 @@
+//! Labels and sample points as CSV.
+
+use std::io::{self, Write};
+
+use hosc::Hosc;
+use hosc::synthetic::Sample;
+
+use super::destination::Sink;
+use crate::args::Extra;
+use crate::read::Table;
+
+/// Writes one row for each row of the input.
+pub fn labels(out: &mut Sink, table: &Table, model: &Hosc, extras: &[Extra]) -> io::Result<()> {
+    let (mut names, mut columns) = (Vec::new(), Vec::new());
+    if extras.contains(&Extra::Confidence) {
+        names.push("confidence".to_owned());
+        columns.push(model.confidence().into());
+    }
+    if extras.contains(&Extra::OutlierScore) {
+        names.push("outlier_score".to_owned());
+        columns.push(model.outlier_scores().into());
+    }
+    let embedding = extras
+        .contains(&Extra::Embedding)
+        .then(|| model.embedding());
+    for (axis, column) in embedding
+        .iter()
+        .flat_map(|embedding| embedding.columns())
+        .enumerate()
+    {
+        names.push(format!("embedding_{}", axis + 1));
+        columns.push(column);
+    }
+
+    out.write_all(b"label")?;
+    if let Some(id) = &table.id {
+        let is_taken = id.name == "label" || names.contains(&id.name);
+        out.write_all(b",")?;
+        text(
+            out,
+            &format!("{}{}", if is_taken { "input_" } else { "" }, id.name),
+        )?;
+    }
+    names.iter().try_for_each(|name| write!(out, ",{name}"))?;
+    out.write_all(b"\n")?;
+
+    let (labels, spellings) = (model.labels(), spellings(model.n_clusters()));
+    let mut skipped = table.skipped.iter().peekable();
+    let mut points = 0..labels.len();
+    for row in 0..labels.len() + table.skipped.len() {
+        let point = if skipped.next_if_eq(&&row).is_some() {
+            None
+        } else {
+            points.next()
+        };
+        match point {
+            Some(point) => out.write_all(spelling(&spellings, labels[point]))?,
+            // Most readers would drop a blank line, and the rows would no longer line up.
+            None if table.id.is_none() && columns.is_empty() => out.write_all(b"\"\"")?,
+            None => {}
+        }
+        if let Some(id) = &table.id {
+            out.write_all(b",")?;
+            text(out, id.get(row))?;
+        }
+        for column in &columns {
+            out.write_all(b",")?;
+            if let Some(point) = point {
+                // Seven digits are all that these scores mean.
+                write!(out, "{:?}", column[point] as f32)?;
+            }
+        }
+        out.write_all(b"\n")?;
+    }
+    Ok(())
+}
+
+pub fn sample(out: &mut Sink, sample: &Sample) -> io::Result<()> {
+    (1..=sample.points.ncols()).try_for_each(|axis| write!(out, "x{axis},"))?;
+    out.write_all(b"label\n")?;
+    let spellings = spellings(
+        sample
+            .labels
+            .iter()
+            .flatten()
+            .max()
+            .map_or(0, |last| last + 1),
+    );
+    for (point, &label) in sample.points.rows().into_iter().zip(&sample.labels) {
+        point
+            .iter()
+            .try_for_each(|value| write!(out, "{value:?},"))?;
+        out.write_all(spelling(&spellings, label))?;
+        out.write_all(b"\n")?;
+    }
+    Ok(())
+}
+
+/// Each label formatted once, which is several times as fast as formatting each row.
+fn spellings(clusters: usize) -> Vec<String> {
+    (0..clusters).map(|label| label.to_string()).collect()
+}
+
+fn spelling(spellings: &[String], label: Option<usize>) -> &[u8] {
+    label.map_or(b"-1", |label| spellings[label].as_bytes())
+}
+
+/// Writes a user's text so that a spreadsheet shows it and never runs it.
+fn text(out: &mut Sink, cell: &str) -> io::Result<()> {
+    let is_number = cell.parse::<f64>().is_ok_and(f64::is_finite);
+    let is_formula = cell
+        .trim_start()
+        .starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
+    let guard = if is_formula && !is_number { "'" } else { "" };
+    // Semicolons and tabs are quoted too, as a spreadsheet may split at them.
+    if cell.contains([',', ';', '\t', '"', '\n', '\r']) {
+        write!(out, "\"{guard}{}\"", cell.replace('"', "\"\""))
+    } else {
+        out.write_all(guard.as_bytes())?;
+        out.write_all(cell.as_bytes())
+    }
+}

@@ -1,0 +1,9 @@
+//! What the commands write, and where.
+
+mod csv;
+mod destination;
+mod report;
+
+pub use csv::{labels, sample};
+pub use destination::{Destination, check};
+pub use report::{Report, sizes};
