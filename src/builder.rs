@@ -144,7 +144,8 @@ impl HoscBuilder {
         self
     }
 
-    /// How a graph is chosen among the candidates. Default: [`Selection::Likelihood`].
+    /// How a graph is chosen among the candidates. Default: [`Selection::Variance`] with the
+    /// paper's methods, and [`Selection::Likelihood`] with the others.
     pub fn selection(mut self, selection: Selection) -> Self {
         self.settings.selection = Some(selection);
         self

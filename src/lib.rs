@@ -14,6 +14,7 @@ mod model;
 pub mod neighbors;
 mod options;
 mod outcome;
+pub mod paper;
 pub mod partition;
 mod pipeline;
 mod points;

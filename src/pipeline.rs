@@ -1,11 +1,14 @@
 //! The whole fit.
 
+use std::sync::Arc;
+
 use ndarray::ArrayView2;
 
 use crate::error::Result;
 use crate::model::Hosc;
 use crate::neighbors::Index;
 use crate::options::Method;
+use crate::paper;
 use crate::points::Points;
 use crate::progress::Monitor;
 use crate::scene::Scene;
@@ -27,25 +30,21 @@ pub(crate) fn fit<A: Copy + Into<f64> + Sync>(
 /// Apart from `fit`, so that it is compiled once and not for each type of number.
 fn cluster(points: Points, settings: &Settings, monitor: &Monitor) -> Result<Hosc> {
     settings.check_against(&points)?;
-    let (space, outcome) = if matches!(settings.method, Method::Auto | Method::Patches) {
+    let (space, factor, outcome) = if matches!(settings.method, Method::Auto | Method::Patches) {
         let space = Space::new(&points, settings, monitor)?;
         let outcome = tuning::fit(&points, &space, settings, monitor)?;
-        (Some(space), outcome)
+        (Some(space), None, outcome)
     } else {
         let index = Index::build(&points, settings.stages.search.as_deref(), monitor)?;
-        let _scene = Scene {
+        let (outcome, factor) = paper::fit(Scene {
             points: &points,
             index: &index,
             settings,
             monitor,
-        };
-        return Err(crate::Error::invalid(
-            "method",
-            settings.method,
-            "auto or patches",
-        ));
+        })?;
+        (None, factor.map(Arc::new), outcome)
     };
-    Ok(Hosc::new(points, settings.clone(), space, outcome))
+    Ok(Hosc::new(points, settings.clone(), space, factor, outcome))
 }
 
 impl Hosc {
@@ -64,17 +63,21 @@ impl Hosc {
         };
         settings.check()?;
         settings.check_against(&fit.points)?;
-        let outcome = tuning::recut(
-            &fit.points,
-            fit.space.as_ref(),
-            &fit.outcome,
-            &settings,
-            clusters,
-        )?;
+        let outcome = match &fit.factor {
+            Some(factor) => paper::recut(&fit.points, factor, &fit.outcome, &settings, clusters),
+            None => tuning::recut(
+                &fit.points,
+                fit.space.as_ref(),
+                &fit.outcome,
+                &settings,
+                clusters,
+            ),
+        }?;
         Ok(Self::new(
             fit.points.clone(),
             settings,
             fit.space.clone(),
+            fit.factor.clone(),
             outcome,
         ))
     }

@@ -3,6 +3,7 @@
 use ndarray::{Array2, Axis, Slice};
 use rayon::prelude::*;
 
+use crate::affinity::curvature::Factor;
 use crate::embedding::{self, Accuracy, Spectrum};
 use crate::error::{Error, Result};
 use crate::graph::Graph;
@@ -71,6 +72,24 @@ impl Embedded {
         Ok(Self {
             core,
             points: graph.len(),
+            spectrum,
+        })
+    }
+
+    /// As [`Self::new`], for a W that is held as a factor.
+    pub(crate) fn of_factor(
+        scene: Scene,
+        factor: &Factor,
+        core: Vec<u32>,
+        count: usize,
+    ) -> Result<Self> {
+        if core.is_empty() {
+            return Err(Error::EmptyGraph);
+        }
+        let spectrum = factor.spectrum(&core, count.min(core.len()), scene.monitor)?;
+        Ok(Self {
+            core,
+            points: scene.points.len(),
             spectrum,
         })
     }

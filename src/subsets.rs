@@ -21,9 +21,8 @@ pub(crate) fn binomial(n: usize, k: usize) -> f64 {
 
 /// Walks through subsets of `0..n`.
 pub(crate) struct Subsets {
-    /// An arrangement of `0..n` that starts with the current subset.
     members: Vec<usize>,
-    size: usize,
+    n: usize,
     count: usize,
     given: usize,
     /// Present when the subsets are sampled.
@@ -36,8 +35,8 @@ impl Subsets {
         let all = binomial(n, size);
         let sampled = all > budget as f64;
         Self {
-            members: (0..n).collect(),
-            size,
+            members: (0..size).collect(),
+            n,
             count: if sampled { budget } else { all as usize },
             given: 0,
             generator: sampled.then_some(generator),
@@ -57,10 +56,13 @@ impl Subsets {
         if self.given == self.count {
             return None;
         }
-        let (n, size) = (self.members.len(), self.size);
+        let (n, size) = (self.n, self.members.len());
         if let Some(generator) = &mut self.generator {
-            for place in 0..size {
-                self.members.swap(place, generator.random_range(place..n));
+            // Floyd's method: one draw for each member, however large n is.
+            for (place, last) in (n - size..n).enumerate() {
+                let drawn = generator.random_range(0..=last);
+                let taken = self.members[..place].contains(&drawn);
+                self.members[place] = if taken { last } else { drawn };
             }
         } else if self.given > 0 {
             let place = (0..size).rfind(|&place| self.members[place] < n - size + place)?;
@@ -70,6 +72,6 @@ impl Subsets {
             }
         }
         self.given += 1;
-        Some(&self.members[..size])
+        Some(&self.members)
     }
 }

@@ -1,6 +1,12 @@
-//! The ways to build W. Each ends in one sparse symmetric matrix.
+//! The ways to build W. Each ends in one sparse symmetric matrix, but for curvature, which keeps a factor.
 
+pub(crate) mod curvature;
 mod description;
 pub(crate) mod local_scaling;
+pub(crate) mod locality;
+pub(crate) mod measure;
+pub(crate) mod pairwise;
+mod strata;
+pub(crate) mod tuples;
 
 pub use description::GraphSettings;

@@ -12,7 +12,10 @@ impl Hosc {
     /// The degree of each row: its sum in [`affinity`](Self::affinity).
     pub fn degrees(&self) -> Vec<f64> {
         let points = &self.fit.points;
-        let degrees = self.fit.outcome.graph.degrees();
+        let degrees = match &self.fit.factor {
+            Some(factor) => factor.degrees(),
+            None => self.fit.outcome.graph.degrees(),
+        };
         let share =
             |&point: &u32| degrees[point as usize] / f64::from(points.repeats()[point as usize]);
         points.point_of_row().iter().map(share).collect()
@@ -25,9 +28,13 @@ impl Hosc {
     ///
     /// # Errors
     ///
-    /// [`TooLarge`](crate::Error::TooLarge) past [`EDGES`](limits::EDGES) entries.
+    /// [`TooLarge`](crate::Error::TooLarge) past [`EDGES`](limits::EDGES) entries, or with
+    /// the curvature method past [`DENSE_POINTS`](limits::DENSE_POINTS) rows.
     pub fn affinity(&self) -> Result<CsMat<f64>> {
         let (points, graph) = (&self.fit.points, &self.fit.outcome.graph);
+        if let Some(factor) = &self.fit.factor {
+            return factor.to_sprs(points);
+        }
         let copies = |point: u32| points.repeats()[point as usize] as usize;
         let width = |point: u32| {
             graph

@@ -12,6 +12,7 @@ pub use description::Cluster;
 use description::Description;
 
 use crate::affinity::GraphSettings;
+use crate::affinity::curvature::Factor;
 use crate::error::Result;
 use crate::outcome::{Candidate, Outcome};
 use crate::points::Points;
@@ -35,6 +36,8 @@ pub(crate) struct Fit {
     pub outcome: Outcome,
     /// The space that the method worked in, if it used one.
     pub space: Option<Space>,
+    /// W of the curvature method, whose graph has no edges.
+    pub factor: Option<Arc<Factor>>,
     labels: Vec<Option<usize>>,
     /// The user's number of each of the outcome's clusters.
     numbers: Vec<usize>,
@@ -46,6 +49,7 @@ impl Hosc {
         points: Points,
         settings: Settings,
         space: Option<Space>,
+        factor: Option<Arc<Factor>>,
         mut outcome: Outcome,
     ) -> Self {
         let (mut numbers, mut seen) = (vec![usize::MAX; outcome.cut.clusters], 0);
@@ -80,6 +84,7 @@ impl Hosc {
                 settings,
                 outcome,
                 space,
+                factor,
                 labels,
                 numbers,
                 description,

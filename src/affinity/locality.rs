@@ -1,0 +1,232 @@
+//! The three ways to say which pairs and tuples are local (section 1.4 of the paper).
+
+use rayon::prelude::*;
+
+use crate::error::{Error, Result};
+use crate::graph::Graph;
+use crate::limits;
+use crate::neighbors::Neighbors;
+use crate::points::{Points, squared_distance};
+use crate::progress::Monitor;
+use crate::scene::Scene;
+
+/// For each point, the others that may share a tuple with it, and the scale of their distances.
+pub(crate) struct Locality<'a> {
+    points: &'a Points,
+    members: Members<'a>,
+    scale: Scale,
+}
+
+enum Members<'a> {
+    /// The first so many of each point's neighbours.
+    Nearest(&'a Neighbors, usize),
+    /// All that the kernel reaches, in ascending order.
+    Reached(Vec<Vec<u32>>),
+}
+
+enum Scale {
+    /// Distances are not weighed.
+    None,
+    Global(f64),
+    /// The logarithm of each point's ε, and the largest of them.
+    Local(Vec<f64>, f64),
+}
+
+impl<'a> Locality<'a> {
+    /// The `count` nearest neighbours, whose distances are weighed only if there is a `radius`.
+    pub(crate) fn nearest(
+        points: &'a Points,
+        neighbors: &'a Neighbors,
+        count: usize,
+        radius: Option<f64>,
+    ) -> Self {
+        Self {
+            points,
+            members: Members::Nearest(neighbors, count),
+            scale: radius.map_or(Scale::None, Scale::Global),
+        }
+    }
+
+    /// All points, with distances weighed at one `radius`.
+    pub(crate) fn range(scene: Scene<'a>, radius: f64) -> Result<Self> {
+        let mut locality = Self::unlisted(scene.points, Scale::Global(radius));
+        let farthest = radius * reach(scene)?;
+        if farthest.is_finite() {
+            let mut lists = scene.index.all_within(farthest, scene.monitor)?;
+            lists.par_iter_mut().for_each(|list| list.sort_unstable());
+            locality.members = Members::Reached(lists);
+        } else {
+            locality.scan(scene, 2)?;
+        }
+        Ok(locality)
+    }
+
+    /// All points, with a tuple's diameter weighed at the geometric mean of its points' distances
+    /// to their `count`th neighbours.
+    pub(crate) fn local_scaling(
+        scene: Scene<'a>,
+        neighbors: &Neighbors,
+        count: usize,
+        order: usize,
+    ) -> Result<Self> {
+        let points = scene.points;
+        let log_scale = |point: usize| {
+            let last = neighbors.of(point)[count - 1] as usize;
+            0.5 * squared_distance(points.row(point), points.row(last))
+                .max(f64::MIN_POSITIVE)
+                .ln()
+        };
+        let logs: Vec<f64> = (0..points.len()).map(log_scale).collect();
+        let largest = logs.iter().copied().fold(f64::MIN, f64::max);
+        let mut locality = Self::unlisted(points, Scale::Local(logs, largest));
+        locality.scan(scene, order)?;
+        Ok(locality)
+    }
+
+    fn unlisted(points: &'a Points, scale: Scale) -> Self {
+        Self {
+            points,
+            members: Members::Reached(Vec::new()),
+            scale,
+        }
+    }
+
+    /// Lists the members by visiting every pair.
+    fn scan(&mut self, scene: Scene, order: usize) -> Result<()> {
+        let (len, reach) = (self.points.len(), reach(scene)?);
+        let remedy = "localise by neighbors, or by a finite radius and a kernel of finite reach";
+        limits::check(
+            "the points of a variant that visits every pair",
+            len,
+            limits::DENSE_POINTS,
+            remedy,
+        )?;
+        let list = |point: usize| {
+            scene.monitor.check()?;
+            let reached = |&other: &u32| {
+                other as usize != point && self.least_scaled(point, other, order) <= reach
+            };
+            Ok((0..len as u32).filter(reached).collect())
+        };
+        self.members = Members::Reached((0..len).into_par_iter().map(list).collect::<Result<_>>()?);
+        Ok(())
+    }
+
+    pub(crate) fn of(&self, point: usize) -> &[u32] {
+        match &self.members {
+            Members::Nearest(neighbors, count) => &neighbors.of(point)[..*count],
+            Members::Reached(lists) => &lists[point],
+        }
+    }
+
+    pub(crate) fn weighs_distances(&self) -> bool {
+        !matches!(self.scale, Scale::None)
+    }
+
+    /// The least diameter over ε of any tuple of `order` points with these two in it. For a pair it
+    /// is the kernel's argument.
+    pub(crate) fn least_scaled(&self, point: usize, other: u32, order: usize) -> f64 {
+        let other = other as usize;
+        let distance = squared_distance(self.points.row(point), self.points.row(other)).sqrt();
+        match &self.scale {
+            Scale::None => 0.0,
+            Scale::Global(radius) => distance / radius,
+            Scale::Local(logs, largest) => {
+                let sum = logs[point] + logs[other] + (order - 2) as f64 * largest;
+                distance / (sum / order as f64).exp()
+            }
+        }
+    }
+
+    /// A tuple's diameter over its ε.
+    pub(crate) fn scaled_diameter(&self, tuple: &[usize]) -> f64 {
+        let mut square = 0.0_f64;
+        for (place, &a) in tuple.iter().enumerate() {
+            for &b in &tuple[..place] {
+                square = square.max(squared_distance(self.points.row(a), self.points.row(b)));
+            }
+        }
+        square.sqrt()
+            / match &self.scale {
+                Scale::None => f64::INFINITY,
+                Scale::Global(radius) => *radius,
+                Scale::Local(logs, _) => {
+                    (tuple.iter().map(|&p| logs[p]).sum::<f64>() / tuple.len() as f64).exp()
+                }
+            }
+    }
+
+    /// W from each point's weights A for its members: A + A' among nearest neighbours. Elsewhere
+    /// A is symmetric but for rounding and sampling, and W is the mean of the two.
+    pub(crate) fn symmetrize<'w>(
+        &self,
+        weights: impl Fn(usize) -> &'w [f32] + Sync,
+        monitor: &Monitor,
+    ) -> Result<Graph> {
+        let len = self.points.len();
+        let lists = match &self.members {
+            Members::Reached(lists) => lists,
+            Members::Nearest(neighbors, count) => {
+                let table: Vec<f32> = (0..len).flat_map(&weights).copied().collect();
+                return Graph::sum_with_transpose(neighbors, *count, &table, monitor);
+            }
+        };
+        let row = |point: usize| {
+            monitor.check()?;
+            let entry = |(&other, weight): (&u32, &f32)| {
+                let back = lists[other as usize].binary_search(&(point as u32)).ok()?;
+                let mean = 0.5 * (weight + weights(other as usize)[back]);
+                (mean > 0.0).then_some((other, mean))
+            };
+            Ok(lists[point]
+                .iter()
+                .zip(weights(point))
+                .filter_map(entry)
+                .collect())
+        };
+        let rows: Vec<Vec<(u32, f32)>> =
+            (0..len).into_par_iter().map(row).collect::<Result<_>>()?;
+        Ok(graph_of_rows(rows))
+    }
+}
+
+/// The graph with these rows of targets and weights, which are already symmetric.
+pub(crate) fn graph_of_rows(rows: Vec<Vec<(u32, f32)>>) -> Graph {
+    let mut offsets = vec![0];
+    for row in &rows {
+        offsets.push(offsets[offsets.len() - 1] + row.len());
+    }
+    let entries = offsets[rows.len()];
+    let mut columns = (Vec::with_capacity(entries), Vec::with_capacity(entries));
+    columns.extend(rows.into_iter().flatten());
+    Graph::from_rows(offsets, columns.0, columns.1)
+}
+
+/// How far the kernel reaches, held to its contract.
+pub(crate) fn reach(scene: Scene) -> Result<f64> {
+    match scene.settings.stages.kernel().reach() {
+        reach if reach > 0.0 => Ok(reach),
+        reach => Err(Error::bad_output(
+            "Kernel",
+            format!("has the reach {reach}"),
+        )),
+    }
+}
+
+/// Weights in the 32 bits of a graph. Those too small to keep their precision become zero.
+pub(crate) fn narrow(weights: &[f64]) -> Result<Vec<f32>> {
+    // A weight is still to be added to its transpose.
+    if weights
+        .iter()
+        .any(|&weight| weight.is_nan() || weight > f64::from(f32::MAX / 2.0))
+    {
+        return Err(Error::bad_output(
+            "Kernel",
+            "returned weights too large to add up",
+        ));
+    }
+    let narrowed = weights.iter().map(|&weight| weight as f32);
+    Ok(narrowed
+        .map(|weight| if weight.is_normal() { weight } else { 0.0 })
+        .collect())
+}

@@ -1,0 +1,186 @@
+//! The multiway affinity of the paper's Algorithm 2: W_ij sums φ(diameter / ε) · φ(Λ / η) over the
+//! ordered tuples that start with i and j.
+
+use rayon::prelude::*;
+
+use super::locality::{Locality, narrow};
+use super::measure::Measure;
+use super::strata;
+use crate::error::Result;
+use crate::graph::Graph;
+use crate::kernel::weigh_checked;
+use crate::progress::{Monitor, Stage};
+use crate::random;
+use crate::scene::Scene;
+
+/// Tuples measured in one call: enough to hide its overhead, and few enough to stay in cache.
+const BATCH: usize = 512;
+/// The most tuples that a stored weight counts. Past it W is scaled down to fit 32 bits.
+const LARGEST_COUNT: f64 = 1e30;
+
+pub(crate) struct Tuples<'a> {
+    scene: Scene<'a>,
+    locality: &'a Locality<'a>,
+    measure: Measure<'a>,
+    budget: usize,
+    most_members: usize,
+}
+
+/// Tuples of one point, each a list of places in its neighbourhood. Place 0 is the point itself.
+#[derive(Default)]
+struct Batch {
+    tuples: Vec<usize>,
+    /// How many ordered tuples each stands for.
+    counts: Vec<f64>,
+    diameters: Vec<f64>,
+    lengths: Vec<f64>,
+    weights: Vec<f64>,
+}
+
+impl<'a> Tuples<'a> {
+    /// `budget` is the most tuples to visit for one point.
+    pub(crate) fn new(
+        scene: Scene<'a>,
+        locality: &'a Locality,
+        measure: Measure<'a>,
+        budget: usize,
+    ) -> Self {
+        let sizes = (0..scene.points.len()).map(|point| locality.of(point).len());
+        Self {
+            scene,
+            locality,
+            measure,
+            budget,
+            most_members: sizes.max().unwrap_or(0),
+        }
+    }
+
+    pub(crate) fn are_sampled(&self) -> bool {
+        strata::are_sampled(self.most_members, self.measure.order - 1, self.budget)
+    }
+
+    /// The logarithm of the factor by which W is divided: zero but at high orders.
+    pub(crate) fn log_divisor(&self) -> f64 {
+        let choices = (1..self.most_members).rev().take(self.measure.order - 2);
+        (choices.map(|left| (left as f64).ln()).sum::<f64>() - LARGEST_COUNT.ln()).max(0.0)
+    }
+
+    /// W for each of several η, which share the measuring of the tuples.
+    pub(crate) fn graphs(
+        &self,
+        thicknesses: &[f64],
+    ) -> Result<impl Iterator<Item = Result<Graph>>> {
+        let len = self.scene.points.len();
+        let monitor = self.scene.monitor.start(Stage::Affinity, len)?;
+        let log_orderings: f64 = (1..self.measure.order - 1).map(|k| (k as f64).ln()).sum();
+        let log_factor = log_orderings - self.log_divisor();
+        let rows: Vec<Vec<f32>> = (0..len)
+            .into_par_iter()
+            .map_init(Batch::default, |batch, point| {
+                self.row(point, thicknesses, log_factor, batch, &monitor)
+            })
+            .collect::<Result<_>>()?;
+        Ok((0..thicknesses.len()).map(move |scale| {
+            let weights = |point: usize| {
+                let members = self.locality.of(point).len();
+                &rows[point][scale * members..][..members]
+            };
+            self.locality.symmetrize(weights, &monitor)
+        }))
+    }
+
+    /// The weights of a point's members, for one η after another.
+    fn row(
+        &self,
+        point: usize,
+        thicknesses: &[f64],
+        log_factor: f64,
+        batch: &mut Batch,
+        monitor: &Monitor,
+    ) -> Result<Vec<f32>> {
+        let (order, members) = (self.measure.order, self.locality.of(point));
+        let scaled = |&other: &u32| self.locality.least_scaled(point, other, order);
+        let mut ranked: Vec<(f64, usize)> = members.iter().map(scaled).zip(1..).collect();
+        ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut bounds: Vec<f64> = ranked.iter().map(|rank| rank.0).collect();
+        weigh_checked(self.scene.settings.stages.kernel(), &mut bounds)?;
+
+        let neighborhood: Vec<usize> = [point]
+            .into_iter()
+            .chain(members.iter().map(|&m| m as usize))
+            .collect();
+        let gathered = self.measure.gather(&neighborhood);
+        let mut sums = vec![0.0; thicknesses.len() * members.len()];
+        let mut flush = |batch: &mut Batch| {
+            monitor.check()?;
+            self.measure
+                .apply(&gathered, &batch.tuples, &mut batch.lengths)?;
+            self.weigh_diameters(batch, &neighborhood)?;
+            self.add(batch, thicknesses, &mut sums)
+        };
+        let generator = random::stream(self.scene.settings.seed, point as u64);
+        for mut stratum in strata::of(&bounds, order - 1, self.budget, generator) {
+            let count = (log_factor + stratum.log_weight).exp();
+            while let Some(earlier) = stratum.earlier.next() {
+                batch.tuples.push(0);
+                batch
+                    .tuples
+                    .extend(earlier.iter().map(|&rank| ranked[rank].1));
+                batch.tuples.push(ranked[stratum.last].1);
+                batch.counts.push(count);
+                if batch.counts.len() == BATCH {
+                    flush(batch)?;
+                }
+            }
+        }
+        if !batch.counts.is_empty() {
+            flush(batch)?;
+        }
+        monitor.advance(1)?;
+        narrow(&sums)
+    }
+
+    /// Multiplies each tuple's count by φ(diameter / ε).
+    fn weigh_diameters(&self, batch: &mut Batch, neighborhood: &[usize]) -> Result<()> {
+        if !self.locality.weighs_distances() {
+            return Ok(());
+        }
+        let mut points = Vec::with_capacity(self.measure.order);
+        batch.diameters.clear();
+        for tuple in batch.tuples.chunks_exact(self.measure.order) {
+            points.clear();
+            points.extend(tuple.iter().map(|&place| neighborhood[place]));
+            batch.diameters.push(self.locality.scaled_diameter(&points));
+        }
+        weigh_checked(self.scene.settings.stages.kernel(), &mut batch.diameters)?;
+        batch
+            .counts
+            .iter_mut()
+            .zip(&batch.diameters)
+            .for_each(|(count, near)| *count *= near);
+        Ok(())
+    }
+
+    /// Adds each tuple's affinity to the sums of its members, and empties the batch.
+    fn add(&self, batch: &mut Batch, thicknesses: &[f64], sums: &mut [f64]) -> Result<()> {
+        let members = sums.len() / thicknesses.len();
+        for (thickness, sums) in thicknesses.iter().zip(sums.chunks_exact_mut(members)) {
+            batch.weights.clear();
+            batch
+                .weights
+                .extend(batch.lengths.iter().map(|length| length / thickness));
+            weigh_checked(self.scene.settings.stages.kernel(), &mut batch.weights)?;
+            let tuples = batch.tuples.chunks_exact(self.measure.order);
+            for ((tuple, weight), count) in tuples.zip(&batch.weights).zip(&batch.counts) {
+                if *weight > 0.0 {
+                    tuple[1..]
+                        .iter()
+                        .for_each(|&place| sums[place - 1] += weight * count);
+                }
+            }
+        }
+        batch.tuples.clear();
+        batch.counts.clear();
+        Ok(())
+    }
+}

@@ -1,0 +1,155 @@
+//! The user's settings with the paper's defaults filled in. Lengths are internal.
+
+use super::{estimate, theory};
+use crate::error::{Error, Result};
+use crate::options::{Localization, Method, Outliers};
+use crate::scene::Scene;
+use crate::settings::Settings;
+
+/// ℓ in the paper's experiments on real data.
+const NEIGHBORS: usize = 20;
+/// Tuples of one point: all those of 20 neighbours up to m = 5.
+const TUPLES_PER_POINT: usize = 5_000;
+/// Columns of spectral curvature clustering for each cluster, as its authors advise, and their
+/// range. Columns are drawn once, so few clusters get more than that.
+const COLUMNS_PER_CLUSTER: usize = 100;
+const COLUMNS: (usize, usize) = (500, 2_000);
+
+/// What the paper's formulas take from the whole set, even when they are applied to a part.
+#[derive(Clone, Copy)]
+pub(super) struct Whole {
+    /// N.
+    pub points: usize,
+    /// The side of the smallest upright cube around the points: the paper's unit.
+    pub side: f64,
+    pub rho: f64,
+}
+
+impl Whole {
+    pub(super) fn of(scene: Scene) -> Result<Self> {
+        let points = scene.points;
+        let mut spans = vec![(f64::MAX, f64::MIN); points.columns()];
+        for row in points.coords().chunks_exact(points.columns()) {
+            for ((low, high), &x) in spans.iter_mut().zip(row) {
+                (*low, *high) = (low.min(x), high.max(x));
+            }
+        }
+        Ok(Self {
+            points: points.len(),
+            side: spans
+                .iter()
+                .fold(0.0, |side, (low, high)| side.max(high - low)),
+            rho: theory::checked_rho(scene.settings.rho, points.len())?,
+        })
+    }
+}
+
+pub(super) struct Plan {
+    pub method: Method,
+    pub localization: Localization,
+    /// d and m. A pairwise method has D and 2, which turn the multiway formulas into its own.
+    pub dim: usize,
+    pub order: usize,
+    pub budget: usize,
+    /// ℓ where it is not searched.
+    pub neighbors: usize,
+    /// `None` where the scale is searched or has no use.
+    pub radius: Option<f64>,
+    pub thickness: Option<f64>,
+    pub whole: Whole,
+}
+
+impl Plan {
+    pub(super) fn new(scene: Scene, whole: Whole) -> Result<Self> {
+        let (settings, points) = (scene.settings, scene.points);
+        let (len, method) = (points.len(), settings.method);
+        if len < 2 {
+            return Err(Error::TooFewPoints {
+                what: "method",
+                needed: 2,
+                found: len,
+            });
+        }
+        let pairwise = matches!(method, Method::Pairwise | Method::LocalScaling);
+        let (dim, order) = if pairwise {
+            (points.columns(), 2)
+        } else {
+            let dim = match settings.dim {
+                Some(dim) => dim,
+                None => highest_dim(scene, estimate::dim(points, settings.seed, scene.monitor)?),
+            };
+            (dim, settings.order.unwrap_or(settings.least_order(dim)))
+        };
+        crate::limits::check("order", order, crate::limits::ORDER, "lower dim")?;
+
+        let localization = localization(settings);
+        let neighbors = settings
+            .neighbors
+            .unwrap_or(NEIGHBORS.max(2 * (order - 1)))
+            .min(len - 1);
+        if localization == Localization::Neighbors && neighbors < order - 1 {
+            return Err(Error::invalid(
+                "neighbors",
+                neighbors,
+                "at least the order less one, to fill a tuple",
+            ));
+        }
+        let columns =
+            (COLUMNS_PER_CLUSTER * settings.clusters.unwrap_or(0)).clamp(COLUMNS.0, COLUMNS.1);
+        let budget = if method == Method::Curvature {
+            columns
+        } else {
+            TUPLES_PER_POINT
+        };
+
+        let prescribed = settings.outliers == Some(Outliers::AbsoluteDegree)
+            || (method == Method::TopDown && localization == Localization::Range);
+        let in_cube = theory::outlier_radius(whole.points, points.columns(), dim, whole.rho);
+        let length = |given: Option<f64>, power: i32| {
+            let given = given.map(|length| (length / points.unit()).max(f64::MIN_POSITIVE));
+            given.or(prescribed.then(|| in_cube.powi(power) * whole.side))
+        };
+        Ok(Self {
+            method,
+            localization,
+            dim,
+            order,
+            budget: settings.tuple_budget.unwrap_or(budget),
+            neighbors,
+            radius: length(settings.radius, 1),
+            thickness: if pairwise {
+                None
+            } else {
+                length(settings.thickness, 2)
+            },
+            whole,
+        })
+    }
+}
+
+/// The highest dimension up to `wanted` that the columns, the points and the settings allow.
+pub(super) fn highest_dim(scene: Scene, wanted: usize) -> usize {
+    let settings = scene.settings;
+    let among_neighbors = settings
+        .neighbors
+        .filter(|_| localization(settings) == Localization::Neighbors);
+    let largest_tuple = settings
+        .order
+        .or(among_neighbors.map(|count| count + 1))
+        .unwrap_or(scene.points.len());
+    let mut dims = 1..=wanted.min(scene.points.columns() - 1);
+    dims.rfind(|&dim| settings.least_order(dim) <= largest_tuple)
+        .unwrap_or(1)
+}
+
+/// The localisation given, or else the one that the other settings imply.
+pub(super) fn localization(settings: &Settings) -> Localization {
+    let wants_radius =
+        settings.radius.is_some() || settings.outliers == Some(Outliers::AbsoluteDegree);
+    settings.localization.unwrap_or(match settings.method {
+        _ if settings.neighbors.is_some() => Localization::Neighbors,
+        Method::Pairwise | Method::Curvature => Localization::Range,
+        _ if wants_radius => Localization::Range,
+        _ => Localization::Neighbors,
+    })
+}

@@ -1,0 +1,177 @@
+//! Clusters of mixed dimensions (section 4.3): HOSC for each d from the highest down, on each
+//! cluster of the step before and on its bin of outliers.
+
+use ndarray::Array2;
+
+use super::plan::{Plan, Whole, highest_dim};
+use super::search;
+use crate::affinity::GraphSettings;
+use crate::affinity::locality::graph_of_rows;
+use crate::error::{Error, Result};
+use crate::limits;
+use crate::neighbors::Index;
+use crate::outcome::Outcome;
+use crate::scene::{OUTLIER, Scene};
+use crate::settings::{Settings, check_clusters};
+use crate::spectral::Cut;
+use crate::warning::Warning;
+
+/// A part of the points, and what one step made of it.
+struct Step {
+    part: Vec<u32>,
+    /// `None` where the part was too small or too sparse to build a graph on: it stays whole.
+    outcome: Option<Outcome>,
+}
+
+pub(super) fn fit(scene: Scene) -> Result<Outcome> {
+    let whole = Whole::of(scene)?;
+    let top = scene
+        .settings
+        .dim
+        .unwrap_or_else(|| highest_dim(scene, usize::MAX));
+    let mut clusters = vec![(0..whole.points as u32).collect::<Vec<_>>()];
+    let (mut bin, mut steps) = (Vec::new(), Vec::new());
+    for dim in (1..=top).rev() {
+        steps.clear();
+        let known = clusters.len();
+        clusters.push(std::mem::take(&mut bin));
+        let parts = std::mem::take(&mut clusters);
+        for (place, part) in parts.into_iter().enumerate() {
+            // Leave room under the limit for the parts still to come.
+            let taken = clusters.len() + known.saturating_sub(place + 1);
+            let room = scene.settings.max_clusters().saturating_sub(taken);
+            let outcome = step(scene, whole, &part, dim, room)?;
+            match &outcome {
+                Some(outcome) => sort_into(&part, &outcome.cut, &mut clusters, &mut bin),
+                None if place == known || scene.settings.outliers.is_some() => {
+                    bin.extend(part);
+                    continue;
+                }
+                None => clusters.push(part.clone()),
+            }
+            steps.push(Step { part, outcome });
+        }
+        bin.sort_unstable();
+    }
+    join(scene, whole, steps, clusters.len())
+}
+
+/// HOSC on one part, into at most `room` clusters.
+fn step(
+    scene: Scene,
+    whole: Whole,
+    part: &[u32],
+    dim: usize,
+    room: usize,
+) -> Result<Option<Outcome>> {
+    let settings = Settings {
+        dim: Some(dim),
+        max_clusters: Some(room),
+        ..scene.settings.clone()
+    };
+    if room == 0 || part.len() < settings.order.unwrap_or(settings.least_order(dim)) {
+        return Ok(None);
+    }
+    let points = scene.points.subset(part);
+    let index = Index::build(&points, settings.stages.search.as_deref(), scene.monitor)?;
+    let scene = Scene {
+        points: &points,
+        index: &index,
+        settings: &settings,
+        monitor: scene.monitor,
+    };
+    match search::run(scene, &Plan::new(scene, whole)?, None) {
+        Ok((outcome, _)) => Ok(Some(outcome)),
+        // No tuple is flat, or every point is an outlier.
+        Err(Error::EmptyGraph | Error::InvalidSetting { setting: "rho", .. }) => Ok(None),
+        Err(error) => Err(error),
+    }
+}
+
+fn sort_into(part: &[u32], cut: &Cut, clusters: &mut Vec<Vec<u32>>, bin: &mut Vec<u32>) {
+    let first = clusters.len();
+    clusters.resize(first + cut.clusters, Vec::new());
+    for (&point, &label) in part.iter().zip(&cut.labels) {
+        match label {
+            OUTLIER => bin.push(point),
+            _ => clusters[first + label as usize].push(point),
+        }
+    }
+}
+
+/// The last step's results side by side: W is block diagonal, and its spectrum that of the blocks.
+fn join(scene: Scene, whole: Whole, steps: Vec<Step>, clusters: usize) -> Result<Outcome> {
+    let len = whole.points;
+    let last = steps
+        .iter()
+        .filter(|step| step.outcome.is_some())
+        .max_by_key(|step| step.part.len());
+    let settings: GraphSettings = match last.and_then(|step| step.outcome.as_ref()) {
+        Some(outcome) => outcome.settings.clone(),
+        None if scene.settings.outliers.is_none() => return Err(Error::EmptyGraph),
+        None => {
+            return Err(Error::invalid(
+                "rho",
+                whole.rho,
+                "low enough that some degree passes the outlier threshold",
+            ));
+        }
+    };
+    limits::check(
+        "the number of clusters",
+        clusters,
+        limits::CLUSTERS,
+        "lower max_clusters",
+    )?;
+    check_clusters(clusters, len, len)?;
+    let mut cut = Cut {
+        labels: vec![OUTLIER; len],
+        clusters,
+        eigenvalues: Vec::new(),
+        embedding: Array2::zeros((len, clusters)),
+        variance: 0.0,
+    };
+    let mut rows = vec![Vec::new(); len];
+    for Step { part, outcome } in steps {
+        let first = cut.eigenvalues.len();
+        let Some(Outcome {
+            graph, cut: inner, ..
+        }) = outcome
+        else {
+            for &point in &part {
+                cut.labels[point as usize] = first as u32;
+                cut.embedding[[point as usize, first]] = 1.0;
+            }
+            // As for a point without links.
+            cut.eigenvalues.push(1.0);
+            continue;
+        };
+        for (place, &point) in part.iter().enumerate() {
+            let (targets, weights) = graph.row(place);
+            rows[point as usize] = targets
+                .iter()
+                .map(|&t| part[t as usize])
+                .zip(weights.iter().copied())
+                .collect();
+            cut.labels[point as usize] = inner.labels[place].saturating_add(first as u32);
+            for (column, &value) in inner.embedding.row(place).iter().enumerate() {
+                cut.embedding[[point as usize, first + column]] = value;
+            }
+        }
+        cut.eigenvalues.extend(&inner.eigenvalues[..inner.clusters]);
+        cut.variance += inner.variance * part.len() as f64 / len as f64;
+    }
+    cut.eigenvalues.sort_by(|a, b| b.total_cmp(a));
+    let limit = scene.settings.max_clusters();
+    let warnings = (clusters >= limit)
+        .then_some(Warning::ClusterLimit { limit })
+        .into_iter()
+        .collect();
+    Ok(Outcome {
+        graph: graph_of_rows(rows),
+        settings,
+        cut,
+        candidates: Vec::new(),
+        warnings,
+    })
+}

@@ -1,0 +1,232 @@
+//! The graphs that a plan asks for, from the most connected down.
+
+use std::ops::ControlFlow;
+
+use super::plan::Plan;
+use super::scales;
+use crate::affinity::curvature::{Curvatures, Factor};
+use crate::affinity::locality::Locality;
+use crate::affinity::measure::Measure;
+use crate::affinity::tuples::Tuples;
+use crate::affinity::{GraphSettings, local_scaling, pairwise};
+use crate::error::Result;
+use crate::flatness::{Flatness, LeastSquares, PolarCurvature};
+use crate::graph::Graph;
+use crate::options::{Localization, Method};
+use crate::scene::Scene;
+
+/// Weights held at once for the graphs of several η: 400 MB.
+const SHARED_WEIGHTS: usize = 100_000_000;
+/// A range search for tuples without a radius takes the distance to this neighbour, for each
+/// point of a tuple.
+const RANGE_NEIGHBORS_PER_MEMBER: usize = 4;
+
+/// One graph of a search.
+pub(super) struct Trial {
+    pub settings: GraphSettings,
+    /// Without edges where there is a factor.
+    pub graph: Graph,
+    pub factor: Option<Factor>,
+    /// The logarithm of the paper's W over this one.
+    pub log_divisor: f64,
+    /// Whether no other graph will be tried.
+    pub alone: bool,
+}
+
+impl Trial {
+    fn new(settings: GraphSettings, graph: Graph, alone: bool) -> Self {
+        Self {
+            settings,
+            graph,
+            factor: None,
+            log_divisor: 0.0,
+            alone,
+        }
+    }
+
+    pub(super) fn degrees(&self) -> Vec<f64> {
+        self.factor
+            .as_ref()
+            .map_or_else(|| self.graph.degrees(), Factor::degrees)
+    }
+}
+
+/// Takes a graph, and says whether to go on to the next.
+type Visit<'a> = &'a mut dyn FnMut(Trial) -> Result<ControlFlow<()>>;
+
+pub(super) fn for_each(scene: Scene, plan: &Plan, visit: Visit) -> Result<()> {
+    let base = GraphSettings {
+        localization: plan.localization,
+        ..GraphSettings::new(plan.method)
+    };
+    match (plan.method, plan.localization) {
+        (Method::LocalScaling, _) | (Method::Pairwise, Localization::LocalScaling) => {
+            locally_scaled_pairs(scene, base, visit)
+        }
+        (Method::Pairwise, _) => pairs(scene, plan, base, visit),
+        (method, _) => {
+            let base = GraphSettings {
+                dim: Some(plan.dim),
+                order: Some(plan.order),
+                ..base
+            };
+            match method {
+                Method::Curvature => curvatures(scene, plan, base, visit),
+                _ => tuples(scene, plan, base, visit),
+            }
+        }
+    }
+}
+
+fn locally_scaled_pairs(scene: Scene, base: GraphSettings, visit: Visit) -> Result<()> {
+    let counts = scales::neighbor_counts(scene);
+    let neighbors = scene.index.all_nearest(counts[0], scene.monitor)?;
+    let build = |count: usize| {
+        let graph = if base.localization == Localization::Neighbors {
+            local_scaling::build(
+                scene.points,
+                &neighbors,
+                count,
+                scene.settings.stages.kernel(),
+                scene.monitor,
+            )?
+        } else {
+            pairwise::build(
+                scene,
+                &Locality::local_scaling(scene, &neighbors, count, 2)?,
+            )?
+        };
+        Ok(Trial::new(
+            GraphSettings {
+                neighbors: Some(count),
+                ..base.clone()
+            },
+            graph,
+            counts.len() == 1,
+        ))
+    };
+    if let [count] = counts[..] {
+        // The neighbour table is as large as the graph, and the eigensolver needs the room.
+        let trial: Result<Trial> = build(count);
+        drop(neighbors);
+        return visit(trial?).map(drop);
+    }
+    until_break(counts.iter().copied().map(build), visit).map(drop)
+}
+
+fn pairs(scene: Scene, plan: &Plan, base: GraphSettings, visit: Visit) -> Result<()> {
+    let radii = scales::radii(scene, plan)?;
+    let count = (plan.localization == Localization::Neighbors).then_some(plan.neighbors);
+    let neighbors = count
+        .map(|count| scene.index.all_nearest(count, scene.monitor))
+        .transpose()?;
+    let build = |&radius: &f64| {
+        let locality = match &neighbors {
+            Some(neighbors) => {
+                Locality::nearest(scene.points, neighbors, plan.neighbors, Some(radius))
+            }
+            None => Locality::range(scene, radius)?,
+        };
+        let settings = GraphSettings {
+            neighbors: count,
+            radius: Some(radius * scene.points.unit()),
+            ..base.clone()
+        };
+        Ok(Trial::new(
+            settings,
+            pairwise::build(scene, &locality)?,
+            radii.len() == 1,
+        ))
+    };
+    until_break(radii.iter().map(build), visit).map(drop)
+}
+
+fn tuples(scene: Scene, plan: &Plan, mut base: GraphSettings, visit: Visit) -> Result<()> {
+    let (points, count) = (scene.points, plan.neighbors);
+    let mut radius = plan.radius;
+    let neighbors;
+    let locality = if plan.localization == Localization::Range {
+        let typical = scales::neighbor_distance(scene, RANGE_NEIGHBORS_PER_MEMBER * plan.order)?;
+        Locality::range(scene, *radius.get_or_insert(typical))?
+    } else {
+        neighbors = scene.index.all_nearest(count, scene.monitor)?;
+        base.neighbors = Some(count);
+        match plan.localization {
+            Localization::Neighbors => Locality::nearest(points, &neighbors, count, radius),
+            _ => Locality::local_scaling(scene, &neighbors, count, plan.order)?,
+        }
+    };
+    let tuples = Tuples::new(
+        scene,
+        &locality,
+        measure(scene, plan, &LeastSquares),
+        plan.budget,
+    );
+    base.radius = radius.map(|radius| radius * points.unit());
+    base.sampled_tuples = tuples.are_sampled().then_some(plan.budget);
+
+    let thicknesses = scales::thicknesses(scene, plan)?;
+    let entries: usize = (0..points.len())
+        .map(|point| locality.of(point).len())
+        .sum();
+    for shared in thicknesses.chunks((SHARED_WEIGHTS / entries.max(1)).max(1)) {
+        let trial = |(graph, thickness): (Result<Graph>, &f64)| {
+            let settings = GraphSettings {
+                thickness: Some(thickness * points.unit()),
+                ..base.clone()
+            };
+            Ok(Trial {
+                log_divisor: tuples.log_divisor(),
+                ..Trial::new(settings, graph?, thicknesses.len() == 1)
+            })
+        };
+        if until_break(tuples.graphs(shared)?.zip(shared).map(trial), visit)?.is_break() {
+            break;
+        }
+    }
+    Ok(())
+}
+
+fn curvatures(scene: Scene, plan: &Plan, mut base: GraphSettings, visit: Visit) -> Result<()> {
+    let curvatures =
+        Curvatures::measure(scene, measure(scene, plan, &PolarCurvature), plan.budget)?;
+    base.radius = Some(f64::INFINITY);
+    base.sampled_tuples = curvatures.sampled.then_some(plan.budget);
+    let thicknesses = scales::thicknesses(scene, plan)?;
+    let build = |&thickness: &f64| {
+        let settings = GraphSettings {
+            thickness: Some(thickness * scene.points.unit()),
+            ..base.clone()
+        };
+        let edgeless = Graph::from_rows(vec![0; scene.points.len() + 1], Vec::new(), Vec::new());
+        let factor = Some(curvatures.factor(scene, thickness)?);
+        Ok(Trial {
+            factor,
+            ..Trial::new(settings, edgeless, thicknesses.len() == 1)
+        })
+    };
+    until_break(thicknesses.iter().map(build), visit).map(drop)
+}
+
+fn measure<'a>(scene: Scene<'a>, plan: &Plan, default: &'a dyn Flatness) -> Measure<'a> {
+    let custom = scene.settings.stages.flatness.as_deref();
+    Measure {
+        points: scene.points,
+        custom,
+        default,
+        dim: plan.dim,
+        order: plan.order,
+    }
+}
+
+fn until_break(
+    trials: impl Iterator<Item = Result<Trial>>,
+    visit: Visit,
+) -> Result<ControlFlow<()>> {
+    for trial in trials {
+        if visit(trial?)?.is_break() {
+            return Ok(ControlFlow::Break(()));
+        }
+    }
+    Ok(ControlFlow::Continue(()))
+}
