@@ -3,6 +3,8 @@
 //! Sums keep a fixed number of lanes and use no fused operations, so every instruction set rounds
 //! alike.
 
+use pulp::{Simd, WithSimd};
+
 /// Partial sums kept side by side.
 const LANES: usize = 8;
 
@@ -40,4 +42,39 @@ fn sum_of(a: &[f64], b: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
     }
     let halves: [f64; 4] = std::array::from_fn(|lane| sums[lane] + sums[lane + 4]);
     (halves[0] + halves[2]) + (halves[1] + halves[3]) + in_order(a_rest, b_rest)
+}
+
+/// For each of the first `len` keys, how many of those are smaller. Both slices must be padded to
+/// a multiple of 64.
+///
+/// Written with explicit vectors, because the compiler vectorises the wrong one of the two loops.
+pub(crate) fn count_smaller(keys: &[i32], len: usize, counts: &mut [u32]) {
+    struct Count<'a>(&'a [i32], usize, &'a mut [u32]);
+
+    impl WithSimd for Count<'_> {
+        type Output = ();
+
+        #[inline(always)]
+        fn with_simd<S: Simd>(self, simd: S) {
+            /// Registers of keys that share each broadcast.
+            const GROUP: usize = 4;
+            let Self(keys, len, counts) = self;
+            let groups = S::as_simd_i32s(keys).0.as_chunks::<GROUP>().0.iter();
+            let groups = groups.zip(S::as_mut_simd_u32s(counts).0.as_chunks_mut::<GROUP>().0);
+            for (own, counts) in groups.take(len.div_ceil(GROUP * S::I32_LANES)) {
+                let mut sums = [simd.splat_u32s(0); GROUP];
+                for &other in &keys[..len] {
+                    let other = simd.splat_i32s(other);
+                    for (sum, &own) in sums.iter_mut().zip(own) {
+                        let is_smaller = simd.greater_than_i32s(own, other);
+                        let next = simd.add_u32s(*sum, simd.splat_u32s(1));
+                        *sum = simd.select_u32s(is_smaller, next, *sum);
+                    }
+                }
+                *counts = sums;
+            }
+        }
+    }
+
+    pulp::Arch::new().dispatch(Count(keys, len, counts));
 }

@@ -39,7 +39,7 @@ pub(super) struct Stopping {
 
 impl Stopping {
     pub(super) const ROUGH: Self = Self {
-        tolerance: 0.07,
+        tolerance: 0.1,
         iterations: 40,
     };
 }

@@ -15,9 +15,6 @@ const MAX_COARSE_STEPS: usize = 3;
 /// The steps on a coarse level may together cost this share of a visit to the level above, which
 /// keeps a whole cycle linear in the size of the graph.
 const COARSE_WORK_SHARE: f64 = 0.8;
-/// Vectors that are constant on aggregates overstate the energy of smooth ones, so that coarse
-/// corrections fall short. This makes up for part of it.
-const OVERCORRECTION: f64 = 1.4;
 
 pub(super) struct Multigrid<'a> {
     levels: Vec<Laplacian<'a>>,
@@ -102,7 +99,7 @@ impl<'a> Multigrid<'a> {
                 scratch,
                 monitor,
                 #[inline(always)]
-                |point, entry| entry + self.prolonged(depth, &correction, point) * OVERCORRECTION,
+                |point, entry| entry + self.prolonged(depth, &correction, point),
             )?;
         }
         panel::update(

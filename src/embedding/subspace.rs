@@ -8,6 +8,8 @@ use crate::progress::Monitor;
 
 /// Rows worked on at a time, so that a strip of every panel stays in cache.
 const STRIP: usize = 128;
+/// Rows that share one load of a tile.
+const ROWS_AT_ONCE: usize = 4;
 /// A vector with less than this share of its squared length outside the others is dropped.
 const DEPENDENT: f64 = 1e-13;
 
@@ -104,11 +106,12 @@ pub(super) fn recombine(
             for start in (0..len).step_by(STRIP) {
                 let strip = start..(start + STRIP).min(len);
                 for (output, terms) in outputs.iter_mut().zip(&terms) {
-                    output.fill(Lanes::default());
-                    for &(input, [a, b, c, d]) in terms {
-                        for (sum, x) in output.iter_mut().zip(&panels[input][strip.clone()]) {
-                            *sum += (a * x.0[0] + b * x.0[1]) + (c * x.0[2] + d * x.0[3]);
-                        }
+                    let (groups, rest) = output[..strip.len()].as_chunks_mut::<ROWS_AT_ONCE>();
+                    for (group, sums) in groups.iter_mut().enumerate() {
+                        *sums = combine(&panels, start + group * ROWS_AT_ONCE, terms);
+                    }
+                    for (row, sum) in (strip.end - rest.len()..).zip(rest) {
+                        [*sum] = combine(&panels, row, terms);
                     }
                 }
                 for (panel, output) in panels[first..].iter_mut().zip(&outputs) {
@@ -118,6 +121,23 @@ pub(super) fn recombine(
         },
     )?;
     Ok(())
+}
+
+/// A few rows of one output panel, summed in registers.
+#[inline(always)]
+fn combine<const ROWS: usize>(
+    panels: &[&mut [Lanes]],
+    start: usize,
+    terms: &[(usize, Tile)],
+) -> [Lanes; ROWS] {
+    let mut sums = [Lanes::default(); ROWS];
+    for &(input, [a, b, c, d]) in terms {
+        let rows = &panels[input][start..start + ROWS];
+        for (sum, x) in sums.iter_mut().zip(rows) {
+            *sum += (a * x.0[0] + b * x.0[1]) + (c * x.0[2] + d * x.0[3]);
+        }
+    }
+    sums
 }
 
 /// The upper triangular matrix that makes vectors with these inner products orthonormal, with a

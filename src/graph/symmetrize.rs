@@ -49,9 +49,13 @@ impl Graph {
                 || {
                     for (point, (sums, length)) in rows {
                         let (targets, weights) = row(point);
+                        // A loop of its own, so that no branch waits for a lookup.
+                        for (sum, &target) in sums.iter_mut().zip(targets) {
+                            *sum = weight_of(point as u32, row(target as usize));
+                        }
                         for ((sum, &target), &weight) in sums.iter_mut().zip(targets).zip(weights) {
+                            let back = std::mem::take(sum);
                             if weight > 0.0 {
-                                let back = weight_of(point as u32, row(target as usize));
                                 *sum = (weight + back).min(f32::MAX);
                                 *length += 1;
                                 if back == 0.0 {
@@ -104,8 +108,22 @@ impl Graph {
 /// The weight that a row gives `point`, or zero. A scan without branches, so that it vectorises.
 #[inline(always)]
 fn weight_of(point: u32, (targets, weights): (&[u32], &[f32])) -> f32 {
-    let entries = targets.iter().zip(weights);
-    f32::from_bits(entries.fold(0, |bits, (&target, weight)| {
-        bits | (weight.to_bits() & u32::from(target == point).wrapping_neg())
-    }))
+    const LANES: usize = 8;
+    let masked =
+        |target: u32, weight: f32| weight.to_bits() & u32::from(target == point).wrapping_neg();
+    let (Some(last_targets), Some(last_weights)) =
+        (targets.last_chunk::<LANES>(), weights.last_chunk::<LANES>())
+    else {
+        let entries = targets.iter().zip(weights);
+        return f32::from_bits(entries.fold(0, |bits, (&t, &w)| bits | masked(t, w)));
+    };
+    // The last chunk may overlap the one before, which spares a loop over the remainder.
+    let mut bits: [u32; LANES] = std::array::from_fn(|k| masked(last_targets[k], last_weights[k]));
+    let chunks = targets.as_chunks::<LANES>().0.iter();
+    for (targets, weights) in chunks.zip(weights.as_chunks::<LANES>().0) {
+        for lane in 0..LANES {
+            bits[lane] |= masked(targets[lane], weights[lane]);
+        }
+    }
+    f32::from_bits(bits.into_iter().fold(0, |all, lane| all | lane))
 }

@@ -2,18 +2,18 @@
 
 use super::shortlist::Candidate;
 use crate::points::order::LEAF;
+use crate::simd::count_smaller;
 
 const SLOT_BITS: u32 = 9;
 /// The most candidates. Counting ranks is quadratic, and loses to a comparison sort beyond this.
 pub(super) const CAPACITY: usize = 1 << SLOT_BITS;
-/// Keys whose ranks are counted side by side.
-const LANES: usize = 32;
 
 pub(super) struct Ranking {
     len: usize,
     distances: [f64; CAPACITY],
     points: [u32; CAPACITY],
     keys: [i32; CAPACITY],
+    ranks: [u32; CAPACITY],
     sorted: [Candidate; CAPACITY],
 }
 
@@ -24,6 +24,7 @@ impl Ranking {
             distances: [0.0; CAPACITY],
             points: [0; CAPACITY],
             keys: [0; CAPACITY],
+            ranks: [0; CAPACITY],
             sorted: [Candidate::default(); CAPACITY],
         }
     }
@@ -92,20 +93,12 @@ impl Ranking {
             let bits = ((1.0 + distance * scale) as f32).to_bits();
             *key = (bits << SLOT_BITS | slot as u32) as i32;
         }
-        let groups = self.keys.as_chunks::<LANES>().0;
-        for (group, keys) in groups[..len.div_ceil(LANES)].iter().enumerate() {
-            let mut ranks = [0u32; LANES];
-            for &other in &self.keys[..len] {
-                for lane in 0..LANES {
-                    ranks[lane] += u32::from(other < keys[lane]);
-                }
-            }
-            for (slot, &rank) in (group * LANES..len).zip(&ranks) {
-                self.sorted[rank as usize % CAPACITY] = Candidate {
-                    distance: self.distances[slot % CAPACITY],
-                    point: self.points[slot % CAPACITY],
-                };
-            }
+        count_smaller(&self.keys, len, &mut self.ranks);
+        for (slot, &rank) in self.ranks[..len].iter().enumerate() {
+            self.sorted[rank as usize % CAPACITY] = Candidate {
+                distance: self.distances[slot],
+                point: self.points[slot],
+            };
         }
         let sorted = &mut self.sorted[..len];
         if !sorted.is_sorted_by(|a, b| a.distance < b.distance) {

@@ -13,7 +13,9 @@ use crate::simd::{dot, squared_distance};
 /// Rounds of one run. Embeddings with real clusters need a handful.
 const MAX_ROUNDS: usize = 100;
 /// A run ends once a round gains less than this share of the cost.
-const LEAST_GAIN: f64 = 1e-4;
+const LEAST_GAIN: f64 = 1e-3;
+/// Centres whose distances from a row are summed side by side.
+const GROUP: usize = 8;
 /// The most runs allowed.
 const MAX_RUNS: usize = 1_000;
 
@@ -176,7 +178,7 @@ fn lloyd(rows: &Rows, mut centres: Rows<'static>, monitor: &Monitor) -> Result<O
     let mut members = vec![Member::default(); rows.len()];
     let (mut last_cost, mut round) = (f64::INFINITY, 0);
     loop {
-        let safe = safe_distances(&centres);
+        let (safe, transposed) = (safe_distances(&centres), transposed(&centres));
         rows.visit(
             &mut members,
             monitor,
@@ -186,13 +188,17 @@ fn lloyd(rows: &Rows, mut centres: Rows<'static>, monitor: &Monitor) -> Result<O
                 if member.distance <= safe[member.label as usize] {
                     return;
                 }
-                for label in 0..clusters {
-                    let distance = squared_distance(row, centres.row(label));
-                    if distance < member.distance {
-                        *member = Member {
-                            label: label as u32,
-                            distance,
-                        };
+                for (group, columns) in transposed.chunks_exact(row.len()).enumerate() {
+                    let mut distances = [0.0; GROUP];
+                    for (centres, x) in columns.iter().zip(row) {
+                        for lane in 0..GROUP {
+                            distances[lane] += (centres[lane] - x) * (centres[lane] - x);
+                        }
+                    }
+                    for (label, distance) in ((group * GROUP) as u32..).zip(distances) {
+                        if distance < member.distance {
+                            *member = Member { label, distance };
+                        }
                     }
                 }
             },
@@ -213,6 +219,22 @@ fn lloyd(rows: &Rows, mut centres: Rows<'static>, monitor: &Monitor) -> Result<O
         (centres, last_cost) = (rows.centres(&labels, clusters), cost);
         monitor.advance(1)?;
     }
+}
+
+/// For each group of centres and each column, their entries side by side. Unused places lie at
+/// infinity.
+fn transposed(centres: &Rows) -> Vec<[f64; GROUP]> {
+    let columns = centres.columns();
+    let mut table = vec![[f64::INFINITY; GROUP]; centres.len().div_ceil(GROUP) * columns];
+    for centre in 0..centres.len() {
+        for (entries, &x) in table[centre / GROUP * columns..]
+            .iter_mut()
+            .zip(centres.row(centre))
+        {
+            entries[centre % GROUP] = x;
+        }
+    }
+    table
 }
 
 /// The squared distance from each centre within which no other centre can be nearer.
