@@ -3,6 +3,7 @@
 mod args;
 mod cluster;
 mod console;
+mod estimate;
 mod failure;
 mod generate;
 mod plot;
@@ -21,6 +22,7 @@ use failure::Failure;
 fn main() -> ExitCode {
     let outcome = match Command::parse() {
         Command::Cluster(args) => cluster::run(&args),
+        Command::Estimate(args) => estimate::run(&args),
         Command::Generate(args) => generate::run(&args),
     };
     let (message, status) = match outcome {

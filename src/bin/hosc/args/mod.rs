@@ -28,6 +28,7 @@ const MAX_THREADS: usize = 1024;
 Examples:
   hosc generate spirals > points.csv
   hosc cluster points.csv --plot clusters.svg > labels.csv
+  hosc estimate points.csv
 
 Exit status: 0 done, 1 bad input or failed run, 2 bad usage."
 )]
@@ -43,6 +44,13 @@ Examples:
   hosc cluster survey.csv --columns east,north,depth --id name --add confidence
   hosc generate circles | hosc cluster - --method tuples --truth label")]
     Cluster(Box<Cluster>),
+
+    /// Print the dimension, jitter and number of clusters of a file as JSON
+    #[command(after_help = "\
+Examples:
+  hosc estimate points.csv
+  hosc estimate tracks.npy --plot curves.svg")]
+    Estimate(Estimate),
 
     /// Write labelled sample points as CSV
     #[command(after_help = "\
@@ -94,6 +102,22 @@ pub enum Extra {
     #[value(alias = "outlier_score")]
     OutlierScore,
     Embedding,
+}
+
+#[derive(Args)]
+pub struct Estimate {
+    #[command(flatten)]
+    pub input: Input,
+
+    /// Write the JSON to this file, not to standard output
+    #[arg(short, long, value_name = "FILE", help_heading = "Writing")]
+    pub output: Option<PathBuf>,
+    /// Draw the correlation curves that the estimates are read from
+    #[arg(long, value_name = "FILE.svg", value_parser = values::svg_path, help_heading = "Writing")]
+    pub plot: Option<PathBuf>,
+
+    #[command(flatten)]
+    pub run: Run,
 }
 
 #[derive(Args)]

@@ -1,11 +1,13 @@
 //! Pictures as SVG.
 
+mod curves;
 mod frame;
 mod projection;
 mod scatter;
 mod spectrum;
 
 use hosc::Hosc;
+use hosc::paper::Estimate;
 
 use crate::console::counted;
 use crate::failure::Result;
@@ -28,5 +30,26 @@ pub fn clusters(file: &str, table: &Table, model: &Hosc, standardize: bool) -> R
         spectrum::draw(&lower, model.eigenvalues(), sizes.len())?;
         Ok(scatter::draw(&left, &projection, model.labels())?
             + &scatter::legend(&upper, &sizes, outliers)?)
+    })
+}
+
+/// The correlation curves, with the estimates marked.
+pub fn curves(file: &str, estimate: &Estimate) -> Result<String> {
+    let title = format!("dimension {}, jitter {:.2e}", estimate.dim, estimate.jitter);
+    let panels = 1 + usize::from(estimate.multiway.is_some());
+    frame::picture((550 * panels as u32, 500), file, &title, |area| {
+        let areas = area.split_evenly((1, panels));
+        let slope = Some(estimate.dim);
+        curves::draw(
+            &areas[0],
+            &estimate.pairwise,
+            curves::PAIRWISE,
+            estimate.jitter,
+            slope,
+        )?;
+        if let Some(curve) = &estimate.multiway {
+            curves::draw(&areas[1], curve, curves::MULTIWAY, estimate.jitter, None)?;
+        }
+        Ok(String::new())
     })
 }

@@ -181,7 +181,8 @@ impl Selection {
 }
 
 pub fn is_reserved(name: &str) -> bool {
-    RESERVED.iter().any(|word| name.eq_ignore_ascii_case(word))
+    let name = name.to_ascii_lowercase();
+    RESERVED.contains(&name.as_str()) || name.ends_with("_id") || name.ends_with(" id")
 }
 
 fn position(word: &str, columns: &[Column]) -> Option<usize> {

@@ -53,7 +53,7 @@ fn digits_in_numbers(records: &[Record]) -> usize {
         .filter(|record| record.width() > 1 && !record.is_marked);
     let numbers = split
         .flat_map(Record::cells)
-        .filter(|cell| look(cell) == Look::Number);
+        .filter(|cell| matches!(look(cell), Look::Number | Look::Decorated));
     numbers
         .map(|cell| cell.bytes().filter(u8::is_ascii_digit).count())
         .sum()
@@ -66,6 +66,31 @@ fn most(records: &[Record], test: impl Fn(&Record) -> bool) -> bool {
         .iter()
         .filter(|record| !record.is_marked && record.cells().any(has_digit));
     2 * rows.clone().filter(|record| test(record)).count() > rows.count()
+}
+
+/// Refuses `0,05,1,25`: integers, where only every second one has leading zeros.
+pub fn check_commas(rows: &[Record]) -> Result<()> {
+    let is_padded = |cell: &str| cell.len() > 1 && cell.starts_with('0');
+    let is_pairs = |row: &Record| {
+        row.width().is_multiple_of(2)
+            && row
+                .cells()
+                .step_by(2)
+                .all(|cell| cell.parse::<i64>().is_ok() && !is_padded(cell))
+            && row
+                .cells()
+                .skip(1)
+                .step_by(2)
+                .all(|cell| cell.bytes().all(|byte| byte.is_ascii_digit()))
+    };
+    match rows.iter().find(|row| row.cells().any(is_padded)) {
+        Some(row) if rows.iter().all(is_pairs) => Err(Failure::Run(format!(
+            "line {}: the commas may be decimal marks: pass --delimiter comma if they are not, or \
+             save the file with another delimiter and name it",
+            row.line
+        ))),
+        _ => Ok(()),
+    }
 }
 
 /// The decimal mark of the given columns, or none while they show only integers.

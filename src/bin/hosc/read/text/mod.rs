@@ -2,10 +2,12 @@
 
 mod body;
 mod dialect;
+mod header;
 mod layout;
 mod lines;
 mod number;
 mod records;
+mod shape;
 
 use std::io::{BufRead, Read};
 
@@ -56,6 +58,9 @@ pub fn read(mut source: Box<dyn BufRead>, request: Request) -> Result<Table> {
     let Some(first_line) = rows.first().map(|row| row.line) else {
         fail!("there are no points in it");
     };
+    if input.delimiter.is_none() && delimiter == Delimiter::Comma && layout.header_line.is_none() {
+        dialect::check_commas(rows)?;
+    }
     let collector = Collector::new(&layout.columns, request)?;
     let decimal = match input.decimal {
         None => dialect::decimal(rows, &collector.selection.coordinates, delimiter)?,

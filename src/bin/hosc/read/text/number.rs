@@ -13,6 +13,9 @@ const GROUP_MARKS: [char; 7] = [' ', '\u{A0}', '\u{2009}', '\u{202F}', '\'', '�
 const MINUS_SIGNS: [char; 6] = ['−', '–', '‐', '‑', '‒', '－'];
 /// What spreadsheets and people put beside a number.
 const DECORATIONS: &str = "$€£¥₹%‰°<>≤≥~≈()=\"' \u{A0}\u{202F}";
+const UNITS: [&str; 16] = [
+    "nm", "um", "µm", "mm", "cm", "m", "km", "in", "ft", "px", "ms", "s", "g", "kg", "deg", "rad",
+];
 /// More digits than this say nothing that an `f64` can hold, even written without an exponent.
 const MAX_NUMBER_BYTES: usize = 1100;
 
@@ -40,9 +43,13 @@ pub fn look(cell: &str) -> Look {
     }
     let bare = cell.trim_matches(|c| DECORATIONS.contains(c) || c == '-');
     let digits = bare.trim_end_matches(char::is_alphabetic);
-    // "12 mm" and "1.5m" are measurements, where "12b" is a name.
-    let has_unit = bare[digits.len()..].chars().count() <= 3 && digits.contains(['.', ',', ' ']);
-    if is_number(bare) || (has_unit && is_number(digits.trim_end())) {
+    let unit = &bare[digits.len()..];
+    // "12 mm" and "1.5x" are measurements, where "12b" is a name and "12 Mar" a date.
+    let has_unit = UNITS.contains(&unit) || (unit.len() <= 3 && digits.contains(['.', ',']));
+    let in_other_script = !cell.is_ascii()
+        && cell.chars().any(char::is_numeric)
+        && cell.chars().all(|c| c.is_numeric() || "．－.-".contains(c));
+    if is_number(bare) || (has_unit && is_number(digits.trim_end())) || in_other_script {
         Look::Decorated
     } else {
         Look::Text
