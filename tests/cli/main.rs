@@ -1,0 +1,9 @@
+//! The `hosc` command, run as a user runs it.
+
+mod binary;
+mod fuzz;
+mod limits;
+mod plots;
+mod support;
+mod text;
+mod writing;
