@@ -1,6 +1,7 @@
 //! The `hosc` command, run as a user runs it.
 
 mod binary;
+mod fitting;
 mod fuzz;
 mod limits;
 mod plots;

@@ -109,10 +109,17 @@ impl From<Error> for Failure {
                 needed,
                 found,
                 ..
-            } if SETTINGS.contains(&what) => Self::Run(format!(
-                "{} needs {needed} distinct points and there are {found}: lower it or add points",
-                flag(what)
-            )),
+            } => {
+                let remedy = if SETTINGS.contains(&what) {
+                    "lower it or add points"
+                } else {
+                    "add points"
+                };
+                Self::Run(format!(
+                    "{} needs {needed} distinct points and the input has {found}: {remedy}",
+                    flag(what)
+                ))
+            }
             Error::TooManyClusters {
                 clusters, distinct, ..
             } => Self::Run(format!(

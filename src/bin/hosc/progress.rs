@@ -96,9 +96,9 @@ impl Watch {
                     .expect("the templates are valid")
                     .progress_chars("=> "),
             );
+            bar.set_message(stage.to_string());
             bar.set_position(0);
             bar.set_length(total as u64);
-            bar.set_message(stage.to_string());
             bar.enable_steady_tick(BAR_TICK);
         }
         bar.set_position(done as u64);
