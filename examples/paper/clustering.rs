@@ -1,8 +1,10 @@
 //! Two lines (sections 1.3.2 and 2), the shapes of section 3.1, and crossing curves (section 2.3).
 
+use std::f64::consts::PI;
+
 use hosc::metrics::misclassification_rate;
 use hosc::ndarray::{Array2, ArrayView2};
-use hosc::synthetic::{Scene, Shape, Surface};
+use hosc::synthetic::{Scene, Shape};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
@@ -36,54 +38,95 @@ pub fn lines() -> Result<()> {
 
 pub fn shapes() -> Result<()> {
     start("shape");
-    let reported = "HOSC right";
-    let even = |_| Ok(even_circles());
+    let reported = "SC fails, HOSC right";
+    let three = |_| Ok(even_circles(&[0.35, 0.4, 0.45], 50));
     compare(
-        "three circles, 180 evenly spaced points",
-        "SC fails, HOSC right",
+        "three circles, 150 evenly spaced points",
+        reported,
         3,
         1,
-        even,
+        three,
     )?;
-    let wide = Scene::new([0.35, 0.4, 0.45].map(|radius| Surface::circle([0.5; 2], radius)));
-    compare_on(
-        "the same circles, random points",
+    let two = |_| Ok(even_circles(&[0.43, 0.45], 100));
+    compare(
+        "two circles, 200 evenly spaced points",
         "not run",
-        wide.points(180),
+        2,
+        1,
+        two,
     )?;
-    for (shape, points) in [
-        (Shape::Moons, 300),
-        (Shape::Spirals, 800),
-        (Shape::SphereEllipsoid, 1000),
+    let moons = |_| {
+        Ok(even(2, 50, |moon, t| {
+            let (side, (sin, cos)) = ([1.0, -1.0][moon], (PI * t).sin_cos());
+            [side * (0.3 * cos - 0.15), side * (0.3 * sin - 0.14)]
+        }))
+    };
+    compare(
+        "two moons, 100 evenly spaced points",
+        "HOSC right",
+        2,
+        1,
+        moons,
+    )?;
+    for (shape, points, reported) in [
+        (Shape::Circles, 900, reported),
+        (Shape::Moons, 300, "HOSC right"),
+        (Shape::SphereEllipsoid, 1000, "HOSC right"),
+        (Shape::Lines, 300, "not run"),
     ] {
         compare_on(
-            &format!("`{shape}`, {points} points"),
+            &format!("`{shape}`, {points} random points"),
             reported,
             shape.scene().points(points),
         )?;
     }
-    compare_on("`circles`, 900 points", "not run", Shape::Circles.scene())
+    Ok(())
 }
 
 pub fn crossing() -> Result<()> {
     start("perpendicular curves");
+    let reported = "SC fails, HOSC right";
+    let arcs = |_| {
+        Ok(even(2, 100, |arc, t| {
+            let (along, across) = (t - 0.505, 0.3 * (t - 0.505).powi(2));
+            [[along, across], [across, along]][arc]
+        }))
+    };
+    compare(
+        "two parabolas, 200 evenly spaced points",
+        reported,
+        2,
+        1,
+        arcs,
+    )?;
     for shape in [Shape::CrossingLines, Shape::CrossingCircles] {
         compare_on(
-            &format!("`{shape}`, 400 points"),
-            "SC fails, HOSC right",
+            &format!("`{shape}`, 400 random points"),
+            reported,
             shape.scene().points(400),
         )?;
     }
     Ok(())
 }
 
-/// Three concentric circles. On the outer one, the points are as far apart as the circles.
-pub fn even_circles() -> Labelled {
-    let points = Array2::from_shape_fn((180, 2), |(point, column)| {
-        let (radius, turn) = ([0.35, 0.4, 0.45][point / 60], (point % 60) as f64 / 60.0);
-        0.5 + radius * <[f64; 2]>::from((std::f64::consts::TAU * turn).sin_cos())[column]
-    });
-    (points, (0..180).map(|point| Some(point / 60)).collect())
+/// Concentric circles, turned against each other so that their points do not line up.
+pub fn even_circles(radii: &[f64], each: usize) -> Labelled {
+    even(radii.len(), each, |circle, t| {
+        let (sin, cos) = (2.0 * PI * (t + 0.37 * circle as f64 / each as f64)).sin_cos();
+        [0.5 + radii[circle] * cos, 0.5 + radii[circle] * sin]
+    })
+}
+
+/// Points at even steps of the parameter of each of some plane curves.
+fn even(curves: usize, each: usize, curve: impl Fn(usize, f64) -> [f64; 2]) -> Labelled {
+    let coordinate = |(point, column): (usize, usize)| {
+        curve(point / each, (point % each) as f64 / each as f64)[column]
+    };
+    let points = Array2::from_shape_fn((curves * each, 2), coordinate);
+    (
+        points,
+        (0..curves * each).map(|point| Some(point / each)).collect(),
+    )
 }
 
 fn start(subject: &str) {

@@ -35,7 +35,9 @@ pub fn run() -> Result<()> {
                 .n_clusters();
             by_curves.push((estimate.dim, estimate.jitter, clusters));
             let model = Hosc::builder().fit(&points)?;
-            by_default.push((model.dim(), model.jitter(), model.n_clusters()));
+            // The model's jitter is a standard deviation, and τ the radius of a uniform tube.
+            let radius = model.jitter() * ((points.ncols() - model.dim() + 2) as f64).sqrt();
+            by_default.push((model.dim(), radius, model.n_clusters()));
         }
         row([
             &jitter.to_string(),

@@ -2,10 +2,11 @@
 
 use hosc::{Hosc, HoscBuilder, Localization, Method};
 
-pub const NAMES: [&str; 4] = ["SC-NJW", "SC-LS", "HOSC", "default"];
+pub const NAMES: [&str; 5] = ["SC-NJW", "SC-LS", "HOSC", "HOSC+", "default"];
 
-/// In the order of [`NAMES`]. All are told K, and HOSC also d.
-pub fn all(clusters: usize, dim: usize) -> [HoscBuilder; 4] {
+/// In the order of [`NAMES`]. All are told K, and HOSC also d. HOSC+ is not the paper's: it has
+/// twice the neighbours and two more points in a tuple.
+pub fn all(clusters: usize, dim: usize) -> [HoscBuilder; 5] {
     let base = Hosc::builder().clusters(clusters);
     [
         base.clone().method(Method::Pairwise),
@@ -13,6 +14,12 @@ pub fn all(clusters: usize, dim: usize) -> [HoscBuilder; 4] {
             .method(Method::Pairwise)
             .localization(Localization::LocalScaling),
         base.clone().method(Method::Tuples).dim(dim).neighbors(10),
+        base.clone()
+            .method(Method::Tuples)
+            .dim(dim)
+            .neighbors(20)
+            .order(dim + 4)
+            .tuple_budget(1000),
         base,
     ]
 }

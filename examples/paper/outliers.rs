@@ -12,17 +12,15 @@ use crate::{Result, clustering, header, methods, row};
 
 const DRAWS: u64 = 100;
 
+/// Places in `methods::NAMES`: all but HOSC+.
+const COMPARED: [usize; 4] = [0, 1, 2, 4];
+
 pub fn run() -> Result<()> {
     println!(
         "Percent of the outliers found: the mean of {DRAWS} draws of them around fixed clusters.\n"
     );
-    header(
-        &[
-            &["clusters", "outliers", "the paper: SC, HOSC"],
-            &methods::NAMES[..],
-        ]
-        .concat(),
-    );
+    let names = COMPARED.map(|method| methods::NAMES[method]);
+    header(&[&["clusters", "outliers", "the paper: SC, HOSC"], &names[..]].concat());
     let drawn = |shape: Shape| {
         shape
             .scene()
@@ -32,8 +30,8 @@ pub fn run() -> Result<()> {
     };
     for (name, inliers, clusters, share, reported) in [
         (
-            "three circles, 180 evenly spaced points",
-            clustering::even_circles().0,
+            "three circles, 150 evenly spaced points",
+            clustering::even_circles(&[0.35, 0.4, 0.45], 50).0,
             3,
             1.0 / 3.0,
             "58.1, 67.7",
@@ -60,8 +58,10 @@ pub fn run() -> Result<()> {
             format!("{:.0}%", 100.0 * share),
             reported.to_owned(),
         ];
-        for method in methods::all(clusters, 1) {
-            let method = method.outliers(Outliers::Fraction(share));
+        for method in COMPARED {
+            let method = methods::all(clusters, 1)[method]
+                .clone()
+                .outliers(Outliers::Fraction(share));
             let recall = |seed| -> Result<f64> {
                 let mut generator = Xoshiro256PlusPlus::seed_from_u64(seed);
                 let clutter = Array2::from_shape_simple_fn((count, 2), || generator.random());

@@ -11,6 +11,7 @@ use rayon::prelude::*;
 
 use crate::{Result, header, plot, row};
 
+const SIZES: [usize; 5] = [200, 600, 2_000, 6_000, 20_000];
 const OUTER_RADIUS: f64 = 0.45;
 /// The widest gap tried, and the ratio of each to the next.
 const WIDEST: f64 = 0.4;
@@ -18,10 +19,13 @@ const RATIO: f64 = std::f64::consts::SQRT_2;
 const NARROWEST_RUNG: i32 = 60;
 /// A draw is resolved if no more than this share of its points is mislabelled.
 const TOLERANCE: f64 = 0.01;
-/// The high order, about log N, and the neighbours and sampled tuples that go with it.
+/// The high order, about log N, with its neighbours for curves and surfaces and its sampled tuples.
 const HIGH_ORDER: usize = 8;
-const HIGH_NEIGHBORS: usize = 40;
+const HIGH_NEIGHBORS: [usize; 2] = [40, 30];
 const HIGH_BUDGET: usize = 1_000;
+
+/// The gap over η. It did best of a few values tried on one draw of each shape.
+const GAP_OVER_THICKNESS: f64 = 35.0;
 
 const METHODS: [&str; 4] = ["SC", "HOSC, m = d + 2", "HOSC, m = 8", "default"];
 
@@ -37,20 +41,9 @@ pub struct Series {
 pub fn run(plot_file: Option<&str>) -> Result<()> {
     println!("The smallest gap resolved (at most 1% mislabelled) on nine draws of ten.");
     let mut panels = Vec::new();
-    for (shape, dim, sizes) in [
-        (
-            "two concentric circles",
-            1,
-            [100, 300, 1_000, 3_000, 10_000],
-        ),
-        (
-            "two concentric spheres",
-            2,
-            [200, 600, 2_000, 6_000, 20_000],
-        ),
-    ] {
+    for (shape, dim) in [("two concentric circles", 1), ("two concentric spheres", 2)] {
         println!();
-        let columns = sizes.map(|points| format!("N = {points}"));
+        let columns = SIZES.map(|points| format!("N = {points}"));
         header(
             &[
                 &[shape],
@@ -62,7 +55,7 @@ pub fn run(plot_file: Option<&str>) -> Result<()> {
         let mut panel = Vec::new();
         for (number, method) in METHODS.into_iter().enumerate() {
             let (mut gaps, mut cells, mut rung) = (Vec::new(), vec![method.to_owned()], 0);
-            for points in sizes {
+            for points in SIZES {
                 let found = narrowest(rung, |gap, seed| resolves(number, dim, points, gap, seed))?;
                 rung = found.unwrap_or(0);
                 gaps.extend(found.map(|rung| (points, gap(rung))));
@@ -83,18 +76,22 @@ pub fn run(plot_file: Option<&str>) -> Result<()> {
 
 fn builder(method: usize, dim: usize, gap: f64) -> HoscBuilder {
     let base = Hosc::builder().clusters(2);
-    let tuples = base.clone().method(Method::Tuples).kernel(Simple).dim(dim);
+    let tuples = base
+        .clone()
+        .method(Method::Tuples)
+        .kernel(Simple)
+        .dim(dim)
+        .thickness(gap / GAP_OVER_THICKNESS);
     match method {
         0 => base
             .method(Method::Pairwise)
             .kernel(Simple)
             .radius(0.999 * gap),
-        1 => tuples.neighbors(10 * dim).thickness(gap / 30.0),
+        1 => tuples.neighbors(20),
         2 => tuples
             .order(HIGH_ORDER)
-            .neighbors(HIGH_NEIGHBORS)
-            .tuple_budget(HIGH_BUDGET)
-            .thickness(gap / 12.0),
+            .neighbors(HIGH_NEIGHBORS[dim - 1])
+            .tuple_budget(HIGH_BUDGET),
         _ => base,
     }
 }

@@ -38,7 +38,7 @@ impl Curvatures {
     pub(crate) fn measure(scene: Scene, measure: Measure, budget: usize) -> Result<Self> {
         let (len, size) = (scene.points.len(), measure.order - 1);
         let mut subsets = Subsets::new(len, size, budget, random::stream(scene.settings.seed, 0));
-        let (columns, remedy) = (subsets.count(), "lower tuple_budget");
+        let (columns, remedy) = (subsets.count(), "lower `tuple_budget`");
         limits::check(
             "the tuples of the curvature method",
             columns,

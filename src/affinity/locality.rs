@@ -51,7 +51,8 @@ impl<'a> Locality<'a> {
     pub(crate) fn range(scene: Scene<'a>, radius: f64) -> Result<Self> {
         let mut locality = Self::unlisted(scene.points, Scale::Global(radius));
         let farthest = radius * reach(scene)?;
-        if farthest.is_finite() {
+        // A search past the diagonal of the internal frame visits every pair.
+        if farthest < 2.0 * (scene.points.columns() as f64).sqrt() {
             let mut lists = scene.index.all_within(farthest, scene.monitor)?;
             lists.par_iter_mut().for_each(|list| list.sort_unstable());
             locality.members = Members::Reached(lists);
@@ -94,7 +95,8 @@ impl<'a> Locality<'a> {
     /// Lists the members by visiting every pair.
     fn scan(&mut self, scene: Scene, order: usize) -> Result<()> {
         let (len, reach) = (self.points.len(), reach(scene)?);
-        let remedy = "localise by neighbors, or by a finite radius and a kernel of finite reach";
+        let remedy =
+            "localise by `neighbors`, or by a smaller `radius` and a kernel of finite reach";
         limits::check(
             "the points of a variant that visits every pair",
             len,

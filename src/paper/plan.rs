@@ -2,12 +2,17 @@
 
 use super::{estimate, theory};
 use crate::error::{Error, Result};
+use crate::limits;
 use crate::options::{Localization, Method, Outliers};
 use crate::scene::Scene;
 use crate::settings::Settings;
 
 /// ℓ in the paper's experiments on real data.
 const NEIGHBORS: usize = 20;
+/// The top-down method counts eigenvalues, which needs clusters with no link at all between them.
+/// At m = d + 2 any tuple with two nearly equal points is such a link, so its m is this much over d.
+const TOP_DOWN_ORDER: usize = 5;
+const TOP_DOWN_NEIGHBORS: usize = 30;
 /// Tuples of one point: all those of 20 neighbours up to m = 5.
 const TUPLES_PER_POINT: usize = 5_000;
 /// Columns of spectral curvature clustering for each cluster, as its authors advise, and their
@@ -78,14 +83,22 @@ impl Plan {
                 Some(dim) => dim,
                 None => highest_dim(scene, estimate::dim(points, settings.seed, scene.monitor)?),
             };
-            (dim, settings.order.unwrap_or(settings.least_order(dim)))
+            (
+                dim,
+                settings.order.unwrap_or_else(|| default_order(scene, dim)),
+            )
         };
-        crate::limits::check("order", order, crate::limits::ORDER, "lower dim")?;
+        limits::check("order", order, limits::ORDER, "lower `dim`")?;
 
         let localization = localization(settings);
+        let usual = if method == Method::TopDown {
+            TOP_DOWN_NEIGHBORS
+        } else {
+            NEIGHBORS
+        };
         let neighbors = settings
             .neighbors
-            .unwrap_or(NEIGHBORS.max(2 * (order - 1)))
+            .unwrap_or(usual.max(2 * (order - 1)))
             .min(len - 1);
         if localization == Localization::Neighbors && neighbors < order - 1 {
             return Err(Error::invalid(
@@ -125,6 +138,20 @@ impl Plan {
             whole,
         })
     }
+}
+
+fn default_order(scene: Scene, dim: usize) -> usize {
+    let settings = scene.settings;
+    let room = settings
+        .neighbors
+        .map_or(scene.points.len(), |count| count + 1)
+        .min(scene.points.len());
+    let wanted = if settings.method == Method::TopDown {
+        dim + TOP_DOWN_ORDER
+    } else {
+        0
+    };
+    wanted.min(room).max(settings.least_order(dim))
 }
 
 /// The highest dimension up to `wanted` that the columns, the points and the settings allow.

@@ -7,8 +7,7 @@ use crate::options::{Localization, Method};
 use crate::points::squared_distance;
 use crate::scene::Scene;
 
-/// The paper's intervals for ε, η and ℓ, each wide enough for all its experiments but that on ℓ,
-/// which is that of section 3.1.
+/// The paper's intervals: for ε and η the wider ones of section 3.2, and for ℓ that of section 3.1.
 const RADII: (f64, f64) = (1e-3, 0.5);
 const THICKNESSES: (f64, f64) = (1e-4, 0.1);
 const NEIGHBORS: (usize, usize) = (5, 15);

@@ -12,6 +12,9 @@ use crate::spectral::{Cut, Embedded, linked_points};
 /// Eigenvalues asked for beyond the graph's components when K is unknown. Doubled while all count.
 const SPARE_EIGENVALUES: usize = 3;
 
+/// Up to this many points, one eigenvalue more than K costs little, and shows the gap.
+const GAP_POINTS: usize = 10_000;
+
 pub(super) struct Split {
     pub cut: Cut,
     /// Of the part of the graph that was embedded.
@@ -41,7 +44,7 @@ pub(super) fn split(
         Some(factor) => Embedded::of_factor(scene, factor, core.clone(), count),
         None => Embedded::new(scene, &trial.graph, core.clone(), count, Accuracy::Full),
     };
-    let with_gap = scene.settings.selection == Some(Selection::Likelihood);
+    let with_gap = len <= GAP_POINTS || scene.settings.selection == Some(Selection::Likelihood);
     let cut = match wanted {
         Some(clusters) => embed(clusters + usize::from(with_gap))?.cut(scene, clusters)?,
         None => {

@@ -64,8 +64,13 @@ fn step(
     dim: usize,
     room: usize,
 ) -> Result<Option<Outcome>> {
+    let neighbors = scene
+        .settings
+        .neighbors
+        .map(|count| count.min(part.len().saturating_sub(1)));
     let settings = Settings {
         dim: Some(dim),
+        neighbors,
         max_clusters: Some(room),
         ..scene.settings.clone()
     };
@@ -121,7 +126,7 @@ fn join(scene: Scene, whole: Whole, steps: Vec<Step>, clusters: usize) -> Result
         "the number of clusters",
         clusters,
         limits::CLUSTERS,
-        "lower max_clusters",
+        "lower `max_clusters`",
     )?;
     check_clusters(clusters, len, len)?;
     let mut cut = Cut {

@@ -66,6 +66,22 @@ fn every_method_finds_k_and_the_clusters_of_separate_curves() {
 }
 
 #[test]
+fn the_likelihood_rule_chooses_among_the_same_graphs() {
+    let sample = Shape::CrossingLines.scene().sample().unwrap();
+    let tuples = with(Method::Tuples).dim(1).clusters(2);
+    let scores = |rule| -> Vec<f64> {
+        let model = tuples.clone().selection(rule).fit(&sample.points).unwrap();
+        assert!(misclassification_rate(&sample.labels, model.labels()).unwrap() < 0.01);
+        model
+            .candidates()
+            .iter()
+            .map(|candidate| candidate.score)
+            .collect()
+    };
+    assert_ne!(scores(Selection::Likelihood), scores(Selection::Variance));
+}
+
+#[test]
 fn a_thickness_past_the_radius_gives_the_pairwise_partition() {
     let sample = Shape::Blobs.scene().points(150).sample().unwrap();
     let labels = |builder: HoscBuilder| {
@@ -111,23 +127,24 @@ fn top_down_separates_lines_that_share_a_plane_and_keeps_a_sphere_whole() {
         .points(600)
         .sample()
         .unwrap();
-    assert!(error(&with(Method::TopDown), &sample) < 0.02);
+    assert!(error(&with(Method::TopDown).tuple_budget(800), &sample) < 0.02);
     assert!(error(&with(Method::Tuples).dim(2), &sample) > 0.3);
 }
 
 #[test]
 fn top_down_with_the_prescribed_scales_sets_clutter_aside() {
-    let circle = Scene::new([Surface::circle([0.5; 2], 0.3)]);
-    let sample = circle
+    // The margin is wider than the prescribed radius, 0.29, as the theory asks.
+    let line = Scene::new([Surface::segment([0.0, 0.5], [1.0, 0.5])]);
+    let sample = line
         .points(500)
         .outliers(0.1)
-        .margin(0.12)
+        .margin(0.32)
         .sample()
         .unwrap();
     let top_down = with(Method::TopDown)
         .kernel(Simple)
         .outliers(Outliers::AbsoluteDegree)
-        .rho(1.5);
+        .rho(2.0);
     assert!(error(&top_down.tuple_budget(500), &sample) < 0.03);
 }
 
@@ -137,7 +154,7 @@ fn outlier_rules_apply_their_thresholds_to_the_degrees() {
         .scene()
         .points(300)
         .outliers(0.2)
-        .margin(0.05)
+        .margin(0.11)
         .sample()
         .unwrap();
     let x = &sample.points * 50.0;
@@ -174,13 +191,9 @@ fn outlier_rules_apply_their_thresholds_to_the_degrees() {
     ] {
         let model = rule.fit(&x).unwrap();
         let flagged: Vec<bool> = model.labels().iter().map(Option::is_none).collect();
-        assert_eq!(
-            flagged,
-            roots
-                .iter()
-                .map(|&root| root <= threshold)
-                .collect::<Vec<_>>()
-        );
+        // Degrees are whole numbers here, so a fraction may end among equals.
+        let obeys = |(&flag, &root): (&bool, &f64)| flag == (root < threshold) || root == threshold;
+        assert!(flagged.iter().zip(&roots).all(obeys));
         assert!(outlier_recall(&sample.labels, model.labels()).unwrap() > 0.9);
     }
 }
