@@ -10,6 +10,7 @@ mod graph;
 pub mod kernel;
 pub mod limits;
 pub mod metrics;
+pub mod lab;
 mod model;
 pub mod neighbors;
 mod options;

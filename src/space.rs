@@ -9,6 +9,7 @@ use crate::error::Result;
 use crate::neighbors::{Index, Neighbors};
 use crate::points::{Points, principal_axes, squared_distance};
 use crate::progress::Monitor;
+use crate::scene::Scene;
 use crate::settings::Settings;
 
 /// The most principal axes kept. A local fit has some tens of points, too few to learn more.
@@ -24,14 +25,16 @@ const RESOLUTION: f64 = 2e-5;
 #[derive(Clone)]
 pub(crate) struct Space {
     pub points: Points,
+    /// The same points before the projection, for the user's stages.
+    pub source: Points,
     pub index: Arc<Index>,
     /// Each point's nearest, where they are needed often enough to be stored.
     pub table: Option<Arc<Neighbors>>,
-    /// The user's length of one internal unit.
-    pub unit: f64,
     /// The least thickness that a surface is credited with.
     pub floor: f64,
     projection: Option<Arc<Projection>>,
+    /// A custom search indexes `source`, and the built-in one `points`.
+    pub indexes_source: bool,
 }
 
 struct Projection {
@@ -40,59 +43,45 @@ struct Projection {
 }
 
 impl Space {
-    /// Projects the points where that removes noise or cost. A custom search sees them whole.
-    pub(crate) fn new(points: &Points, settings: &Settings, monitor: &Monitor) -> Result<Self> {
-        let search = settings.stages.search.as_deref();
-        let projection = match search {
-            None => Projection::onto_signal(points, settings)?,
-            Some(_) => None,
-        };
-        let projected = projection
-            .as_ref()
-            .map_or_else(|| points.clone(), |onto| onto.apply(points.view()));
-        let index = Index::build(&projected, search, monitor)?;
-        Self::assemble(projected, index, points.unit(), projection.map(Arc::new))
+    /// Projects the points where that removes noise or cost.
+    pub(crate) fn new(source: &Points, settings: &Settings, monitor: &Monitor) -> Result<Self> {
+        let projection = Projection::onto_signal(source, settings)?;
+        let points = projection.as_ref().map_or_else(|| source.clone(), |onto| onto.apply(source.view()));
+        Self::indexed(points, source.clone(), projection.map(Arc::new), settings, monitor)
     }
 
-    fn assemble(
-        points: Points,
-        index: Index,
-        unit: f64,
-        projection: Option<Arc<Projection>>,
-    ) -> Result<Self> {
-        let mut space = Self {
-            points,
-            index: Arc::new(index),
-            table: None,
-            unit,
-            floor: 0.0,
-            projection,
-        };
+    fn indexed(points: Points, source: Points, projection: Option<Arc<Projection>>, settings: &Settings, monitor: &Monitor) -> Result<Self> {
+        let search = settings.stages.search.as_deref();
+        let indexes_source = search.is_some();
+        let index = Arc::new(Index::build(if indexes_source { &source } else { &points }, search, monitor)?);
+        let mut space = Self { points, source, index, table: None, floor: 0.0, projection, indexes_source };
         space.floor = RESOLUTION * space.typical_radius(16)?;
         Ok(space)
     }
 
     /// Some of the points, with an index of their own.
-    pub(crate) fn subset(
-        &self,
-        kept: &[u32],
-        settings: &Settings,
-        monitor: &Monitor,
-    ) -> Result<Self> {
-        let points = self.points.subset(kept);
-        let index = Index::build(&points, settings.stages.search.as_deref(), monitor)?;
-        Self::assemble(points, index, self.unit, self.projection.clone())
+    pub(crate) fn subset(&self, kept: &[u32], settings: &Settings, monitor: &Monitor) -> Result<Self> {
+        Self::indexed(self.points.subset(kept), self.source.subset(kept), self.projection.clone(), settings, monitor)
+    }
+
+    /// The user's length of one internal unit.
+    pub(crate) fn unit(&self) -> f64 {
+        self.source.unit()
+    }
+
+    /// The points as the index knows them.
+    pub(crate) fn searched(&self) -> &Points {
+        if self.indexes_source { &self.source } else { &self.points }
+    }
+
+    pub(crate) fn scene<'a>(&'a self, settings: &'a Settings, monitor: &'a Monitor) -> Scene<'a> {
+        Scene { points: self.searched(), index: &self.index, settings, monitor }
     }
 
     /// The points on their top `count` principal axes, each stretched to the length of the first.
     /// `None` if an axis has no length to stretch.
-    pub(crate) fn whitened(
-        &self,
-        count: usize,
-        seed: u64,
-        monitor: &Monitor,
-    ) -> Result<Option<Self>> {
-        let (mean, variances, mut axes) = principal_axes(&self.points, count, seed)?;
+    pub(crate) fn whitened(&self, count: usize, settings: &Settings, monitor: &Monitor) -> Result<Option<Self>> {
+        let (mean, variances, mut axes) = principal_axes(&self.points, count, settings.seed)?;
         if variances
             .iter()
             .any(|variance| variance.max(0.0).sqrt() <= self.floor)
@@ -107,8 +96,7 @@ impl Space {
             axes,
         }
         .apply(self.points.view());
-        let index = Index::build(&points, None, monitor)?;
-        Self::assemble(points, index, self.unit, None).map(Some)
+        Self::indexed(points, self.source.clone(), None, settings, monitor).map(Some)
     }
 
     /// Stores the `count` nearest neighbours of every point.
@@ -126,10 +114,10 @@ impl Space {
     }
 
     /// Brings rows in the fit's internal coordinates into this space.
-    pub(crate) fn admit(&self, rows: Points) -> Points {
+    pub(crate) fn admit(&self, rows: &Points) -> Points {
         match &self.projection {
             Some(onto) => onto.apply(rows.view()),
-            None => rows,
+            None => rows.clone(),
         }
     }
 
@@ -144,8 +132,7 @@ impl Space {
         if let Some(table) = self.table.as_ref().filter(|table| table.count() >= count) {
             return Ok(&table.of(point)[..count]);
         }
-        self.index
-            .nearest(self.points.row(point), count + 1, buffer)?;
+        self.index.nearest(self.searched().row(point), count + 1, buffer)?;
         buffer.retain(|&other| other as usize != point);
         buffer.truncate(count);
         Ok(buffer)

@@ -8,5 +8,6 @@ pub(crate) mod measure;
 pub(crate) mod pairwise;
 mod strata;
 pub(crate) mod tuples;
+pub(crate) mod patches;
 
 pub use description::GraphSettings;

@@ -65,7 +65,7 @@ impl Description {
             clusters[number] = Cluster {
                 size: 0,
                 dim: dim.min(model.size - 1),
-                jitter: noise * space.unit,
+                jitter: noise * space.unit(),
             };
         }
         fit.labels
@@ -111,7 +111,7 @@ impl Description {
     pub(super) fn predict(&self, fit: &Fit, points: Points) -> Result<Vec<Option<usize>>> {
         let verdicts = self
             .surfaces
-            .judge_new(&self.surfaces.space.admit(points), &Monitor::silent())?;
+            .judge_new(&points, &Monitor::silent())?;
         let label = |verdict: Verdict| {
             let claimed = self
                 .margin

@@ -60,6 +60,18 @@ impl Cloud {
         &self.offsets[column * self.blocks..][..self.blocks]
     }
 
+    /// The offsets of `other`, times `stretch` and then moved by `shift`.
+    #[inline(always)]
+    pub(crate) fn load_moved(&mut self, other: &Self, stretch: f32, shift: &[f32]) {
+        (self.len, self.blocks) = (other.len, other.blocks);
+        self.offsets.clone_from(&other.offsets);
+        for (row, &shift) in self.offsets.chunks_exact_mut(other.blocks).zip(shift) {
+            for offset in row {
+                *offset = *offset * stretch + Lanes::splat(shift);
+            }
+        }
+    }
+
     /// Copies one neighbour's offset.
     #[inline(always)]
     pub(crate) fn offset(&self, neighbor: usize, offset: &mut [f32]) {

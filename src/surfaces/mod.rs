@@ -95,6 +95,10 @@ impl Surfaces {
         )
     }
 
+    pub(crate) fn ln_clutter(&self, at: &[f64]) -> f64 {
+        self.clutter.ln_intensity(at)
+    }
+
     /// Weighs every cluster that could hold the query: those among its neighbours, and the blobs.
     pub(crate) fn judge(&self, query: Query, scratch: &mut Scratch) -> Verdict {
         let own_label = query
@@ -167,13 +171,15 @@ impl Surfaces {
         self.map_members(&all, monitor, |query, scratch| self.judge(query, scratch))
     }
 
-    /// The verdict on each of some other points, given in this space.
-    pub(crate) fn judge_new(&self, points: &Points, monitor: &Monitor) -> Result<Vec<Verdict>> {
+    /// The verdict on each of some other points, in the fit's internal coordinates.
+    pub(crate) fn judge_new(&self, source: &Points, monitor: &Monitor) -> Result<Vec<Verdict>> {
+let points = self.space.admit(source);
+let searched = if self.space.indexes_source { source } else { &points };
         in_chunks(points.len(), monitor, |point, near, scratch| {
             let at = points.row(point);
             self.space
                 .index
-                .nearest(at, (HORIZON + 1).min(self.space.len()), near)?;
+                .nearest(searched.row(point), (HORIZON + 1).min(self.space.len()), near)?;
             let member = near
                 .first()
                 .copied()
