@@ -16,3 +16,5 @@ pub(crate) fn err(labels: &[u32]) -> f64 {
     let found: Vec<_> = labels.iter().map(|&l| (l != u32::MAX).then_some(l as usize)).collect();
     crate::metrics::misclassification_rate(&POINT_TRUTH.read().unwrap(), &found).map_or(-1.0, |e| 100.0 * e)
 }
+macro_rules! knobs { ($($n:ident = $v:expr),*) => { $(pub static $n: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| knob(stringify!($n), $v));)* } }
+knobs!(TAILS = 4.0, PER = 4.0, FAR = 30.0, CB = 1.0, AL = 0.15, GW = 0.1, GF = 1e-3, GC = 4.0, FIN = 3.0, SW = 6.0, TOUCH = -2.5, CONF = -0.2, NECK = 8.0, COST = 4.0, OVER = 1.0, MARG = 0.01, KEEP = 0.3, RM = 0.0);

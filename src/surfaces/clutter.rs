@@ -6,8 +6,9 @@ use crate::space::{Space, spread};
 
 /// Clutter is spread evenly over the points' bounding box, or as one broad blob if that fits better.
 #[derive(Clone, Debug)]
-pub(super) struct Clutter {
-    ln_count: f64,
+pub(crate) struct Clutter {
+    /// The number of outliers, and a half so that its log is finite.
+    pub count: f64,
     ln_volume: f64,
     blob: Option<Blob>,
 }
@@ -24,7 +25,7 @@ impl Clutter {
             .sum();
         let mut blob = None;
         // Fewer points would give a blob of their own, not a background.
-        if members.len() >= (10 * columns).max(space.len() / 20) {
+        if *crate::lab::CB > 0.0 && members.len() >= (10 * columns).max(space.len() / 20) {
             let fitted = Blob::fit(&space.points, members, space.floor)?;
             let (sample, mut offset) = (spread(members.len(), 200), Vec::new());
             let density = |place: usize| {
@@ -39,17 +40,17 @@ impl Clutter {
             }
         }
         Ok(Self {
-            ln_count: (members.len() as f64 + 0.5).ln(),
+            count: members.len() as f64 + 0.5,
             ln_volume,
             blob,
         })
     }
 
     /// The log of the number of outliers expected in a unit of volume at `query`.
-    pub(super) fn ln_intensity(&self, query: &[f64]) -> f64 {
+    pub(crate) fn ln_intensity(&self, query: &[f64]) -> f64 {
         // A floor under the blob's tails, so that what is far from everything is an outlier.
         let even = -self.ln_volume;
-        self.ln_count
+        self.count.ln()
             + self.blob.as_ref().map_or(even, |blob| {
                 blob.ln_density(query, None, &mut Vec::new())
                     .max(even - 3.0)

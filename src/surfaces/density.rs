@@ -12,6 +12,11 @@ fn ln_gamma_half(n: usize) -> f64 {
     (x - 0.5) * x.ln() - x + 0.5 * (2.0 * PI).ln() + 1.0 / (12.0 * x) - lifted.ln()
 }
 
+/// log(eᵃ + eᵇ).
+pub(crate) fn ln_sum(a: f64, b: f64) -> f64 {
+    a.max(b) + (-(a - b).abs()).exp().ln_1p()
+}
+
 /// The log volume of a ball.
 pub(super) fn ln_ball(dim: usize, radius: f64) -> f64 {
     0.5 * dim as f64 * (PI * radius * radius).ln() - ln_gamma_half(dim + 2)

@@ -1,7 +1,7 @@
 //! The ways to describe a cluster, and the choice among them.
 
 use super::blob::Blob;
-use super::density::ln_ball;
+use super::density::{ln_ball, ln_sum};
 use super::local::{Prediction, SheetFit};
 use crate::error::Result;
 use crate::points::squared_distance;
@@ -16,15 +16,26 @@ const SHEETS: [(usize, usize); 5] = [(1, 4), (1, 12), (2, 4), (2, 10), (2, 32)];
 /// Members on which the forms are compared.
 const PILOT: usize = 32;
 
-/// How a cluster's density is estimated.
+/// Weights tried for the blob in a cluster's mixture. Neither end is quite reached by the sheets:
+/// the blob is the safety net for points that they miss.
+const BLOB_SHARES: [f64; 5] = [0.03, 0.2, 0.5, 0.8, 1.0];
+
+/// How a cluster's density is estimated from its nearest members.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Form {
-    /// One ellipsoid for the whole cluster.
-    Blob,
-    /// The nearest members fill their ball.
+    /// They fill their ball.
     Cloud,
-    /// The nearest `members` lie along a sheet.
+    /// This many of them lie along a sheet.
     Sheet { shape: Shape, members: usize },
+}
+
+impl Form {
+    pub(crate) fn members(self) -> usize {
+        match self {
+            Self::Cloud => CLOUD_MEMBERS,
+            Self::Sheet { members, .. } => members,
+        }
+    }
 }
 
 /// Scratch space, reused from point to point.
@@ -45,148 +56,107 @@ pub(crate) struct Query<'a> {
     pub member: Option<u32>,
 }
 
-/// One cluster, as a density.
+impl<'a> Query<'a> {
+    /// The place of one of the fit's own points.
+    pub(crate) fn member(space: &'a Space, point: u32, buffer: &'a mut Vec<u32>) -> Result<Self> {
+        let near = space.near(point as usize, HORIZON, buffer)?;
+        Ok(Self { at: space.points.row(point as usize), near, member: Some(point) })
+    }
+}
+
+/// One cluster, as a mixture of a local form and one blob.
 #[derive(Clone, Debug)]
 pub(crate) struct ClusterModel {
     pub form: Form,
-    /// The best form but the blob.
-    pub local_form: Form,
     pub size: usize,
-    pub(super) blob: Blob,
-    /// Deviation from the local form's sheets, along each normal direction.
-    pub(super) noise: f64,
+    pub blob_share: f64,
+    blob: Blob,
+    /// Deviation from the sheets, along each normal direction.
+    noise: f64,
 }
 
 impl ClusterModel {
-    /// Describes `members`, which `belongs` accepts, in the form that predicts them best.
-    pub(crate) fn fit(
-        space: &Space,
-        members: &[u32],
-        belongs: impl Fn(u32) -> bool + Copy,
-        dims: &[usize],
-    ) -> Result<Self> {
+    /// Describes `members`, which `belongs` accepts, in the way that predicts them best.
+    pub(crate) fn fit(space: &Space, members: &[u32], belongs: impl Fn(u32) -> bool + Copy, dims: &[usize]) -> Result<Self> {
         let blob = Blob::fit(&space.points, members, space.floor)?;
-        let mut model = Self {
-            form: Form::Blob,
-            local_form: Form::Cloud,
-            size: members.len(),
-            blob,
-            noise: 0.0,
-        };
+        let mut model = Self { form: Form::Cloud, size: members.len(), blob_share: 1.0, blob, noise: 0.0 };
         let forms = forms(space.columns(), dims, members.len());
         let (mut scratch, mut buffer) = (Scratch::default(), Vec::new());
-        let mut trials = vec![(0.0, Vec::new()); forms.len()];
+        let (mut globals, mut locals) = (Vec::new(), vec![Vec::new(); forms.len()]);
         for place in spread(members.len(), PILOT) {
-            let point = members[place];
-            let near = space.near(point as usize, HORIZON, &mut buffer)?;
-            let query = Query {
-                at: space.points.row(point as usize),
-                near,
-                member: Some(point),
-            };
-            for (&form, (total, noises)) in forms.iter().zip(&mut trials) {
-                let prediction = model.predict(space, form, query, belongs, &mut scratch);
-                *total += prediction.ln_intensity;
-                noises.push(prediction.noise);
+            let query = Query::member(space, members[place], &mut buffer)?;
+            globals.push(model.ln_global(query, belongs, &mut scratch));
+            for (&form, predictions) in forms.iter().zip(&mut locals) {
+                predictions.push(model.predict(space, form, query, belongs, &mut scratch));
             }
         }
-        let best = |from: usize| {
-            (from..forms.len())
-                .rev()
-                .max_by(|&a, &b| trials[a].0.total_cmp(&trials[b].0))
-                .unwrap_or(from)
-        };
-        let (overall, local) = (best(0), best(1));
-        (model.form, model.local_form, model.noise) =
-            (forms[overall], forms[local], median(&mut trials[local].1));
+        let mut best = f64::NEG_INFINITY;
+        for (&form, predictions) in forms.iter().zip(&locals) {
+            let total = |share: f64| predictions.iter().zip(&globals).map(|(local, &global)| mix(share, local.ln_intensity, global)).sum::<f64>();
+            if total(BLOB_SHARES[0]) > best {
+                best = total(BLOB_SHARES[0]);
+                model.form = form;
+                model.noise = median(&mut predictions.iter().map(|local| local.noise).collect::<Vec<f64>>());
+                model.blob_share = BLOB_SHARES.into_iter().max_by(|&a, &b| total(a).total_cmp(&total(b))).unwrap_or(1.0);
+            }
+        }
         Ok(model)
     }
 
     /// The log of the number of members expected in a unit of volume at the query.
-    pub(crate) fn ln_intensity(
-        &self,
-        space: &Space,
-        form: Form,
-        query: Query,
-        belongs: impl Fn(u32) -> bool,
-        scratch: &mut Scratch,
-    ) -> f64 {
-        self.predict(space, form, query, belongs, scratch)
-            .ln_intensity
+    pub(crate) fn ln_intensity(&self, space: &Space, query: Query, belongs: impl Fn(u32) -> bool + Copy, scratch: &mut Scratch) -> f64 {
+        let global = self.ln_global(query, belongs, scratch);
+        if self.blob_share == 1.0 {
+            return global;
+        }
+        mix(self.blob_share, self.ln_local(space, self.form, query, belongs, scratch), global)
     }
 
-    fn predict(
-        &self,
-        space: &Space,
-        form: Form,
-        query: Query,
-        belongs: impl Fn(u32) -> bool,
-        scratch: &mut Scratch,
-    ) -> Prediction {
-        let wanted = match form {
-            Form::Blob => 0,
-            Form::Cloud => CLOUD_MEMBERS,
-            Form::Sheet { members, .. } => members,
-        };
-        let others = self.size - usize::from(query.member.is_some_and(&belongs));
-        let wanted = wanted.min(others);
+    /// The same from the blob alone.
+    pub(crate) fn ln_global(&self, query: Query, belongs: impl Fn(u32) -> bool, scratch: &mut Scratch) -> f64 {
+        let others = self.size - usize::from(query.member.is_some_and(belongs));
+        // `max` also turns the NaN of a query at overflowing distance into a number.
+        ((others.max(1) as f64).ln() + self.blob.ln_density(query.at, query.member, &mut scratch.offset)).max(-1e6)
+    }
+
+    /// The same from the nearest members alone, in any form.
+    pub(crate) fn ln_local(&self, space: &Space, form: Form, query: Query, belongs: impl Fn(u32) -> bool + Copy, scratch: &mut Scratch) -> f64 {
+        self.predict(space, form, query, belongs, scratch).ln_intensity
+    }
+
+    fn predict(&self, space: &Space, form: Form, query: Query, belongs: impl Fn(u32) -> bool + Copy, scratch: &mut Scratch) -> Prediction {
+        let wanted = form.members().min(self.size - usize::from(query.member.is_some_and(belongs)));
         scratch.members.clear();
-        scratch.members.extend(
-            query
-                .near
-                .iter()
-                .copied()
-                .filter(|&other| belongs(other))
-                .take(wanted),
-        );
+        scratch.members.extend(query.near.iter().copied().filter(|&other| belongs(other)).take(wanted));
         let found = scratch.members.len();
-        let last = if found < wanted {
-            query.near.last()
-        } else {
-            scratch.members.last()
-        };
-        let reach = last.map_or(0.0, |&last| {
-            squared_distance(query.at, space.points.row(last as usize)).sqrt()
-        });
+        let last = if found < wanted { query.near.last() } else { scratch.members.last() };
+        let reach = last.map_or(0.0, |&last| squared_distance(query.at, space.points.row(last as usize)).sqrt());
         let ln_intensity = match form {
             Form::Sheet { shape, .. } if found > shape.terms() + 1 => {
-                return scratch.sheet.predict(
-                    &space.points,
-                    shape,
-                    query.at,
-                    &scratch.members,
-                    reach,
-                    space.floor,
-                );
+                return scratch.sheet.predict(&space.points, shape, query.at, &scratch.members, reach, space.floor);
             }
-            _ if found > 1 => {
-                ((found - 1) as f64).ln() - ln_ball(space.columns(), reach.max(space.floor))
-            }
-            _ => {
-                (others.max(1) as f64).ln()
-                    + self
-                        .blob
-                        .ln_density(query.at, query.member, &mut scratch.offset)
-            }
+            _ if found > 1 => ((found - 1) as f64).ln() - ln_ball(space.columns(), reach.max(space.floor)),
+            _ => self.ln_global(query, belongs, scratch),
         };
-        Prediction {
-            ln_intensity,
-            noise: 0.0,
-        }
+        Prediction { ln_intensity, noise: 0.0 }
     }
 
     /// The dimension, and the deviation from the surface along each normal direction.
     pub(crate) fn dim_and_noise(&self, columns: usize) -> (usize, f64) {
-        match self.local_form {
+        match self.form {
             Form::Sheet { shape, .. } => (shape.dim, self.noise),
-            _ => (columns, 0.0),
+            Form::Cloud => (columns, 0.0),
         }
     }
 }
 
-/// The blob, the cloud, then each sheet that a cluster of this size can support.
+fn mix(blob_share: f64, local: f64, global: f64) -> f64 {
+    ln_sum((1.0 - blob_share).ln() + local, blob_share.ln() + global)
+}
+
+/// The cloud, then each sheet that a cluster of this size can support.
 fn forms(columns: usize, dims: &[usize], size: usize) -> Vec<Form> {
-    let mut forms = vec![Form::Blob, Form::Cloud];
+    let mut forms = vec![Form::Cloud];
     for &dim in dims.iter().filter(|&&dim| dim < columns) {
         for (degree, per_term) in SHEETS {
             let shape = Shape {
@@ -194,7 +164,7 @@ fn forms(columns: usize, dims: &[usize], size: usize) -> Vec<Form> {
                 dim,
                 degree,
             };
-            let members = (per_term * shape.terms())
+            let members = (per_term.max(*crate::lab::PER as usize) * shape.terms())
                 .min(HORIZON)
                 .min(size.saturating_sub(1));
             let form = Form::Sheet { shape, members };

@@ -12,6 +12,7 @@ mod local;
 use rayon::prelude::*;
 
 use clutter::Clutter;
+pub(crate) use density::ln_sum;
 pub(crate) use form::{ClusterModel, Form, Query, Scratch};
 
 use crate::error::Result;
@@ -30,7 +31,7 @@ pub(crate) struct Surfaces {
     /// Points labelled [`OUTLIER`] are predicted, but predict nothing.
     pub labels: Vec<u32>,
     pub models: Vec<ClusterModel>,
-    clutter: Clutter,
+    pub clutter: Clutter,
 }
 
 /// What the clusters say of one point.
@@ -40,8 +41,9 @@ pub(crate) struct Verdict {
     pub label: u32,
     /// That cluster's log intensity at the point.
     pub best: f64,
-    /// The log intensity of the point's own cluster; the best one's if it has none.
+    /// The log intensity of the point's own cluster, and the best of any other.
     pub own: f64,
+    pub rival: f64,
     /// The log intensity of all clusters together.
     pub total: f64,
     /// The log intensity of the clutter.
@@ -85,84 +87,42 @@ impl Surfaces {
 
     /// The log intensity of one cluster at the query.
     pub(crate) fn ln_intensity(&self, label: u32, query: Query, scratch: &mut Scratch) -> f64 {
-        let model = &self.models[label as usize];
-        model.ln_intensity(
-            &self.space,
-            model.form,
-            query,
-            |other| self.labels[other as usize] == label,
-            scratch,
-        )
+        self.models[label as usize].ln_intensity(&self.space, query, self.is_in(label), scratch)
     }
 
-    pub(crate) fn ln_clutter(&self, at: &[f64]) -> f64 {
-        self.clutter.ln_intensity(at)
+    pub(crate) fn is_in(&self, label: u32) -> impl Fn(u32) -> bool + Copy {
+        move |point| self.labels[point as usize] == label
     }
 
     /// Weighs every cluster that could hold the query: those among its neighbours, and the blobs.
     pub(crate) fn judge(&self, query: Query, scratch: &mut Scratch) -> Verdict {
-        let own_label = query
-            .member
-            .map_or(OUTLIER, |member| self.labels[member as usize]);
+        let own_label = query.member.map_or(OUTLIER, |member| self.labels[member as usize]);
         let mut nearby = vec![false; self.clusters()];
-        for label in query
-            .near
-            .iter()
-            .map(|&other| self.labels[other as usize])
-            .chain([own_label])
-        {
+        for label in query.near.iter().map(|&other| self.labels[other as usize]).chain([own_label]) {
             if label != OUTLIER {
                 nearby[label as usize] = true;
             }
         }
         let lost = !nearby.contains(&true);
         let clutter = self.clutter.ln_intensity(query.at);
-        let (mut verdict, mut own) = (
-            Verdict {
-                label: 0,
-                best: f64::MIN,
-                own: 0.0,
-                total: f64::MIN,
-                clutter,
-            },
-            None,
-        );
+        let mut verdict = Verdict { label: 0, best: f64::MIN, own: f64::MIN, rival: f64::MIN, total: f64::MIN, clutter };
         for (label, model) in (0..).zip(&self.models) {
-            if lost || nearby[label as usize] || model.form == Form::Blob {
-                // `max` also turns the NaN of a query at overflowing distance into a number.
-                let value = self.ln_intensity(label, query, scratch).max(-1e6);
+            if lost || nearby[label as usize] || model.blob_share >= 0.5 {
+                let value = self.ln_intensity(label, query, scratch);
                 verdict.total = ln_sum(verdict.total, value);
                 if value > verdict.best {
                     (verdict.label, verdict.best) = (label, value);
                 }
-                own = own.or((label == own_label).then_some(value));
+                let slot = if label == own_label { &mut verdict.own } else { &mut verdict.rival };
+                *slot = slot.max(value);
             }
         }
-        Verdict {
-            own: own.unwrap_or(verdict.best),
-            ..verdict
-        }
+        verdict
     }
 
     /// Applies `work` to some of the fit's own points, each left out of what predicts it.
-    pub(crate) fn map_members<T: Send>(
-        &self,
-        points: &[u32],
-        monitor: &Monitor,
-        work: impl Fn(Query, &mut Scratch) -> T + Sync,
-    ) -> Result<Vec<T>> {
-        in_chunks(points.len(), monitor, |place, buffer, scratch| {
-            let point = points[place] as usize;
-            let near = self.space.near(point, HORIZON, buffer)?;
-            Ok(work(
-                Query {
-                    at: self.space.points.row(point),
-                    near,
-                    member: Some(point as u32),
-                },
-                scratch,
-            ))
-        })
+    pub(crate) fn map_members<T: Send>(&self, points: &[u32], monitor: &Monitor, work: impl Fn(Query, &mut Scratch) -> T + Sync) -> Result<Vec<T>> {
+        in_chunks(points.len(), monitor, |place, buffer, scratch| Ok(work(Query::member(&self.space, points[place], buffer)?, scratch)))
     }
 
     /// The verdict on each of the fit's own points.
@@ -225,7 +185,3 @@ pub(crate) fn members_by_label(labels: &[u32], clusters: usize) -> Vec<Vec<u32>>
     groups
 }
 
-/// log(eᵃ + eᵇ).
-pub(crate) fn ln_sum(a: f64, b: f64) -> f64 {
-    a.max(b) + (-(a - b).abs()).exp().ln_1p()
-}

@@ -2,12 +2,15 @@
 
 mod core;
 mod dimension;
+mod merge;
 mod probe;
 mod recipe;
 mod refine;
+mod search;
+mod trial;
+
 pub(crate) use dimension::plausible_dims;
-use rayon::prelude::*;
-use crate::options::Outliers;
+
 use crate::embedding::Accuracy;
 use crate::error::Result;
 use crate::neighbors::Index;
@@ -16,70 +19,53 @@ use crate::points::Points;
 use crate::progress::Monitor;
 use crate::scene::{OUTLIER, Scene};
 use crate::settings::Settings;
-use crate::space::{Space, spread};
+use crate::space::{HORIZON, Space};
 use crate::spectral::{Embedded, linked_points};
 use crate::surfaces::Surfaces;
 
+/// What the steps of the search share.
+#[derive(Clone, Copy)]
+struct Context<'a> {
+    space: &'a Space,
+    /// The dimensions that a cluster may have.
+    dims: &'a [usize],
+    settings: &'a Settings,
+    monitor: &'a Monitor,
+}
+
+impl<'a> Context<'a> {
+    fn scene(self) -> Scene<'a> {
+        self.space.scene(self.settings, self.monitor)
+    }
+}
+
 /// The mean log intensity of the points under their own clusters. Higher is better.
-pub(crate) fn likelihood(
-    space: &Space,
-    settings: &Settings,
-    labels: &[u32],
-    clusters: usize,
-) -> Result<f64> {
-    let surfaces = Surfaces::fit(
-        space,
-        labels.to_vec(),
-        clusters,
-        &plausible_dims(space, settings)?,
-    )?;
-    let sample: Vec<u32> = spread(space.len(), 400).map(|point| point as u32).collect();
-    let own = surfaces.map_members(&sample, &Monitor::silent(), |query, scratch| {
-        surfaces.judge(query, scratch).own
-    })?;
-    Ok(own.iter().sum::<f64>() / own.len() as f64)
+pub(crate) fn likelihood(space: &Space, settings: &Settings, labels: &[u32], clusters: usize) -> Result<f64> {
+    let dims = &plausible_dims(space, settings)?;
+    let context = Context { space, dims, settings, monitor: &Monitor::silent() };
+    refine::likelihood(context, &Surfaces::fit(space, labels.to_vec(), clusters, dims)?, 400)
 }
 
 pub(crate) fn fit(points: &Points, space: &Space, settings: &Settings, monitor: &Monitor) -> Result<Outcome> {
     crate::lab::map(points);
     let monitor = &monitor.nested();
-    let space = &space.clone().with_table(crate::space::HORIZON, monitor)?;
-    let dims = plausible_dims(space, settings)?;
-    let recipes = recipe::recipes(space, &dims, settings, monitor)?;
-    let scene = space.scene(settings, monitor);
-    let k = settings.clusters.unwrap_or(2);
-    let clutter = if let Some(Outliers::Fraction(f)) = settings.outliers { f } else { 0.0 };
-    let mut all = recipes.par_iter().map(|recipe| {
-        let t0 = std::time::Instant::now();
-        let (graph, described) = recipe.build(settings, monitor)?;
-        let t1 = t0.elapsed().as_secs_f64();
-        let core = core::core(&graph, recipe, settings, clutter, k)?;
-        let aside = 1.0 - core.points.len() as f64 / space.len() as f64;
-        let embedded = Embedded::new(scene, &graph, core.points, k + 1, Accuracy::Rough)?;
-        let mut cut = embedded.cut(scene, k)?;
-        let t2 = t0.elapsed().as_secs_f64();
-        let s = Surfaces::fit(space, cut.labels.clone(), k, &dims)?;
-        let l0 = refine::likelihood(&s, settings.outliers, 400, monitor)?;
-        let t3 = t0.elapsed().as_secs_f64();
-        let lam = |i: usize| 1.0 - cut.eigenvalues.get(i).copied().unwrap_or(0.0);
-        let (a, b) = (lam(k - 1), if core.components > k { 0.0 } else { lam(k) });
-        cut.attach(scene, &graph, None)?;
-        let e0 = crate::lab::err(&cut.labels);
-        let s = refine::refine(s, &dims, settings.outliers, crate::lab::knob("SW", 4.0) as usize, monitor)?;
-        let l1 = refine::likelihood(&s, settings.outliers, 800, monitor)?;
-        let t4 = t0.elapsed().as_secs_f64();
-        if crate::lab::on() { eprintln!("CAND {} {} {} {} {:.3e} {:.3} {} {:.3} {:.3e} {:.3e} {:.4} {:.4} {:.1} {:.1} {:.4} {:.4} {:.4} {:.4} {}", described.whitened_axes.unwrap_or(0), described.dim.unwrap_or(0), described.degree.unwrap_or(0), recipe.neighbors(), described.thickness.unwrap_or(0.0), recipe.evidence, core.components, aside, a, b, l0, l1, e0, crate::lab::err(&s.labels), t1, t2-t1, t3-t2, t4-t3, s.models.iter().filter(|m| m.form == crate::surfaces::Form::Blob).count()); }
-        if !settings.stages.any() { cut.labels = s.labels; }
-        Ok((l1 + 0.05 * ((b + 1e-3) / (a + 1e-3)).ln(), Outcome { graph, settings: described, cut, candidates: Vec::new(), warnings: Vec::new() }))
-    }).collect::<Result<Vec<_>>>()?;
+    let space = &space.clone().with_table(HORIZON, monitor)?;
+    let dims = &plausible_dims(space, settings)?;
+    let context = Context { space, dims, settings, monitor };
+    let mut found = search::search(context)?;
+    if settings.clusters.is_none() && settings.dim.is_none() && let Some(s) = search::split_by_dimension(context, &found)? { found.surfaces = s; }
     if crate::lab::on() {
-        let s = Surfaces::fit(space, crate::lab::truth(), k, &dims)?;
-        let l0 = refine::likelihood(&s, settings.outliers, 800, monitor)?;
-        let s = refine::refine(s, &dims, settings.outliers, 4, monitor)?;
-        eprintln!("TRUE {} {:.4} {:.4} {:.1} {:?}", space.columns(), l0, refine::likelihood(&s, settings.outliers, 800, monitor)?, crate::lab::err(&s.labels), s.models.iter().take(4).map(|m| match m.form { crate::surfaces::Form::Sheet{shape, members} => format!("d{}g{}m{}", shape.dim, shape.degree, members), f => format!("{f:?}") }).collect::<Vec<_>>());
+        let t = crate::lab::truth(); let k = t.iter().filter(|&&l| l != OUTLIER).max().map_or(0, |&l| l as usize + 1);
+        let s = Surfaces::fit(space, t, k, dims)?;
+        let l0 = refine::likelihood(context, &s, 1500)?;
+        let r = refine::refine(context, s, 4)?;
+        eprintln!("TRUE {} {:.3} {:.3} {:.1} {:?}", space.columns(), l0, r.likelihood, crate::lab::err(&r.surfaces.labels), r.surfaces.models.iter().take(5).map(|m| (m.size, m.blob_share, m.dim_and_noise(99).0, m.form.members())).collect::<Vec<_>>());
     }
-    all.sort_by(|a, b| a.0.total_cmp(&b.0));
-    Ok(all.pop().unwrap().1)
+    let (k, graph) = (found.surfaces.clusters(), found.trial.graph);
+    let mut cut = Embedded::new(context.scene(), &graph, found.trial.core.points, k, Accuracy::Rough)?.cut(context.scene(), k)?;
+    cut.attach(context.scene(), &graph, None)?;
+    if !settings.stages.any() { cut.labels = found.surfaces.labels; }
+    Ok(Outcome { graph, settings: found.trial.settings, cut, candidates: found.candidates, warnings: found.warnings })
 }
 
 pub(crate) fn recut(

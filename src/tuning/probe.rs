@@ -13,6 +13,10 @@ const SITES: usize = 48;
 /// The thickest patch, as a share of the median neighbourhood's radius. Each next is half as thick.
 const THICKEST: f64 = 0.32;
 const STEPS: usize = 13;
+/// The search ends where the evidence has fallen to this share of its highest.
+const FADED: f64 = 0.15;
+/// A peak counts from this share of the highest.
+const RIVAL: f64 = 0.4;
 /// Shares of a neighbourhood that one surface might hold.
 const SHARES: [f32; 4] = [0.15, 0.4, 0.7, 0.97];
 
@@ -45,20 +49,19 @@ pub(super) fn probe(space: &Space, shape: Shape, neighbors: usize, seed: u64, mo
         }
         Probe { patches, evidence: total / (sites.len() * neighbors) as f64, relative_thickness }
     };
-    let (mut best, mut declines) = (try_thickness(THICKEST), 0);
-    for step in 1..STEPS {
+    let (mut curve, mut highest) = (Vec::new(), 0.0f64);
+    for step in 0..STEPS {
         monitor.check()?;
         let next = try_thickness(THICKEST / f64::from(1 << step));
-        // Go on past a first peak: two close surfaces also look like one thick one.
-        declines = if next.evidence > 0.7 * best.evidence { 0 } else { declines + 1 };
-        if next.evidence > best.evidence {
-            best = next;
-        }
-        if declines == 2 {
+        highest = highest.max(next.evidence);
+        curve.push(next);
+        if step >= 4 && next.evidence <= FADED * highest {
             break;
         }
     }
-    Ok(best)
+    // The thinnest peak, since two close surfaces also look like one thick one.
+    let is_peak = |&step: &usize| curve[step].evidence >= RIVAL * highest && (step == 0 || curve[step].evidence > curve[step - 1].evidence);
+    Ok(curve[(0..curve.len()).rev().find(is_peak).unwrap_or(0)])
 }
 
 /// The log likelihood ratio at one point, less what fitting the patch's terms gains by chance.

@@ -30,6 +30,8 @@ pub(super) struct Recipe {
     pub whitened: bool,
     pub kind: Kind,
     pub evidence: f64,
+    /// Takes no point for clutter at first, though outliers are looked for.
+    pub trusting: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -78,19 +80,26 @@ impl Recipe {
 pub(super) fn recipes(space: &Space, dims: &[usize], settings: &Settings, monitor: &Monitor) -> Result<Vec<Recipe>> {
     let mut recipes = Vec::new();
     for (whitened, view) in views(space, settings, monitor)? {
-        let recipe = |kind, evidence| Recipe { space: view.clone(), whitened, kind, evidence };
+        let recipe = |kind, evidence| Recipe { space: view.clone(), whitened, kind, evidence, trusting: false };
         if !settings.needs_patches() {
             let mut counts = PAIRWISE.map(|count| settings.neighbors.unwrap_or(count).min(view.len() - 1)).to_vec();
             counts.dedup();
             recipes.extend(counts.into_iter().map(|neighbors| recipe(Kind::Pairwise { neighbors }, 0.0)));
         }
-        for probe in probes(&view, dims, settings, monitor)? {
+        let mut probes = probes(&view, dims, settings, monitor)?;
+        probes.sort_by(|a, b| b.evidence.total_cmp(&a.evidence));
+        probes.truncate(knob(if whitened { "WF" } else { "NF" }, 99.0) as usize);
+        for probe in probes {
             let thicknesses = match settings.thickness {
                 Some(given) => vec![given / view.unit()],
-                None => WIDENINGS.map(|factor| knob("WID",1.0) * factor * probe.patches.thickness).to_vec(),
+                None => WIDENINGS.iter().skip(knob("W0", 0.0) as usize).map(|factor| knob("WID",1.0) * factor * probe.patches.thickness).collect(),
             };
             recipes.extend(thicknesses.into_iter().map(|thickness| recipe(Kind::Patches(Patches { thickness, ..probe.patches }), probe.evidence)));
         }
+    }
+    if settings.outliers == Some(crate::options::Outliers::Auto) {
+        let pairwise = recipes.iter().filter(|recipe| !recipe.whitened && matches!(recipe.kind, Kind::Pairwise { .. }));
+        recipes.extend(pairwise.map(|recipe| Recipe { trusting: true, ..recipe.clone() }).collect::<Vec<_>>());
     }
     Ok(recipes)
 }
@@ -126,7 +135,7 @@ fn views(space: &Space, settings: &Settings, monitor: &Monitor) -> Result<Vec<(b
     let mut views = vec![(false, space.clone())];
     let own_terms = settings.stages.search.is_some() || settings.stages.flatness.is_some() || settings.thickness.is_some();
     if let Some(dim) = settings.dim.filter(|_| !own_terms) {
-        for count in [dim + 1, dim + 2, dim + 4] {
+        for count in [dim + 1, dim + 2] {
             if count <= space.columns() && space.columns() >= dim + 2 {
                 if let Some(view) = space.whitened(count, settings, monitor)? {
                     views.push((true, view.with_table(settings.neighbors.unwrap_or(120), monitor)?));

@@ -1,51 +1,77 @@
 //! Moves each point to the cluster that predicts it best.
 
+use super::Context;
 use crate::error::Result;
 use crate::options::Outliers;
-use crate::progress::Monitor;
 use crate::scene::OUTLIER;
 use crate::space::spread;
 use crate::surfaces::{Surfaces, Verdict};
 
-/// Points on which a partition is scored.
-const JURY: usize = 400;
 /// A sweep that moves fewer than this share of the points is the last.
-const SETTLED: f64 = 0.002;
+const SETTLED: f64 = 0.003;
 
-/// The mean log intensity of the points under their own clusters, or as outliers.
-pub(super) fn likelihood(surfaces: &Surfaces, outliers: Option<Outliers>, jury: usize, monitor: &Monitor) -> Result<f64> {
+/// A partition and its likelihood.
+#[derive(Clone)]
+pub(super) struct Rated {
+    pub surfaces: Surfaces,
+    pub likelihood: f64,
+}
+
+/// The likelihood of a partition on a sample of at most `jury` points.
+pub(super) fn likelihood(context: Context, surfaces: &Surfaces, jury: usize) -> Result<f64> {
     let jury: Vec<u32> = spread(surfaces.space.len(), jury).map(|point| point as u32).collect();
-    let mut pairs = surfaces.map_members(&jury, monitor, |query, scratch| {
-        let own = query.member.map_or(OUTLIER, |member| surfaces.labels[member as usize]);
-        let value = if own == OUTLIER { surfaces.judge(query, scratch).best } else { surfaces.ln_intensity(own, query, scratch) };
-        (value, outliers.map_or(f64::MIN, |_| surfaces.ln_clutter(query.at)))
+    let mut terms = surfaces.map_members(&jury, context.monitor, |query, scratch| {
+        let mut label = query.member.map_or(OUTLIER, |member| surfaces.labels[member as usize]);
+        let own = if label == OUTLIER {
+            let verdict = surfaces.judge(query, scratch);
+            label = verdict.label;
+            verdict.best
+        } else {
+            surfaces.ln_intensity(label, query, scratch)
+        };
+        let global = surfaces.models[label as usize].ln_global(query, surfaces.is_in(label), scratch);
+        let clutter = context.settings.outliers.map_or(f64::MIN, |_| surfaces.clutter.ln_intensity(query.at));
+        (own, global, clutter)
     })?;
-    let total: f64 = match outliers {
+    let alpha = *crate::lab::AL;
+    let term = |&(own, global, _): &(f64, f64, f64)| own + alpha * (global - own);
+    let total: f64 = match context.settings.outliers {
         Some(Outliers::Fraction(share)) => {
-            pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
-            pairs[(share * pairs.len() as f64) as usize..].iter().map(|pair| pair.0).sum()
+            terms.sort_by(|a, b| a.0.total_cmp(&b.0));
+            terms[(share * terms.len() as f64) as usize..].iter().map(term).sum::<f64>() / (1.0 - share)
         }
-        _ => pairs.iter().map(|pair| pair.0.max(pair.1)).sum(),
+        Some(_) => terms.iter().map(|terms| terms.0.max(terms.2)).sum(),
+        None => terms.iter().map(term).sum(),
     };
     Ok(total / jury.len() as f64)
 }
 
-/// Sweeps over the points until they settle, at most `sweeps` times. No cluster is emptied.
-pub(super) fn refine(mut surfaces: Surfaces, dims: &[usize], outliers: Option<Outliers>, sweeps: usize, monitor: &Monitor) -> Result<Surfaces> {
-    for _ in 0..sweeps {
-        let verdicts = surfaces.judge_members(monitor)?;
-        let mut labels: Vec<u32> = verdicts.iter().map(|verdict| verdict.label).collect();
-        flag(&mut labels, &verdicts, outliers, surfaces.space.source.repeats());
+/// Sweeps over the points while that raises the likelihood. No cluster is emptied.
+pub(super) fn refine(context: Context, mut surfaces: Surfaces, sweeps: usize) -> Result<Rated> {
+    let mut best: Option<Rated> = None;
+    for sweep in 0..sweeps {
+        let verdicts = surfaces.judge_members(context.monitor)?;
+        // The first sweep may not be skipped: it labels the points that the graph left out.
+        let stays = |point: usize| sweep == 0 && *crate::lab::RM == 0.0 && surfaces.labels[point] != OUTLIER;
+        let mut labels: Vec<u32> = (0..verdicts.len()).map(|point| if stays(point) { surfaces.labels[point] } else { verdicts[point].label }).collect();
+        flag(&mut labels, &verdicts, context.settings.outliers, surfaces.space.source.repeats());
         keep_clusters(&mut labels, &surfaces.labels, surfaces.clusters());
         let moved = labels.iter().zip(&surfaces.labels).filter(|(new, old)| new != old).count();
         if moved > 0 {
-            surfaces = Surfaces::fit(&surfaces.space, labels, surfaces.clusters(), dims)?;
+            surfaces = Surfaces::fit(&surfaces.space, labels, surfaces.clusters(), context.dims)?;
+        } else if best.is_some() {
+            break;
         }
-        if moved as f64 <= SETTLED * verdicts.len() as f64 {
+        let likelihood = likelihood(context, &surfaces, 1500)?;
+        if best.as_ref().is_some_and(|best| likelihood < best.likelihood - 0.02) {
+            break;
+        }
+        best = Some(Rated { surfaces: surfaces.clone(), likelihood: best.map_or(likelihood, |best| best.likelihood.max(likelihood)) });
+        if sweep > 0 && moved as f64 <= SETTLED * verdicts.len() as f64 {
             break;
         }
     }
-    Ok(surfaces)
+    best.map_or_else(|| Ok(Rated { likelihood: likelihood(context, &surfaces, 1500)?, surfaces }), Ok)
 }
 
 /// Labels as outliers the points that the rule picks. Each point stands for `repeats` rows.
