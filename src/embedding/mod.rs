@@ -10,6 +10,8 @@ mod lobpcg;
 mod multigrid;
 mod panel;
 mod subspace;
+#[cfg(test)]
+mod tests;
 
 use ndarray::Array2;
 use sprs::CsMatView;

@@ -3,6 +3,8 @@
 mod components;
 mod sparse;
 mod symmetrize;
+#[cfg(test)]
+pub(crate) mod tests;
 
 use rayon::prelude::*;
 

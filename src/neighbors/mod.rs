@@ -10,6 +10,8 @@ mod ranking;
 mod shortlist;
 mod sweep;
 mod table;
+#[cfg(test)]
+mod tests;
 mod tree;
 mod tree_search;
 

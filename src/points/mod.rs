@@ -4,6 +4,8 @@ mod axes;
 mod distinct;
 mod frame;
 pub(crate) mod order;
+#[cfg(test)]
+pub(crate) mod tests;
 
 use std::sync::Arc;
 

@@ -1,0 +1,8 @@
+//! One conformance suite for each trait, and each trait implemented from outside the crate.
+
+mod custom;
+mod embedding;
+mod kernel;
+mod neighbors;
+mod partition;
+mod support;
