@@ -4,14 +4,14 @@
 //! residuals W, all M-orthonormal. L is known on X and P from the step before, so no image under L
 //! is stored.
 
-use ndarray::{Array2, ArrayView2, Axis, Slice, concatenate};
+use ndarray::Array2;
 use rand::RngExt;
 
 use super::laplacian::Laplacian;
 use super::multigrid::Multigrid;
 use super::panel::{self, Lanes, Panel, WIDTH};
-use super::subspace::{inner_products, orthonormalizer, recombine};
-use crate::dense::symmetric_eigen;
+use super::ritz::{extend, rayleigh_ritz};
+use super::subspace::recombine;
 use crate::error::Result;
 use crate::progress::Monitor;
 use crate::random;
@@ -23,10 +23,6 @@ const WANTED_PER_SPARE: usize = 8;
 const DIMENSIONS_PER_VECTOR: usize = 5;
 /// The absolute error that rounding leaves in a residual.
 const ROUNDING: f64 = 2e-14;
-/// The value given to a dropped, zero vector: above every μ, so that it is never chosen.
-const DROPPED: f64 = 4.0;
-/// Orthogonalisation that leaves less than this share of a squared length is done again.
-const REPEAT_BELOW: f64 = 1e-4;
 /// The energy of the noise added to a start from the coarse level, as a share of the start's own.
 /// It seeds the modes that the coarse level cannot show.
 const START_NOISE: f64 = 0.1;
@@ -118,9 +114,9 @@ fn iterate(
     // X, P and W in this order. The first `known.nrows()` vectors are X and P, and `known` is L on
     // them.
     let (mut basis, mut known) = (start, Array2::zeros((0, 0)));
-    let mut iterations = 0;
+    let (mut iterations, mut drift) = (0, f64::EPSILON);
     loop {
-        let projected = extend(level, &mut basis, &known, &mut scratch, monitor)?;
+        let projected = extend(level, &mut basis, &known, &mut drift, &mut scratch, monitor)?;
         let (values, coefficients) = rayleigh_ritz(&projected, panels * WIDTH)?;
         recombine(&mut basis, 0, coefficients.view(), monitor)?;
         known = coefficients.t().dot(&projected).dot(&coefficients);
@@ -160,87 +156,4 @@ fn iterate(
         }
         iterations += 1;
     }
-}
-
-/// Makes the new vectors orthonormal to the rest and to each other, and returns L on all of them.
-fn extend(
-    level: &Laplacian,
-    basis: &mut [Panel],
-    known: &Array2<f64>,
-    image: &mut Panel,
-    monitor: &Monitor,
-) -> Result<Array2<f64>> {
-    let (old, size) = (known.nrows(), basis.len() * WIDTH);
-    if orthonormalize(level, basis, old / WIDTH, monitor)? < REPEAT_BELOW {
-        orthonormalize(level, basis, old / WIDTH, monitor)?;
-    }
-    let mut projected = Array2::zeros((size, size));
-    for ((i, j), &entry) in known.indexed_iter() {
-        projected[[i, j]] = entry;
-    }
-    for index in old / WIDTH..basis.len() {
-        let new = &basis[index];
-        panel::update(
-            image,
-            monitor,
-            #[inline(always)]
-            |point, _| level.product(point, new),
-        )?;
-        let products =
-            inner_products(&basis[..=index], std::slice::from_ref(image), None, monitor)?;
-        for ((i, lane), &entry) in products.indexed_iter() {
-            let j = index * WIDTH + lane;
-            (projected[[i, j]], projected[[j, i]]) = (entry, entry);
-        }
-    }
-    Ok(projected)
-}
-
-/// One round of Gram-Schmidt on the panels from `first` on. Returns the least share of a squared
-/// length that was kept.
-fn orthonormalize(
-    level: &Laplacian,
-    basis: &mut [Panel],
-    first: usize,
-    monitor: &Monitor,
-) -> Result<f64> {
-    for panel in &mut basis[first..] {
-        level.center(panel, monitor)?;
-    }
-    let products = inner_products(basis, &basis[first..], Some(level.masses()), monitor)?;
-    let (overlaps, gram) = products.view().split_at(Axis(0), first * WIDTH);
-    let (triangle, least_share) =
-        orthonormalizer(&(&gram - overlaps.t().dot(&overlaps)), gram.diag());
-    let coefficients = stacked(Axis(0), (-overlaps.dot(&triangle)).view(), triangle.view());
-    recombine(basis, first, coefficients.view(), monitor)?;
-    Ok(least_share)
-}
-
-/// The `width` smallest Ritz values, and the coefficients of the next X and P.
-fn rayleigh_ritz(projected: &Array2<f64>, width: usize) -> Result<(Vec<f64>, Array2<f64>)> {
-    let mut negated = -projected;
-    negated
-        .diag_mut()
-        .mapv_inplace(|entry| if entry == 0.0 { -DROPPED } else { entry });
-    let (values, vectors) = symmetric_eigen(negated.view())?;
-    let values = values[..width].iter().map(|value| -value).collect();
-    let (x, rest) = vectors.view().split_at(Axis(1), width);
-    if rest.is_empty() {
-        return Ok((values, vectors));
-    }
-    // P spans what the old X has outside the new one. In terms of the other Ritz vectors, that is
-    // their first rows.
-    let mut steps = rest
-        .slice_axis(Axis(0), Slice::from(..width))
-        .t()
-        .to_owned();
-    for _ in 0..2 {
-        let gram = steps.t().dot(&steps);
-        steps = steps.dot(&orthonormalizer(&gram, gram.diag()).0);
-    }
-    Ok((values, stacked(Axis(1), x, rest.dot(&steps).view())))
-}
-
-fn stacked<'a>(axis: Axis, first: ArrayView2<'a, f64>, second: ArrayView2<'a, f64>) -> Array2<f64> {
-    concatenate(axis, &[first, second]).expect("the other axis has one length")
 }

@@ -3,12 +3,14 @@
 mod aggregation;
 mod block_solver;
 mod direct;
+mod elimination;
 #[cfg(feature = "lapack")]
 mod lapack;
 mod laplacian;
 mod lobpcg;
 mod multigrid;
 mod panel;
+mod ritz;
 mod subspace;
 #[cfg(test)]
 mod tests;

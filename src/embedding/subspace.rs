@@ -141,25 +141,25 @@ fn combine<const ROWS: usize>(
 }
 
 /// The upper triangular matrix that makes vectors with these inner products orthonormal, with a
-/// zero column for each dependent vector. Also the least share that was kept of `squares`, the
-/// squared lengths that the vectors had before any projection.
+/// zero column for each dependent vector. Also the factor by which it magnifies errors that are
+/// relative to `squares`, the vectors' squared lengths before any projection.
 pub(super) fn orthonormalizer(gram: &Array2<f64>, squares: ArrayView1<f64>) -> (Array2<f64>, f64) {
     let size = gram.nrows();
     // Row k holds the coefficients of the k-th new vector.
     let mut rows = Array2::zeros((size, size));
-    let mut least_share: f64 = 1.0;
+    let mut growth: f64 = 1.0;
     for k in 0..size {
         let overlaps = rows.dot(&gram.row(k));
         let remainder = gram[[k, k]] - overlaps.dot(&overlaps);
         if remainder > DEPENDENT * squares[k] && remainder.is_normal() {
-            least_share = least_share.min(remainder / squares[k]);
             let mut row = Array1::zeros(size);
             row[k] = 1.0;
             for (earlier, &overlap) in rows.outer_iter().zip(&overlaps).take(k) {
                 row.scaled_add(-overlap, &earlier);
             }
+            growth = growth.max(row.pow2().dot(&squares) / remainder);
             rows.row_mut(k).assign(&(row / remainder.sqrt()));
         }
     }
-    (rows.reversed_axes(), least_share)
+    (rows.reversed_axes(), growth)
 }

@@ -1,14 +1,13 @@
 //! Lloyd's algorithm.
 
 use ndarray::ArrayView2;
-use rand::RngExt;
 
 use super::rows::{Rows, place_of_greatest};
-use super::{Partitioner, widened};
+use super::{Partitioner, starts, widened};
 use crate::error::{Error, Result};
 use crate::progress::Monitor;
-use crate::random::{self, Generator};
-use crate::simd::{dot, squared_distance};
+use crate::random;
+use crate::simd::squared_distance;
 
 /// Rounds of one run. Embeddings with real clusters need a handful.
 const MAX_ROUNDS: usize = 100;
@@ -70,9 +69,9 @@ impl KMeans {
         for run in 0..self.runs {
             let mut generator = random::stream(seed, run as u64);
             let starts = if run % 2 == 0 {
-                orthogonal_starts(rows, clusters, &mut generator, monitor)?
+                starts::orthogonal(rows, clusters, &mut generator, monitor)?
             } else {
-                spread_starts(rows, clusters, &mut generator, monitor)?
+                starts::spread(rows, clusters, &mut generator, monitor)?
             };
             let outcome = lloyd(rows, rows.select(&starts), monitor)?;
             if outcome.cost < best.0 {
@@ -95,67 +94,6 @@ impl Partitioner for KMeans {
         self.group(&rows, clusters, seed, &Monitor::silent())
             .map(widened)
     }
-}
-
-/// A random row, then each time the row whose largest cosine with those chosen is least.
-fn orthogonal_starts(
-    rows: &Rows,
-    clusters: usize,
-    generator: &mut Generator,
-    monitor: &Monitor,
-) -> Result<Vec<usize>> {
-    let mut starts = vec![generator.random_range(0..rows.len())];
-    let mut squared_cosines = vec![0.0; rows.len()];
-    while starts.len() < clusters {
-        let last = rows.row(starts[starts.len() - 1]);
-        let last_square = dot(last, last);
-        rows.visit(
-            &mut squared_cosines,
-            monitor,
-            #[inline(always)]
-            |row, largest: &mut f64| {
-                let (product, square) = (dot(row, last), dot(row, row));
-                // Zero rows are alike, and orthogonal to all others.
-                let cosine = if square > 0.0 && last_square > 0.0 {
-                    product / square * product / last_square
-                } else {
-                    f64::from(square == last_square)
-                };
-                *largest = largest.max(cosine);
-            },
-        )?;
-        starts.push(place_of_greatest(
-            squared_cosines.iter().map(|cosine| -cosine),
-        ));
-    }
-    Ok(starts)
-}
-
-/// Rows drawn in proportion to their squared distance from those chosen.
-fn spread_starts(
-    rows: &Rows,
-    clusters: usize,
-    generator: &mut Generator,
-    monitor: &Monitor,
-) -> Result<Vec<usize>> {
-    let mut starts = vec![generator.random_range(0..rows.len())];
-    let mut distances = vec![f64::INFINITY; rows.len()];
-    while starts.len() < clusters {
-        let last = rows.row(starts[starts.len() - 1]);
-        rows.visit(
-            &mut distances,
-            monitor,
-            #[inline(always)]
-            |row, least: &mut f64| *least = least.min(squared_distance(row, last)),
-        )?;
-        let mut left = generator.random::<f64>() * distances.iter().sum::<f64>();
-        let drawn = distances.iter().position(|distance| {
-            left -= distance;
-            left < 0.0
-        });
-        starts.push(drawn.unwrap_or(0));
-    }
-    Ok(starts)
 }
 
 struct Outcome {

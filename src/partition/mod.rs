@@ -3,6 +3,7 @@
 mod kmeans;
 mod pivoted_qr;
 mod rows;
+mod starts;
 
 use ndarray::{Array2, ArrayView2};
 use rayon::prelude::*;

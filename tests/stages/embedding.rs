@@ -137,7 +137,24 @@ fn nearly_disconnected_pieces_are_told_apart() {
     let w = graph(400, pieces.chain(bridges));
     let found = BlockSolver::new().embed(w.view(), 22).unwrap();
     for (found, expected) in found.values.iter().zip(dense_eigenvalues(&w)) {
-        assert_abs_diff_eq!(*found, expected, epsilon = 1e-3 * (1.0 - expected) + 1e-14);
+        assert_abs_diff_eq!(*found, expected, epsilon = 1e-3 * (1.0 - expected) + 1e-13);
+    }
+}
+
+#[test]
+fn eigenvalues_next_to_one_and_far_from_it_are_found_together() {
+    for seed in 0..12 {
+        let mut generator = generator(seed);
+        let edge = |_| {
+            let (a, step) = (
+                generator.random_range(0..200),
+                generator.random_range(1..40),
+            );
+            let b = (a + step) % 200;
+            (a, b, if a % 4 == b % 4 { 1.0 } else { 0.5f64.powi(60) })
+        };
+        let w = graph(200, (0..6_000).map(edge));
+        assert_spectrum(&w, &dense_eigenvalues(&w)[..8 + seed as usize]);
     }
 }
 

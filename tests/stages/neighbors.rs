@@ -7,12 +7,12 @@ use crate::support::{nearest_by_sorting, uniform};
 const SEARCHES: [(&str, &dyn NeighborSearch); 2] =
     [("KdTree", &KdTree), ("BruteForce", &BruteForce)];
 
-/// Queries at some of the points and halfway between others.
+/// Queries at some of the points and between others.
 fn assert_exact(x: &Array2<f64>) {
     for (name, search) in SEARCHES {
         let index = search.index(x.view()).unwrap();
         for row in (0..x.nrows()).step_by(x.nrows().div_ceil(12)) {
-            let between = (&x.row(row) + &x.row(x.nrows() - 1 - row / 2)) / 2.0;
+            let between = &x.row(row) * 0.75 + &x.row(x.nrows() - 1 - row / 2) * 0.25;
             for (query, count) in [
                 (x.row(row).to_vec(), 1),
                 (x.row(row).to_vec(), 40),
