@@ -1,16 +1,16 @@
 //! The default eigensolver.
 
-use ndarray::Array2;
 use rayon::prelude::*;
 use sprs::CsMatView;
 
 use super::laplacian::Laplacian;
 use super::lobpcg::{self, Stopping};
 use super::multigrid::Multigrid;
+use super::null_space::NullSpace;
 use super::panel::{ROWS_PER_TASK, WIDTH};
 use super::{Accuracy, Embedding, Spectrum, check_count, direct};
 use crate::error::{Error, Result};
-use crate::graph::{Components, Graph};
+use crate::graph::Graph;
 use crate::progress::Monitor;
 
 /// Up to this many points a dense solver is as fast as iterating.
@@ -103,8 +103,9 @@ impl BlockSolver {
             .iter_mut()
             .filter(|m| **m == 0.0)
             .for_each(|m| *m = 1.0);
-        let free = components.sizes.len();
-        let mut spectrum = component_spectrum(&components, &masses, count);
+        monitor.check()?;
+        let null_space = NullSpace::new(components, &masses);
+        let (free, mut spectrum) = (null_space.dim(), null_space.spectrum(&masses, count));
         if count <= free {
             return Ok(spectrum);
         }
@@ -132,9 +133,17 @@ impl BlockSolver {
                 )
             }
         };
-        let finest = Laplacian::finest(graph, masses, components.of_point, resolution);
+        monitor.check()?;
+        let finest = Laplacian::finest(graph, masses, resolution);
         let multigrid = Multigrid::new(finest, monitor)?;
-        let found = lobpcg::smallest(&multigrid, wanted, stopping, self.seed, monitor)?;
+        let found = lobpcg::smallest(
+            &multigrid,
+            &null_space,
+            wanted,
+            stopping,
+            self.seed,
+            monitor,
+        )?;
         if accuracy == Accuracy::Full && !found.converged {
             return Err(Error::NotConverged {
                 iterations: found.iterations,
@@ -148,7 +157,7 @@ impl BlockSolver {
             .vectors
             .as_slice_mut()
             .expect("the layout is standard");
-        let rows = cells.par_chunks_mut(count).zip(multigrid.level(0).masses());
+        let rows = cells.par_chunks_mut(count).zip(multigrid.finest().masses());
         let rows = rows.enumerate().with_min_len(ROWS_PER_TASK);
         rows.for_each(|(point, (row, mass))| {
             for (k, cell) in row[free..].iter_mut().enumerate() {
@@ -175,21 +184,4 @@ impl Embedding for BlockSolver {
         let graph = Graph::from_sprs(affinity)?;
         self.solve(&graph, count, Accuracy::Full, &Monitor::silent())
     }
-}
-
-/// Each component has the eigenvalue 1, with the roots of its degrees as the vector. Columns
-/// beyond the components are left zero.
-fn component_spectrum(components: &Components, masses: &[f64], count: usize) -> Spectrum {
-    let members = || components.of_point.iter().map(|&c| c as usize).zip(masses);
-    let mut volumes = vec![0.0; components.sizes.len()];
-    for (component, mass) in members() {
-        volumes[component] += mass;
-    }
-    let mut vectors = Array2::zeros((masses.len(), count));
-    for (point, (component, mass)) in members().enumerate() {
-        if component < count {
-            vectors[[point, component]] = (mass / volumes[component]).sqrt();
-        }
-    }
-    Spectrum::new(vec![1.0; count], vectors)
 }

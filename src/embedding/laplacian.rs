@@ -5,7 +5,7 @@
 use std::borrow::Cow;
 
 use super::aggregation::{self, NO_AGGREGATE};
-use super::panel::{self, Lanes, ROWS_PER_TASK};
+use super::panel::Lanes;
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::progress::Monitor;
@@ -18,42 +18,18 @@ pub(super) struct Laplacian<'a> {
     masses: Vec<f64>,
     /// The damped inverse of the diagonal of L + shift · M; zero for a point without links.
     steps: Vec<f64>,
-    component_of: Vec<u32>,
-    volumes: Vec<f64>,
     /// The preconditioner inverts L + shift · M, which bounds it however weak a link is.
     shift: f64,
 }
 
 impl<'a> Laplacian<'a> {
-    pub(super) fn finest(
-        graph: &'a Graph,
-        degrees: Vec<f64>,
-        component_of: Vec<u32>,
-        shift: f64,
-    ) -> Self {
-        Self::new(
-            Cow::Borrowed(graph),
-            degrees.clone(),
-            degrees,
-            component_of,
-            shift,
-        )
+    pub(super) fn finest(graph: &'a Graph, degrees: Vec<f64>, shift: f64) -> Self {
+        Self::new(Cow::Borrowed(graph), degrees.clone(), degrees, shift)
     }
 
-    fn new(
-        graph: Cow<'a, Graph>,
-        degrees: Vec<f64>,
-        masses: Vec<f64>,
-        component_of: Vec<u32>,
-        shift: f64,
-    ) -> Self {
-        let components = component_of
-            .iter()
-            .max()
-            .map_or(0, |&last| last as usize + 1);
-        let (mut volumes, mut steps) = (vec![0.0; components], degrees);
+    fn new(graph: Cow<'a, Graph>, degrees: Vec<f64>, masses: Vec<f64>, shift: f64) -> Self {
+        let mut steps = degrees;
         for (point, (step, mass)) in steps.iter_mut().zip(&masses).enumerate() {
-            volumes[component_of[point] as usize] += mass;
             let linked = !graph.row(point).0.is_empty();
             *step = f64::from(linked) * DAMPING / (*step + shift * mass);
         }
@@ -61,8 +37,6 @@ impl<'a> Laplacian<'a> {
             graph,
             masses,
             steps,
-            component_of,
-            volumes,
             shift,
         }
     }
@@ -71,15 +45,14 @@ impl<'a> Laplacian<'a> {
     pub(super) fn coarsen(&self, monitor: &Monitor) -> Result<(Self, Vec<u32>)> {
         let (aggregate_of, count) = aggregation::aggregate(&self.graph, monitor)?;
         let graph = aggregation::contract(&self.graph, &aggregate_of, count, monitor)?;
-        let (mut masses, mut component_of) = (vec![0.0; count], vec![0; count]);
+        let mut masses = vec![0.0; count];
         for (point, &aggregate) in aggregate_of.iter().enumerate() {
             if aggregate != NO_AGGREGATE {
                 masses[aggregate as usize] += self.masses[point];
-                component_of[aggregate as usize] = self.component_of[point];
             }
         }
         let degrees = graph.degrees();
-        let coarse = Self::new(Cow::Owned(graph), degrees, masses, component_of, self.shift);
+        let coarse = Self::new(Cow::Owned(graph), degrees, masses, self.shift);
         Ok((coarse, aggregate_of))
     }
 
@@ -101,11 +74,6 @@ impl<'a> Laplacian<'a> {
 
     pub(super) fn shift(&self) -> f64 {
         self.shift
-    }
-
-    /// The dimension left once the components' own vectors are taken out.
-    pub(super) fn freedom(&self) -> usize {
-        self.len() - self.volumes.iter().filter(|&&volume| volume > 0.0).count()
     }
 
     /// One entry of L x. Summing differences keeps smooth vectors accurate, whose product is ten
@@ -131,34 +99,5 @@ impl<'a> Laplacian<'a> {
     #[inline(always)]
     pub(super) fn shifted_product(&self, point: usize, x: &[Lanes]) -> Lanes {
         self.product(point, x) + x[point] * (self.shift * self.masses[point])
-    }
-
-    /// Subtracts each component's mean, which leaves `x` orthogonal to the null space of L.
-    pub(super) fn center(&self, x: &mut [Lanes], monitor: &Monitor) -> Result<()> {
-        let parts = panel::run(
-            panel::spans(x.len()).zip(x.chunks(ROWS_PER_TASK)),
-            monitor,
-            #[inline(always)]
-            |(points, x)| {
-                let mut sums = panel::zeros(self.volumes.len());
-                for (point, &entry) in points.zip(x) {
-                    sums[self.component_of[point] as usize] += entry * self.masses[point];
-                }
-                sums
-            },
-        )?;
-        let mean = |(component, volume): (usize, &f64)| {
-            let sum = parts
-                .iter()
-                .fold(Lanes::default(), |sum, part| sum + part[component]);
-            sum.over(Lanes([*volume; _]))
-        };
-        let means: Vec<Lanes> = self.volumes.iter().enumerate().map(mean).collect();
-        panel::update(
-            x,
-            monitor,
-            #[inline(always)]
-            |point, entry| entry - means[self.component_of[point] as usize],
-        )
     }
 }

@@ -9,6 +9,7 @@ use rand::RngExt;
 
 use super::laplacian::Laplacian;
 use super::multigrid::Multigrid;
+use super::null_space::NullSpace;
 use super::panel::{self, Lanes, Panel, WIDTH};
 use super::ritz::{extend, rayleigh_ritz};
 use super::subspace::recombine;
@@ -23,9 +24,6 @@ const WANTED_PER_SPARE: usize = 8;
 const DIMENSIONS_PER_VECTOR: usize = 5;
 /// The absolute error that rounding leaves in a residual.
 const ROUNDING: f64 = 2e-14;
-/// The energy of the noise added to a start from the coarse level, as a share of the start's own.
-/// It seeds the modes that the coarse level cannot show.
-const START_NOISE: f64 = 0.1;
 
 #[derive(Clone, Copy)]
 pub(super) struct Stopping {
@@ -35,7 +33,7 @@ pub(super) struct Stopping {
 
 impl Stopping {
     pub(super) const ROUGH: Self = Self {
-        tolerance: 0.1,
+        tolerance: 0.07,
         iterations: 40,
     };
 }
@@ -59,56 +57,22 @@ pub(super) fn has_room(dimensions: usize, wanted: usize) -> bool {
 
 /// The `wanted` smallest eigenpairs outside the null space.
 ///
-/// The start is the rough solution one level down. Deeper levels would be cheaper still, but they
-/// merge the small, weakly linked pieces that have the smallest eigenvalues.
+/// The start is random. One from a coarser level saves no time, and can miss an eigenvalue.
 pub(super) fn smallest(
     multigrid: &Multigrid,
+    null_space: &NullSpace,
     wanted: usize,
     stopping: Stopping,
     seed: u64,
     monitor: &Monitor,
 ) -> Result<Eigenpairs> {
-    let noise = |depth: usize| -> Vec<Panel> {
-        let piece = |panel: usize| (2 * panel + depth) as u64;
-        let draw = |panel| noise(multigrid.level(depth), random::stream(seed, piece(panel)));
-        (0..panel_count(wanted)).map(draw).collect()
+    let (level, panels) = (multigrid.finest(), panel_count(wanted));
+    let draw = |panel: usize| {
+        monitor
+            .check()
+            .map(|()| noise(level, random::stream(seed, panel as u64)))
     };
-    let mut start = noise(0);
-    if multigrid.depth() > 1 && has_room(multigrid.level(1).freedom(), wanted) {
-        let coarse = iterate(multigrid, 1, noise(1), wanted, Stopping::ROUGH, monitor)?;
-        for (index, panel) in start.iter_mut().enumerate() {
-            let values = &coarse.values[index * WIDTH..];
-            let size = Lanes(std::array::from_fn(|k| {
-                (START_NOISE * values[k].max(0.0)).sqrt()
-            }));
-            panel::update(panel, monitor, |point, noise| {
-                multigrid.prolonged(0, &coarse.vectors[index], point) + noise * size
-            })?;
-        }
-    }
-    iterate(multigrid, 0, start, wanted, stopping, monitor)
-}
-
-/// Random vectors of about unit length, in which light points count as much as heavy ones.
-fn noise(level: &Laplacian, mut generator: random::Generator) -> Panel {
-    let entry = |mass: &f64| {
-        let size = (3.0 / (mass * level.len() as f64)).sqrt();
-        Lanes(std::array::from_fn(|_| {
-            2.0 * generator.random::<f64>() - 1.0
-        })) * size
-    };
-    level.masses().iter().map(entry).collect()
-}
-
-fn iterate(
-    multigrid: &Multigrid,
-    depth: usize,
-    start: Vec<Panel>,
-    wanted: usize,
-    stopping: Stopping,
-    monitor: &Monitor,
-) -> Result<Eigenpairs> {
-    let (level, panels) = (multigrid.level(depth), start.len());
+    let start: Vec<Panel> = (0..panels).map(draw).collect::<Result<_>>()?;
     let (masses, shift) = (level.masses(), level.shift());
     let (mut residual, mut scratch) = (panel::zeros(level.len()), panel::zeros(level.len()));
     // X, P and W in this order. The first `known.nrows()` vectors are X and P, and `known` is L on
@@ -116,12 +80,21 @@ fn iterate(
     let (mut basis, mut known) = (start, Array2::zeros((0, 0)));
     let (mut iterations, mut drift) = (0, f64::EPSILON);
     loop {
-        let projected = extend(level, &mut basis, &known, &mut drift, &mut scratch, monitor)?;
+        let projected = extend(
+            level,
+            null_space,
+            &mut basis,
+            &known,
+            &mut drift,
+            &mut scratch,
+            monitor,
+        )?;
         let (values, coefficients) = rayleigh_ritz(&projected, panels * WIDTH)?;
         recombine(&mut basis, 0, coefficients.view(), monitor)?;
         known = coefficients.t().dot(&projected).dot(&coefficients);
         let first_residual = known.nrows() / WIDTH;
         basis.resize_with(first_residual + panels, || panel::zeros(level.len()));
+        monitor.check()?;
         let (vectors, residuals) = basis.split_at_mut(first_residual);
         let (mut worst, mut converged) = (0f64, true);
         for (index, (x, w)) in vectors.iter().zip(residuals).enumerate() {
@@ -132,7 +105,7 @@ fn iterate(
                 #[inline(always)]
                 |point, _| level.product(point, x) - x[point] * value * masses[point],
             )?;
-            multigrid.cycle(depth, &residual, w, &mut scratch, monitor)?;
+            multigrid.cycle(0, &residual, w, &mut scratch, monitor)?;
             // Through the inverse, a residual is the energy of the error, comparable with μ.
             let errors = panel::dot(&residual, w, monitor)?;
             let pairs = errors.0.into_iter().zip(value.0);
@@ -156,4 +129,12 @@ fn iterate(
         }
         iterations += 1;
     }
+}
+
+/// Random vectors in which light points count as much as heavy ones.
+fn noise(level: &Laplacian, mut generator: random::Generator) -> Panel {
+    let entry = |mass: &f64| {
+        Lanes(std::array::from_fn(|_| generator.random::<f64>() - 0.5)) * mass.sqrt().recip()
+    };
+    level.masses().iter().map(entry).collect()
 }

@@ -9,6 +9,7 @@ mod lapack;
 mod laplacian;
 mod lobpcg;
 mod multigrid;
+mod null_space;
 mod panel;
 mod ritz;
 mod subspace;

@@ -45,17 +45,13 @@ impl<'a> Multigrid<'a> {
         })
     }
 
-    pub(super) fn depth(&self) -> usize {
-        self.levels.len()
-    }
-
-    pub(super) fn level(&self, depth: usize) -> &Laplacian<'a> {
-        &self.levels[depth]
+    pub(super) fn finest(&self) -> &Laplacian<'a> {
+        &self.levels[0]
     }
 
     /// The entry of a point at `depth` in a vector of the level below.
     #[inline(always)]
-    pub(super) fn prolonged(&self, depth: usize, coarse: &[Lanes], point: usize) -> Lanes {
+    fn prolonged(&self, depth: usize, coarse: &[Lanes], point: usize) -> Lanes {
         let aggregate = self.aggregates[depth][point] as usize;
         coarse.get(aggregate).copied().unwrap_or_default()
     }
@@ -70,7 +66,7 @@ impl<'a> Multigrid<'a> {
         monitor: &Monitor,
     ) -> Result<()> {
         let level = &self.levels[depth];
-        let (steps, is_last) = (level.steps(), depth + 1 == self.depth());
+        let (steps, is_last) = (level.steps(), depth + 1 == self.levels.len());
         if let (true, Some(elimination)) = (is_last, &self.coarsest) {
             x.copy_from_slice(b);
             elimination.solve(x);
@@ -115,7 +111,7 @@ impl<'a> Multigrid<'a> {
 
     /// Flexible conjugate gradients from zero, preconditioned by this level's cycle.
     fn solve_coarse(&self, depth: usize, mut residual: Panel, monitor: &Monitor) -> Result<Panel> {
-        if let (true, Some(elimination)) = (depth + 1 == self.depth(), &self.coarsest) {
+        if let (true, Some(elimination)) = (depth + 1 == self.levels.len(), &self.coarsest) {
             elimination.solve(&mut residual);
             return Ok(residual);
         }

@@ -3,6 +3,7 @@
 use ndarray::{Array2, ArrayView2, Axis, Slice, concatenate};
 
 use super::laplacian::Laplacian;
+use super::null_space::NullSpace;
 use super::panel::{self, Panel, WIDTH};
 use super::subspace::{inner_products, orthonormalizer, recombine};
 use crate::dense::symmetric_eigen;
@@ -22,6 +23,7 @@ const MAX_ROUNDS: usize = 4;
 /// round takes that back.
 pub(super) fn extend(
     level: &Laplacian,
+    null_space: &NullSpace,
     basis: &mut [Panel],
     known: &Array2<f64>,
     drift: &mut f64,
@@ -30,7 +32,7 @@ pub(super) fn extend(
 ) -> Result<Array2<f64>> {
     let (old, size) = (known.nrows(), basis.len() * WIDTH);
     for _ in 0..MAX_ROUNDS {
-        let growth = orthonormalize(level, basis, old / WIDTH, monitor)?;
+        let growth = orthonormalize(level, null_space, basis, old / WIDTH, monitor)?;
         if growth <= SETTLED_GROWTH || *drift * growth <= TOLERATED_DRIFT {
             *drift *= growth;
             break;
@@ -62,12 +64,13 @@ pub(super) fn extend(
 /// magnify errors in inner products.
 fn orthonormalize(
     level: &Laplacian,
+    null_space: &NullSpace,
     basis: &mut [Panel],
     first: usize,
     monitor: &Monitor,
 ) -> Result<f64> {
     for panel in &mut basis[first..] {
-        level.center(panel, monitor)?;
+        null_space.remove_from(panel, level.masses(), monitor)?;
     }
     let products = inner_products(basis, &basis[first..], Some(level.masses()), monitor)?;
     let (overlaps, gram) = products.view().split_at(Axis(0), first * WIDTH);

@@ -57,6 +57,7 @@ impl Points {
         let (mut point_of_row, mut first_rows) = distinct::merge(&coords, columns, monitor)?;
         if spatial_order {
             let order = order::spatial(&coords, columns, &first_rows, monitor)?;
+            monitor.check()?;
             let mut place_of_row = vec![0; rows];
             for (place, &row) in order.iter().enumerate() {
                 place_of_row[row as usize] = place as u32;
@@ -66,6 +67,7 @@ impl Points {
                 .par_iter_mut()
                 .for_each(|point| *point = place_of_row[first_rows[*point as usize] as usize]);
             first_rows = order;
+            monitor.check()?;
         }
         if spatial_order || first_rows.len() < rows {
             coords = gather(&coords, columns, &first_rows);

@@ -63,6 +63,7 @@ impl Table<'_> {
         };
         let items = rows.par_iter().with_min_len(PARALLEL_POINTS).map(item);
         let mut items: Vec<_> = items.collect();
+        monitor.check()?;
         self.split(&mut items, monitor)?;
         Ok(items.iter().map(|item| item.row).collect())
     }
