@@ -35,7 +35,7 @@ fn builders(methods: &[Method]) -> impl Iterator<Item = HoscBuilder> {
     })
 }
 
-const MULTIWAY: &[Method] = &[Method::Auto, Method::Patches, Method::Tuples];
+const MULTIWAY: &[Method] = &[Method::Tuples, Method::Patches, Method::Auto];
 const ALL: &[Method] = &[
     Method::Auto,
     Method::Patches,
