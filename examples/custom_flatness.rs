@@ -3,7 +3,7 @@
 //! The points form rays and rings at once. The measure decides which of the two count.
 
 use hosc::ndarray::{Array2, ArrayView2, Axis};
-use hosc::{Flatness, Hosc};
+use hosc::{Flatness, Hosc, Method};
 
 const RINGS: usize = 4;
 const RAYS: usize = 60;
@@ -24,6 +24,7 @@ fn main() -> hosc::Result<()> {
         radius * [angle.cos(), angle.sin()][column]
     });
     let model = Hosc::builder()
+        .method(Method::Tuples)
         .dim(1)
         .clusters(RINGS)
         .flatness(Concentric)

@@ -46,22 +46,59 @@ impl Space {
     /// Projects the points where that removes noise or cost.
     pub(crate) fn new(source: &Points, settings: &Settings, monitor: &Monitor) -> Result<Self> {
         let projection = Projection::onto_signal(source, settings)?;
-        let points = projection.as_ref().map_or_else(|| source.clone(), |onto| onto.apply(source.view()));
-        Self::indexed(points, source.clone(), projection.map(Arc::new), settings, monitor)
+        let points = projection
+            .as_ref()
+            .map_or_else(|| source.clone(), |onto| onto.apply(source.view()));
+        Self::indexed(
+            points,
+            source.clone(),
+            projection.map(Arc::new),
+            settings,
+            monitor,
+        )
     }
 
-    fn indexed(points: Points, source: Points, projection: Option<Arc<Projection>>, settings: &Settings, monitor: &Monitor) -> Result<Self> {
+    fn indexed(
+        points: Points,
+        source: Points,
+        projection: Option<Arc<Projection>>,
+        settings: &Settings,
+        monitor: &Monitor,
+    ) -> Result<Self> {
         let search = settings.stages.search.as_deref();
         let indexes_source = search.is_some();
-        let index = Arc::new(Index::build(if indexes_source { &source } else { &points }, search, monitor)?);
-        let mut space = Self { points, source, index, table: None, floor: 0.0, projection, indexes_source };
+        let index = Arc::new(Index::build(
+            if indexes_source { &source } else { &points },
+            search,
+            monitor,
+        )?);
+        let mut space = Self {
+            points,
+            source,
+            index,
+            table: None,
+            floor: 0.0,
+            projection,
+            indexes_source,
+        };
         space.floor = RESOLUTION * space.typical_radius(16)?;
         Ok(space)
     }
 
     /// Some of the points, with an index of their own.
-    pub(crate) fn subset(&self, kept: &[u32], settings: &Settings, monitor: &Monitor) -> Result<Self> {
-        Self::indexed(self.points.subset(kept), self.source.subset(kept), self.projection.clone(), settings, monitor)
+    pub(crate) fn subset(
+        &self,
+        kept: &[u32],
+        settings: &Settings,
+        monitor: &Monitor,
+    ) -> Result<Self> {
+        Self::indexed(
+            self.points.subset(kept),
+            self.source.subset(kept),
+            self.projection.clone(),
+            settings,
+            monitor,
+        )
     }
 
     /// The user's length of one internal unit.
@@ -71,16 +108,30 @@ impl Space {
 
     /// The points as the index knows them.
     pub(crate) fn searched(&self) -> &Points {
-        if self.indexes_source { &self.source } else { &self.points }
+        if self.indexes_source {
+            &self.source
+        } else {
+            &self.points
+        }
     }
 
     pub(crate) fn scene<'a>(&'a self, settings: &'a Settings, monitor: &'a Monitor) -> Scene<'a> {
-        Scene { points: self.searched(), index: &self.index, settings, monitor }
+        Scene {
+            points: self.searched(),
+            index: &self.index,
+            settings,
+            monitor,
+        }
     }
 
     /// The points on their top `count` principal axes, each stretched to the length of the first.
     /// `None` if an axis has no length to stretch.
-    pub(crate) fn whitened(&self, count: usize, settings: &Settings, monitor: &Monitor) -> Result<Option<Self>> {
+    pub(crate) fn whitened(
+        &self,
+        count: usize,
+        settings: &Settings,
+        monitor: &Monitor,
+    ) -> Result<Option<Self>> {
         let (mean, variances, mut axes) = principal_axes(&self.points, count, settings.seed)?;
         if variances
             .iter()
@@ -132,7 +183,8 @@ impl Space {
         if let Some(table) = self.table.as_ref().filter(|table| table.count() >= count) {
             return Ok(&table.of(point)[..count]);
         }
-        self.index.nearest(self.searched().row(point), count + 1, buffer)?;
+        self.index
+            .nearest(self.searched().row(point), count + 1, buffer)?;
         buffer.retain(|&other| other as usize != point);
         buffer.truncate(count);
         Ok(buffer)

@@ -6,8 +6,8 @@ pub(crate) mod local_scaling;
 pub(crate) mod locality;
 pub(crate) mod measure;
 pub(crate) mod pairwise;
+pub(crate) mod patches;
 mod strata;
 pub(crate) mod tuples;
-pub(crate) mod patches;
 
 pub use description::GraphSettings;

@@ -109,9 +109,7 @@ impl Description {
     }
 
     pub(super) fn predict(&self, fit: &Fit, points: Points) -> Result<Vec<Option<usize>>> {
-        let verdicts = self
-            .surfaces
-            .judge_new(&points, &Monitor::silent())?;
+        let verdicts = self.surfaces.judge_new(&points, &Monitor::silent())?;
         let label = |verdict: Verdict| {
             let claimed = self
                 .margin

@@ -60,7 +60,11 @@ impl<'a> Query<'a> {
     /// The place of one of the fit's own points.
     pub(crate) fn member(space: &'a Space, point: u32, buffer: &'a mut Vec<u32>) -> Result<Self> {
         let near = space.near(point as usize, HORIZON, buffer)?;
-        Ok(Self { at: space.points.row(point as usize), near, member: Some(point) })
+        Ok(Self {
+            at: space.points.row(point as usize),
+            near,
+            member: Some(point),
+        })
     }
 }
 
@@ -77,9 +81,20 @@ pub(crate) struct ClusterModel {
 
 impl ClusterModel {
     /// Describes `members`, which `belongs` accepts, in the way that predicts them best.
-    pub(crate) fn fit(space: &Space, members: &[u32], belongs: impl Fn(u32) -> bool + Copy, dims: &[usize]) -> Result<Self> {
+    pub(crate) fn fit(
+        space: &Space,
+        members: &[u32],
+        belongs: impl Fn(u32) -> bool + Copy,
+        dims: &[usize],
+    ) -> Result<Self> {
         let blob = Blob::fit(&space.points, members, space.floor)?;
-        let mut model = Self { form: Form::Cloud, size: members.len(), blob_share: 1.0, blob, noise: 0.0 };
+        let mut model = Self {
+            form: Form::Cloud,
+            size: members.len(),
+            blob_share: 1.0,
+            blob,
+            noise: 0.0,
+        };
         let forms = forms(space.columns(), dims, members.len());
         let (mut scratch, mut buffer) = (Scratch::default(), Vec::new());
         let (mut globals, mut locals) = (Vec::new(), vec![Vec::new(); forms.len()]);
@@ -92,53 +107,128 @@ impl ClusterModel {
         }
         let mut best = f64::NEG_INFINITY;
         for (&form, predictions) in forms.iter().zip(&locals) {
-            let total = |share: f64| predictions.iter().zip(&globals).map(|(local, &global)| mix(share, local.ln_intensity, global)).sum::<f64>();
+            let total = |share: f64| {
+                predictions
+                    .iter()
+                    .zip(&globals)
+                    .map(|(local, &global)| mix(share, local.ln_intensity, global))
+                    .sum::<f64>()
+            };
             if total(BLOB_SHARES[0]) > best {
                 best = total(BLOB_SHARES[0]);
                 model.form = form;
-                model.noise = median(&mut predictions.iter().map(|local| local.noise).collect::<Vec<f64>>());
-                model.blob_share = BLOB_SHARES.into_iter().max_by(|&a, &b| total(a).total_cmp(&total(b))).unwrap_or(1.0);
+                model.noise = median(
+                    &mut predictions
+                        .iter()
+                        .map(|local| local.noise)
+                        .collect::<Vec<f64>>(),
+                );
+                model.blob_share = BLOB_SHARES
+                    .into_iter()
+                    .max_by(|&a, &b| total(a).total_cmp(&total(b)))
+                    .unwrap_or(1.0);
             }
         }
         Ok(model)
     }
 
     /// The log of the number of members expected in a unit of volume at the query.
-    pub(crate) fn ln_intensity(&self, space: &Space, query: Query, belongs: impl Fn(u32) -> bool + Copy, scratch: &mut Scratch) -> f64 {
+    pub(crate) fn ln_intensity(
+        &self,
+        space: &Space,
+        query: Query,
+        belongs: impl Fn(u32) -> bool + Copy,
+        scratch: &mut Scratch,
+    ) -> f64 {
         let global = self.ln_global(query, belongs, scratch);
         if self.blob_share == 1.0 {
             return global;
         }
-        mix(self.blob_share, self.ln_local(space, self.form, query, belongs, scratch), global)
+        mix(
+            self.blob_share,
+            self.ln_local(space, self.form, query, belongs, scratch),
+            global,
+        )
     }
 
     /// The same from the blob alone.
-    pub(crate) fn ln_global(&self, query: Query, belongs: impl Fn(u32) -> bool, scratch: &mut Scratch) -> f64 {
+    pub(crate) fn ln_global(
+        &self,
+        query: Query,
+        belongs: impl Fn(u32) -> bool,
+        scratch: &mut Scratch,
+    ) -> f64 {
         let others = self.size - usize::from(query.member.is_some_and(belongs));
         // `max` also turns the NaN of a query at overflowing distance into a number.
-        ((others.max(1) as f64).ln() + self.blob.ln_density(query.at, query.member, &mut scratch.offset)).max(-1e6)
+        ((others.max(1) as f64).ln()
+            + self
+                .blob
+                .ln_density(query.at, query.member, &mut scratch.offset))
+        .max(-1e6)
     }
 
     /// The same from the nearest members alone, in any form.
-    pub(crate) fn ln_local(&self, space: &Space, form: Form, query: Query, belongs: impl Fn(u32) -> bool + Copy, scratch: &mut Scratch) -> f64 {
-        self.predict(space, form, query, belongs, scratch).ln_intensity
+    pub(crate) fn ln_local(
+        &self,
+        space: &Space,
+        form: Form,
+        query: Query,
+        belongs: impl Fn(u32) -> bool + Copy,
+        scratch: &mut Scratch,
+    ) -> f64 {
+        self.predict(space, form, query, belongs, scratch)
+            .ln_intensity
     }
 
-    fn predict(&self, space: &Space, form: Form, query: Query, belongs: impl Fn(u32) -> bool + Copy, scratch: &mut Scratch) -> Prediction {
-        let wanted = form.members().min(self.size - usize::from(query.member.is_some_and(belongs)));
+    fn predict(
+        &self,
+        space: &Space,
+        form: Form,
+        query: Query,
+        belongs: impl Fn(u32) -> bool + Copy,
+        scratch: &mut Scratch,
+    ) -> Prediction {
+        let wanted = form
+            .members()
+            .min(self.size - usize::from(query.member.is_some_and(belongs)));
         scratch.members.clear();
-        scratch.members.extend(query.near.iter().copied().filter(|&other| belongs(other)).take(wanted));
+        scratch.members.extend(
+            query
+                .near
+                .iter()
+                .copied()
+                .filter(|&other| belongs(other))
+                .take(wanted),
+        );
         let found = scratch.members.len();
-        let last = if found < wanted { query.near.last() } else { scratch.members.last() };
-        let reach = last.map_or(0.0, |&last| squared_distance(query.at, space.points.row(last as usize)).sqrt());
+        let last = if found < wanted {
+            query.near.last()
+        } else {
+            scratch.members.last()
+        };
+        let reach = last.map_or(0.0, |&last| {
+            squared_distance(query.at, space.points.row(last as usize)).sqrt()
+        });
         let ln_intensity = match form {
             Form::Sheet { shape, .. } if found > shape.terms() + 1 => {
-                return scratch.sheet.predict(&space.points, shape, query.at, &scratch.members, reach, space.floor);
+                return scratch.sheet.predict(
+                    &space.points,
+                    shape,
+                    query.at,
+                    &scratch.members,
+                    reach,
+                    space.floor,
+                );
             }
-            _ if found > 1 => ((found - 1) as f64).ln() - ln_ball(space.columns(), reach.max(space.floor)),
+            _ if found > 1 => {
+                ((found - 1) as f64).ln() - ln_ball(space.columns(), reach.max(space.floor))
+            }
             _ => self.ln_global(query, belongs, scratch),
         };
-        Prediction { ln_intensity, noise: 0.0 }
+        Prediction {
+            ln_intensity,
+            noise: 0.0,
+        }
     }
 
     /// The dimension, and the deviation from the surface along each normal direction.

@@ -6,7 +6,10 @@ use crate::sheet::lanes::{Lanes, at, dot};
 use crate::sheet::{self, Cloud, Fitter, Shape, unrolled};
 
 /// Degrees of freedom of the noise across a sheet: heavy tails, as its scale comes from few points.
-#[allow(non_snake_case)] fn TAILS() -> usize { *crate::lab::TAILS as usize }
+#[allow(non_snake_case)]
+fn TAILS() -> usize {
+    *crate::lab::TAILS as usize
+}
 
 /// Scratch space, reused from point to point.
 #[derive(Default)]
@@ -53,7 +56,8 @@ impl SheetFit {
         let ln_determinant = normals as f64 * (spread * radius * radius).ln();
         let across =
             Student::new(TAILS(), normals).ln_density(miss / spread + hidden, ln_determinant);
-        let along = ((members.len() - 1) as f64 * self.share_on_sheet(variance, normals)).ln() - ln_ball(shape.dim, reach.max(radius));
+        let along = ((members.len() - 1) as f64 * self.share_on_sheet(variance, normals)).ln()
+            - ln_ball(shape.dim, reach.max(radius));
         let ln_intensity = along + across;
         Prediction {
             ln_intensity: if ln_intensity.is_finite() {
@@ -68,7 +72,9 @@ impl SheetFit {
     /// The share of the members that lie on the sheet. The others do not make it any denser.
     fn share_on_sheet(&self, variance: f64, normals: usize) -> f64 {
         let far = (variance * (*crate::lab::FAR + 4.0 * normals as f64)) as f32;
-        let near = (0..self.cloud.len).filter(|&member| at(&self.fitter.residuals, member) <= far).count();
+        let near = (0..self.cloud.len)
+            .filter(|&member| at(&self.fitter.residuals, member) <= far)
+            .count();
         near.max(1) as f64 / self.cloud.len as f64
     }
 
@@ -111,7 +117,10 @@ impl SheetFit {
             .1;
         // The median of a χ² lies about 0.55 below its mean.
         let variance = middle / ((normals - 0.55) * spare) + least;
-        let (top, knee) = ((TAILS() as f32 + normals) * variance, TAILS() as f32 * variance);
+        let (top, knee) = (
+            (TAILS() as f32 + normals) * variance,
+            TAILS() as f32 * variance,
+        );
         for ((weight, present), residual) in self
             .weights
             .iter_mut()

@@ -96,16 +96,30 @@ impl Surfaces {
 
     /// Weighs every cluster that could hold the query: those among its neighbours, and the blobs.
     pub(crate) fn judge(&self, query: Query, scratch: &mut Scratch) -> Verdict {
-        let own_label = query.member.map_or(OUTLIER, |member| self.labels[member as usize]);
+        let own_label = query
+            .member
+            .map_or(OUTLIER, |member| self.labels[member as usize]);
         let mut nearby = vec![false; self.clusters()];
-        for label in query.near.iter().map(|&other| self.labels[other as usize]).chain([own_label]) {
+        for label in query
+            .near
+            .iter()
+            .map(|&other| self.labels[other as usize])
+            .chain([own_label])
+        {
             if label != OUTLIER {
                 nearby[label as usize] = true;
             }
         }
         let lost = !nearby.contains(&true);
         let clutter = self.clutter.ln_intensity(query.at);
-        let mut verdict = Verdict { label: 0, best: f64::MIN, own: f64::MIN, rival: f64::MIN, total: f64::MIN, clutter };
+        let mut verdict = Verdict {
+            label: 0,
+            best: f64::MIN,
+            own: f64::MIN,
+            rival: f64::MIN,
+            total: f64::MIN,
+            clutter,
+        };
         for (label, model) in (0..).zip(&self.models) {
             if lost || nearby[label as usize] || model.blob_share >= 0.5 {
                 let value = self.ln_intensity(label, query, scratch);
@@ -113,7 +127,11 @@ impl Surfaces {
                 if value > verdict.best {
                     (verdict.label, verdict.best) = (label, value);
                 }
-                let slot = if label == own_label { &mut verdict.own } else { &mut verdict.rival };
+                let slot = if label == own_label {
+                    &mut verdict.own
+                } else {
+                    &mut verdict.rival
+                };
                 *slot = slot.max(value);
             }
         }
@@ -121,8 +139,18 @@ impl Surfaces {
     }
 
     /// Applies `work` to some of the fit's own points, each left out of what predicts it.
-    pub(crate) fn map_members<T: Send>(&self, points: &[u32], monitor: &Monitor, work: impl Fn(Query, &mut Scratch) -> T + Sync) -> Result<Vec<T>> {
-        in_chunks(points.len(), monitor, |place, buffer, scratch| Ok(work(Query::member(&self.space, points[place], buffer)?, scratch)))
+    pub(crate) fn map_members<T: Send>(
+        &self,
+        points: &[u32],
+        monitor: &Monitor,
+        work: impl Fn(Query, &mut Scratch) -> T + Sync,
+    ) -> Result<Vec<T>> {
+        in_chunks(points.len(), monitor, |place, buffer, scratch| {
+            Ok(work(
+                Query::member(&self.space, points[place], buffer)?,
+                scratch,
+            ))
+        })
     }
 
     /// The verdict on each of the fit's own points.
@@ -133,13 +161,19 @@ impl Surfaces {
 
     /// The verdict on each of some other points, in the fit's internal coordinates.
     pub(crate) fn judge_new(&self, source: &Points, monitor: &Monitor) -> Result<Vec<Verdict>> {
-let points = self.space.admit(source);
-let searched = if self.space.indexes_source { source } else { &points };
+        let points = self.space.admit(source);
+        let searched = if self.space.indexes_source {
+            source
+        } else {
+            &points
+        };
         in_chunks(points.len(), monitor, |point, near, scratch| {
             let at = points.row(point);
-            self.space
-                .index
-                .nearest(searched.row(point), (HORIZON + 1).min(self.space.len()), near)?;
+            self.space.index.nearest(
+                searched.row(point),
+                (HORIZON + 1).min(self.space.len()),
+                near,
+            )?;
             let member = near
                 .first()
                 .copied()
@@ -184,4 +218,3 @@ pub(crate) fn members_by_label(labels: &[u32], clusters: usize) -> Vec<Vec<u32>>
     }
     groups
 }
-

@@ -40,32 +40,98 @@ impl<'a> Context<'a> {
 }
 
 /// The mean log intensity of the points under their own clusters. Higher is better.
-pub(crate) fn likelihood(space: &Space, settings: &Settings, labels: &[u32], clusters: usize) -> Result<f64> {
+pub(crate) fn likelihood(
+    space: &Space,
+    settings: &Settings,
+    labels: &[u32],
+    clusters: usize,
+) -> Result<f64> {
     let dims = &plausible_dims(space, settings)?;
-    let context = Context { space, dims, settings, monitor: &Monitor::silent() };
-    refine::likelihood(context, &Surfaces::fit(space, labels.to_vec(), clusters, dims)?, 400)
+    let context = Context {
+        space,
+        dims,
+        settings,
+        monitor: &Monitor::silent(),
+    };
+    refine::likelihood(
+        context,
+        &Surfaces::fit(space, labels.to_vec(), clusters, dims)?,
+        400,
+    )
 }
 
-pub(crate) fn fit(points: &Points, space: &Space, settings: &Settings, monitor: &Monitor) -> Result<Outcome> {
+pub(crate) fn fit(
+    points: &Points,
+    space: &Space,
+    settings: &Settings,
+    monitor: &Monitor,
+) -> Result<Outcome> {
     crate::lab::map(points);
     let monitor = &monitor.nested();
     let space = &space.clone().with_table(HORIZON, monitor)?;
     let dims = &plausible_dims(space, settings)?;
-    let context = Context { space, dims, settings, monitor };
+    let context = Context {
+        space,
+        dims,
+        settings,
+        monitor,
+    };
     let mut found = search::search(context)?;
-    if settings.clusters.is_none() && settings.dim.is_none() && let Some(s) = search::split_by_dimension(context, &found)? { found.surfaces = s; }
+    if settings.clusters.is_none()
+        && settings.dim.is_none()
+        && let Some(s) = search::split_by_dimension(context, &found)?
+    {
+        found.surfaces = s;
+    }
     if crate::lab::on() {
-        let t = crate::lab::truth(); let k = t.iter().filter(|&&l| l != OUTLIER).max().map_or(0, |&l| l as usize + 1);
+        let t = crate::lab::truth();
+        let k = t
+            .iter()
+            .filter(|&&l| l != OUTLIER)
+            .max()
+            .map_or(0, |&l| l as usize + 1);
         let s = Surfaces::fit(space, t, k, dims)?;
         let l0 = refine::likelihood(context, &s, 1500)?;
         let r = refine::refine(context, s, 4)?;
-        eprintln!("TRUE {} {:.3} {:.3} {:.1} {:?}", space.columns(), l0, r.likelihood, crate::lab::err(&r.surfaces.labels), r.surfaces.models.iter().take(5).map(|m| (m.size, m.blob_share, m.dim_and_noise(99).0, m.form.members())).collect::<Vec<_>>());
+        eprintln!(
+            "TRUE {} {:.3} {:.3} {:.1} {:?}",
+            space.columns(),
+            l0,
+            r.likelihood,
+            crate::lab::err(&r.surfaces.labels),
+            r.surfaces
+                .models
+                .iter()
+                .take(5)
+                .map(|m| (
+                    m.size,
+                    m.blob_share,
+                    m.dim_and_noise(99).0,
+                    m.form.members()
+                ))
+                .collect::<Vec<_>>()
+        );
     }
     let (k, graph) = (found.surfaces.clusters(), found.trial.graph);
-    let mut cut = Embedded::new(context.scene(), &graph, found.trial.core.points, k, Accuracy::Rough)?.cut(context.scene(), k)?;
+    let mut cut = Embedded::new(
+        context.scene(),
+        &graph,
+        found.trial.core.points,
+        k,
+        Accuracy::Rough,
+    )?
+    .cut(context.scene(), k)?;
     cut.attach(context.scene(), &graph, None)?;
-    if !settings.stages.any() { cut.labels = found.surfaces.labels; }
-    Ok(Outcome { graph, settings: found.trial.settings, cut, candidates: found.candidates, warnings: found.warnings })
+    if !settings.stages.any() {
+        cut.labels = found.surfaces.labels;
+    }
+    Ok(Outcome {
+        graph,
+        settings: found.trial.settings,
+        cut,
+        candidates: found.candidates,
+        warnings: found.warnings,
+    })
 }
 
 pub(crate) fn recut(

@@ -31,7 +31,13 @@ pub(super) struct Probe {
 }
 
 /// Thins the patches until they explain the neighbourhoods less well than before.
-pub(super) fn probe(space: &Space, shape: Shape, neighbors: usize, seed: u64, monitor: &Monitor) -> Result<Probe> {
+pub(super) fn probe(
+    space: &Space,
+    shape: Shape,
+    neighbors: usize,
+    seed: u64,
+    monitor: &Monitor,
+) -> Result<Probe> {
     let (mut sites, mut radii, mut buffer) = (Vec::new(), Vec::new(), Vec::new());
     for point in spread(space.len(), SITES) {
         radii.push(space.radius(point, neighbors, &mut buffer)?);
@@ -40,14 +46,28 @@ pub(super) fn probe(space: &Space, shape: Shape, neighbors: usize, seed: u64, mo
     let radius = median(&mut radii).max(space.floor);
     let mut search = PatchSearch::default();
     let mut try_thickness = |relative_thickness: f64| {
-        let patches = Patches { shape, neighbors, thickness: relative_thickness * radius };
+        let patches = Patches {
+            shape,
+            neighbors,
+            thickness: relative_thickness * radius,
+        };
         let mut total = 0.0;
         for (point, near) in &sites {
-            patches.search(&mut search, &space.points, *point, near, &mut random::stream(seed, *point as u64));
+            patches.search(
+                &mut search,
+                &space.points,
+                *point,
+                near,
+                &mut random::stream(seed, *point as u64),
+            );
             search.measure_best(shape);
             total += evidence(&search, &patches);
         }
-        Probe { patches, evidence: total / (sites.len() * neighbors) as f64, relative_thickness }
+        Probe {
+            patches,
+            evidence: total / (sites.len() * neighbors) as f64,
+            relative_thickness,
+        }
     };
     let (mut curve, mut highest) = (Vec::new(), 0.0f64);
     for step in 0..STEPS {
@@ -60,7 +80,10 @@ pub(super) fn probe(space: &Space, shape: Shape, neighbors: usize, seed: u64, mo
         }
     }
     // The thinnest peak, since two close surfaces also look like one thick one.
-    let is_peak = |&step: &usize| curve[step].evidence >= RIVAL * highest && (step == 0 || curve[step].evidence > curve[step - 1].evidence);
+    let is_peak = |&step: &usize| {
+        curve[step].evidence >= RIVAL * highest
+            && (step == 0 || curve[step].evidence > curve[step - 1].evidence)
+    };
     Ok(curve[(0..curve.len()).rev().find(is_peak).unwrap_or(0)])
 }
 
@@ -73,9 +96,24 @@ fn evidence(search: &PatchSearch, patches: &Patches) -> f64 {
     for share in SHARES {
         let ratio = |neighbor| {
             let square = at(&search.fitter.residuals, neighbor) / (relative * relative);
-            f64::from(1.0 - share + if square < 20.0 { share * peak * (-square).exp() } else { 0.0 })
+            f64::from(
+                1.0 - share
+                    + if square < 20.0 {
+                        share * peak * (-square).exp()
+                    } else {
+                        0.0
+                    },
+            )
         };
-        let gain: f64 = (0..search.cloud.len).step_by(16).map(|from| (from..search.cloud.len.min(from + 16)).map(ratio).product::<f64>().ln()).sum();
+        let gain: f64 = (0..search.cloud.len)
+            .step_by(16)
+            .map(|from| {
+                (from..search.cloud.len.min(from + 16))
+                    .map(ratio)
+                    .product::<f64>()
+                    .ln()
+            })
+            .sum();
         let by_chance = (patches.shape.terms() - 1) as f64 * f64::from(1.0 + share * peak).ln();
         best = best.max(gain - by_chance);
     }

@@ -47,9 +47,16 @@ impl Recipe {
         }
     }
 
-    pub(super) fn build(&self, settings: &Settings, monitor: &Monitor) -> Result<(Graph, GraphSettings)> {
+    pub(super) fn build(
+        &self,
+        settings: &Settings,
+        monitor: &Monitor,
+    ) -> Result<(Graph, GraphSettings)> {
         let (space, neighbors) = (&self.space, self.neighbors());
-        let stored = space.table.clone().filter(|table| table.count() >= neighbors);
+        let stored = space
+            .table
+            .clone()
+            .filter(|table| table.count() >= neighbors);
         let table = match stored {
             Some(table) => table,
             None => space.index.all_nearest(neighbors, monitor)?.into(),
@@ -60,7 +67,16 @@ impl Recipe {
             ..GraphSettings::new(Method::LocalScaling)
         };
         let Kind::Patches(patches) = self.kind else {
-            return Ok((local_scaling::build(space.searched(), &table, neighbors, settings.stages.kernel(), monitor)?, common));
+            return Ok((
+                local_scaling::build(
+                    space.searched(),
+                    &table,
+                    neighbors,
+                    settings.stages.kernel(),
+                    monitor,
+                )?,
+                common,
+            ));
         };
         let (graph, thickness) = patches.build(space, &table, settings, monitor)?;
         let Shape { dim, degree, .. } = patches.shape;
@@ -77,14 +93,31 @@ impl Recipe {
 }
 
 /// Every graph worth trying on `space`, which has a table of neighbours.
-pub(super) fn recipes(space: &Space, dims: &[usize], settings: &Settings, monitor: &Monitor) -> Result<Vec<Recipe>> {
+pub(super) fn recipes(
+    space: &Space,
+    dims: &[usize],
+    settings: &Settings,
+    monitor: &Monitor,
+) -> Result<Vec<Recipe>> {
     let mut recipes = Vec::new();
     for (whitened, view) in views(space, settings, monitor)? {
-        let recipe = |kind, evidence| Recipe { space: view.clone(), whitened, kind, evidence, trusting: false };
+        let recipe = |kind, evidence| Recipe {
+            space: view.clone(),
+            whitened,
+            kind,
+            evidence,
+            trusting: false,
+        };
         if !settings.needs_patches() {
-            let mut counts = PAIRWISE.map(|count| settings.neighbors.unwrap_or(count).min(view.len() - 1)).to_vec();
+            let mut counts = PAIRWISE
+                .map(|count| settings.neighbors.unwrap_or(count).min(view.len() - 1))
+                .to_vec();
             counts.dedup();
-            recipes.extend(counts.into_iter().map(|neighbors| recipe(Kind::Pairwise { neighbors }, 0.0)));
+            recipes.extend(
+                counts
+                    .into_iter()
+                    .map(|neighbors| recipe(Kind::Pairwise { neighbors }, 0.0)),
+            );
         }
         let mut probes = probes(&view, dims, settings, monitor)?;
         probes.sort_by(|a, b| b.evidence.total_cmp(&a.evidence));
@@ -92,36 +125,93 @@ pub(super) fn recipes(space: &Space, dims: &[usize], settings: &Settings, monito
         for probe in probes {
             let thicknesses = match settings.thickness {
                 Some(given) => vec![given / view.unit()],
-                None => WIDENINGS.iter().skip(knob("W0", 0.0) as usize).map(|factor| knob("WID",1.0) * factor * probe.patches.thickness).collect(),
+                None => WIDENINGS
+                    .iter()
+                    .skip(knob("W0", 0.0) as usize)
+                    .map(|factor| knob("WID", 1.0) * factor * probe.patches.thickness)
+                    .collect(),
             };
-            recipes.extend(thicknesses.into_iter().map(|thickness| recipe(Kind::Patches(Patches { thickness, ..probe.patches }), probe.evidence)));
+            recipes.extend(thicknesses.into_iter().map(|thickness| {
+                recipe(
+                    Kind::Patches(Patches {
+                        thickness,
+                        ..probe.patches
+                    }),
+                    probe.evidence,
+                )
+            }));
         }
     }
     if settings.outliers == Some(crate::options::Outliers::Auto) {
-        let pairwise = recipes.iter().filter(|recipe| !recipe.whitened && matches!(recipe.kind, Kind::Pairwise { .. }));
-        recipes.extend(pairwise.map(|recipe| Recipe { trusting: true, ..recipe.clone() }).collect::<Vec<_>>());
+        let pairwise = recipes
+            .iter()
+            .filter(|recipe| !recipe.whitened && matches!(recipe.kind, Kind::Pairwise { .. }));
+        recipes.extend(
+            pairwise
+                .map(|recipe| Recipe {
+                    trusting: true,
+                    ..recipe.clone()
+                })
+                .collect::<Vec<_>>(),
+        );
     }
     Ok(recipes)
 }
 
 /// The best thickness of each family, for the dimensions that the neighbourhoods support.
-pub(super) fn probes(space: &Space, dims: &[usize], settings: &Settings, monitor: &Monitor) -> Result<Vec<Probe>> {
+pub(super) fn probes(
+    space: &Space,
+    dims: &[usize],
+    settings: &Settings,
+    monitor: &Monitor,
+) -> Result<Vec<Probe>> {
     let mut families = Vec::new();
     for &dim in dims.iter().filter(|&&dim| dim < space.columns()) {
         for (count, degree) in FAMILIES {
-            let shape = Shape { columns: space.columns(), dim, degree };
-            let neighbors = settings.neighbors.unwrap_or(count.max(settings.least_order(dim))).min(space.len() - 1);
-            if (degree == 1 || neighbors >= 3 * shape.terms()) && !families.contains(&(shape, neighbors)) {
+            let shape = Shape {
+                columns: space.columns(),
+                dim,
+                degree,
+            };
+            let neighbors = settings
+                .neighbors
+                .unwrap_or(count.max(settings.least_order(dim)))
+                .min(space.len() - 1);
+            if (degree == 1 || neighbors >= 3 * shape.terms())
+                && !families.contains(&(shape, neighbors))
+            {
                 families.push((shape, neighbors));
             }
         }
     }
-    let mut probes: Vec<Probe> = families.into_par_iter().map(|(shape, neighbors)| probe(space, shape, neighbors, settings.seed, monitor)).collect::<Result<_>>()?;
-    if crate::lab::on() { for p in &probes { eprintln!("PROBE c{} d{} deg{} l{} rel {:.4} ev {:.3}", space.columns(), p.patches.shape.dim, p.patches.shape.degree, p.patches.neighbors, p.relative_thickness, p.evidence); } }
+    let mut probes: Vec<Probe> = families
+        .into_par_iter()
+        .map(|(shape, neighbors)| probe(space, shape, neighbors, settings.seed, monitor))
+        .collect::<Result<_>>()?;
+    if crate::lab::on() {
+        for p in &probes {
+            eprintln!(
+                "PROBE c{} d{} deg{} l{} rel {:.4} ev {:.3}",
+                space.columns(),
+                p.patches.shape.dim,
+                p.patches.shape.degree,
+                p.patches.neighbors,
+                p.relative_thickness,
+                p.evidence
+            );
+        }
+    }
     // A surface also lies in every surface of higher dimension: keep those that add evidence.
-    let of_dim = |probes: &[Probe], dim: usize| probes.iter().filter(|probe| probe.patches.shape.dim == dim).fold(0.0, |best: f64, probe| best.max(probe.evidence));
+    let of_dim = |probes: &[Probe], dim: usize| {
+        probes
+            .iter()
+            .filter(|probe| probe.patches.shape.dim == dim)
+            .fold(0.0, |best: f64, probe| best.max(probe.evidence))
+    };
     let all = probes.clone();
-    let top = all.iter().fold(0.0, |best: f64, probe| best.max(probe.evidence));
+    let top = all
+        .iter()
+        .fold(0.0, |best: f64, probe| best.max(probe.evidence));
     probes.retain(|probe| {
         let dim = probe.patches.shape.dim;
         let adds = of_dim(&all, dim) > 1.25 * of_dim(&all, dim - 1) || dim == dims[0];
@@ -133,12 +223,17 @@ pub(super) fn probes(space: &Space, dims: &[usize], settings: &Settings, monitor
 /// The points, then views in which directions of low variance count as much as the others.
 fn views(space: &Space, settings: &Settings, monitor: &Monitor) -> Result<Vec<(bool, Space)>> {
     let mut views = vec![(false, space.clone())];
-    let own_terms = settings.stages.search.is_some() || settings.stages.flatness.is_some() || settings.thickness.is_some();
+    let own_terms = settings.stages.search.is_some()
+        || settings.stages.flatness.is_some()
+        || settings.thickness.is_some();
     if let Some(dim) = settings.dim.filter(|_| !own_terms) {
         for count in [dim + 1, dim + 2] {
             if count <= space.columns() && space.columns() >= dim + 2 {
                 if let Some(view) = space.whitened(count, settings, monitor)? {
-                    views.push((true, view.with_table(settings.neighbors.unwrap_or(120), monitor)?));
+                    views.push((
+                        true,
+                        view.with_table(settings.neighbors.unwrap_or(120), monitor)?,
+                    ));
                 }
             }
         }

@@ -28,30 +28,79 @@ pub(super) struct Found {
 
 /// Tries every graph, improves the best few partitions, and keeps the best of those.
 pub(super) fn search(context: Context) -> Result<Found> {
-    let Context { space, settings, monitor, dims } = context;
+    let Context {
+        space,
+        settings,
+        monitor,
+        dims,
+    } = context;
     let recipes = recipes(space, dims, settings, monitor)?;
-    let trials: Vec<Result<Trial>> = recipes.par_iter().with_max_len(1).map(|recipe| Trial::run(context, recipe)).collect();
+    let trials: Vec<Result<Trial>> = recipes
+        .par_iter()
+        .with_max_len(1)
+        .map(|recipe| Trial::run(context, recipe))
+        .collect();
     let mut trials = trials.into_iter().collect::<Result<Vec<Trial>>>()?;
     trials.sort_by(|a, b| b.score(b.likelihood).total_cmp(&a.score(a.likelihood)));
     let mut finalists: Vec<usize> = Vec::new();
     for (place, trial) in trials.iter().enumerate() {
         let is_new = |&other: &usize| disagreement(&trials[other].surfaces, &trial.surfaces) > SAME;
-        let hopeful = trial.score(trial.likelihood) > trials[0].score(trials[0].likelihood) - lab::knob("HOPE", 0.5);
-        if finalists.len() < *lab::FIN as usize && (place == 0 || hopeful) && finalists.iter().all(is_new) {
+        let hopeful = trial.score(trial.likelihood)
+            > trials[0].score(trials[0].likelihood) - lab::knob("HOPE", 0.5);
+        if finalists.len() < *lab::FIN as usize
+            && (place == 0 || hopeful)
+            && finalists.iter().all(is_new)
+        {
             finalists.push(place);
         }
     }
-    let improved: Vec<Result<Rated>> = finalists.par_iter().map(|&place| improve(context, &trials[place])).collect();
+    let improved: Vec<Result<Rated>> = finalists
+        .par_iter()
+        .map(|&place| improve(context, &trials[place]))
+        .collect();
     let mut ranked: Vec<(f64, usize, Surfaces)> = Vec::new();
     for (&place, rated) in finalists.iter().zip(improved) {
         let rated = rated?;
-        if lab::on() { eprintln!("FINAL {place} K {} L {:.3} gap {:.2} e {:.1} {:?}", rated.surfaces.clusters(), rated.likelihood, trials[place].gap, lab::err(&rated.surfaces.labels), rated.surfaces.models.iter().take(5).map(|m| (m.size, m.blob_share, m.dim_and_noise(99).0, m.form.members())).collect::<Vec<_>>()); }
-        let score = if settings.clusters.is_some() { trials[place].score(rated.likelihood) } else { rated.likelihood - lab::knob("KC", 3.0) * (rated.surfaces.clusters() as f64) * (space.len() as f64).ln() / space.len() as f64 };
+        if lab::on() {
+            eprintln!(
+                "FINAL {place} K {} L {:.3} gap {:.2} e {:.1} {:?}",
+                rated.surfaces.clusters(),
+                rated.likelihood,
+                trials[place].gap,
+                lab::err(&rated.surfaces.labels),
+                rated
+                    .surfaces
+                    .models
+                    .iter()
+                    .take(5)
+                    .map(|m| (
+                        m.size,
+                        m.blob_share,
+                        m.dim_and_noise(99).0,
+                        m.form.members()
+                    ))
+                    .collect::<Vec<_>>()
+            );
+        }
+        let score = if settings.clusters.is_some() {
+            trials[place].score(rated.likelihood)
+        } else {
+            rated.likelihood
+                - lab::knob("KC", 3.0)
+                    * (rated.surfaces.clusters() as f64)
+                    * (space.len() as f64).ln()
+                    / space.len() as f64
+        };
         ranked.push((score, place, rated.surfaces));
     }
     ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
     let mut candidates: Vec<Candidate> = (trials.iter())
-        .map(|trial| Candidate { settings: trial.settings.clone(), clusters: trial.surfaces.clusters(), score: trial.score(trial.likelihood), chosen: false })
+        .map(|trial| Candidate {
+            settings: trial.settings.clone(),
+            clusters: trial.surfaces.clusters(),
+            score: trial.score(trial.likelihood),
+            chosen: false,
+        })
         .collect();
     let mut warnings = Vec::new();
     if let [first, second, ..] = &ranked[..] {
@@ -62,30 +111,54 @@ pub(super) fn search(context: Context) -> Result<Found> {
     }
     let (_, place, surfaces) = ranked.into_iter().next().ok_or(Error::EmptyGraph)?;
     candidates[place].chosen = true;
-    Ok(Found { trial: trials.swap_remove(place), surfaces, candidates, warnings })
+    Ok(Found {
+        trial: trials.swap_remove(place),
+        surfaces,
+        candidates,
+        warnings,
+    })
 }
 
 /// The best partition that the likelihood can make of a trial's.
 fn improve(context: Context, trial: &Trial) -> Result<Rated> {
     let (settings, sweeps) = (context.settings, *lab::SW as usize);
-    let Some(clusters) = settings.clusters else { return count_clusters(context, trial) };
+    let Some(clusters) = settings.clusters else {
+        return count_clusters(context, trial);
+    };
     if settings.stages.any() {
-        return Ok(Rated { surfaces: trial.surfaces.clone(), likelihood: trial.likelihood });
+        return Ok(Rated {
+            surfaces: trial.surfaces.clone(),
+            likelihood: trial.likelihood,
+        });
     }
     let plain = refine(context, trial.surfaces.clone(), sweeps)?;
     if *lab::OVER == 0.0 || trial.gap > lab::knob("SURE", 2.0) || clusters == 1 {
         return Ok(plain);
     }
     // A graph without a clear gap may still hold the surfaces, in more pieces.
-    let pieces = (trial.core.components + 2).max(clusters + 2 + (*lab::OVER * clusters as f64) as usize).min(8 * clusters);
+    let pieces = (trial.core.components + 2)
+        .max(clusters + 2 + (*lab::OVER * clusters as f64) as usize)
+        .min(8 * clusters);
     let pieces = refine(context, trial.cut(context, pieces)?, 2)?.surfaces;
     let joined = prune(context, merge(context, pieces, clusters)?, Some(clusters))?;
     if joined.clusters() < clusters {
         return Ok(plain);
     }
     let joined = refine(context, joined, sweeps)?;
-    if lab::on() { eprintln!("OVER plain {:.3} {:.1} joined {:.3} {:.1}", plain.likelihood, lab::err(&plain.surfaces.labels), joined.likelihood, lab::err(&joined.surfaces.labels)); }
-    Ok(if joined.likelihood > plain.likelihood + *lab::MARG { joined } else { plain })
+    if lab::on() {
+        eprintln!(
+            "OVER plain {:.3} {:.1} joined {:.3} {:.1}",
+            plain.likelihood,
+            lab::err(&plain.surfaces.labels),
+            joined.likelihood,
+            lab::err(&joined.surfaces.labels)
+        );
+    }
+    Ok(if joined.likelihood > plain.likelihood + *lab::MARG {
+        joined
+    } else {
+        plain
+    })
 }
 
 /// Cuts the graph into too many pieces and merges them, with more pieces until some do merge.
@@ -107,17 +180,44 @@ fn count_clusters(context: Context, trial: &Trial) -> Result<Rated> {
 /// by side lie in one sheet, and only a graph for curves tells them apart.
 pub(super) fn split_by_dimension(context: Context, found: &Found) -> Result<Option<Surfaces>> {
     let (surfaces, space) = (&found.surfaces, context.space);
-    let dims: Vec<usize> = surfaces.models.iter().map(|model| model.dim_and_noise(space.columns()).0).collect();
+    let dims: Vec<usize> = surfaces
+        .models
+        .iter()
+        .map(|model| model.dim_and_noise(space.columns()).0)
+        .collect();
     let graph_dim = found.trial.settings.dim.or(dims.iter().max().copied());
     let (mut labels, mut clusters) = (surfaces.labels.clone(), surfaces.clusters());
-    for (members, &dim) in members_by_label(&surfaces.labels, clusters).iter().zip(&dims) {
-        if Some(dim) == graph_dim || dim == space.columns() || members.len() < 40 || clusters >= context.settings.max_clusters() {
+    for (members, &dim) in members_by_label(&surfaces.labels, clusters)
+        .iter()
+        .zip(&dims)
+    {
+        if Some(dim) == graph_dim
+            || dim == space.columns()
+            || members.len() < 40
+            || clusters >= context.settings.max_clusters()
+        {
             continue;
         }
-        let settings = Settings { outliers: None, max_clusters: Some(context.settings.max_clusters() - clusters + 1), ..context.settings.clone() };
-        let part = space.subset(members, &settings, context.monitor)?.with_table(HORIZON, context.monitor)?;
-        let inner = search(Context { space: &part, settings: &settings, dims: &[dim], ..context })?.surfaces;
-        for (&point, &label) in members.iter().zip(&inner.labels).filter(|(_, label)| (1..OUTLIER).contains(label)) {
+        let settings = Settings {
+            outliers: None,
+            max_clusters: Some(context.settings.max_clusters() - clusters + 1),
+            ..context.settings.clone()
+        };
+        let part = space
+            .subset(members, &settings, context.monitor)?
+            .with_table(HORIZON, context.monitor)?;
+        let inner = search(Context {
+            space: &part,
+            settings: &settings,
+            dims: &[dim],
+            ..context
+        })?
+        .surfaces;
+        for (&point, &label) in members
+            .iter()
+            .zip(&inner.labels)
+            .filter(|(_, label)| (1..OUTLIER).contains(label))
+        {
             labels[point as usize] = clusters as u32 + label - 1;
         }
         clusters += inner.clusters() - 1;
@@ -125,16 +225,33 @@ pub(super) fn split_by_dimension(context: Context, found: &Found) -> Result<Opti
     if clusters == surfaces.clusters() {
         return Ok(None);
     }
-    let joined = merge(context, refine(context, renumbered(context, labels)?, 3)?.surfaces, 1)?;
-    Ok(Some(refine(context, prune(context, joined, None)?, 2)?.surfaces))
+    let joined = merge(
+        context,
+        refine(context, renumbered(context, labels)?, 3)?.surfaces,
+        1,
+    )?;
+    Ok(Some(
+        refine(context, prune(context, joined, None)?, 2)?.surfaces,
+    ))
 }
 
 /// The share of the points in both partitions that lie outside the best match of their cluster.
 fn disagreement(a: &Surfaces, b: &Surfaces) -> f64 {
     let mut counts = ndarray::Array2::<usize>::zeros((a.clusters(), b.clusters()));
-    for (&a, &b) in a.labels.iter().zip(&b.labels).filter(|(a, b)| **a != OUTLIER && **b != OUTLIER) {
+    for (&a, &b) in a
+        .labels
+        .iter()
+        .zip(&b.labels)
+        .filter(|(a, b)| **a != OUTLIER && **b != OUTLIER)
+    {
         counts[[a as usize, b as usize]] += 1;
     }
-    let matched = |axis| counts.lanes(ndarray::Axis(axis)).into_iter().filter_map(|lane| lane.into_iter().max()).sum::<usize>();
+    let matched = |axis| {
+        counts
+            .lanes(ndarray::Axis(axis))
+            .into_iter()
+            .filter_map(|lane| lane.into_iter().max())
+            .sum::<usize>()
+    };
     1.0 - matched(0).min(matched(1)) as f64 / counts.sum().max(1) as f64
 }

@@ -28,23 +28,73 @@ pub(super) struct Trial {
 
 impl Trial {
     pub(super) fn run(context: Context, recipe: &Recipe) -> Result<Self> {
-        let Context { space, settings, monitor, dims } = context;
+        let Context {
+            space,
+            settings,
+            monitor,
+            dims,
+        } = context;
         let t0 = std::time::Instant::now();
         let (graph, described) = recipe.build(settings, monitor)?;
         let t1 = t0.elapsed().as_secs_f64();
         let most = settings.clusters.unwrap_or(settings.max_clusters());
-        let core = core(&graph, plausible_inliers(&graph, recipe, settings)?, settings, most);
-        let count = settings.clusters.unwrap_or((core.components + LOOKAHEAD).min(most));
-        let embedded = Embedded::new(context.scene(), &graph, core.points.clone(), count + 1, Accuracy::Rough)?;
+        let core = core(
+            &graph,
+            plausible_inliers(&graph, recipe, settings)?,
+            settings,
+            most,
+        );
+        let count = settings
+            .clusters
+            .unwrap_or((core.components + LOOKAHEAD).min(most));
+        let embedded = Embedded::new(
+            context.scene(),
+            &graph,
+            core.points.clone(),
+            count + 1,
+            Accuracy::Rough,
+        )?;
         let values = embedded.eigenvalues();
-        let clusters = settings.clusters.unwrap_or_else(|| widest_gap(values, core.components.clamp(1, most)));
-        let gap = if core.components > clusters { 0.0 } else { gap(values, clusters, *crate::lab::GF) };
+        let clusters = settings
+            .clusters
+            .unwrap_or_else(|| widest_gap(values, core.components.clamp(1, most)));
+        let gap = if core.components > clusters {
+            0.0
+        } else {
+            gap(values, clusters, *crate::lab::GF)
+        };
         let cut = embedded.cut(context.scene(), clusters)?;
         let t2 = t0.elapsed().as_secs_f64();
         let surfaces = Surfaces::fit(space, cut.labels, clusters, dims)?;
         let likelihood = likelihood(context, &surfaces, JURY)?;
-        if crate::lab::on() { eprintln!("CAND w{} d{} g{} l{} eta {:.2e} ev {:.2} comp {} aside {:.2} K {} gap {:.2} L {:.3} e {:.1} t {:.4} {:.4} {:.4}", described.whitened_axes.unwrap_or(0), described.dim.unwrap_or(0), described.degree.unwrap_or(0), recipe.neighbors(), described.thickness.unwrap_or(0.0), recipe.evidence, core.components, 1.0 - core.points.len() as f64 / space.len() as f64, clusters, gap, likelihood, crate::lab::err(&surfaces.labels), t1, t2 - t1, t0.elapsed().as_secs_f64() - t2); }
-        Ok(Self { graph, settings: described, core, surfaces, gap, likelihood })
+        if crate::lab::on() {
+            eprintln!(
+                "CAND w{} d{} g{} l{} eta {:.2e} ev {:.2} comp {} aside {:.2} K {} gap {:.2} L {:.3} e {:.1} t {:.4} {:.4} {:.4}",
+                described.whitened_axes.unwrap_or(0),
+                described.dim.unwrap_or(0),
+                described.degree.unwrap_or(0),
+                recipe.neighbors(),
+                described.thickness.unwrap_or(0.0),
+                recipe.evidence,
+                core.components,
+                1.0 - core.points.len() as f64 / space.len() as f64,
+                clusters,
+                gap,
+                likelihood,
+                crate::lab::err(&surfaces.labels),
+                t1,
+                t2 - t1,
+                t0.elapsed().as_secs_f64() - t2
+            );
+        }
+        Ok(Self {
+            graph,
+            settings: described,
+            core,
+            surfaces,
+            gap,
+            likelihood,
+        })
     }
 
     /// The score of a partition from this graph. The likelihood barely notices a cut through a
@@ -55,9 +105,16 @@ impl Trial {
 
     /// The graph cut into `pieces`, or as many as it has points.
     pub(super) fn cut(&self, context: Context, pieces: usize) -> Result<Surfaces> {
-        let kept = core(&self.graph, self.core.eligible.clone(), context.settings, pieces).points;
+        let kept = core(
+            &self.graph,
+            self.core.eligible.clone(),
+            context.settings,
+            pieces,
+        )
+        .points;
         let pieces = pieces.min(kept.len());
-        let cut = Embedded::new(context.scene(), &self.graph, kept, pieces, Accuracy::Rough)?.cut(context.scene(), pieces)?;
+        let cut = Embedded::new(context.scene(), &self.graph, kept, pieces, Accuracy::Rough)?
+            .cut(context.scene(), pieces)?;
         Surfaces::fit(context.space, cut.labels, pieces, context.dims)
     }
 }
@@ -65,14 +122,20 @@ impl Trial {
 /// The log ratio of the Laplacian's eigenvalues on either side of `clusters`. Those under `floor`
 /// all count as zero.
 pub(crate) fn gap(eigenvalues: &[f64], clusters: usize, floor: f64) -> f64 {
-    let lifted = |place: usize| (1.0 - eigenvalues.get(place).copied().unwrap_or(0.0)).max(0.0) + floor;
+    let lifted =
+        |place: usize| (1.0 - eigenvalues.get(place).copied().unwrap_or(0.0)).max(0.0) + floor;
     (lifted(clusters) / lifted(clusters - 1)).ln()
 }
 
 /// The largest number of clusters, from `least`, whose gap rivals the widest. Too many clusters
 /// are merged later, while too few would hide what the graph can tell apart.
 fn widest_gap(eigenvalues: &[f64], least: usize) -> usize {
-    let gaps = (least..eigenvalues.len()).map(|clusters| (clusters, gap(eigenvalues, clusters, 1e-4)));
-    let widest = gaps.clone().fold(0.0, |widest: f64, (_, gap)| widest.max(gap));
-    gaps.rev().find(|&(_, gap)| gap >= (0.5 * widest).min(1.0)).map_or(least.min(eigenvalues.len()), |(clusters, _)| clusters)
+    let gaps =
+        (least..eigenvalues.len()).map(|clusters| (clusters, gap(eigenvalues, clusters, 1e-4)));
+    let widest = gaps
+        .clone()
+        .fold(0.0, |widest: f64, (_, gap)| widest.max(gap));
+    gaps.rev()
+        .find(|&(_, gap)| gap >= (0.5 * widest).min(1.0))
+        .map_or(least.min(eigenvalues.len()), |(clusters, _)| clusters)
 }

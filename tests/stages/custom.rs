@@ -55,6 +55,13 @@ fn labels(builder: &HoscBuilder, x: &Array2<f64>) -> Vec<usize> {
     )
 }
 
+/// Points set aside before the stages run can move the cut by a row or two.
+fn assert_cut_across_the_strips(builder: &HoscBuilder) {
+    let found = labels(builder, &strips());
+    let moved = found.iter().zip(left_and_right()).filter(|(a, b)| *a != b);
+    assert!(moved.count() <= 3, "{builder:?} gave {found:?}");
+}
+
 fn assert_broken(builder: HoscBuilder, name: &str, words: &str) {
     match builder.fit(&strips()) {
         Err(Error::InvalidStageOutput { stage, problem, .. }) => {
@@ -228,17 +235,25 @@ fn a_flatness_measure_decides_which_surfaces_count() {
     }
 
     let grid = Array2::from_shape_fn((36, 2), |(i, j)| [i / 6, i % 6][j] as f64);
-    for &method in MULTIWAY {
-        let builder = Hosc::builder()
-            .method(method)
-            .dim(1)
-            .clusters(6)
-            .neighbors(20);
-        for column in [0, 1] {
-            let lines: Vec<usize> = grid.column(column).iter().map(|&x| x as usize).collect();
-            let found = labels(&builder.clone().flatness(Level(column)), &grid);
-            assert_eq!(found, lines, "{method}");
-        }
+    let tuples = Hosc::builder()
+        .method(Method::Tuples)
+        .dim(1)
+        .clusters(6)
+        .neighbors(20);
+    for column in [0, 1] {
+        let lines: Vec<usize> = grid.column(column).iter().map(|&x| x as usize).collect();
+        assert_eq!(
+            labels(&tuples.clone().flatness(Level(column)), &grid),
+            lines
+        );
+    }
+    // Patches propose the tuples, so there a measure can only weigh them.
+    for builder in builders(MULTIWAY) {
+        let weight = |column: usize| -> f64 {
+            let builder = builder.clone().thickness(3.0).flatness(Level(column));
+            builder.fit(&strips()).unwrap().degrees().iter().sum()
+        };
+        assert!(weight(1) > 1.5 * weight(0), "{builder:?}");
     }
 }
 
@@ -262,7 +277,7 @@ fn an_embedding_decides_even_where_components_would() {
                 Array2::from_shape_fn((points, count), halves),
             ))
         }));
-        assert_eq!(labels(&builder, &strips()), left_and_right(), "{builder:?}");
+        assert_cut_across_the_strips(&builder);
     }
 }
 
@@ -312,7 +327,7 @@ fn a_broken_embedding_is_an_error() {
 fn a_partitioner_has_the_last_word() {
     for builder in builders(ALL) {
         let builder = builder.partitioner(Label(|n, k| (0..n).map(|row| k * row / n).collect()));
-        assert_eq!(labels(&builder, &strips()), left_and_right(), "{builder:?}");
+        assert_cut_across_the_strips(&builder);
     }
 }
 

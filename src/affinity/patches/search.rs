@@ -88,7 +88,12 @@ impl PatchSearch {
 
     /// Tries flats through the point and `dim` neighbours. Keeps the finalists' tangents.
     #[inline(always)]
-    fn draw(&mut self, shape: Shape, random: &mut Generator, sheets: &mut [f32]) -> [f32; FINALISTS] {
+    fn draw(
+        &mut self,
+        shape: Shape,
+        random: &mut Generator,
+        sheets: &mut [f32],
+    ) -> [f32; FINALISTS] {
         let (Shape { columns, dim, .. }, size, count) = (shape, shape.size(), self.cloud.len);
         // Below this the residual, a difference of squares here, is rounding.
         let (tolerance, bend) = (self.tolerance.max(1e-6), self.bend(shape));
@@ -106,7 +111,10 @@ impl PatchSearch {
             for axis in 0..dim {
                 let uniform: f32 = random.random();
                 let neighbor = (uniform * uniform.sqrt() * count as f32) as usize;
-                self.cloud.offset(neighbor.min(count - 1), &mut trial[axis * columns..][..columns]);
+                self.cloud.offset(
+                    neighbor.min(count - 1),
+                    &mut trial[axis * columns..][..columns],
+                );
                 sheet::orthonormalize(trial, axis, columns);
             }
             let support = self.flat_support(shape, trial) / whole;
@@ -129,11 +137,14 @@ impl PatchSearch {
             for axis in 0..shape.dim {
                 let mut along = Lanes::ZERO;
                 for column in 0..shape.columns {
-                    along = along + self.cloud.offsets[column * blocks + block] * tangents[axis * shape.columns + column];
+                    along = along
+                        + self.cloud.offsets[column * blocks + block]
+                            * tangents[axis * shape.columns + column];
                 }
                 residual = residual - along * along;
             }
-            support = support + self.nearness[block] * (residual.map(f32::abs) * self.sharpness[block]).decay();
+            support = support
+                + self.nearness[block] * (residual.map(f32::abs) * self.sharpness[block]).decay();
         }
         support.sum()
     }
@@ -143,13 +154,16 @@ impl PatchSearch {
     pub(super) fn refit(&mut self, shape: Shape, slack: f32, sheet: &mut [f32]) {
         for block in 0..self.cloud.blocks {
             let bent = self.cloud.squares[block] * slack;
-            let scaled = self.fitter.residuals[block].zip(bent * bent, |residual, bent| residual / (self.tolerance + bent));
+            let scaled = self.fitter.residuals[block].zip(bent * bent, |residual, bent| {
+                residual / (self.tolerance + bent)
+            });
             self.weights[block] = self.nearness[block] * scaled.decay();
         }
         sheet::tilt(shape, sheet);
         self.fitter.project(shape, &self.cloud, sheet);
         let stiffness = self.tolerance / (BEND_PRIOR * BEND_PRIOR);
-        self.fitter.regress(shape, &self.weights, ANCHOR, stiffness, sheet);
+        self.fitter
+            .regress(shape, &self.weights, ANCHOR, stiffness, sheet);
         self.fitter.measure(shape, self.cloud.blocks, sheet);
     }
 
@@ -160,8 +174,11 @@ impl PatchSearch {
         for (weight, &residual) in self.weights.iter_mut().zip(&self.fitter.residuals) {
             *weight = (residual * sharpness).decay();
         }
-        let own = Lanes::splat(sheet::centre_residual(shape, sheet) * sharpness).decay().0[0];
-        own * dot(&self.weights, &self.nearness) / dot(&self.nearness, &self.cloud.present).max(f32::MIN_POSITIVE)
+        let own = Lanes::splat(sheet::centre_residual(shape, sheet) * sharpness)
+            .decay()
+            .0[0];
+        own * dot(&self.weights, &self.nearness)
+            / dot(&self.nearness, &self.cloud.present).max(f32::MIN_POSITIVE)
     }
 
     /// Fills the fitter's residuals from `best`.
