@@ -72,6 +72,18 @@ fn bench_stage(
     });
 }
 
+/// For stages that run others inside themselves, and make up most of a fit.
+fn bench_fit(
+    group: &mut BenchmarkGroup<WallTime>,
+    name: &str,
+    builder: &HoscBuilder,
+    x: &Array2<f64>,
+) {
+    group.bench_function(name, |bencher| {
+        bencher.iter(|| builder.fit(x).expect("the points can be clustered"))
+    });
+}
+
 fn searching(criterion: &mut Criterion) {
     let wide = uniform(20_000, 20).dot(&uniform(20, 784));
     let inputs = [
@@ -100,8 +112,8 @@ fn searching(criterion: &mut Criterion) {
 fn tuning(criterion: &mut Criterion) {
     let (mut group, x) = (group(criterion, "tuning"), spheres(4_000));
     let told = Hosc::builder().dim(2).clusters(2);
-    bench_stage(&mut group, "told", Stage::Tuning, &told, &x);
-    bench_stage(&mut group, "blind", Stage::Tuning, &Hosc::builder(), &x);
+    bench_fit(&mut group, "told", &told, &x);
+    bench_fit(&mut group, "blind", &Hosc::builder(), &x);
 }
 
 fn affinity(criterion: &mut Criterion) {
@@ -115,7 +127,7 @@ fn affinity(criterion: &mut Criterion) {
     );
     let multiway = Hosc::builder().dim(2).clusters(2).thickness(1e-3);
     let patches = multiway.clone().method(Method::Patches).neighbors(40);
-    bench_stage(&mut group, "patches", Stage::Affinity, &patches, &x);
+    bench_fit(&mut group, "patches, whole fit", &patches, &x);
     let tuples = multiway.method(Method::Tuples).neighbors(10);
     bench_stage(
         &mut group,
