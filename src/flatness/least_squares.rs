@@ -34,50 +34,72 @@ impl Flatness for LeastSquares {
         dim: usize,
         lengths: &mut [f64],
     ) {
-        let (order, columns) = (tuples.ncols(), points.ncols());
-        let edges = order.saturating_sub(1);
-        let rank = edges.min(columns);
-        if rank <= dim {
-            return lengths.fill(0.0);
+        // Known sizes let the compiler unroll the short loops.
+        match (tuples.ncols(), points.ncols()) {
+            (3, 2) => residuals(points, tuples, dim, lengths, 3, 2),
+            (3, 3) => residuals(points, tuples, dim, lengths, 3, 3),
+            (4, 3) => residuals(points, tuples, dim, lengths, 4, 3),
+            (4, 4) => residuals(points, tuples, dim, lengths, 4, 4),
+            (order @ 4.., 2) => residuals(points, tuples, dim, lengths, order, 2),
+            (order @ 5.., 3) => residuals(points, tuples, dim, lengths, order, 3),
+            (order, columns) => residuals(points, tuples, dim, lengths, order, columns),
         }
-        let (coords, scale) = local_frame(points);
-        let point = |member: usize| &coords[member * columns..][..columns];
-        // A matrix and its transpose share their singular values: keep the one with fewer rows.
-        let (edge_step, column_step) = if edges == rank {
-            (columns, 1)
-        } else {
-            (1, edges)
-        };
-        let shrink: Vec<f64> = (1..order)
-            .map(|k| 1.0 / ((k * (k + 1)) as f64).sqrt())
-            .collect();
-        let mut matrix = vec![0.0; edges * columns];
-        let mut sum = vec![0.0; columns];
-        let mut squares = Vec::with_capacity(rank);
-        let tuples = tuples.as_standard_layout();
-        let members = tuples.as_slice().unwrap_or_default();
-        for (tuple, length) in members.chunks_exact(order).zip(lengths) {
-            // Helmert's contrasts: m - 1 vectors with the scatter of the m centred points.
-            sum.copy_from_slice(point(tuple[0]));
-            for (edge, (&member, shrink)) in tuple[1..].iter().zip(&shrink).enumerate() {
-                for (column, (x, sum)) in point(member).iter().zip(&mut sum).enumerate() {
-                    matrix[edge * edge_step + column * column_step] =
-                        (x * (edge + 1) as f64 - *sum) * shrink;
-                    *sum += x;
-                }
+    }
+}
+
+#[inline(always)]
+fn residuals(
+    points: ArrayView2<f64>,
+    tuples: ArrayView2<usize>,
+    dim: usize,
+    lengths: &mut [f64],
+    order: usize,
+    columns: usize,
+) {
+    let edges = order.saturating_sub(1);
+    let rank = edges.min(columns);
+    if rank <= dim {
+        return lengths.fill(0.0);
+    }
+    let (coords, scale) = local_frame(points);
+    let point = |member: usize| &coords[member * columns..][..columns];
+    // A matrix and its transpose share their singular values: keep the one with fewer rows.
+    let (edge_step, column_step) = if edges < columns {
+        (columns, 1)
+    } else {
+        (1, edges)
+    };
+    let shrink: Vec<f64> = (1..order)
+        .map(|k| 1.0 / ((k * (k + 1)) as f64).sqrt())
+        .collect();
+    let mut matrix = vec![0.0; edges * columns];
+    let mut sum = vec![0.0; columns];
+    let (matrix, sum) = (&mut matrix[..edges * columns], &mut sum[..columns]);
+    let mut squares = Vec::with_capacity(rank);
+    let tuples = tuples.as_standard_layout();
+    let members = tuples.as_slice().unwrap_or_default();
+    for (tuple, length) in members.chunks_exact(order).zip(lengths) {
+        // Helmert's contrasts: m - 1 vectors with the scatter of the m centred points.
+        sum.copy_from_slice(point(tuple[0]));
+        for (edge, (&member, shrink)) in tuple[1..].iter().zip(&shrink).enumerate() {
+            for (column, (x, sum)) in point(member).iter().zip(&mut *sum).enumerate() {
+                matrix[edge * edge_step + column * column_step] =
+                    (x * (edge + 1) as f64 - *sum) * shrink;
+                *sum += x;
             }
-            let residual = match (rank, dim) {
-                (2, 1) => least_of_two(&mut matrix),
-                (3, 2) => least_of_three(&mut matrix),
-                _ => trailing_squares(&mut matrix, rank, dim, &mut squares),
-            };
-            *length = (residual / order as f64).sqrt() * scale;
         }
+        let residual = match (rank, dim) {
+            (2, 1) => least_of_two(matrix),
+            (3, 2) => least_of_three(matrix),
+            _ => trailing_squares(matrix, rank, dim, &mut squares),
+        };
+        *length = (residual / order as f64).sqrt() * scale;
     }
 }
 
 /// The smaller squared singular value of two rows. The determinant comes from orthogonal parts,
 /// which keeps its precision for nearly flat tuples.
+#[inline(always)]
 fn least_of_two(matrix: &mut [f64]) -> f64 {
     let (a, b) = matrix.split_at_mut(matrix.len() / 2);
     let (aa, bb) = (dot(a, a), dot(b, b));
@@ -92,6 +114,7 @@ fn least_of_two(matrix: &mut [f64]) -> f64 {
 
 /// The smallest squared singular value of three rows: the first root of their characteristic
 /// polynomial, whose coefficients are sums of squared minors.
+#[inline(always)]
 fn least_of_three(matrix: &mut [f64]) -> f64 {
     // Laguerre's method climbs to the first root from below, and triples its digits at each step.
     const MAX_STEPS: usize = 40;

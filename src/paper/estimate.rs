@@ -186,7 +186,7 @@ impl Line {
     fn kink(&self, curve: &Curve, weight: f64) -> Option<f64> {
         let slope = self.dim as f64;
         // The lowest stretch only: a second surface close by lifts the line further up.
-        let part = self.part.clone().take(3 * WINDOW);
+        let mut part = self.part.clone().take(3 * WINDOW);
         let intercept = median(
             part.clone()
                 .map(|k| curve.values[k].ln() - slope * curve.scales[k].ln())
@@ -195,7 +195,7 @@ impl Line {
         let line = |scale: f64| (intercept + slope * scale.ln()).exp();
         // One step below the curve's first scale, nothing was counted.
         let below = [(curve.scales[0] / 2f64.powf(0.25), 0.0)];
-        let places = (0..part.last()?)
+        let places = (0..part.next_back()?)
             .rev()
             .map(|k| (curve.scales[k], curve.values[k]));
         let (scale, _) = places
