@@ -1,6 +1,6 @@
 //! The paper's main claim: how the smallest gap that a method resolves shrinks as N grows.
 //!
-//! SC and HOSC have the simple kernel of the theory, and scales set from the true gap, so that the
+//! SC and HOSC have the simple kernel of the theory, and scales set from N and the true gap, so that the
 //! affinity is measured and not the search for its scale. The default is told only K.
 
 use hosc::kernel::Simple;
@@ -22,9 +22,12 @@ const TOLERANCE: f64 = 0.01;
 /// The high order, about log N, with its neighbours for curves and surfaces and its sampled tuples.
 const HIGH_ORDER: usize = 8;
 const HIGH_NEIGHBORS: [usize; 2] = [40, 30];
-const HIGH_BUDGET: usize = 1_000;
+const HIGH_BUDGET: [usize; 2] = [1_000, 600];
 
-/// The gap over η. It did best of a few values tried on one draw of each shape.
+/// At high order η follows the bend of a neighbourhood, as in Theorem 1: this factor, for curves
+/// and surfaces, times N^(-2/d). It is never over the gap divided by the constant below. All did
+/// best of a few values tried on one draw at one N.
+const BEND: [f64; 2] = [1800.0, 7.5];
 const GAP_OVER_THICKNESS: f64 = 35.0;
 
 const METHODS: [&str; 4] = ["SC", "HOSC, m = d + 2", "HOSC, m = 8", "default"];
@@ -74,7 +77,8 @@ pub fn run(plot_file: Option<&str>) -> Result<()> {
     plot_file.map_or(Ok(()), |file| plot::draw(file, &panels))
 }
 
-fn builder(method: usize, dim: usize, gap: f64) -> HoscBuilder {
+fn builder(method: usize, dim: usize, points: usize, gap: f64) -> HoscBuilder {
+    let bend = BEND[dim - 1] * (points as f64).powf(-2.0 / dim as f64);
     let base = Hosc::builder().clusters(2);
     let tuples = base
         .clone()
@@ -91,7 +95,8 @@ fn builder(method: usize, dim: usize, gap: f64) -> HoscBuilder {
         2 => tuples
             .order(HIGH_ORDER)
             .neighbors(HIGH_NEIGHBORS[dim - 1])
-            .tuple_budget(HIGH_BUDGET),
+            .tuple_budget(HIGH_BUDGET[dim - 1])
+            .thickness(bend.min(gap / GAP_OVER_THICKNESS)),
         _ => base,
     }
 }
@@ -105,7 +110,7 @@ fn resolves(method: usize, dim: usize, points: usize, gap: f64, seed: u64) -> Re
         .points(points)
         .seed(seed)
         .sample()?;
-    match builder(method, dim, gap).fit(&sample.points) {
+    match builder(method, dim, points, gap).fit(&sample.points) {
         Ok(model) => Ok(misclassification_rate(&sample.labels, model.labels())? <= TOLERANCE),
         Err(Error::EmptyGraph | Error::NotConverged { .. }) => Ok(false),
         Err(error) => Err(error.into()),
