@@ -99,17 +99,19 @@ impl Embedded {
         &self.spectrum.values
     }
 
+    /// The paper's V for the core: the top `count` eigenvectors, with rows of unit length.
+    pub(crate) fn rows(&self, count: usize) -> Array2<f64> {
+        let top = self.spectrum.vectors.slice_axis(Axis(1), Slice::from(..count));
+        let mut rows = top.as_standard_layout().into_owned();
+        partition::normalize_rows(&mut rows);
+        rows
+    }
+
     /// Partitions the core. Every other point is labelled [`OUTLIER`].
     pub(crate) fn cut(&self, scene: Scene, clusters: usize) -> Result<Cut> {
         check_clusters(clusters, self.core.len(), self.points)?;
-        let mut rows = self
-            .spectrum
-            .vectors
-            .slice_axis(Axis(1), Slice::from(..clusters))
-            .as_standard_layout()
-            .into_owned();
-        partition::normalize_rows(&mut rows);
-        let custom = scene.settings.stages.partitioner.as_deref();
+        let rows = self.rows(clusters);
+let custom = scene.settings.stages.partitioner.as_deref();
         let groups = partition::split(
             rows.view(),
             clusters,

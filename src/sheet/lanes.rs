@@ -30,9 +30,16 @@ impl Lanes {
         self
     }
 
+    /// Hides from the compiler how the lanes are used next. It would otherwise vectorise the loop
+    /// that made them in pairs, or not at all, which halves the speed.
+    #[inline(always)]
+    pub(crate) fn settled(self) -> Self {
+        std::hint::black_box(self)
+    }
+
     #[inline(always)]
     pub(crate) fn sum(self) -> f32 {
-        let x = self.0;
+        let x = self.settled().0;
         ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7]))
     }
 

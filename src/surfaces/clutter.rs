@@ -9,8 +9,9 @@ use crate::space::{Space, spread};
 pub(crate) struct Clutter {
     /// The number of outliers, and a half so that its log is finite.
     pub count: f64,
-    ln_volume: f64,
-    blob: Option<Blob>,
+    /// Of the bounding box.
+pub ln_volume: f64,
+blob: Option<Blob>,
 }
 
 impl Clutter {

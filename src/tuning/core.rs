@@ -7,12 +7,16 @@ use crate::error::Result;
 use crate::graph::Graph;
 use crate::options::Outliers;
 use crate::settings::Settings;
-use crate::space::median;
+use crate::scene::OUTLIER;
+use crate::space::{median, spread};
 
 /// A point is weakly linked under this share of the median degree.
 const WEAK: f64 = 0.1;
 /// A component is tiny under this share of an average cluster.
 const TINY: f64 = 0.02;
+
+/// The smallest component that counts when the number of clusters is open.
+const LEAST_UNASKED: usize = 5;
 
 pub(super) struct Core {
     /// Ascending.
@@ -61,43 +65,25 @@ pub(super) fn plausible_inliers(
     Ok(points)
 }
 
-/// The core of `points` for at most `most` clusters.
-pub(super) fn core(graph: &Graph, mut points: Vec<u32>, settings: &Settings, most: usize) -> Core {
+/// The components among those of `points` that are not weakly linked: each point's, or
+/// [`OUTLIER`], and their sizes, largest first.
+pub(super) fn strong_components(graph: &Graph, points: &[u32]) -> (Vec<u32>, Vec<usize>) {
     let degrees = graph.degrees();
-    let eligible = points.clone();
-    let typical = median(
-        &mut points
-            .iter()
-            .map(|&point| degrees[point as usize])
-            .collect::<Vec<f64>>(),
-    );
-    points.retain(|&point| degrees[point as usize] > WEAK * typical);
+    let typical = median(&mut spread(points.len(), 10_000).map(|place| degrees[points[place] as usize]).collect::<Vec<f64>>());
+    let strong: Vec<u32> = points.iter().copied().filter(|&point| degrees[point as usize] > WEAK * typical).collect();
+    let components = if strong.len() < graph.len() { graph.subgraph(&strong).components() } else { graph.components() };
+    let mut labels = vec![OUTLIER; graph.len()];
+    strong.iter().zip(components.of_point).for_each(|(&point, component)| labels[point as usize] = component);
+    (labels, components.sizes)
+}
 
-    let components = if points.len() < graph.len() {
-        graph.subgraph(&points).components()
-    } else {
-        graph.components()
-    };
-    let least = TINY * points.len() as f64 / settings.clusters.unwrap_or(most / 8 + 1) as f64;
-    let sound = components
-        .sizes
-        .iter()
-        .take_while(|&&size| {
-            size as f64
-                >= least.max(if settings.clusters.is_some() {
-                    2.0
-                } else {
-                    4.0
-                })
-        })
-        .count();
-    let mut of_point = components.of_point.iter();
-    points.retain(|_| {
-        of_point
-            .next()
-            .is_some_and(|&component| (component as usize) < sound.min(most))
-    });
-    let needed = settings.clusters.unwrap_or(1);
+/// The core of the `eligible` points, for `clusters` if that is known and in at most `most` components.
+pub(super) fn core(graph: &Graph, eligible: Vec<u32>, clusters: Option<usize>, most: usize) -> Core {
+    let (labels, sizes) = strong_components(graph, &eligible);
+    let least = clusters.map_or(LEAST_UNASKED, |clusters| ((TINY * eligible.len() as f64) as usize / clusters).max(2));
+    let components = sizes.iter().take_while(|&&size| size >= least).count();
+    let mut points: Vec<u32> = eligible.iter().copied().filter(|&point| (labels[point as usize] as usize) < components.min(most)).collect();
+    let needed = clusters.unwrap_or(1);
     if points.len() < needed {
         points = if eligible.len() < needed {
             (0..graph.len() as u32).collect()
@@ -110,4 +96,5 @@ pub(super) fn core(graph: &Graph, mut points: Vec<u32>, settings: &Settings, mos
         components: sound,
         eligible,
     }
+    Core { points, components, eligible }
 }

@@ -22,7 +22,7 @@ const SEAM_NEIGHBORS: usize = 24;
 const SEAM_JURY: usize = 150;
 
 /// Merges neighbouring clusters that continue each other, best first, but keeps `least`.
-pub(super) fn merge(context: Context, surfaces: Surfaces, least: usize) -> Result<Surfaces> {
+pub(super) fn merge(context: Context, surfaces: Surfaces, least: usize, spare_necks: bool) -> Result<Surfaces> {
     let (mut labels, mut alive) = (surfaces.labels.clone(), surfaces.clusters());
     let mut models = surfaces.models.clone();
     let mut groups = members_by_label(&labels, alive);
@@ -35,7 +35,7 @@ pub(super) fn merge(context: Context, surfaces: Surfaces, least: usize) -> Resul
         let judged = fresh.into_par_iter().map(|(pair, seam)| {
             Ok((
                 pair,
-                Union::judge(context, &labels, &models, &groups, pair, &seam)?,
+                Union::judge(context, &labels, &models, &groups, pair, &seam, spare_necks)?,
             ))
         });
         known.extend(judged.collect::<Result<Vec<_>>>()?);
@@ -76,10 +76,11 @@ pub(super) fn merge(context: Context, surfaces: Surfaces, least: usize) -> Resul
 fn seams(context: Context, labels: &[u32]) -> Result<BTreeMap<(u32, u32), Vec<u32>>> {
     let (mut seams, mut buffer) = (BTreeMap::<_, Vec<u32>>::new(), Vec::new());
     let mut met: Vec<u32> = Vec::new();
+let reach = context.space.table.as_ref().map_or(HORIZON, |table| table.count().min(HORIZON));
     for (point, &label) in (0..).zip(labels).filter(|(_, label)| **label != OUTLIER) {
         met.clear();
         let mut own = 0;
-        for &other in context.space.near(point as usize, HORIZON, &mut buffer)? {
+        for &other in context.space.near(point as usize, reach, &mut buffer)? {
             match labels[other as usize] {
                 same if same == label => own += 1,
                 other if other != OUTLIER && !met.contains(&other) => met.push(other),
@@ -115,8 +116,7 @@ impl Union {
         models: &[ClusterModel],
         groups: &[Vec<u32>],
         (a, b): (u32, u32),
-        seam: &[u32],
-    ) -> Result<Option<Self>> {
+        seam: &[u32], spare_necks: bool) -> Result<Option<Self>> {
         context.monitor.check()?;
         let space = context.space;
         let in_union = |point: u32| [a, b].contains(&labels[point as usize]);
@@ -154,7 +154,7 @@ impl Union {
         }
         let gain = gain / f64::from(affected + 2);
         let joins = touch > *crate::lab::TOUCH && gain > *crate::lab::CONF;
-        let neck = if joins && context.settings.clusters.is_none() {
+        let neck = if joins && spare_necks {
             neck(context, &members, |point| labels[point as usize] == a)?
         } else {
             0.0

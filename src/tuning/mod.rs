@@ -1,27 +1,38 @@
-//! The default method.
+//! The default method: candidate graphs, the choice among them, and the number of clusters.
 
 mod core;
 mod dimension;
+mod extend;
+mod finish;
+mod large;
 mod merge;
 mod probe;
 mod recipe;
 mod refine;
 mod search;
+mod small;
 mod trial;
+
+use std::sync::Arc;
 
 pub(crate) use dimension::plausible_dims;
 
+use crate::affinity::GraphSettings;
 use crate::embedding::Accuracy;
 use crate::error::Result;
-use crate::neighbors::Index;
-use crate::outcome::Outcome;
-use crate::points::Points;
+use crate::graph::Graph;
+use crate::options::{Localization, Method, Outliers, Selection};
+use crate::outcome::{Candidate, Outcome};
 use crate::progress::Monitor;
 use crate::scene::{OUTLIER, Scene};
-use crate::settings::Settings;
+use crate::settings::{Settings, check_clusters, reject};
 use crate::space::{HORIZON, Space};
 use crate::spectral::{Embedded, linked_points};
 use crate::surfaces::Surfaces;
+use crate::warning::Warning;
+
+/// Up to this many points, every candidate graph is tried on all of them.
+const SMALL: usize = 10_000;
 
 /// What the steps of the search share.
 #[derive(Clone, Copy)]
@@ -39,57 +50,37 @@ impl<'a> Context<'a> {
     }
 }
 
-/// The mean log intensity of the points under their own clusters. Higher is better.
-pub(crate) fn likelihood(
-    space: &Space,
-    settings: &Settings,
-    labels: &[u32],
+/// A chosen graph, and the labels that came of it.
+#[derive(Clone)]
+struct Solution {
+    graph: Arc<Graph>,
+    settings: GraphSettings,
+    /// The points that are fit to be embedded.
+    core: Vec<u32>,
+    labels: Vec<u32>,
     clusters: usize,
-) -> Result<f64> {
-    let dims = &plausible_dims(space, settings)?;
-    let context = Context {
-        space,
-        dims,
-        settings,
-        monitor: &Monitor::silent(),
-    };
-    refine::likelihood(
-        context,
-        &Surfaces::fit(space, labels.to_vec(), clusters, dims)?,
-        400,
-    )
+    candidates: Vec<Candidate>,
+    warnings: Vec<Warning>,
 }
 
-pub(crate) fn fit(
-    points: &Points,
-    space: &Space,
-    settings: &Settings,
-    monitor: &Monitor,
-) -> Result<Outcome> {
-    crate::lab::map(points);
-    let monitor = &monitor.nested();
-    let space = &space.clone().with_table(HORIZON, monitor)?;
-    let dims = &plausible_dims(space, settings)?;
-    let context = Context {
-        space,
-        dims,
-        settings,
-        monitor,
-    };
-    let mut found = search::search(context)?;
-    if settings.clusters.is_none()
-        && settings.dim.is_none()
-        && let Some(s) = search::split_by_dimension(context, &found)?
-    {
-        found.surfaces = s;
+impl Solution {
+    fn new(graph: Graph, settings: GraphSettings, core: Vec<u32>, labels: Vec<u32>, clusters: usize) -> Self {
+        Self { graph: graph.into(), settings, core, labels, clusters, candidates: Vec::new(), warnings: Vec::new() }
     }
-    if crate::lab::on() {
-        let t = crate::lab::truth();
-        let k = t
-            .iter()
-            .filter(|&&l| l != OUTLIER)
-            .max()
-            .map_or(0, |&l| l as usize + 1);
+}
+
+pub(crate) fn fit(space: &Space, settings: &Settings, monitor: &Monitor) -> Result<Outcome> {
+    crate::lab::map(&space.source);
+    reject_unused(settings)?;
+    if let (Some(clusters), Some(Outliers::Fraction(share))) = (settings.clusters, settings.outliers) {
+        check_clusters(clusters, space.len() - (share * space.len() as f64).round() as usize, 0)?;
+    }
+    let space = &with_table_if_small(space, settings, monitor)?;
+    let dims = &plausible_dims(space, settings)?;
+    let context = Context { space, dims, settings, monitor };
+    let solution = if space.len() <= SMALL { small::solve(context)? } else { large::solve(context)? };
+    if crate::lab::on() && space.len() <= SMALL {
+        let t = crate::lab::truth(); let k = t.iter().filter(|&&l| l != OUTLIER).max().map_or(0, |&l| l as usize + 1);
         let s = Surfaces::fit(space, t, k, dims)?;
         let l0 = refine::likelihood(context, &s, 1500)?;
         let r = refine::refine(context, s, 4)?;
@@ -112,58 +103,55 @@ pub(crate) fn fit(
                 .collect::<Vec<_>>()
         );
     }
-    let (k, graph) = (found.surfaces.clusters(), found.trial.graph);
-    let mut cut = Embedded::new(
-        context.scene(),
-        &graph,
-        found.trial.core.points,
-        k,
-        Accuracy::Rough,
-    )?
-    .cut(context.scene(), k)?;
-    cut.attach(context.scene(), &graph, None)?;
-    if !settings.stages.any() {
-        cut.labels = found.surfaces.labels;
-    }
-    Ok(Outcome {
-        graph,
-        settings: found.trial.settings,
-        cut,
-        candidates: found.candidates,
-        warnings: found.warnings,
-    })
+    finish::finish(context, solution)
 }
 
-pub(crate) fn recut(
-    points: &Points,
-    _space: Option<&Space>,
-    old: &Outcome,
-    settings: &Settings,
-    clusters: usize,
-) -> Result<Outcome> {
+/// Cuts the graph of an earlier fit into the number of clusters in `settings`.
+pub(crate) fn recut(space: &Space, old: &Outcome, settings: &Settings, clusters: usize) -> Result<Outcome> {
     let monitor = &Monitor::silent();
-    let index = &Index::build(points, settings.stages.search.as_deref(), monitor)?;
-    let scene = Scene {
-        points,
-        index,
-        settings,
-        monitor,
-    };
-    let outliers: Vec<bool> = old
-        .cut
-        .labels
-        .iter()
-        .map(|&label| label == OUTLIER)
-        .collect();
+    let outliers: Vec<bool> = old.cut.labels.iter().map(|&label| label == OUTLIER).collect();
     let core = linked_points(&old.graph, Some(&outliers), clusters);
-    let mut cut =
-        Embedded::new(scene, &old.graph, core, clusters, Accuracy::Full)?.cut(scene, clusters)?;
-    cut.attach(scene, &old.graph, Some(&outliers))?;
-    Ok(Outcome {
-        graph: old.graph.clone(),
-        settings: old.settings.clone(),
-        cut,
-        candidates: Vec::new(),
-        warnings: Vec::new(),
-    })
+    let settings = &Settings { outliers: None, ..settings.clone() };
+    let space = &with_table_if_small(space, settings, monitor)?;
+    let context = Context { space, dims: &plausible_dims(space, settings)?, settings, monitor };
+    let cut = Embedded::new(context.scene(), &old.graph, core.clone(), clusters, Accuracy::Rough)?.cut(context.scene(), clusters)?;
+    let mut solution = Solution::new(old.graph.clone(), old.settings.clone(), core.clone(), cut.labels, clusters);
+    if !settings.stages.any() {
+        let part = space.subset(&core, settings, monitor)?;
+        let labels = core.iter().map(|&point| solution.labels[point as usize]).collect();
+        let of_core = Solution::new(old.graph.subgraph(&core), old.settings.clone(), (0..core.len() as u32).collect(), labels, clusters);
+        solution.labels = extend::extend(context, &part, Some(&core), of_core)?.labels;
+    }
+    let mut outcome = finish::finish(context, solution)?;
+    for (point, _) in outliers.iter().enumerate().filter(|(_, flagged)| **flagged) {
+        outcome.cut.labels[point] = OUTLIER;
+        outcome.cut.embedding.row_mut(point).fill(0.0);
+    }
+    Ok(outcome)
+}
+
+/// The mean log intensity of the points under their own clusters. Higher is better.
+pub(crate) fn likelihood(space: &Space, settings: &Settings, labels: &[u32], clusters: usize) -> Result<f64> {
+    let dims = &plausible_dims(space, settings)?;
+    let context = Context { space, dims, settings, monitor: &Monitor::silent() };
+    refine::likelihood(context, &Surfaces::fit(space, labels.to_vec(), clusters, dims)?, trial::JURY)
+}
+
+fn with_table_if_small(space: &Space, settings: &Settings, monitor: &Monitor) -> Result<Space> {
+    if space.len() > SMALL {
+        return Ok(space.clone());
+    }
+    space.clone().with_table(HORIZON.max(settings.neighbors.unwrap_or(0)), monitor)
+}
+
+/// Refuses the settings that belong to the paper's methods.
+fn reject_unused(settings: &Settings) -> Result<()> {
+    let context = if settings.method == Method::Auto { "Method::Auto" } else { "Method::Patches" };
+    reject(settings.radius.is_some(), "radius", context)?;
+    reject(settings.rho.is_some(), "rho", context)?;
+    reject(settings.tuple_budget.is_some(), "tuple_budget", context)?;
+    reject(settings.localization.is_some_and(|kind| kind != Localization::Neighbors), "localization", context)?;
+    reject(settings.selection == Some(Selection::Variance), "Selection::Variance", context)?;
+    reject(settings.outliers == Some(Outliers::RelativeDegree), "Outliers::RelativeDegree", context)?;
+    reject(settings.outliers == Some(Outliers::AbsoluteDegree), "Outliers::AbsoluteDegree", context)
 }

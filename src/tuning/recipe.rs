@@ -2,13 +2,14 @@
 
 use rayon::prelude::*;
 
+use super::Context;
 use super::probe::{Probe, probe};
 use crate::affinity::patches::{HIGH_ORDER, Patches};
 use crate::affinity::{GraphSettings, local_scaling};
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::lab::knob;
-use crate::options::Method;
+use crate::options::{Method, Outliers};
 use crate::progress::Monitor;
 use crate::settings::Settings;
 use crate::sheet::Shape;
@@ -21,6 +22,9 @@ const PAIRWISE: [usize; 4] = [4, 8, 16, 32];
 const FAMILIES: [(usize, usize); 5] = [(16, 1), (40, 1), (40, 2), (120, 1), (120, 2)];
 /// Thicknesses tried, over the one that fits best.
 const WIDENINGS: [f64; 3] = [0.5, 1.0, 2.0];
+
+/// Patches up to this share of their neighbourhood's radius are thin.
+const THIN: f64 = 0.1;
 
 /// How to build one graph.
 #[derive(Clone)]
@@ -92,44 +96,32 @@ impl Recipe {
     }
 }
 
-/// Every graph worth trying on `space`, which has a table of neighbours.
-pub(super) fn recipes(
-    space: &Space,
-    dims: &[usize],
-    settings: &Settings,
-    monitor: &Monitor,
-) -> Result<Vec<Recipe>> {
+/// Every graph worth trying on the context's space.
+pub(super) fn recipes(context: Context) -> Result<Vec<Recipe>> {
+    let settings = context.settings;
     let mut recipes = Vec::new();
-    for (whitened, view) in views(space, settings, monitor)? {
-        let recipe = |kind, evidence| Recipe {
-            space: view.clone(),
-            whitened,
-            kind,
-            evidence,
-            trusting: false,
-        };
+    for (whitened, view) in views(context.space, settings, context.monitor)? {
+        let recipe = |kind, evidence| Recipe { space: view.clone(), whitened, kind, evidence, trusting: false };
         if !settings.needs_patches() {
-            let mut counts = PAIRWISE
-                .map(|count| settings.neighbors.unwrap_or(count).min(view.len() - 1))
-                .to_vec();
+            let counts = if whitened { &PAIRWISE[1..2] } else { &PAIRWISE };
+            let mut counts: Vec<usize> = counts.iter().map(|&count| settings.neighbors.unwrap_or(count).min(view.len() - 1)).collect();
             counts.dedup();
-            recipes.extend(
-                counts
-                    .into_iter()
-                    .map(|neighbors| recipe(Kind::Pairwise { neighbors }, 0.0)),
-            );
+            for neighbors in counts {
+                recipes.push(recipe(Kind::Pairwise { neighbors }, 0.0));
+                if settings.outliers == Some(Outliers::Auto) && !whitened {
+                    recipes.push(Recipe { trusting: true, ..recipe(Kind::Pairwise { neighbors }, 0.0) });
+                }
+            }
         }
-        let mut probes = probes(&view, dims, settings, monitor)?;
-        probes.sort_by(|a, b| b.evidence.total_cmp(&a.evidence));
-        probes.truncate(knob(if whitened { "WF" } else { "NF" }, 99.0) as usize);
-        for probe in probes {
+        let mut probes = probes(Context { space: &view, ..context }, &FAMILIES)?;
+        // Small sets can afford more families, and need them more.
+        let most = if view.len() > 1500 { knob("NF", 3.0) } else if whitened { knob("WF", 3.0) } else { knob("NS", 5.0) };
+        let hopeless = |probe: &Probe| settings.dim.is_none() && !settings.needs_patches() && probe.evidence < knob("EV", 0.1);
+        probes.retain(|probe| !hopeless(probe));
+        for (rank, probe) in probes.into_iter().take(most as usize).enumerate() {
             let thicknesses = match settings.thickness {
                 Some(given) => vec![given / view.unit()],
-                None => WIDENINGS
-                    .iter()
-                    .skip(knob("W0", 0.0) as usize)
-                    .map(|factor| knob("WID", 1.0) * factor * probe.patches.thickness)
-                    .collect(),
+                None => WIDENINGS.iter().skip(usize::from(rank >= knob("W0", 0.0) as usize)).map(|factor| knob("WID", 1.0) * factor * probe.patches.thickness).collect(),
             };
             recipes.extend(thicknesses.into_iter().map(|thickness| {
                 recipe(
@@ -142,81 +134,51 @@ pub(super) fn recipes(
             }));
         }
     }
-    if settings.outliers == Some(crate::options::Outliers::Auto) {
-        let pairwise = recipes
-            .iter()
-            .filter(|recipe| !recipe.whitened && matches!(recipe.kind, Kind::Pairwise { .. }));
-        recipes.extend(
-            pairwise
-                .map(|recipe| Recipe {
-                    trusting: true,
-                    ..recipe.clone()
-                })
-                .collect::<Vec<_>>(),
-        );
-    }
     Ok(recipes)
 }
 
-/// The best thickness of each family, for the dimensions that the neighbourhoods support.
-pub(super) fn probes(
-    space: &Space,
-    dims: &[usize],
-    settings: &Settings,
-    monitor: &Monitor,
-) -> Result<Vec<Probe>> {
-    let mut families = Vec::new();
+/// The one graph for a large set, and whether its surfaces look thin at this density.
+pub(super) fn finest_recipe(context: Context) -> Result<(Recipe, bool)> {
+    let Context { space, settings, .. } = context;
+    let probes = probes(context, &FAMILIES[1..3])?;
+    // Flat patches cost less, and lose nothing where neighbourhoods are this small.
+    let flat_enough = |probe: &&Probe| probe.patches.shape.degree == 1 && probe.patches.shape.dim == probes[0].patches.shape.dim && probe.evidence > 0.9 * probes[0].evidence;
+    let best = probes.iter().find(flat_enough).or(probes.first());
+    let thin = best.is_some_and(|probe| probe.relative_thickness <= THIN && probe.evidence >= knob("LEV", 0.2));
+    let kind = match best.filter(|_| thin || settings.needs_patches()) {
+        Some(probe) => {
+            // Never so thin that rounding breaks the graph.
+            let thickness = probe.patches.thickness * knob("LW", 2.0).max(0.003 / probe.relative_thickness);
+            Kind::Patches(Patches { thickness: settings.thickness.map_or(thickness, |given| given / space.unit()), ..probe.patches })
+        }
+        None => Kind::Pairwise { neighbors: settings.neighbors.unwrap_or(PAIRWISE[2]) },
+    };
+    Ok((Recipe { space: space.clone(), whitened: false, kind, evidence: 0.0, trusting: false }, thin))
+}
+
+/// The best thickness of each family in the dimensions that the neighbourhoods support, best first.
+fn probes(context: Context, families: &[(usize, usize)]) -> Result<Vec<Probe>> {
+    let Context { space, dims, settings, monitor } = context;
+    let mut shapes = Vec::new();
     for &dim in dims.iter().filter(|&&dim| dim < space.columns()) {
-        for (count, degree) in FAMILIES {
-            let shape = Shape {
-                columns: space.columns(),
-                dim,
-                degree,
-            };
-            let neighbors = settings
-                .neighbors
-                .unwrap_or(count.max(settings.least_order(dim)))
-                .min(space.len() - 1);
-            if (degree == 1 || neighbors >= 3 * shape.terms())
-                && !families.contains(&(shape, neighbors))
-            {
-                families.push((shape, neighbors));
+        for &(count, degree) in families {
+            let shape = Shape { columns: space.columns(), dim, degree };
+            let neighbors = settings.neighbors.unwrap_or((count * dim.div_ceil(2).min(1 + 40 / count)).max(settings.least_order(dim))).min(space.len() - 1);
+            if (degree == 1 || neighbors >= 3 * shape.terms()) && !shapes.contains(&(shape, neighbors)) {
+                shapes.push((shape, neighbors));
             }
         }
     }
-    let mut probes: Vec<Probe> = families
-        .into_par_iter()
-        .map(|(shape, neighbors)| probe(space, shape, neighbors, settings.seed, monitor))
-        .collect::<Result<_>>()?;
-    if crate::lab::on() {
-        for p in &probes {
-            eprintln!(
-                "PROBE c{} d{} deg{} l{} rel {:.4} ev {:.3}",
-                space.columns(),
-                p.patches.shape.dim,
-                p.patches.shape.degree,
-                p.patches.neighbors,
-                p.relative_thickness,
-                p.evidence
-            );
-        }
-    }
-    // A surface also lies in every surface of higher dimension: keep those that add evidence.
-    let of_dim = |probes: &[Probe], dim: usize| {
-        probes
-            .iter()
-            .filter(|probe| probe.patches.shape.dim == dim)
-            .fold(0.0, |best: f64, probe| best.max(probe.evidence))
-    };
-    let all = probes.clone();
-    let top = all
-        .iter()
-        .fold(0.0, |best: f64, probe| best.max(probe.evidence));
-    probes.retain(|probe| {
-        let dim = probe.patches.shape.dim;
-        let adds = of_dim(&all, dim) > 1.25 * of_dim(&all, dim - 1) || dim == dims[0];
-        adds && of_dim(&all, dim) >= 0.4 * top
-    });
+    let all: Vec<Result<Probe>> = shapes.into_par_iter().map(|(shape, neighbors)| probe(space, shape, neighbors, settings.seed, monitor)).collect();
+    let all = all.into_iter().collect::<Result<Vec<Probe>>>()?;
+    if crate::lab::on() { for p in &all { eprintln!("PROBE c{} d{} deg{} l{} rel {:.4} ev {:.3}", space.columns(), p.patches.shape.dim, p.patches.shape.degree, p.patches.neighbors, p.relative_thickness, p.evidence); } }
+    // A surface also lies in surfaces of higher dimension: keep only dimensions that add evidence.
+    let of_dim = |dim: usize| all.iter().filter(|probe| probe.patches.shape.dim == dim).fold(0.0, |best: f64, probe| best.max(probe.evidence));
+    let adds = |dim: usize| dim == dims[0] || of_dim(dim) > 1.25 * of_dim(dim - 1);
+    let mut probes: Vec<Probe> = all.iter().copied().filter(|probe| adds(probe.patches.shape.dim)).collect();
+    // Thin patches see what pairwise graphs cannot, so they go first.
+    let promise = |probe: &Probe| probe.evidence * if probe.relative_thickness <= THIN { 1.0 } else { 0.5 };
+    probes.sort_by(|a, b| promise(b).total_cmp(&promise(a)));
     Ok(probes)
 }
 
@@ -232,7 +194,7 @@ fn views(space: &Space, settings: &Settings, monitor: &Monitor) -> Result<Vec<(b
                 if let Some(view) = space.whitened(count, settings, monitor)? {
                     views.push((
                         true,
-                        view.with_table(settings.neighbors.unwrap_or(120), monitor)?,
+                        view.with_table(settings.neighbors.unwrap_or(FAMILIES[4].0), monitor)?,
                     ));
                 }
             }

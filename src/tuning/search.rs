@@ -10,6 +10,7 @@ use super::trial::Trial;
 use crate::error::{Error, Result};
 use crate::lab;
 use crate::outcome::Candidate;
+use crate::progress::Stage;
 use crate::scene::OUTLIER;
 use crate::settings::Settings;
 use crate::space::HORIZON;
@@ -28,18 +29,15 @@ pub(super) struct Found {
 
 /// Tries every graph, improves the best few partitions, and keeps the best of those.
 pub(super) fn search(context: Context) -> Result<Found> {
-    let Context {
-        space,
-        settings,
-        monitor,
-        dims,
-    } = context;
-    let recipes = recipes(space, dims, settings, monitor)?;
-    let trials: Vec<Result<Trial>> = recipes
-        .par_iter()
-        .with_max_len(1)
-        .map(|recipe| Trial::run(context, recipe))
-        .collect();
+    let Context { space, settings, .. } = context;
+    let recipes = recipes(Context { monitor: &context.monitor.start(Stage::Tuning, 0)?.nested(), ..context })?;
+    let tuning = context.monitor.start(Stage::Tuning, recipes.len())?;
+    let run = |recipe| {
+        let trial = Trial::run(Context { monitor: &tuning.nested(), ..context }, recipe)?;
+        tuning.advance(1).map(|()| trial)
+    };
+    let trials: Vec<Result<Trial>> = recipes.par_iter().with_max_len(1).map(run).collect();
+    let context = Context { monitor: &context.monitor.start(Stage::Refinement, 0)?.nested(), ..context };
     let mut trials = trials.into_iter().collect::<Result<Vec<Trial>>>()?;
     trials.sort_by(|a, b| b.score(b.likelihood).total_cmp(&a.score(a.likelihood)));
     let mut finalists: Vec<usize> = Vec::new();
@@ -132,7 +130,7 @@ fn improve(context: Context, trial: &Trial) -> Result<Rated> {
         });
     }
     let plain = refine(context, trial.surfaces.clone(), sweeps)?;
-    if *lab::OVER == 0.0 || trial.gap > lab::knob("SURE", 2.0) || clusters == 1 {
+    if *lab::OVER == 0.0 || trial.gap > lab::knob("SURE", 2.0) || clusters == 1 || (trial.settings.dim.is_none() && lab::knob("OP", 0.0) == 0.0) {
         return Ok(plain);
     }
     // A graph without a clear gap may still hold the surfaces, in more pieces.
@@ -140,7 +138,7 @@ fn improve(context: Context, trial: &Trial) -> Result<Rated> {
         .max(clusters + 2 + (*lab::OVER * clusters as f64) as usize)
         .min(8 * clusters);
     let pieces = refine(context, trial.cut(context, pieces)?, 2)?.surfaces;
-    let joined = prune(context, merge(context, pieces, clusters)?, Some(clusters))?;
+    let joined = prune(context, merge(context, pieces, clusters, false)?, Some(clusters))?;
     if joined.clusters() < clusters {
         return Ok(plain);
     }
@@ -167,9 +165,9 @@ fn count_clusters(context: Context, trial: &Trial) -> Result<Rated> {
     let mut pieces = trial.surfaces.clusters() + 2;
     loop {
         let cut = refine(context, trial.cut(context, pieces)?, 2)?.surfaces;
-        let joined = prune(context, merge(context, cut, 1)?, None)?;
+        let joined = prune(context, merge(context, cut, 1, true)?, None)?;
         if joined.clusters() + 2 <= pieces || pieces > most || 2 * pieces > context.space.len() {
-            let joined = merge(context, refine(context, joined, 3)?.surfaces, 1)?;
+            let joined = merge(context, refine(context, joined, 3)?.surfaces, 1, true)?;
             return refine(context, prune(context, joined, Some(most))?, 3);
         }
         pieces = (2 * pieces).min(most + 2);
@@ -180,6 +178,7 @@ fn count_clusters(context: Context, trial: &Trial) -> Result<Rated> {
 /// by side lie in one sheet, and only a graph for curves tells them apart.
 pub(super) fn split_by_dimension(context: Context, found: &Found) -> Result<Option<Surfaces>> {
     let (surfaces, space) = (&found.surfaces, context.space);
+let context = Context { monitor: &context.monitor.nested(), ..context };
     let dims: Vec<usize> = surfaces
         .models
         .iter()
@@ -227,9 +226,7 @@ pub(super) fn split_by_dimension(context: Context, found: &Found) -> Result<Opti
     }
     let joined = merge(
         context,
-        refine(context, renumbered(context, labels)?, 3)?.surfaces,
-        1,
-    )?;
+        refine(context, renumbered(context, labels)?, 3)?.surfaces, 1, true)?;
     Ok(Some(
         refine(context, prune(context, joined, None)?, 2)?.surfaces,
     ))

@@ -12,7 +12,7 @@ use crate::spectral::Embedded;
 use crate::surfaces::Surfaces;
 
 /// Points on which every candidate is scored.
-const JURY: usize = 300;
+pub(super) const JURY: usize = 300;
 /// Eigenvalues examined past the components when the number of clusters is open.
 const LOOKAHEAD: usize = 8;
 
@@ -40,10 +40,7 @@ impl Trial {
         let most = settings.clusters.unwrap_or(settings.max_clusters());
         let core = core(
             &graph,
-            plausible_inliers(&graph, recipe, settings)?,
-            settings,
-            most,
-        );
+            plausible_inliers(&graph, recipe, settings)?, settings.clusters, most);
         let count = settings
             .clusters
             .unwrap_or((core.components + LOOKAHEAD).min(most));
@@ -100,7 +97,7 @@ impl Trial {
     /// The score of a partition from this graph. The likelihood barely notices a cut through a
     /// surface, and the gap does.
     pub(super) fn score(&self, likelihood: f64) -> f64 {
-        likelihood + *crate::lab::GW * self.gap.min(*crate::lab::GC)
+        likelihood + *crate::lab::GW * self.gap.min(*crate::lab::GC) - crate::lab::knob("KT", 1.0) * self.surfaces.clusters() as f64 * (self.graph.len() as f64).ln() / self.graph.len() as f64
     }
 
     /// The graph cut into `pieces`, or as many as it has points.
@@ -108,9 +105,7 @@ impl Trial {
         let kept = core(
             &self.graph,
             self.core.eligible.clone(),
-            context.settings,
-            pieces,
-        )
+            context.settings.clusters, pieces)
         .points;
         let pieces = pieces.min(kept.len());
         let cut = Embedded::new(context.scene(), &self.graph, kept, pieces, Accuracy::Rough)?

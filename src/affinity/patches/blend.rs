@@ -59,19 +59,10 @@ impl Blender {
         self.search.prepare(source.patches.thickness);
         self.opinions.clear();
         self.shares.clear();
-        self.take_sheet(source, shape, point);
-        self.search
-            .fitter
-            .project(shape, &self.search.cloud, &self.sheet);
-        self.search
-            .fitter
-            .measure(shape, self.search.cloud.blocks, &self.sheet);
-        self.note(source, shape)?;
-        for &lender in near.iter().take(LENDERS) {
-            let promising = share < DOMINANT
-                && source.atlas.extents[lender as usize].1 > CLEARLY_BETTER * share;
-            if promising || source.power < DECISIVE_POWER {
-                self.borrow(source, shape, point, lender as usize);
+        for (turn, owner) in [point as u32].into_iter().chain(near.iter().copied().take(LENDERS)).enumerate() {
+            let promising = share < DOMINANT && source.atlas.extents[owner as usize].1 > CLEARLY_BETTER * share;
+            if turn == 0 || promising || source.power < DECISIVE_POWER {
+                self.try_patch(source, shape, point, owner as usize);
                 self.note(source, shape)?;
             }
         }
@@ -102,24 +93,14 @@ impl Blender {
         Ok(())
     }
 
+    /// Measures the neighbours against the owner's patch, refitted through the point if borrowed.
     #[inline(always)]
-    fn take_sheet(&mut self, source: &Source, shape: Shape, owner: usize) {
+    fn try_patch(&mut self, source: &Source, shape: Shape, point: usize, owner: usize) {
         self.sheet.clear();
-        self.sheet
-            .extend_from_slice(&source.atlas.sheets[owner * shape.size()..][..shape.size()]);
-    }
-
-    /// Measures the neighbours against the lender's patch, then refits that through the point.
-    #[inline(always)]
-    fn borrow(&mut self, source: &Source, shape: Shape, point: usize, lender: usize) {
-        self.take_sheet(source, shape, lender);
-        let (search, their_radius) = (&mut self.search, source.atlas.extents[lender].0);
+        self.sheet.extend_from_slice(&source.atlas.sheets[owner * shape.size()..][..shape.size()]);
+        let (search, their_radius) = (&mut self.search, source.atlas.extents[owner].0);
         let stretch = (search.cloud.radius / their_radius).clamp(1e-4, 1e4) as f32;
-        let apart = source
-            .points
-            .row(point)
-            .iter()
-            .zip(source.points.row(lender));
+        let apart = source.points.row(point).iter().zip(source.points.row(owner));
         self.shift.clear();
         self.shift.extend(
             apart.map(|(ours, theirs)| ((ours - theirs) / their_radius).clamp(-1e4, 1e4) as f32),
@@ -127,13 +108,10 @@ impl Blender {
         self.moved.load_moved(&search.cloud, stretch, &self.shift);
         search.fitter.project(shape, &self.moved, &self.sheet);
         search.fitter.measure(shape, self.moved.blocks, &self.sheet);
-        search
-            .fitter
-            .residuals
-            .iter_mut()
-            .for_each(|lanes| *lanes = *lanes * stretch.powi(-2));
-        search.refit(shape, 0.0, &mut self.sheet);
-        search.refit(shape, 0.0, &mut self.sheet);
+        search.fitter.residuals.iter_mut().for_each(|lanes| *lanes = *lanes * stretch.powi(-2));
+        for _ in 0..if owner == point { 0 } else { 2 } {
+            search.refit(shape, 0.0, &mut self.sheet);
+        }
     }
 
     /// Records the weights of the patch last measured.

@@ -5,6 +5,7 @@
 //! weight s^(m−2) · φ(residual / η), and W_ij is the product of what i and j give each other.
 
 mod blend;
+mod draws;
 mod measured;
 mod search;
 

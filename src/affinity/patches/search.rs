@@ -1,19 +1,13 @@
 //! The best surface patch through one point.
 
-use rand::RngExt;
+use super::draws::{Draws, FINALISTS, Jury};
 
 use crate::random::Generator;
 use crate::sheet::lanes::{Lanes, dot};
 use crate::sheet::{self, Cloud, Fitter, Shape};
 
-/// The most flats drawn at a point.
-const MOST_DRAWS: usize = 64;
-/// Drawing stops once a flat as good as the best would have turned up this many times.
-const EXPECTED_HITS: f32 = 4.0;
-/// Flats that are refined.
-const FINALISTS: usize = 3;
 /// A patch with this share of the neighbourhood on it cannot be beaten by much.
-pub(super) const DOMINANT: f32 = 0.7;
+pub(super) const DOMINANT: f32 = 0.45;
 /// How far a surface may bend from its tangent at the edge of a neighbourhood of radius 1. A flat
 /// is judged with this slack, which the rounds of refinement then take back.
 const BEND: f32 = 0.1;
@@ -32,11 +26,14 @@ pub(crate) struct PatchSearch {
     /// The squared thickness.
     pub(super) tolerance: f32,
     /// Nearer neighbours count for more.
-    pub(super) nearness: Vec<Lanes>,
+    nearness: Vec<Lanes>,
+/// The sum of `nearness`.
+whole: f32,
     pub(super) weights: Vec<Lanes>,
     /// The inverse squared tolerance of each neighbour while flats are drawn.
     sharpness: Vec<Lanes>,
-    /// The finalists, best first, then the sheet being worked on.
+    draws: Draws,
+/// The finalists, best first.
     sheets: Vec<f32>,
 }
 
@@ -48,8 +45,8 @@ impl PatchSearch {
         self.nearness.clone_from(&self.cloud.present);
         self.weights.clone_from(&self.cloud.present);
         for (nearness, square) in self.nearness.iter_mut().zip(&self.cloud.squares) {
-            *nearness = *nearness * square.decay();
-        }
+            *nearness = *nearness * square.decay(); }
+self.whole = dot(&self.nearness, &self.cloud.present).max(f32::MIN_POSITIVE);
     }
 
     /// Leaves the best patch in `best`, and returns its share of the neighbourhood.
@@ -57,9 +54,16 @@ impl PatchSearch {
     pub(crate) fn find(&mut self, shape: Shape, random: &mut Generator) -> f32 {
         let size = shape.size();
         let mut sheets = std::mem::take(&mut self.sheets);
-        sheets.resize((FINALISTS + 1) * size, 0.0);
+        sheets.resize(FINALISTS * size, 0.0);
         self.best.resize(size, 0.0);
-        let supports = self.draw(shape, random, &mut sheets);
+        // Below this the residual of a flat, a difference of squares, is rounding.
+        let (tolerance, bend) = (self.tolerance.max(1e-6), self.bend(shape));
+        self.sharpness.clone_from(&self.cloud.squares);
+        for lanes in &mut self.sharpness {
+            *lanes = lanes.map(|square| 1.0 / (tolerance + (bend * square) * (bend * square)));
+        }
+        let jury = Jury { cloud: &self.cloud, nearness: (&self.nearness, self.whole), sharpness: &self.sharpness };
+        let supports = self.draws.best(shape, jury, random, &mut sheets);
         let mut best = -1.0;
         for (sheet, support) in sheets.chunks_exact_mut(size).zip(supports) {
             if support < 0.0 || best > DOMINANT {
@@ -68,8 +72,9 @@ impl PatchSearch {
             self.fitter.project(shape, &self.cloud, sheet);
             sheet[shape.dim * shape.columns..].fill(0.0);
             self.fitter.measure(shape, self.cloud.blocks, sheet);
-            for slack in [1.0, 0.3, 0.0] {
-                self.refit(shape, slack * self.bend(shape), sheet);
+            // A flat needs no slack taken back, so it is done a round sooner.
+            for slack in &[1.0, 0.3, 0.0][2 - std::hint::black_box(shape.degree)..] {
+                self.refit(shape, slack * bend, sheet);
             }
             let share = self.share(shape, sheet);
             if share > best {
@@ -84,69 +89,6 @@ impl PatchSearch {
     #[inline(always)]
     fn bend(&self, shape: Shape) -> f32 {
         if shape.degree > 1 { BEND } else { 0.0 }
-    }
-
-    /// Tries flats through the point and `dim` neighbours. Keeps the finalists' tangents.
-    #[inline(always)]
-    fn draw(
-        &mut self,
-        shape: Shape,
-        random: &mut Generator,
-        sheets: &mut [f32],
-    ) -> [f32; FINALISTS] {
-        let (Shape { columns, dim, .. }, size, count) = (shape, shape.size(), self.cloud.len);
-        // Below this the residual, a difference of squares here, is rounding.
-        let (tolerance, bend) = (self.tolerance.max(1e-6), self.bend(shape));
-        self.sharpness.clone_from(&self.cloud.squares);
-        for lanes in &mut self.sharpness {
-            *lanes = lanes.map(|square| 1.0 / (tolerance + (bend * square).powi(2)));
-        }
-        let whole = dot(&self.nearness, &self.cloud.present);
-        let (finalists, trial) = sheets.split_at_mut(FINALISTS * size);
-        let (mut supports, mut chance) = ([-1.0; FINALISTS], 0.0);
-        for draw in 0..MOST_DRAWS.min(count.pow(dim.min(2) as u32)) {
-            if draw as f32 * chance > EXPECTED_HITS {
-                break;
-            }
-            for axis in 0..dim {
-                let uniform: f32 = random.random();
-                let neighbor = (uniform * uniform.sqrt() * count as f32) as usize;
-                self.cloud.offset(
-                    neighbor.min(count - 1),
-                    &mut trial[axis * columns..][..columns],
-                );
-                sheet::orthonormalize(trial, axis, columns);
-            }
-            let support = self.flat_support(shape, trial) / whole;
-            if let Some(rank) = supports.iter().position(|&kept| support > kept) {
-                supports.copy_within(rank..FINALISTS - 1, rank + 1);
-                finalists.copy_within(rank * size..(FINALISTS - 1) * size, (rank + 1) * size);
-                supports[rank] = support;
-                finalists[rank * size..][..dim * columns].copy_from_slice(&trial[..dim * columns]);
-                chance = supports[0].powi(dim as i32 + 1);
-            }
-        }
-        supports
-    }
-
-    #[inline(always)]
-    fn flat_support(&self, shape: Shape, tangents: &[f32]) -> f32 {
-        let (blocks, mut support) = (self.cloud.blocks, Lanes::ZERO);
-        for block in 0..blocks {
-            let mut residual = self.cloud.squares[block];
-            for axis in 0..shape.dim {
-                let mut along = Lanes::ZERO;
-                for column in 0..shape.columns {
-                    along = along
-                        + self.cloud.offsets[column * blocks + block]
-                            * tangents[axis * shape.columns + column];
-                }
-                residual = residual - along * along;
-            }
-            support = support
-                + self.nearness[block] * (residual.map(f32::abs) * self.sharpness[block]).decay();
-        }
-        support.sum()
     }
 
     /// One round of reweighted least squares, from the residuals in the fitter to new ones.
@@ -178,8 +120,7 @@ impl PatchSearch {
             .decay()
             .0[0];
         own * dot(&self.weights, &self.nearness)
-            / dot(&self.nearness, &self.cloud.present).max(f32::MIN_POSITIVE)
-    }
+            / self.whole }
 
     /// Fills the fitter's residuals from `best`.
     #[inline(always)]
