@@ -1,8 +1,15 @@
 //! What a method hands to the model.
 
 use crate::affinity::GraphSettings;
+use crate::embedding::Accuracy;
+use crate::error::Result;
 use crate::graph::Graph;
-use crate::spectral::Cut;
+use crate::neighbors::Index;
+use crate::points::Points;
+use crate::progress::Monitor;
+use crate::scene::{OUTLIER, Scene};
+use crate::settings::Settings;
+use crate::spectral::{Cut, Embedded, linked_points};
 use crate::warning::Warning;
 
 /// A graph that was tried, and how it fared.
@@ -27,4 +34,40 @@ pub(crate) struct Outcome {
     /// Empty when there was no choice to make.
     pub candidates: Vec<Candidate>,
     pub warnings: Vec<Warning>,
+}
+
+impl Outcome {
+    /// The same graph cut into another number of clusters by the back end alone.
+    pub(crate) fn recut(
+        &self,
+        points: &Points,
+        settings: &Settings,
+        clusters: usize,
+    ) -> Result<Self> {
+        let monitor = &Monitor::silent();
+        let index = &Index::build(points, settings.stages.search.as_deref(), monitor)?;
+        let scene = Scene {
+            points,
+            index,
+            settings,
+            monitor,
+        };
+        let outliers: Vec<bool> = self
+            .cut
+            .labels
+            .iter()
+            .map(|&label| label == OUTLIER)
+            .collect();
+        let core = linked_points(&self.graph, Some(&outliers), clusters);
+        let mut cut = Embedded::new(scene, &self.graph, core, clusters, Accuracy::Full)?
+            .cut(scene, clusters)?;
+        cut.attach(scene, &self.graph, Some(&outliers))?;
+        Ok(Self {
+            graph: self.graph.clone(),
+            settings: self.settings.clone(),
+            cut,
+            candidates: Vec::new(),
+            warnings: Vec::new(),
+        })
+    }
 }

@@ -32,7 +32,7 @@ fn cluster(points: Points, settings: &Settings, monitor: &Monitor) -> Result<Hos
     settings.check_against(&points)?;
     let (space, factor, outcome) = if matches!(settings.method, Method::Auto | Method::Patches) {
         let space = Space::new(&points, settings, monitor)?;
-        let outcome = tuning::fit(&points, &space, settings, monitor)?;
+        let outcome = tuning::fit(&space, settings, monitor)?;
         (Some(space), None, outcome)
     } else {
         let index = Index::build(&points, settings.stages.search.as_deref(), monitor)?;
@@ -56,6 +56,9 @@ impl Hosc {
     /// As for a fit with [`clusters`](crate::HoscBuilder::clusters) set to this number.
     pub fn recut(&self, clusters: usize) -> Result<Self> {
         let fit = self.parts();
+        if clusters == self.n_clusters() {
+            return Ok(self.clone());
+        }
         let settings = Settings {
             clusters: Some(clusters),
             max_clusters: None,
@@ -63,15 +66,12 @@ impl Hosc {
         };
         settings.check()?;
         settings.check_against(&fit.points)?;
-        let outcome = match &fit.factor {
-            Some(factor) => paper::recut(&fit.points, factor, &fit.outcome, &settings, clusters),
-            None => tuning::recut(
-                &fit.points,
-                fit.space.as_ref(),
-                &fit.outcome,
-                &settings,
-                clusters,
-            ),
+        let outcome = match (&fit.factor, &fit.space) {
+            (Some(factor), _) => {
+                paper::recut(&fit.points, factor, &fit.outcome, &settings, clusters)
+            }
+            (None, Some(space)) => tuning::recut(space, &fit.outcome, &settings, clusters),
+            (None, None) => fit.outcome.recut(&fit.points, &settings, clusters),
         }?;
         Ok(Self::new(
             fit.points.clone(),

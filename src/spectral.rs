@@ -101,7 +101,10 @@ impl Embedded {
 
     /// The paper's V for the core: the top `count` eigenvectors, with rows of unit length.
     pub(crate) fn rows(&self, count: usize) -> Array2<f64> {
-        let top = self.spectrum.vectors.slice_axis(Axis(1), Slice::from(..count));
+        let top = self
+            .spectrum
+            .vectors
+            .slice_axis(Axis(1), Slice::from(..count));
         let mut rows = top.as_standard_layout().into_owned();
         partition::normalize_rows(&mut rows);
         rows
@@ -111,7 +114,7 @@ impl Embedded {
     pub(crate) fn cut(&self, scene: Scene, clusters: usize) -> Result<Cut> {
         check_clusters(clusters, self.core.len(), self.points)?;
         let rows = self.rows(clusters);
-let custom = scene.settings.stages.partitioner.as_deref();
+        let custom = scene.settings.stages.partitioner.as_deref();
         let groups = partition::split(
             rows.view(),
             clusters,

@@ -77,9 +77,7 @@ pub(crate) fn fit(scene: Scene) -> Result<(Outcome, Option<Factor>)> {
                 max_clusters,
                 ..Settings::default()
             };
-            tuning::fit(scene.points, &space, &auto, scene.monitor)?
-                .cut
-                .clusters
+            tuning::fit(&space, &auto, scene.monitor)?.cut.clusters
         }
     };
     let settings = &Settings {

@@ -1,6 +1,6 @@
 //! A point's neighbours in local coordinates.
 
-use super::lanes::{Lanes, WIDTH, at};
+use super::lanes::{Lanes, WIDTH};
 use crate::points::{Points, squared_distance};
 
 /// Offsets from a centre, in units of the farthest one, so that 32 bits are enough.
@@ -69,14 +69,6 @@ impl Cloud {
             for offset in row {
                 *offset = *offset * stretch + Lanes::splat(shift);
             }
-        }
-    }
-
-    /// Copies one neighbour's offset.
-    #[inline(always)]
-    pub(crate) fn offset(&self, neighbor: usize, offset: &mut [f32]) {
-        for (column, value) in offset.iter_mut().enumerate() {
-            *value = at(self.coordinate(column), neighbor);
         }
     }
 }

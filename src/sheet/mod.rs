@@ -183,6 +183,16 @@ impl Fitter {
         }
     }
 
+    /// The squared lengths of the projected neighbours along the tangents.
+    pub(crate) fn tangent_squares(&self, dim: usize, cloud: &Cloud, squares: &mut Vec<f32>) {
+        squares.clear();
+        for block in 0..cloud.blocks {
+            let along = (1..=dim).map(|axis| self.monomials[axis * cloud.blocks + block]);
+            squares.extend(along.fold(Lanes::ZERO, |sum, along| sum + along * along).0);
+        }
+        squares.truncate(cloud.len);
+    }
+
     /// The variance of the last regression's value at the centre, in units of the noise's.
     #[inline(always)]
     pub(crate) fn leverage(&self, shape: Shape, scratch: &mut Vec<f32>) -> f32 {

@@ -26,8 +26,6 @@ pub(super) struct Blob {
     fitted: Vec<u32>,
     weights: Vec<f64>,
     total_weight: f64,
-    /// Along each principal axis, descending.
-    pub variances: Vec<f64>,
 }
 
 impl Blob {
@@ -70,7 +68,6 @@ impl Blob {
         let (mut scatter, axes) = symmetric_eigen((&centred * &by_row).t().dot(&centred).view())?;
         scatter.iter_mut().for_each(|value| *value = value.max(0.0));
         let energies = centred.dot(&axes).mapv_into(|x| x * x);
-        let variances = scatter.iter().map(|value| value / total_weight).collect();
         let mut blob = Self {
             mean: mean.to_vec(),
             whitening: Vec::new(),
@@ -79,7 +76,6 @@ impl Blob {
             fitted: fitted.to_vec(),
             weights,
             total_weight,
-            variances,
         };
 
         // With few points the small axes are underestimated: try a ridge of each axis' variance.

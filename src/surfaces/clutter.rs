@@ -10,8 +10,8 @@ pub(crate) struct Clutter {
     /// The number of outliers, and a half so that its log is finite.
     pub count: f64,
     /// Of the bounding box.
-pub ln_volume: f64,
-blob: Option<Blob>,
+    pub ln_volume: f64,
+    blob: Option<Blob>,
 }
 
 impl Clutter {

@@ -99,33 +99,67 @@ impl ClusterModel {
         let mut pilot = Vec::new();
         for place in spread(members.len(), PILOT) {
             let query = Query::member(space, members[place], &mut buffer)?;
-            let own: Vec<u32> = query.near.iter().copied().filter(|&other| belongs(other)).chain(query.near.last().copied().filter(|&last| !belongs(last))).collect();
-            pilot.push((members[place], own, model.ln_global(query, belongs, &mut scratch)));
+            let own: Vec<u32> = query
+                .near
+                .iter()
+                .copied()
+                .filter(|&other| belongs(other))
+                .chain(query.near.last().copied().filter(|&last| !belongs(last)))
+                .collect();
+            pilot.push((
+                members[place],
+                own,
+                model.ln_global(query, belongs, &mut scratch),
+            ));
         }
         let mut best = f64::NEG_INFINITY;
         let mut attempt = |model: &mut Self, form: Form| {
             let mut predict = |(point, near, _): &(u32, Vec<u32>, f64)| {
-                let query = Query { at: space.points.row(*point as usize), near, member: Some(*point) };
+                let query = Query {
+                    at: space.points.row(*point as usize),
+                    near,
+                    member: Some(*point),
+                };
                 model.predict(space, form, query, belongs, &mut scratch)
             };
             let locals: Vec<Prediction> = pilot.iter().map(&mut predict).collect();
-            let total = |share: f64| locals.iter().zip(&pilot).map(|(local, site)| mix(share, local.ln_intensity, site.2)).sum::<f64>();
+            let total = |share: f64| {
+                locals
+                    .iter()
+                    .zip(&pilot)
+                    .map(|(local, site)| mix(share, local.ln_intensity, site.2))
+                    .sum::<f64>()
+            };
             let fit = total(BLOB_SHARES[0]);
             if fit > best {
                 (best, model.form) = (fit, form);
-                model.noise = median(&mut locals.iter().map(|local| local.noise).collect::<Vec<f64>>());
-                model.blob_share = BLOB_SHARES.map(|share| (total(share), share)).into_iter().max_by(|a, b| a.0.total_cmp(&b.0)).map_or(1.0, |best| best.1);
+                model.noise =
+                    median(&mut locals.iter().map(|local| local.noise).collect::<Vec<f64>>());
+                model.blob_share = BLOB_SHARES
+                    .map(|share| (total(share), share))
+                    .into_iter()
+                    .max_by(|a, b| a.0.total_cmp(&b.0))
+                    .map_or(1.0, |best| best.1);
             }
             fit
         };
         attempt(&mut model, Form::Cloud);
         // The smallest sheets choose the dimension. A curved surface can pass for a flat of one
         // dimension more, so the next lower one stays in.
-        let mut ladders: Vec<Vec<Form>> = dims.iter().map(|&dim| sheets(space.columns(), dim, members.len())).collect();
+        let mut ladders: Vec<Vec<Form>> = dims
+            .iter()
+            .map(|&dim| sheets(space.columns(), dim, members.len()))
+            .collect();
         ladders.retain(|ladder| !ladder.is_empty());
-        let fits: Vec<f64> = ladders.iter().map(|ladder| attempt(&mut model, ladder[0])).collect();
+        let fits: Vec<f64> = ladders
+            .iter()
+            .map(|ladder| attempt(&mut model, ladder[0]))
+            .collect();
         if let Some(top) = (0..fits.len()).max_by(|&a, &b| fits[a].total_cmp(&fits[b])) {
-            for &form in ladders[top.saturating_sub(1)..=top].iter().flat_map(|ladder| &ladder[1..]) {
+            for &form in ladders[top.saturating_sub(1)..=top]
+                .iter()
+                .flat_map(|ladder| &ladder[1..])
+            {
                 attempt(&mut model, form);
             }
         }
@@ -248,8 +282,14 @@ fn mix(blob_share: f64, local: f64, global: f64) -> f64 {
 fn sheets(columns: usize, dim: usize, size: usize) -> Vec<Form> {
     let mut forms = Vec::new();
     for (degree, per_term) in SHEETS {
-        let shape = Shape { columns, dim, degree };
-        let members = (per_term.max(*crate::lab::PER as usize) * shape.terms()).min(HORIZON).min(size.saturating_sub(1));
+        let shape = Shape {
+            columns,
+            dim,
+            degree,
+        };
+        let members = (per_term.max(*crate::lab::PER as usize) * shape.terms())
+            .min(HORIZON)
+            .min(size.saturating_sub(1));
         let form = Form::Sheet { shape, members };
         if dim < columns && members >= 3 * shape.terms() && !forms.contains(&form) {
             forms.push(form);

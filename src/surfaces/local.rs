@@ -56,8 +56,24 @@ impl SheetFit {
         let ln_determinant = normals as f64 * (spread * radius * radius).ln();
         let across =
             Student::new(TAILS(), normals).ln_density(miss / spread + hidden, ln_determinant);
-        let along = ((members.len() - 1) as f64 * self.share_on_sheet(variance, normals)).ln()
-            - ln_ball(shape.dim, reach.max(radius));
+        let (mut count, mut extent) = (members.len(), reach.max(radius));
+        let tm = *crate::lab::TM as usize;
+        if count > tm {
+            self.fitter
+                .tangent_squares(shape.dim, &self.cloud, &mut self.numbers);
+            let square = *self
+                .numbers
+                .select_nth_unstable_by_key(tm - 1, |x| x.to_bits())
+                .1;
+            let fill = (variance * (shape.columns + 2) as f64).min(1.0);
+            let even = (tm as f64 / count as f64).powf(1.0 / shape.dim as f64);
+            (count, extent) = (
+                tm,
+                radius * (f64::from(square).sqrt() * (1.0 - fill) + even * fill).max(0.2 * even),
+            );
+        }
+        let along = ((count - 1) as f64 * self.share_on_sheet(variance, normals)).ln()
+            - ln_ball(shape.dim, extent);
         let ln_intensity = along + across;
         Prediction {
             ln_intensity: if ln_intensity.is_finite() {

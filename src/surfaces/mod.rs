@@ -162,11 +162,24 @@ impl Surfaces {
     /// The verdict on each of some other points, in the fit's internal coordinates.
     pub(crate) fn judge_new(&self, source: &Points, monitor: &Monitor) -> Result<Vec<Verdict>> {
         let points = self.space.admit(source);
-        self.judge_places(&points, if self.space.indexes_source { source } else { &points }, monitor)
+        self.judge_places(
+            &points,
+            if self.space.indexes_source {
+                source
+            } else {
+                &points
+            },
+            monitor,
+        )
     }
 
     /// The verdict on each of some places in this space, which the index knows as `searched`.
-    pub(crate) fn judge_places(&self, points: &Points, searched: &Points, monitor: &Monitor) -> Result<Vec<Verdict>> {
+    pub(crate) fn judge_places(
+        &self,
+        points: &Points,
+        searched: &Points,
+        monitor: &Monitor,
+    ) -> Result<Vec<Verdict>> {
         in_chunks(points.len(), monitor, |point, near, scratch| {
             let at = points.row(point);
             self.space.index.nearest(

@@ -4,6 +4,7 @@ use crate::affinity::patches::{PatchSearch, Patches};
 use crate::error::Result;
 use crate::progress::Monitor;
 use crate::random;
+use crate::settings::Settings;
 use crate::sheet::Shape;
 use crate::sheet::lanes::at;
 use crate::space::{Space, median, spread};
@@ -14,9 +15,11 @@ const SITES: usize = 48;
 const THICKEST: f64 = 0.32;
 const STEPS: usize = 13;
 /// The search ends where the evidence has fallen to this share of its highest.
-const FADED: f64 = 0.15;
-/// A peak counts from this share of the highest.
-const RIVAL: f64 = 0.4;
+const FADED: f64 = 0.05;
+/// A thinner peak counts from this share of the highest.
+const RIVAL: f64 = 0.15;
+/// A patch means nothing when a second one through the same point has this share of its evidence.
+const AMBIGUOUS: f64 = 0.5;
 /// Shares of a neighbourhood that one surface might hold.
 const SHARES: [f32; 4] = [0.15, 0.4, 0.7, 0.97];
 
@@ -30,14 +33,15 @@ pub(super) struct Probe {
     pub relative_thickness: f64,
 }
 
-/// Thins the patches until they explain the neighbourhoods less well than before.
+/// The thickness with the most evidence, and a thinner one if the evidence peaks again: two close
+/// surfaces also look like one thick one.
 pub(super) fn probe(
     space: &Space,
     shape: Shape,
     neighbors: usize,
-    seed: u64,
+    settings: &Settings,
     monitor: &Monitor,
-) -> Result<Probe> {
+) -> Result<Vec<Probe>> {
     let (mut sites, mut radii, mut buffer) = (Vec::new(), Vec::new(), Vec::new());
     for point in spread(space.len(), SITES) {
         radii.push(space.radius(point, neighbors, &mut buffer)?);
@@ -58,7 +62,7 @@ pub(super) fn probe(
                 &space.points,
                 *point,
                 near,
-                &mut random::stream(seed, *point as u64),
+                &mut random::stream(settings.seed, *point as u64),
             );
             search.measure_best(shape);
             total += evidence(&search, &patches);
@@ -79,12 +83,39 @@ pub(super) fn probe(
             break;
         }
     }
-    // The thinnest peak, since two close surfaces also look like one thick one.
-    let is_peak = |&step: &usize| {
-        curve[step].evidence >= RIVAL * highest
-            && (step == 0 || curve[step].evidence > curve[step - 1].evidence)
-    };
-    Ok(curve[(0..curve.len()).rev().find(is_peak).unwrap_or(0)])
+    let rises = |&step: &usize| step == 0 || curve[step].evidence > curve[step - 1].evidence;
+    let thinnest = (0..curve.len()).rev().filter(rises).find(|&step| curve[step].evidence >= RIVAL * highest);
+    let best = curve.iter().position(|probe| probe.evidence == highest);
+    let mut steps: Vec<usize> = best.into_iter().chain(thinnest).collect();
+    steps.dedup();
+    let mut peaks: Vec<Probe> = steps.into_iter().map(|step| curve[step]).collect();
+    if settings.dim.is_none() {
+        for peak in &mut peaks {
+            if second_evidence(space, &peak.patches, &sites, settings.seed) > AMBIGUOUS * peak.evidence {
+                peak.evidence = 0.0;
+            }
+        }
+    }
+    Ok(peaks)
+}
+
+/// The evidence for a patch among the neighbours that the best one leaves. On a regular grid it is
+/// as strong: the rows are no more a set of lines than the columns are.
+fn second_evidence(space: &Space, patches: &Patches, sites: &[(usize, Vec<u32>)], seed: u64) -> f64 {
+    let (mut search, mut total) = (PatchSearch::default(), 0.0);
+    for (point, near) in sites {
+        let mut random = random::stream(seed, *point as u64);
+        patches.search(&mut search, &space.points, *point, near, &mut random);
+        search.measure_best(patches.shape);
+        let on_patch = (2.0 * patches.thickness / search.cloud.radius).powi(2) as f32;
+        let rest: Vec<u32> = (0..near.len()).filter(|&place| at(&search.fitter.residuals, place) > on_patch).map(|place| near[place]).collect();
+        if rest.len() > patches.shape.terms() {
+            patches.search(&mut search, &space.points, *point, &rest, &mut random);
+            search.measure_best(patches.shape);
+            total += evidence(&search, patches);
+        }
+    }
+    total / (sites.len() * patches.neighbors) as f64
 }
 
 /// The log likelihood ratio at one point, less what fitting the patch's terms gains by chance.

@@ -19,7 +19,7 @@ use crate::space::Space;
 const PAIRWISE: [usize; 4] = [4, 8, 16, 32];
 /// Neighbour counts and degrees of the patch graphs: for sparse bends, the usual case, curved
 /// surfaces, and noisy flats.
-const FAMILIES: [(usize, usize); 5] = [(16, 1), (40, 1), (40, 2), (120, 1), (120, 2)];
+const FAMILIES: [(usize, usize); 6] = [(16, 1), (40, 1), (40, 2), (120, 1), (120, 2), (20, 2)];
 /// Thicknesses tried, over the one that fits best.
 const WIDENINGS: [f64; 3] = [0.5, 1.0, 2.0];
 
@@ -101,27 +101,59 @@ pub(super) fn recipes(context: Context) -> Result<Vec<Recipe>> {
     let settings = context.settings;
     let mut recipes = Vec::new();
     for (whitened, view) in views(context.space, settings, context.monitor)? {
-        let recipe = |kind, evidence| Recipe { space: view.clone(), whitened, kind, evidence, trusting: false };
+        let recipe = |kind, evidence| Recipe {
+            space: view.clone(),
+            whitened,
+            kind,
+            evidence,
+            trusting: false,
+        };
         if !settings.needs_patches() {
             let counts = if whitened { &PAIRWISE[1..2] } else { &PAIRWISE };
-            let mut counts: Vec<usize> = counts.iter().map(|&count| settings.neighbors.unwrap_or(count).min(view.len() - 1)).collect();
+            let mut counts: Vec<usize> = counts
+                .iter()
+                .map(|&count| settings.neighbors.unwrap_or(count).min(view.len() - 1))
+                .collect();
             counts.dedup();
             for neighbors in counts {
                 recipes.push(recipe(Kind::Pairwise { neighbors }, 0.0));
                 if settings.outliers == Some(Outliers::Auto) && !whitened {
-                    recipes.push(Recipe { trusting: true, ..recipe(Kind::Pairwise { neighbors }, 0.0) });
+                    recipes.push(Recipe {
+                        trusting: true,
+                        ..recipe(Kind::Pairwise { neighbors }, 0.0)
+                    });
                 }
             }
         }
-        let mut probes = probes(Context { space: &view, ..context }, &FAMILIES)?;
+        let mut probes = probes(
+            Context {
+                space: &view,
+                ..context
+            },
+            &FAMILIES,
+        )?;
         // Small sets can afford more families, and need them more.
-        let most = if view.len() > 1500 { knob("NF", 3.0) } else if whitened { knob("WF", 3.0) } else { knob("NS", 5.0) };
-        let hopeless = |probe: &Probe| settings.dim.is_none() && !settings.needs_patches() && probe.evidence < knob("EV", 0.1);
+        let most = if view.len() > 1500 {
+            knob("NF", 3.0)
+        } else if whitened {
+            knob("WF", 3.0)
+        } else {
+            knob("NS", 5.0)
+        };
+        let hopeless = |probe: &Probe| {
+            settings.dim.is_none() && !settings.needs_patches() && probe.evidence < knob("EV", 0.1)
+        };
         probes.retain(|probe| !hopeless(probe));
-        for (rank, probe) in probes.into_iter().take(most as usize).enumerate() {
+        // Each dimension keeps its best family: two curves side by side also make one fine sheet.
+        let leads = |rank: usize| probes[..rank].iter().all(|other| other.patches.shape.dim != probes[rank].patches.shape.dim) && probes[rank].relative_thickness <= THIN;
+        for (rank, probe) in probes.iter().enumerate().filter(|&(rank, _)| rank < most as usize || leads(rank)) {
             let thicknesses = match settings.thickness {
                 Some(given) => vec![given / view.unit()],
-                None => WIDENINGS.iter().skip(usize::from(rank >= knob("W0", 0.0) as usize)).map(|factor| knob("WID", 1.0) * factor * probe.patches.thickness).collect(),
+                None => WIDENINGS
+                    .iter()
+                    .skip(usize::from(rank >= knob("W0", 0.0) as usize))
+                    .map(|factor| knob("WID", 1.0) * factor * probe.patches.thickness)
+                    .collect(),
             };
             recipes.extend(thicknesses.into_iter().map(|thickness| {
                 recipe(
@@ -139,45 +171,112 @@ pub(super) fn recipes(context: Context) -> Result<Vec<Recipe>> {
 
 /// The one graph for a large set, and whether its surfaces look thin at this density.
 pub(super) fn finest_recipe(context: Context) -> Result<(Recipe, bool)> {
-    let Context { space, settings, .. } = context;
+    let Context {
+        space, settings, ..
+    } = context;
     let probes = probes(context, &FAMILIES[1..3])?;
     // Flat patches cost less, and lose nothing where neighbourhoods are this small.
-    let flat_enough = |probe: &&Probe| probe.patches.shape.degree == 1 && probe.patches.shape.dim == probes[0].patches.shape.dim && probe.evidence > 0.9 * probes[0].evidence;
+    let flat_enough = |probe: &&Probe| {
+        probe.patches.shape.degree == 1
+            && probe.patches.shape.dim == probes[0].patches.shape.dim
+            && probe.evidence > probes[0].evidence.min(2.0) * 0.95
+    };
     let best = probes.iter().find(flat_enough).or(probes.first());
-    let thin = best.is_some_and(|probe| probe.relative_thickness <= THIN && probe.evidence >= knob("LEV", 0.2));
+    let thin = best.is_some_and(|probe| {
+        probe.relative_thickness <= THIN && probe.evidence >= knob("LEV", 0.2)
+    });
     let kind = match best.filter(|_| thin || settings.needs_patches()) {
         Some(probe) => {
             // Never so thin that rounding breaks the graph.
-            let thickness = probe.patches.thickness * knob("LW", 2.0).max(0.003 / probe.relative_thickness);
-            Kind::Patches(Patches { thickness: settings.thickness.map_or(thickness, |given| given / space.unit()), ..probe.patches })
+            let thickness =
+                probe.patches.thickness * knob("LW", 2.0).max(0.003 / probe.relative_thickness);
+            Kind::Patches(Patches {
+                thickness: settings
+                    .thickness
+                    .map_or(thickness, |given| given / space.unit()),
+                ..probe.patches
+            })
         }
-        None => Kind::Pairwise { neighbors: settings.neighbors.unwrap_or(PAIRWISE[2]) },
+        None => Kind::Pairwise {
+            neighbors: settings.neighbors.unwrap_or(PAIRWISE[2]),
+        },
     };
-    Ok((Recipe { space: space.clone(), whitened: false, kind, evidence: 0.0, trusting: false }, thin))
+    Ok((
+        Recipe {
+            space: space.clone(),
+            whitened: false,
+            kind,
+            evidence: 0.0,
+            trusting: false,
+        },
+        thin,
+    ))
 }
 
 /// The best thickness of each family in the dimensions that the neighbourhoods support, best first.
 fn probes(context: Context, families: &[(usize, usize)]) -> Result<Vec<Probe>> {
-    let Context { space, dims, settings, monitor } = context;
+    let Context {
+        space,
+        dims,
+        settings,
+        monitor,
+    } = context;
     let mut shapes = Vec::new();
     for &dim in dims.iter().filter(|&&dim| dim < space.columns()) {
         for &(count, degree) in families {
-            let shape = Shape { columns: space.columns(), dim, degree };
-            let neighbors = settings.neighbors.unwrap_or((count * dim.div_ceil(2).min(1 + 40 / count)).max(settings.least_order(dim))).min(space.len() - 1);
-            if (degree == 1 || neighbors >= 3 * shape.terms()) && !shapes.contains(&(shape, neighbors)) {
+            let shape = Shape {
+                columns: space.columns(),
+                dim,
+                degree,
+            };
+            let neighbors = settings
+                .neighbors
+                .unwrap_or(
+                    (count * dim.div_ceil(2).min(1 + 40 / count)).max(settings.least_order(dim)),
+                )
+                .min(space.len() - 1);
+            if (degree == 1 || neighbors >= 3 * shape.terms())
+                && !shapes.contains(&(shape, neighbors))
+            {
                 shapes.push((shape, neighbors));
             }
         }
     }
-    let all: Vec<Result<Probe>> = shapes.into_par_iter().map(|(shape, neighbors)| probe(space, shape, neighbors, settings.seed, monitor)).collect();
-    let all = all.into_iter().collect::<Result<Vec<Probe>>>()?;
-    if crate::lab::on() { for p in &all { eprintln!("PROBE c{} d{} deg{} l{} rel {:.4} ev {:.3}", space.columns(), p.patches.shape.dim, p.patches.shape.degree, p.patches.neighbors, p.relative_thickness, p.evidence); } }
+    let all: Vec<Result<Vec<Probe>>> = shapes
+        .into_par_iter()
+        .map(|(shape, neighbors)| probe(space, shape, neighbors, settings, monitor))
+        .collect();
+    let all = all.into_iter().collect::<Result<Vec<Vec<Probe>>>>()?.concat();
+    if crate::lab::on() {
+        for p in &all {
+            eprintln!(
+                "PROBE c{} d{} deg{} l{} rel {:.4} ev {:.3}",
+                space.columns(),
+                p.patches.shape.dim,
+                p.patches.shape.degree,
+                p.patches.neighbors,
+                p.relative_thickness,
+                p.evidence
+            );
+        }
+    }
     // A surface also lies in surfaces of higher dimension: keep only dimensions that add evidence.
-    let of_dim = |dim: usize| all.iter().filter(|probe| probe.patches.shape.dim == dim).fold(0.0, |best: f64, probe| best.max(probe.evidence));
+    let of_dim = |dim: usize| {
+        all.iter()
+            .filter(|probe| probe.patches.shape.dim == dim)
+            .fold(0.0, |best: f64, probe| best.max(probe.evidence))
+    };
     let adds = |dim: usize| dim == dims[0] || of_dim(dim) > 1.25 * of_dim(dim - 1);
-    let mut probes: Vec<Probe> = all.iter().copied().filter(|probe| adds(probe.patches.shape.dim)).collect();
+    let mut probes: Vec<Probe> = all
+        .iter()
+        .copied()
+        .filter(|probe| adds(probe.patches.shape.dim))
+        .collect();
     // Thin patches see what pairwise graphs cannot, so they go first.
-    let promise = |probe: &Probe| probe.evidence * if probe.relative_thickness <= THIN { 1.0 } else { 0.5 };
+    let promise = |probe: &Probe| {
+        probe.evidence
+            * if probe.relative_thickness <= THIN { 1.0 } else { knob("THICK", 0.25) }
+    };
     probes.sort_by(|a, b| promise(b).total_cmp(&promise(a)));
     Ok(probes)
 }

@@ -3,7 +3,10 @@
 use rayon::prelude::*;
 
 use super::Context;
-use super::merge::{merge, prune, renumbered};
+use super::labels::{disagreement, renumbered};
+use super::merge::{Goal, merge};
+use super::neck::split_at_necks;
+use super::prune::prune;
 use super::recipe::recipes;
 use super::refine::{Rated, refine};
 use super::trial::Trial;
@@ -29,20 +32,34 @@ pub(super) struct Found {
 
 /// Tries every graph, improves the best few partitions, and keeps the best of those.
 pub(super) fn search(context: Context) -> Result<Found> {
-    let Context { space, settings, .. } = context;
-    let recipes = recipes(Context { monitor: &context.monitor.start(Stage::Tuning, 0)?.nested(), ..context })?;
+    let Context {
+        space, settings, ..
+    } = context;
+    let recipes = recipes(Context {
+        monitor: &context.monitor.start(Stage::Tuning, 0)?.nested(),
+        ..context
+    })?;
     let tuning = context.monitor.start(Stage::Tuning, recipes.len())?;
     let run = |recipe| {
-        let trial = Trial::run(Context { monitor: &tuning.nested(), ..context }, recipe)?;
+        let trial = Trial::run(
+            Context {
+                monitor: &tuning.nested(),
+                ..context
+            },
+            recipe,
+        )?;
         tuning.advance(1).map(|()| trial)
     };
     let trials: Vec<Result<Trial>> = recipes.par_iter().with_max_len(1).map(run).collect();
-    let context = Context { monitor: &context.monitor.start(Stage::Refinement, 0)?.nested(), ..context };
+    let context = Context {
+        monitor: &context.monitor.start(Stage::Refinement, 0)?.nested(),
+        ..context
+    };
     let mut trials = trials.into_iter().collect::<Result<Vec<Trial>>>()?;
     trials.sort_by(|a, b| b.score(b.likelihood).total_cmp(&a.score(a.likelihood)));
     let mut finalists: Vec<usize> = Vec::new();
     for (place, trial) in trials.iter().enumerate() {
-        let is_new = |&other: &usize| disagreement(&trials[other].surfaces, &trial.surfaces) > SAME;
+        let is_new = |&other: &usize| disagreement(&trials[other].surfaces.labels, &trial.surfaces.labels) > SAME;
         let hopeful = trial.score(trial.likelihood)
             > trials[0].score(trials[0].likelihood) - lab::knob("HOPE", 0.5);
         if finalists.len() < *lab::FIN as usize
@@ -84,7 +101,7 @@ pub(super) fn search(context: Context) -> Result<Found> {
             trials[place].score(rated.likelihood)
         } else {
             rated.likelihood
-                - lab::knob("KC", 3.0)
+                - lab::knob("KC", 1.0)
                     * (rated.surfaces.clusters() as f64)
                     * (space.len() as f64).ln()
                     / space.len() as f64
@@ -100,9 +117,12 @@ pub(super) fn search(context: Context) -> Result<Found> {
             chosen: false,
         })
         .collect();
+    for (score, place, surfaces) in &ranked {
+        (candidates[*place].score, candidates[*place].clusters) = (*score, surfaces.clusters());
+    }
     let mut warnings = Vec::new();
     if let [first, second, ..] = &ranked[..] {
-        let disagreement = disagreement(&first.2, &second.2);
+        let disagreement = disagreement(&first.2.labels, &second.2.labels);
         if first.0 - second.0 < 0.02 && disagreement > 2.0 * SAME {
             warnings.push(Warning::Tie { disagreement });
         }
@@ -130,7 +150,11 @@ fn improve(context: Context, trial: &Trial) -> Result<Rated> {
         });
     }
     let plain = refine(context, trial.surfaces.clone(), sweeps)?;
-    if *lab::OVER == 0.0 || trial.gap > lab::knob("SURE", 2.0) || clusters == 1 || (trial.settings.dim.is_none() && lab::knob("OP", 0.0) == 0.0) {
+    if *lab::OVER == 0.0
+        || trial.gap > lab::knob("SURE", 2.0)
+        || clusters == 1
+        || (trial.settings.dim.is_none() && lab::knob("OP", 0.0) == 0.0)
+    {
         return Ok(plain);
     }
     // A graph without a clear gap may still hold the surfaces, in more pieces.
@@ -138,7 +162,11 @@ fn improve(context: Context, trial: &Trial) -> Result<Rated> {
         .max(clusters + 2 + (*lab::OVER * clusters as f64) as usize)
         .min(8 * clusters);
     let pieces = refine(context, trial.cut(context, pieces)?, 2)?.surfaces;
-    let joined = prune(context, merge(context, pieces, clusters, false)?, Some(clusters))?;
+    let joined = prune(
+        context,
+        merge(context, pieces, Goal::Count(clusters))?,
+        Some(clusters),
+    )?;
     if joined.clusters() < clusters {
         return Ok(plain);
     }
@@ -165,10 +193,11 @@ fn count_clusters(context: Context, trial: &Trial) -> Result<Rated> {
     let mut pieces = trial.surfaces.clusters() + 2;
     loop {
         let cut = refine(context, trial.cut(context, pieces)?, 2)?.surfaces;
-        let joined = prune(context, merge(context, cut, 1, true)?, None)?;
+        let joined = prune(context, merge(context, cut, Goal::Open)?, None)?;
         if joined.clusters() + 2 <= pieces || pieces > most || 2 * pieces > context.space.len() {
-            let joined = merge(context, refine(context, joined, 3)?.surfaces, 1, true)?;
-            return refine(context, prune(context, joined, Some(most))?, 3);
+            let joined = merge(context, refine(context, joined, 3)?.surfaces, Goal::Open)?;
+            let joined = split_at_necks(context, joined)?;
+return refine(context, prune(context, joined, Some(most))?, 3);
         }
         pieces = (2 * pieces).min(most + 2);
     }
@@ -178,7 +207,10 @@ fn count_clusters(context: Context, trial: &Trial) -> Result<Rated> {
 /// by side lie in one sheet, and only a graph for curves tells them apart.
 pub(super) fn split_by_dimension(context: Context, found: &Found) -> Result<Option<Surfaces>> {
     let (surfaces, space) = (&found.surfaces, context.space);
-let context = Context { monitor: &context.monitor.nested(), ..context };
+    let context = Context {
+        monitor: &context.monitor.nested(),
+        ..context
+    };
     let dims: Vec<usize> = surfaces
         .models
         .iter()
@@ -226,29 +258,10 @@ let context = Context { monitor: &context.monitor.nested(), ..context };
     }
     let joined = merge(
         context,
-        refine(context, renumbered(context, labels)?, 3)?.surfaces, 1, true)?;
+        refine(context, renumbered(context, labels)?, 3)?.surfaces,
+        Goal::Open)?;
     Ok(Some(
         refine(context, prune(context, joined, None)?, 2)?.surfaces,
     ))
 }
 
-/// The share of the points in both partitions that lie outside the best match of their cluster.
-fn disagreement(a: &Surfaces, b: &Surfaces) -> f64 {
-    let mut counts = ndarray::Array2::<usize>::zeros((a.clusters(), b.clusters()));
-    for (&a, &b) in a
-        .labels
-        .iter()
-        .zip(&b.labels)
-        .filter(|(a, b)| **a != OUTLIER && **b != OUTLIER)
-    {
-        counts[[a as usize, b as usize]] += 1;
-    }
-    let matched = |axis| {
-        counts
-            .lanes(ndarray::Axis(axis))
-            .into_iter()
-            .filter_map(|lane| lane.into_iter().max())
-            .sum::<usize>()
-    };
-    1.0 - matched(0).min(matched(1)) as f64 / counts.sum().max(1) as f64
-}

@@ -1,7 +1,10 @@
 //! One candidate graph: built, cut and scored.
 
 use super::Context;
-use super::core::{Core, core, plausible_inliers};
+use super::core::{Core, core, plausible_inliers, strong_components};
+use super::merge::{Goal, merge};
+use super::labels::keep_largest;
+use crate::scene::OUTLIER;
 use super::recipe::Recipe;
 use super::refine::likelihood;
 use crate::affinity::GraphSettings;
@@ -38,31 +41,25 @@ impl Trial {
         let (graph, described) = recipe.build(settings, monitor)?;
         let t1 = t0.elapsed().as_secs_f64();
         let most = settings.clusters.unwrap_or(settings.max_clusters());
-        let core = core(
-            &graph,
-            plausible_inliers(&graph, recipe, settings)?, settings.clusters, most);
-        let count = settings
-            .clusters
-            .unwrap_or((core.components + LOOKAHEAD).min(most));
-        let embedded = Embedded::new(
-            context.scene(),
-            &graph,
-            core.points.clone(),
-            count + 1,
-            Accuracy::Rough,
-        )?;
+        let core = core(&graph, plausible_inliers(&graph, recipe, settings)?, settings.clusters, most);
+        let count = settings.clusters.unwrap_or((core.components + LOOKAHEAD).min(most));
+        let embedded = Embedded::new(context.scene(), &graph, core.points.clone(), count + 1, Accuracy::Rough)?;
         let values = embedded.eigenvalues();
-        let clusters = settings
-            .clusters
-            .unwrap_or_else(|| widest_gap(values, core.components.clamp(1, most)));
-        let gap = if core.components > clusters {
-            0.0
-        } else {
-            gap(values, clusters, *crate::lab::GF)
-        };
-        let cut = embedded.cut(context.scene(), clusters)?;
+        let floor = *crate::lab::GF * recipe.neighbors() as f64 / space.len() as f64;
+        let clusters = settings.clusters.unwrap_or_else(|| widest_gap(values, core.components.clamp(1, most), 0.1 * floor));
+        let gap = if core.components > clusters { 0.0 } else { gap(values, clusters, floor) };
         let t2 = t0.elapsed().as_secs_f64();
-        let surfaces = Surfaces::fit(space, cut.labels, clusters, dims)?;
+        let mendable = settings.clusters.is_some() && !settings.stages.any() && (clusters + 1..=4 * clusters + 4).contains(&core.components);
+        let surfaces = if mendable {
+            // Chance gaps break curves into more components than there are clusters.
+            let mut labels = strong_components(&graph, &core.eligible).0;
+            labels.iter_mut().filter(|label| **label as usize >= core.components).for_each(|label| *label = OUTLIER);
+            let mut labels = merge(context, Surfaces::fit(space, labels, core.components, dims)?, Goal::Count(clusters))?.labels;
+            keep_largest(&mut labels, 1, clusters);
+            Surfaces::fit(space, labels, clusters, dims)?
+        } else {
+            Surfaces::fit(space, embedded.cut(context.scene(), clusters)?.labels, clusters, dims)?
+        };
         let likelihood = likelihood(context, &surfaces, JURY)?;
         if crate::lab::on() {
             eprintln!(
@@ -97,7 +94,11 @@ impl Trial {
     /// The score of a partition from this graph. The likelihood barely notices a cut through a
     /// surface, and the gap does.
     pub(super) fn score(&self, likelihood: f64) -> f64 {
-        likelihood + *crate::lab::GW * self.gap.min(*crate::lab::GC) - crate::lab::knob("KT", 1.0) * self.surfaces.clusters() as f64 * (self.graph.len() as f64).ln() / self.graph.len() as f64
+        likelihood + *crate::lab::GW * self.gap.min(*crate::lab::GC)
+            - crate::lab::knob("KT", 1.0)
+                * self.surfaces.clusters() as f64
+                * (self.graph.len() as f64).ln()
+                / self.graph.len() as f64
     }
 
     /// The graph cut into `pieces`, or as many as it has points.
@@ -105,7 +106,9 @@ impl Trial {
         let kept = core(
             &self.graph,
             self.core.eligible.clone(),
-            context.settings.clusters, pieces)
+            context.settings.clusters,
+            pieces,
+        )
         .points;
         let pieces = pieces.min(kept.len());
         let cut = Embedded::new(context.scene(), &self.graph, kept, pieces, Accuracy::Rough)?
@@ -124,9 +127,9 @@ pub(crate) fn gap(eigenvalues: &[f64], clusters: usize, floor: f64) -> f64 {
 
 /// The largest number of clusters, from `least`, whose gap rivals the widest. Too many clusters
 /// are merged later, while too few would hide what the graph can tell apart.
-fn widest_gap(eigenvalues: &[f64], least: usize) -> usize {
+fn widest_gap(eigenvalues: &[f64], least: usize, floor: f64) -> usize {
     let gaps =
-        (least..eigenvalues.len()).map(|clusters| (clusters, gap(eigenvalues, clusters, 1e-4)));
+        (least..eigenvalues.len()).map(|clusters| (clusters, gap(eigenvalues, clusters, floor)));
     let widest = gaps
         .clone()
         .fold(0.0, |widest: f64, (_, gap)| widest.max(gap));

@@ -59,8 +59,13 @@ impl Blender {
         self.search.prepare(source.patches.thickness);
         self.opinions.clear();
         self.shares.clear();
-        for (turn, owner) in [point as u32].into_iter().chain(near.iter().copied().take(LENDERS)).enumerate() {
-            let promising = share < DOMINANT && source.atlas.extents[owner as usize].1 > CLEARLY_BETTER * share;
+        for (turn, owner) in [point as u32]
+            .into_iter()
+            .chain(near.iter().copied().take(LENDERS))
+            .enumerate()
+        {
+            let promising =
+                share < DOMINANT && source.atlas.extents[owner as usize].1 > CLEARLY_BETTER * share;
             if turn == 0 || promising || source.power < DECISIVE_POWER {
                 self.try_patch(source, shape, point, owner as usize);
                 self.note(source, shape)?;
@@ -97,10 +102,15 @@ impl Blender {
     #[inline(always)]
     fn try_patch(&mut self, source: &Source, shape: Shape, point: usize, owner: usize) {
         self.sheet.clear();
-        self.sheet.extend_from_slice(&source.atlas.sheets[owner * shape.size()..][..shape.size()]);
+        self.sheet
+            .extend_from_slice(&source.atlas.sheets[owner * shape.size()..][..shape.size()]);
         let (search, their_radius) = (&mut self.search, source.atlas.extents[owner].0);
         let stretch = (search.cloud.radius / their_radius).clamp(1e-4, 1e4) as f32;
-        let apart = source.points.row(point).iter().zip(source.points.row(owner));
+        let apart = source
+            .points
+            .row(point)
+            .iter()
+            .zip(source.points.row(owner));
         self.shift.clear();
         self.shift.extend(
             apart.map(|(ours, theirs)| ((ours - theirs) / their_radius).clamp(-1e4, 1e4) as f32),
@@ -108,7 +118,11 @@ impl Blender {
         self.moved.load_moved(&search.cloud, stretch, &self.shift);
         search.fitter.project(shape, &self.moved, &self.sheet);
         search.fitter.measure(shape, self.moved.blocks, &self.sheet);
-        search.fitter.residuals.iter_mut().for_each(|lanes| *lanes = *lanes * stretch.powi(-2));
+        search
+            .fitter
+            .residuals
+            .iter_mut()
+            .for_each(|lanes| *lanes = *lanes * stretch.powi(-2));
         for _ in 0..if owner == point { 0 } else { 2 } {
             search.refit(shape, 0.0, &mut self.sheet);
         }

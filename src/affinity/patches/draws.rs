@@ -32,11 +32,21 @@ pub(super) struct Jury<'a> {
 impl Draws {
     /// Writes the best flats' tangents into `finalists`, and returns their shares, descending.
     #[inline(always)]
-    pub(super) fn best(&mut self, shape: Shape, jury: Jury, random: &mut Generator, finalists: &mut [f32]) -> [f32; FINALISTS] {
+    pub(super) fn best(
+        &mut self,
+        shape: Shape,
+        jury: Jury,
+        random: &mut Generator,
+        finalists: &mut [f32],
+    ) -> [f32; FINALISTS] {
         let (size, span) = (shape.size(), shape.dim * shape.columns);
         self.tangents.resize(span, Lanes::ZERO);
         let mut shares = [-1.0f32; FINALISTS];
-        let distinct = jury.cloud.len.saturating_pow(shape.dim as u32).div_ceil(WIDTH);
+        let distinct = jury
+            .cloud
+            .len
+            .saturating_pow(shape.dim as u32)
+            .div_ceil(WIDTH);
         for batch in 1..=MOST_BATCHES.min(distinct) {
             self.draw(shape, jury.cloud, random);
             let support = self.support(shape, &jury) * (1.0 / jury.nearness.1);
@@ -46,7 +56,10 @@ impl Draws {
                     shares.copy_within(rank..FINALISTS - 1, rank + 1);
                     finalists.copy_within(rank * size..(FINALISTS - 1) * size, (rank + 1) * size);
                     shares[rank] = share;
-                    finalists[rank * size..].iter_mut().zip(&self.tangents).for_each(|(slot, lanes)| *slot = lanes.0[lane]);
+                    finalists[rank * size..]
+                        .iter_mut()
+                        .zip(&self.tangents)
+                        .for_each(|(slot, lanes)| *slot = lanes.0[lane]);
                 }
             }
             if (batch * WIDTH) as f32 * shares[0].powi(shape.dim as i32 + 1) > EXPECTED_HITS {
@@ -72,9 +85,14 @@ impl Draws {
             let full = inner(tangent, tangent);
             for earlier in before.chunks_exact(columns) {
                 let along = inner(earlier, tangent);
-                tangent.iter_mut().zip(earlier).for_each(|(x, &e)| *x = *x - along * e);
+                tangent
+                    .iter_mut()
+                    .zip(earlier)
+                    .for_each(|(x, &e)| *x = *x - along * e);
             }
-            let stretch = inner(tangent, tangent).zip(full, |left, full| f32::from(left > 1e-4 * full) / (left + 1e-30).sqrt());
+            let stretch = inner(tangent, tangent).zip(full, |left, full| {
+                f32::from(left > 1e-4 * full) / (left + 1e-30).sqrt()
+            });
             tangent.iter_mut().for_each(|x| *x = *x * stretch);
         }
     }
@@ -85,18 +103,25 @@ impl Draws {
         let tangents = &self.tangents[..dim * columns];
         let offsets = &cloud.offsets[..columns * cloud.blocks];
         for block in 0..cloud.blocks {
-            let (squares, sharpness, nearness) = (&cloud.squares[block].0, &jury.sharpness[block].0, &jury.nearness.0[block].0);
+            let (squares, sharpness, nearness) = (
+                &cloud.squares[block].0,
+                &jury.sharpness[block].0,
+                &jury.nearness.0[block].0,
+            );
             for lane in 0..WIDTH {
                 let mut residual = Lanes::splat(squares[lane]);
                 for axis in 0..dim {
                     let mut along = tangents[axis * columns] * offsets[block].0[lane];
                     for column in 1..columns {
-                        along = along + tangents[axis * columns + column] * offsets[column * cloud.blocks + block].0[lane];
+                        along = along
+                            + tangents[axis * columns + column]
+                                * offsets[column * cloud.blocks + block].0[lane];
                     }
                     residual = residual - along * along;
                 }
                 // Tukey's biweight, a cheap stand-in for the heat kernel.
-                let closeness = (Lanes::splat(1.0) - residual * (0.4 * sharpness[lane])).map(|x| if x > 0.0 { x } else { 0.0 });
+                let closeness = (Lanes::splat(1.0) - residual * (0.4 * sharpness[lane]))
+                    .map(|x| if x > 0.0 { x } else { 0.0 });
                 support = support + closeness * closeness * nearness[lane];
             }
         }
@@ -106,5 +131,9 @@ impl Draws {
 
 #[inline(always)]
 fn inner(a: &[Lanes], b: &[Lanes]) -> Lanes {
-    a.iter().zip(b).fold(Lanes::ZERO, #[inline(always)] |sum, (&a, &b)| sum + a * b)
+    a.iter().zip(b).fold(
+        Lanes::ZERO,
+        #[inline(always)]
+        |sum, (&a, &b)| sum + a * b,
+    )
 }

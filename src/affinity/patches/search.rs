@@ -27,13 +27,13 @@ pub(crate) struct PatchSearch {
     pub(super) tolerance: f32,
     /// Nearer neighbours count for more.
     nearness: Vec<Lanes>,
-/// The sum of `nearness`.
-whole: f32,
+    /// The sum of `nearness`.
+    whole: f32,
     pub(super) weights: Vec<Lanes>,
     /// The inverse squared tolerance of each neighbour while flats are drawn.
     sharpness: Vec<Lanes>,
     draws: Draws,
-/// The finalists, best first.
+    /// The finalists, best first.
     sheets: Vec<f32>,
 }
 
@@ -45,8 +45,9 @@ impl PatchSearch {
         self.nearness.clone_from(&self.cloud.present);
         self.weights.clone_from(&self.cloud.present);
         for (nearness, square) in self.nearness.iter_mut().zip(&self.cloud.squares) {
-            *nearness = *nearness * square.decay(); }
-self.whole = dot(&self.nearness, &self.cloud.present).max(f32::MIN_POSITIVE);
+            *nearness = *nearness * square.decay();
+        }
+        self.whole = dot(&self.nearness, &self.cloud.present).max(f32::MIN_POSITIVE);
     }
 
     /// Leaves the best patch in `best`, and returns its share of the neighbourhood.
@@ -62,7 +63,11 @@ self.whole = dot(&self.nearness, &self.cloud.present).max(f32::MIN_POSITIVE);
         for lanes in &mut self.sharpness {
             *lanes = lanes.map(|square| 1.0 / (tolerance + (bend * square) * (bend * square)));
         }
-        let jury = Jury { cloud: &self.cloud, nearness: (&self.nearness, self.whole), sharpness: &self.sharpness };
+        let jury = Jury {
+            cloud: &self.cloud,
+            nearness: (&self.nearness, self.whole),
+            sharpness: &self.sharpness,
+        };
         let supports = self.draws.best(shape, jury, random, &mut sheets);
         let mut best = -1.0;
         for (sheet, support) in sheets.chunks_exact_mut(size).zip(supports) {
@@ -119,8 +124,8 @@ self.whole = dot(&self.nearness, &self.cloud.present).max(f32::MIN_POSITIVE);
         let own = Lanes::splat(sheet::centre_residual(shape, sheet) * sharpness)
             .decay()
             .0[0];
-        own * dot(&self.weights, &self.nearness)
-            / self.whole }
+        own * dot(&self.weights, &self.nearness) / self.whole
+    }
 
     /// Fills the fitter's residuals from `best`.
     #[inline(always)]
