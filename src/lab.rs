@@ -36,7 +36,8 @@ pub(crate) fn err(labels: &[u32]) -> f64 {
 macro_rules! knobs { ($($n:ident = $v:expr),*) => { $(pub static $n: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| knob(stringify!($n), $v));)* } }
 knobs!(
     TAILS = 4.0,
-    TM = 12.0, ALB = 0.0,
+    TM = 12.0,
+    ALB = 0.0,
     PER = 4.0,
     FAR = 30.0,
     CB = 1.0,

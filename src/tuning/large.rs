@@ -53,9 +53,9 @@ pub(super) fn solve(context: Context) -> Result<Solution> {
         &recipe,
     )?;
     // A surface does not break by chance, so its components can be taken at their word. A curve does.
-let settled = whole
-        .as_ref()
-        .is_some_and(|(whole, separate)| *separate && whole.settings.dim != Some(1) && settings.clusters.is_some());
+    let settled = whole.as_ref().is_some_and(|(whole, separate)| {
+        *separate && whole.settings.dim != Some(1) && settings.clusters.is_some()
+    });
     let whole = whole
         .map(|(solution, _)| extend(context, &level, kept.as_deref(), solution))
         .transpose()?;
@@ -77,11 +77,21 @@ let settled = whole
         return Ok(coarse);
     };
 
-    if whole.clusters == coarse.clusters && disagreement(&whole.labels, &coarse.labels) < AGREED && settings.outliers.is_none() {
+    if whole.clusters == coarse.clusters
+        && disagreement(&whole.labels, &coarse.labels) < AGREED
+        && settings.outliers.is_none()
+    {
         return Ok(whole);
     }
-    let open = Settings { clusters: None, ..settings.clone() };
-    let quiet = Context { monitor: &context.monitor.nested(), settings: &open, ..context };
+    let open = Settings {
+        clusters: None,
+        ..settings.clone()
+    };
+    let quiet = Context {
+        monitor: &context.monitor.nested(),
+        settings: &open,
+        ..context
+    };
     let rate = |solution: &Solution| {
         likelihood(
             quiet,
@@ -229,13 +239,16 @@ fn on_one_graph(context: Context, recipe: &Recipe) -> Result<Option<(Solution, b
         labels = merge(
             quiet,
             renumbered(quiet, labels)?,
-            Goal::Touching(settings.clusters.unwrap_or(1)))?
+            Goal::Touching(settings.clusters.unwrap_or(1)),
+        )?
         .labels;
     }
     let most = settings.clusters.unwrap_or(settings.max_clusters());
     let found = keep_largest(
         &mut labels,
-        (LEAST_CLUSTER * linked.len() as f64 / most as f64) as usize, usize::MAX);
+        (LEAST_CLUSTER * linked.len() as f64 / most as f64) as usize,
+        usize::MAX,
+    );
     if found == 0 || found > most {
         return Ok(None);
     }

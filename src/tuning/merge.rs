@@ -51,7 +51,10 @@ pub(super) fn merge(context: Context, surfaces: Surfaces, goal: Goal) -> Result<
             ))
         });
         known.extend(judged.collect::<Result<Vec<_>>>()?);
-        let mut willing: Vec<((u32, u32), &Union)> = known.iter().filter_map(|(&pair, union)| Some((pair, union.as_ref()?))).collect();
+        let mut willing: Vec<((u32, u32), &Union)> = known
+            .iter()
+            .filter_map(|(&pair, union)| Some((pair, union.as_ref()?)))
+            .collect();
         willing.sort_by(|a, b| b.1.merit.total_cmp(&a.1.merit));
         // A doubtful pair goes only when no sure one is left, and alone.
         let sure = willing.iter().any(|(_, union)| union.touches);
@@ -64,7 +67,9 @@ pub(super) fn merge(context: Context, surfaces: Surfaces, goal: Goal) -> Result<
         for ((kept, gone), union) in willing {
             if alive > least && !changed.contains(&kept) && !changed.contains(&gone) {
                 let moved = std::mem::take(&mut groups[gone as usize]);
-                moved.iter().for_each(|&point| labels[point as usize] = kept);
+                moved
+                    .iter()
+                    .for_each(|&point| labels[point as usize] = kept);
                 groups[kept as usize].extend(moved);
                 models[kept as usize] = union.model.clone();
                 changed.extend([kept, gone]);
@@ -130,7 +135,8 @@ impl Union {
         groups: &[Vec<u32>],
         (a, b): (u32, u32),
         seam: &[u32],
-        goal: Goal) -> Result<Option<Self>> {
+        goal: Goal,
+    ) -> Result<Option<Self>> {
         context.monitor.check()?;
         let space = context.space;
         let in_union = |point: u32| [a, b].contains(&labels[point as usize]);
@@ -153,7 +159,10 @@ impl Union {
             };
             let apart = alone(own, models[own as usize].form);
             let other = a + b - own;
-            for form in [models[other as usize].form, smallest(models[other as usize].form)] {
+            for form in [
+                models[other as usize].form,
+                smallest(models[other as usize].form),
+            ] {
                 touch = touch.max(alone(other, form) - apart);
             }
             let used = query
@@ -171,21 +180,55 @@ impl Union {
         }
         let gain = (gain + crate::lab::knob("BEN", 2.0)) / f64::from(affected + 2);
         let touches = touch > *crate::lab::TOUCH;
-        if crate::lab::on() { let t = crate::lab::truth(); let m = |g: &Vec<u32>| { let mut c = BTreeMap::new(); for &p in g { *c.entry(t.get(p as usize).map_or(-1, |&l| l as i32)).or_insert(0) += 1; } c.into_iter().max_by_key(|e| e.1).unwrap().0 }; let (x, y) = (m(&groups[a as usize]), m(&groups[b as usize]));
-            eprintln!("PAIR {} n {} {} seam {} aff {} touch {:.2} gain {:.2} m{}", if x == y { "same" } else { "diff" }, groups[a as usize].len(), groups[b as usize].len(), seam.len(), affected, touch, gain, model.form.members()); }
-        let joins = gain > *crate::lab::CONF && match goal {
-            Goal::Open => touches && !has_neck_between(context, &members, |point| labels[point as usize] == a)?,
-            Goal::Touching(_) => touches,
-            Goal::Count(_) => true,
-        };
-        Ok(joins.then_some(Self { model, touches, merit: gain + 0.2 * touch.min(0.0) }))
+        if crate::lab::on() {
+            let t = crate::lab::truth();
+            let m = |g: &Vec<u32>| {
+                let mut c = BTreeMap::new();
+                for &p in g {
+                    *c.entry(t.get(p as usize).map_or(-1, |&l| l as i32))
+                        .or_insert(0) += 1;
+                }
+                c.into_iter().max_by_key(|e| e.1).unwrap().0
+            };
+            let (x, y) = (m(&groups[a as usize]), m(&groups[b as usize]));
+            eprintln!(
+                "PAIR {} n {} {} seam {} aff {} touch {:.2} gain {:.2} m{}",
+                if x == y { "same" } else { "diff" },
+                groups[a as usize].len(),
+                groups[b as usize].len(),
+                seam.len(),
+                affected,
+                touch,
+                gain,
+                model.form.members()
+            );
+        }
+        let joins = gain > *crate::lab::CONF
+            && match goal {
+                Goal::Open => {
+                    touches
+                        && !has_neck_between(context, &members, |point| {
+                            labels[point as usize] == a
+                        })?
+                }
+                Goal::Touching(_) => touches,
+                Goal::Count(_) => true,
+            };
+        Ok(joins.then_some(Self {
+            model,
+            touches,
+            merit: gain + 0.2 * touch.min(0.0),
+        }))
     }
 }
 
 /// The flat through the fewest members, which extrapolates round a sharp bend best.
 fn smallest(form: Form) -> Form {
     match form {
-        Form::Sheet { shape, .. } => Form::Sheet { shape: Shape { degree: 1, ..shape }, members: 3 * (shape.dim + 1) },
+        Form::Sheet { shape, .. } => Form::Sheet {
+            shape: Shape { degree: 1, ..shape },
+            members: 3 * (shape.dim + 1),
+        },
         Form::Cloud => form,
     }
 }

@@ -84,14 +84,19 @@ pub(super) fn probe(
         }
     }
     let rises = |&step: &usize| step == 0 || curve[step].evidence > curve[step - 1].evidence;
-    let thinnest = (0..curve.len()).rev().filter(rises).find(|&step| curve[step].evidence >= RIVAL * highest);
+    let thinnest = (0..curve.len())
+        .rev()
+        .filter(rises)
+        .find(|&step| curve[step].evidence >= RIVAL * highest);
     let best = curve.iter().position(|probe| probe.evidence == highest);
     let mut steps: Vec<usize> = best.into_iter().chain(thinnest).collect();
     steps.dedup();
     let mut peaks: Vec<Probe> = steps.into_iter().map(|step| curve[step]).collect();
     if settings.dim.is_none() {
         for peak in &mut peaks {
-            if second_evidence(space, &peak.patches, &sites, settings.seed) > AMBIGUOUS * peak.evidence {
+            if second_evidence(space, &peak.patches, &sites, settings.seed)
+                > AMBIGUOUS * peak.evidence
+            {
                 peak.evidence = 0.0;
             }
         }
@@ -101,14 +106,22 @@ pub(super) fn probe(
 
 /// The evidence for a patch among the neighbours that the best one leaves. On a regular grid it is
 /// as strong: the rows are no more a set of lines than the columns are.
-fn second_evidence(space: &Space, patches: &Patches, sites: &[(usize, Vec<u32>)], seed: u64) -> f64 {
+fn second_evidence(
+    space: &Space,
+    patches: &Patches,
+    sites: &[(usize, Vec<u32>)],
+    seed: u64,
+) -> f64 {
     let (mut search, mut total) = (PatchSearch::default(), 0.0);
     for (point, near) in sites {
         let mut random = random::stream(seed, *point as u64);
         patches.search(&mut search, &space.points, *point, near, &mut random);
         search.measure_best(patches.shape);
         let on_patch = (2.0 * patches.thickness / search.cloud.radius).powi(2) as f32;
-        let rest: Vec<u32> = (0..near.len()).filter(|&place| at(&search.fitter.residuals, place) > on_patch).map(|place| near[place]).collect();
+        let rest: Vec<u32> = (0..near.len())
+            .filter(|&place| at(&search.fitter.residuals, place) > on_patch)
+            .map(|place| near[place])
+            .collect();
         if rest.len() > patches.shape.terms() {
             patches.search(&mut search, &space.points, *point, &rest, &mut random);
             search.measure_best(patches.shape);

@@ -62,9 +62,7 @@ pub(super) fn prune(
                 label
             }
         });
-        surfaces =
-            refine(context, renumbered(context, labels.collect())?, 1)?.surfaces;
+        surfaces = refine(context, renumbered(context, labels.collect())?, 1)?.surfaces;
     }
     Ok(surfaces)
 }
-

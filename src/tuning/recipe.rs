@@ -145,8 +145,17 @@ pub(super) fn recipes(context: Context) -> Result<Vec<Recipe>> {
         };
         probes.retain(|probe| !hopeless(probe));
         // Each dimension keeps its best family: two curves side by side also make one fine sheet.
-        let leads = |rank: usize| probes[..rank].iter().all(|other| other.patches.shape.dim != probes[rank].patches.shape.dim) && probes[rank].relative_thickness <= THIN;
-        for (rank, probe) in probes.iter().enumerate().filter(|&(rank, _)| rank < most as usize || leads(rank)) {
+        let leads = |rank: usize| {
+            probes[..rank]
+                .iter()
+                .all(|other| other.patches.shape.dim != probes[rank].patches.shape.dim)
+                && probes[rank].relative_thickness <= THIN
+        };
+        for (rank, probe) in probes
+            .iter()
+            .enumerate()
+            .filter(|&(rank, _)| rank < most as usize || leads(rank))
+        {
             let thicknesses = match settings.thickness {
                 Some(given) => vec![given / view.unit()],
                 None => WIDENINGS
@@ -246,7 +255,10 @@ fn probes(context: Context, families: &[(usize, usize)]) -> Result<Vec<Probe>> {
         .into_par_iter()
         .map(|(shape, neighbors)| probe(space, shape, neighbors, settings, monitor))
         .collect();
-    let all = all.into_iter().collect::<Result<Vec<Vec<Probe>>>>()?.concat();
+    let all = all
+        .into_iter()
+        .collect::<Result<Vec<Vec<Probe>>>>()?
+        .concat();
     if crate::lab::on() {
         for p in &all {
             eprintln!(
@@ -275,7 +287,11 @@ fn probes(context: Context, families: &[(usize, usize)]) -> Result<Vec<Probe>> {
     // Thin patches see what pairwise graphs cannot, so they go first.
     let promise = |probe: &Probe| {
         probe.evidence
-            * if probe.relative_thickness <= THIN { 1.0 } else { knob("THICK", 0.25) }
+            * if probe.relative_thickness <= THIN {
+                1.0
+            } else {
+                knob("THICK", 0.25)
+            }
     };
     probes.sort_by(|a, b| promise(b).total_cmp(&promise(a)));
     Ok(probes)

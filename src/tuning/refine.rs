@@ -41,7 +41,11 @@ pub(super) fn likelihood(context: Context, surfaces: &Surfaces, jury: usize) -> 
             .map_or(f64::MIN, |_| surfaces.clutter.ln_intensity(query.at));
         (own, global, clutter)
     })?;
-    let alpha = if context.settings.clusters.is_some() { *crate::lab::AL } else { *crate::lab::ALB };
+    let alpha = if context.settings.clusters.is_some() {
+        *crate::lab::AL
+    } else {
+        *crate::lab::ALB
+    };
     let term = |&(own, global, _): &(f64, f64, f64)| own + alpha * (global - own);
     let total: f64 = match context.settings.outliers {
         Some(Outliers::Fraction(share)) => {

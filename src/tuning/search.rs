@@ -59,7 +59,9 @@ pub(super) fn search(context: Context) -> Result<Found> {
     trials.sort_by(|a, b| b.score(b.likelihood).total_cmp(&a.score(a.likelihood)));
     let mut finalists: Vec<usize> = Vec::new();
     for (place, trial) in trials.iter().enumerate() {
-        let is_new = |&other: &usize| disagreement(&trials[other].surfaces.labels, &trial.surfaces.labels) > SAME;
+        let is_new = |&other: &usize| {
+            disagreement(&trials[other].surfaces.labels, &trial.surfaces.labels) > SAME
+        };
         let hopeful = trial.score(trial.likelihood)
             > trials[0].score(trials[0].likelihood) - lab::knob("HOPE", 0.5);
         if finalists.len() < *lab::FIN as usize
@@ -197,7 +199,7 @@ fn count_clusters(context: Context, trial: &Trial) -> Result<Rated> {
         if joined.clusters() + 2 <= pieces || pieces > most || 2 * pieces > context.space.len() {
             let joined = merge(context, refine(context, joined, 3)?.surfaces, Goal::Open)?;
             let joined = split_at_necks(context, joined)?;
-return refine(context, prune(context, joined, Some(most))?, 3);
+            return refine(context, prune(context, joined, Some(most))?, 3);
         }
         pieces = (2 * pieces).min(most + 2);
     }
@@ -259,9 +261,9 @@ pub(super) fn split_by_dimension(context: Context, found: &Found) -> Result<Opti
     let joined = merge(
         context,
         refine(context, renumbered(context, labels)?, 3)?.surfaces,
-        Goal::Open)?;
+        Goal::Open,
+    )?;
     Ok(Some(
         refine(context, prune(context, joined, None)?, 2)?.surfaces,
     ))
 }
-

@@ -2,15 +2,15 @@
 
 use super::Context;
 use super::core::{Core, core, plausible_inliers, strong_components};
-use super::merge::{Goal, merge};
 use super::labels::keep_largest;
-use crate::scene::OUTLIER;
+use super::merge::{Goal, merge};
 use super::recipe::Recipe;
 use super::refine::likelihood;
 use crate::affinity::GraphSettings;
 use crate::embedding::Accuracy;
 use crate::error::Result;
 use crate::graph::Graph;
+use crate::scene::OUTLIER;
 use crate::spectral::Embedded;
 use crate::surfaces::Surfaces;
 
@@ -41,24 +41,58 @@ impl Trial {
         let (graph, described) = recipe.build(settings, monitor)?;
         let t1 = t0.elapsed().as_secs_f64();
         let most = settings.clusters.unwrap_or(settings.max_clusters());
-        let core = core(&graph, plausible_inliers(&graph, recipe, settings)?, settings.clusters, most);
-        let count = settings.clusters.unwrap_or((core.components + LOOKAHEAD).min(most));
-        let embedded = Embedded::new(context.scene(), &graph, core.points.clone(), count + 1, Accuracy::Rough)?;
+        let core = core(
+            &graph,
+            plausible_inliers(&graph, recipe, settings)?,
+            settings.clusters,
+            most,
+        );
+        let count = settings
+            .clusters
+            .unwrap_or((core.components + LOOKAHEAD).min(most));
+        let embedded = Embedded::new(
+            context.scene(),
+            &graph,
+            core.points.clone(),
+            count + 1,
+            Accuracy::Rough,
+        )?;
         let values = embedded.eigenvalues();
         let floor = *crate::lab::GF * recipe.neighbors() as f64 / space.len() as f64;
-        let clusters = settings.clusters.unwrap_or_else(|| widest_gap(values, core.components.clamp(1, most), 0.1 * floor));
-        let gap = if core.components > clusters { 0.0 } else { gap(values, clusters, floor) };
+        let clusters = settings
+            .clusters
+            .unwrap_or_else(|| widest_gap(values, core.components.clamp(1, most), 0.1 * floor));
+        let gap = if core.components > clusters {
+            0.0
+        } else {
+            gap(values, clusters, floor)
+        };
         let t2 = t0.elapsed().as_secs_f64();
-        let mendable = settings.clusters.is_some() && !settings.stages.any() && (clusters + 1..=4 * clusters + 4).contains(&core.components);
+        let mendable = settings.clusters.is_some()
+            && !settings.stages.any()
+            && (clusters + 1..=4 * clusters + 4).contains(&core.components);
         let surfaces = if mendable {
             // Chance gaps break curves into more components than there are clusters.
             let mut labels = strong_components(&graph, &core.eligible).0;
-            labels.iter_mut().filter(|label| **label as usize >= core.components).for_each(|label| *label = OUTLIER);
-            let mut labels = merge(context, Surfaces::fit(space, labels, core.components, dims)?, Goal::Count(clusters))?.labels;
+            labels
+                .iter_mut()
+                .filter(|label| **label as usize >= core.components)
+                .for_each(|label| *label = OUTLIER);
+            let mut labels = merge(
+                context,
+                Surfaces::fit(space, labels, core.components, dims)?,
+                Goal::Count(clusters),
+            )?
+            .labels;
             keep_largest(&mut labels, 1, clusters);
             Surfaces::fit(space, labels, clusters, dims)?
         } else {
-            Surfaces::fit(space, embedded.cut(context.scene(), clusters)?.labels, clusters, dims)?
+            Surfaces::fit(
+                space,
+                embedded.cut(context.scene(), clusters)?.labels,
+                clusters,
+                dims,
+            )?
         };
         let likelihood = likelihood(context, &surfaces, JURY)?;
         if crate::lab::on() {

@@ -66,11 +66,6 @@ fn the_chosen_settings_are_in_the_users_units_and_can_be_given_back() {
         .filter(|candidate| candidate.chosen)
         .collect();
     assert!(model.candidates().len() > 1 && winners.len() == 1 && winners[0].settings == *chosen);
-    assert!(
-        model
-            .candidates()
-            .iter()
-    );
     let again = builder
         .thickness(chosen.thickness.unwrap())
         .neighbors(chosen.neighbors.unwrap())

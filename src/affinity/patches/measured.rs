@@ -57,12 +57,26 @@ pub(super) fn reweigh(
         {
             source.user_row(member, row);
         }
-        let mut asker = Asker { measure, rows, dim, random: random::stream(settings.seed, point as u64) };
+        let mut asker = Asker {
+            measure,
+            rows,
+            dim,
+            random: random::stream(settings.seed, point as u64),
+        };
         let supporters = asker.supporters(weights, size, settings.least_order(dim).min(size))?;
         let everyone: Vec<usize> = (0..count).flat_map(|neighbor| [neighbor; TUPLES]).collect();
         let lengths = asker.lengths(&everyone, &supporters, size)?;
-        let on_patch: Vec<f64> = supporters.iter().map(|&neighbor| lengths[neighbor * TUPLES]).collect();
-        Ok((lengths.chunks(TUPLES).map(|all| all.iter().fold(0.0, |a: f64, &b| a.max(b))).collect::<Vec<f64>>(), on_patch))
+        let on_patch: Vec<f64> = supporters
+            .iter()
+            .map(|&neighbor| lengths[neighbor * TUPLES])
+            .collect();
+        Ok((
+            lengths
+                .chunks(TUPLES)
+                .map(|all| all.iter().fold(0.0, |a: f64, &b| a.max(b)))
+                .collect::<Vec<f64>>(),
+            on_patch,
+        ))
     };
 
     let mut on_patch = Vec::new();
@@ -109,16 +123,23 @@ impl Asker<'_> {
     fn tuples(&mut self, neighbors: &[usize], pool: &[usize], size: usize) -> Array2<usize> {
         let mut tuples = Array2::zeros((neighbors.len(), size));
         for (mut tuple, &neighbor) in tuples.rows_mut().into_iter().zip(neighbors) {
-            let others = pool.sample(&mut self.random, size - 1).copied().filter(|&other| other != neighbor);
+            let others = pool
+                .sample(&mut self.random, size - 1)
+                .copied()
+                .filter(|&other| other != neighbor);
             let members = [self.rows.nrows() - 1, neighbor].into_iter().chain(others);
-            tuple.iter_mut().zip(members).for_each(|(slot, member)| *slot = member);
+            tuple
+                .iter_mut()
+                .zip(members)
+                .for_each(|(slot, member)| *slot = member);
         }
         tuples
     }
 
     fn measure(&self, tuples: &Array2<usize>) -> Result<Vec<f64>> {
         let mut lengths = vec![0.0; tuples.nrows()];
-        self.measure.measure_all(self.rows.view(), tuples.view(), self.dim, &mut lengths);
+        self.measure
+            .measure_all(self.rows.view(), tuples.view(), self.dim, &mut lengths);
         check_lengths(&lengths).map(|()| lengths)
     }
 
@@ -132,14 +153,26 @@ impl Asker<'_> {
 
         let seeds = self.tuples(&all, &all, least);
         let lengths = self.measure(&seeds)?;
-        let flattest = all.iter().min_by(|&&a, &&b| lengths[a].total_cmp(&lengths[b])).map_or(0, |&row| row);
+        let flattest = all
+            .iter()
+            .min_by(|&&a, &&b| lengths[a].total_cmp(&lengths[b]))
+            .map_or(0, |&row| row);
         let seed: Vec<usize> = seeds.row(flattest).iter().skip(1).copied().collect();
         let lengths = self.lengths(&all, &seed, least)?;
         let mut of_measure = all;
         of_measure.sort_by(|&a, &b| lengths[a].total_cmp(&lengths[b]));
         of_measure.truncate(of_patch.len().max(size + 1));
 
-        let mut typical = |pool: &[usize]| self.lengths(pool, pool, size).map(|mut lengths| median(&mut lengths));
-        Ok(if OVERRULING * typical(&of_measure)? < typical(&of_patch)? { of_measure } else { of_patch })
+        let mut typical = |pool: &[usize]| {
+            self.lengths(pool, pool, size)
+                .map(|mut lengths| median(&mut lengths))
+        };
+        Ok(
+            if OVERRULING * typical(&of_measure)? < typical(&of_patch)? {
+                of_measure
+            } else {
+                of_patch
+            },
+        )
     }
 }
