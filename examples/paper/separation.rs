@@ -19,18 +19,16 @@ const RATIO: f64 = std::f64::consts::SQRT_2;
 const NARROWEST_RUNG: i32 = 60;
 /// A draw is resolved if no more than this share of its points is mislabelled.
 const TOLERANCE: f64 = 0.01;
-/// The high order, about log N, with its neighbours for curves and surfaces and its sampled tuples.
-const HIGH_ORDER: usize = 8;
-const HIGH_NEIGHBORS: [usize; 2] = [40, 30];
-const HIGH_BUDGET: [usize; 2] = [1_000, 600];
-
-/// At high order η follows the bend of a neighbourhood, as in Theorem 1: this factor, for curves
-/// and surfaces, times N^(-2/d). It is never over the gap divided by the constant below. All did
-/// best of a few values tried on one draw at one N.
-const BEND: [f64; 2] = [1800.0, 7.5];
+/// The settings at high order, for curves and for surfaces. As in the theory, ℓ is a multiple of
+/// log N, and η a multiple of (ℓ / N)^(2/d), the bend of a neighbourhood. The constants did best of
+/// a few tried on single draws.
+const NEIGHBORS_PER_LOG: [f64; 2] = [6.0, 3.0];
+const BEND: [f64; 2] = [0.7, 0.25];
+const BUDGET: [usize; 2] = [600, 800];
+/// The least ratio of the gap to η.
 const GAP_OVER_THICKNESS: f64 = 35.0;
 
-const METHODS: [&str; 4] = ["SC", "HOSC, m = d + 2", "HOSC, m = 8", "default"];
+const METHODS: [&str; 4] = ["SC", "HOSC, m = d + 2", "HOSC, m = 2d + 4", "default"];
 
 /// One method's smallest gaps on one shape.
 pub struct Series {
@@ -78,7 +76,8 @@ pub fn run(plot_file: Option<&str>) -> Result<()> {
 }
 
 fn builder(method: usize, dim: usize, points: usize, gap: f64) -> HoscBuilder {
-    let bend = BEND[dim - 1] * (points as f64).powf(-2.0 / dim as f64);
+    let neighbors = (NEIGHBORS_PER_LOG[dim - 1] * (points as f64).ln()).round();
+    let bend = BEND[dim - 1] * (neighbors / points as f64).powf(2.0 / dim as f64);
     let base = Hosc::builder().clusters(2);
     let tuples = base
         .clone()
@@ -93,9 +92,9 @@ fn builder(method: usize, dim: usize, points: usize, gap: f64) -> HoscBuilder {
             .radius(0.999 * gap),
         1 => tuples.neighbors(20),
         2 => tuples
-            .order(HIGH_ORDER)
-            .neighbors(HIGH_NEIGHBORS[dim - 1])
-            .tuple_budget(HIGH_BUDGET[dim - 1])
+            .order(2 * dim + 4)
+            .neighbors(neighbors as usize)
+            .tuple_budget(BUDGET[dim - 1])
             .thickness(bend.min(gap / GAP_OVER_THICKNESS)),
         _ => base,
     }
