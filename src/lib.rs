@@ -1,4 +1,27 @@
-//! Higher-order spectral clustering.
+//! Clusters points that lie on curves and surfaces which nearly touch, cross, or sit in clutter.
+//!
+//! ```
+//! use hosc::{Hosc, metrics, synthetic::Shape};
+//!
+//! let sample = Shape::CrossingCircles.scene().sample()?;
+//! let model = Hosc::builder().fit(&sample.points)?;
+//!
+//! assert_eq!(model.n_clusters(), 2);
+//! assert!(metrics::misclassification_rate(&sample.labels, model.labels())? < 0.02);
+//! # Ok::<(), hosc::Error>(())
+//! ```
+//!
+//! Start at [`HoscBuilder`], which has every setting, and [`Hosc`], the result. Five stages can be
+//! replaced: [`NeighborSearch`], [`Flatness`], [`Kernel`], [`Embedding`] and [`Partitioner`].
+//!
+//! The crate implements and extends Arias-Castro, Chen and Lerman, "Spectral Clustering Based on
+//! Local Linear Approximations", called "the paper" throughout. [`Method`] and [`paper`] have its
+//! algorithms and estimators under their own names.
+//!
+//! | feature | adds |
+//! |---|---|
+//! | `cli` | the `hosc` command |
+//! | `lapack` | `embedding::Lapack`, a dense eigensolver that needs the system's OpenBLAS |
 
 mod affinity;
 mod builder;
@@ -47,3 +70,16 @@ pub use partition::Partitioner;
 pub use progress::{Progress, Stage};
 pub use warning::Warning;
 pub use {ndarray, petgraph, sprs};
+
+/// Runs the Rust snippets of the manual as tests.
+#[cfg(doctest)]
+mod manual {
+    #[doc = include_str!("../README.md")]
+    struct Readme;
+    #[doc = include_str!("../docs/settings.md")]
+    struct Settings;
+    #[doc = include_str!("../docs/custom-stages.md")]
+    struct CustomStages;
+    #[doc = include_str!("../docs/paper.md")]
+    struct Paper;
+}
