@@ -31,7 +31,7 @@ mod error;
 pub mod flatness;
 mod graph;
 pub mod kernel;
-pub mod lab;
+
 pub mod limits;
 pub mod metrics;
 mod model;

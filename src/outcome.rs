@@ -20,7 +20,8 @@ pub struct Candidate {
     pub settings: GraphSettings,
     /// The number of clusters it was cut into.
     pub clusters: usize,
-    /// Higher is better. Scores compare the candidates of one fit, and nothing else.
+    /// Higher is better, among the candidates of one fit. Where the number of clusters is open, the
+    /// best few are scored again once their pieces are merged, and the choice is among those.
     pub score: f64,
     /// Whether this is the graph that won.
     pub chosen: bool,

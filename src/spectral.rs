@@ -48,6 +48,14 @@ pub(crate) fn linked_points(graph: &Graph, outliers: Option<&[bool]>, needed: us
     }
 }
 
+/// The log ratio of the Laplacian's eigenvalues on either side of `clusters`, from those of Z.
+/// Those under `floor` all count as zero.
+pub(crate) fn gap(eigenvalues: &[f64], clusters: usize, floor: f64) -> f64 {
+    let lifted =
+        |place: usize| (1.0 - eigenvalues.get(place).copied().unwrap_or(0.0)).max(0.0) + floor;
+    (lifted(clusters) / lifted(clusters - 1)).ln()
+}
+
 impl Embedded {
     /// Finds up to `count` eigenvectors of the graph on `core`, an ascending list of points.
     pub(crate) fn new(

@@ -129,7 +129,7 @@ impl Hosc {
 
     /// The paper's V: the top eigenvectors as columns, with each row scaled to unit length.
     ///
-    /// An outlier has a row of zeros. A point that the graph left out has the row of a neighbour.
+    /// An outlier has a row of zeros. A point that the graph left out has a row from its cluster.
     pub fn embedding(&self) -> Array2<f64> {
         let (rows, of_row) = (
             &self.fit.outcome.cut.embedding,

@@ -26,7 +26,7 @@ impl Clutter {
             .sum();
         let mut blob = None;
         // Fewer points would give a blob of their own, not a background.
-        if *crate::lab::CB > 0.0 && members.len() >= (10 * columns).max(space.len() / 20) {
+        if members.len() >= (10 * columns).max(space.len() / 20) {
             let fitted = Blob::fit(&space.points, members, space.floor)?;
             let (sample, mut offset) = (spread(members.len(), 200), Vec::new());
             let density = |place: usize| {

@@ -287,7 +287,7 @@ fn sheets(columns: usize, dim: usize, size: usize) -> Vec<Form> {
             dim,
             degree,
         };
-        let members = (per_term.max(*crate::lab::PER as usize) * shape.terms())
+        let members = (per_term * shape.terms())
             .min(HORIZON)
             .min(size.saturating_sub(1));
         let form = Form::Sheet { shape, members };

@@ -6,10 +6,11 @@ use crate::sheet::lanes::{Lanes, at, dot};
 use crate::sheet::{self, Cloud, Fitter, Shape, unrolled};
 
 /// Degrees of freedom of the noise across a sheet: heavy tails, as its scale comes from few points.
-#[allow(non_snake_case)]
-fn TAILS() -> usize {
-    *crate::lab::TAILS as usize
-}
+const TAILS: usize = 4;
+/// Members that give the density along any sheet, so that sheets of all sizes compete on fit alone.
+const ALONG: usize = 12;
+/// A member is off the sheet beyond this squared residual, in variances, plus four for each normal.
+const STRAY: f64 = 30.0;
 
 /// Scratch space, reused from point to point.
 #[derive(Default)]
@@ -55,23 +56,12 @@ impl SheetFit {
         let hidden = normals as f64 * (variance * (shape.columns + 2) as f64).min(1.0);
         let ln_determinant = normals as f64 * (spread * radius * radius).ln();
         let across =
-            Student::new(TAILS(), normals).ln_density(miss / spread + hidden, ln_determinant);
-        let (mut count, mut extent) = (members.len(), reach.max(radius));
-        let tm = *crate::lab::TM as usize;
-        if count > tm {
-            self.fitter
-                .tangent_squares(shape.dim, &self.cloud, &mut self.numbers);
-            let square = *self
-                .numbers
-                .select_nth_unstable_by_key(tm - 1, |x| x.to_bits())
-                .1;
-            let fill = (variance * (shape.columns + 2) as f64).min(1.0);
-            let even = (tm as f64 / count as f64).powf(1.0 / shape.dim as f64);
-            (count, extent) = (
-                tm,
-                radius * (f64::from(square).sqrt() * (1.0 - fill) + even * fill).max(0.2 * even),
-            );
-        }
+            Student::new(TAILS, normals).ln_density(miss / spread + hidden, ln_determinant);
+        let (count, extent) = self
+            .nearest_along(shape, variance)
+            .map_or((members.len(), reach.max(radius)), |extent| {
+                (ALONG, extent * radius)
+            });
         let along = ((count - 1) as f64 * self.share_on_sheet(variance, normals)).ln()
             - ln_ball(shape.dim, extent);
         let ln_intensity = along + across;
@@ -85,9 +75,26 @@ impl SheetFit {
         }
     }
 
+    /// The distance along the sheet to the last of the [`ALONG`] nearest members, if there are more.
+    fn nearest_along(&mut self, shape: Shape, variance: f64) -> Option<f64> {
+        if self.cloud.len <= ALONG {
+            return None;
+        }
+        self.fitter
+            .tangent_squares(shape.dim, &self.cloud, &mut self.numbers);
+        let square = *self
+            .numbers
+            .select_nth_unstable_by_key(ALONG - 1, |x| x.to_bits())
+            .1;
+        // Members that fill their ball crowd in the middle of any sheet: trust an even spread then.
+        let fill = (variance * (shape.columns + 2) as f64).min(1.0);
+        let even = (ALONG as f64 / self.cloud.len as f64).powf(1.0 / shape.dim as f64);
+        Some((f64::from(square).sqrt() * (1.0 - fill) + even * fill).max(0.2 * even))
+    }
+
     /// The share of the members that lie on the sheet. The others do not make it any denser.
     fn share_on_sheet(&self, variance: f64, normals: usize) -> f64 {
-        let far = (variance * (*crate::lab::FAR + 4.0 * normals as f64)) as f32;
+        let far = (variance * (STRAY + 4.0 * normals as f64)) as f32;
         let near = (0..self.cloud.len)
             .filter(|&member| at(&self.fitter.residuals, member) <= far)
             .count();
@@ -133,10 +140,7 @@ impl SheetFit {
             .1;
         // The median of a χ² lies about 0.55 below its mean.
         let variance = middle / ((normals - 0.55) * spare) + least;
-        let (top, knee) = (
-            (TAILS() as f32 + normals) * variance,
-            TAILS() as f32 * variance,
-        );
+        let (top, knee) = ((TAILS as f32 + normals) * variance, TAILS as f32 * variance);
         for ((weight, present), residual) in self
             .weights
             .iter_mut()

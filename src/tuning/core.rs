@@ -15,6 +15,8 @@ const WEAK: f64 = 0.1;
 /// A component is tiny under this share of an average cluster.
 const TINY: f64 = 0.02;
 
+/// A point is taken for clutter at first under this share of the strength of the top tenth.
+const CLUTTERED: f64 = 0.3;
 /// The smallest component that counts when the number of clusters is open.
 const LEAST_UNASKED: usize = 5;
 
@@ -57,7 +59,7 @@ pub(super) fn plausible_inliers(
         Outliers::Fraction(share) => ((1.0 - share) * graph.len() as f64).round() as usize,
         _ => {
             let strong = strengths[points[points.len() / 10] as usize];
-            points.partition_point(|&point| strengths[point as usize] >= *crate::lab::KEEP * strong)
+            points.partition_point(|&point| strengths[point as usize] >= CLUTTERED * strong)
         }
     };
     points.truncate(kept.max(1));

@@ -6,14 +6,14 @@ use ndarray::Array2;
 
 use super::extend::scattered;
 use super::refine::{flag, keep_clusters};
-use super::trial::gap;
+
 use super::{Context, Solution};
 use crate::embedding::Accuracy;
 use crate::error::Result;
 use crate::outcome::Outcome;
 use crate::partition::normalize_rows;
 use crate::scene::OUTLIER;
-use crate::spectral::{Cut, Embedded};
+use crate::spectral::{Cut, Embedded, gap};
 use crate::surfaces::Surfaces;
 use crate::warning::Warning;
 
@@ -63,15 +63,12 @@ pub(super) fn finish(context: Context, solution: Solution) -> Result<Outcome> {
     } else {
         labelled(&embedded, &core, labels, clusters)
     };
-    let split_already = warnings
-        .iter()
-        .any(|warning| matches!(warning, Warning::MoreComponents { .. }));
-    if clusters > 1
-        && cut.eigenvalues.len() > clusters
-        && !split_already
-        && gap(&cut.eigenvalues, clusters, 1e-9) < CLEAR_GAP
-        && cut.eigenvalues[clusters] < 1.0 - 1e-9
-    {
+    // Two eigenvalues of 1 are components, which have a warning of their own.
+    let next = cut
+        .eigenvalues
+        .get(clusters)
+        .filter(|&&next| next < 1.0 - 1e-9);
+    if clusters > 1 && next.is_some() && gap(&cut.eigenvalues, clusters, 1e-9) < CLEAR_GAP {
         warnings.push(Warning::NoClearGap { clusters });
     }
     let mut outcome = Outcome {

@@ -15,7 +15,6 @@ use super::refine::likelihood;
 use super::{Context, Solution, small};
 use crate::embedding::Accuracy;
 use crate::error::Result;
-use crate::lab;
 use crate::outcome::Candidate;
 use crate::progress::Stage;
 use crate::random;
@@ -105,17 +104,6 @@ pub(super) fn solve(context: Context) -> Result<Solution> {
         )
     };
     let (of_whole, of_coarse) = (rate(&whole)?, rate(&coarse)?);
-    if lab::on() {
-        eprintln!(
-            "LARGE whole K{} {:.3} e{:.1} coarse K{} {:.3} e{:.1}",
-            whole.clusters,
-            of_whole,
-            lab::err(&whole.labels),
-            coarse.clusters,
-            of_coarse,
-            lab::err(&coarse.labels)
-        );
-    }
     // The likelihood cannot see a missed separation, so a tie goes to more clusters.
     let whole_wins = if (of_whole - of_coarse).abs() > TIE {
         of_whole > of_coarse
@@ -213,15 +201,6 @@ fn on_one_graph(context: Context, recipe: &Recipe) -> Result<Option<(Solution, b
         .iter()
         .take_while(|&&size| size >= LEAST_PIECE)
         .count();
-    if lab::on() {
-        eprintln!(
-            "WHOLE {:?} pieces {pieces} of {} {:?} eligible {}",
-            described,
-            sizes.len(),
-            &sizes[..sizes.len().min(8)],
-            eligible.len()
-        );
-    }
     if pieces == 0 || 2 * sizes[..pieces].iter().sum::<usize>() < eligible.len() {
         return Ok(None);
     }

@@ -18,6 +18,13 @@ const SEAM_NEIGHBORS: usize = 24;
 /// The most points of a seam that are judged.
 const SEAM_JURY: usize = 150;
 
+/// Two clusters touch when one predicts some point of the other within this many nats of its own.
+const TOUCH: f64 = 3.5;
+/// The nats that merging may cost a point of the seam. A crossing costs one or two.
+const MEAN_LOSS: f64 = 0.5;
+/// The nats that it may cost the whole seam. A shallow crease costs each point little, but is long.
+const SEAM_LOSS: f64 = 6.0;
+
 /// Which clusters are merged.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Goal {
@@ -178,32 +185,12 @@ impl Union {
                 affected += 1;
             }
         }
-        let gain = (gain + crate::lab::knob("BEN", 2.0)) / f64::from(affected + 2);
-        let touches = touch > *crate::lab::TOUCH;
-        if crate::lab::on() {
-            let t = crate::lab::truth();
-            let m = |g: &Vec<u32>| {
-                let mut c = BTreeMap::new();
-                for &p in g {
-                    *c.entry(t.get(p as usize).map_or(-1, |&l| l as i32))
-                        .or_insert(0) += 1;
-                }
-                c.into_iter().max_by_key(|e| e.1).unwrap().0
-            };
-            let (x, y) = (m(&groups[a as usize]), m(&groups[b as usize]));
-            eprintln!(
-                "PAIR {} n {} {} seam {} aff {} touch {:.2} gain {:.2} m{}",
-                if x == y { "same" } else { "diff" },
-                groups[a as usize].len(),
-                groups[b as usize].len(),
-                seam.len(),
-                affected,
-                touch,
-                gain,
-                model.form.members()
-            );
-        }
-        let joins = gain > *crate::lab::CONF
+        let total = gain * seam.len() as f64 / seam.len().min(SEAM_JURY) as f64;
+        // Two imagined points that gain a nat each keep a short seam from deciding by chance.
+        let gain = (gain + 2.0) / f64::from(affected + 2);
+        let touches = touch > -TOUCH;
+        let joins = gain > -MEAN_LOSS
+            && total > -SEAM_LOSS
             && match goal {
                 Goal::Open => {
                     touches

@@ -1,6 +1,7 @@
 //! The default method: candidate graphs, the choice among them, and the number of clusters.
 
 mod core;
+mod count;
 mod dimension;
 mod extend;
 mod finish;
@@ -48,6 +49,10 @@ struct Context<'a> {
 }
 
 impl<'a> Context<'a> {
+    fn with(self, monitor: &'a Monitor) -> Self {
+        Self { monitor, ..self }
+    }
+
     fn scene(self) -> Scene<'a> {
         self.space.scene(self.settings, self.monitor)
     }
@@ -87,7 +92,6 @@ impl Solution {
 }
 
 pub(crate) fn fit(space: &Space, settings: &Settings, monitor: &Monitor) -> Result<Outcome> {
-    crate::lab::map(&space.source);
     reject_unused(settings)?;
     if let (Some(clusters), Some(Outliers::Fraction(share))) =
         (settings.clusters, settings.outliers)
@@ -111,35 +115,6 @@ pub(crate) fn fit(space: &Space, settings: &Settings, monitor: &Monitor) -> Resu
     } else {
         large::solve(context)?
     };
-    if crate::lab::on() && space.len() <= SMALL {
-        let t = crate::lab::truth();
-        let k = t
-            .iter()
-            .filter(|&&l| l != OUTLIER)
-            .max()
-            .map_or(0, |&l| l as usize + 1);
-        let s = Surfaces::fit(space, t, k, dims)?;
-        let l0 = refine::likelihood(context, &s, 1500)?;
-        let r = refine::refine(context, s, 4)?;
-        eprintln!(
-            "TRUE {} {:.3} {:.3} {:.1} {:?}",
-            space.columns(),
-            l0,
-            r.likelihood,
-            crate::lab::err(&r.surfaces.labels),
-            r.surfaces
-                .models
-                .iter()
-                .take(5)
-                .map(|m| (
-                    m.size,
-                    m.blob_share,
-                    m.dim_and_noise(99).0,
-                    m.form.members()
-                ))
-                .collect::<Vec<_>>()
-        );
-    }
     finish::finish(context, solution)
 }
 

@@ -2,18 +2,22 @@
 
 use super::Context;
 use super::labels::renumbered;
-use super::trial::gap;
 use crate::affinity::local_scaling;
 use crate::embedding::{Accuracy, solve};
 use crate::error::Result;
 use crate::kernel::Heat;
 use crate::neighbors::Index;
+use crate::spectral::gap;
 use crate::surfaces::{Surfaces, members_by_label};
 
 /// Enough neighbours to step over the gaps that chance leaves in a curve.
 const NEIGHBORS: usize = 24;
 /// Too few to step over the space between two small clusters.
 const LEAST_NEIGHBORS: usize = 8;
+
+/// The ratio of the third Laplacian eigenvalue to the second that marks a neck. An even rod has 4,
+/// and any rounder shape less.
+const NARROW: f64 = 8.0;
 
 /// The side of each of `members`, if their pairwise graph has a neck.
 fn sides(context: Context, members: &[u32], neighbors: usize) -> Result<Option<Vec<bool>>> {
@@ -41,14 +45,7 @@ fn sides(context: Context, members: &[u32], neighbors: usize) -> Result<Option<V
         None,
         monitor,
     )?;
-    if crate::lab::on() {
-        eprintln!(
-            "NECK {} {:.1}",
-            members.len(),
-            gap(&spectrum.values, 2, 1e-12).exp()
-        );
-    }
-    let narrow = gap(&spectrum.values, 2, 1e-12) > crate::lab::NECK.ln();
+    let narrow = gap(&spectrum.values, 2, 1e-12) > NARROW.ln();
     Ok(narrow.then(|| {
         spectrum
             .vectors

@@ -8,6 +8,13 @@ use crate::options::Outliers;
 use crate::scene::OUTLIER;
 use crate::surfaces::Surfaces;
 
+/// A cluster must gain this many times log N to stand.
+const COST: f64 = 4.0;
+/// The most nats that one point can count for, so that a few strays cannot make a cluster.
+const MOST_SAY: f64 = 3.5;
+/// What a point gains from having been picked for a cluster, even one drawn round clutter.
+const OVERFIT: f64 = 0.3;
+
 /// Dissolves clusters whose points the others, or the clutter, predict almost as well. With
 /// `target`, dissolves the least useful ones until so many are left.
 pub(super) fn prune(
@@ -31,19 +38,10 @@ pub(super) fn prune(
             } else {
                 verdict.rival
             };
-            worths[label as usize] += (verdict.own - alternative).clamp(-3.0, 10.0) - 0.3;
+            worths[label as usize] +=
+                (verdict.own - alternative).clamp(-MOST_SAY, MOST_SAY) - OVERFIT;
         }
-        let cost = *crate::lab::COST * (verdicts.len() as f64).ln();
-        if crate::lab::on() {
-            eprintln!(
-                "WORTH {:?}",
-                worths
-                    .iter()
-                    .zip(&surfaces.models)
-                    .map(|(w, m)| (m.size, *w as i64))
-                    .collect::<Vec<_>>()
-            );
-        }
+        let cost = COST * (verdicts.len() as f64).ln();
         let mut weakest_first: Vec<usize> = (0..worths.len()).collect();
         weakest_first.sort_by(|&a, &b| worths[a].total_cmp(&worths[b]));
         let spare = target.map_or_else(

@@ -8,23 +8,31 @@ use crate::affinity::patches::{HIGH_ORDER, Patches};
 use crate::affinity::{GraphSettings, local_scaling};
 use crate::error::Result;
 use crate::graph::Graph;
-use crate::lab::knob;
 use crate::options::{Method, Outliers};
 use crate::progress::Monitor;
 use crate::settings::Settings;
 use crate::sheet::Shape;
-use crate::space::Space;
+use crate::space::{HORIZON, Space};
 
 /// Neighbour counts of the pairwise graphs.
 const PAIRWISE: [usize; 4] = [4, 8, 16, 32];
-/// Neighbour counts and degrees of the patch graphs: for sparse bends, the usual case, curved
-/// surfaces, and noisy flats.
+/// Neighbour counts and degrees of the patch graphs: the small ones for sparse bends, and the
+/// large ones for noise.
 const FAMILIES: [(usize, usize); 6] = [(16, 1), (40, 1), (40, 2), (120, 1), (120, 2), (20, 2)];
 /// Thicknesses tried, over the one that fits best.
-const WIDENINGS: [f64; 3] = [0.5, 1.0, 2.0];
+const WIDENINGS: [f64; 2] = [1.0, 2.0];
 
 /// Patches up to this share of their neighbourhood's radius are thin.
 const THIN: f64 = 0.1;
+
+/// A lone graph gets no thinner patches than this share, so that rounding cannot break it.
+const THINNEST: f64 = 0.003;
+/// Less evidence than this, in nats for each neighbour, means that the points fill their space.
+const FAINT: f64 = 0.1;
+/// Families of patches that are tried, by their evidence.
+const PROMISING: usize = 3;
+/// Up to this many points, two families more cost little.
+const FEW_POINTS: usize = 1500;
 
 /// How to build one graph.
 #[derive(Clone)]
@@ -33,7 +41,7 @@ pub(super) struct Recipe {
     pub space: Space,
     pub whitened: bool,
     pub kind: Kind,
-    pub evidence: f64,
+
     /// Takes no point for clutter at first, though outliers are looked for.
     pub trusting: bool,
 }
@@ -101,11 +109,10 @@ pub(super) fn recipes(context: Context) -> Result<Vec<Recipe>> {
     let settings = context.settings;
     let mut recipes = Vec::new();
     for (whitened, view) in views(context.space, settings, context.monitor)? {
-        let recipe = |kind, evidence| Recipe {
+        let recipe = |kind| Recipe {
             space: view.clone(),
             whitened,
             kind,
-            evidence,
             trusting: false,
         };
         if !settings.needs_patches() {
@@ -116,11 +123,11 @@ pub(super) fn recipes(context: Context) -> Result<Vec<Recipe>> {
                 .collect();
             counts.dedup();
             for neighbors in counts {
-                recipes.push(recipe(Kind::Pairwise { neighbors }, 0.0));
+                recipes.push(recipe(Kind::Pairwise { neighbors }));
                 if settings.outliers == Some(Outliers::Auto) && !whitened {
                     recipes.push(Recipe {
                         trusting: true,
-                        ..recipe(Kind::Pairwise { neighbors }, 0.0)
+                        ..recipe(Kind::Pairwise { neighbors })
                     });
                 }
             }
@@ -133,45 +140,39 @@ pub(super) fn recipes(context: Context) -> Result<Vec<Recipe>> {
             &FAMILIES,
         )?;
         // Small sets can afford more families, and need them more.
-        let most = if view.len() > 1500 {
-            knob("NF", 3.0)
-        } else if whitened {
-            knob("WF", 3.0)
+        let most = if view.len() > FEW_POINTS || whitened {
+            PROMISING
         } else {
-            knob("NS", 5.0)
+            PROMISING + 2
         };
-        let hopeless = |probe: &Probe| {
-            settings.dim.is_none() && !settings.needs_patches() && probe.evidence < knob("EV", 0.1)
-        };
-        probes.retain(|probe| !hopeless(probe));
-        // Each dimension keeps its best family: two curves side by side also make one fine sheet.
+        if settings.dim.is_none() && !settings.needs_patches() {
+            probes.retain(|probe| probe.evidence >= FAINT);
+        }
+        // Each dimension keeps its best families: two curves side by side also make one fine sheet.
         let leads = |rank: usize| {
             probes[..rank]
                 .iter()
-                .all(|other| other.patches.shape.dim != probes[rank].patches.shape.dim)
+                .filter(|other| other.patches.shape.dim == probes[rank].patches.shape.dim)
+                .count()
+                < PROMISING
                 && probes[rank].relative_thickness <= THIN
         };
-        for (rank, probe) in probes
+        for (_, probe) in probes
             .iter()
             .enumerate()
-            .filter(|&(rank, _)| rank < most as usize || leads(rank))
+            .filter(|&(rank, _)| rank < most || leads(rank))
         {
             let thicknesses = match settings.thickness {
                 Some(given) => vec![given / view.unit()],
                 None => WIDENINGS
-                    .iter()
-                    .skip(usize::from(rank >= knob("W0", 0.0) as usize))
-                    .map(|factor| knob("WID", 1.0) * factor * probe.patches.thickness)
-                    .collect(),
+                    .map(|factor| factor * probe.patches.thickness)
+                    .to_vec(),
             };
             recipes.extend(thicknesses.into_iter().map(|thickness| {
-                recipe(
-                    Kind::Patches(Patches {
-                        thickness,
-                        ..probe.patches
-                    }),
-                    probe.evidence,
-                )
+                recipe(Kind::Patches(Patches {
+                    thickness,
+                    ..probe.patches
+                }))
             }));
         }
     }
@@ -191,14 +192,12 @@ pub(super) fn finest_recipe(context: Context) -> Result<(Recipe, bool)> {
             && probe.evidence > probes[0].evidence.min(2.0) * 0.95
     };
     let best = probes.iter().find(flat_enough).or(probes.first());
-    let thin = best.is_some_and(|probe| {
-        probe.relative_thickness <= THIN && probe.evidence >= knob("LEV", 0.2)
-    });
+    let thin =
+        best.is_some_and(|probe| probe.relative_thickness <= THIN && probe.evidence >= 2.0 * FAINT);
     let kind = match best.filter(|_| thin || settings.needs_patches()) {
         Some(probe) => {
-            // Never so thin that rounding breaks the graph.
             let thickness =
-                probe.patches.thickness * knob("LW", 2.0).max(0.003 / probe.relative_thickness);
+                probe.patches.thickness * WIDENINGS[1].max(THINNEST / probe.relative_thickness);
             Kind::Patches(Patches {
                 thickness: settings
                     .thickness
@@ -215,7 +214,7 @@ pub(super) fn finest_recipe(context: Context) -> Result<(Recipe, bool)> {
             space: space.clone(),
             whitened: false,
             kind,
-            evidence: 0.0,
+
             trusting: false,
         },
         thin,
@@ -259,19 +258,6 @@ fn probes(context: Context, families: &[(usize, usize)]) -> Result<Vec<Probe>> {
         .into_iter()
         .collect::<Result<Vec<Vec<Probe>>>>()?
         .concat();
-    if crate::lab::on() {
-        for p in &all {
-            eprintln!(
-                "PROBE c{} d{} deg{} l{} rel {:.4} ev {:.3}",
-                space.columns(),
-                p.patches.shape.dim,
-                p.patches.shape.degree,
-                p.patches.neighbors,
-                p.relative_thickness,
-                p.evidence
-            );
-        }
-    }
     // A surface also lies in surfaces of higher dimension: keep only dimensions that add evidence.
     let of_dim = |dim: usize| {
         all.iter()
@@ -290,7 +276,7 @@ fn probes(context: Context, families: &[(usize, usize)]) -> Result<Vec<Probe>> {
             * if probe.relative_thickness <= THIN {
                 1.0
             } else {
-                knob("THICK", 0.25)
+                0.25
             }
     };
     probes.sort_by(|a, b| promise(b).total_cmp(&promise(a)));
@@ -303,15 +289,16 @@ fn views(space: &Space, settings: &Settings, monitor: &Monitor) -> Result<Vec<(b
     let own_terms = settings.stages.search.is_some()
         || settings.stages.flatness.is_some()
         || settings.thickness.is_some();
-    if let Some(dim) = settings.dim.filter(|_| !own_terms) {
+    if let Some(dim) = settings
+        .dim
+        .filter(|dim| !own_terms && dim + 2 <= space.columns())
+    {
         for count in [dim + 1, dim + 2] {
-            if count <= space.columns() && space.columns() >= dim + 2 {
-                if let Some(view) = space.whitened(count, settings, monitor)? {
-                    views.push((
-                        true,
-                        view.with_table(settings.neighbors.unwrap_or(FAMILIES[4].0), monitor)?,
-                    ));
-                }
+            if let Some(view) = space.whitened(count, settings, monitor)? {
+                views.push((
+                    true,
+                    view.with_table(settings.neighbors.unwrap_or(HORIZON), monitor)?,
+                ));
             }
         }
     }

@@ -10,6 +10,14 @@ use crate::surfaces::{Surfaces, Verdict};
 /// A sweep that moves fewer than this share of the points is the last.
 const SETTLED: f64 = 0.003;
 
+/// The blobs' weight in the score. Local fits cannot tell whether a cluster's distant parts belong
+/// together. It favours many small clusters, so it is used only when their number is given.
+const WHOLENESS: f64 = 0.15;
+/// Points on which a refined partition is scored.
+const JURY: usize = 1500;
+/// A sweep may lose this many nats, as the forms are chosen anew on a sample each time.
+const SETBACK: f64 = 0.02;
+
 /// A partition and its likelihood.
 #[derive(Clone)]
 pub(super) struct Rated {
@@ -42,9 +50,9 @@ pub(super) fn likelihood(context: Context, surfaces: &Surfaces, jury: usize) -> 
         (own, global, clutter)
     })?;
     let alpha = if context.settings.clusters.is_some() {
-        *crate::lab::AL
+        WHOLENESS
     } else {
-        *crate::lab::ALB
+        0.0
     };
     let term = |&(own, global, _): &(f64, f64, f64)| own + alpha * (global - own);
     let total: f64 = match context.settings.outliers {
@@ -64,62 +72,66 @@ pub(super) fn likelihood(context: Context, surfaces: &Surfaces, jury: usize) -> 
 
 /// Sweeps over the points while that raises the likelihood. No cluster is emptied.
 pub(super) fn refine(context: Context, mut surfaces: Surfaces, sweeps: usize) -> Result<Rated> {
-    let mut best: Option<Rated> = None;
-    for sweep in 0..sweeps {
-        let verdicts = surfaces.judge_members(context.monitor)?;
-        // The first sweep may not be skipped: it labels the points that the graph left out.
-        let stays = |point: usize| {
-            sweep == 0 && *crate::lab::RM == 0.0 && surfaces.labels[point] != OUTLIER
+    // Points that the graph left out come first, so that every sweep is scored on equal terms.
+    if surfaces.labels.contains(&OUTLIER) || context.settings.outliers.is_some() {
+        surfaces = sweep(context, &surfaces, false)?.0;
+    }
+    let mut best = Rated {
+        likelihood: likelihood(context, &surfaces, JURY)?,
+        surfaces,
+    };
+    for _ in 1..sweeps {
+        let (surfaces, moved) = sweep(context, &best.surfaces, true)?;
+        let likelihood = if moved > 0 {
+            likelihood(context, &surfaces, JURY)?
+        } else {
+            break;
         };
-        let mut labels: Vec<u32> = (0..verdicts.len())
-            .map(|point| {
-                if stays(point) {
-                    surfaces.labels[point]
-                } else {
-                    verdicts[point].label
-                }
-            })
-            .collect();
-        flag(
-            &mut labels,
-            &verdicts,
-            context.settings.outliers,
-            surfaces.space.source.repeats(),
-        );
-        keep_clusters(&mut labels, &surfaces.labels, surfaces.clusters());
-        let moved = labels
-            .iter()
-            .zip(&surfaces.labels)
-            .filter(|(new, old)| new != old)
-            .count();
-        if moved > 0 {
-            surfaces = Surfaces::fit(&surfaces.space, labels, surfaces.clusters(), context.dims)?;
-        } else if best.is_some() {
+        if likelihood < best.likelihood - SETBACK {
             break;
         }
-        let likelihood = likelihood(context, &surfaces, 1500)?;
-        if best
-            .as_ref()
-            .is_some_and(|best| likelihood < best.likelihood - 0.02)
-        {
-            break;
-        }
-        best = Some(Rated {
-            surfaces: surfaces.clone(),
-            likelihood: best.map_or(likelihood, |best| best.likelihood.max(likelihood)),
-        });
-        if sweep > 0 && moved as f64 <= SETTLED * verdicts.len() as f64 {
+        best = Rated {
+            surfaces,
+            likelihood: likelihood.max(best.likelihood),
+        };
+        if moved as f64 <= SETTLED * context.space.len() as f64 {
             break;
         }
     }
-    best.map_or_else(
-        || {
-            Ok(Rated {
-                likelihood: likelihood(context, &surfaces, 1500)?,
-                surfaces,
-            })
+    Ok(best)
+}
+
+/// Gives the unlabelled points, or `all`, their best cluster. Also returns how many moved.
+fn sweep(context: Context, surfaces: &Surfaces, all: bool) -> Result<(Surfaces, usize)> {
+    let verdicts = surfaces.judge_members(context.monitor)?;
+    let relabel = |(verdict, &old): (&Verdict, &u32)| {
+        if all || old == OUTLIER {
+            verdict.label
+        } else {
+            old
+        }
+    };
+    let mut labels: Vec<u32> = verdicts.iter().zip(&surfaces.labels).map(relabel).collect();
+    flag(
+        &mut labels,
+        &verdicts,
+        context.settings.outliers,
+        surfaces.space.source.repeats(),
+    );
+    keep_clusters(&mut labels, &surfaces.labels, surfaces.clusters());
+    Ok(
+        match labels
+            .iter()
+            .zip(&surfaces.labels)
+            .filter(|(new, old)| new != old)
+            .count()
+        {
+            0 => (surfaces.clone(), 0),
+            moved => (
+                Surfaces::fit(&surfaces.space, labels, surfaces.clusters(), context.dims)?,
+                moved,
+            ),
         },
-        Ok,
     )
 }
 

@@ -1,17 +1,22 @@
 //! Sets small enough to try every candidate graph on.
 
-use super::search::{Found, search, split_by_dimension};
+use super::count::settle;
+use super::labels::renumbered;
+use super::search::{Found, search};
 use super::{Context, Solution};
 use crate::error::Result;
 use crate::options::Outliers;
 use crate::scene::OUTLIER;
 use crate::settings::Settings;
-use crate::space::spread;
-use crate::surfaces::Surfaces;
+use crate::space::{HORIZON, spread};
+use crate::surfaces::{Surfaces, ln_sum, members_by_label};
 use crate::warning::Warning;
 
 /// Clusters that are not this much denser than an even spread, in nats, are no structure at all.
 const LEAST_CONTRAST: f64 = 0.15;
+
+/// A smaller cluster has too few points to be searched for parts.
+const LEAST_SEARCHED: usize = 40;
 
 pub(super) fn solve(context: Context) -> Result<Solution> {
     let settings = context.settings;
@@ -88,6 +93,61 @@ fn solution(
     }
 }
 
+/// Searches again inside each cluster of another dimension than the graph's: two filaments side
+/// by side lie in one sheet, and only a graph for curves tells them apart.
+fn split_by_dimension(context: Context, found: &Found) -> Result<Option<Surfaces>> {
+    let (surfaces, space, monitor) = (&found.surfaces, context.space, &context.monitor.nested());
+    let dims: Vec<usize> = surfaces
+        .models
+        .iter()
+        .map(|model| model.dim_and_noise(space.columns()).0)
+        .collect();
+    let graph_dim = found.trial.settings.dim.or(dims.iter().max().copied());
+    let (mut labels, mut clusters) = (surfaces.labels.clone(), surfaces.clusters());
+    for (members, &dim) in members_by_label(&surfaces.labels, clusters)
+        .iter()
+        .zip(&dims)
+    {
+        let room = context.settings.max_clusters().saturating_sub(clusters);
+        if Some(dim) == graph_dim
+            || dim == space.columns()
+            || members.len() < LEAST_SEARCHED
+            || room == 0
+        {
+            continue;
+        }
+        let settings = &Settings {
+            outliers: None,
+            max_clusters: Some(room + 1),
+            ..context.settings.clone()
+        };
+        let part = &space
+            .subset(members, settings, monitor)?
+            .with_table(HORIZON, monitor)?;
+        let inner = search(Context {
+            space: part,
+            settings,
+            dims: &[dim],
+            monitor,
+        })?
+        .surfaces;
+        for (&point, &label) in members
+            .iter()
+            .zip(&inner.labels)
+            .filter(|(_, label)| (1..OUTLIER).contains(label))
+        {
+            labels[point as usize] = clusters as u32 + label - 1;
+        }
+        clusters += inner.clusters() - 1;
+    }
+    if clusters == surfaces.clusters() {
+        return Ok(None);
+    }
+    Ok(Some(
+        settle(context.with(monitor), renumbered(context, labels)?)?.surfaces,
+    ))
+}
+
 /// Whether an even spread over the bounding box predicts the points about as well as the clusters.
 fn is_featureless(context: Context, surfaces: &Surfaces) -> Result<bool> {
     let jury: Vec<u32> = spread(context.space.len(), 1000)
@@ -97,7 +157,7 @@ fn is_featureless(context: Context, surfaces: &Surfaces) -> Result<bool> {
     let values = surfaces.map_members(&jury, &context.monitor.nested(), |query, scratch| {
         let verdict = surfaces.judge(query, scratch);
         if with_clutter {
-            crate::surfaces::ln_sum(verdict.total, verdict.clutter)
+            ln_sum(verdict.total, verdict.clutter)
         } else {
             verdict.total
         }

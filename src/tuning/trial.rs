@@ -10,23 +10,31 @@ use crate::affinity::GraphSettings;
 use crate::embedding::Accuracy;
 use crate::error::Result;
 use crate::graph::Graph;
-use crate::scene::OUTLIER;
-use crate::spectral::Embedded;
+use crate::spectral::{Embedded, gap};
 use crate::surfaces::Surfaces;
 
 /// Points on which every candidate is scored.
 pub(super) const JURY: usize = 300;
 /// Eigenvalues examined past the components when the number of clusters is open.
 const LOOKAHEAD: usize = 8;
+/// Times neighbours over points, which is how a surface's eigenvalues scale: below it they are
+/// as good as zero.
+const EIGENVALUE_FLOOR: f64 = 0.02;
+/// The nats that a unit of gap is worth. The likelihood barely notices a cut through a surface.
+const GAP_WEIGHT: f64 = 0.1;
+/// A wider gap than this says nothing more.
+const WIDEST_GAP: f64 = 4.0;
+/// A graph with more components than this for each cluster is in shreds, not worth mending.
+const PIECES_PER_CLUSTER: usize = 4;
 
 pub(super) struct Trial {
     pub graph: Graph,
     pub settings: GraphSettings,
     pub core: Core,
     pub surfaces: Surfaces,
-    /// How clearly the spectrum shows this many clusters.
-    pub gap: f64,
     pub likelihood: f64,
+    /// How clearly the spectrum shows this many clusters.
+    gap: f64,
 }
 
 impl Trial {
@@ -37,9 +45,7 @@ impl Trial {
             monitor,
             dims,
         } = context;
-        let t0 = std::time::Instant::now();
         let (graph, described) = recipe.build(settings, monitor)?;
-        let t1 = t0.elapsed().as_secs_f64();
         let most = settings.clusters.unwrap_or(settings.max_clusters());
         let core = core(
             &graph,
@@ -47,127 +53,99 @@ impl Trial {
             settings.clusters,
             most,
         );
-        let count = settings
-            .clusters
-            .unwrap_or((core.components + LOOKAHEAD).min(most));
-        let embedded = Embedded::new(
-            context.scene(),
-            &graph,
-            core.points.clone(),
-            count + 1,
-            Accuracy::Rough,
-        )?;
-        let values = embedded.eigenvalues();
-        let floor = *crate::lab::GF * recipe.neighbors() as f64 / space.len() as f64;
-        let clusters = settings
-            .clusters
-            .unwrap_or_else(|| widest_gap(values, core.components.clamp(1, most), 0.1 * floor));
-        let gap = if core.components > clusters {
-            0.0
-        } else {
-            gap(values, clusters, floor)
-        };
-        let t2 = t0.elapsed().as_secs_f64();
         let mendable = settings.clusters.is_some()
             && !settings.stages.any()
-            && (clusters + 1..=4 * clusters + 4).contains(&core.components);
-        let surfaces = if mendable {
-            // Chance gaps break curves into more components than there are clusters.
-            let mut labels = strong_components(&graph, &core.eligible).0;
-            labels
-                .iter_mut()
-                .filter(|label| **label as usize >= core.components)
-                .for_each(|label| *label = OUTLIER);
-            let mut labels = merge(
-                context,
-                Surfaces::fit(space, labels, core.components, dims)?,
-                Goal::Count(clusters),
-            )?
-            .labels;
-            keep_largest(&mut labels, 1, clusters);
-            Surfaces::fit(space, labels, clusters, dims)?
+            && (most + 1..=PIECES_PER_CLUSTER * (most + 1)).contains(&core.components);
+        let (labels, clusters, gap) = if mendable {
+            (mended(context, &graph, &core, most)?, most, 0.0)
         } else {
-            Surfaces::fit(
-                space,
+            let count = settings
+                .clusters
+                .unwrap_or((core.components + LOOKAHEAD).min(most));
+            let embedded = Embedded::new(
+                context.scene(),
+                &graph,
+                core.points.clone(),
+                count + 1,
+                Accuracy::Rough,
+            )?;
+            let values = embedded.eigenvalues();
+            let floor = EIGENVALUE_FLOOR * recipe.neighbors() as f64 / space.len() as f64;
+            let clusters = settings.clusters.unwrap_or_else(|| {
+                last_wide_gap(values, core.components.clamp(1, most), 0.1 * floor)
+            });
+            // Any connected graph has a gap after one cluster.
+            let gap = if core.components > clusters || clusters == 1 {
+                0.0
+            } else {
+                gap(values, clusters, floor)
+            };
+            (
                 embedded.cut(context.scene(), clusters)?.labels,
                 clusters,
-                dims,
-            )?
-        };
-        let likelihood = likelihood(context, &surfaces, JURY)?;
-        if crate::lab::on() {
-            eprintln!(
-                "CAND w{} d{} g{} l{} eta {:.2e} ev {:.2} comp {} aside {:.2} K {} gap {:.2} L {:.3} e {:.1} t {:.4} {:.4} {:.4}",
-                described.whitened_axes.unwrap_or(0),
-                described.dim.unwrap_or(0),
-                described.degree.unwrap_or(0),
-                recipe.neighbors(),
-                described.thickness.unwrap_or(0.0),
-                recipe.evidence,
-                core.components,
-                1.0 - core.points.len() as f64 / space.len() as f64,
-                clusters,
                 gap,
-                likelihood,
-                crate::lab::err(&surfaces.labels),
-                t1,
-                t2 - t1,
-                t0.elapsed().as_secs_f64() - t2
-            );
-        }
+            )
+        };
+        let surfaces = Surfaces::fit(space, labels, clusters, dims)?;
+        let likelihood = likelihood(context, &surfaces, JURY)?;
         Ok(Self {
             graph,
             settings: described,
             core,
             surfaces,
-            gap,
             likelihood,
+            gap,
         })
     }
 
-    /// The score of a partition from this graph. The likelihood barely notices a cut through a
-    /// surface, and the gap does.
-    pub(super) fn score(&self, likelihood: f64) -> f64 {
-        likelihood + *crate::lab::GW * self.gap.min(*crate::lab::GC)
-            - crate::lab::knob("KT", 1.0)
-                * self.surfaces.clusters() as f64
-                * (self.graph.len() as f64).ln()
-                / self.graph.len() as f64
+    /// The score of the graph's own partition.
+    pub(super) fn score(&self) -> f64 {
+        self.score_of(self.likelihood, self.surfaces.clusters())
+    }
+
+    /// The score of a partition made from this graph. Each cluster costs log N, as in the BIC.
+    pub(super) fn score_of(&self, likelihood: f64, clusters: usize) -> f64 {
+        let points = self.graph.len() as f64;
+        let gap = if clusters == self.surfaces.clusters() {
+            self.gap.min(WIDEST_GAP)
+        } else {
+            0.0
+        };
+        likelihood + GAP_WEIGHT * gap - clusters as f64 * points.ln() / points
     }
 
     /// The graph cut into `pieces`, or as many as it has points.
     pub(super) fn cut(&self, context: Context, pieces: usize) -> Result<Surfaces> {
-        let kept = core(
-            &self.graph,
-            self.core.eligible.clone(),
-            context.settings.clusters,
-            pieces,
-        )
-        .points;
+        let kept = core(&self.graph, self.core.eligible.clone(), None, pieces).points;
         let pieces = pieces.min(kept.len());
-        let cut = Embedded::new(context.scene(), &self.graph, kept, pieces, Accuracy::Rough)?
-            .cut(context.scene(), pieces)?;
-        Surfaces::fit(context.space, cut.labels, pieces, context.dims)
+        let embedded = Embedded::new(context.scene(), &self.graph, kept, pieces, Accuracy::Rough)?;
+        Surfaces::fit(
+            context.space,
+            embedded.cut(context.scene(), pieces)?.labels,
+            pieces,
+            context.dims,
+        )
     }
 }
 
-/// The log ratio of the Laplacian's eigenvalues on either side of `clusters`. Those under `floor`
-/// all count as zero.
-pub(crate) fn gap(eigenvalues: &[f64], clusters: usize, floor: f64) -> f64 {
-    let lifted =
-        |place: usize| (1.0 - eigenvalues.get(place).copied().unwrap_or(0.0)).max(0.0) + floor;
-    (lifted(clusters) / lifted(clusters - 1)).ln()
+/// The components joined into `clusters`: chance gaps break a curve into several.
+fn mended(context: Context, graph: &Graph, core: &Core, clusters: usize) -> Result<Vec<u32>> {
+    let mut labels = strong_components(graph, &core.eligible).0;
+    keep_largest(&mut labels, 1, core.components);
+    let pieces = Surfaces::fit(context.space, labels, core.components, context.dims)?;
+    let mut labels = merge(context, pieces, Goal::Count(clusters))?.labels;
+    keep_largest(&mut labels, 1, clusters);
+    Ok(labels)
 }
 
 /// The largest number of clusters, from `least`, whose gap rivals the widest. Too many clusters
 /// are merged later, while too few would hide what the graph can tell apart.
-fn widest_gap(eigenvalues: &[f64], least: usize, floor: f64) -> usize {
+fn last_wide_gap(eigenvalues: &[f64], least: usize, floor: f64) -> usize {
     let gaps =
         (least..eigenvalues.len()).map(|clusters| (clusters, gap(eigenvalues, clusters, floor)));
     let widest = gaps
         .clone()
         .fold(0.0, |widest: f64, (_, gap)| widest.max(gap));
-    gaps.rev()
-        .find(|&(_, gap)| gap >= (0.5 * widest).min(1.0))
-        .map_or(least.min(eigenvalues.len()), |(clusters, _)| clusters)
+    let last = gaps.rev().find(|&(_, gap)| gap >= (0.5 * widest).min(1.0));
+    last.map_or(least.min(eigenvalues.len()), |(clusters, _)| clusters)
 }

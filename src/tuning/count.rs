@@ -1,0 +1,47 @@
+//! The number of clusters: what is left when the pieces of each surface have been merged.
+
+use super::Context;
+use super::merge::{Goal, merge};
+use super::neck::split_at_necks;
+use super::prune::prune;
+use super::refine::{Rated, refine};
+use super::trial::Trial;
+use crate::error::Result;
+use crate::surfaces::Surfaces;
+
+/// Pieces cut beyond the number that the spectrum suggests. If they all stand, there may be more.
+const SPARE_PIECES: usize = 2;
+/// Sweeps between merges, enough to clear the borders of strays.
+const SWEEPS: usize = 3;
+
+/// Cuts the graph into too many pieces and merges them, with more pieces until some do merge.
+pub(super) fn count_clusters(context: Context, trial: &Trial) -> Result<Rated> {
+    let most = context.settings.max_clusters();
+    let mut pieces = trial.surfaces.clusters() + SPARE_PIECES;
+    loop {
+        let cut = refine(context, trial.cut(context, pieces)?, SWEEPS - 1)?.surfaces;
+        let joined = prune(context, merge(context, cut, Goal::Open)?, None)?;
+        if joined.clusters() + SPARE_PIECES <= pieces
+            || pieces > most
+            || 2 * pieces > context.space.len()
+        {
+            return settle(context, joined);
+        }
+        pieces = (2 * pieces).min(most + SPARE_PIECES);
+    }
+}
+
+/// Cleans the borders, merges what that shows to be one, and keeps to the limit on clusters.
+pub(super) fn settle(context: Context, surfaces: Surfaces) -> Result<Rated> {
+    let joined = merge(
+        context,
+        refine(context, surfaces, SWEEPS)?.surfaces,
+        Goal::Open,
+    )?;
+    let limited = prune(
+        context,
+        split_at_necks(context, joined)?,
+        Some(context.settings.max_clusters()),
+    )?;
+    refine(context, limited, SWEEPS)
+}
