@@ -38,11 +38,12 @@ def panel(command: str, points: list[Point], flags: list[str], title: str, left:
 
 def main() -> None:
     command, points = sys.argv[1], shapes()
+    pairwise = ["--method", "local-scaling", "--neighbors", "15", "--clusters", "4"]
     print(
         '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 800 305" font-family="sans-serif" font-size="15"'
         ' text-anchor="middle" stroke-width="3" stroke-linecap="round">\n'
         '<rect width="800" height="305" fill="#fff"/>\n'
-        + panel(command, points, ["--method", "local-scaling", "--clusters", "4"], "Pairwise, told 4 clusters", 10)
+        + panel(command, points, pairwise, "Pairwise, told 4 clusters", 10)
         + panel(command, points, [], "hosc, told nothing", 410)
         + "</svg>"
     )

@@ -60,28 +60,15 @@ fn time_in(stage: Stage, builder: &HoscBuilder, x: &Array2<f64>) -> Duration {
     end.unwrap_or_else(Instant::now) - start.expect("the fit reaches the stage")
 }
 
-fn bench_stage(
-    group: &mut BenchmarkGroup<WallTime>,
-    name: &str,
-    stage: Stage,
-    builder: &HoscBuilder,
-    x: &Array2<f64>,
-) {
+fn bench_stage(group: &mut BenchmarkGroup<WallTime>, name: &str, stage: Stage, builder: &HoscBuilder, x: &Array2<f64>) {
     group.bench_function(name, |bencher| {
         bencher.iter_custom(|fits| (0..fits).map(|_| time_in(stage, builder, x)).sum());
     });
 }
 
 /// For stages that run others inside themselves, and make up most of a fit.
-fn bench_fit(
-    group: &mut BenchmarkGroup<WallTime>,
-    name: &str,
-    builder: &HoscBuilder,
-    x: &Array2<f64>,
-) {
-    group.bench_function(name, |bencher| {
-        bencher.iter(|| builder.fit(x).expect("the points can be clustered"))
-    });
+fn bench_fit(group: &mut BenchmarkGroup<WallTime>, name: &str, builder: &HoscBuilder, x: &Array2<f64>) {
+    group.bench_function(name, |bencher| bencher.iter(|| builder.fit(x).expect("the points can be clustered")));
 }
 
 fn searching(criterion: &mut Criterion) {
@@ -89,10 +76,7 @@ fn searching(criterion: &mut Criterion) {
     let inputs = [
         ("spheres", spheres(POINTS)),
         ("cube", uniform(POINTS, 3)),
-        (
-            "spheres in 64 columns",
-            spheres(POINTS).dot(&uniform(3, 64)),
-        ),
+        ("spheres in 64 columns", spheres(POINTS).dot(&uniform(3, 64))),
         ("20 dimensions in 784 columns", wide),
     ];
     let mut indexing = group(criterion, "indexing");
@@ -118,24 +102,12 @@ fn tuning(criterion: &mut Criterion) {
 
 fn affinity(criterion: &mut Criterion) {
     let (mut group, x) = (group(criterion, "affinity"), spheres(POINTS));
-    bench_stage(
-        &mut group,
-        "local scaling",
-        Stage::Affinity,
-        &pairwise(20),
-        &x,
-    );
+    bench_stage(&mut group, "local scaling", Stage::Affinity, &pairwise(20), &x);
     let multiway = Hosc::builder().dim(2).clusters(2).thickness(1e-3);
     let patches = multiway.clone().method(Method::Patches).neighbors(40);
     bench_fit(&mut group, "patches, whole fit", &patches, &x);
     let tuples = multiway.method(Method::Tuples).neighbors(10);
-    bench_stage(
-        &mut group,
-        "tuples",
-        Stage::Affinity,
-        &tuples,
-        &spheres(4_000),
-    );
+    bench_stage(&mut group, "tuples", Stage::Affinity, &tuples, &spheres(4_000));
 }
 
 fn embedding(criterion: &mut Criterion) {
@@ -150,29 +122,20 @@ fn embedding(criterion: &mut Criterion) {
         let affinity = pairwise(20).fit(&x).and_then(|model| model.affinity());
         let affinity = affinity.expect("the points can be clustered");
         group.bench_function(format!("{name}/{count}"), |bencher| {
-            bencher.iter(|| {
-                BlockSolver::new()
-                    .embed(affinity.view(), count)
-                    .expect("it converges")
-            });
+            bencher.iter(|| BlockSolver::new().embed(affinity.view(), count).expect("it converges"));
         });
     }
 }
 
 fn partition(criterion: &mut Criterion) {
     let mut group = group(criterion, "partition");
-    let partitioners: [(&str, &dyn Partitioner); 2] =
-        [("k-means", &KMeans::new()), ("pivoted QR", &PivotedQr)];
+    let partitioners: [(&str, &dyn Partitioner); 2] = [("k-means", &KMeans::new()), ("pivoted QR", &PivotedQr)];
     for clusters in [2, 50] {
         let axes = Array2::from_shape_fn((POINTS, clusters), |(i, k)| f64::from(i % clusters == k));
         let rows = axes + uniform(POINTS, clusters) * 0.1;
         for (name, partitioner) in partitioners {
             group.bench_function(format!("{name}/{clusters}"), |bencher| {
-                bencher.iter(|| {
-                    partitioner
-                        .partition(rows.view(), clusters, 0)
-                        .expect("the rows are valid")
-                });
+                bencher.iter(|| partitioner.partition(rows.view(), clusters, 0).expect("the rows are valid"));
             });
         }
     }

@@ -10,17 +10,8 @@ fn main() -> hosc::Result<()> {
     let model = Hosc::builder().dim(2).order(4).fit(&x)?;
 
     let wrong = metrics::misclassification_rate(&sample.labels, model.labels())?;
-    println!(
-        "{} clusters, {:.1}% of {} points wrong",
-        model.n_clusters(),
-        100.0 * wrong,
-        x.nrows()
-    );
-    println!(
-        "chosen among {} graphs: {:#?}",
-        model.candidates().len(),
-        model.settings()
-    );
+    println!("{} clusters, {:.1}% of {} points wrong", model.n_clusters(), 100.0 * wrong, x.nrows());
+    println!("chosen among {} graphs: {:#?}", model.candidates().len(), model.settings());
     assert!(wrong < 0.01);
     Ok(())
 }

@@ -23,18 +23,9 @@ fn main() -> hosc::Result<()> {
         let radius = 1.0 + 0.05 * (row % RINGS) as f64;
         radius * [angle.cos(), angle.sin()][column]
     });
-    let model = Hosc::builder()
-        .method(Method::Tuples)
-        .dim(1)
-        .clusters(RINGS)
-        .flatness(Concentric)
-        .fit(&x)?;
+    let model = Hosc::builder().method(Method::Tuples).dim(1).clusters(RINGS).flatness(Concentric).fit(&x)?;
     let labels = model.labels().iter().enumerate();
     let on_own_ring = labels.filter(|&(row, label)| *label == Some(row % RINGS));
-    println!(
-        "{} of {} points are in the cluster of their ring",
-        on_own_ring.count(),
-        x.nrows()
-    );
+    println!("{} of {} points are in the cluster of their ring", on_own_ring.count(), x.nrows());
     Ok(())
 }

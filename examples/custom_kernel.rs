@@ -24,10 +24,7 @@ fn main() -> hosc::Result<()> {
     for (name, builder) in [("Cauchy", cauchy), ("biweight", builder.kernel(Biweight))] {
         let model = builder.fit(&sample.points)?;
         let wrong = misclassification_rate(&sample.labels, model.labels())?;
-        println!(
-            "{name} kernel: {:.1}% of the points mislabelled",
-            100.0 * wrong
-        );
+        println!("{name} kernel: {:.1}% of the points mislabelled", 100.0 * wrong);
     }
     Ok(())
 }

@@ -13,12 +13,7 @@ fn object(corner: [f64; 2], angle: f64, shift: [f64; 2]) -> Surface {
         let (sin, cos) = angle.sin_cos();
         let depth = 1.0 + 0.2 * u;
         let moved = [(cos * u - sin * v) / depth, (sin * u + cos * v) / depth];
-        vec![
-            corner[0] + u,
-            corner[1] + v,
-            corner[0] + shift[0] + moved[0],
-            corner[1] + shift[1] + moved[1],
-        ]
+        vec![corner[0] + u, corner[1] + v, corner[0] + shift[0] + moved[0], corner[1] + shift[1] + moved[1]]
     })
 }
 
@@ -28,23 +23,12 @@ fn main() -> hosc::Result<()> {
         object([0.35, 0.3], -0.15, [0.0, 0.06]),
         object([0.5, 0.1], 0.0, [-0.05, 0.02]),
     ];
-    let matches = Scene::new(objects)
-        .points(600)
-        .jitter(0.002)
-        .outliers(0.3)
-        .sample()?;
+    let matches = Scene::new(objects).points(600).jitter(0.002).outliers(0.3).sample()?;
 
-    let model = Hosc::builder()
-        .dim(2)
-        .outliers(Outliers::Auto)
-        .fit(&matches.points)?;
+    let model = Hosc::builder().dim(2).outliers(Outliers::Auto).fit(&matches.points)?;
 
     let wrong = metrics::misclassification_rate(&matches.labels, model.labels())?;
-    println!(
-        "{} motions, {:.1}% of the matches wrong",
-        model.n_clusters(),
-        100.0 * wrong
-    );
+    println!("{} motions, {:.1}% of the matches wrong", model.n_clusters(), 100.0 * wrong);
     assert!(wrong < 0.03);
     Ok(())
 }

@@ -61,11 +61,7 @@ impl HoscBuilder {
         A: Copy + Into<f64> + Sync,
         S: Data<Elem = A>,
     {
-        pipeline::fit(
-            points.view(),
-            &self.settings,
-            &Monitor::new(self.observer.clone()),
-        )
+        pipeline::fit(points.view(), &self.settings, &Monitor::new(self.observer.clone()))
     }
 
     /// The number of clusters K, from 1 to [`CLUSTERS`](crate::limits::CLUSTERS). None of them
@@ -211,10 +207,7 @@ impl HoscBuilder {
     /// let fit = Hosc::builder().observer(|_| ControlFlow::Break(())).fit(&array![[0.0], [1.0]]);
     /// assert_eq!(fit.unwrap_err(), Error::Cancelled);
     /// ```
-    pub fn observer(
-        mut self,
-        observer: impl Fn(Progress) -> ControlFlow<()> + Send + Sync + 'static,
-    ) -> Self {
+    pub fn observer(mut self, observer: impl Fn(Progress) -> ControlFlow<()> + Send + Sync + 'static) -> Self {
         self.observer = Some(Arc::new(observer));
         self
     }

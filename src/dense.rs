@@ -15,8 +15,7 @@ pub(crate) fn symmetric_eigen(matrix: ArrayView2<f64>) -> Result<(Vec<f64>, Arra
     let n = matrix.nrows();
     let input = Mat::from_fn(n, n, |i, j| matrix[[i.max(j), i.min(j)]]);
     let (mut values, mut vectors) = (Diag::zeros(n), Mat::zeros(n, n));
-    let scratch =
-        self_adjoint_evd_scratch::<f64>(n, ComputeEigenvectors::Yes, Par::Seq, Default::default());
+    let scratch = self_adjoint_evd_scratch::<f64>(n, ComputeEigenvectors::Yes, Par::Seq, Default::default());
     self_adjoint_evd(
         input.as_ref(),
         values.as_mut(),
@@ -25,13 +24,7 @@ pub(crate) fn symmetric_eigen(matrix: ArrayView2<f64>) -> Result<(Vec<f64>, Arra
         MemStack::new(&mut MemBuffer::new(scratch)),
         Default::default(),
     )
-    .map_err(|_| Error::NotConverged {
-        iterations: 0,
-        residual: f64::INFINITY,
-    })?;
+    .map_err(|_| Error::NotConverged { iterations: 0, residual: f64::INFINITY })?;
     let descending = (0..n).map(|k| values[n - 1 - k]).collect();
-    Ok((
-        descending,
-        Array2::from_shape_fn((n, n), |(i, k)| vectors[(i, n - 1 - k)]),
-    ))
+    Ok((descending, Array2::from_shape_fn((n, n), |(i, k)| vectors[(i, n - 1 - k)])))
 }

@@ -48,9 +48,7 @@ pub enum Error {
     },
 
     /// A multiway method needs surfaces of lower dimension than the space.
-    #[error(
-        "dim {dim} is not below the number of columns, {columns}: lower dim or use a pairwise method"
-    )]
+    #[error("dim {dim} is not below the number of columns, {columns}: lower dim or use a pairwise method")]
     #[non_exhaustive]
     DimTooLarge {
         /// The dimension of the surfaces.
@@ -60,9 +58,7 @@ pub enum Error {
     },
 
     /// Tuples this small are always flat.
-    #[error(
-        "order {order} is too low: in dim {dim} any tuple of that size is flat, so use at least {needed}"
-    )]
+    #[error("order {order} is too low: in dim {dim} any tuple of that size is flat, so use at least {needed}")]
     #[non_exhaustive]
     OrderTooLow {
         /// The order asked for.
@@ -167,27 +163,14 @@ impl Error {
     /// assert!(error.to_string().contains("busy"));
     /// ```
     pub fn stage_failed(message: impl std::fmt::Display) -> Self {
-        Self::StageFailed {
-            message: message.to_string(),
-        }
+        Self::StageFailed { message: message.to_string() }
     }
 
-    pub(crate) fn invalid(
-        setting: &'static str,
-        value: impl ToString,
-        expected: &'static str,
-    ) -> Self {
-        Self::InvalidSetting {
-            setting,
-            value: value.to_string(),
-            expected,
-        }
+    pub(crate) fn invalid(setting: &'static str, value: impl ToString, expected: &'static str) -> Self {
+        Self::InvalidSetting { setting, value: value.to_string(), expected }
     }
 
     pub(crate) fn bad_output(stage: &'static str, problem: impl Into<String>) -> Self {
-        Self::InvalidStageOutput {
-            stage,
-            problem: problem.into(),
-        }
+        Self::InvalidStageOutput { stage, problem: problem.into() }
     }
 }

@@ -71,14 +71,8 @@ impl Kernel for Simple {
 /// Weighs a batch in place and holds the kernel to its contract.
 pub(crate) fn weigh_checked(kernel: &dyn Kernel, values: &mut [f64]) -> Result<()> {
     kernel.weigh_all(values);
-    match values
-        .iter()
-        .find(|weight| !(weight.is_finite() && **weight >= 0.0))
-    {
-        Some(weight) => Err(Error::bad_output(
-            "Kernel",
-            format!("returned the weight {weight}"),
-        )),
+    match values.iter().find(|weight| !(weight.is_finite() && **weight >= 0.0)) {
+        Some(weight) => Err(Error::bad_output("Kernel", format!("returned the weight {weight}"))),
         None => Ok(()),
     }
 }

@@ -24,19 +24,9 @@ pub const EDGES: usize = 500_000_000;
 pub const DENSE_POINTS: usize = 10_000;
 
 /// Refuses a size past its limit.
-pub(crate) fn check(
-    what: &'static str,
-    found: usize,
-    limit: usize,
-    remedy: &'static str,
-) -> Result<()> {
+pub(crate) fn check(what: &'static str, found: usize, limit: usize, remedy: &'static str) -> Result<()> {
     if found > limit {
-        return Err(Error::TooLarge {
-            what,
-            found,
-            limit,
-            remedy,
-        });
+        return Err(Error::TooLarge { what, found, limit, remedy });
     }
     Ok(())
 }

@@ -69,11 +69,7 @@ pub fn outlier_recall(truth: &[Option<usize>], found: &[Option<usize>]) -> Resul
 fn check_lengths(truth: &[Option<usize>], found: &[Option<usize>]) -> Result<()> {
     if truth.len() != found.len() {
         let expected = "the same as the number of true labels";
-        return Err(Error::invalid(
-            "the number of found labels",
-            found.len(),
-            expected,
-        ));
+        return Err(Error::invalid("the number of found labels", found.len(), expected));
     }
     if truth.is_empty() {
         return Err(Error::NoPoints);

@@ -39,29 +39,13 @@ pub(crate) struct Outcome {
 
 impl Outcome {
     /// The same graph cut into another number of clusters by the back end alone.
-    pub(crate) fn recut(
-        &self,
-        points: &Points,
-        settings: &Settings,
-        clusters: usize,
-    ) -> Result<Self> {
+    pub(crate) fn recut(&self, points: &Points, settings: &Settings, clusters: usize) -> Result<Self> {
         let monitor = &Monitor::silent();
         let index = &Index::build(points, settings.stages.search.as_deref(), monitor)?;
-        let scene = Scene {
-            points,
-            index,
-            settings,
-            monitor,
-        };
-        let outliers: Vec<bool> = self
-            .cut
-            .labels
-            .iter()
-            .map(|&label| label == OUTLIER)
-            .collect();
+        let scene = Scene { points, index, settings, monitor };
+        let outliers: Vec<bool> = self.cut.labels.iter().map(|&label| label == OUTLIER).collect();
         let core = linked_points(&self.graph, Some(&outliers), clusters);
-        let mut cut = Embedded::new(scene, &self.graph, core, clusters, Accuracy::Full)?
-            .cut(scene, clusters)?;
+        let mut cut = Embedded::new(scene, &self.graph, core, clusters, Accuracy::Full)?.cut(scene, clusters)?;
         cut.attach(scene, &self.graph, Some(&outliers))?;
         Ok(Self {
             graph: self.graph.clone(),

@@ -36,12 +36,7 @@ fn cluster(points: Points, settings: &Settings, monitor: &Monitor) -> Result<Hos
         (Some(space), None, outcome)
     } else {
         let index = Index::build(&points, settings.stages.search.as_deref(), monitor)?;
-        let (outcome, factor) = paper::fit(Scene {
-            points: &points,
-            index: &index,
-            settings,
-            monitor,
-        })?;
+        let (outcome, factor) = paper::fit(Scene { points: &points, index: &index, settings, monitor })?;
         (None, factor.map(Arc::new), outcome)
     };
     Ok(Hosc::new(points, settings.clone(), space, factor, outcome))
@@ -59,26 +54,14 @@ impl Hosc {
         if clusters == self.n_clusters() {
             return Ok(self.clone());
         }
-        let settings = Settings {
-            clusters: Some(clusters),
-            max_clusters: None,
-            ..fit.settings.clone()
-        };
+        let settings = Settings { clusters: Some(clusters), max_clusters: None, ..fit.settings.clone() };
         settings.check()?;
         settings.check_against(&fit.points)?;
         let outcome = match (&fit.factor, &fit.space) {
-            (Some(factor), _) => {
-                paper::recut(&fit.points, factor, &fit.outcome, &settings, clusters)
-            }
+            (Some(factor), _) => paper::recut(&fit.points, factor, &fit.outcome, &settings, clusters),
             (None, Some(space)) => tuning::recut(space, &fit.outcome, &settings, clusters),
             (None, None) => fit.outcome.recut(&fit.points, &settings, clusters),
         }?;
-        Ok(Self::new(
-            fit.points.clone(),
-            settings,
-            fit.space.clone(),
-            fit.factor.clone(),
-            outcome,
-        ))
+        Ok(Self::new(fit.points.clone(), settings, fit.space.clone(), fit.factor.clone(), outcome))
     }
 }

@@ -86,26 +86,15 @@ impl Monitor {
 
     /// Announces a stage of `total` units and returns the monitor that counts them.
     pub(crate) fn start(&self, stage: Stage, total: usize) -> Result<Self> {
-        let started = if self.nested {
-            self.clone()
-        } else {
-            Self {
-                stage,
-                total,
-                done: Arc::default(),
-                ..self.clone()
-            }
-        };
+        let started =
+            if self.nested { self.clone() } else { Self { stage, total, done: Arc::default(), ..self.clone() } };
         started.check()?;
         Ok(started)
     }
 
     /// The monitor for work that is part of this stage, whatever stages it would announce.
     pub(crate) fn nested(&self) -> Self {
-        Self {
-            nested: true,
-            ..self.clone()
-        }
+        Self { nested: true, ..self.clone() }
     }
 
     /// Counts finished work, and fails once the observer has cancelled.
@@ -115,16 +104,8 @@ impl Monitor {
         };
         let units = if self.nested { 0 } else { units };
         let done = self.done.fetch_add(units, Relaxed) + units;
-        let done = if self.total > 0 {
-            done.min(self.total)
-        } else {
-            done
-        };
-        let progress = Progress {
-            stage: self.stage,
-            done,
-            total: self.total,
-        };
+        let done = if self.total > 0 { done.min(self.total) } else { done };
+        let progress = Progress { stage: self.stage, done, total: self.total };
         if self.cancelled.load(Relaxed) || observer(progress).is_break() {
             self.cancelled.store(true, Relaxed);
             return Err(Error::Cancelled);

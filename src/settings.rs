@@ -83,11 +83,7 @@ impl Settings {
 
     /// The smallest order that tells flat from bent in `dim` dimensions.
     pub(crate) fn least_order(&self, dim: usize) -> usize {
-        let of_measure = self
-            .stages
-            .flatness
-            .as_ref()
-            .map_or(0, |measure| measure.min_points(dim));
+        let of_measure = self.stages.flatness.as_ref().map_or(0, |measure| measure.min_points(dim));
         of_measure.max(dim.saturating_add(2))
     }
 
@@ -112,25 +108,11 @@ impl Settings {
         };
         require("radius", self.radius, |x| x > 0.0, "positive")?;
         require("thickness", self.thickness, |x| x > 0.0, "positive")?;
-        require(
-            "rho",
-            self.rho,
-            |x| x >= 1.0 && x.is_finite(),
-            "finite and at least 1",
-        )?;
+        require("rho", self.rho, |x| x >= 1.0 && x.is_finite(), "finite and at least 1")?;
         if let Some(Outliers::Fraction(share)) = self.outliers {
-            require(
-                "the outlier fraction",
-                Some(share),
-                |x| (0.0..1.0).contains(&x),
-                "at least 0 and below 1",
-            )?;
+            require("the outlier fraction", Some(share), |x| (0.0..1.0).contains(&x), "at least 0 and below 1")?;
         }
-        reject(
-            self.clusters.and(self.max_clusters).is_some(),
-            "max_clusters",
-            "clusters",
-        )?;
+        reject(self.clusters.and(self.max_clusters).is_some(), "max_clusters", "clusters")?;
         if let Some(order) = self.order {
             let dim = self.dim.unwrap_or(1);
             let needed = self.least_order(dim);
@@ -157,15 +139,7 @@ impl Settings {
             return Err(Error::DimTooLarge { dim, columns });
         }
         let need = |what, needed: usize| {
-            if distinct < needed {
-                Err(Error::TooFewPoints {
-                    what,
-                    needed,
-                    found: distinct,
-                })
-            } else {
-                Ok(())
-            }
+            if distinct < needed { Err(Error::TooFewPoints { what, needed, found: distinct }) } else { Ok(()) }
         };
         need("neighbors", self.neighbors.map_or(0, |count| count + 1))?;
         need("order", self.order.unwrap_or(0))?;
@@ -183,19 +157,10 @@ pub(crate) fn check_clusters(clusters: usize, distinct: usize, rows: usize) -> R
     if clusters > distinct {
         return Err(Error::TooManyClusters { clusters, distinct });
     }
-    limits::check(
-        "points times clusters",
-        rows.saturating_mul(clusters),
-        limits::CELLS,
-        "ask for fewer clusters",
-    )
+    limits::check("points times clusters", rows.saturating_mul(clusters), limits::CELLS, "ask for fewer clusters")
 }
 
 /// Fails if a setting was given that `context` would have to ignore.
 pub(crate) fn reject(given: bool, setting: &'static str, context: &'static str) -> Result<()> {
-    if given {
-        Err(Error::UnusedSetting { setting, context })
-    } else {
-        Ok(())
-    }
+    if given { Err(Error::UnusedSetting { setting, context }) } else { Ok(()) }
 }

@@ -28,8 +28,7 @@ pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
 /// Up to `LANES` terms are added in order, as the kd-tree adds them.
 #[inline(always)]
 fn sum_of(a: &[f64], b: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
-    let in_order =
-        |a: &[f64], b: &[f64]| a.iter().zip(b).fold(0.0, |sum, (&x, &y)| sum + term(x, y));
+    let in_order = |a: &[f64], b: &[f64]| a.iter().zip(b).fold(0.0, |sum, (&x, &y)| sum + term(x, y));
     if a.len() <= LANES {
         return in_order(a, b);
     }

@@ -46,16 +46,8 @@ impl Space {
     /// Projects the points where that removes noise or cost.
     pub(crate) fn new(source: &Points, settings: &Settings, monitor: &Monitor) -> Result<Self> {
         let projection = Projection::onto_signal(source, settings)?;
-        let points = projection
-            .as_ref()
-            .map_or_else(|| source.clone(), |onto| onto.apply(source.view()));
-        Self::indexed(
-            points,
-            source.clone(),
-            projection.map(Arc::new),
-            settings,
-            monitor,
-        )
+        let points = projection.as_ref().map_or_else(|| source.clone(), |onto| onto.apply(source.view()));
+        Self::indexed(points, source.clone(), projection.map(Arc::new), settings, monitor)
     }
 
     fn indexed(
@@ -67,38 +59,15 @@ impl Space {
     ) -> Result<Self> {
         let search = settings.stages.search.as_deref();
         let indexes_source = search.is_some();
-        let index = Arc::new(Index::build(
-            if indexes_source { &source } else { &points },
-            search,
-            monitor,
-        )?);
-        let mut space = Self {
-            points,
-            source,
-            index,
-            table: None,
-            floor: 0.0,
-            projection,
-            indexes_source,
-        };
+        let index = Arc::new(Index::build(if indexes_source { &source } else { &points }, search, monitor)?);
+        let mut space = Self { points, source, index, table: None, floor: 0.0, projection, indexes_source };
         space.floor = RESOLUTION * space.typical_radius(16)?;
         Ok(space)
     }
 
     /// Some of the points, with an index of their own.
-    pub(crate) fn subset(
-        &self,
-        kept: &[u32],
-        settings: &Settings,
-        monitor: &Monitor,
-    ) -> Result<Self> {
-        Self::indexed(
-            self.points.subset(kept),
-            self.source.subset(kept),
-            self.projection.clone(),
-            settings,
-            monitor,
-        )
+    pub(crate) fn subset(&self, kept: &[u32], settings: &Settings, monitor: &Monitor) -> Result<Self> {
+        Self::indexed(self.points.subset(kept), self.source.subset(kept), self.projection.clone(), settings, monitor)
     }
 
     /// The user's length of one internal unit.
@@ -108,45 +77,24 @@ impl Space {
 
     /// The points as the index knows them.
     pub(crate) fn searched(&self) -> &Points {
-        if self.indexes_source {
-            &self.source
-        } else {
-            &self.points
-        }
+        if self.indexes_source { &self.source } else { &self.points }
     }
 
     pub(crate) fn scene<'a>(&'a self, settings: &'a Settings, monitor: &'a Monitor) -> Scene<'a> {
-        Scene {
-            points: self.searched(),
-            index: &self.index,
-            settings,
-            monitor,
-        }
+        Scene { points: self.searched(), index: &self.index, settings, monitor }
     }
 
     /// The points on their top `count` principal axes, each stretched to the length of the first.
     /// `None` if an axis has no length to stretch.
-    pub(crate) fn whitened(
-        &self,
-        count: usize,
-        settings: &Settings,
-        monitor: &Monitor,
-    ) -> Result<Option<Self>> {
+    pub(crate) fn whitened(&self, count: usize, settings: &Settings, monitor: &Monitor) -> Result<Option<Self>> {
         let (mean, variances, mut axes) = principal_axes(&self.points, count, settings.seed)?;
-        if variances
-            .iter()
-            .any(|variance| variance.max(0.0).sqrt() <= self.floor)
-        {
+        if variances.iter().any(|variance| variance.max(0.0).sqrt() <= self.floor) {
             return Ok(None);
         }
         for (mut axis, variance) in axes.columns_mut().into_iter().zip(&variances) {
             axis *= (variances[0] / variance).sqrt();
         }
-        let points = Projection {
-            mean: mean.into(),
-            axes,
-        }
-        .apply(self.points.view());
+        let points = Projection { mean: mean.into(), axes }.apply(self.points.view());
         Self::indexed(points, self.source.clone(), None, settings, monitor).map(Some)
     }
 
@@ -173,18 +121,12 @@ impl Space {
     }
 
     /// Up to `count` other points nearest to `point`, nearest first.
-    pub(crate) fn near<'a>(
-        &'a self,
-        point: usize,
-        count: usize,
-        buffer: &'a mut Vec<u32>,
-    ) -> Result<&'a [u32]> {
+    pub(crate) fn near<'a>(&'a self, point: usize, count: usize, buffer: &'a mut Vec<u32>) -> Result<&'a [u32]> {
         let count = count.min(self.len() - 1);
         if let Some(table) = self.table.as_ref().filter(|table| table.count() >= count) {
             return Ok(&table.of(point)[..count]);
         }
-        self.index
-            .nearest(self.searched().row(point), count + 1, buffer)?;
+        self.index.nearest(self.searched().row(point), count + 1, buffer)?;
         buffer.retain(|&other| other as usize != point);
         buffer.truncate(count);
         Ok(buffer)
@@ -192,10 +134,7 @@ impl Space {
 
     /// The distance from a point to the last of its `count` nearest.
     pub(crate) fn radius(&self, point: usize, count: usize, buffer: &mut Vec<u32>) -> Result<f64> {
-        let last = self
-            .near(point, count, buffer)?
-            .last()
-            .map_or(point, |&last| last as usize);
+        let last = self.near(point, count, buffer)?.last().map_or(point, |&last| last as usize);
         Ok(squared_distance(self.points.row(point), self.points.row(last)).sqrt())
     }
 
@@ -219,45 +158,31 @@ impl Projection {
         let most = MOST_AXES.max(least + 1).min(columns);
         let (mean, variances, axes) = principal_axes(points, most, settings.seed)?;
         let sample: Vec<usize> = spread(count, 20_000).collect();
-        let total = sample
-            .iter()
-            .map(|&point| squared_distance(points.row(point), &mean))
-            .sum::<f64>()
-            / sample.len() as f64;
+        let total =
+            sample.iter().map(|&point| squared_distance(points.row(point), &mean)).sum::<f64>() / sample.len() as f64;
         let is_noise_from = |axis: usize| {
             let last = (axis + LEAST_NOISE_AXES - 1).min(variances.len() - 1);
             // Sampling alone spreads equal variances this far apart (Marchenko and Pastur).
             let edge = (1.0 + (columns as f64 / sample.len() as f64).sqrt()).powi(2);
             let negligible = variances[axis] <= 1e-24 * total;
             negligible
-                || (axis + LEAST_NOISE_AXES <= variances.len()
-                    && variances[axis] <= edge.min(1.5) * variances[last])
+                || (axis + LEAST_NOISE_AXES <= variances.len() && variances[axis] <= edge.min(1.5) * variances[last])
         };
-        let signal = (1..variances.len())
-            .find(|&axis| is_noise_from(axis))
-            .unwrap_or(most);
+        let signal = (1..variances.len()).find(|&axis| is_noise_from(axis)).unwrap_or(most);
         let kept = signal.max(least).min(variances.len());
         let axes = axes.slice_axis(Axis(1), Slice::from(..kept)).to_owned();
-        Ok((kept < columns).then(|| Self {
-            mean: mean.into(),
-            axes,
-        }))
+        Ok((kept < columns).then(|| Self { mean: mean.into(), axes }))
     }
 
     fn apply(&self, rows: ArrayView2<f64>) -> Points {
         const CHUNK: usize = 256;
         let kept = self.axes.ncols();
         let mut coords = vec![0.0; rows.nrows() * kept];
-        coords
-            .par_chunks_mut(CHUNK * kept)
-            .enumerate()
-            .for_each(|(chunk, out)| {
-                let span = Slice::from(chunk * CHUNK..chunk * CHUNK + out.len() / kept);
-                let product = (&rows.slice_axis(Axis(0), span) - &self.mean).dot(&self.axes);
-                out.iter_mut()
-                    .zip(&product)
-                    .for_each(|(out, value)| *out = *value);
-            });
+        coords.par_chunks_mut(CHUNK * kept).enumerate().for_each(|(chunk, out)| {
+            let span = Slice::from(chunk * CHUNK..chunk * CHUNK + out.len() / kept);
+            let product = (&rows.slice_axis(Axis(0), span) - &self.mean).dot(&self.axes);
+            out.iter_mut().zip(&product).for_each(|(out, value)| *out = *value);
+        });
         Points::from_coords(coords, kept)
     }
 }
@@ -273,7 +198,5 @@ pub(crate) fn median(values: &mut [f64]) -> f64 {
     if values.is_empty() {
         return 0.0;
     }
-    *values
-        .select_nth_unstable_by(values.len() / 2, f64::total_cmp)
-        .1
+    *values.select_nth_unstable_by(values.len() / 2, f64::total_cmp).1
 }

@@ -38,33 +38,20 @@ pub(crate) struct Cut {
 pub(crate) fn linked_points(graph: &Graph, outliers: Option<&[bool]>, needed: usize) -> Vec<u32> {
     let kept = |point: &u32| outliers.is_none_or(|flags| !flags[*point as usize]);
     let all = || (0..graph.len() as u32).filter(kept);
-    let linked: Vec<u32> = all()
-        .filter(|&point| graph.row(point as usize).0.iter().any(kept))
-        .collect();
-    if linked.len() >= needed {
-        linked
-    } else {
-        all().collect()
-    }
+    let linked: Vec<u32> = all().filter(|&point| graph.row(point as usize).0.iter().any(kept)).collect();
+    if linked.len() >= needed { linked } else { all().collect() }
 }
 
 /// The log ratio of the Laplacian's eigenvalues on either side of `clusters`, from those of Z.
 /// Those under `floor` all count as zero.
 pub(crate) fn gap(eigenvalues: &[f64], clusters: usize, floor: f64) -> f64 {
-    let lifted =
-        |place: usize| (1.0 - eigenvalues.get(place).copied().unwrap_or(0.0)).max(0.0) + floor;
+    let lifted = |place: usize| (1.0 - eigenvalues.get(place).copied().unwrap_or(0.0)).max(0.0) + floor;
     (lifted(clusters) / lifted(clusters - 1)).ln()
 }
 
 impl Embedded {
     /// Finds up to `count` eigenvectors of the graph on `core`, an ascending list of points.
-    pub(crate) fn new(
-        scene: Scene,
-        graph: &Graph,
-        core: Vec<u32>,
-        count: usize,
-        accuracy: Accuracy,
-    ) -> Result<Self> {
+    pub(crate) fn new(scene: Scene, graph: &Graph, core: Vec<u32>, count: usize, accuracy: Accuracy) -> Result<Self> {
         if core.is_empty() {
             return Err(Error::EmptyGraph);
         }
@@ -77,29 +64,16 @@ impl Embedded {
             scene.settings.stages.embedding.as_deref(),
             scene.monitor,
         )?;
-        Ok(Self {
-            core,
-            points: graph.len(),
-            spectrum,
-        })
+        Ok(Self { core, points: graph.len(), spectrum })
     }
 
     /// As [`Self::new`], for a W that is held as a factor.
-    pub(crate) fn of_factor(
-        scene: Scene,
-        factor: &Factor,
-        core: Vec<u32>,
-        count: usize,
-    ) -> Result<Self> {
+    pub(crate) fn of_factor(scene: Scene, factor: &Factor, core: Vec<u32>, count: usize) -> Result<Self> {
         if core.is_empty() {
             return Err(Error::EmptyGraph);
         }
         let spectrum = factor.spectrum(&core, count.min(core.len()), scene.monitor)?;
-        Ok(Self {
-            core,
-            points: scene.points.len(),
-            spectrum,
-        })
+        Ok(Self { core, points: scene.points.len(), spectrum })
     }
 
     /// Of Z, descending.
@@ -109,10 +83,7 @@ impl Embedded {
 
     /// The paper's V for the core: the top `count` eigenvectors, with rows of unit length.
     pub(crate) fn rows(&self, count: usize) -> Array2<f64> {
-        let top = self
-            .spectrum
-            .vectors
-            .slice_axis(Axis(1), Slice::from(..count));
+        let top = self.spectrum.vectors.slice_axis(Axis(1), Slice::from(..count));
         let mut rows = top.as_standard_layout().into_owned();
         partition::normalize_rows(&mut rows);
         rows
@@ -123,23 +94,11 @@ impl Embedded {
         check_clusters(clusters, self.core.len(), self.points)?;
         let rows = self.rows(clusters);
         let custom = scene.settings.stages.partitioner.as_deref();
-        let groups = partition::split(
-            rows.view(),
-            clusters,
-            scene.settings.seed,
-            custom,
-            scene.monitor,
-        )?;
+        let groups = partition::split(rows.view(), clusters, scene.settings.seed, custom, scene.monitor)?;
         let variance = partition::variance(rows.view(), &groups);
         let eigenvalues = self.spectrum.values.clone();
         if self.core.len() == self.points {
-            return Ok(Cut {
-                labels: groups,
-                clusters,
-                eigenvalues,
-                embedding: rows,
-                variance,
-            });
+            return Ok(Cut { labels: groups, clusters, eigenvalues, embedding: rows, variance });
         }
         let mut labels = vec![OUTLIER; self.points];
         let mut embedding = Array2::zeros((self.points, clusters));
@@ -147,28 +106,16 @@ impl Embedded {
             labels[point as usize] = group;
             embedding.row_mut(point as usize).assign(&row);
         }
-        Ok(Cut {
-            labels,
-            clusters,
-            eigenvalues,
-            embedding,
-            variance,
-        })
+        Ok(Cut { labels, clusters, eigenvalues, embedding, variance })
     }
 }
 
 impl Cut {
     /// Gives each unlabelled point that is no outlier the label and row of a labelled one: its
     /// strongest link in the graph or, failing that, the nearest.
-    pub(crate) fn attach(
-        &mut self,
-        scene: Scene,
-        graph: &Graph,
-        outliers: Option<&[bool]>,
-    ) -> Result<()> {
+    pub(crate) fn attach(&mut self, scene: Scene, graph: &Graph, outliers: Option<&[bool]>) -> Result<()> {
         let labels = &self.labels;
-        let loose =
-            |&point: &usize| labels[point] == OUTLIER && outliers.is_none_or(|flags| !flags[point]);
+        let loose = |&point: &usize| labels[point] == OUTLIER && outliers.is_none_or(|flags| !flags[point]);
         let hosts: Vec<(usize, usize)> = (0..labels.len())
             .into_par_iter()
             .filter(loose)
@@ -186,19 +133,14 @@ impl Cut {
 fn host(scene: Scene, graph: &Graph, labels: &[u32], point: usize) -> Result<usize> {
     let labelled = |other: u32| labels[other as usize] != OUTLIER;
     let (targets, weights) = graph.row(point);
-    let links = targets
-        .iter()
-        .zip(weights)
-        .filter(|(other, _)| labelled(**other));
+    let links = targets.iter().zip(weights).filter(|(other, _)| labelled(**other));
     if let Some((&other, _)) = links.max_by(|a, b| a.1.total_cmp(b.1)) {
         return Ok(other as usize);
     }
     let (mut near, mut count) = (Vec::new(), 8);
     loop {
         scene.monitor.check()?;
-        scene
-            .index
-            .nearest(scene.points.row(point), count.min(labels.len()), &mut near)?;
+        scene.index.nearest(scene.points.row(point), count.min(labels.len()), &mut near)?;
         if let Some(&other) = near.iter().find(|&&other| labelled(other)) {
             return Ok(other as usize);
         }

@@ -39,10 +39,9 @@ pub enum Warning {
 impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::NoClearGap { clusters } => write!(
-                f,
-                "the spectrum has no clear gap after {clusters} clusters: try another value of `clusters`"
-            ),
+            Self::NoClearGap { clusters } => {
+                write!(f, "the spectrum has no clear gap after {clusters} clusters: try another value of `clusters`")
+            }
             Self::Tie { disagreement } => write!(
                 f,
                 "a partition that differs on {:.0}% of the points scored about as well: set `dim` or `method`, or try another value of `clusters`",

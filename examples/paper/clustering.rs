@@ -40,45 +40,23 @@ pub fn shapes() -> Result<()> {
     start("shape");
     let reported = "SC fails, HOSC right";
     let three = |_| Ok(even_circles(&[0.35, 0.4, 0.45], 50));
-    compare(
-        "three circles, 150 evenly spaced points",
-        reported,
-        3,
-        1,
-        three,
-    )?;
+    compare("three circles, 150 evenly spaced points", reported, 3, 1, three)?;
     let two = |_| Ok(even_circles(&[0.43, 0.45], 100));
-    compare(
-        "two circles, 200 evenly spaced points",
-        "not run",
-        2,
-        1,
-        two,
-    )?;
+    compare("two circles, 200 evenly spaced points", "not run", 2, 1, two)?;
     let moons = |_| {
         Ok(even(2, 50, |moon, t| {
             let (side, (sin, cos)) = ([1.0, -1.0][moon], (PI * t).sin_cos());
             [side * (0.3 * cos - 0.15), side * (0.3 * sin - 0.14)]
         }))
     };
-    compare(
-        "two moons, 100 evenly spaced points",
-        "HOSC right",
-        2,
-        1,
-        moons,
-    )?;
+    compare("two moons, 100 evenly spaced points", "HOSC right", 2, 1, moons)?;
     for (shape, points, reported) in [
         (Shape::Circles, 900, reported),
         (Shape::Moons, 300, "HOSC right"),
         (Shape::SphereEllipsoid, 1000, "HOSC right"),
         (Shape::Lines, 300, "not run"),
     ] {
-        compare_on(
-            &format!("`{shape}`, {points} random points"),
-            reported,
-            shape.scene().points(points),
-        )?;
+        compare_on(&format!("`{shape}`, {points} random points"), reported, shape.scene().points(points))?;
     }
     Ok(())
 }
@@ -92,19 +70,9 @@ pub fn crossing() -> Result<()> {
             [[along, across], [across, along]][arc]
         }))
     };
-    compare(
-        "two parabolas, 200 evenly spaced points",
-        reported,
-        2,
-        1,
-        arcs,
-    )?;
+    compare("two parabolas, 200 evenly spaced points", reported, 2, 1, arcs)?;
     for shape in [Shape::CrossingLines, Shape::CrossingCircles] {
-        compare_on(
-            &format!("`{shape}`, 400 random points"),
-            reported,
-            shape.scene().points(400),
-        )?;
+        compare_on(&format!("`{shape}`, 400 random points"), reported, shape.scene().points(400))?;
     }
     Ok(())
 }
@@ -119,14 +87,9 @@ pub fn even_circles(radii: &[f64], each: usize) -> Labelled {
 
 /// Points at even steps of the parameter of each of some plane curves.
 fn even(curves: usize, each: usize, curve: impl Fn(usize, f64) -> [f64; 2]) -> Labelled {
-    let coordinate = |(point, column): (usize, usize)| {
-        curve(point / each, (point % each) as f64 / each as f64)[column]
-    };
+    let coordinate = |(point, column): (usize, usize)| curve(point / each, (point % each) as f64 / each as f64)[column];
     let points = Array2::from_shape_fn((curves * each, 2), coordinate);
-    (
-        points,
-        (0..curves * each).map(|point| Some(point / each)).collect(),
-    )
+    (points, (0..curves * each).map(|point| Some(point / each)).collect())
 }
 
 fn start(subject: &str) {
@@ -135,20 +98,8 @@ fn start(subject: &str) {
 }
 
 fn compare_on(name: &str, reported: &str, scene: Scene) -> Result<()> {
-    let draw = |seed| {
-        scene
-            .clone()
-            .seed(seed)
-            .sample()
-            .map(|sample| (sample.points, sample.labels))
-    };
-    compare(
-        name,
-        reported,
-        scene.surfaces().len(),
-        scene.surfaces()[0].dim(),
-        draw,
-    )
+    let draw = |seed| scene.clone().seed(seed).sample().map(|sample| (sample.points, sample.labels));
+    compare(name, reported, scene.surfaces().len(), scene.surfaces()[0].dim(), draw)
 }
 
 fn compare(
@@ -162,17 +113,10 @@ fn compare(
     draws.dedup();
     let mut cells = vec![name.to_owned(), reported.to_owned()];
     for method in methods::all(clusters, dim) {
-        let error = |points: ArrayView2<f64>, truth| {
-            misclassification_rate(truth, method.fit(&points)?.labels())
-        };
-        let errors: Vec<f64> = draws
-            .par_iter()
-            .map(|(points, truth)| error(points.view(), truth))
-            .collect::<hosc::Result<_>>()?;
-        cells.push(format!(
-            "{:.1}",
-            100.0 * errors.iter().sum::<f64>() / errors.len() as f64
-        ));
+        let error = |points: ArrayView2<f64>, truth| misclassification_rate(truth, method.fit(&points)?.labels());
+        let errors: Vec<f64> =
+            draws.par_iter().map(|(points, truth)| error(points.view(), truth)).collect::<hosc::Result<_>>()?;
+        cells.push(format!("{:.1}", 100.0 * errors.iter().sum::<f64>() / errors.len() as f64));
     }
     row(cells);
     Ok(())

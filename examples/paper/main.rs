@@ -15,24 +15,12 @@ use std::time::Instant;
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
-const SECTIONS: [&str; 6] = [
-    "lines",
-    "shapes",
-    "crossing",
-    "outliers",
-    "estimators",
-    "separation",
-];
+const SECTIONS: [&str; 6] = ["lines", "shapes", "crossing", "outliers", "estimators", "separation"];
 
 fn main() -> Result<ExitCode> {
-    let (plots, named): (Vec<_>, Vec<_>) = std::env::args()
-        .skip(1)
-        .partition(|word| word.ends_with(".svg"));
+    let (plots, named): (Vec<_>, Vec<_>) = std::env::args().skip(1).partition(|word| word.ends_with(".svg"));
     if let Some(unknown) = named.iter().find(|name| !SECTIONS.contains(&name.as_str())) {
-        eprintln!(
-            "there is no section {unknown}: choose from {}",
-            SECTIONS.join(", ")
-        );
+        eprintln!("there is no section {unknown}: choose from {}", SECTIONS.join(", "));
         return Ok(ExitCode::from(2));
     }
     for section in SECTIONS {
@@ -56,11 +44,7 @@ fn main() -> Result<ExitCode> {
 
 /// Prints the head of a table.
 fn header(columns: &[&str]) {
-    println!(
-        "| {} |\n|{}",
-        columns.join(" | "),
-        "---|".repeat(columns.len())
-    );
+    println!("| {} |\n|{}", columns.join(" | "), "---|".repeat(columns.len()));
 }
 
 fn row(cells: impl IntoIterator<Item = String>) {

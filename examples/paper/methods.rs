@@ -10,16 +10,9 @@ pub fn all(clusters: usize, dim: usize) -> [HoscBuilder; 5] {
     let base = Hosc::builder().clusters(clusters);
     [
         base.clone().method(Method::Pairwise),
-        base.clone()
-            .method(Method::Pairwise)
-            .localization(Localization::LocalScaling),
+        base.clone().method(Method::Pairwise).localization(Localization::LocalScaling),
         base.clone().method(Method::Tuples).dim(dim).neighbors(10),
-        base.clone()
-            .method(Method::Tuples)
-            .dim(dim)
-            .neighbors(20)
-            .order(dim + 4)
-            .tuple_budget(1000),
+        base.clone().method(Method::Tuples).dim(dim).neighbors(20).order(dim + 4).tuple_budget(1000),
         base,
     ]
 }

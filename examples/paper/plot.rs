@@ -6,24 +6,15 @@ use crate::Result;
 use crate::separation::Series;
 
 /// Okabe and Ito's colours, which stay apart in colour-blind vision.
-const COLORS: [RGBColor; 4] = [
-    RGBColor(213, 94, 0),
-    RGBColor(230, 159, 0),
-    RGBColor(0, 114, 178),
-    RGBColor(0, 158, 115),
-];
+const COLORS: [RGBColor; 4] =
+    [RGBColor(213, 94, 0), RGBColor(230, 159, 0), RGBColor(0, 114, 178), RGBColor(0, 158, 115)];
 
 pub fn draw(file: &str, panels: &[(&str, Vec<Series>)]) -> Result<()> {
     let page = SVGBackend::new(file, (1000, 460)).into_drawing_area();
     page.fill(&WHITE)?;
     for (area, (title, panel)) in page.split_evenly((1, panels.len())).iter().zip(panels) {
-        let line = |series: &Series| -> Vec<(f64, f64)> {
-            series
-                .gaps
-                .iter()
-                .map(|&(n, gap)| (n as f64, gap))
-                .collect()
-        };
+        let line =
+            |series: &Series| -> Vec<(f64, f64)> { series.gaps.iter().map(|&(n, gap)| (n as f64, gap)).collect() };
         let all: Vec<(f64, f64)> = panel.iter().flat_map(line).collect();
         let span = |value: fn(&(f64, f64)) -> f64, below: f64| {
             let values = || all.iter().map(value);
@@ -34,10 +25,7 @@ pub fn draw(file: &str, panels: &[(&str, Vec<Series>)]) -> Result<()> {
             .margin(14)
             .x_label_area_size(48)
             .y_label_area_size(72)
-            .build_cartesian_2d(
-                span(|p| p.0, 1.3).log_scale(),
-                span(|p| p.1, 2.0).log_scale(),
-            )?;
+            .build_cartesian_2d(span(|p| p.0, 1.3).log_scale(), span(|p| p.1, 2.0).log_scale())?;
         chart
             .configure_mesh()
             .light_line_style(TRANSPARENT)

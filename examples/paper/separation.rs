@@ -45,14 +45,7 @@ pub fn run(plot_file: Option<&str>) -> Result<()> {
     for (shape, dim) in [("two concentric circles", 1), ("two concentric spheres", 2)] {
         println!();
         let columns = SIZES.map(|points| format!("N = {points}"));
-        header(
-            &[
-                &[shape],
-                &columns.each_ref().map(String::as_str)[..],
-                &["slope"],
-            ]
-            .concat(),
-        );
+        header(&[&[shape], &columns.each_ref().map(String::as_str)[..], &["slope"]].concat());
         let mut panel = Vec::new();
         for (number, method) in METHODS.into_iter().enumerate() {
             let (mut gaps, mut cells, mut rung) = (Vec::new(), vec![method.to_owned()], 0);
@@ -64,11 +57,7 @@ pub fn run(plot_file: Option<&str>) -> Result<()> {
             }
             let slope = slope(&gaps);
             row(cells.into_iter().chain([format!("{slope:.2}")]));
-            panel.push(Series {
-                method,
-                gaps,
-                slope,
-            });
+            panel.push(Series { method, gaps, slope });
         }
         panels.push((shape, panel));
     }
@@ -79,17 +68,9 @@ fn builder(method: usize, dim: usize, points: usize, gap: f64) -> HoscBuilder {
     let neighbors = (NEIGHBORS_PER_LOG[dim - 1] * (points as f64).ln()).round();
     let bend = BEND[dim - 1] * (neighbors / points as f64).powf(2.0 / dim as f64);
     let base = Hosc::builder().clusters(2);
-    let tuples = base
-        .clone()
-        .method(Method::Tuples)
-        .kernel(Simple)
-        .dim(dim)
-        .thickness(gap / GAP_OVER_THICKNESS);
+    let tuples = base.clone().method(Method::Tuples).kernel(Simple).dim(dim).thickness(gap / GAP_OVER_THICKNESS);
     match method {
-        0 => base
-            .method(Method::Pairwise)
-            .kernel(Simple)
-            .radius(0.999 * gap),
+        0 => base.method(Method::Pairwise).kernel(Simple).radius(0.999 * gap),
         1 => tuples.neighbors(20),
         2 => tuples
             .order(2 * dim + 4)
@@ -105,10 +86,7 @@ fn resolves(method: usize, dim: usize, points: usize, gap: f64, seed: u64) -> Re
         1 => Surface::circle([0.5; 2], radius),
         _ => Surface::sphere([0.5; 3], radius),
     };
-    let sample = Scene::new([OUTER_RADIUS, OUTER_RADIUS - gap].map(surface))
-        .points(points)
-        .seed(seed)
-        .sample()?;
+    let sample = Scene::new([OUTER_RADIUS, OUTER_RADIUS - gap].map(surface)).points(points).seed(seed).sample()?;
     match builder(method, dim, points, gap).fit(&sample.points) {
         Ok(model) => Ok(misclassification_rate(&sample.labels, model.labels())? <= TOLERANCE),
         Err(Error::EmptyGraph | Error::NotConverged { .. }) => Ok(false),
@@ -122,15 +100,10 @@ fn gap(rung: i32) -> f64 {
 
 /// The narrowest rung that is resolved on nine draws of ten. Walks down from `rung` for as long as
 /// one of two draws is resolved, and then up again.
-fn narrowest(
-    mut rung: i32,
-    resolves: impl Fn(f64, u64) -> Result<bool> + Sync,
-) -> Result<Option<i32>> {
+fn narrowest(mut rung: i32, resolves: impl Fn(f64, u64) -> Result<bool> + Sync) -> Result<Option<i32>> {
     let failures = |rung: i32, pair: u64| -> Result<usize> {
         let seeds = [2 * pair, 2 * pair + 1].into_par_iter();
-        seeds
-            .map(|seed| Ok(usize::from(!resolves(gap(rung), seed)?)))
-            .sum()
+        seeds.map(|seed| Ok(usize::from(!resolves(gap(rung), seed)?))).sum()
     };
     rung += 2;
     while rung < NARROWEST_RUNG && failures(rung, 0)? < 2 {
@@ -151,15 +124,9 @@ fn narrowest(
 
 /// By least squares.
 fn slope(gaps: &[(usize, f64)]) -> f64 {
-    let logs =
-        |&(points, gap): &(usize, f64)| (((points as f64).ln() / points as f64).ln(), gap.ln());
+    let logs = |&(points, gap): &(usize, f64)| (((points as f64).ln() / points as f64).ln(), gap.ln());
     let (x, y): (Vec<f64>, Vec<f64>) = gaps.iter().map(logs).unzip();
     let mean = x.iter().sum::<f64>() / x.len() as f64;
-    let moment = |values: &[f64]| {
-        x.iter()
-            .zip(values)
-            .map(|(x, v)| (x - mean) * v)
-            .sum::<f64>()
-    };
+    let moment = |values: &[f64]| x.iter().zip(values).map(|(x, v)| (x - mean) * v).sum::<f64>();
     moment(&y) / moment(&x)
 }

@@ -39,12 +39,7 @@ impl Curvatures {
         let (len, size) = (scene.points.len(), measure.order - 1);
         let mut subsets = Subsets::new(len, size, budget, random::stream(scene.settings.seed, 0));
         let (columns, remedy) = (subsets.count(), "lower `tuple_budget`");
-        limits::check(
-            "the tuples of the curvature method",
-            columns,
-            MAX_COLUMNS,
-            remedy,
-        )?;
+        limits::check("the tuples of the curvature method", columns, MAX_COLUMNS, remedy)?;
         limits::check("points times tuples", len * columns, limits::EDGES, remedy)?;
         // The first of the gathered points is a free place for the one that joins the tuples.
         let (mut members, mut tuples) = (vec![0], Vec::new());
@@ -64,43 +59,25 @@ impl Curvatures {
             }
             monitor.advance(1).map(|()| lengths)
         };
-        let lengths = (0..len)
-            .into_par_iter()
-            .map_init(|| measure.gather(&members), row)
-            .collect::<Result<_>>()?;
+        let lengths = (0..len).into_par_iter().map_init(|| measure.gather(&members), row).collect::<Result<_>>()?;
         let ordered: f64 = (0..size).map(|taken| (len - taken) as f64).product();
-        Ok(Self {
-            lengths,
-            count: (ordered / columns as f64).min(LARGEST_COUNT),
-            sampled: subsets.is_sampled(),
-        })
+        Ok(Self { lengths, count: (ordered / columns as f64).min(LARGEST_COUNT), sampled: subsets.is_sampled() })
     }
 
     pub(crate) fn factor(&self, scene: Scene, thickness: f64) -> Result<Factor> {
         let row = |lengths: &Vec<f64>| {
             scene.monitor.check()?;
             let scaled = |&length: &f64| {
-                if length.is_finite() {
-                    length / thickness
-                } else {
-                    0.0
-                }
+                if length.is_finite() { length / thickness } else { 0.0 }
             };
             let mut weights: Vec<f64> = lengths.iter().map(scaled).collect();
             weigh_checked(scene.settings.stages.kernel(), &mut weights)?;
-            for (weight, _) in weights
-                .iter_mut()
-                .zip(lengths)
-                .filter(|(_, l)| l.is_infinite())
-            {
+            for (weight, _) in weights.iter_mut().zip(lengths).filter(|(_, l)| l.is_infinite()) {
                 *weight = 0.0;
             }
             narrow(&weights)
         };
-        Ok(Factor {
-            rows: self.lengths.par_iter().map(row).collect::<Result<_>>()?,
-            count: self.count,
-        })
+        Ok(Factor { rows: self.lengths.par_iter().map(row).collect::<Result<_>>()?, count: self.count })
     }
 }
 
@@ -115,60 +92,35 @@ pub(crate) struct Factor {
 impl Factor {
     pub(crate) fn degrees(&self) -> Vec<f64> {
         let everyone: Vec<u32> = (0..self.rows.len() as u32).collect();
-        self.degrees_among(&everyone)
-            .iter()
-            .map(|degree| degree * self.count)
-            .collect()
+        self.degrees_among(&everyone).iter().map(|degree| degree * self.count).collect()
     }
 
     /// The points that are not outliers and have a positive degree.
     pub(crate) fn linked_points(&self, outliers: Option<&[bool]>) -> Vec<u32> {
-        let linked = |&point: &usize| {
-            outliers.is_none_or(|flags| !flags[point]) && self.rows[point].iter().any(|&a| a > 0.0)
-        };
-        (0..self.rows.len())
-            .filter(linked)
-            .map(|point| point as u32)
-            .collect()
+        let linked =
+            |&point: &usize| outliers.is_none_or(|flags| !flags[point]) && self.rows[point].iter().any(|&a| a > 0.0);
+        (0..self.rows.len()).filter(linked).map(|point| point as u32).collect()
     }
 
     /// W itself, with a row for each row of the input. Equal rows share their point's affinities.
     pub(crate) fn to_sprs(&self, input: &Points) -> Result<CsMat<f64>> {
         let points = input.point_of_row();
         let remedy = "use the embedding and the degrees, which do not form it";
-        limits::check(
-            "the rows of the curvature method's W",
-            points.len(),
-            limits::DENSE_POINTS,
-            remedy,
-        )?;
-        let copies: Array1<f64> = points
-            .iter()
-            .map(|&point| f64::from(input.repeats()[point as usize]))
-            .collect();
+        limits::check("the rows of the curvature method's W", points.len(), limits::DENSE_POINTS, remedy)?;
+        let copies: Array1<f64> = points.iter().map(|&point| f64::from(input.repeats()[point as usize])).collect();
         let rows = self.block(points) / copies.insert_axis(Axis(1));
-        Ok(CsMat::csr_from_dense(
-            (rows.dot(&rows.t()) * self.count).view(),
-            0.0,
-        ))
+        Ok(CsMat::csr_from_dense((rows.dot(&rows.t()) * self.count).view(), 0.0))
     }
 
     /// The top eigenpairs of Z on `core`: the left singular vectors of D^(-1/2) A.
-    pub(crate) fn spectrum(
-        &self,
-        core: &[u32],
-        count: usize,
-        monitor: &Monitor,
-    ) -> Result<Spectrum> {
+    pub(crate) fn spectrum(&self, core: &[u32], count: usize, monitor: &Monitor) -> Result<Spectrum> {
         let monitor = monitor.start(Stage::Embedding, core.len())?;
         let degrees = self.degrees_among(core);
         let blocks = || {
-            core.chunks(BLOCK)
-                .zip(degrees.chunks(BLOCK))
-                .map(|(points, degrees)| {
-                    let roots: Array1<f64> = degrees.iter().map(|degree| degree.sqrt()).collect();
-                    self.block(points) / roots.insert_axis(Axis(1))
-                })
+            core.chunks(BLOCK).zip(degrees.chunks(BLOCK)).map(|(points, degrees)| {
+                let roots: Array1<f64> = degrees.iter().map(|degree| degree.sqrt()).collect();
+                self.block(points) / roots.insert_axis(Axis(1))
+            })
         };
         let columns = self.rows[0].len();
         let mut gram = Array2::zeros((columns, columns));
@@ -179,11 +131,7 @@ impl Factor {
         let (mut values, right) = symmetric_eigen(gram.view())?;
         values.resize(count, 0.0);
         let stretch = Array2::from_shape_fn((columns, count), |(column, k)| {
-            if values[k] > NULL {
-                right[[column, k]] / values[k].sqrt()
-            } else {
-                0.0
-            }
+            if values[k] > NULL { right[[column, k]] / values[k].sqrt() } else { 0.0 }
         });
         let mut vectors = Array2::zeros((core.len(), count));
         for (mut rows, block) in vectors.axis_chunks_iter_mut(Axis(0), BLOCK).zip(blocks()) {
@@ -193,8 +141,7 @@ impl Factor {
     }
 
     fn block(&self, points: &[u32]) -> Array2<f64> {
-        let entry =
-            |(place, column): (usize, usize)| f64::from(self.rows[points[place] as usize][column]);
+        let entry = |(place, column): (usize, usize)| f64::from(self.rows[points[place] as usize][column]);
         Array2::from_shape_fn((points.len(), self.rows[0].len()), entry)
     }
 
@@ -203,14 +150,8 @@ impl Factor {
         let row = |point: u32| self.rows[point as usize].iter().map(|&a| f64::from(a));
         let mut totals = vec![0.0; self.rows[0].len()];
         for &point in points {
-            totals
-                .iter_mut()
-                .zip(row(point))
-                .for_each(|(total, a)| *total += a);
+            totals.iter_mut().zip(row(point)).for_each(|(total, a)| *total += a);
         }
-        points
-            .par_iter()
-            .map(|&point| row(point).zip(&totals).map(|(a, total)| a * total).sum())
-            .collect()
+        points.par_iter().map(|&point| row(point).zip(&totals).map(|(a, total)| a * total).sum()).collect()
     }
 }

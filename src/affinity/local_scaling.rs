@@ -24,36 +24,25 @@ pub(crate) fn build(
     let monitor = monitor.start(Stage::Affinity, points.len())?;
     let count = count.min(neighbors.count());
     if count == 0 {
-        return Ok(Graph::from_rows(
-            vec![0; points.len() + 1],
-            Vec::new(),
-            Vec::new(),
-        ));
+        return Ok(Graph::from_rows(vec![0; points.len() + 1], Vec::new(), Vec::new()));
     }
     let gap = |i: usize, j: u32| squared_distance(points.row(i), points.row(j as usize));
     let scales: Vec<f64> = (0..points.len())
         .into_par_iter()
-        .map(|i| {
-            gap(i, neighbors.of(i)[count - 1])
-                .sqrt()
-                .max(f64::MIN_POSITIVE.sqrt())
-        })
+        .map(|i| gap(i, neighbors.of(i)[count - 1]).sqrt().max(f64::MIN_POSITIVE.sqrt()))
         .collect();
     let mut weights = vec![0.0; points.len() * count];
-    weights
-        .par_chunks_mut(CHUNK * count)
-        .enumerate()
-        .try_for_each(|(chunk, weights)| {
-            let mut values = Vec::with_capacity(weights.len());
-            for i in (chunk * CHUNK..).take(weights.len() / count) {
-                let scaled = |&j: &u32| (gap(i, j) / (scales[i] * scales[j as usize])).sqrt();
-                values.extend(neighbors.of(i)[..count].iter().map(scaled));
-            }
-            weigh_checked(kernel, &mut values)?;
-            for (weight, value) in weights.iter_mut().zip(&values) {
-                *weight = *value as f32;
-            }
-            monitor.advance(values.len() / count)
-        })?;
+    weights.par_chunks_mut(CHUNK * count).enumerate().try_for_each(|(chunk, weights)| {
+        let mut values = Vec::with_capacity(weights.len());
+        for i in (chunk * CHUNK..).take(weights.len() / count) {
+            let scaled = |&j: &u32| (gap(i, j) / (scales[i] * scales[j as usize])).sqrt();
+            values.extend(neighbors.of(i)[..count].iter().map(scaled));
+        }
+        weigh_checked(kernel, &mut values)?;
+        for (weight, value) in weights.iter_mut().zip(&values) {
+            *weight = *value as f32;
+        }
+        monitor.advance(values.len() / count)
+    })?;
     Graph::sum_with_transpose(neighbors, count, &weights, &monitor)
 }

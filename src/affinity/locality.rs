@@ -34,17 +34,8 @@ enum Scale {
 
 impl<'a> Locality<'a> {
     /// The `count` nearest neighbours, whose distances are weighed only if there is a `radius`.
-    pub(crate) fn nearest(
-        points: &'a Points,
-        neighbors: &'a Neighbors,
-        count: usize,
-        radius: Option<f64>,
-    ) -> Self {
-        Self {
-            points,
-            members: Members::Nearest(neighbors, count),
-            scale: radius.map_or(Scale::None, Scale::Global),
-        }
+    pub(crate) fn nearest(points: &'a Points, neighbors: &'a Neighbors, count: usize, radius: Option<f64>) -> Self {
+        Self { points, members: Members::Nearest(neighbors, count), scale: radius.map_or(Scale::None, Scale::Global) }
     }
 
     /// All points, with distances weighed at one `radius`.
@@ -64,18 +55,11 @@ impl<'a> Locality<'a> {
 
     /// All points, with a tuple's diameter weighed at the geometric mean of its points' distances
     /// to their `count`th neighbours.
-    pub(crate) fn local_scaling(
-        scene: Scene<'a>,
-        neighbors: &Neighbors,
-        count: usize,
-        order: usize,
-    ) -> Result<Self> {
+    pub(crate) fn local_scaling(scene: Scene<'a>, neighbors: &Neighbors, count: usize, order: usize) -> Result<Self> {
         let points = scene.points;
         let log_scale = |point: usize| {
             let last = neighbors.of(point)[count - 1] as usize;
-            0.5 * squared_distance(points.row(point), points.row(last))
-                .max(f64::MIN_POSITIVE)
-                .ln()
+            0.5 * squared_distance(points.row(point), points.row(last)).max(f64::MIN_POSITIVE).ln()
         };
         let logs: Vec<f64> = (0..points.len()).map(log_scale).collect();
         let largest = logs.iter().copied().fold(f64::MIN, f64::max);
@@ -85,29 +69,17 @@ impl<'a> Locality<'a> {
     }
 
     fn unlisted(points: &'a Points, scale: Scale) -> Self {
-        Self {
-            points,
-            members: Members::Reached(Vec::new()),
-            scale,
-        }
+        Self { points, members: Members::Reached(Vec::new()), scale }
     }
 
     /// Lists the members by visiting every pair.
     fn scan(&mut self, scene: Scene, order: usize) -> Result<()> {
         let (len, reach) = (self.points.len(), reach(scene)?);
-        let remedy =
-            "localise by `neighbors`, or by a smaller `radius` and a kernel of finite reach";
-        limits::check(
-            "the points of a variant that visits every pair",
-            len,
-            limits::DENSE_POINTS,
-            remedy,
-        )?;
+        let remedy = "localise by `neighbors`, or by a smaller `radius` and a kernel of finite reach";
+        limits::check("the points of a variant that visits every pair", len, limits::DENSE_POINTS, remedy)?;
         let list = |point: usize| {
             scene.monitor.check()?;
-            let reached = |&other: &u32| {
-                other as usize != point && self.least_scaled(point, other, order) <= reach
-            };
+            let reached = |&other: &u32| other as usize != point && self.least_scaled(point, other, order) <= reach;
             Ok((0..len as u32).filter(reached).collect())
         };
         self.members = Members::Reached((0..len).into_par_iter().map(list).collect::<Result<_>>()?);
@@ -152,9 +124,7 @@ impl<'a> Locality<'a> {
             / match &self.scale {
                 Scale::None => f64::INFINITY,
                 Scale::Global(radius) => *radius,
-                Scale::Local(logs, _) => {
-                    (tuple.iter().map(|&p| logs[p]).sum::<f64>() / tuple.len() as f64).exp()
-                }
+                Scale::Local(logs, _) => (tuple.iter().map(|&p| logs[p]).sum::<f64>() / tuple.len() as f64).exp(),
             }
     }
 
@@ -180,14 +150,9 @@ impl<'a> Locality<'a> {
                 let mean = 0.5 * (weight + weights(other as usize)[back]);
                 (mean > 0.0).then_some((other, mean))
             };
-            Ok(lists[point]
-                .iter()
-                .zip(weights(point))
-                .filter_map(entry)
-                .collect())
+            Ok(lists[point].iter().zip(weights(point)).filter_map(entry).collect())
         };
-        let rows: Vec<Vec<(u32, f32)>> =
-            (0..len).into_par_iter().map(row).collect::<Result<_>>()?;
+        let rows: Vec<Vec<(u32, f32)>> = (0..len).into_par_iter().map(row).collect::<Result<_>>()?;
         Ok(graph_of_rows(rows))
     }
 }
@@ -208,27 +173,16 @@ pub(crate) fn graph_of_rows(rows: Vec<Vec<(u32, f32)>>) -> Graph {
 pub(crate) fn reach(scene: Scene) -> Result<f64> {
     match scene.settings.stages.kernel().reach() {
         reach if reach > 0.0 => Ok(reach),
-        reach => Err(Error::bad_output(
-            "Kernel",
-            format!("has the reach {reach}"),
-        )),
+        reach => Err(Error::bad_output("Kernel", format!("has the reach {reach}"))),
     }
 }
 
 /// Weights in the 32 bits of a graph. Those too small to keep their precision become zero.
 pub(crate) fn narrow(weights: &[f64]) -> Result<Vec<f32>> {
     // A weight is still to be added to its transpose.
-    if weights
-        .iter()
-        .any(|&weight| weight.is_nan() || weight > f64::from(f32::MAX / 2.0))
-    {
-        return Err(Error::bad_output(
-            "Kernel",
-            "returned weights too large to add up",
-        ));
+    if weights.iter().any(|&weight| weight.is_nan() || weight > f64::from(f32::MAX / 2.0)) {
+        return Err(Error::bad_output("Kernel", "returned weights too large to add up"));
     }
     let narrowed = weights.iter().map(|&weight| weight as f32);
-    Ok(narrowed
-        .map(|weight| if weight.is_normal() { weight } else { 0.0 })
-        .collect())
+    Ok(narrowed.map(|weight| if weight.is_normal() { weight } else { 0.0 }).collect())
 }

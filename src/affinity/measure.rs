@@ -31,25 +31,16 @@ impl Measure<'_> {
     }
 
     /// Replaces `lengths` by the internal length of each tuple: `order` rows of `gathered` in turn.
-    pub(crate) fn apply(
-        &self,
-        gathered: &Array2<f64>,
-        tuples: &[usize],
-        lengths: &mut Vec<f64>,
-    ) -> Result<()> {
+    pub(crate) fn apply(&self, gathered: &Array2<f64>, tuples: &[usize], lengths: &mut Vec<f64>) -> Result<()> {
         let count = tuples.len() / self.order;
         let tuples = ArrayView2::from_shape((count, self.order), tuples).expect("tuples are whole");
         lengths.clear();
         lengths.resize(count, 0.0);
-        self.custom
-            .unwrap_or(self.default)
-            .measure_all(gathered.view(), tuples, self.dim, lengths);
+        self.custom.unwrap_or(self.default).measure_all(gathered.view(), tuples, self.dim, lengths);
         if self.custom.is_some() {
             check_lengths(lengths)?;
             let unit = self.points.unit();
-            lengths
-                .iter_mut()
-                .for_each(|length| *length = (*length / unit).min(f64::MAX));
+            lengths.iter_mut().for_each(|length| *length = (*length / unit).min(f64::MAX));
         }
         Ok(())
     }

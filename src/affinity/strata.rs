@@ -44,31 +44,22 @@ pub(super) fn of(
         (last, log_count, log_count + bounds[last].max(floor).ln())
     };
     let strata: Vec<_> = (size - 1..bounds.len()).map(count_and_mass).collect();
-    let top = strata
-        .iter()
-        .fold(f64::MIN, |top, stratum| top.max(stratum.2));
-    let log_total = top
-        + strata
-            .iter()
-            .map(|stratum| (stratum.2 - top).exp())
-            .sum::<f64>()
-            .ln();
+    let top = strata.iter().fold(f64::MIN, |top, stratum| top.max(stratum.2));
+    let log_total = top + strata.iter().map(|stratum| (stratum.2 - top).exp()).sum::<f64>().ln();
 
-    strata
-        .into_iter()
-        .filter_map(move |(last, log_count, log_mass)| {
-            let log_draws = (budget as f64).ln() + log_mass - log_total;
-            let (draws, log_weight) = if sampled && log_draws < log_count {
-                // Rounding at random keeps the expected number of draws.
-                let draws = log_draws.exp() + generator.random::<f64>();
-                (draws as usize, log_count - log_draws)
-            } else {
-                (usize::MAX, 0.0)
-            };
-            (draws > 0).then(|| Stratum {
-                last,
-                earlier: Subsets::new(last, size - 1, draws, Generator::from_rng(&mut generator)),
-                log_weight,
-            })
+    strata.into_iter().filter_map(move |(last, log_count, log_mass)| {
+        let log_draws = (budget as f64).ln() + log_mass - log_total;
+        let (draws, log_weight) = if sampled && log_draws < log_count {
+            // Rounding at random keeps the expected number of draws.
+            let draws = log_draws.exp() + generator.random::<f64>();
+            (draws as usize, log_count - log_draws)
+        } else {
+            (usize::MAX, 0.0)
+        };
+        (draws > 0).then(|| Stratum {
+            last,
+            earlier: Subsets::new(last, size - 1, draws, Generator::from_rng(&mut generator)),
+            log_weight,
         })
+    })
 }

@@ -39,20 +39,9 @@ struct Batch {
 
 impl<'a> Tuples<'a> {
     /// `budget` is the most tuples to visit for one point.
-    pub(crate) fn new(
-        scene: Scene<'a>,
-        locality: &'a Locality,
-        measure: Measure<'a>,
-        budget: usize,
-    ) -> Self {
+    pub(crate) fn new(scene: Scene<'a>, locality: &'a Locality, measure: Measure<'a>, budget: usize) -> Self {
         let sizes = (0..scene.points.len()).map(|point| locality.of(point).len());
-        Self {
-            scene,
-            locality,
-            measure,
-            budget,
-            most_members: sizes.max().unwrap_or(0),
-        }
+        Self { scene, locality, measure, budget, most_members: sizes.max().unwrap_or(0) }
     }
 
     pub(crate) fn are_sampled(&self) -> bool {
@@ -66,19 +55,14 @@ impl<'a> Tuples<'a> {
     }
 
     /// W for each of several η, which share the measuring of the tuples.
-    pub(crate) fn graphs(
-        &self,
-        thicknesses: &[f64],
-    ) -> Result<impl Iterator<Item = Result<Graph>>> {
+    pub(crate) fn graphs(&self, thicknesses: &[f64]) -> Result<impl Iterator<Item = Result<Graph>>> {
         let len = self.scene.points.len();
         let monitor = self.scene.monitor.start(Stage::Affinity, len)?;
         let log_orderings: f64 = (1..self.measure.order - 1).map(|k| (k as f64).ln()).sum();
         let log_factor = log_orderings - self.log_divisor();
         let rows: Vec<Vec<f32>> = (0..len)
             .into_par_iter()
-            .map_init(Batch::default, |batch, point| {
-                self.row(point, thicknesses, log_factor, batch, &monitor)
-            })
+            .map_init(Batch::default, |batch, point| self.row(point, thicknesses, log_factor, batch, &monitor))
             .collect::<Result<_>>()?;
         Ok((0..thicknesses.len()).map(move |scale| {
             let weights = |point: usize| {
@@ -105,16 +89,12 @@ impl<'a> Tuples<'a> {
         let mut bounds: Vec<f64> = ranked.iter().map(|rank| rank.0).collect();
         weigh_checked(self.scene.settings.stages.kernel(), &mut bounds)?;
 
-        let neighborhood: Vec<usize> = [point]
-            .into_iter()
-            .chain(members.iter().map(|&m| m as usize))
-            .collect();
+        let neighborhood: Vec<usize> = [point].into_iter().chain(members.iter().map(|&m| m as usize)).collect();
         let gathered = self.measure.gather(&neighborhood);
         let mut sums = vec![0.0; thicknesses.len() * members.len()];
         let mut flush = |batch: &mut Batch| {
             monitor.check()?;
-            self.measure
-                .apply(&gathered, &batch.tuples, &mut batch.lengths)?;
+            self.measure.apply(&gathered, &batch.tuples, &mut batch.lengths)?;
             self.weigh_diameters(batch, &neighborhood)?;
             self.add(batch, thicknesses, &mut sums)
         };
@@ -123,9 +103,7 @@ impl<'a> Tuples<'a> {
             let count = (log_factor + stratum.log_weight).exp();
             while let Some(earlier) = stratum.earlier.next() {
                 batch.tuples.push(0);
-                batch
-                    .tuples
-                    .extend(earlier.iter().map(|&rank| ranked[rank].1));
+                batch.tuples.extend(earlier.iter().map(|&rank| ranked[rank].1));
                 batch.tuples.push(ranked[stratum.last].1);
                 batch.counts.push(count);
                 if batch.counts.len() == BATCH {
@@ -153,11 +131,7 @@ impl<'a> Tuples<'a> {
             batch.diameters.push(self.locality.scaled_diameter(&points));
         }
         weigh_checked(self.scene.settings.stages.kernel(), &mut batch.diameters)?;
-        batch
-            .counts
-            .iter_mut()
-            .zip(&batch.diameters)
-            .for_each(|(count, near)| *count *= near);
+        batch.counts.iter_mut().zip(&batch.diameters).for_each(|(count, near)| *count *= near);
         Ok(())
     }
 
@@ -166,16 +140,12 @@ impl<'a> Tuples<'a> {
         let members = sums.len() / thicknesses.len();
         for (thickness, sums) in thicknesses.iter().zip(sums.chunks_exact_mut(members)) {
             batch.weights.clear();
-            batch
-                .weights
-                .extend(batch.lengths.iter().map(|length| length / thickness));
+            batch.weights.extend(batch.lengths.iter().map(|length| length / thickness));
             weigh_checked(self.scene.settings.stages.kernel(), &mut batch.weights)?;
             let tuples = batch.tuples.chunks_exact(self.measure.order);
             for ((tuple, weight), count) in tuples.zip(&batch.weights).zip(&batch.counts) {
                 if *weight > 0.0 {
-                    tuple[1..]
-                        .iter()
-                        .for_each(|&place| sums[place - 1] += weight * count);
+                    tuple[1..].iter().for_each(|&place| sums[place - 1] += weight * count);
                 }
             }
         }

@@ -89,12 +89,7 @@ pub(super) fn aggregate(graph: &Graph, monitor: &Monitor) -> Result<(Vec<u32>, u
 }
 
 /// The graph of the aggregates, each link the sum of the links between their members.
-pub(super) fn contract(
-    graph: &Graph,
-    aggregate_of: &[u32],
-    count: usize,
-    monitor: &Monitor,
-) -> Result<Graph> {
+pub(super) fn contract(graph: &Graph, aggregate_of: &[u32], count: usize, monitor: &Monitor) -> Result<Graph> {
     // Members as linked lists, which need no counting pass.
     const END: u32 = u32::MAX;
     let (mut first, mut next) = (vec![END; count], vec![END; graph.len()]);
@@ -115,9 +110,7 @@ pub(super) fn contract(
                     member = next[member as usize];
                 }
                 let before = entries.len();
-                let others = tally
-                    .drain()
-                    .filter(|&(other, _)| other as usize != aggregate);
+                let others = tally.drain().filter(|&(other, _)| other as usize != aggregate);
                 entries.extend(others.map(|(other, sum)| (other, (sum as f32).min(f32::MAX))));
                 lengths.push(entries.len() - before);
             }
@@ -137,10 +130,7 @@ pub(super) fn contract(
 
 fn links(graph: &Graph, point: usize) -> impl Iterator<Item = (usize, f32)> {
     let (targets, weights) = graph.row(point);
-    targets
-        .iter()
-        .zip(weights)
-        .map(|(&target, &weight)| (target as usize, weight))
+    targets.iter().zip(weights).map(|(&target, &weight)| (target as usize, weight))
 }
 
 /// Sums of weights by aggregate.
@@ -151,10 +141,7 @@ struct Tally {
 
 impl Tally {
     fn new(aggregates: usize) -> Self {
-        Self {
-            sums: vec![0.0; aggregates],
-            seen: Vec::new(),
-        }
+        Self { sums: vec![0.0; aggregates], seen: Vec::new() }
     }
 
     fn add_row(&mut self, graph: &Graph, point: usize, aggregate_of: &[u32]) {
@@ -174,12 +161,7 @@ impl Tally {
 
     /// Yields the sums and leaves the tally empty, provided it is read to the end.
     fn drain(&mut self) -> impl Iterator<Item = (u32, f64)> {
-        let take = |aggregate: u32| {
-            (
-                aggregate,
-                std::mem::take(&mut self.sums[aggregate as usize]),
-            )
-        };
+        let take = |aggregate: u32| (aggregate, std::mem::take(&mut self.sums[aggregate as usize]));
         self.seen.drain(..).map(take)
     }
 }

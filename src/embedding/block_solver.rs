@@ -58,11 +58,7 @@ impl Default for BlockSolver {
 impl BlockSolver {
     /// The solver with its default settings.
     pub fn new() -> Self {
-        Self {
-            tolerance: 1e-3,
-            max_iterations: 1_000,
-            seed: 0,
-        }
+        Self { tolerance: 1e-3, max_iterations: 1_000, seed: 0 }
     }
 
     /// The largest residual allowed, relative to 1 − λ and measured through the preconditioner.
@@ -76,10 +72,7 @@ impl BlockSolver {
     /// 1,000.
     #[must_use]
     pub fn max_iterations(self, max_iterations: usize) -> Self {
-        Self {
-            max_iterations,
-            ..self
-        }
+        Self { max_iterations, ..self }
     }
 
     /// The seed of the starting vectors. Any number; the default is 0.
@@ -88,21 +81,12 @@ impl BlockSolver {
         Self { seed, ..self }
     }
 
-    pub(super) fn solve(
-        &self,
-        graph: &Graph,
-        count: usize,
-        accuracy: Accuracy,
-        monitor: &Monitor,
-    ) -> Result<Spectrum> {
+    pub(super) fn solve(&self, graph: &Graph, count: usize, accuracy: Accuracy, monitor: &Monitor) -> Result<Spectrum> {
         let (points, components) = (graph.len(), graph.components());
         monitor.check()?;
         let mut masses = graph.degrees();
         // Any positive mass gives a point without links its unit vector.
-        masses
-            .iter_mut()
-            .filter(|m| **m == 0.0)
-            .for_each(|m| *m = 1.0);
+        masses.iter_mut().filter(|m| **m == 0.0).for_each(|m| *m = 1.0);
         monitor.check()?;
         let null_space = NullSpace::new(components, &masses);
         let (free, mut spectrum) = (null_space.dim(), null_space.spectrum(&masses, count));
@@ -117,46 +101,24 @@ impl BlockSolver {
         let (stopping, resolution) = match accuracy {
             Accuracy::Rough => {
                 let smoothest = (points as f64).powi(-2);
-                (
-                    Stopping::ROUGH,
-                    smoothest.clamp(RESOLUTION, ROUGH_RESOLUTION),
-                )
+                (Stopping::ROUGH, smoothest.clamp(RESOLUTION, ROUGH_RESOLUTION))
             }
             Accuracy::Full => {
                 let (tolerance, iterations) = (self.tolerance, self.max_iterations);
-                (
-                    Stopping {
-                        tolerance,
-                        iterations,
-                    },
-                    RESOLUTION,
-                )
+                (Stopping { tolerance, iterations }, RESOLUTION)
             }
         };
         monitor.check()?;
         let finest = Laplacian::finest(graph, masses, resolution);
         let multigrid = Multigrid::new(finest, monitor)?;
-        let found = lobpcg::smallest(
-            &multigrid,
-            &null_space,
-            wanted,
-            stopping,
-            self.seed,
-            monitor,
-        )?;
+        let found = lobpcg::smallest(&multigrid, &null_space, wanted, stopping, self.seed, monitor)?;
         if accuracy == Accuracy::Full && !found.converged {
-            return Err(Error::NotConverged {
-                iterations: found.iterations,
-                residual: found.residual,
-            });
+            return Err(Error::NotConverged { iterations: found.iterations, residual: found.residual });
         }
         for (value, gap) in spectrum.values[free..].iter_mut().zip(&found.values) {
             *value = 1.0 - gap.max(0.0);
         }
-        let cells = spectrum
-            .vectors
-            .as_slice_mut()
-            .expect("the layout is standard");
+        let cells = spectrum.vectors.as_slice_mut().expect("the layout is standard");
         let rows = cells.par_chunks_mut(count).zip(multigrid.finest().masses());
         let rows = rows.enumerate().with_min_len(ROWS_PER_TASK);
         rows.for_each(|(point, (row, mass))| {
@@ -171,11 +133,7 @@ impl BlockSolver {
 impl Embedding for BlockSolver {
     fn embed(&self, affinity: CsMatView<f64>, count: usize) -> Result<Spectrum> {
         if !(1e-7..=0.5).contains(&self.tolerance) {
-            return Err(Error::invalid(
-                "tolerance",
-                self.tolerance,
-                "from 1e-7 to 0.5",
-            ));
+            return Err(Error::invalid("tolerance", self.tolerance, "from 1e-7 to 0.5"));
         }
         if self.max_iterations == 0 {
             return Err(Error::invalid("max_iterations", 0, "at least 1"));

@@ -50,9 +50,7 @@ impl Elimination {
         }
         for (point, shares) in self.shares.iter().enumerate().rev() {
             let own = x[point] * self.pivots[point].recip();
-            x[point] = shares
-                .iter()
-                .fold(own, |sum, &(other, share)| sum + x[other] * share);
+            x[point] = shares.iter().fold(own, |sum, &(other, share)| sum + x[other] * share);
         }
     }
 }

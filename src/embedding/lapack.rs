@@ -19,16 +19,10 @@ impl Embedding for Lapack {
     fn embed(&self, affinity: CsMatView<f64>, count: usize) -> Result<Spectrum> {
         check_count(affinity.rows(), count)?;
         let z = direct::normalized_affinity(&Graph::from_sprs(affinity)?)?;
-        let failed = |_| Error::NotConverged {
-            iterations: 0,
-            residual: f64::INFINITY,
-        };
+        let failed = |_| Error::NotConverged { iterations: 0, residual: f64::INFINITY };
         let (values, vectors) = z.eigh_into(UPLO::Lower).map_err(failed)?;
         let top = Slice::from(values.len() - count..).step_by(-1);
         let vectors = vectors.slice_axis(Axis(1), top);
-        Ok(Spectrum::new(
-            values.slice_axis(Axis(0), top).to_vec(),
-            vectors.as_standard_layout().into_owned(),
-        ))
+        Ok(Spectrum::new(values.slice_axis(Axis(0), top).to_vec(), vectors.as_standard_layout().into_owned()))
     }
 }

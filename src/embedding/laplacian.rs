@@ -33,12 +33,7 @@ impl<'a> Laplacian<'a> {
             let linked = !graph.row(point).0.is_empty();
             *step = f64::from(linked) * DAMPING / (*step + shift * mass);
         }
-        Self {
-            graph,
-            masses,
-            steps,
-            shift,
-        }
+        Self { graph, masses, steps, shift }
     }
 
     /// The same problem for vectors that are constant on aggregates, and each point's aggregate.

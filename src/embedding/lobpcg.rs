@@ -32,10 +32,7 @@ pub(super) struct Stopping {
 }
 
 impl Stopping {
-    pub(super) const ROUGH: Self = Self {
-        tolerance: 0.07,
-        iterations: 40,
-    };
+    pub(super) const ROUGH: Self = Self { tolerance: 0.07, iterations: 40 };
 }
 
 pub(super) struct Eigenpairs {
@@ -67,11 +64,7 @@ pub(super) fn smallest(
     monitor: &Monitor,
 ) -> Result<Eigenpairs> {
     let (level, panels) = (multigrid.finest(), panel_count(wanted));
-    let draw = |panel: usize| {
-        monitor
-            .check()
-            .map(|()| noise(level, random::stream(seed, panel as u64)))
-    };
+    let draw = |panel: usize| monitor.check().map(|()| noise(level, random::stream(seed, panel as u64)));
     let start: Vec<Panel> = (0..panels).map(draw).collect::<Result<_>>()?;
     let (masses, shift) = (level.masses(), level.shift());
     let (mut residual, mut scratch) = (panel::zeros(level.len()), panel::zeros(level.len()));
@@ -80,15 +73,7 @@ pub(super) fn smallest(
     let (mut basis, mut known) = (start, Array2::zeros((0, 0)));
     let (mut iterations, mut drift) = (0, f64::EPSILON);
     loop {
-        let projected = extend(
-            level,
-            null_space,
-            &mut basis,
-            &known,
-            &mut drift,
-            &mut scratch,
-            monitor,
-        )?;
+        let projected = extend(level, null_space, &mut basis, &known, &mut drift, &mut scratch, monitor)?;
         let (values, coefficients) = rayleigh_ritz(&projected, panels * WIDTH)?;
         recombine(&mut basis, 0, coefficients.view(), monitor)?;
         known = coefficients.t().dot(&projected).dot(&coefficients);
@@ -111,21 +96,14 @@ pub(super) fn smallest(
             let pairs = errors.0.into_iter().zip(value.0);
             for (error, value) in pairs.take(wanted.saturating_sub(index * WIDTH)) {
                 let (error, energy) = (error.abs(), value.abs() + shift);
-                converged &=
-                    error <= stopping.tolerance.powi(2) * energy + ROUNDING.powi(2) / shift;
+                converged &= error <= stopping.tolerance.powi(2) * energy + ROUNDING.powi(2) / shift;
                 worst = worst.max((error / energy).sqrt());
             }
         }
         monitor.advance(1)?;
         if converged || iterations == stopping.iterations {
             basis.truncate(panels);
-            return Ok(Eigenpairs {
-                values,
-                vectors: basis,
-                converged,
-                iterations,
-                residual: worst,
-            });
+            return Ok(Eigenpairs { values, vectors: basis, converged, iterations, residual: worst });
         }
         iterations += 1;
     }
@@ -133,8 +111,6 @@ pub(super) fn smallest(
 
 /// Random vectors in which light points count as much as heavy ones.
 fn noise(level: &Laplacian, mut generator: random::Generator) -> Panel {
-    let entry = |mass: &f64| {
-        Lanes(std::array::from_fn(|_| generator.random::<f64>() - 0.5)) * mass.sqrt().recip()
-    };
+    let entry = |mass: &f64| Lanes(std::array::from_fn(|_| generator.random::<f64>() - 0.5)) * mass.sqrt().recip();
     level.masses().iter().map(entry).collect()
 }

@@ -104,25 +104,15 @@ pub(crate) fn solve(
     check_count(graph.len(), count)?;
     let monitor = monitor.start(Stage::Embedding, 0)?;
     match custom {
-        Some(stage) => checked(
-            stage.embed(graph.to_sprs().view(), count)?,
-            graph.len(),
-            count,
-        ),
-        None => BlockSolver::new()
-            .seed(seed)
-            .solve(graph, count, accuracy, &monitor),
+        Some(stage) => checked(stage.embed(graph.to_sprs().view(), count)?, graph.len(), count),
+        None => BlockSolver::new().seed(seed).solve(graph, count, accuracy, &monitor),
     }
 }
 
 fn check_count(points: usize, count: usize) -> Result<()> {
     if !(1..=points).contains(&count) {
         let expected = "at least 1 and at most the number of points";
-        return Err(Error::invalid(
-            "the number of eigenvectors",
-            count,
-            expected,
-        ));
+        return Err(Error::invalid("the number of eigenvectors", count, expected));
     }
     let (what, remedy) = ("points times eigenvectors", "ask for fewer clusters");
     limits::check(what, points.saturating_mul(count), limits::CELLS, remedy)
@@ -132,10 +122,7 @@ fn check_count(points: usize, count: usize) -> Result<()> {
 fn checked(spectrum: Spectrum, points: usize, count: usize) -> Result<Spectrum> {
     let Spectrum { values, vectors } = spectrum;
     let problem = if values.len() != count {
-        format!(
-            "returned {} eigenvalues where {count} were asked for",
-            values.len()
-        )
+        format!("returned {} eigenvalues where {count} were asked for", values.len())
     } else if vectors.dim() != (points, count) {
         let (rows, columns) = vectors.dim();
         format!("returned {rows} by {columns} vectors where {points} by {count} were asked for")
@@ -144,10 +131,7 @@ fn checked(spectrum: Spectrum, points: usize, count: usize) -> Result<Spectrum> 
     } else if !values.is_sorted_by(|a, b| a + ORDER_SLACK >= *b) {
         "returned eigenvalues that do not descend".to_owned()
     } else {
-        return Ok(Spectrum::new(
-            values,
-            vectors.as_standard_layout().into_owned(),
-        ));
+        return Ok(Spectrum::new(values, vectors.as_standard_layout().into_owned()));
     };
     Err(Error::bad_output("Embedding", problem))
 }

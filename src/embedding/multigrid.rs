@@ -38,11 +38,7 @@ impl<'a> Multigrid<'a> {
         }
         let coarsest = (last.len() <= COARSEST_POINTS).then(|| Elimination::new(&last));
         levels.push(last);
-        Ok(Self {
-            levels,
-            aggregates,
-            coarsest,
-        })
+        Ok(Self { levels, aggregates, coarsest })
     }
 
     pub(super) fn finest(&self) -> &Laplacian<'a> {
@@ -103,9 +99,7 @@ impl<'a> Multigrid<'a> {
             x,
             monitor,
             #[inline(always)]
-            |point, _| {
-                scratch[point] + (b[point] - level.shifted_product(point, scratch)) * steps[point]
-            },
+            |point, _| scratch[point] + (b[point] - level.shifted_product(point, scratch)) * steps[point],
         )
     }
 

@@ -21,10 +21,7 @@ impl NullSpace {
         for (&component, mass) in components.of_point.iter().zip(masses) {
             volumes[component as usize] += mass;
         }
-        Self {
-            component_of: components.of_point,
-            volumes,
-        }
+        Self { component_of: components.of_point, volumes }
     }
 
     pub(super) fn dim(&self) -> usize {
@@ -44,12 +41,7 @@ impl NullSpace {
     }
 
     /// Subtracts each component's mean, which leaves `x` orthogonal to the null space.
-    pub(super) fn remove_from(
-        &self,
-        x: &mut [Lanes],
-        masses: &[f64],
-        monitor: &Monitor,
-    ) -> Result<()> {
+    pub(super) fn remove_from(&self, x: &mut [Lanes], masses: &[f64], monitor: &Monitor) -> Result<()> {
         let parts = panel::run(
             panel::spans(x.len()).zip(x.chunks(ROWS_PER_TASK)),
             monitor,
@@ -63,9 +55,7 @@ impl NullSpace {
             },
         )?;
         let mean = |(component, volume): (usize, &f64)| {
-            let sum = parts
-                .iter()
-                .fold(Lanes::default(), |sum, part| sum + part[component]);
+            let sum = parts.iter().fold(Lanes::default(), |sum, part| sum + part[component]);
             sum.over(Lanes([*volume; _]))
         };
         let means: Vec<Lanes> = self.volumes.iter().enumerate().map(mean).collect();

@@ -50,8 +50,7 @@ pub(super) fn extend(
             #[inline(always)]
             |point, _| level.product(point, new),
         )?;
-        let products =
-            inner_products(&basis[..=index], std::slice::from_ref(image), None, monitor)?;
+        let products = inner_products(&basis[..=index], std::slice::from_ref(image), None, monitor)?;
         for ((i, lane), &entry) in products.indexed_iter() {
             let j = index * WIDTH + lane;
             (projected[[i, j]], projected[[j, i]]) = (entry, entry);
@@ -81,10 +80,7 @@ fn orthonormalize(
 }
 
 /// The `width` smallest Ritz values, and the coefficients of the next X and P.
-pub(super) fn rayleigh_ritz(
-    projected: &Array2<f64>,
-    width: usize,
-) -> Result<(Vec<f64>, Array2<f64>)> {
+pub(super) fn rayleigh_ritz(projected: &Array2<f64>, width: usize) -> Result<(Vec<f64>, Array2<f64>)> {
     // Dropped vectors are zero. They must take no part, as they have no length.
     let is_live = |&k: &usize| k < width || projected.row(k).iter().any(|&entry| entry != 0.0);
     let live: Vec<usize> = (0..projected.nrows()).filter(is_live).collect();
@@ -101,10 +97,7 @@ pub(super) fn rayleigh_ritz(
     }
     // P spans what the old X has outside the new one. In terms of the other Ritz vectors, that is
     // their first rows.
-    let mut steps = rest
-        .slice_axis(Axis(0), Slice::from(..width))
-        .t()
-        .to_owned();
+    let mut steps = rest.slice_axis(Axis(0), Slice::from(..width)).t().to_owned();
     for _ in 0..2 {
         let gram = steps.t().dot(&steps);
         steps = steps.dot(&orthonormalizer(&gram, gram.diag()).0);

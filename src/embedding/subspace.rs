@@ -53,10 +53,7 @@ pub(super) fn inner_products(
     let shape = (left.len() * WIDTH, right.len() * WIDTH);
     Ok(Array2::from_shape_fn(shape, |(i, j)| {
         let tile = j / WIDTH * left.len() + i / WIDTH;
-        parts
-            .iter()
-            .map(|part| part[tile][i % WIDTH].0[j % WIDTH])
-            .sum()
+        parts.iter().map(|part| part[tile][i % WIDTH].0[j % WIDTH]).sum()
     }))
 }
 
@@ -91,10 +88,7 @@ pub(super) fn recombine(
     };
     let terms: Vec<Vec<(usize, Tile)>> = (0..coefficients.ncols() / WIDTH).map(terms_of).collect();
     let task_count = spans(block[0].len()).len();
-    let mut chunks: Vec<_> = block
-        .iter_mut()
-        .map(|p| p.chunks_mut(ROWS_PER_TASK))
-        .collect();
+    let mut chunks: Vec<_> = block.iter_mut().map(|p| p.chunks_mut(ROWS_PER_TASK)).collect();
     let tasks = (0..task_count).map(|_| chunks.iter_mut().filter_map(Iterator::next).collect());
     run(
         tasks,
@@ -125,11 +119,7 @@ pub(super) fn recombine(
 
 /// A few rows of one output panel, summed in registers.
 #[inline(always)]
-fn combine<const ROWS: usize>(
-    panels: &[&mut [Lanes]],
-    start: usize,
-    terms: &[(usize, Tile)],
-) -> [Lanes; ROWS] {
+fn combine<const ROWS: usize>(panels: &[&mut [Lanes]], start: usize, terms: &[(usize, Tile)]) -> [Lanes; ROWS] {
     let mut sums = [Lanes::default(); ROWS];
     for &(input, [a, b, c, d]) in terms {
         let rows = &panels[input][start..start + ROWS];

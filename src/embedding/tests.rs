@@ -18,8 +18,7 @@ fn graph(points: usize, columns: usize, decades: f64) -> Graph {
 fn rough_eigenvalues_are_within_a_tenth() {
     for (columns, decades) in [(1, 1.0), (2, 1.0), (2, 8.0), (2, 30.0), (5, 8.0)] {
         let graph = graph(300, columns, decades);
-        let (expected, _) =
-            symmetric_eigen(direct::normalized_affinity(&graph).unwrap().view()).unwrap();
+        let (expected, _) = symmetric_eigen(direct::normalized_affinity(&graph).unwrap().view()).unwrap();
         for count in [3, 8, 30] {
             let found = solve(&graph, count, Accuracy::Rough, 0, None, &Monitor::silent()).unwrap();
             for (found, expected) in found.values.iter().zip(&expected) {

@@ -27,13 +27,7 @@ impl Flatness for LeastSquares {
         length[0]
     }
 
-    fn measure_all(
-        &self,
-        points: ArrayView2<f64>,
-        tuples: ArrayView2<usize>,
-        dim: usize,
-        lengths: &mut [f64],
-    ) {
+    fn measure_all(&self, points: ArrayView2<f64>, tuples: ArrayView2<usize>, dim: usize, lengths: &mut [f64]) {
         // Known sizes let the compiler unroll the short loops.
         match (tuples.ncols(), points.ncols()) {
             (3, 2) => residuals(points, tuples, dim, lengths, 3, 2),
@@ -64,14 +58,8 @@ fn residuals(
     let (coords, scale) = local_frame(points);
     let point = |member: usize| &coords[member * columns..][..columns];
     // A matrix and its transpose share their singular values: keep the one with fewer rows.
-    let (edge_step, column_step) = if edges < columns {
-        (columns, 1)
-    } else {
-        (1, edges)
-    };
-    let shrink: Vec<f64> = (1..order)
-        .map(|k| 1.0 / ((k * (k + 1)) as f64).sqrt())
-        .collect();
+    let (edge_step, column_step) = if edges < columns { (columns, 1) } else { (1, edges) };
+    let shrink: Vec<f64> = (1..order).map(|k| 1.0 / ((k * (k + 1)) as f64).sqrt()).collect();
     let mut matrix = vec![0.0; edges * columns];
     let mut sum = vec![0.0; columns];
     let (matrix, sum) = (&mut matrix[..edges * columns], &mut sum[..columns]);
@@ -83,8 +71,7 @@ fn residuals(
         sum.copy_from_slice(point(tuple[0]));
         for (edge, (&member, shrink)) in tuple[1..].iter().zip(&shrink).enumerate() {
             for (column, (x, sum)) in point(member).iter().zip(&mut *sum).enumerate() {
-                matrix[edge * edge_step + column * column_step] =
-                    (x * (edge + 1) as f64 - *sum) * shrink;
+                matrix[edge * edge_step + column * column_step] = (x * (edge + 1) as f64 - *sum) * shrink;
                 *sum += x;
             }
         }
@@ -105,11 +92,7 @@ fn least_of_two(matrix: &mut [f64]) -> f64 {
     let (aa, bb) = (dot(a, a), dot(b, b));
     let ab = remove_part(b, a, aa) * aa;
     let largest = 0.5 * (aa + bb + ((aa - bb) * (aa - bb) + 4.0 * ab * ab).sqrt());
-    if largest == 0.0 {
-        0.0
-    } else {
-        aa * dot(b, b) / largest
-    }
+    if largest == 0.0 { 0.0 } else { aa * dot(b, b) / largest }
 }
 
 /// The smallest squared singular value of three rows: the first root of their characteristic
@@ -132,8 +115,7 @@ fn least_of_three(matrix: &mut [f64]) -> f64 {
     if determinant == 0.0 {
         return 0.0;
     }
-    let minors =
-        aa * bb * (1.0 + cb * cb + (ba * cb - ca).powi(2)) + aa * cc * (1.0 + ba * ba) + bb * cc;
+    let minors = aa * bb * (1.0 + cb * cb + (ba * cb - ca).powi(2)) + aa * cc * (1.0 + ba * ba) + bb * cc;
     let mut root = 0.0;
     for _ in 0..MAX_STEPS {
         let value = determinant - root * (minors - root * (trace - root));

@@ -13,11 +13,7 @@ pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
 /// Takes from `row` its part along `axis`, whose squared length is `square`. Returns the multiple.
 #[inline]
 pub(crate) fn remove_part(row: &mut [f64], axis: &[f64], square: f64) -> f64 {
-    let part = if square > 0.0 {
-        dot(row, axis) / square
-    } else {
-        0.0
-    };
+    let part = if square > 0.0 { dot(row, axis) / square } else { 0.0 };
     row.iter_mut().zip(axis).for_each(|(x, a)| *x -= part * a);
     part
 }

@@ -40,13 +40,7 @@ pub trait Flatness: Send + Sync {
 
     /// Measures many tuples of one neighbourhood. Each row of `tuples` lists rows of `points`, and
     /// has one entry in `lengths`. Override it where a batch is faster than single calls.
-    fn measure_all(
-        &self,
-        points: ArrayView2<f64>,
-        tuples: ArrayView2<usize>,
-        dim: usize,
-        lengths: &mut [f64],
-    ) {
+    fn measure_all(&self, points: ArrayView2<f64>, tuples: ArrayView2<usize>, dim: usize, lengths: &mut [f64]) {
         let mut gathered = Array2::zeros((tuples.ncols(), points.ncols()));
         for (tuple, length) in tuples.rows().into_iter().zip(lengths) {
             for (mut row, &member) in gathered.rows_mut().into_iter().zip(tuple) {
@@ -66,10 +60,7 @@ impl<F: Fn(ArrayView2<f64>, usize) -> f64 + Send + Sync> Flatness for F {
 /// Holds a measure's results to its contract.
 pub(crate) fn check_lengths(lengths: &[f64]) -> Result<()> {
     match lengths.iter().find(|l| !(l.is_finite() && **l >= 0.0)) {
-        Some(length) => Err(Error::bad_output(
-            "Flatness",
-            format!("returned the length {length}"),
-        )),
+        Some(length) => Err(Error::bad_output("Flatness", format!("returned the length {length}"))),
         None => Ok(()),
     }
 }

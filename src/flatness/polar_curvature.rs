@@ -47,12 +47,7 @@ impl Flatness for PolarCurvature {
     }
 }
 
-fn squared_curvature(
-    coords: &[f64],
-    columns: usize,
-    simplex: &[usize],
-    edges: &mut Vec<f64>,
-) -> f64 {
+fn squared_curvature(coords: &[f64], columns: usize, simplex: &[usize], edges: &mut Vec<f64>) -> f64 {
     let point = |member: usize| &coords[member * columns..][..columns];
     let (mut diameter, mut squared_sines) = (0.0_f64, 0.0);
     for &vertex in simplex {

@@ -21,17 +21,11 @@ impl Principal {
         let (count, columns) = points.dim();
         let (mut coords, scale) = local_frame(points);
         if coords.is_empty() {
-            return Self {
-                axes: Vec::new(),
-                scale,
-            };
+            return Self { axes: Vec::new(), scale };
         }
         for column in 0..columns {
             let mean = coords[column..].iter().step_by(columns).sum::<f64>() / count as f64;
-            coords[column..]
-                .iter_mut()
-                .step_by(columns)
-                .for_each(|x| *x -= mean);
+            coords[column..].iter_mut().step_by(columns).for_each(|x| *x -= mean);
         }
         // The rotations cost the square of the number of rows, so take the shorter side as rows.
         let mut axes: Vec<Vec<f64>> = if columns <= count {
@@ -48,10 +42,7 @@ impl Principal {
                 let points = coords.chunks_exact(columns);
                 (length > shortest).then(|| points.map(|p| dot(p, direction) / length).collect())
             };
-            directions
-                .chunks_exact(columns)
-                .filter_map(scores)
-                .collect()
+            directions.chunks_exact(columns).filter_map(scores).collect()
         };
         axes.sort_by(|a, b| dot(b, b).total_cmp(&dot(a, a)));
         let longest = axes.first().map_or(0.0, |axis| dot(axis, axis));

@@ -64,9 +64,7 @@ fn difference(a: &[f64], b: &[f64]) -> Vec<f64> {
 /// Half the width of points in `dim + 1` dimensions, or `None` if there are too many. The thinnest
 /// slab is parallel to `dim` of the segments between the points.
 fn thinnest_slab(points: &[Vec<f64>], dim: usize) -> Option<f64> {
-    let pairs: Vec<_> = (0..points.len())
-        .flat_map(|a| (0..a).map(move |b| (a, b)))
-        .collect();
+    let pairs: Vec<_> = (0..points.len()).flat_map(|a| (0..a).map(move |b| (a, b))).collect();
     let mut choices = Subsets::new(pairs.len(), dim, SLAB_DIRECTIONS, random::stream(0, 0));
     if choices.is_sampled() {
         return None;
@@ -96,18 +94,12 @@ fn simplex_half_width(axes: &[Vec<f64>]) -> f64 {
     let squares: Vec<f64> = axes.iter().map(|axis| dot(axis, axis)).collect();
     let squared_gradient = |side: u32| -> f64 {
         let slope = |(axis, square): (&Vec<f64>, &f64)| {
-            let on_side = axis
-                .iter()
-                .enumerate()
-                .filter(|(vertex, _)| side >> vertex & 1 == 1);
+            let on_side = axis.iter().enumerate().filter(|(vertex, _)| side >> vertex & 1 == 1);
             (on_side.map(|(_, x)| x).sum::<f64>() / square).powi(2)
         };
         axes.iter().zip(&squares).map(slope).sum()
     };
-    0.5 / (1..1 << axes.len())
-        .map(squared_gradient)
-        .fold(0.0, f64::max)
-        .sqrt()
+    0.5 / (1..1 << axes.len()).map(squared_gradient).fold(0.0, f64::max).sqrt()
 }
 
 /// A flat, and the radius of its tube.
@@ -120,23 +112,14 @@ struct Tube {
 impl Tube {
     fn around(points: &[Vec<f64>], origin: &[f64], mut directions: Vec<f64>) -> Self {
         orthogonalize(&mut directions, origin.len());
-        let mut offsets: Vec<_> = points
-            .iter()
-            .map(|point| difference(point, origin))
-            .collect();
+        let mut offsets: Vec<_> = points.iter().map(|point| difference(point, origin)).collect();
         let along = |direction: &[f64]| {
             let square = dot(direction, direction);
-            offsets
-                .iter_mut()
-                .map(|offset| remove_part(offset, direction, square))
-                .collect()
+            offsets.iter_mut().map(|offset| remove_part(offset, direction, square)).collect()
         };
         let coordinates = directions.chunks_exact(origin.len()).map(along).collect();
         let radius = offsets.iter().map(|o| dot(o, o)).fold(0.0, f64::max).sqrt();
-        Self {
-            radius,
-            coordinates,
-        }
+        Self { radius, coordinates }
     }
 
     /// The flat of least largest residual as a linear function of this one's coordinates, by
@@ -161,24 +144,13 @@ impl Tube {
                 }
             }
             let residuals = &rows[rows.len() - axes.len()..];
-            let distance = |point: usize| {
-                residuals
-                    .iter()
-                    .map(|r| r[point].powi(2))
-                    .sum::<f64>()
-                    .sqrt()
-            };
+            let distance = |point: usize| residuals.iter().map(|r| r[point].powi(2)).sum::<f64>().sqrt();
             let distances: Vec<f64> = (0..points.len()).map(distance).collect();
             let mean = dot(&distances, &weights);
-            if mean >= (1.0 - TOLERANCE) * distances.iter().fold(0.0, |a, &b| b.max(a))
-                || mean == 0.0
-            {
+            if mean >= (1.0 - TOLERANCE) * distances.iter().fold(0.0, |a, &b| b.max(a)) || mean == 0.0 {
                 break;
             }
-            weights
-                .iter_mut()
-                .zip(distances)
-                .for_each(|(w, d)| *w *= d / mean);
+            weights.iter_mut().zip(distances).for_each(|(w, d)| *w *= d / mean);
         }
         let directions = flat.split_off(axes.len());
         Self::around(points, &flat, directions)
@@ -191,19 +163,13 @@ fn descend_from_starts(points: &[Vec<f64>], axes: &[Vec<f64>], dim: usize) -> f6
     let mut choices = Subsets::new(points.len(), dim + 1, STARTS, random::stream(0, 0));
     while let Some(choice) = choices.next() {
         let origin = &points[choice[0]];
-        let directions = choice[1..]
-            .iter()
-            .flat_map(|&member| difference(&points[member], origin));
+        let directions = choice[1..].iter().flat_map(|&member| difference(&points[member], origin));
         starts.push(Tube::around(points, origin, directions.collect()));
     }
     starts.sort_by(|a, b| a.radius.total_cmp(&b.radius));
     starts.truncate(REFINED_STARTS);
     let leading_axes = (0..dim * width).map(|cell| f64::from(cell / width == cell % width));
-    starts.push(Tube::around(
-        points,
-        &vec![0.0; width],
-        leading_axes.collect(),
-    ));
+    starts.push(Tube::around(points, &vec![0.0; width], leading_axes.collect()));
 
     let descend = |mut tube: Tube| {
         for _ in 0..MOVES {
@@ -215,8 +181,5 @@ fn descend_from_starts(points: &[Vec<f64>], axes: &[Vec<f64>], dim: usize) -> f6
         }
         tube.radius
     };
-    starts
-        .into_iter()
-        .map(descend)
-        .fold(f64::INFINITY, f64::min)
+    starts.into_iter().map(descend).fold(f64::INFINITY, f64::min)
 }

@@ -42,10 +42,7 @@ impl Graph {
         for component in &mut of_point {
             *component = number_of_root[*component as usize];
         }
-        Components {
-            of_point,
-            sizes: sorted_sizes,
-        }
+        Components { of_point, sizes: sorted_sizes }
     }
 
     /// A spanning forest of one range of rows, and the edges from it to earlier rows.

@@ -25,11 +25,7 @@ pub(crate) struct Graph {
 impl Graph {
     /// Takes rows that are already symmetric. A row lists each target once, in any order.
     pub(crate) fn from_rows(offsets: Vec<usize>, targets: Vec<u32>, weights: Vec<f32>) -> Self {
-        Self {
-            offsets,
-            targets,
-            weights,
-        }
+        Self { offsets, targets, weights }
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -64,9 +60,7 @@ impl Graph {
         let row = |old: u32| {
             let (targets, weights) = self.row(old as usize);
             let targets = targets.iter().map(|&target| renumbered[target as usize]);
-            targets
-                .zip(weights)
-                .filter(|(target, _)| *target != DROPPED)
+            targets.zip(weights).filter(|(target, _)| *target != DROPPED)
         };
         let lengths = kept.par_iter().with_min_len(ROWS_PER_TASK);
         let lengths: Vec<usize> = lengths.map(|&old| row(old).count()).collect();

@@ -14,13 +14,8 @@ impl Graph {
     pub(crate) fn to_sprs(&self) -> CsMat<f64> {
         let targets = self.targets.iter().map(|&target| target as usize).collect();
         let weights = self.weights.iter().map(|&weight| weight.into()).collect();
-        CsMat::new_from_unsorted(
-            (self.len(), self.len()),
-            self.offsets.clone(),
-            targets,
-            weights,
-        )
-        .expect("a row lists each target once")
+        CsMat::new_from_unsorted((self.len(), self.len()), self.offsets.clone(), targets, weights)
+            .expect("a row lists each target once")
     }
 
     /// Checks a user's matrix and scales it by a power of two into the range of 32-bit weights.
@@ -45,11 +40,7 @@ impl Graph {
             }
             largest = largest.max(weight);
         }
-        let scale = largest
-            .log2()
-            .floor()
-            .min(f64::from(f64::MAX_EXP - 1))
-            .exp2();
+        let scale = largest.log2().floor().min(f64::from(f64::MAX_EXP - 1)).exp2();
         let (mut offsets, mut targets, mut weights) = (vec![0], Vec::new(), Vec::new());
         for (row, entries) in matrix.outer_iterator().enumerate() {
             for (column, &weight) in entries.iter() {

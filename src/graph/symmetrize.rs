@@ -31,16 +31,9 @@ impl Graph {
         if count == 0 {
             return Ok(Self::with_row_lengths(&lengths));
         }
-        let row = |point: usize| {
-            (
-                &neighbors.of(point)[..count],
-                &weights[point * count..][..count],
-            )
-        };
+        let row = |point: usize| (&neighbors.of(point)[..count], &weights[point * count..][..count]);
         let mut sums = vec![0f32; weights.len()];
-        let tasks = (sums.par_chunks_mut(ROWS_PER_TASK * count))
-            .zip(lengths.par_chunks_mut(ROWS_PER_TASK))
-            .enumerate();
+        let tasks = (sums.par_chunks_mut(ROWS_PER_TASK * count)).zip(lengths.par_chunks_mut(ROWS_PER_TASK)).enumerate();
         let one_sided = tasks.map(|(task, (sums, lengths))| {
             let mut one_sided = Vec::new();
             let rows = (task * ROWS_PER_TASK..).zip(sums.chunks_mut(count).zip(lengths));
@@ -59,11 +52,7 @@ impl Graph {
                                 *sum = (weight + back).min(f32::MAX);
                                 *length += 1;
                                 if back == 0.0 {
-                                    one_sided.push(OneSided {
-                                        row: target,
-                                        target: point as u32,
-                                        weight: *sum,
-                                    });
+                                    one_sided.push(OneSided { row: target, target: point as u32, weight: *sum });
                                 }
                             }
                         }
@@ -89,12 +78,7 @@ impl Graph {
         })?;
         // One-sided entries fill each row from its end.
         for entries in one_sided {
-            for OneSided {
-                row,
-                target,
-                weight,
-            } in entries
-            {
+            for OneSided { row, target, weight } in entries {
                 lengths[row as usize] -= 1;
                 let slot = graph.offsets[row as usize] + lengths[row as usize];
                 (graph.targets[slot], graph.weights[slot]) = (target, weight);
@@ -109,10 +93,8 @@ impl Graph {
 #[inline(always)]
 fn weight_of(point: u32, (targets, weights): (&[u32], &[f32])) -> f32 {
     const LANES: usize = 8;
-    let masked =
-        |target: u32, weight: f32| weight.to_bits() & u32::from(target == point).wrapping_neg();
-    let (Some(last_targets), Some(last_weights)) =
-        (targets.last_chunk::<LANES>(), weights.last_chunk::<LANES>())
+    let masked = |target: u32, weight: f32| weight.to_bits() & u32::from(target == point).wrapping_neg();
+    let (Some(last_targets), Some(last_weights)) = (targets.last_chunk::<LANES>(), weights.last_chunk::<LANES>())
     else {
         let entries = targets.iter().zip(weights);
         return f32::from_bits(entries.fold(0, |bits, (&t, &w)| bits | masked(t, w)));

@@ -15,9 +15,7 @@ pub(crate) fn neighbors(x: &Array2<f64>, count: usize) -> Neighbors {
 /// Weights of 0, 1, 2 or 3.
 fn weights(len: usize) -> Vec<f32> {
     let mut generator = crate::random::stream(0, 0);
-    (0..len)
-        .map(|_| generator.random_range(0..4u8).into())
-        .collect()
+    (0..len).map(|_| generator.random_range(0..4u8).into()).collect()
 }
 
 #[test]
@@ -27,26 +25,16 @@ fn sums_degrees_and_subgraphs_agree_with_dense_matrices() {
         let weights = weights(200 * count);
         let mut a = Array2::zeros((200, 200));
         for (entry, &weight) in weights.iter().enumerate() {
-            a[[
-                entry / count,
-                neighbors.of(entry / count)[entry % count] as usize,
-            ]] = f64::from(weight);
+            a[[entry / count, neighbors.of(entry / count)[entry % count] as usize]] = f64::from(weight);
         }
         let w = &a + &a.t();
-        let graph =
-            Graph::sum_with_transpose(&neighbors, count, &weights, &Monitor::silent()).unwrap();
+        let graph = Graph::sum_with_transpose(&neighbors, count, &weights, &Monitor::silent()).unwrap();
         assert_eq!(graph.to_sprs().to_dense(), w);
-        assert_eq!(
-            graph.entries(),
-            w.iter().filter(|&&weight| weight > 0.0).count()
-        );
+        assert_eq!(graph.entries(), w.iter().filter(|&&weight| weight > 0.0).count());
         assert_eq!(graph.degrees(), w.sum_axis(Axis(1)).to_vec());
         let kept: Vec<usize> = (0..200).rev().step_by(2).collect();
         let part = graph.subgraph(&kept.iter().map(|&point| point as u32).collect::<Vec<_>>());
-        assert_eq!(
-            part.to_sprs().to_dense(),
-            w.select(Axis(0), &kept).select(Axis(1), &kept)
-        );
+        assert_eq!(part.to_sprs().to_dense(), w.select(Axis(0), &kept).select(Axis(1), &kept));
     }
 }
 
@@ -54,8 +42,7 @@ fn sums_degrees_and_subgraphs_agree_with_dense_matrices() {
 fn components_agree_with_a_flood_fill() {
     const POINTS: usize = 40_000;
     let neighbors = neighbors(&uniform(POINTS, 2, 2), 3);
-    let graph =
-        Graph::sum_with_transpose(&neighbors, 3, &weights(3 * POINTS), &Monitor::silent()).unwrap();
+    let graph = Graph::sum_with_transpose(&neighbors, 3, &weights(3 * POINTS), &Monitor::silent()).unwrap();
     let Components { of_point, sizes } = graph.components();
     assert!(sizes.len() > 100 && sizes.is_sorted_by(|a, b| a >= b));
     let mut seen = vec![false; POINTS];

@@ -52,68 +52,32 @@ impl Description {
         };
         let dims = plausible_dims(&space, &fit.settings)?;
         let surfaces = Surfaces::fit(&space, cut.labels.clone(), cut.clusters, &dims)?;
-        let mut clusters = vec![
-            Cluster {
-                size: 0,
-                dim: 0,
-                jitter: 0.0
-            };
-            cut.clusters
-        ];
+        let mut clusters = vec![Cluster { size: 0, dim: 0, jitter: 0.0 }; cut.clusters];
         for (model, &number) in surfaces.models.iter().zip(&fit.numbers) {
             let (dim, noise) = model.dim_and_noise(space.columns());
-            clusters[number] = Cluster {
-                size: 0,
-                dim: dim.min(model.size - 1),
-                jitter: noise * space.unit(),
-            };
+            clusters[number] = Cluster { size: 0, dim: dim.min(model.size - 1), jitter: noise * space.unit() };
         }
-        fit.labels
-            .iter()
-            .flatten()
-            .for_each(|&number| clusters[number].size += 1);
+        fit.labels.iter().flatten().for_each(|&number| clusters[number].size += 1);
 
-        let sample: Vec<u32> = spread(space.len(), CALIBRATION)
-            .map(|point| point as u32)
-            .collect();
-        let verdicts = surfaces.map_members(&sample, &monitor, |query, scratch| {
-            surfaces.judge(query, scratch)
-        })?;
-        let inside = sample
-            .iter()
-            .zip(&verdicts)
-            .filter(|(point, _)| cut.labels[**point as usize] != OUTLIER);
+        let sample: Vec<u32> = spread(space.len(), CALIBRATION).map(|point| point as u32).collect();
+        let verdicts = surfaces.map_members(&sample, &monitor, |query, scratch| surfaces.judge(query, scratch))?;
+        let inside = sample.iter().zip(&verdicts).filter(|(point, _)| cut.labels[**point as usize] != OUTLIER);
         let mut own: Vec<f64> = inside.map(|(_, verdict)| verdict.total).collect();
         let margin = fit.settings.outliers.map(|rule| {
             // Any other rule is matched by flagging as large a share as the fit did.
-            let mut leads: Vec<f64> = verdicts
-                .iter()
-                .map(|verdict| verdict.best - verdict.clutter)
-                .collect();
+            let mut leads: Vec<f64> = verdicts.iter().map(|verdict| verdict.total - verdict.bar).collect();
             leads.sort_by(f64::total_cmp);
             let flagged = verdicts.len() - own.len();
             let matched = rule != Outliers::Auto && flagged > 0 && flagged < leads.len();
-            if matched {
-                0.5 * (leads[flagged - 1] + leads[flagged])
-            } else {
-                0.0
-            }
+            if matched { 0.5 * (leads[flagged - 1] + leads[flagged]) } else { 0.0 }
         });
-        Ok(Self {
-            clusters,
-            surfaces,
-            typical: median(&mut own),
-            margin,
-            scores: OnceLock::new(),
-        })
+        Ok(Self { clusters, surfaces, typical: median(&mut own), margin, scores: OnceLock::new() })
     }
 
     pub(super) fn predict(&self, fit: &Fit, points: Points) -> Result<Vec<Option<usize>>> {
         let verdicts = self.surfaces.judge_new(&points, &Monitor::silent())?;
         let label = |verdict: Verdict| {
-            let claimed = self
-                .margin
-                .is_none_or(|margin| verdict.best - verdict.clutter >= margin);
+            let claimed = self.margin.is_none_or(|margin| verdict.total - verdict.bar >= margin);
             claimed.then(|| fit.numbers[verdict.label as usize])
         };
         Ok(verdicts.into_iter().map(label).collect())
@@ -123,29 +87,14 @@ impl Description {
         if let Some(scores) = self.scores.get() {
             return scores;
         }
-        let verdicts = self
-            .surfaces
-            .judge_members(&Monitor::silent())
-            .unwrap_or_default();
+        let verdicts = self.surfaces.judge_members(&Monitor::silent()).unwrap_or_default();
         let of_row = |&point: &u32| {
             let verdict = verdicts.get(point as usize)?;
-            let clutter = self
-                .margin
-                .map_or(f64::MIN, |margin| verdict.clutter + margin);
-            let own = if self.surfaces.labels[point as usize] == OUTLIER {
-                clutter
-            } else {
-                verdict.own
-            };
-            Some((
-                (own - ln_sum(verdict.total, clutter)).exp().min(1.0),
-                self.typical - verdict.total,
-            ))
+            let clutter = self.margin.map_or(f64::MIN, |margin| verdict.bar + margin);
+            let own = if self.surfaces.labels[point as usize] == OUTLIER { clutter } else { verdict.own };
+            Some(((own - ln_sum(verdict.total, clutter)).exp().min(1.0), self.typical - verdict.total))
         };
         let (confidence, outlier) = fit.points.point_of_row().iter().filter_map(of_row).unzip();
-        self.scores.get_or_init(|| Scores {
-            confidence,
-            outlier,
-        })
+        self.scores.get_or_init(|| Scores { confidence, outlier })
     }
 }

@@ -16,8 +16,7 @@ impl Hosc {
             Some(factor) => factor.degrees(),
             None => self.fit.outcome.graph.degrees(),
         };
-        let share =
-            |&point: &u32| degrees[point as usize] / f64::from(points.repeats()[point as usize]);
+        let share = |&point: &u32| degrees[point as usize] / f64::from(points.repeats()[point as usize]);
         points.point_of_row().iter().map(share).collect()
     }
 
@@ -36,17 +35,9 @@ impl Hosc {
             return factor.to_sprs(points);
         }
         let copies = |point: u32| points.repeats()[point as usize] as usize;
-        let width = |point: u32| {
-            graph
-                .row(point as usize)
-                .0
-                .iter()
-                .map(|&other| copies(other))
-                .sum::<usize>()
-        };
-        let entries = (0..graph.len() as u32).fold(0, |sum: usize, point| {
-            sum.saturating_add(copies(point) * width(point))
-        });
+        let width = |point: u32| graph.row(point as usize).0.iter().map(|&other| copies(other)).sum::<usize>();
+        let entries =
+            (0..graph.len() as u32).fold(0, |sum: usize, point| sum.saturating_add(copies(point) * width(point)));
         limits::check(
             "the entries of the affinity matrix",
             entries,
@@ -55,21 +46,14 @@ impl Hosc {
         )?;
 
         let rows_of_point = members_by_label(points.point_of_row(), points.len());
-        let (mut offsets, mut columns, mut values) = (
-            vec![0],
-            Vec::with_capacity(entries),
-            Vec::with_capacity(entries),
-        );
+        let (mut offsets, mut columns, mut values) =
+            (vec![0], Vec::with_capacity(entries), Vec::with_capacity(entries));
         let mut row = Vec::new();
         for &point in points.point_of_row() {
             let (targets, weights) = graph.row(point as usize);
             for (&other, &weight) in targets.iter().zip(weights) {
                 let share = f64::from(weight) / (copies(point) * copies(other)) as f64;
-                row.extend(
-                    rows_of_point[other as usize]
-                        .iter()
-                        .map(|&column| (column as usize, share)),
-                );
+                row.extend(rows_of_point[other as usize].iter().map(|&column| (column as usize, share)));
             }
             row.sort_unstable_by_key(|entry| entry.0);
             for (column, value) in row.drain(..) {

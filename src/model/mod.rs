@@ -60,36 +60,14 @@ impl Hosc {
             }
             *number
         };
-        let of_point = |&point: &u32| {
-            Some(outcome.cut.labels[point as usize]).filter(|&label| label != OUTLIER)
-        };
-        let labels = points
-            .point_of_row()
-            .iter()
-            .map(|point| of_point(point).map(&mut number))
-            .collect();
+        let of_point = |&point: &u32| Some(outcome.cut.labels[point as usize]).filter(|&label| label != OUTLIER);
+        let labels = points.point_of_row().iter().map(|point| of_point(point).map(&mut number)).collect();
         if outcome.candidates.is_empty() {
             let (settings, clusters) = (outcome.settings.clone(), outcome.cut.clusters);
-            outcome.candidates.push(Candidate {
-                settings,
-                clusters,
-                score: 0.0,
-                chosen: true,
-            });
+            outcome.candidates.push(Candidate { settings, clusters, score: 0.0, chosen: true });
         }
         let description = OnceLock::new();
-        Self {
-            fit: Arc::new(Fit {
-                points,
-                settings,
-                outcome,
-                space,
-                factor,
-                labels,
-                numbers,
-                description,
-            }),
-        }
+        Self { fit: Arc::new(Fit { points, settings, outcome, space, factor, labels, numbers, description }) }
     }
 
     pub(crate) fn parts(&self) -> &Fit {
@@ -131,19 +109,13 @@ impl Hosc {
     ///
     /// An outlier has a row of zeros. A point that the graph left out has a row from its cluster.
     pub fn embedding(&self) -> Array2<f64> {
-        let (rows, of_row) = (
-            &self.fit.outcome.cut.embedding,
-            self.fit.points.point_of_row(),
-        );
-        Array2::from_shape_fn((of_row.len(), rows.ncols()), |(row, axis)| {
-            rows[[of_row[row] as usize, axis]]
-        })
+        let (rows, of_row) = (&self.fit.outcome.cut.embedding, self.fit.points.point_of_row());
+        Array2::from_shape_fn((of_row.len(), rows.ncols()), |(row, axis)| rows[[of_row[row] as usize, axis]])
     }
 
     /// The size, dimension and jitter of each cluster. Computed on first use.
     pub fn clusters(&self) -> &[Cluster] {
-        self.description()
-            .map_or(&[], |description| &description.clusters)
+        self.description().map_or(&[], |description| &description.clusters)
     }
 
     /// The dimension of the largest cluster.
@@ -159,15 +131,13 @@ impl Hosc {
     /// For each row, the probability that its label is right, from 0 to 1. It is low where
     /// surfaces cross. Computed on first use.
     pub fn confidence(&self) -> &[f64] {
-        self.description()
-            .map_or(&[], |description| &description.scores(&self.fit).confidence)
+        self.description().map_or(&[], |description| &description.scores(&self.fit).confidence)
     }
 
     /// For each row, the log of how much less dense the clusters are there than at the median
     /// point of a cluster: near 0 on a surface and large off it. Computed on first use.
     pub fn outlier_scores(&self) -> &[f64] {
-        self.description()
-            .map_or(&[], |description| &description.scores(&self.fit).outlier)
+        self.description().map_or(&[], |description| &description.scores(&self.fit).outlier)
     }
 
     /// Labels new points by the surface that they lie on, which need not be that of the nearest
@@ -197,25 +167,18 @@ impl Hosc {
     {
         let coords = self.fit.points.to_internal(points.view())?;
         let description = self.description().map_err(Clone::clone)?;
-        description.predict(
-            &self.fit,
-            Points::from_coords(coords, self.fit.points.columns()),
-        )
+        description.predict(&self.fit, Points::from_coords(coords, self.fit.points.columns()))
     }
 
     fn description(&self) -> Result<&Description, &crate::Error> {
         // Not `get_or_init`: a thread that waits in rayon may pick up a task that asks again.
         let cell = &self.fit.description;
         let computed = cell.get().is_none().then(|| Description::new(&self.fit));
-        cell.get_or_init(|| computed.unwrap_or_else(|| Description::new(&self.fit)))
-            .as_ref()
+        cell.get_or_init(|| computed.unwrap_or_else(|| Description::new(&self.fit))).as_ref()
     }
 
     fn largest(&self) -> Option<&Cluster> {
-        self.clusters()
-            .iter()
-            .rev()
-            .max_by_key(|cluster| cluster.size)
+        self.clusters().iter().rev().max_by_key(|cluster| cluster.size)
     }
 }
 

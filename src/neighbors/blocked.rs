@@ -37,11 +37,7 @@ pub(super) struct Blocked {
 }
 
 impl Blocked {
-    pub(super) fn build(
-        points: &Points,
-        projection: Option<Projection>,
-        monitor: &Monitor,
-    ) -> Result<Self> {
+    pub(super) fn build(points: &Points, projection: Option<Projection>, monitor: &Monitor) -> Result<Self> {
         let keys = match &projection {
             Some(projection) => projection.apply_to_all(points, monitor)?,
             None => points.clone(),
@@ -50,9 +46,7 @@ impl Blocked {
         let sample = sample(&keys);
         let median = |column: usize| {
             let mut values = sample.view().column(column).to_vec();
-            *values
-                .select_nth_unstable_by(sample.len() / 2, f64::total_cmp)
-                .1
+            *values.select_nth_unstable_by(sample.len() / 2, f64::total_cmp).1
         };
         let centre: Vec<f64> = (0..keys.columns()).map(median).collect();
         let mut cells = Vec::with_capacity(keys.coords().len());
@@ -76,12 +70,7 @@ impl Blocked {
 
     /// Fills the list for one query, and returns the number of full distances that took.
     /// `wanted` is the length of a list of nearest points, and `None` for a range.
-    pub(super) fn search(
-        &self,
-        query: &[f64],
-        wanted: Option<usize>,
-        list: &mut Shortlist,
-    ) -> usize {
+    pub(super) fn search(&self, query: &[f64], wanted: Option<usize>, list: &mut Shortlist) -> usize {
         let key = match &self.projection {
             Some(projection) => projection.apply(query).collect(),
             None => query.to_vec(),
@@ -98,12 +87,7 @@ impl Blocked {
         )
     }
 
-    pub(super) fn fill_table(
-        &self,
-        count: usize,
-        table: &mut [u32],
-        monitor: &Monitor,
-    ) -> Result<()> {
+    pub(super) fn fill_table(&self, count: usize, table: &mut [u32], monitor: &Monitor) -> Result<()> {
         let [fewest, most] = QUERIES_PER_TASK;
         let queries = (BOUNDS_PER_TASK / self.points.len()).clamp(fewest, most);
         let tasks = table.par_chunks_mut(queries * count).enumerate();
@@ -112,9 +96,7 @@ impl Blocked {
             bounds.resize(own.len() * self.points.len(), 0.0);
             let sketches = self.sketches.slice_axis(Axis(0), Slice::from(own.clone()));
             self.multiply(sketches, bounds, monitor)?;
-            let rows = rows
-                .chunks_mut(count)
-                .zip(bounds.chunks_mut(self.points.len()));
+            let rows = rows.chunks_mut(count).zip(bounds.chunks_mut(self.points.len()));
             for (point, (row, bounds)) in own.zip(rows) {
                 let mut list = Shortlist::nearest(count + 1);
                 vectorized(
@@ -131,19 +113,12 @@ impl Blocked {
         })
     }
 
-    fn multiply(
-        &self,
-        queries: ArrayView2<f32>,
-        products: &mut [f32],
-        monitor: &Monitor,
-    ) -> Result<()> {
+    fn multiply(&self, queries: ArrayView2<f32>, products: &mut [f32], monitor: &Monitor) -> Result<()> {
         let shape = (queries.nrows(), self.points.len());
         let products = ndarray::ArrayViewMut2::from_shape(shape, products);
         let mut products = products.expect("there is a product for each query and point");
         let blocks = self.sketches.axis_chunks_iter(Axis(0), POINTS_PER_PRODUCT);
-        for (block, mut part) in
-            blocks.zip(products.axis_chunks_iter_mut(Axis(1), POINTS_PER_PRODUCT))
-        {
+        for (block, mut part) in blocks.zip(products.axis_chunks_iter_mut(Axis(1), POINTS_PER_PRODUCT)) {
             general_mat_mul(1.0, &queries, &block.t(), 0.0, &mut part);
             monitor.check()?;
         }
@@ -160,13 +135,7 @@ impl Blocked {
 
     /// Measures the points of least bound first, which makes the threshold tight for the rest.
     #[inline(always)]
-    fn verify(
-        &self,
-        query: &[f64],
-        bounds: &mut [f32],
-        wanted: Option<usize>,
-        list: &mut Shortlist,
-    ) -> usize {
+    fn verify(&self, query: &[f64], bounds: &mut [f32], wanted: Option<usize>, list: &mut Shortlist) -> usize {
         let (length, mut checked) = (dot(query, query).sqrt(), 0);
         let row = |point: u32| self.points.row(point as usize);
         if let Some(wanted) = wanted {
@@ -181,10 +150,7 @@ impl Blocked {
                 },
             );
             for candidate in likely.sorted() {
-                list.offer(
-                    squared_distance(query, row(candidate.point)),
-                    candidate.point,
-                );
+                list.offer(squared_distance(query, row(candidate.point)), candidate.point);
                 bounds[candidate.point as usize] = f32::INFINITY;
                 checked += 1;
             }
@@ -230,9 +196,7 @@ fn scan(bounds: &[f32], limit: f64, mut visit: impl FnMut(f32, u32) -> f64) {
 }
 
 fn sketch(key: &[f64], centre: &[f64]) -> impl Iterator<Item = f32> {
-    key.iter()
-        .zip(centre)
-        .map(|(value, centre)| (value - centre) as f32)
+    key.iter().zip(centre).map(|(value, centre)| (value - centre) as f32)
 }
 
 /// The squared length, lowered so that `a² + b² − 2ab` stays below the true squared distance

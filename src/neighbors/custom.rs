@@ -21,21 +21,13 @@ impl Custom {
         for (point, row) in user.chunks_exact_mut(points.columns()).enumerate() {
             points.user_row(point, row);
         }
-        let user = Array2::from_shape_vec((points.len(), points.columns()), user)
-            .expect("the coordinates fill whole rows");
-        Ok(Self {
-            points: points.clone(),
-            index: search.index(user.view())?,
-        })
+        let user =
+            Array2::from_shape_vec((points.len(), points.columns()), user).expect("the coordinates fill whole rows");
+        Ok(Self { points: points.clone(), index: search.index(user.view())? })
     }
 
     /// Exactly `count` neighbours of `query`, none of them `own`.
-    pub(super) fn nearest(
-        &self,
-        query: &[f64],
-        own: Option<u32>,
-        count: usize,
-    ) -> Result<Vec<u32>> {
+    pub(super) fn nearest(&self, query: &[f64], own: Option<u32>, count: usize) -> Result<Vec<u32>> {
         let broken = |problem: String| Err(Error::bad_output("NeighborSearch", problem));
         let len = self.points.len();
         let mut user = vec![0.0; query.len()];
@@ -57,9 +49,7 @@ impl Custom {
         let needed = if own.is_none() { asked - 1 } else { count };
         if rows.len() > asked || others.len() < needed.max(count.min(1)) {
             let found = rows.len();
-            return broken(format!(
-                "returned {found} neighbours where {asked} were asked for"
-            ));
+            return broken(format!("returned {found} neighbours where {asked} were asked for"));
         }
         Ok(others)
     }
@@ -67,8 +57,7 @@ impl Custom {
     /// The neighbours of a point, in the index's order, that lie within a squared radius.
     pub(super) fn within(&self, point: u32, squared_radius: f64) -> Result<Vec<u32>> {
         let (query, others) = (self.points.row(point as usize), self.points.len() - 1);
-        let inside =
-            |row: &u32| squared_distance(query, self.points.row(*row as usize)) <= squared_radius;
+        let inside = |row: &u32| squared_distance(query, self.points.row(*row as usize)) <= squared_radius;
         let mut count = FIRST_RANGE_COUNT.min(others);
         loop {
             let mut found = self.nearest(query, Some(point), count)?;

@@ -36,11 +36,7 @@ impl Exact {
         }
         if len > FEW_POINTS {
             let products = |width: usize| len * (width + PAIR_COST);
-            let sketch_width = if columns >= 2 * SKETCH_COLUMNS {
-                SKETCH_COLUMNS
-            } else {
-                columns
-            };
+            let sketch_width = if columns >= 2 * SKETCH_COLUMNS { SKETCH_COLUMNS } else { columns };
             let tree = Self::Tree(TreeSearch::build(points, monitor)?);
             let tree_cost = tree.cost_of_checks(points, products(columns), monitor)?;
             if tree_cost < products(sketch_width) {
@@ -70,11 +66,7 @@ impl Exact {
         let mut cost = 0;
         for probe in 0..PROBES {
             let query = points.row((2 * probe + 1) * points.len() / (2 * PROBES));
-            let checked = self.search(
-                query,
-                Some(PROBE_NEIGHBORS),
-                &mut Shortlist::nearest(PROBE_NEIGHBORS),
-            );
+            let checked = self.search(query, Some(PROBE_NEIGHBORS), &mut Shortlist::nearest(PROBE_NEIGHBORS));
             cost += checked * (CANDIDATE_COST + COLUMN_COST * points.columns()) / PROBES;
             monitor.check()?;
             if cost > enough {
@@ -92,12 +84,7 @@ impl Exact {
     }
 
     /// Writes each point's `count >= 1` nearest others.
-    pub(super) fn fill_table(
-        &self,
-        count: usize,
-        table: &mut [u32],
-        monitor: &Monitor,
-    ) -> Result<()> {
+    pub(super) fn fill_table(&self, count: usize, table: &mut [u32], monitor: &Monitor) -> Result<()> {
         match self {
             Self::Tree(tree) => tree.fill_table(count, table, monitor),
             Self::Blocked(blocked) => blocked.fill_table(count, table, monitor),

@@ -30,19 +30,12 @@ enum Search {
 }
 
 impl Index {
-    pub(crate) fn build(
-        points: &Points,
-        custom: Option<&dyn NeighborSearch>,
-        monitor: &Monitor,
-    ) -> Result<Self> {
+    pub(crate) fn build(points: &Points, custom: Option<&dyn NeighborSearch>, monitor: &Monitor) -> Result<Self> {
         let search = match custom {
             Some(search) => Search::Custom(Custom::build(points, search)?),
             None => Search::Exact(Exact::build(points, monitor)?),
         };
-        Ok(Self {
-            points: points.clone(),
-            search,
-        })
+        Ok(Self { points: points.clone(), search })
     }
 
     /// Every point's `count` nearest others, or all others if there are fewer. Ties go by index.
@@ -93,19 +86,12 @@ impl Index {
         let len = self.points.len();
         let monitor = monitor.start(Stage::Neighbors, len)?;
         let within = |point: usize| match &self.search {
-            Search::Exact(exact) => {
-                Ok(exact.within(self.points.row(point), point as u32, radius * radius))
-            }
+            Search::Exact(exact) => Ok(exact.within(self.points.row(point), point as u32, radius * radius)),
             Search::Custom(custom) => custom.within(point as u32, radius * radius),
         };
         let refuse_past_limit = |edges: usize| {
             let remedy = "lower radius, or localize by neighbors";
-            limits::check(
-                "the edges of the range search",
-                edges,
-                limits::EDGES,
-                remedy,
-            )
+            limits::check("the edges of the range search", edges, limits::EDGES, remedy)
         };
         if len.saturating_mul(len) > limits::EDGES {
             // A sample tells a hopeless radius at once, before anything is stored.

@@ -53,9 +53,7 @@ impl Projection {
             vectorized(
                 #[inline(always)]
                 || {
-                    for (point, to) in
-                        (task * POINTS_PER_TASK..).zip(coords.chunks_mut(self.width()))
-                    {
+                    for (point, to) in (task * POINTS_PER_TASK..).zip(coords.chunks_mut(self.width())) {
                         for (to, value) in to.iter_mut().zip(self.apply(points.row(point))) {
                             *to = value;
                         }

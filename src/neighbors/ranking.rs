@@ -41,12 +41,7 @@ impl Ranking {
 
     /// Keeps the places of a leaf that are within `limit`. Fails when full.
     #[inline(always)]
-    pub(super) fn offer_leaf(
-        &mut self,
-        distances: &[f64; LEAF],
-        first: u32,
-        limit: f64,
-    ) -> Option<()> {
+    pub(super) fn offer_leaf(&mut self, distances: &[f64; LEAF], first: u32, limit: f64) -> Option<()> {
         let kept_distances = self.distances.get_mut(self.len..self.len + LEAF)?;
         let kept_points = self.points.get_mut(self.len..self.len + LEAF)?;
         // Every place is written down, and only one within the limit is counted.
@@ -87,18 +82,15 @@ impl Ranking {
     #[inline(always)]
     pub(super) fn sorted(&mut self, threshold: f64) -> &[Candidate] {
         let (len, scale) = (self.len, 0.499 / threshold);
-        for (slot, (key, distance)) in self.keys.iter_mut().zip(&self.distances[..len]).enumerate()
-        {
+        for (slot, (key, distance)) in self.keys.iter_mut().zip(&self.distances[..len]).enumerate() {
             // In [1, 1.5) a float's low 22 bits are a fixed-point number.
             let bits = ((1.0 + distance * scale) as f32).to_bits();
             *key = (bits << SLOT_BITS | slot as u32) as i32;
         }
         count_smaller(&self.keys, len, &mut self.ranks);
         for (slot, &rank) in self.ranks[..len].iter().enumerate() {
-            self.sorted[rank as usize % CAPACITY] = Candidate {
-                distance: self.distances[slot],
-                point: self.points[slot],
-            };
+            self.sorted[rank as usize % CAPACITY] =
+                Candidate { distance: self.distances[slot], point: self.points[slot] };
         }
         let sorted = &mut self.sorted[..len];
         if !sorted.is_sorted_by(|a, b| a.distance < b.distance) {

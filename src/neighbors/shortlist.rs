@@ -28,22 +28,12 @@ pub(super) struct Shortlist {
 impl Shortlist {
     /// A list for the `wanted >= 1` nearest points.
     pub(super) fn nearest(wanted: usize) -> Self {
-        Self {
-            candidates: Vec::with_capacity(2 * wanted),
-            wanted,
-            threshold: f64::MAX,
-            full: wanted,
-        }
+        Self { candidates: Vec::with_capacity(2 * wanted), wanted, threshold: f64::MAX, full: wanted }
     }
 
     /// A list for every point within a squared radius.
     pub(super) fn within(threshold: f64) -> Self {
-        Self {
-            candidates: Vec::new(),
-            wanted: usize::MAX,
-            threshold: threshold.min(f64::MAX),
-            full: usize::MAX,
-        }
+        Self { candidates: Vec::new(), wanted: usize::MAX, threshold: threshold.min(f64::MAX), full: usize::MAX }
     }
 
     /// No point beyond this squared distance can make the list.
@@ -64,8 +54,7 @@ impl Shortlist {
 
     fn tighten(&mut self) {
         let last = self.wanted - 1;
-        self.candidates
-            .select_nth_unstable_by_key(last, Candidate::key);
+        self.candidates.select_nth_unstable_by_key(last, Candidate::key);
         self.threshold = self.candidates[last].distance;
         self.candidates.truncate(self.wanted);
         self.full = self.wanted + self.wanted.div_ceil(2);

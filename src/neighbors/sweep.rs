@@ -98,11 +98,7 @@ impl<'a> Sweep<'a> {
     /// Fills the ranking with every point within `threshold`, unless they are too many.
     #[inline(always)]
     fn collect(&mut self, key: &[f64], query: &[f64], threshold: f64) -> Option<()> {
-        let TreeSearch {
-            points,
-            tree,
-            projection,
-        } = self.search;
+        let TreeSearch { points, tree, projection } = self.search;
         let limit = match projection {
             Some(projection) => projection.loosen(threshold, dot(query, query).sqrt()),
             None => threshold,
@@ -110,8 +106,7 @@ impl<'a> Sweep<'a> {
         self.ranking.clear();
         for &leaf in self.near.within(self.search, key, limit)? {
             let distances = tree.distances(leaf as usize, key);
-            self.ranking
-                .offer_leaf(&distances, leaf * LEAF as u32, limit)?;
+            self.ranking.offer_leaf(&distances, leaf * LEAF as u32, limit)?;
         }
         self.ranking.rename(tree.order());
         if projection.is_some() {
@@ -161,11 +156,7 @@ impl NearLeaves {
             self.gather(search, limit * GATHER_SLACK)?;
         }
         let mut count = 0;
-        for (boxes, nodes) in self
-            .boxes
-            .chunks_exact(key.len())
-            .zip(self.nodes.chunks(GROUP))
-        {
+        for (boxes, nodes) in self.boxes.chunks_exact(key.len()).zip(self.nodes.chunks(GROUP)) {
             let mut gaps = [0.0; GROUP];
             for ([lows, highs], &at) in boxes.iter().zip(key) {
                 for lane in 0..GROUP {
@@ -191,13 +182,8 @@ impl NearLeaves {
         }
         self.reach = reach;
         self.chosen.resize(self.nodes.len(), 0);
-        self.boxes
-            .resize(self.nodes.len().div_ceil(GROUP) * axes, [[0.0; GROUP]; 2]);
-        for (boxes, nodes) in self
-            .boxes
-            .chunks_exact_mut(axes)
-            .zip(self.nodes.chunks(GROUP))
-        {
+        self.boxes.resize(self.nodes.len().div_ceil(GROUP) * axes, [[0.0; GROUP]; 2]);
+        for (boxes, nodes) in self.boxes.chunks_exact_mut(axes).zip(self.nodes.chunks(GROUP)) {
             for (lane, &node) in nodes.iter().enumerate() {
                 for ([lows, highs], &[low, high]) in boxes.iter_mut().zip(tree.extent(node)) {
                     (lows[lane], highs[lane]) = (low, high);

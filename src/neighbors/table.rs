@@ -17,11 +17,7 @@ impl Neighbors {
 
     /// The table of `len` points without neighbours.
     pub(super) fn empty(len: usize) -> Self {
-        Self {
-            table: Vec::new(),
-            count: 0,
-            len,
-        }
+        Self { table: Vec::new(), count: 0, len }
     }
 
     /// The number of neighbours of each point.

@@ -13,12 +13,7 @@ use crate::progress::Monitor;
 /// All other points with their squared distances, nearest first.
 fn ranked(points: &Points, own: usize) -> Vec<(f64, u32)> {
     let others = (0..points.len()).filter(|&other| other != own);
-    let entry = |other| {
-        (
-            squared_distance(points.row(own), points.row(other)),
-            other as u32,
-        )
-    };
+    let entry = |other| (squared_distance(points.row(own), points.row(other)), other as u32);
     let mut ranked: Vec<_> = others.map(entry).collect();
     ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
     ranked
@@ -74,10 +69,7 @@ fn tables_are_exact_where_density_jumps() {
 fn tables_are_exact_in_many_columns() {
     let sheet = uniform(600, 2, 5).dot(&uniform(2, 40, 6));
     for noise in [0.0, 0.01, 1.0] {
-        assert_exact(
-            &points(&(&sheet + uniform(600, 40, 7) * noise), true),
-            &[20],
-        );
+        assert_exact(&points(&(&sheet + uniform(600, 40, 7) * noise), true), &[20]);
     }
 }
 
@@ -88,15 +80,8 @@ fn ranges_hold_every_point_within_the_radius() {
         let points = points(&uniform(200, columns, 8), false);
         for search in [None, Some(&KdTree as &dyn NeighborSearch)] {
             let index = Index::build(&points, search, &monitor).unwrap();
-            for (own, found) in index
-                .all_within(radius, &monitor)
-                .unwrap()
-                .iter()
-                .enumerate()
-            {
-                let inside = ranked(&points, own)
-                    .into_iter()
-                    .filter(|e| e.0 <= radius * radius);
+            for (own, found) in index.all_within(radius, &monitor).unwrap().iter().enumerate() {
+                let inside = ranked(&points, own).into_iter().filter(|e| e.0 <= radius * radius);
                 assert_eq!(*found, inside.map(|e| e.1).collect::<Vec<_>>());
             }
         }
@@ -107,8 +92,5 @@ fn ranges_hold_every_point_within_the_radius() {
 fn a_range_with_too_many_edges_is_refused() {
     let (points, monitor) = (points(&uniform(100_000, 1, 9), true), Monitor::silent());
     let index = Index::build(&points, None, &monitor).unwrap();
-    assert!(matches!(
-        index.all_within(9.0, &monitor),
-        Err(Error::TooLarge { .. })
-    ));
+    assert!(matches!(index.all_within(9.0, &monitor), Err(Error::TooLarge { .. })));
 }

@@ -37,12 +37,8 @@ impl Node {
         let Self { number, start, len } = self;
         let left = left_len(len);
         let child = |number, start, len| Self { number, start, len };
-        (len > LEAF).then(|| {
-            [
-                child(number + 1, start, left),
-                child(number + 2 * left / LEAF, start + left, len - left),
-            ]
-        })
+        (len > LEAF)
+            .then(|| [child(number + 1, start, left), child(number + 2 * left / LEAF, start + left, len - left)])
     }
 
     pub(super) fn leaf(self) -> usize {
@@ -60,23 +56,16 @@ impl Tree {
         let leaves = order.len().div_ceil(LEAF);
         let mut coords = vec![[f64::INFINITY; LEAF]; leaves * axes];
         let tasks = coords.par_chunks_mut(axes).zip(order.par_chunks(LEAF));
-        tasks
-            .with_min_len(LEAVES_PER_TASK)
-            .for_each(|(leaf, points)| {
-                for (lane, &point) in points.iter().enumerate() {
-                    for (axis, &value) in leaf.iter_mut().zip(keys.row(point as usize)) {
-                        axis[lane] = value;
-                    }
+        tasks.with_min_len(LEAVES_PER_TASK).for_each(|(leaf, points)| {
+            for (lane, &point) in points.iter().enumerate() {
+                for (axis, &value) in leaf.iter_mut().zip(keys.row(point as usize)) {
+                    axis[lane] = value;
                 }
-            });
+            }
+        });
         monitor.check()?;
         let boxes = vec![[0.0; 2]; (2 * leaves).max(1) * axes];
-        let mut tree = Self {
-            axes,
-            order,
-            coords,
-            boxes,
-        };
+        let mut tree = Self { axes, order, coords, boxes };
         if leaves > 0 {
             tree.enclose(tree.root());
         }
@@ -84,19 +73,12 @@ impl Tree {
     }
 
     fn root(&self) -> Node {
-        Node {
-            number: 0,
-            start: 0,
-            len: self.order.len(),
-        }
+        Node { number: 0, start: 0, len: self.order.len() }
     }
 
     fn enclose(&mut self, node: Node) {
         let children = node.children();
-        children
-            .into_iter()
-            .flatten()
-            .for_each(|child| self.enclose(child));
+        children.into_iter().flatten().for_each(|child| self.enclose(child));
         for axis in 0..self.axes {
             let join = |[low, high]: Interval, [a, b]: Interval| [low.min(a), high.max(b)];
             self.boxes[node.number * self.axes + axis] = match children {
@@ -141,24 +123,13 @@ impl Tree {
 
     /// Shows `visit` the points within a squared distance of `key`, from the nearer leaves first.
     /// `visit` gets a point's squared distance and the point, and returns the limit from then on.
-    pub(super) fn search(
-        &self,
-        key: &[f64],
-        mut limit: f64,
-        mut visit: impl FnMut(f64, u32) -> f64,
-    ) {
+    pub(super) fn search(&self, key: &[f64], mut limit: f64, mut visit: impl FnMut(f64, u32) -> f64) {
         if !self.order.is_empty() {
             self.descend(self.root(), key, &mut limit, &mut visit);
         }
     }
 
-    fn descend(
-        &self,
-        node: Node,
-        key: &[f64],
-        limit: &mut f64,
-        visit: &mut impl FnMut(f64, u32) -> f64,
-    ) {
+    fn descend(&self, node: Node, key: &[f64], limit: &mut f64, visit: &mut impl FnMut(f64, u32) -> f64) {
         let Some(children) = node.children() else {
             let points = &self.order[node.start..][..node.len];
             for (distance, &point) in self.distances(node.leaf(), key).into_iter().zip(points) {
@@ -170,9 +141,7 @@ impl Tree {
         };
         let gap_to = |child: Node| {
             let axes = self.extent(child).iter().zip(key);
-            axes.fold(0.0, |sum, (&extent, &at)| {
-                sum + squared_gap(extent, [at, at])
-            })
+            axes.fold(0.0, |sum, (&extent, &at)| sum + squared_gap(extent, [at, at]))
         };
         let gaps = [gap_to(children[0]), gap_to(children[1])];
         let nearer = usize::from(gaps[1] < gaps[0]);
@@ -185,25 +154,12 @@ impl Tree {
 
     /// Lists the leaves within a squared distance of a box, in order. Gives up and returns false
     /// if there are more than `most`.
-    pub(super) fn leaves_near(
-        &self,
-        extent: &[Interval],
-        limit: f64,
-        most: usize,
-        found: &mut Vec<Node>,
-    ) -> bool {
+    pub(super) fn leaves_near(&self, extent: &[Interval], limit: f64, most: usize, found: &mut Vec<Node>) -> bool {
         found.clear();
         self.collect(self.root(), extent, limit, most, found)
     }
 
-    fn collect(
-        &self,
-        node: Node,
-        extent: &[Interval],
-        limit: f64,
-        most: usize,
-        found: &mut Vec<Node>,
-    ) -> bool {
+    fn collect(&self, node: Node, extent: &[Interval], limit: f64, most: usize, found: &mut Vec<Node>) -> bool {
         let Some(children) = node.children() else {
             found.push(node);
             return found.len() <= most;

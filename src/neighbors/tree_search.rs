@@ -32,21 +32,16 @@ impl TreeSearch {
             let keys = projection.apply_to_all(points, monitor)?;
             (Tree::build(&keys, monitor)?, Some(projection))
         };
-        Ok(Self {
-            points: points.clone(),
-            tree,
-            projection,
-        })
+        Ok(Self { points: points.clone(), tree, projection })
     }
 
     /// Fills the list for one query, and returns the number of full distances that took.
     pub(super) fn search(&self, query: &[f64], list: &mut Shortlist) -> usize {
         let Some(projection) = &self.projection else {
-            self.tree
-                .search(query, list.threshold(), |distance, point| {
-                    list.offer(distance, point);
-                    list.threshold()
-                });
+            self.tree.search(query, list.threshold(), |distance, point| {
+                list.offer(distance, point);
+                list.threshold()
+            });
             return 0;
         };
         let key: Vec<f64> = projection.apply(query).collect();
@@ -54,21 +49,13 @@ impl TreeSearch {
         let limit = |list: &Shortlist| projection.loosen(list.threshold(), length);
         self.tree.search(&key, limit(list), |_, point| {
             checked += 1;
-            list.offer(
-                squared_distance(query, self.points.row(point as usize)),
-                point,
-            );
+            list.offer(squared_distance(query, self.points.row(point as usize)), point);
             limit(list)
         });
         checked
     }
 
-    pub(super) fn fill_table(
-        &self,
-        count: usize,
-        table: &mut [u32],
-        monitor: &Monitor,
-    ) -> Result<()> {
+    pub(super) fn fill_table(&self, count: usize, table: &mut [u32], monitor: &Monitor) -> Result<()> {
         let mut rows: Vec<&mut [u32]> = table.chunks_mut(count).collect();
         if !self.tree.order().is_sorted() {
             let take = |&point: &u32| std::mem::take(&mut rows[point as usize]);
@@ -80,8 +67,7 @@ impl TreeSearch {
             vectorized(
                 #[inline(always)]
                 || {
-                    for (leaf, rows) in (task * POINTS_PER_TASK / LEAF..).zip(rows.chunks_mut(LEAF))
-                    {
+                    for (leaf, rows) in (task * POINTS_PER_TASK / LEAF..).zip(rows.chunks_mut(LEAF)) {
                         sweep.fill_leaf(leaf, rows);
                         if self.projection.is_some() {
                             monitor.check()?;

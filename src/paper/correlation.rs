@@ -59,12 +59,7 @@ where
     S: Data<Elem = A>,
 {
     let monitor = Monitor::silent();
-    Correlations::new(
-        &Points::new(points.view(), false, true, &monitor)?,
-        seed,
-        &monitor,
-    )
-    .pairwise()
+    Correlations::new(&Points::new(points.view(), false, true, &monitor)?, seed, &monitor).pairwise()
 }
 
 /// The multiway function Σ D_i^(1 / (m − 1)) over η, at a fixed `radius` ε.
@@ -93,11 +88,7 @@ where
     check_dim(dim, points.columns())?;
     limits::check("order", order, limits::ORDER, "choose a smaller value")?;
     if order < dim + 2 {
-        return Err(Error::OrderTooLow {
-            order,
-            dim,
-            needed: dim + 2,
-        });
+        return Err(Error::OrderTooLow { order, dim, needed: dim + 2 });
     }
     if radius.is_nan() || radius <= 0.0 {
         return Err(Error::invalid("radius", radius, "positive"));
@@ -116,18 +107,10 @@ pub(super) struct Correlations<'a> {
 impl<'a> Correlations<'a> {
     pub(super) fn new(points: &'a Points, seed: u64, monitor: &'a Monitor) -> Self {
         let len = points.len();
-        let count = (WORK / (len * points.columns()))
-            .clamp(CENTERS.0, CENTERS.1)
-            .min(len);
-        let mut centers =
-            rand::seq::index::sample(&mut random::stream(seed, u64::MAX), len, count).into_vec();
+        let count = (WORK / (len * points.columns())).clamp(CENTERS.0, CENTERS.1).min(len);
+        let mut centers = rand::seq::index::sample(&mut random::stream(seed, u64::MAX), len, count).into_vec();
         centers.sort_unstable();
-        Self {
-            points,
-            centers,
-            seed,
-            monitor,
-        }
+        Self { points, centers, seed, monitor }
     }
 
     /// The value that one counted pair adds to the pairwise curve.
@@ -138,8 +121,7 @@ impl<'a> Correlations<'a> {
     pub(super) fn pairwise(&self) -> Result<Curve> {
         self.curve(|center| {
             let mut counts = [0; BINS];
-            self.others(center)
-                .for_each(|(_, square)| counts[bin(square)] += 1);
+            self.others(center).for_each(|(_, square)| counts[bin(square)] += 1);
             Ok(accumulate(counts, |count| count))
         })
     }
@@ -147,26 +129,13 @@ impl<'a> Correlations<'a> {
     pub(super) fn multiway(&self, dim: usize, order: usize, radius: f64) -> Result<Curve> {
         let points = self.points;
         let reach = (radius / points.unit()).powi(2);
-        let measure = Measure {
-            points,
-            custom: None,
-            default: &LeastSquares,
-            dim,
-            order,
-        };
+        let measure = Measure { points, custom: None, default: &LeastSquares, dim, order };
         self.curve(|center| {
             let near = self.others(center).filter(|(_, square)| *square < reach);
             let members: Vec<usize> = near.map(|(other, _)| other).chain([center]).collect();
             let (others, size) = (members.len() - 1, order - 1);
-            let close = |a: usize, b: usize| {
-                squared_distance(points.row(members[a]), points.row(members[b])) < reach
-            };
-            let mut subsets = Subsets::new(
-                others,
-                size,
-                TUPLES,
-                random::stream(self.seed, center as u64),
-            );
+            let close = |a: usize, b: usize| squared_distance(points.row(members[a]), points.row(members[b])) < reach;
+            let mut subsets = Subsets::new(others, size, TUPLES, random::stream(self.seed, center as u64));
             let (mut tuples, mut lengths) = (Vec::new(), Vec::new());
             while let Some(subset) = subsets.next() {
                 if (0..size).all(|a| (0..a).all(|b| close(subset[a], subset[b]))) {
@@ -178,19 +147,13 @@ impl<'a> Correlations<'a> {
                 return Ok([0.0; BINS]);
             }
             measure.apply(&measure.gather(&members), &tuples, &mut lengths)?;
-            lengths
-                .iter()
-                .for_each(|length| counts[bin(length * length)] += 1);
+            lengths.iter().for_each(|length| counts[bin(length * length)] += 1);
             // The degree is the share of tuples that count, times all ordered ones. Roots are taken
             // factor by factor, because at high orders the product passes the range of a float.
             let root = 1.0 / size as f64;
-            let ordered: f64 = (0..size)
-                .map(|taken| ((others - taken) as f64).powf(root))
-                .product();
+            let ordered: f64 = (0..size).map(|taken| ((others - taken) as f64).powf(root)).product();
             let visited = binomial(others, size).min(TUPLES as f64);
-            Ok(accumulate(counts, |count| {
-                ordered * (count / visited).powf(root)
-            }))
+            Ok(accumulate(counts, |count| ordered * (count / visited).powf(root)))
         })
     }
 
@@ -205,21 +168,12 @@ impl<'a> Correlations<'a> {
     /// The sum over the centres, in their order, scaled up to all points.
     fn curve(&self, of_center: impl Fn(usize) -> Result<[f64; BINS]> + Sync) -> Result<Curve> {
         let checked = |&center: &usize| self.monitor.check().and_then(|()| of_center(center));
-        let terms: Vec<[f64; BINS]> = self
-            .centers
-            .par_iter()
-            .map(checked)
-            .collect::<Result<_>>()?;
+        let terms: Vec<[f64; BINS]> = self.centers.par_iter().map(checked).collect::<Result<_>>()?;
         let sum = |bin: usize| self.weight() * terms.iter().map(|term| term[bin]).sum::<f64>();
         let sums: Vec<f64> = (0..BINS).map(sum).collect();
         let kept = |&bin: &usize| sums[bin] > 0.0 && (bin == 0 || sums[bin - 1] < sums[BINS - 1]);
-        let scale = |bin: usize| {
-            f64::from_bits((FIRST_BIN + bin as u64 + 1) << BIN_SHIFT).sqrt() * self.points.unit()
-        };
-        let (scales, values) = (0..BINS)
-            .filter(kept)
-            .map(|bin| (scale(bin), sums[bin]))
-            .unzip();
+        let scale = |bin: usize| f64::from_bits((FIRST_BIN + bin as u64 + 1) << BIN_SHIFT).sqrt() * self.points.unit();
+        let (scales, values) = (0..BINS).filter(kept).map(|bin| (scale(bin), sums[bin])).unzip();
         Ok(Curve { scales, values })
     }
 }

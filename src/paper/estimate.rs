@@ -70,66 +70,37 @@ where
     let points = Points::new(points.view(), false, true, &monitor)?;
     let (len, columns) = (points.len(), points.columns());
     if len < 3 {
-        return Err(Error::TooFewPoints {
-            what: "an estimate",
-            needed: 3,
-            found: len,
-        });
+        return Err(Error::TooFewPoints { what: "an estimate", needed: 3, found: len });
     }
     let correlations = Correlations::new(&points, seed, &monitor);
     let pairwise = correlations.pairwise()?;
     let line = Line::fit(&pairwise, correlations.weight(), columns);
     let dim = line.dim;
     if dim == columns {
-        return Ok(Estimate {
-            dim,
-            jitter: 0.0,
-            pairwise,
-            multiway: None,
-        });
+        return Ok(Estimate { dim, jitter: 0.0, pairwise, multiway: None });
     }
 
     // The root-mean-square offset of a point that is uniform in a tube of radius 1.
     let offset = ((columns - dim) as f64 / (columns - dim + 2) as f64).sqrt();
-    let coarse = line
-        .kink(&pairwise, correlations.weight())
-        .map(|scale| scale / (offset * 2f64.sqrt()));
+    let coarse = line.kink(&pairwise, correlations.weight()).map(|scale| scale / (offset * 2f64.sqrt()));
     let order = dim + 2;
-    let spacing = scale_at(
-        &pairwise,
-        NEIGHBORS_PER_MEMBER * (order * len) as f64 * dim as f64,
-    );
-    let radius = spacing
-        .unwrap_or(f64::INFINITY)
-        .max(RADIUS_OVER_JITTER * coarse.unwrap_or(0.0));
+    let spacing = scale_at(&pairwise, NEIGHBORS_PER_MEMBER * (order * len) as f64 * dim as f64);
+    let radius = spacing.unwrap_or(f64::INFINITY).max(RADIUS_OVER_JITTER * coarse.unwrap_or(0.0));
     let multiway = correlations.multiway(dim, order, radius)?;
     // Where half the tuples count, η is a typical residual: one offset shared among m points.
-    let half = multiway
-        .values
-        .last()
-        .map_or(0.0, |top| top * 0.5_f64.powf(1.0 / (order - 1) as f64));
+    let half = multiway.values.last().map_or(0.0, |top| top * 0.5_f64.powf(1.0 / (order - 1) as f64));
     let fine = scale_at(&multiway, half).map(|scale| scale * (order as f64).sqrt() / offset);
     let jitter = match (coarse, fine) {
         (Some(coarse), Some(fine)) if fine * OVERRULE < coarse => fine,
         _ => coarse.or(fine).unwrap_or(0.0),
     };
-    Ok(Estimate {
-        dim,
-        jitter,
-        pairwise,
-        multiway: Some(multiway),
-    })
+    Ok(Estimate { dim, jitter, pairwise, multiway: Some(multiway) })
 }
 
 /// The dimension alone.
 pub(super) fn dim(points: &Points, seed: u64, monitor: &Monitor) -> Result<usize> {
     let correlations = Correlations::new(points, seed, monitor);
-    Ok(Line::fit(
-        &correlations.pairwise()?,
-        correlations.weight(),
-        points.columns(),
-    )
-    .dim)
+    Ok(Line::fit(&correlations.pairwise()?, correlations.weight(), points.columns()).dim)
 }
 
 /// The straight part of the pairwise curve.
@@ -151,34 +122,19 @@ impl Line {
         let end = end.max(start + WINDOW).min(values.len());
         let window = |first: usize| first..(first + WINDOW).min(end);
         let firsts = start..=end.saturating_sub(WINDOW).max(start);
-        let mut dims: Vec<usize> = firsts
-            .map(|first| slope(curve, window(first)).round() as usize)
-            .collect();
+        let mut dims: Vec<usize> = firsts.map(|first| slope(curve, window(first)).round() as usize).collect();
         // The curve levels off where separate clusters are exhausted, and says no more after that.
         let rising = dims.iter().position(|&dim| dim > 0).unwrap_or(0);
-        let level = dims[rising..]
-            .iter()
-            .position(|&dim| dim == 0)
-            .map(|place| rising + place);
-        dims.truncate(level.map_or(dims.len(), |level| {
-            level.saturating_sub(STRAIGHT).max(rising + 1)
-        }));
+        let level = dims[rising..].iter().position(|&dim| dim == 0).map(|place| rising + place);
+        dims.truncate(level.map_or(dims.len(), |level| level.saturating_sub(STRAIGHT).max(rising + 1)));
 
         let mut first = start;
         let runs = dims.chunk_by(|a, b| a == b).map(|run| {
             first += run.len();
             let part = first - run.len()..window(first - 1).end;
-            (
-                run.len().min(STRAIGHT),
-                Self {
-                    dim: run[0].clamp(1, columns),
-                    part,
-                },
-            )
+            (run.len().min(STRAIGHT), Self { dim: run[0].clamp(1, columns), part })
         });
-        let best = runs
-            .skip(usize::from(rising > 0))
-            .min_by_key(|(length, line)| (STRAIGHT - length, line.dim));
+        let best = runs.skip(usize::from(rising > 0)).min_by_key(|(length, line)| (STRAIGHT - length, line.dim));
         best.map_or(Self { dim: 1, part: 0..0 }, |(_, line)| line)
     }
 
@@ -187,32 +143,21 @@ impl Line {
         let slope = self.dim as f64;
         // The lowest stretch only: a second surface close by lifts the line further up.
         let mut part = self.part.clone().take(3 * WINDOW);
-        let intercept = median(
-            part.clone()
-                .map(|k| curve.values[k].ln() - slope * curve.scales[k].ln())
-                .collect(),
-        )?;
+        let intercept = median(part.clone().map(|k| curve.values[k].ln() - slope * curve.scales[k].ln()).collect())?;
         let line = |scale: f64| (intercept + slope * scale.ln()).exp();
         // One step below the curve's first scale, nothing was counted.
         let below = [(curve.scales[0] / 2f64.powf(0.25), 0.0)];
-        let places = (0..part.next_back()?)
-            .rev()
-            .map(|k| (curve.scales[k], curve.values[k]));
-        let (scale, _) = places
-            .chain(below)
-            .find(|&(scale, value)| value < 0.5 * line(scale))?;
+        let places = (0..part.next_back()?).rev().map(|k| (curve.scales[k], curve.values[k]));
+        let (scale, _) = places.chain(below).find(|&(scale, value)| value < 0.5 * line(scale))?;
         (line(scale) >= MISSING_PAIRS * weight).then_some(scale)
     }
 }
 
 /// Theil and Sen's slope on logarithmic axes: the median over all pairs of places.
 fn slope(curve: &Curve, places: Range<usize>) -> f64 {
-    let between = |a: usize, b: usize| {
-        (curve.values[b] / curve.values[a]).ln() / (curve.scales[b] / curve.scales[a]).ln()
-    };
-    let slopes = places
-        .clone()
-        .flat_map(|b| (places.start..b).map(move |a| between(a, b)));
+    let between =
+        |a: usize, b: usize| (curve.values[b] / curve.values[a]).ln() / (curve.scales[b] / curve.scales[a]).ln();
+    let slopes = places.clone().flat_map(|b| (places.start..b).map(move |a| between(a, b)));
     median(slopes.collect()).unwrap_or(0.0)
 }
 
@@ -223,8 +168,5 @@ fn median(mut values: Vec<f64>) -> Option<f64> {
 
 /// The first scale at which the curve reaches `value`.
 fn scale_at(curve: &Curve, value: f64) -> Option<f64> {
-    curve
-        .scales
-        .get(curve.values.partition_point(|&v| v < value))
-        .copied()
+    curve.scales.get(curve.values.partition_point(|&v| v < value)).copied()
 }

@@ -71,19 +71,11 @@ pub(crate) fn fit(scene: Scene) -> Result<(Outcome, Option<Factor>)> {
         Some(clusters) => clusters,
         None => {
             let (seed, dim, max_clusters) = (settings.seed, settings.dim, settings.max_clusters);
-            let auto = Settings {
-                seed,
-                dim,
-                max_clusters,
-                ..Settings::default()
-            };
+            let auto = Settings { seed, dim, max_clusters, ..Settings::default() };
             tuning::fit(&space, &auto, scene.monitor)?.cut.clusters
         }
     };
-    let settings = &Settings {
-        clusters: Some(clusters),
-        ..settings.clone()
-    };
+    let settings = &Settings { clusters: Some(clusters), ..settings.clone() };
     search::run(Scene { settings, ..scene }, &plan, Some(&space))
 }
 
@@ -97,18 +89,8 @@ pub(crate) fn recut(
 ) -> Result<Outcome> {
     let monitor = &Monitor::silent();
     let index = &Index::build(points, settings.stages.search.as_deref(), monitor)?;
-    let scene = Scene {
-        points,
-        index,
-        settings,
-        monitor,
-    };
-    let outliers: Vec<bool> = old
-        .cut
-        .labels
-        .iter()
-        .map(|&label| label == OUTLIER)
-        .collect();
+    let scene = Scene { points, index, settings, monitor };
+    let outliers: Vec<bool> = old.cut.labels.iter().map(|&label| label == OUTLIER).collect();
     let core = factor.linked_points(Some(&outliers));
     let mut cut = Embedded::of_factor(scene, factor, core, clusters)?.cut(scene, clusters)?;
     cut.attach(scene, &old.graph, Some(&outliers))?;

@@ -22,23 +22,15 @@ pub(super) fn flag(scene: Scene, plan: &Plan, trial: &Trial, rule: Outliers) -> 
         Outliers::Fraction(share) => lowest(&degrees, scene.points.repeats(), share),
         Outliers::AbsoluteDegree => at_most(power * log_clutter(scene, plan) - trial.log_divisor),
         // `Auto` has been refused.
-        Outliers::RelativeDegree | Outliers::Auto => {
-            at_most(largest.ln() - power * plan.whole.rho.ln())
-        }
+        Outliers::RelativeDegree | Outliers::Auto => at_most(largest.ln() - power * plan.whole.rho.ln()),
     };
     let mean = |outliers: bool| {
-        let chosen = degrees
-            .iter()
-            .zip(&flags)
-            .filter(|(_, flag)| **flag == outliers);
-        let (sum, count) = chosen.fold((0.0, 0), |(sum, count), (degree, _)| {
-            (sum + degree, count + 1)
-        });
+        let chosen = degrees.iter().zip(&flags).filter(|(_, flag)| **flag == outliers);
+        let (sum, count) = chosen.fold((0.0, 0), |(sum, count), (degree, _)| (sum + degree, count + 1));
         (count > 0).then(|| sum / f64::from(count))
     };
-    let gap = mean(false)
-        .zip(mean(true))
-        .map(|(inliers, outliers)| (inliers - outliers) / largest.max(f64::MIN_POSITIVE));
+    let gap =
+        mean(false).zip(mean(true)).map(|(inliers, outliers)| (inliers - outliers) / largest.max(f64::MIN_POSITIVE));
     Flagged { flags, gap }
 }
 
@@ -47,17 +39,8 @@ fn log_clutter(scene: Scene, plan: &Plan) -> f64 {
     let whole = plan.whole;
     // No tuple is wider or thicker than the cube's diagonal, so an infinite scale stands for that.
     let diagonal = (scene.points.columns() as f64).sqrt();
-    let log_share = |length: Option<f64>| {
-        length
-            .map_or(1.0, |l| {
-                if l.is_finite() {
-                    l / whole.side
-                } else {
-                    diagonal
-                }
-            })
-            .ln()
-    };
+    let log_share =
+        |length: Option<f64>| length.map_or(1.0, |l| if l.is_finite() { l / whole.side } else { diagonal }).ln();
     (whole.rho * whole.points as f64).ln()
         + plan.dim as f64 * log_share(plan.radius)
         + (scene.points.columns() - plan.dim) as f64 * log_share(plan.thickness)

@@ -41,9 +41,7 @@ impl Whole {
         }
         Ok(Self {
             points: points.len(),
-            side: spans
-                .iter()
-                .fold(0.0, |side, (low, high)| side.max(high - low)),
+            side: spans.iter().fold(0.0, |side, (low, high)| side.max(high - low)),
             rho: theory::checked_rho(scene.settings.rho, points.len())?,
         })
     }
@@ -69,11 +67,7 @@ impl Plan {
         let (settings, points) = (scene.settings, scene.points);
         let (len, method) = (points.len(), settings.method);
         if len < 2 {
-            return Err(Error::TooFewPoints {
-                what: "method",
-                needed: 2,
-                found: len,
-            });
+            return Err(Error::TooFewPoints { what: "method", needed: 2, found: len });
         }
         let pairwise = matches!(method, Method::Pairwise | Method::LocalScaling);
         let (dim, order) = if pairwise {
@@ -83,37 +77,18 @@ impl Plan {
                 Some(dim) => dim,
                 None => highest_dim(scene, estimate::dim(points, settings.seed, scene.monitor)?),
             };
-            (
-                dim,
-                settings.order.unwrap_or_else(|| default_order(scene, dim)),
-            )
+            (dim, settings.order.unwrap_or_else(|| default_order(scene, dim)))
         };
         limits::check("order", order, limits::ORDER, "lower `dim`")?;
 
         let localization = localization(settings);
-        let usual = if method == Method::TopDown {
-            TOP_DOWN_NEIGHBORS
-        } else {
-            NEIGHBORS
-        };
-        let neighbors = settings
-            .neighbors
-            .unwrap_or(usual.max(2 * (order - 1)))
-            .min(len - 1);
+        let usual = if method == Method::TopDown { TOP_DOWN_NEIGHBORS } else { NEIGHBORS };
+        let neighbors = settings.neighbors.unwrap_or(usual.max(2 * (order - 1))).min(len - 1);
         if localization == Localization::Neighbors && neighbors < order - 1 {
-            return Err(Error::invalid(
-                "neighbors",
-                neighbors,
-                "at least the order less one, to fill a tuple",
-            ));
+            return Err(Error::invalid("neighbors", neighbors, "at least the order less one, to fill a tuple"));
         }
-        let columns =
-            (COLUMNS_PER_CLUSTER * settings.clusters.unwrap_or(0)).clamp(COLUMNS.0, COLUMNS.1);
-        let budget = if method == Method::Curvature {
-            columns
-        } else {
-            TUPLES_PER_POINT
-        };
+        let columns = (COLUMNS_PER_CLUSTER * settings.clusters.unwrap_or(0)).clamp(COLUMNS.0, COLUMNS.1);
+        let budget = if method == Method::Curvature { columns } else { TUPLES_PER_POINT };
 
         let prescribed = settings.outliers == Some(Outliers::AbsoluteDegree)
             || (method == Method::TopDown && localization == Localization::Range);
@@ -130,11 +105,7 @@ impl Plan {
             budget: settings.tuple_budget.unwrap_or(budget),
             neighbors,
             radius: length(settings.radius, 1),
-            thickness: if pairwise {
-                None
-            } else {
-                length(settings.thickness, 2)
-            },
+            thickness: if pairwise { None } else { length(settings.thickness, 2) },
             whole,
         })
     }
@@ -142,37 +113,23 @@ impl Plan {
 
 fn default_order(scene: Scene, dim: usize) -> usize {
     let settings = scene.settings;
-    let room = settings
-        .neighbors
-        .map_or(scene.points.len(), |count| count + 1)
-        .min(scene.points.len());
-    let wanted = if settings.method == Method::TopDown {
-        dim + TOP_DOWN_ORDER
-    } else {
-        0
-    };
+    let room = settings.neighbors.map_or(scene.points.len(), |count| count + 1).min(scene.points.len());
+    let wanted = if settings.method == Method::TopDown { dim + TOP_DOWN_ORDER } else { 0 };
     wanted.min(room).max(settings.least_order(dim))
 }
 
 /// The highest dimension up to `wanted` that the columns, the points and the settings allow.
 pub(super) fn highest_dim(scene: Scene, wanted: usize) -> usize {
     let settings = scene.settings;
-    let among_neighbors = settings
-        .neighbors
-        .filter(|_| localization(settings) == Localization::Neighbors);
-    let largest_tuple = settings
-        .order
-        .or(among_neighbors.map(|count| count + 1))
-        .unwrap_or(scene.points.len());
+    let among_neighbors = settings.neighbors.filter(|_| localization(settings) == Localization::Neighbors);
+    let largest_tuple = settings.order.or(among_neighbors.map(|count| count + 1)).unwrap_or(scene.points.len());
     let mut dims = 1..=wanted.min(scene.points.columns() - 1);
-    dims.rfind(|&dim| settings.least_order(dim) <= largest_tuple)
-        .unwrap_or(1)
+    dims.rfind(|&dim| settings.least_order(dim) <= largest_tuple).unwrap_or(1)
 }
 
 /// The localisation given, or else the one that the other settings imply.
 pub(super) fn localization(settings: &Settings) -> Localization {
-    let wants_radius =
-        settings.radius.is_some() || settings.outliers == Some(Outliers::AbsoluteDegree);
+    let wants_radius = settings.radius.is_some() || settings.outliers == Some(Outliers::AbsoluteDegree);
     settings.localization.unwrap_or(match settings.method {
         _ if settings.neighbors.is_some() => Localization::Neighbors,
         Method::Pairwise | Method::Curvature => Localization::Range,

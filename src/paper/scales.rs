@@ -27,9 +27,7 @@ pub(super) fn neighbor_counts(scene: Scene) -> Vec<usize> {
     let most = scene.points.len() - 1;
     match scene.settings.neighbors {
         Some(count) => vec![count],
-        None => (NEIGHBORS.0.min(most)..=NEIGHBORS.1.min(most))
-            .rev()
-            .collect(),
+        None => (NEIGHBORS.0.min(most)..=NEIGHBORS.1.min(most)).rev().collect(),
     }
 }
 
@@ -39,18 +37,12 @@ pub(super) fn radii(scene: Scene, plan: &Plan) -> Result<Vec<f64>> {
         return Ok(vec![radius]);
     }
     let (len, side, reach) = (scene.points.len(), plan.whole.side, reach(scene)?);
-    let links = (ALL_PAIRS_ENTRIES / len)
-        .max(LINKS_PER_POINT)
-        .min(MOST_ENTRIES / len)
-        .max(plan.neighbors);
+    let links = (ALL_PAIRS_ENTRIES / len).max(LINKS_PER_POINT).min(MOST_ENTRIES / len).max(plan.neighbors);
     let mut top = RADII.1;
     if plan.localization == Localization::Range && links < len - 1 && reach.is_finite() {
         top = top.min(neighbor_distance(scene, links)? / reach / side);
     }
-    let bottom = RADII
-        .0
-        .min(neighbor_distance(scene, 1)? / side)
-        .min(0.5 * top);
+    let bottom = RADII.0.min(neighbor_distance(scene, 1)? / side).min(0.5 * top);
     Ok(ladder(bottom, top, RADIUS_STEPS, side))
 }
 
@@ -67,9 +59,7 @@ pub(super) fn thicknesses(scene: Scene, plan: &Plan) -> Result<Vec<f64>> {
         return Ok(ladder(THICKNESSES.0, 1.0, THICKNESS_STEPS, side));
     }
     let near = neighbor_distance(scene, plan.neighbors)? / side;
-    let top = THICKNESSES
-        .1
-        .min(4.0 * plan.radius.map_or(near, |radius| near.max(radius / side)));
+    let top = THICKNESSES.1.min(4.0 * plan.radius.map_or(near, |radius| near.max(radius / side)));
     let bottom = THICKNESSES.0.min(BELOW_BEND * near * near);
     Ok(ladder(bottom, top, THICKNESS_STEPS, side))
 }
@@ -79,9 +69,7 @@ pub(super) fn neighbor_distance(scene: Scene, rank: usize) -> Result<f64> {
     let points = scene.points;
     let (mut near, mut squares) = (Vec::new(), Vec::new());
     for point in (0..points.len()).step_by(points.len().div_ceil(PROBES)) {
-        scene
-            .index
-            .nearest(points.row(point), (rank + 1).min(points.len()), &mut near)?;
+        scene.index.nearest(points.row(point), (rank + 1).min(points.len()), &mut near)?;
         let square = |&other: &u32| squared_distance(points.row(point), points.row(other as usize));
         squares.push(near.iter().map(square).fold(f64::MIN_POSITIVE, f64::max));
     }
@@ -94,7 +82,5 @@ fn ladder(bottom: f64, top: f64, steps: f64, side: f64) -> Vec<f64> {
     // Past twelve decades a double has no digits left to tell scales apart.
     const MOST_DECADES: f64 = 12.0;
     let rungs = ((top / bottom).log10().clamp(0.0, MOST_DECADES) * steps).round() as u32;
-    (0..=rungs)
-        .map(|rung| side * top * 10f64.powf(-f64::from(rung) / steps))
-        .collect()
+    (0..=rungs).map(|rung| side * top * 10f64.powf(-f64::from(rung) / steps)).collect()
 }

@@ -44,19 +44,8 @@ struct Search<'a> {
     failure: Option<Error>,
 }
 
-pub(super) fn run(
-    scene: Scene,
-    plan: &Plan,
-    space: Option<&Space>,
-) -> Result<(Outcome, Option<Factor>)> {
-    let mut search = Search {
-        scene,
-        plan,
-        space,
-        candidates: Vec::new(),
-        leader: None,
-        failure: None,
-    };
+pub(super) fn run(scene: Scene, plan: &Plan, space: Option<&Space>) -> Result<(Outcome, Option<Factor>)> {
+    let mut search = Search { scene, plan, space, candidates: Vec::new(), leader: None, failure: None };
     trials::for_each(scene, plan, &mut |trial| search.consider(trial))?;
     search.finish()
 }
@@ -64,23 +53,15 @@ pub(super) fn run(
 impl Search<'_> {
     fn consider(&mut self, trial: Trial) -> Result<ControlFlow<()>> {
         let (scene, wanted) = (self.scene, self.scene.settings.clusters);
-        let flagged = scene
-            .settings
-            .outliers
-            .map(|rule| outliers::flag(scene, self.plan, &trial, rule));
-        let (flags, gap) =
-            flagged.map_or((None, None), |Flagged { flags, gap }| (Some(flags), gap));
+        let flagged = scene.settings.outliers.map(|rule| outliers::flag(scene, self.plan, &trial, rule));
+        let (flags, gap) = flagged.map_or((None, None), |Flagged { flags, gap }| (Some(flags), gap));
         if let (Some(gap), None) = (gap, self.space) {
             self.record(trial, flags, None, gap);
             return Ok(ControlFlow::Continue(()));
         }
         let mut split = match split(scene, self.plan, &trial, flags.as_deref()) {
             Ok(split) => split,
-            Err(
-                error @ (Error::EmptyGraph
-                | Error::TooManyClusters { .. }
-                | Error::NotConverged { .. }),
-            ) => {
+            Err(error @ (Error::EmptyGraph | Error::TooManyClusters { .. } | Error::NotConverged { .. })) => {
                 self.failure.get_or_insert(error);
                 return Ok(ControlFlow::Continue(()));
             }
@@ -93,8 +74,7 @@ impl Search<'_> {
             let cut = &mut split.cut;
             cut.attach(scene, &trial.graph, flags.as_deref())?;
             let from_one = |k: usize| {
-                cut.eigenvalues.get(k).map_or(1.0, |value| 1.0 - value)
-                    + GAP_FLOOR / scene.points.len() as f64
+                cut.eigenvalues.get(k).map_or(1.0, |value| 1.0 - value) + GAP_FLOOR / scene.points.len() as f64
             };
             let gap = (from_one(clusters) / from_one(clusters - 1)).ln();
             tuning::likelihood(space, scene.settings, &cut.labels, clusters)? + GAP_WEIGHT * gap
@@ -104,63 +84,34 @@ impl Search<'_> {
         } else {
             // Any graph is cut without variance at its own count, so a count must show at two scales.
             last |= split.loose > MOST_LOOSE;
-            let repeated = self
-                .candidates
-                .last()
-                .is_some_and(|earlier| earlier.clusters == clusters);
+            let repeated = self.candidates.last().is_some_and(|earlier| earlier.clusters == clusters);
             let settled = clusters > 1 && repeated && !last;
             last |= settled;
             f64::from(settled) - 1.0 - split.loose
         };
         self.record(trial, flags, Some(split), score);
-        Ok(if last {
-            ControlFlow::Break(())
-        } else {
-            ControlFlow::Continue(())
-        })
+        Ok(if last { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
     }
 
     fn record(&mut self, trial: Trial, flags: Option<Vec<bool>>, split: Option<Split>, score: f64) {
         let place = self.candidates.len();
-        let clusters = split
-            .as_ref()
-            .map(|split| split.cut.clusters)
-            .or(self.scene.settings.clusters);
+        let clusters = split.as_ref().map(|split| split.cut.clusters).or(self.scene.settings.clusters);
         self.candidates.push(Candidate {
             settings: trial.settings.clone(),
             clusters: clusters.unwrap_or(0),
             score,
             chosen: false,
         });
-        if self
-            .leader
-            .as_ref()
-            .is_none_or(|leader| score > self.candidates[leader.place].score + TIE)
-        {
-            self.leader = Some(Leader {
-                trial,
-                flags,
-                split,
-                place,
-            });
+        if self.leader.as_ref().is_none_or(|leader| score > self.candidates[leader.place].score + TIE) {
+            self.leader = Some(Leader { trial, flags, split, place });
         }
     }
 
     fn finish(mut self) -> Result<(Outcome, Option<Factor>)> {
         let scene = self.scene;
-        let Leader {
-            trial,
-            flags,
-            split: found,
-            place,
-        } = self
-            .leader
-            .ok_or(self.failure.unwrap_or(Error::EmptyGraph))?;
-        let Split {
-            mut cut,
-            components,
-            ..
-        } = match found {
+        let Leader { trial, flags, split: found, place } =
+            self.leader.ok_or(self.failure.unwrap_or(Error::EmptyGraph))?;
+        let Split { mut cut, components, .. } = match found {
             Some(split) => split,
             None => split(scene, self.plan, &trial, flags.as_deref())?,
         };
@@ -171,26 +122,14 @@ impl Search<'_> {
         if scene.settings.clusters.is_none() && clusters == limit {
             warnings.push(Warning::ClusterLimit { limit });
         } else if components > clusters {
-            warnings.push(Warning::MoreComponents {
-                components,
-                clusters,
-            });
+            warnings.push(Warning::MoreComponents { components, clusters });
         }
-        (
-            self.candidates[place].chosen,
-            self.candidates[place].clusters,
-        ) = (true, clusters);
+        (self.candidates[place].chosen, self.candidates[place].clusters) = (true, clusters);
         if trial.alone {
             self.candidates.clear();
         }
         Ok((
-            Outcome {
-                graph: trial.graph,
-                settings: trial.settings,
-                cut,
-                candidates: self.candidates,
-                warnings,
-            },
+            Outcome { graph: trial.graph, settings: trial.settings, cut, candidates: self.candidates, warnings },
             trial.factor,
         ))
     }

@@ -23,12 +23,7 @@ pub(super) struct Split {
     pub loose: f64,
 }
 
-pub(super) fn split(
-    scene: Scene,
-    plan: &Plan,
-    trial: &Trial,
-    outliers: Option<&[bool]>,
-) -> Result<Split> {
+pub(super) fn split(scene: Scene, plan: &Plan, trial: &Trial, outliers: Option<&[bool]>) -> Result<Split> {
     let (len, wanted) = (scene.points.len(), scene.settings.clusters);
     let inliers = outliers.map_or(len, |flags| flags.iter().filter(|flag| !**flag).count());
     if inliers == 0 && trial.degrees().iter().any(|&degree| degree > 0.0) && trial.alone {
@@ -52,11 +47,7 @@ pub(super) fn split(
             let mut count = (components + SPARE_EIGENVALUES).min(most);
             loop {
                 let embedded = embed(count)?;
-                let clusters = count_clusters(
-                    embedded.eigenvalues(),
-                    plan.whole.points,
-                    Some(plan.whole.rho),
-                )?;
+                let clusters = count_clusters(embedded.eigenvalues(), plan.whole.points, Some(plan.whole.rho))?;
                 if clusters < count || count == most {
                     break embedded.cut(scene, clusters.max(1))?;
                 }
@@ -64,37 +55,20 @@ pub(super) fn split(
             }
         }
     };
-    Ok(Split {
-        cut,
-        components,
-        loose: (inliers - core.len()) as f64 / len as f64,
-    })
+    Ok(Split { cut, components, loose: (inliers - core.len()) as f64 / len as f64 })
 }
 
 /// The points to embed, and the number of components that they form.
-fn core(
-    plan: &Plan,
-    trial: &Trial,
-    outliers: Option<&[bool]>,
-    wanted: Option<usize>,
-) -> (Vec<u32>, usize) {
+fn core(plan: &Plan, trial: &Trial, outliers: Option<&[bool]>, wanted: Option<usize>) -> (Vec<u32>, usize) {
     let (graph, needed) = (&trial.graph, wanted.unwrap_or(1));
     let linked = linked_points(graph, outliers, needed);
-    let components = if linked.len() == graph.len() {
-        graph.components()
-    } else {
-        graph.subgraph(&linked).components()
-    };
+    let components =
+        if linked.len() == graph.len() { graph.components() } else { graph.subgraph(&linked).components() };
     // A piece of a tuple or two would take an eigenvector from a cluster.
-    let large = components
-        .sizes
-        .partition_point(|&size| size > 2 * plan.order);
+    let large = components.sizes.partition_point(|&size| size > 2 * plan.order);
     if large < needed || large == components.sizes.len() {
         return (linked, components.sizes.len());
     }
-    let kept = linked
-        .iter()
-        .zip(&components.of_point)
-        .filter(|(_, piece)| (**piece as usize) < large);
+    let kept = linked.iter().zip(&components.of_point).filter(|(_, piece)| (**piece as usize) < large);
     (kept.map(|(&point, _)| point).collect(), large)
 }

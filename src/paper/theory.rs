@@ -40,13 +40,7 @@ pub struct Theory {
 ///
 /// Unless there are at least 2 points, `dim` is from 1 to below `columns`, `jitter` is from 0 to
 /// 1, and `rho` is finite and at least 1.
-pub fn theory(
-    points: usize,
-    columns: usize,
-    dim: usize,
-    jitter: f64,
-    rho: Option<f64>,
-) -> Result<Theory> {
+pub fn theory(points: usize, columns: usize, dim: usize, jitter: f64, rho: Option<f64>) -> Result<Theory> {
     if points < 2 {
         return Err(Error::invalid("points", points, "at least 2"));
     }
@@ -56,11 +50,7 @@ pub fn theory(
     }
     let rho = checked_rho(rho, points)?;
     let (log_n, d, big_d) = ((points as f64).ln(), dim as f64, columns as f64);
-    let spacing = |share: f64| {
-        share
-            .powf(1.0 / d)
-            .max(jitter.powf(1.0 - d / big_d) * share.powf(1.0 / big_d))
-    };
+    let spacing = |share: f64| share.powf(1.0 / d).max(jitter.powf(1.0 - d / big_d) * share.powf(1.0 / big_d));
     let radius = spacing(rho * rho * log_n / points as f64);
     let thickness = radius.min(jitter + rho * radius * radius);
     let outlier_radius = outlier_radius(points, columns, dim, rho);
@@ -97,10 +87,7 @@ pub fn count_clusters(eigenvalues: &[f64], points: usize, rho: Option<f64>) -> R
         return Err(Error::invalid("an eigenvalue", value, "finite"));
     }
     let margin = (1.0 / (checked_rho(rho, points)? * (points as f64).powi(2))).max(LEAST_MARGIN);
-    Ok(eigenvalues
-        .iter()
-        .filter(|&&value| value > 1.0 - margin)
-        .count())
+    Ok(eigenvalues.iter().filter(|&&value| value > 1.0 - margin).count())
 }
 
 pub(super) fn outlier_radius(points: usize, columns: usize, dim: usize, rho: f64) -> f64 {

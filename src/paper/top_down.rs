@@ -25,10 +25,7 @@ struct Step {
 
 pub(super) fn fit(scene: Scene) -> Result<Outcome> {
     let whole = Whole::of(scene)?;
-    let top = scene
-        .settings
-        .dim
-        .unwrap_or_else(|| highest_dim(scene, usize::MAX));
+    let top = scene.settings.dim.unwrap_or_else(|| highest_dim(scene, usize::MAX));
     let mut clusters = vec![(0..whole.points as u32).collect::<Vec<_>>()];
     let (mut bin, mut steps) = (Vec::new(), Vec::new());
     for dim in (1..=top).rev() {
@@ -57,34 +54,15 @@ pub(super) fn fit(scene: Scene) -> Result<Outcome> {
 }
 
 /// HOSC on one part, into at most `room` clusters.
-fn step(
-    scene: Scene,
-    whole: Whole,
-    part: &[u32],
-    dim: usize,
-    room: usize,
-) -> Result<Option<Outcome>> {
-    let neighbors = scene
-        .settings
-        .neighbors
-        .map(|count| count.min(part.len().saturating_sub(1)));
-    let settings = Settings {
-        dim: Some(dim),
-        neighbors,
-        max_clusters: Some(room),
-        ..scene.settings.clone()
-    };
+fn step(scene: Scene, whole: Whole, part: &[u32], dim: usize, room: usize) -> Result<Option<Outcome>> {
+    let neighbors = scene.settings.neighbors.map(|count| count.min(part.len().saturating_sub(1)));
+    let settings = Settings { dim: Some(dim), neighbors, max_clusters: Some(room), ..scene.settings.clone() };
     if room == 0 || part.len() < settings.order.unwrap_or(settings.least_order(dim)) {
         return Ok(None);
     }
     let points = scene.points.subset(part);
     let index = Index::build(&points, settings.stages.search.as_deref(), scene.monitor)?;
-    let scene = Scene {
-        points: &points,
-        index: &index,
-        settings: &settings,
-        monitor: scene.monitor,
-    };
+    let scene = Scene { points: &points, index: &index, settings: &settings, monitor: scene.monitor };
     match search::run(scene, &Plan::new(scene, whole)?, None) {
         Ok((outcome, _)) => Ok(Some(outcome)),
         // No tuple is flat, or every point is an outlier.
@@ -107,27 +85,15 @@ fn sort_into(part: &[u32], cut: &Cut, clusters: &mut Vec<Vec<u32>>, bin: &mut Ve
 /// The last step's results side by side: W is block diagonal, and its spectrum that of the blocks.
 fn join(scene: Scene, whole: Whole, steps: Vec<Step>, clusters: usize) -> Result<Outcome> {
     let len = whole.points;
-    let last = steps
-        .iter()
-        .filter(|step| step.outcome.is_some())
-        .max_by_key(|step| step.part.len());
+    let last = steps.iter().filter(|step| step.outcome.is_some()).max_by_key(|step| step.part.len());
     let settings: GraphSettings = match last.and_then(|step| step.outcome.as_ref()) {
         Some(outcome) => outcome.settings.clone(),
         None if scene.settings.outliers.is_none() => return Err(Error::EmptyGraph),
         None => {
-            return Err(Error::invalid(
-                "rho",
-                whole.rho,
-                "low enough that some degree passes the outlier threshold",
-            ));
+            return Err(Error::invalid("rho", whole.rho, "low enough that some degree passes the outlier threshold"));
         }
     };
-    limits::check(
-        "the number of clusters",
-        clusters,
-        limits::CLUSTERS,
-        "lower `max_clusters`",
-    )?;
+    limits::check("the number of clusters", clusters, limits::CLUSTERS, "lower `max_clusters`")?;
     check_clusters(clusters, len, len)?;
     let mut cut = Cut {
         labels: vec![OUTLIER; len],
@@ -139,10 +105,7 @@ fn join(scene: Scene, whole: Whole, steps: Vec<Step>, clusters: usize) -> Result
     let mut rows = vec![Vec::new(); len];
     for Step { part, outcome } in steps {
         let first = cut.eigenvalues.len();
-        let Some(Outcome {
-            graph, cut: inner, ..
-        }) = outcome
-        else {
+        let Some(Outcome { graph, cut: inner, .. }) = outcome else {
             for &point in &part {
                 cut.labels[point as usize] = first as u32;
                 cut.embedding[[point as usize, first]] = 1.0;
@@ -153,11 +116,7 @@ fn join(scene: Scene, whole: Whole, steps: Vec<Step>, clusters: usize) -> Result
         };
         for (place, &point) in part.iter().enumerate() {
             let (targets, weights) = graph.row(place);
-            rows[point as usize] = targets
-                .iter()
-                .map(|&t| part[t as usize])
-                .zip(weights.iter().copied())
-                .collect();
+            rows[point as usize] = targets.iter().map(|&t| part[t as usize]).zip(weights.iter().copied()).collect();
             cut.labels[point as usize] = inner.labels[place].saturating_add(first as u32);
             for (column, &value) in inner.embedding.row(place).iter().enumerate() {
                 cut.embedding[[point as usize, first + column]] = value;
@@ -168,15 +127,6 @@ fn join(scene: Scene, whole: Whole, steps: Vec<Step>, clusters: usize) -> Result
     }
     cut.eigenvalues.sort_by(|a, b| b.total_cmp(a));
     let limit = scene.settings.max_clusters();
-    let warnings = (clusters >= limit)
-        .then_some(Warning::ClusterLimit { limit })
-        .into_iter()
-        .collect();
-    Ok(Outcome {
-        graph: graph_of_rows(rows),
-        settings,
-        cut,
-        candidates: Vec::new(),
-        warnings,
-    })
+    let warnings = (clusters >= limit).then_some(Warning::ClusterLimit { limit }).into_iter().collect();
+    Ok(Outcome { graph: graph_of_rows(rows), settings, cut, candidates: Vec::new(), warnings })
 }

@@ -35,19 +35,11 @@ pub(super) struct Trial {
 
 impl Trial {
     fn new(settings: GraphSettings, graph: Graph, alone: bool) -> Self {
-        Self {
-            settings,
-            graph,
-            factor: None,
-            log_divisor: 0.0,
-            alone,
-        }
+        Self { settings, graph, factor: None, log_divisor: 0.0, alone }
     }
 
     pub(super) fn degrees(&self) -> Vec<f64> {
-        self.factor
-            .as_ref()
-            .map_or_else(|| self.graph.degrees(), Factor::degrees)
+        self.factor.as_ref().map_or_else(|| self.graph.degrees(), Factor::degrees)
     }
 }
 
@@ -55,21 +47,14 @@ impl Trial {
 type Visit<'a> = &'a mut dyn FnMut(Trial) -> Result<ControlFlow<()>>;
 
 pub(super) fn for_each(scene: Scene, plan: &Plan, visit: Visit) -> Result<()> {
-    let base = GraphSettings {
-        localization: plan.localization,
-        ..GraphSettings::new(plan.method)
-    };
+    let base = GraphSettings { localization: plan.localization, ..GraphSettings::new(plan.method) };
     match (plan.method, plan.localization) {
         (Method::LocalScaling, _) | (Method::Pairwise, Localization::LocalScaling) => {
             locally_scaled_pairs(scene, base, visit)
         }
         (Method::Pairwise, _) => pairs(scene, plan, base, visit),
         (method, _) => {
-            let base = GraphSettings {
-                dim: Some(plan.dim),
-                order: Some(plan.order),
-                ..base
-            };
+            let base = GraphSettings { dim: Some(plan.dim), order: Some(plan.order), ..base };
             match method {
                 Method::Curvature => curvatures(scene, plan, base, visit),
                 _ => tuples(scene, plan, base, visit),
@@ -83,27 +68,11 @@ fn locally_scaled_pairs(scene: Scene, base: GraphSettings, visit: Visit) -> Resu
     let neighbors = scene.index.all_nearest(counts[0], scene.monitor)?;
     let build = |count: usize| {
         let graph = if base.localization == Localization::Neighbors {
-            local_scaling::build(
-                scene.points,
-                &neighbors,
-                count,
-                scene.settings.stages.kernel(),
-                scene.monitor,
-            )?
+            local_scaling::build(scene.points, &neighbors, count, scene.settings.stages.kernel(), scene.monitor)?
         } else {
-            pairwise::build(
-                scene,
-                &Locality::local_scaling(scene, &neighbors, count, 2)?,
-            )?
+            pairwise::build(scene, &Locality::local_scaling(scene, &neighbors, count, 2)?)?
         };
-        Ok(Trial::new(
-            GraphSettings {
-                neighbors: Some(count),
-                ..base.clone()
-            },
-            graph,
-            counts.len() == 1,
-        ))
+        Ok(Trial::new(GraphSettings { neighbors: Some(count), ..base.clone() }, graph, counts.len() == 1))
     };
     if let [count] = counts[..] {
         // The neighbour table is as large as the graph, and the eigensolver needs the room.
@@ -117,26 +86,14 @@ fn locally_scaled_pairs(scene: Scene, base: GraphSettings, visit: Visit) -> Resu
 fn pairs(scene: Scene, plan: &Plan, base: GraphSettings, visit: Visit) -> Result<()> {
     let radii = scales::radii(scene, plan)?;
     let count = (plan.localization == Localization::Neighbors).then_some(plan.neighbors);
-    let neighbors = count
-        .map(|count| scene.index.all_nearest(count, scene.monitor))
-        .transpose()?;
+    let neighbors = count.map(|count| scene.index.all_nearest(count, scene.monitor)).transpose()?;
     let build = |&radius: &f64| {
         let locality = match &neighbors {
-            Some(neighbors) => {
-                Locality::nearest(scene.points, neighbors, plan.neighbors, Some(radius))
-            }
+            Some(neighbors) => Locality::nearest(scene.points, neighbors, plan.neighbors, Some(radius)),
             None => Locality::range(scene, radius)?,
         };
-        let settings = GraphSettings {
-            neighbors: count,
-            radius: Some(radius * scene.points.unit()),
-            ..base.clone()
-        };
-        Ok(Trial::new(
-            settings,
-            pairwise::build(scene, &locality)?,
-            radii.len() == 1,
-        ))
+        let settings = GraphSettings { neighbors: count, radius: Some(radius * scene.points.unit()), ..base.clone() };
+        Ok(Trial::new(settings, pairwise::build(scene, &locality)?, radii.len() == 1))
     };
     until_break(radii.iter().map(build), visit).map(drop)
 }
@@ -156,29 +113,16 @@ fn tuples(scene: Scene, plan: &Plan, mut base: GraphSettings, visit: Visit) -> R
             _ => Locality::local_scaling(scene, &neighbors, count, plan.order)?,
         }
     };
-    let tuples = Tuples::new(
-        scene,
-        &locality,
-        measure(scene, plan, &LeastSquares),
-        plan.budget,
-    );
+    let tuples = Tuples::new(scene, &locality, measure(scene, plan, &LeastSquares), plan.budget);
     base.radius = radius.map(|radius| radius * points.unit());
     base.sampled_tuples = tuples.are_sampled().then_some(plan.budget);
 
     let thicknesses = scales::thicknesses(scene, plan)?;
-    let entries: usize = (0..points.len())
-        .map(|point| locality.of(point).len())
-        .sum();
+    let entries: usize = (0..points.len()).map(|point| locality.of(point).len()).sum();
     for shared in thicknesses.chunks((SHARED_WEIGHTS / entries.max(1)).max(1)) {
         let trial = |(graph, thickness): (Result<Graph>, &f64)| {
-            let settings = GraphSettings {
-                thickness: Some(thickness * points.unit()),
-                ..base.clone()
-            };
-            Ok(Trial {
-                log_divisor: tuples.log_divisor(),
-                ..Trial::new(settings, graph?, thicknesses.len() == 1)
-            })
+            let settings = GraphSettings { thickness: Some(thickness * points.unit()), ..base.clone() };
+            Ok(Trial { log_divisor: tuples.log_divisor(), ..Trial::new(settings, graph?, thicknesses.len() == 1) })
         };
         if until_break(tuples.graphs(shared)?.zip(shared).map(trial), visit)?.is_break() {
             break;
@@ -188,41 +132,25 @@ fn tuples(scene: Scene, plan: &Plan, mut base: GraphSettings, visit: Visit) -> R
 }
 
 fn curvatures(scene: Scene, plan: &Plan, mut base: GraphSettings, visit: Visit) -> Result<()> {
-    let curvatures =
-        Curvatures::measure(scene, measure(scene, plan, &PolarCurvature), plan.budget)?;
+    let curvatures = Curvatures::measure(scene, measure(scene, plan, &PolarCurvature), plan.budget)?;
     base.radius = Some(f64::INFINITY);
     base.sampled_tuples = curvatures.sampled.then_some(plan.budget);
     let thicknesses = scales::thicknesses(scene, plan)?;
     let build = |&thickness: &f64| {
-        let settings = GraphSettings {
-            thickness: Some(thickness * scene.points.unit()),
-            ..base.clone()
-        };
+        let settings = GraphSettings { thickness: Some(thickness * scene.points.unit()), ..base.clone() };
         let edgeless = Graph::from_rows(vec![0; scene.points.len() + 1], Vec::new(), Vec::new());
         let factor = Some(curvatures.factor(scene, thickness)?);
-        Ok(Trial {
-            factor,
-            ..Trial::new(settings, edgeless, thicknesses.len() == 1)
-        })
+        Ok(Trial { factor, ..Trial::new(settings, edgeless, thicknesses.len() == 1) })
     };
     until_break(thicknesses.iter().map(build), visit).map(drop)
 }
 
 fn measure<'a>(scene: Scene<'a>, plan: &Plan, default: &'a dyn Flatness) -> Measure<'a> {
     let custom = scene.settings.stages.flatness.as_deref();
-    Measure {
-        points: scene.points,
-        custom,
-        default,
-        dim: plan.dim,
-        order: plan.order,
-    }
+    Measure { points: scene.points, custom, default, dim: plan.dim, order: plan.order }
 }
 
-fn until_break(
-    trials: impl Iterator<Item = Result<Trial>>,
-    visit: Visit,
-) -> Result<ControlFlow<()>> {
+fn until_break(trials: impl Iterator<Item = Result<Trial>>, visit: Visit) -> Result<ControlFlow<()>> {
     for trial in trials {
         if visit(trial?)?.is_break() {
             return Ok(ControlFlow::Break(()));

@@ -18,10 +18,7 @@ pub(super) fn check(s: &Settings) -> Result<()> {
     let (curvature, top_down) = (method == Method::Curvature, method == Method::TopDown);
     let absolute = s.outliers == Some(Outliers::AbsoluteDegree);
     // A rule that compares the degrees of one set would find a cluster in any bin of outliers.
-    let relative = matches!(
-        s.outliers,
-        Some(Outliers::Fraction(_) | Outliers::RelativeDegree)
-    );
+    let relative = matches!(s.outliers, Some(Outliers::Fraction(_) | Outliers::RelativeDegree));
     let scaled_locally = method == Method::LocalScaling;
     for (unused, setting) in [
         (s.outliers == Some(Outliers::Auto), "Outliers::Auto"),
@@ -30,18 +27,9 @@ pub(super) fn check(s: &Settings) -> Result<()> {
         (pairwise && s.thickness.is_some(), "thickness"),
         (pairwise && s.tuple_budget.is_some(), "tuple_budget"),
         (pairwise && s.stages.flatness.is_some(), "flatness"),
-        (
-            (scaled_locally || curvature) && s.radius.is_some(),
-            "radius",
-        ),
-        (
-            (scaled_locally || curvature) && absolute,
-            "Outliers::AbsoluteDegree",
-        ),
-        (
-            scaled_locally && s.localization == Some(Localization::Range),
-            "Localization::Range",
-        ),
+        ((scaled_locally || curvature) && s.radius.is_some(), "radius"),
+        ((scaled_locally || curvature) && absolute, "Outliers::AbsoluteDegree"),
+        (scaled_locally && s.localization == Some(Localization::Range), "Localization::Range"),
         (curvature && s.neighbors.is_some(), "neighbors"),
         (curvature && s.localization.is_some(), "localization"),
         (curvature && s.stages.embedding.is_some(), "embedding"),
@@ -56,29 +44,15 @@ pub(super) fn check(s: &Settings) -> Result<()> {
         Localization::Range => reject(s.neighbors.is_some(), "neighbors", "Localization::Range")?,
         Localization::LocalScaling => {
             reject(s.radius.is_some(), "radius", "Localization::LocalScaling")?;
-            reject(
-                absolute,
-                "Outliers::AbsoluteDegree",
-                "Localization::LocalScaling",
-            )?;
+            reject(absolute, "Outliers::AbsoluteDegree", "Localization::LocalScaling")?;
         }
-        Localization::Neighbors => reject(
-            absolute,
-            "Outliers::AbsoluteDegree",
-            "Localization::Neighbors",
-        )?,
+        Localization::Neighbors => reject(absolute, "Outliers::AbsoluteDegree", "Localization::Neighbors")?,
     }
 
-    let by_threshold = s
-        .outliers
-        .is_some_and(|rule| !matches!(rule, Outliers::Fraction(_)));
+    let by_threshold = s.outliers.is_some_and(|rule| !matches!(rule, Outliers::Fraction(_)));
     let idle_rho = s.rho.is_some() && !by_threshold;
     reject(idle_rho && s.clusters.is_some(), "rho", "clusters")?;
-    reject(
-        idle_rho && s.selection == Some(Selection::Likelihood),
-        "rho",
-        "Selection::Likelihood",
-    )?;
+    reject(idle_rho && s.selection == Some(Selection::Likelihood), "rho", "Selection::Likelihood")?;
 
     let (searched, given) = if !pairwise {
         ("thickness", s.thickness.is_some())
@@ -88,10 +62,6 @@ pub(super) fn check(s: &Settings) -> Result<()> {
         ("radius", s.radius.is_some())
     };
     reject(s.selection.is_some() && given, "selection", searched)?;
-    reject(
-        s.selection.is_some() && absolute,
-        "selection",
-        "Outliers::AbsoluteDegree",
-    )?;
+    reject(s.selection.is_some() && absolute, "selection", "Outliers::AbsoluteDegree")?;
     reject(s.selection.is_some() && top_down, "selection", context)
 }

@@ -55,13 +55,7 @@ impl KMeans {
         Self { runs }
     }
 
-    pub(super) fn group(
-        &self,
-        rows: &Rows,
-        clusters: usize,
-        seed: u64,
-        monitor: &Monitor,
-    ) -> Result<Vec<u32>> {
+    pub(super) fn group(&self, rows: &Rows, clusters: usize, seed: u64, monitor: &Monitor) -> Result<Vec<u32>> {
         let mut best = (f64::INFINITY, vec![0; rows.len()]);
         if clusters == 1 {
             return Ok(best.1);
@@ -91,8 +85,7 @@ impl Partitioner for KMeans {
             return Err(Error::invalid("runs", self.runs, "from 1 to 1,000"));
         }
         let rows = Rows::checked(rows, clusters)?;
-        self.group(&rows, clusters, seed, &Monitor::silent())
-            .map(widened)
+        self.group(&rows, clusters, seed, &Monitor::silent()).map(widened)
     }
 }
 
@@ -148,11 +141,7 @@ fn lloyd(rows: &Rows, mut centres: Rows<'static>, monitor: &Monitor) -> Result<O
         if cost >= (1.0 - LEAST_GAIN) * last_cost || round == MAX_ROUNDS {
             let clear = (2.0 * CLEAR_SHARE).powi(2) * safe.into_iter().fold(f64::MAX, f64::min);
             let is_clear = members.iter().all(|member| member.distance < clear);
-            return Ok(Outcome {
-                labels,
-                cost,
-                is_clear,
-            });
+            return Ok(Outcome { labels, cost, is_clear });
         }
         (centres, last_cost) = (rows.centres(&labels, clusters), cost);
         monitor.advance(1)?;
@@ -165,10 +154,7 @@ fn transposed(centres: &Rows) -> Vec<[f64; GROUP]> {
     let columns = centres.columns();
     let mut table = vec![[f64::INFINITY; GROUP]; centres.len().div_ceil(GROUP) * columns];
     for centre in 0..centres.len() {
-        for (entries, &x) in table[centre / GROUP * columns..]
-            .iter_mut()
-            .zip(centres.row(centre))
-        {
+        for (entries, &x) in table[centre / GROUP * columns..].iter_mut().zip(centres.row(centre)) {
             entries[centre % GROUP] = x;
         }
     }
@@ -193,11 +179,7 @@ fn fill_empty_groups(members: &mut [Member], clusters: usize) {
     }
     while let Some(empty) = sizes.iter().position(|&size| size == 0) {
         let misfit = |m: &Member| {
-            if sizes[m.label as usize] > 1 {
-                m.distance
-            } else {
-                -1.0
-            }
+            if sizes[m.label as usize] > 1 { m.distance } else { -1.0 }
         };
         let moved = place_of_greatest(members.iter().map(misfit));
         sizes[members[moved].label as usize] -= 1;

@@ -66,9 +66,7 @@ pub(crate) fn normalize_rows(rows: &mut Array2<f64>) {
     rows.for_each(|row| {
         if !dot(row, row).is_normal() {
             // The squares overflow or vanish, so bring the largest entry to 1 first.
-            let largest = row
-                .iter()
-                .fold(f64::MIN_POSITIVE, |top, x| x.abs().max(top));
+            let largest = row.iter().fold(f64::MIN_POSITIVE, |top, x| x.abs().max(top));
             row.iter_mut().for_each(|x| *x /= largest);
         }
         let length = dot(row, row).sqrt();
@@ -94,20 +92,14 @@ pub(crate) fn split(
     let labels = stage.partition(rows, clusters, seed)?;
     let broken = |problem: String| Err(Error::bad_output("Partitioner", problem));
     if labels.len() != rows.nrows() {
-        return broken(format!(
-            "returned {} labels for {} rows",
-            labels.len(),
-            rows.nrows()
-        ));
+        return broken(format!("returned {} labels for {} rows", labels.len(), rows.nrows()));
     }
     let mut used = vec![false; clusters];
     for &label in &labels {
         match used.get_mut(label) {
             Some(used) => *used = true,
             None => {
-                return broken(format!(
-                    "returned the label {label} for {clusters} clusters"
-                ));
+                return broken(format!("returned the label {label} for {clusters} clusters"));
             }
         }
     }
@@ -124,8 +116,7 @@ pub(crate) fn variance(rows: ArrayView2<f64>, labels: &[u32]) -> f64 {
     };
     let rows = Rows::new(rows);
     let centres = rows.centres(labels, last as usize + 1);
-    let distance =
-        |(row, &label): (usize, &u32)| squared_distance(rows.row(row), centres.row(label as usize));
+    let distance = |(row, &label): (usize, &u32)| squared_distance(rows.row(row), centres.row(label as usize));
     labels.iter().enumerate().map(distance).sum::<f64>() / labels.len() as f64
 }
 

@@ -55,9 +55,7 @@ impl Partitioner for PivotedQr {
 /// Each time, the row that reaches farthest out of the span of those before it.
 fn pivots(rows: &Rows, count: usize, monitor: &Monitor) -> Result<Vec<usize>> {
     let mut remainders = vec![0.0; rows.len()];
-    rows.visit(&mut remainders, monitor, |row, square| {
-        *square = dot(row, row)
-    })?;
+    rows.visit(&mut remainders, monitor, |row, square| *square = dot(row, row))?;
     let largest = remainders.iter().copied().fold(0.0, f64::max);
     let (mut pivots, mut basis) = (Vec::new(), Vec::<Vec<f64>>::new());
     while pivots.len() < count {
@@ -67,9 +65,7 @@ fn pivots(rows: &Rows, count: usize, monitor: &Monitor) -> Result<Vec<usize>> {
         let mut axis = rows.row(pivot).to_vec();
         for earlier in &basis {
             let overlap = dot(&axis, earlier);
-            axis.iter_mut()
-                .zip(earlier)
-                .for_each(|(x, e)| *x -= overlap * e);
+            axis.iter_mut().zip(earlier).for_each(|(x, e)| *x -= overlap * e);
         }
         let square = dot(&axis, &axis);
         if square > NEGLIGIBLE * largest {

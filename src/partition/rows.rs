@@ -27,11 +27,7 @@ pub(super) struct Rows<'a> {
 impl<'a> Rows<'a> {
     pub(super) fn new(rows: ArrayView2<'a, f64>) -> Self {
         let copied = || Cow::Owned(rows.iter().copied().collect());
-        Self {
-            cells: rows.to_slice().map_or_else(copied, Cow::Borrowed),
-            len: rows.nrows(),
-            columns: rows.ncols(),
-        }
+        Self { cells: rows.to_slice().map_or_else(copied, Cow::Borrowed), len: rows.nrows(), columns: rows.ncols() }
     }
 
     /// Rows that can make `clusters` groups, rescaled if their size is extreme.
@@ -47,12 +43,7 @@ impl<'a> Rows<'a> {
             return Err(Error::TooManyClusters { clusters, distinct });
         }
         limits::check("clusters", clusters, limits::CLUSTERS, "ask for fewer")?;
-        limits::check(
-            "rows times columns",
-            rows.len(),
-            limits::CELLS,
-            "pass fewer rows",
-        )?;
+        limits::check("rows times columns", rows.len(), limits::CELLS, "pass fewer rows")?;
         check_finite(rows)?;
         let mut rows = Self::new(rows);
         let largest = rows.cells.iter().fold(0.0, |top, x| x.abs().max(top));
@@ -77,11 +68,7 @@ impl<'a> Rows<'a> {
 
     pub(super) fn select(&self, rows: &[usize]) -> Rows<'static> {
         Rows {
-            cells: rows
-                .iter()
-                .flat_map(|&row| self.row(row))
-                .copied()
-                .collect(),
+            cells: rows.iter().flat_map(|&row| self.row(row)).copied().collect(),
             len: rows.len(),
             columns: self.columns,
         }
@@ -96,19 +83,17 @@ impl<'a> Rows<'a> {
         visit: impl Fn(&[f64], &mut T) + Sync,
     ) -> Result<()> {
         let tasks = self.cells.par_chunks(ROWS_PER_TASK * self.columns);
-        tasks
-            .zip(states.par_chunks_mut(ROWS_PER_TASK))
-            .try_for_each(|(cells, states)| {
-                vectorized(
-                    #[inline(always)]
-                    || {
-                        for (row, state) in cells.chunks_exact(self.columns).zip(states) {
-                            visit(row, state);
-                        }
-                    },
-                );
-                monitor.check()
-            })
+        tasks.zip(states.par_chunks_mut(ROWS_PER_TASK)).try_for_each(|(cells, states)| {
+            vectorized(
+                #[inline(always)]
+                || {
+                    for (row, state) in cells.chunks_exact(self.columns).zip(states) {
+                        visit(row, state);
+                    }
+                },
+            );
+            monitor.check()
+        })
     }
 
     /// The mean of each group; zero for an empty one.
@@ -119,10 +104,7 @@ impl<'a> Rows<'a> {
             let (mut sums, mut sizes) = (vec![0.0; groups * columns], vec![0usize; groups]);
             for (row, &label) in (task * share..).zip(labels) {
                 sizes[label as usize] += 1;
-                for (sum, x) in sums[label as usize * columns..]
-                    .iter_mut()
-                    .zip(self.row(row))
-                {
+                for (sum, x) in sums[label as usize * columns..].iter_mut().zip(self.row(row)) {
                     *sum += x;
                 }
             }
@@ -133,11 +115,7 @@ impl<'a> Rows<'a> {
             let size: usize = parts.iter().map(|part| part.1[cell / columns]).sum();
             parts.iter().map(|part| part.0[cell]).sum::<f64>() / size.max(1) as f64
         };
-        Rows {
-            cells: (0..groups * columns).map(mean).collect(),
-            len: groups,
-            columns,
-        }
+        Rows { cells: (0..groups * columns).map(mean).collect(), len: groups, columns }
     }
 }
 

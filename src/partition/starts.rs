@@ -35,20 +35,13 @@ pub(super) fn orthogonal(
                 *largest = largest.max(cosine);
             },
         )?;
-        starts.push(place_of_greatest(
-            squared_cosines.iter().map(|cosine| -cosine),
-        ));
+        starts.push(place_of_greatest(squared_cosines.iter().map(|cosine| -cosine)));
     }
     Ok(starts)
 }
 
 /// Rows drawn in proportion to their squared distance from those chosen.
-pub(super) fn spread(
-    rows: &Rows,
-    clusters: usize,
-    generator: &mut Generator,
-    monitor: &Monitor,
-) -> Result<Vec<usize>> {
+pub(super) fn spread(rows: &Rows, clusters: usize, generator: &mut Generator, monitor: &Monitor) -> Result<Vec<usize>> {
     let mut starts = vec![generator.random_range(0..rows.len())];
     let mut distances = vec![f64::INFINITY; rows.len()];
     while starts.len() < clusters {

@@ -26,11 +26,7 @@ const PARTIAL_SUMS: usize = 16;
 /// columns. `count` is clamped to the number of columns.
 ///
 /// Exact up to 128 columns. Beyond, a randomised subspace iteration on a sample of the rows.
-pub(crate) fn principal_axes(
-    points: &Points,
-    count: usize,
-    seed: u64,
-) -> Result<(Vec<f64>, Vec<f64>, Array2<f64>)> {
+pub(crate) fn principal_axes(points: &Points, count: usize, seed: u64) -> Result<(Vec<f64>, Vec<f64>, Array2<f64>)> {
     let (x, columns) = (points.view(), points.columns());
     let count = count.min(columns);
     let mean = (x.mean_axis(Axis(0))).unwrap_or_else(|| Array1::zeros(columns));
@@ -62,8 +58,7 @@ fn sum_over_blocks(
         blocks.fold(Array2::zeros(shape), |sum, block| sum + term(block))
     };
     let sums: Vec<Array2<f64>> = parts.par_iter().map(part_sum).collect();
-    sums.iter()
-        .fold(Array2::zeros(shape), |sum, part| sum + part)
+    sums.iter().fold(Array2::zeros(shape), |sum, part| sum + part)
 }
 
 fn covariance(x: ArrayView2<f64>, mean: &Array1<f64>) -> Array2<f64> {
@@ -74,11 +69,7 @@ fn covariance(x: ArrayView2<f64>, mean: &Array1<f64>) -> Array2<f64> {
     scatter / x.nrows().max(1) as f64
 }
 
-fn leading_axes(
-    centred: ArrayView2<f64>,
-    width: usize,
-    seed: u64,
-) -> Result<(Vec<f64>, Array2<f64>)> {
+fn leading_axes(centred: ArrayView2<f64>, width: usize, seed: u64) -> Result<(Vec<f64>, Array2<f64>)> {
     let shape = (centred.ncols(), width);
     let mut generator = random::stream(seed, 0);
     let mut basis = Array2::from_shape_simple_fn(shape, || generator.random::<f64>() - 0.5);

@@ -14,17 +14,9 @@ const EMPTY: u32 = u32::MAX;
 /// first row.
 ///
 /// The table holds 32-bit numbers and no keys, which keeps ten million rows within 80 MB.
-pub(super) fn merge(
-    coords: &[f64],
-    columns: usize,
-    monitor: &Monitor,
-) -> Result<(Vec<u32>, Vec<u32>)> {
+pub(super) fn merge(coords: &[f64], columns: usize, monitor: &Monitor) -> Result<(Vec<u32>, Vec<u32>)> {
     let row = |index: usize| &coords[index * columns..][..columns];
-    let hashes: Vec<u64> = coords
-        .par_chunks_exact(columns)
-        .with_min_len(rows_per_task(columns))
-        .map(hash)
-        .collect();
+    let hashes: Vec<u64> = coords.par_chunks_exact(columns).with_min_len(rows_per_task(columns)).map(hash).collect();
     let mut table = vec![EMPTY; 2 * hashes.len()];
     let mut point_of_row = Vec::with_capacity(hashes.len());
     let mut first_rows = Vec::with_capacity(hashes.len());

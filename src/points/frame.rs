@@ -23,12 +23,7 @@ pub(super) struct Frame {
 
 impl Frame {
     pub(super) fn identity(columns: usize) -> Self {
-        Self {
-            origin: vec![0.0; columns],
-            factor: vec![1.0; columns],
-            stage_origin: vec![0.0; columns],
-            unit: 1.0,
-        }
+        Self { origin: vec![0.0; columns], factor: vec![1.0; columns], stage_origin: vec![0.0; columns], unit: 1.0 }
     }
 
     /// The frame that puts `x` into [-1, 1]. Fails on a coordinate that is not finite.
@@ -43,12 +38,7 @@ impl Frame {
         let origin: Vec<f64> = bounds.iter().map(|&(lo, hi)| 0f64.clamp(lo, hi)).collect();
         let reach = (bounds.iter().zip(&origin)).map(|(&(lo, hi), o)| (hi - o).max(o - lo));
         let reach: Vec<f64> = reach.collect();
-        let mut frame = Self {
-            factor: vec![1.0; origin.len()],
-            stage_origin: origin.clone(),
-            unit: 1.0,
-            origin,
-        };
+        let mut frame = Self { factor: vec![1.0; origin.len()], stage_origin: origin.clone(), unit: 1.0, origin };
         let mut widest = reach.iter().copied().fold(0.0, f64::max);
         if standardize {
             // Deviations are taken in [-1, 1], where squares neither overflow nor vanish.
@@ -75,28 +65,21 @@ impl Frame {
     }
 
     /// The rows of `x` in the internal frame, row-major.
-    pub(super) fn convert<A: Copy + Into<f64> + Sync>(
-        &self,
-        x: ArrayView2<A>,
-        monitor: &Monitor,
-    ) -> Result<Vec<f64>> {
+    pub(super) fn convert<A: Copy + Into<f64> + Sync>(&self, x: ArrayView2<A>, monitor: &Monitor) -> Result<Vec<f64>> {
         let columns = x.ncols();
         let mut coords = vec![0.0; x.len()];
-        coords
-            .par_chunks_mut(rows_per_task(columns) * columns)
-            .zip(blocks(x))
-            .try_for_each(|(coords, block)| {
-                let mut rows = coords.chunks_exact_mut(columns);
-                for_each_row(block, |row| {
-                    let frame = self.origin.iter().zip(&self.factor);
-                    let to = rows.next().unwrap_or_default();
-                    for ((to, &value), (origin, factor)) in to.iter_mut().zip(row).zip(frame) {
-                        // Adding zero turns -0.0 into 0.0, so that equal rows have equal bits.
-                        *to = ((value.into() - origin) * factor).clamp(-FARTHEST, FARTHEST) + 0.0;
-                    }
-                });
-                monitor.check()
-            })?;
+        coords.par_chunks_mut(rows_per_task(columns) * columns).zip(blocks(x)).try_for_each(|(coords, block)| {
+            let mut rows = coords.chunks_exact_mut(columns);
+            for_each_row(block, |row| {
+                let frame = self.origin.iter().zip(&self.factor);
+                let to = rows.next().unwrap_or_default();
+                for ((to, &value), (origin, factor)) in to.iter_mut().zip(row).zip(frame) {
+                    // Adding zero turns -0.0 into 0.0, so that equal rows have equal bits.
+                    *to = ((value.into() - origin) * factor).clamp(-FARTHEST, FARTHEST) + 0.0;
+                }
+            });
+            monitor.check()
+        })?;
         Ok(coords)
     }
 
@@ -107,11 +90,7 @@ impl Frame {
     }
 
     /// The standard deviation of each column in this frame.
-    fn deviations<A: Copy + Into<f64> + Sync>(
-        &self,
-        x: ArrayView2<A>,
-        monitor: &Monitor,
-    ) -> Result<Vec<f64>> {
+    fn deviations<A: Copy + Into<f64> + Sync>(&self, x: ArrayView2<A>, monitor: &Monitor) -> Result<Vec<f64>> {
         let (coords, columns) = (self.convert(x, monitor)?, x.ncols());
         let mean_of = |term: &dyn Fn(usize, f64) -> f64| {
             let mut sums = vec![0.0; columns];
@@ -130,10 +109,7 @@ impl Frame {
 }
 
 /// The least and greatest value of each column.
-fn column_bounds<A: Copy + Into<f64> + Sync>(
-    x: ArrayView2<A>,
-    monitor: &Monitor,
-) -> Result<Vec<(f64, f64)>> {
+fn column_bounds<A: Copy + Into<f64> + Sync>(x: ArrayView2<A>, monitor: &Monitor) -> Result<Vec<(f64, f64)>> {
     let empty = || (vec![(f64::INFINITY, f64::NEG_INFINITY); x.ncols()], true);
     let (bounds, finite) = blocks(x)
         .into_par_iter()

@@ -63,9 +63,7 @@ impl Points {
                 place_of_row[row as usize] = place as u32;
             }
             monitor.check()?;
-            point_of_row
-                .par_iter_mut()
-                .for_each(|point| *point = place_of_row[first_rows[*point as usize] as usize]);
+            point_of_row.par_iter_mut().for_each(|point| *point = place_of_row[first_rows[*point as usize] as usize]);
             first_rows = order;
             monitor.check()?;
         }
@@ -80,14 +78,7 @@ impl Points {
                 repeats[point as usize] += 1;
             }
         }
-        Ok(Self(Arc::new(Inner {
-            coords,
-            columns,
-            frame,
-            point_of_row,
-            repeats,
-            spatial_order,
-        })))
+        Ok(Self(Arc::new(Inner { coords, columns, frame, point_of_row, repeats, spatial_order })))
     }
 
     /// Takes coordinates as they are: no merging, scaling or reordering.
@@ -133,8 +124,7 @@ impl Points {
     }
 
     pub(crate) fn view(&self) -> ArrayView2<'_, f64> {
-        ArrayView2::from_shape((self.len(), self.columns()), self.coords())
-            .expect("the coordinates fill whole rows")
+        ArrayView2::from_shape((self.len(), self.columns()), self.coords()).expect("the coordinates fill whole rows")
     }
 
     /// The point that each input row became.
@@ -167,15 +157,9 @@ impl Points {
     }
 
     /// Checks new rows and moves them into the internal frame.
-    pub(crate) fn to_internal<A: Copy + Into<f64> + Sync>(
-        &self,
-        new: ArrayView2<A>,
-    ) -> Result<Vec<f64>> {
+    pub(crate) fn to_internal<A: Copy + Into<f64> + Sync>(&self, new: ArrayView2<A>) -> Result<Vec<f64>> {
         if new.ncols() != self.columns() {
-            return Err(Error::ColumnMismatch {
-                expected: self.columns(),
-                found: new.ncols(),
-            });
+            return Err(Error::ColumnMismatch { expected: self.columns(), found: new.ncols() });
         }
         check_size(new.nrows(), new.ncols())?;
         check_finite(new)?;
@@ -186,12 +170,7 @@ impl Points {
 fn check_size(rows: usize, columns: usize) -> Result<()> {
     let (fewer_rows, fewer_columns) = ("pass a sample of the rows", "pass fewer columns");
     limits::check("the number of rows", rows, limits::POINTS, fewer_rows)?;
-    limits::check(
-        "the number of columns",
-        columns,
-        limits::COLUMNS,
-        fewer_columns,
-    )?;
+    limits::check("the number of columns", columns, limits::COLUMNS, fewer_columns)?;
     let cells = rows.saturating_mul(columns);
     limits::check("rows times columns", cells, limits::CELLS, fewer_rows)
 }
@@ -204,9 +183,7 @@ pub(crate) fn check_finite<A: Copy + Into<f64>>(x: ArrayView2<A>) -> Result<()> 
     x.indexed_iter()
         .map(|(place, &value)| (place, value.into()))
         .find(|(_, value)| !value.is_finite())
-        .map_or(Ok(()), |((row, column), value)| {
-            Err(Error::NotFinite { row, column, value })
-        })
+        .map_or(Ok(()), |((row, column), value)| Err(Error::NotFinite { row, column, value }))
 }
 
 fn rows_per_task(columns: usize) -> usize {

@@ -23,12 +23,7 @@ pub(crate) fn left_len(len: usize) -> usize {
 
 /// `rows` of a row-major table in tree order. Distinct rows give the same sequence of points
 /// however they are listed.
-pub(crate) fn spatial(
-    coords: &[f64],
-    columns: usize,
-    rows: &[u32],
-    monitor: &Monitor,
-) -> Result<Vec<u32>> {
+pub(crate) fn spatial(coords: &[f64], columns: usize, rows: &[u32], monitor: &Monitor) -> Result<Vec<u32>> {
     let table = Table { coords, columns };
     match columns {
         ..=2 => table.order::<2>(rows, monitor),
@@ -71,8 +66,7 @@ impl Table<'_> {
     fn widest_columns(&self) -> Vec<usize> {
         let mut columns: Vec<usize> = (0..self.columns).collect();
         if self.columns > TREE_COLUMNS {
-            let (mut lows, mut highs) =
-                (vec![f64::MAX; self.columns], vec![f64::MIN; self.columns]);
+            let (mut lows, mut highs) = (vec![f64::MAX; self.columns], vec![f64::MIN; self.columns]);
             for row in self.coords.chunks_exact(self.columns) {
                 widen(&mut lows, &mut highs, row);
             }
@@ -111,8 +105,7 @@ impl Table<'_> {
             return self.split(right, monitor);
         }
         monitor.check()?;
-        let (left, right) =
-            rayon::join(|| self.split(left, monitor), || self.split(right, monitor));
+        let (left, right) = rayon::join(|| self.split(left, monitor), || self.split(right, monitor));
         left.and(right)
     }
 

@@ -35,10 +35,7 @@ fn the_spatial_order_ignores_the_order_of_the_rows() {
     for columns in [1, 3, 6, 20] {
         let x = (uniform(5_000, columns, 1) * 16.0).round();
         let shuffled: Vec<usize> = (0..5_000).map(|row| row * 1_237 % 5_000).collect();
-        let (a, b) = (
-            points(&x, true),
-            points(&x.select(Axis(0), &shuffled), true),
-        );
+        let (a, b) = (points(&x, true), points(&x.select(Axis(0), &shuffled), true));
         assert_eq!((a.coords(), a.repeats()), (b.coords(), b.repeats()));
         assert_eq!(user_rows(&a), x);
     }
@@ -47,14 +44,7 @@ fn the_spatial_order_ignores_the_order_of_the_rows() {
 #[test]
 fn extreme_coordinates_come_back_unchanged() {
     let x = uniform(50, 2, 2) * 2.0;
-    for x in [
-        &x * 1e-150,
-        &x * 1e150,
-        &x * f64::MAX,
-        &x * 1e-320,
-        &x * 0.01 + 5e6,
-        array![[3.0]],
-    ] {
+    for x in [&x * 1e-150, &x * 1e150, &x * f64::MAX, &x * 1e-320, &x * 0.01 + 5e6, array![[3.0]]] {
         let points = points(&x, true);
         assert!(points.coords().iter().all(|value| value.abs() <= 2.0));
         assert_eq!((points.len(), user_rows(&points)), (x.nrows(), x));
@@ -74,33 +64,12 @@ fn standardising_gives_unit_variance_and_applies_to_new_rows() {
 fn bad_input_is_named() {
     let error = |x: ArrayView2<f32>| Points::new(x, false, true, &Monitor::silent()).unwrap_err();
     let holed = array![[0.0, 1.0, f32::INFINITY], [2.0, f32::NAN, 3.0]];
-    assert!(matches!(
-        error(holed.view()),
-        Error::NotFinite {
-            row: 0,
-            column: 2,
-            ..
-        }
-    ));
-    assert!(matches!(
-        error(holed.t()),
-        Error::NotFinite {
-            row: 1,
-            column: 1,
-            ..
-        }
-    ));
+    assert!(matches!(error(holed.view()), Error::NotFinite { row: 0, column: 2, .. }));
+    assert!(matches!(error(holed.t()), Error::NotFinite { row: 1, column: 1, .. }));
     assert_eq!(error(Array2::zeros((3, 0)).view()), Error::NoPoints);
     let one = array![[1.0]];
-    for shape in [
-        (limits::POINTS + 1, 1),
-        (1, limits::COLUMNS + 1),
-        (1 << 20, 1 << 12),
-    ] {
-        assert!(matches!(
-            error(one.broadcast(shape).unwrap()),
-            Error::TooLarge { .. }
-        ));
+    for shape in [(limits::POINTS + 1, 1), (1, limits::COLUMNS + 1), (1 << 20, 1 << 12)] {
+        assert!(matches!(error(one.broadcast(shape).unwrap()), Error::TooLarge { .. }));
     }
 }
 
@@ -113,15 +82,7 @@ fn principal_axes_are_eigenvectors_of_the_covariance() {
         let centred = &points.view() - &aview1(&mean);
         let covariance = centred.t().dot(&centred) / rows as f64;
         assert_abs_diff_eq!(axes.t().dot(&axes), Array2::eye(5), epsilon = 1e-12);
-        assert_abs_diff_eq!(
-            covariance.dot(&axes),
-            &axes * &aview1(&variances),
-            epsilon = 1e-9
-        );
-        assert_abs_diff_eq!(
-            variances.iter().sum::<f64>(),
-            covariance.diag().sum(),
-            epsilon = 1e-9
-        );
+        assert_abs_diff_eq!(covariance.dot(&axes), &axes * &aview1(&variances), epsilon = 1e-9);
+        assert_abs_diff_eq!(variances.iter().sum::<f64>(), covariance.diag().sum(), epsilon = 1e-9);
     }
 }

@@ -22,15 +22,9 @@ impl Cloud {
     #[inline(always)]
     pub(crate) fn load(&mut self, points: &Points, centre: &[f64], members: &[u32]) {
         let (columns, blocks) = (centre.len(), members.len().div_ceil(WIDTH));
-        let farthest = members.last().map_or(0.0, |&last| {
-            squared_distance(centre, points.row(last as usize))
-        });
+        let farthest = members.last().map_or(0.0, |&last| squared_distance(centre, points.row(last as usize)));
         (self.len, self.blocks, self.radius) = (members.len(), blocks, farthest.sqrt().max(1e-100));
-        for (rows, buffer) in [
-            (columns, &mut self.offsets),
-            (1, &mut self.squares),
-            (1, &mut self.present),
-        ] {
+        for (rows, buffer) in [(columns, &mut self.offsets), (1, &mut self.squares), (1, &mut self.present)] {
             buffer.clear();
             buffer.resize(rows * blocks, Lanes::ZERO);
         }
@@ -39,17 +33,12 @@ impl Cloud {
             let row = &coords[member as usize * columns..][..columns];
             let (block, lane) = (place / WIDTH, place % WIDTH);
             for column in 0..columns {
-                self.offsets[column * blocks + block].0[lane] =
-                    ((row[column] - centre[column]) * shrink) as f32;
+                self.offsets[column * blocks + block].0[lane] = ((row[column] - centre[column]) * shrink) as f32;
             }
             self.present[block].0[lane] = 1.0;
         }
         for column in 0..columns {
-            for (square, &offset) in self
-                .squares
-                .iter_mut()
-                .zip(&self.offsets[column * blocks..])
-            {
+            for (square, &offset) in self.squares.iter_mut().zip(&self.offsets[column * blocks..]) {
                 *square = *square + offset * offset;
             }
         }

@@ -80,24 +80,21 @@ impl Fitter {
             for axis in 0..dim {
                 let mut along = Lanes::ZERO;
                 for column in 0..columns {
-                    along = along
-                        + cloud.offsets[column * blocks + block] * sheet[axis * columns + column];
+                    along = along + cloud.offsets[column * blocks + block] * sheet[axis * columns + column];
                 }
                 monomials[(1 + axis) * blocks + block] = along;
             }
             for column in 0..columns {
                 let mut rest = cloud.offsets[column * blocks + block];
                 for axis in 0..dim {
-                    rest = rest
-                        - monomials[(1 + axis) * blocks + block] * sheet[axis * columns + column];
+                    rest = rest - monomials[(1 + axis) * blocks + block] * sheet[axis * columns + column];
                 }
                 normals[column * blocks + block] = rest;
             }
             let mut term = 1 + dim;
             for a in 1..1 + dim * (shape.degree - 1) {
                 for b in a..1 + dim {
-                    monomials[term * blocks + block] =
-                        monomials[a * blocks + block] * monomials[b * blocks + block];
+                    monomials[term * blocks + block] = monomials[a * blocks + block] * monomials[b * blocks + block];
                     term += 1;
                 }
             }
@@ -107,25 +104,15 @@ impl Fitter {
     /// Fits the coefficients to the projected cloud by weighted least squares. The centre counts
     /// as a point of weight `anchor`, and `stiffness` is a ridge on the quadratic terms.
     #[inline(always)]
-    pub(crate) fn regress(
-        &mut self,
-        shape: Shape,
-        weights: &[Lanes],
-        anchor: f32,
-        stiffness: f32,
-        sheet: &mut [f32],
-    ) {
+    pub(crate) fn regress(&mut self, shape: Shape, weights: &[Lanes], anchor: f32, stiffness: f32, sheet: &mut [f32]) {
         let (columns, terms, blocks) = (shape.columns, shape.terms(), weights.len());
         let coefficients = &mut sheet[shape.dim * columns..][..terms * columns];
         self.weighted.resize(blocks, Lanes::ZERO);
         self.factor.resize(terms * terms, 0.0);
         let factor = &mut self.factor[..terms * terms];
         for a in 0..terms {
-            for ((product, &weight), &monomial) in self
-                .weighted
-                .iter_mut()
-                .zip(weights)
-                .zip(&self.monomials[a * blocks..])
+            for ((product, &weight), &monomial) in
+                self.weighted.iter_mut().zip(weights).zip(&self.monomials[a * blocks..])
             {
                 *product = weight * monomial;
             }
@@ -134,8 +121,7 @@ impl Fitter {
             }
             factor[a * terms + a] += RIDGE + if a > shape.dim { stiffness } else { 0.0 };
             for column in 0..columns {
-                coefficients[a * columns + column] =
-                    dot(&self.weighted, &self.normals[column * blocks..]);
+                coefficients[a * columns + column] = dot(&self.weighted, &self.normals[column * blocks..]);
             }
         }
         factor[0] += anchor;
@@ -173,9 +159,7 @@ impl Fitter {
             for column in 0..columns {
                 let mut rest = self.normals[column * blocks + block];
                 for term in 0..terms {
-                    rest = rest
-                        - self.monomials[term * blocks + block]
-                            * coefficients[term * columns + column];
+                    rest = rest - self.monomials[term * blocks + block] * coefficients[term * columns + column];
                 }
                 square = square + rest * rest;
             }
@@ -207,10 +191,7 @@ impl Fitter {
 /// The squared distance of the cloud's centre from the sheet.
 #[inline(always)]
 pub(crate) fn centre_residual(shape: Shape, sheet: &[f32]) -> f32 {
-    sheet[shape.dim * shape.columns..][..shape.columns]
-        .iter()
-        .map(|x| x * x)
-        .sum()
+    sheet[shape.dim * shape.columns..][..shape.columns].iter().map(|x| x * x).sum()
 }
 
 /// Turns the tangents by the fitted slope. The coefficients are then stale until the next fit.
@@ -236,17 +217,10 @@ pub(crate) fn orthonormalize(tangents: &mut [f32], axis: usize, columns: usize) 
     for earlier in 0..axis {
         let earlier = &before[earlier * columns..][..columns];
         let along = inner(earlier, tangent);
-        tangent
-            .iter_mut()
-            .zip(earlier)
-            .for_each(|(x, e)| *x -= along * e);
+        tangent.iter_mut().zip(earlier).for_each(|(x, e)| *x -= along * e);
     }
     let left = inner(tangent, tangent);
-    let stretch = if left > 1e-7 * full + 1e-30 {
-        1.0 / left.sqrt()
-    } else {
-        0.0
-    };
+    let stretch = if left > 1e-7 * full + 1e-30 { 1.0 / left.sqrt() } else { 0.0 };
     tangent.iter_mut().for_each(|x| *x *= stretch);
 }
 

@@ -31,15 +31,10 @@ pub(super) struct Blob {
 impl Blob {
     /// Fits `members`, an ascending list, with the tails and the ridge that predict them best.
     pub(super) fn fit(points: &Points, members: &[u32], floor: f64) -> Result<Self> {
-        let fitted: Vec<u32> = spread(members.len(), MOST_POINTS)
-            .map(|place| members[place])
-            .collect();
-        let rows = Array2::from_shape_fn((fitted.len(), points.columns()), |(i, j)| {
-            points.row(fitted[i] as usize)[j]
-        });
+        let fitted: Vec<u32> = spread(members.len(), MOST_POINTS).map(|place| members[place]).collect();
+        let rows = Array2::from_shape_fn((fitted.len(), points.columns()), |(i, j)| points.row(fitted[i] as usize)[j]);
         let [light, heavy] = TAILS.map(|freedom| Student::new(freedom, points.columns()));
-        let (plain, plain_fit, mut squares) =
-            Self::weighted(&rows, &fitted, vec![1.0; fitted.len()], light, floor)?;
+        let (plain, plain_fit, mut squares) = Self::weighted(&rows, &fitted, vec![1.0; fitted.len()], light, floor)?;
         let mut best = (plain, plain_fit);
         for _ in 0..2 {
             let weights = squares.iter().map(|&square| heavy.weight(square)).collect();
@@ -91,18 +86,9 @@ impl Blob {
         }
         let mut best = (f64::NEG_INFINITY, least, Array1::zeros(count));
         for ridge in ridges {
-            let hats = energies.dot(
-                &scatter
-                    .iter()
-                    .map(|value| 1.0 / (value + ridge))
-                    .collect::<Array1<f64>>(),
-            );
+            let hats = energies.dot(&scatter.iter().map(|value| 1.0 / (value + ridge)).collect::<Array1<f64>>());
             blob.ln_determinant = scatter.iter().map(|value| (value + ridge).ln()).sum();
-            let fit = hats
-                .iter()
-                .zip(&blob.weights)
-                .map(|(&hat, &weight)| blob.without(hat, weight).0)
-                .sum();
+            let fit = hats.iter().zip(&blob.weights).map(|(&hat, &weight)| blob.without(hat, weight).0).sum();
             if fit > best.0 {
                 best = (fit, ridge, hats);
             }
@@ -110,34 +96,19 @@ impl Blob {
         let (fit, ridge, hats) = best;
         blob.ln_determinant = scatter.iter().map(|value| (value + ridge).ln()).sum();
         for (axis, value) in axes.columns().into_iter().zip(&scatter) {
-            blob.whitening
-                .extend(axis.iter().map(|x| x / (value + ridge).sqrt()));
+            blob.whitening.extend(axis.iter().map(|x| x / (value + ridge).sqrt()));
         }
-        let squares = hats
-            .iter()
-            .zip(&blob.weights)
-            .map(|(&hat, &weight)| blob.without(hat, weight).1)
-            .collect();
+        let squares = hats.iter().zip(&blob.weights).map(|(&hat, &weight)| blob.without(hat, weight).1).collect();
         Ok((blob, fit, squares))
     }
 
     /// The log density at `query`, left out of the fit if it is the point `member`.
-    pub(super) fn ln_density(
-        &self,
-        query: &[f64],
-        member: Option<u32>,
-        offset: &mut Vec<f64>,
-    ) -> f64 {
+    pub(super) fn ln_density(&self, query: &[f64], member: Option<u32>, offset: &mut Vec<f64>) -> f64 {
         offset.clear();
         offset.extend(query.iter().zip(&self.mean).map(|(x, mean)| x - mean));
-        let hat = self
-            .whitening
-            .chunks_exact(query.len())
-            .map(|axis| dot(axis, offset).powi(2))
-            .sum();
+        let hat = self.whitening.chunks_exact(query.len()).map(|axis| dot(axis, offset).powi(2)).sum();
         let place = member.and_then(|member| self.fitted.binary_search(&member).ok());
-        self.without(hat, place.map_or(0.0, |place| self.weights[place]))
-            .0
+        self.without(hat, place.map_or(0.0, |place| self.weights[place])).0
     }
 
     /// The log density and squared distance of a point whose weight is taken out of the fit, by
@@ -165,16 +136,10 @@ mod tests {
         let fit = |count: usize| {
             let part = Array2::from_shape_fn((count, 3), |place| rows[place]);
             let members: Vec<u32> = (0..count as u32).collect();
-            Blob::weighted(&part, &members, vec![1.0; count], Student::new(5, 3), 1e-9)
-                .unwrap()
-                .0
+            Blob::weighted(&part, &members, vec![1.0; count], Student::new(5, 3), 1e-9).unwrap().0
         };
         let last = rows.row(79).to_vec();
         let left_out = fit(80).ln_density(&last, Some(79), &mut Vec::new());
-        assert_relative_eq!(
-            left_out,
-            fit(79).ln_density(&last, None, &mut Vec::new()),
-            epsilon = 1e-8
-        );
+        assert_relative_eq!(left_out, fit(79).ln_density(&last, None, &mut Vec::new()), epsilon = 1e-8);
     }
 }

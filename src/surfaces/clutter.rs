@@ -21,30 +21,20 @@ impl Clutter {
             let values = spread(space.len(), 20_000).map(|point| space.points.row(point)[column]);
             values.clone().fold(f64::MIN, f64::max) - values.fold(f64::MAX, f64::min)
         };
-        let ln_volume: f64 = (0..columns)
-            .map(|column| extent(column).max(space.floor).ln())
-            .sum();
+        let ln_volume: f64 = (0..columns).map(|column| extent(column).max(space.floor).ln()).sum();
         let mut blob = None;
         // Fewer points would give a blob of their own, not a background.
         if members.len() >= (10 * columns).max(space.len() / 20) {
             let fitted = Blob::fit(&space.points, members, space.floor)?;
             let (sample, mut offset) = (spread(members.len(), 200), Vec::new());
             let density = |place: usize| {
-                fitted.ln_density(
-                    space.points.row(members[place] as usize),
-                    Some(members[place]),
-                    &mut offset,
-                )
+                fitted.ln_density(space.points.row(members[place] as usize), Some(members[place]), &mut offset)
             };
             if sample.clone().map(density).sum::<f64>() > -ln_volume * sample.len() as f64 {
                 blob = Some(fitted);
             }
         }
-        Ok(Self {
-            count: members.len() as f64 + 0.5,
-            ln_volume,
-            blob,
-        })
+        Ok(Self { count: members.len() as f64 + 0.5, ln_volume, blob })
     }
 
     /// The log of the number of outliers expected in a unit of volume at `query`.
@@ -52,9 +42,6 @@ impl Clutter {
         // A floor under the blob's tails, so that what is far from everything is an outlier.
         let even = -self.ln_volume;
         self.count.ln()
-            + self.blob.as_ref().map_or(even, |blob| {
-                blob.ln_density(query, None, &mut Vec::new())
-                    .max(even - 3.0)
-            })
+            + self.blob.as_ref().map_or(even, |blob| blob.ln_density(query, None, &mut Vec::new()).max(even - 3.0))
     }
 }

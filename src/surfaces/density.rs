@@ -34,18 +34,12 @@ impl Student {
     pub(super) fn new(freedom: usize, dim: usize) -> Self {
         let gammas = ln_gamma_half(freedom + dim) - ln_gamma_half(freedom);
         let (freedom, dim) = (freedom as f64, dim as f64);
-        Self {
-            freedom,
-            dim,
-            constant: gammas - 0.5 * dim * (freedom * PI).ln(),
-        }
+        Self { freedom, dim, constant: gammas - 0.5 * dim * (freedom * PI).ln() }
     }
 
     /// The log density at a squared Mahalanobis distance, given the scale's log determinant.
     pub(super) fn ln_density(self, square: f64, ln_determinant: f64) -> f64 {
-        self.constant
-            - 0.5 * ln_determinant
-            - 0.5 * (self.freedom + self.dim) * (square / self.freedom).ln_1p()
+        self.constant - 0.5 * ln_determinant - 0.5 * (self.freedom + self.dim) * (square / self.freedom).ln_1p()
     }
 
     /// The weight of a point at that distance in a maximum-likelihood fit.
@@ -61,11 +55,7 @@ mod tests {
 
     #[test]
     fn match_closed_forms() {
-        assert_relative_eq!(
-            ln_ball(3, 2.0).exp(),
-            4.0 / 3.0 * PI * 8.0,
-            max_relative = 1e-4
-        );
+        assert_relative_eq!(ln_ball(3, 2.0).exp(), 4.0 / 3.0 * PI * 8.0, max_relative = 1e-4);
         let cauchy = Student::new(1, 1).ln_density(4.0, 0.0).exp();
         assert_relative_eq!(cauchy, 1.0 / (5.0 * PI), max_relative = 1e-4);
     }

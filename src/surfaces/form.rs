@@ -16,8 +16,8 @@ const SHEETS: [(usize, usize); 5] = [(1, 4), (1, 12), (2, 4), (2, 10), (2, 32)];
 /// Members on which the forms are compared.
 const PILOT: usize = 32;
 
-/// Weights tried for the blob in a cluster's mixture. Neither end is quite reached by the sheets:
-/// the blob is the safety net for points that they miss.
+/// Weights tried for the blob in a cluster's mixture. Zero is not among them: the blob is the
+/// safety net for points that the sheets miss.
 const BLOB_SHARES: [f64; 5] = [0.03, 0.2, 0.5, 0.8, 1.0];
 
 /// How a cluster's density is estimated from its nearest members.
@@ -60,11 +60,7 @@ impl<'a> Query<'a> {
     /// The place of one of the fit's own points.
     pub(crate) fn member(space: &'a Space, point: u32, buffer: &'a mut Vec<u32>) -> Result<Self> {
         let near = space.near(point as usize, HORIZON, buffer)?;
-        Ok(Self {
-            at: space.points.row(point as usize),
-            near,
-            member: Some(point),
-        })
+        Ok(Self { at: space.points.row(point as usize), near, member: Some(point) })
     }
 }
 
@@ -88,13 +84,7 @@ impl ClusterModel {
         dims: &[usize],
     ) -> Result<Self> {
         let blob = Blob::fit(&space.points, members, space.floor)?;
-        let mut model = Self {
-            form: Form::Cloud,
-            size: members.len(),
-            blob_share: 1.0,
-            blob,
-            noise: 0.0,
-        };
+        let mut model = Self { form: Form::Cloud, size: members.len(), blob_share: 1.0, blob, noise: 0.0 };
         let (mut scratch, mut buffer) = (Scratch::default(), Vec::new());
         let mut pilot = Vec::new();
         for place in spread(members.len(), PILOT) {
@@ -106,35 +96,22 @@ impl ClusterModel {
                 .filter(|&other| belongs(other))
                 .chain(query.near.last().copied().filter(|&last| !belongs(last)))
                 .collect();
-            pilot.push((
-                members[place],
-                own,
-                model.ln_global(query, belongs, &mut scratch),
-            ));
+            pilot.push((members[place], own, model.ln_global(query, belongs, &mut scratch)));
         }
         let mut best = f64::NEG_INFINITY;
         let mut attempt = |model: &mut Self, form: Form| {
             let mut predict = |(point, near, _): &(u32, Vec<u32>, f64)| {
-                let query = Query {
-                    at: space.points.row(*point as usize),
-                    near,
-                    member: Some(*point),
-                };
+                let query = Query { at: space.points.row(*point as usize), near, member: Some(*point) };
                 model.predict(space, form, query, belongs, &mut scratch)
             };
             let locals: Vec<Prediction> = pilot.iter().map(&mut predict).collect();
             let total = |share: f64| {
-                locals
-                    .iter()
-                    .zip(&pilot)
-                    .map(|(local, site)| mix(share, local.ln_intensity, site.2))
-                    .sum::<f64>()
+                locals.iter().zip(&pilot).map(|(local, site)| mix(share, local.ln_intensity, site.2)).sum::<f64>()
             };
             let fit = total(BLOB_SHARES[0]);
             if fit > best {
                 (best, model.form) = (fit, form);
-                model.noise =
-                    median(&mut locals.iter().map(|local| local.noise).collect::<Vec<f64>>());
+                model.noise = median(&mut locals.iter().map(|local| local.noise).collect::<Vec<f64>>());
                 model.blob_share = BLOB_SHARES
                     .map(|share| (total(share), share))
                     .into_iter()
@@ -146,20 +123,11 @@ impl ClusterModel {
         attempt(&mut model, Form::Cloud);
         // The smallest sheets choose the dimension. A curved surface can pass for a flat of one
         // dimension more, so the next lower one stays in.
-        let mut ladders: Vec<Vec<Form>> = dims
-            .iter()
-            .map(|&dim| sheets(space.columns(), dim, members.len()))
-            .collect();
+        let mut ladders: Vec<Vec<Form>> = dims.iter().map(|&dim| sheets(space.columns(), dim, members.len())).collect();
         ladders.retain(|ladder| !ladder.is_empty());
-        let fits: Vec<f64> = ladders
-            .iter()
-            .map(|ladder| attempt(&mut model, ladder[0]))
-            .collect();
+        let fits: Vec<f64> = ladders.iter().map(|ladder| attempt(&mut model, ladder[0])).collect();
         if let Some(top) = (0..fits.len()).max_by(|&a, &b| fits[a].total_cmp(&fits[b])) {
-            for &form in ladders[top.saturating_sub(1)..=top]
-                .iter()
-                .flat_map(|ladder| &ladder[1..])
-            {
+            for &form in ladders[top.saturating_sub(1)..=top].iter().flat_map(|ladder| &ladder[1..]) {
                 attempt(&mut model, form);
             }
         }
@@ -178,30 +146,22 @@ impl ClusterModel {
         if self.blob_share == 1.0 {
             return global;
         }
-        mix(
-            self.blob_share,
-            self.ln_local(space, self.form, query, belongs, scratch),
-            global,
-        )
+        mix(self.blob_share, self.ln_local(space, self.form, query, belongs, scratch), global)
     }
 
     /// The same from the blob alone.
-    pub(crate) fn ln_global(
-        &self,
-        query: Query,
-        belongs: impl Fn(u32) -> bool,
-        scratch: &mut Scratch,
-    ) -> f64 {
+    pub(crate) fn ln_global(&self, query: Query, belongs: impl Fn(u32) -> bool, scratch: &mut Scratch) -> f64 {
         let others = self.size - usize::from(query.member.is_some_and(belongs));
         // `max` also turns the NaN of a query at overflowing distance into a number.
-        ((others.max(1) as f64).ln()
-            + self
-                .blob
-                .ln_density(query.at, query.member, &mut scratch.offset))
-        .max(-1e6)
+        ((others.max(1) as f64).ln() + self.blob.ln_density(query.at, query.member, &mut scratch.offset)).max(-1e6)
     }
 
-    /// The same from the nearest members alone, in any form.
+    /// The part of the intensity that is only a safety net, if the sheets explain all the members.
+    pub(crate) fn ln_net(&self, query: Query, belongs: impl Fn(u32) -> bool, scratch: &mut Scratch) -> Option<f64> {
+        (self.blob_share == BLOB_SHARES[0]).then(|| self.blob_share.ln() + self.ln_global(query, belongs, scratch))
+    }
+
+    /// The log intensity from the nearest members alone, in any form.
     pub(crate) fn ln_local(
         &self,
         space: &Space,
@@ -210,8 +170,7 @@ impl ClusterModel {
         belongs: impl Fn(u32) -> bool + Copy,
         scratch: &mut Scratch,
     ) -> f64 {
-        self.predict(space, form, query, belongs, scratch)
-            .ln_intensity
+        self.predict(space, form, query, belongs, scratch).ln_intensity
     }
 
     fn predict(
@@ -222,47 +181,20 @@ impl ClusterModel {
         belongs: impl Fn(u32) -> bool + Copy,
         scratch: &mut Scratch,
     ) -> Prediction {
-        let wanted = form
-            .members()
-            .min(self.size - usize::from(query.member.is_some_and(belongs)));
+        let wanted = form.members().min(self.size - usize::from(query.member.is_some_and(belongs)));
         scratch.members.clear();
-        scratch.members.extend(
-            query
-                .near
-                .iter()
-                .copied()
-                .filter(|&other| belongs(other))
-                .take(wanted),
-        );
+        scratch.members.extend(query.near.iter().copied().filter(|&other| belongs(other)).take(wanted));
         let found = scratch.members.len();
-        let last = if found < wanted {
-            query.near.last()
-        } else {
-            scratch.members.last()
-        };
-        let reach = last.map_or(0.0, |&last| {
-            squared_distance(query.at, space.points.row(last as usize)).sqrt()
-        });
+        let last = if found < wanted { query.near.last() } else { scratch.members.last() };
+        let reach = last.map_or(0.0, |&last| squared_distance(query.at, space.points.row(last as usize)).sqrt());
         let ln_intensity = match form {
             Form::Sheet { shape, .. } if found > shape.terms() + 1 => {
-                return scratch.sheet.predict(
-                    &space.points,
-                    shape,
-                    query.at,
-                    &scratch.members,
-                    reach,
-                    space.floor,
-                );
+                return scratch.sheet.predict(&space.points, shape, query.at, &scratch.members, reach, space.floor);
             }
-            _ if found > 1 => {
-                ((found - 1) as f64).ln() - ln_ball(space.columns(), reach.max(space.floor))
-            }
+            _ if found > 1 => ((found - 1) as f64).ln() - ln_ball(space.columns(), reach.max(space.floor)),
             _ => self.ln_global(query, belongs, scratch),
         };
-        Prediction {
-            ln_intensity,
-            noise: 0.0,
-        }
+        Prediction { ln_intensity, noise: 0.0 }
     }
 
     /// The dimension, and the deviation from the surface along each normal direction.
@@ -282,14 +214,8 @@ fn mix(blob_share: f64, local: f64, global: f64) -> f64 {
 fn sheets(columns: usize, dim: usize, size: usize) -> Vec<Form> {
     let mut forms = Vec::new();
     for (degree, per_term) in SHEETS {
-        let shape = Shape {
-            columns,
-            dim,
-            degree,
-        };
-        let members = (per_term * shape.terms())
-            .min(HORIZON)
-            .min(size.saturating_sub(1));
+        let shape = Shape { columns, dim, degree };
+        let members = (per_term * shape.terms()).min(HORIZON).min(size.saturating_sub(1));
         let form = Form::Sheet { shape, members };
         if dim < columns && members >= 3 * shape.terms() && !forms.contains(&form) {
             forms.push(form);

@@ -55,22 +55,14 @@ impl SheetFit {
         // near it. Give back the distance that this choice hides.
         let hidden = normals as f64 * (variance * (shape.columns + 2) as f64).min(1.0);
         let ln_determinant = normals as f64 * (spread * radius * radius).ln();
-        let across =
-            Student::new(TAILS, normals).ln_density(miss / spread + hidden, ln_determinant);
+        let across = Student::new(TAILS, normals).ln_density(miss / spread + hidden, ln_determinant);
         let (count, extent) = self
             .nearest_along(shape, variance)
-            .map_or((members.len(), reach.max(radius)), |extent| {
-                (ALONG, extent * radius)
-            });
-        let along = ((count - 1) as f64 * self.share_on_sheet(variance, normals)).ln()
-            - ln_ball(shape.dim, extent);
+            .map_or((members.len(), reach.max(radius)), |extent| (ALONG, extent * radius));
+        let along = ((count - 1) as f64 * self.share_on_sheet(variance, normals)).ln() - ln_ball(shape.dim, extent);
         let ln_intensity = along + across;
         Prediction {
-            ln_intensity: if ln_intensity.is_finite() {
-                ln_intensity
-            } else {
-                f64::MIN_POSITIVE.ln()
-            },
+            ln_intensity: if ln_intensity.is_finite() { ln_intensity } else { f64::MIN_POSITIVE.ln() },
             noise: variance.sqrt() * radius,
         }
     }
@@ -80,12 +72,8 @@ impl SheetFit {
         if self.cloud.len <= ALONG {
             return None;
         }
-        self.fitter
-            .tangent_squares(shape.dim, &self.cloud, &mut self.numbers);
-        let square = *self
-            .numbers
-            .select_nth_unstable_by_key(ALONG - 1, |x| x.to_bits())
-            .1;
+        self.fitter.tangent_squares(shape.dim, &self.cloud, &mut self.numbers);
+        let square = *self.numbers.select_nth_unstable_by_key(ALONG - 1, |x| x.to_bits()).1;
         // Members that fill their ball crowd in the middle of any sheet: trust an even spread then.
         let fill = (variance * (shape.columns + 2) as f64).min(1.0);
         let even = (ALONG as f64 / self.cloud.len as f64).powf(1.0 / shape.dim as f64);
@@ -95,9 +83,7 @@ impl SheetFit {
     /// The share of the members that lie on the sheet. The others do not make it any denser.
     fn share_on_sheet(&self, variance: f64, normals: usize) -> f64 {
         let far = (variance * (STRAY + 4.0 * normals as f64)) as f32;
-        let near = (0..self.cloud.len)
-            .filter(|&member| at(&self.fitter.residuals, member) <= far)
-            .count();
+        let near = (0..self.cloud.len).filter(|&member| at(&self.fitter.residuals, member) <= far).count();
         near.max(1) as f64 / self.cloud.len as f64
     }
 
@@ -110,8 +96,7 @@ impl SheetFit {
         self.span(shape);
         for shape in [Shape { degree: 1, ..shape }, shape] {
             self.fitter.project(shape, &self.cloud, &self.sheet);
-            self.fitter
-                .regress(shape, &self.weights, 0.0, 0.0, &mut self.sheet);
+            self.fitter.regress(shape, &self.weights, 0.0, 0.0, &mut self.sheet);
             self.fitter.measure(shape, blocks, &self.sheet);
             sheet::tilt(shape, &mut self.sheet);
         }
@@ -119,13 +104,11 @@ impl SheetFit {
         let normals = (shape.columns - shape.dim) as f32;
         let spare = (self.cloud.len - shape.terms()) as f32 / self.cloud.len as f32;
         self.reweigh(normals, spare, least);
-        self.fitter
-            .regress(shape, &self.weights, 0.0, 0.0, &mut self.sheet);
+        self.fitter.regress(shape, &self.weights, 0.0, 0.0, &mut self.sheet);
         self.fitter.measure(shape, blocks, &self.sheet);
         let leverage = self.fitter.leverage(shape, &mut self.numbers);
         self.reweigh(normals, spare, least);
-        let mean =
-            dot(&self.weights, &self.fitter.residuals) / dot(&self.weights, &self.cloud.present);
+        let mean = dot(&self.weights, &self.fitter.residuals) / dot(&self.weights, &self.cloud.present);
         (mean / (normals * spare) + least, leverage)
     }
 
@@ -133,19 +116,13 @@ impl SheetFit {
     #[inline(always)]
     fn reweigh(&mut self, normals: f32, spare: f32, least: f32) {
         self.numbers.clear();
-        self.numbers
-            .extend(self.fitter.residuals.iter().flat_map(|lanes| lanes.0));
-        let middle = *self.numbers[..self.cloud.len]
-            .select_nth_unstable_by_key(self.cloud.len / 2, |x| x.to_bits())
-            .1;
+        self.numbers.extend(self.fitter.residuals.iter().flat_map(|lanes| lanes.0));
+        let middle = *self.numbers[..self.cloud.len].select_nth_unstable_by_key(self.cloud.len / 2, |x| x.to_bits()).1;
         // The median of a χ² lies about 0.55 below its mean.
         let variance = middle / ((normals - 0.55) * spare) + least;
         let (top, knee) = ((TAILS as f32 + normals) * variance, TAILS as f32 * variance);
-        for ((weight, present), residual) in self
-            .weights
-            .iter_mut()
-            .zip(&self.cloud.present)
-            .zip(&self.fitter.residuals)
+        for ((weight, present), residual) in
+            self.weights.iter_mut().zip(&self.cloud.present).zip(&self.fitter.residuals)
         {
             *weight = *present * residual.map(|square| top / (knee + square));
         }
@@ -156,14 +133,9 @@ impl SheetFit {
     fn span(&mut self, shape: Shape) {
         let columns = shape.columns;
         for axis in 0..shape.dim {
-            let known = Shape {
-                columns,
-                dim: axis,
-                degree: 1,
-            };
+            let known = Shape { columns, dim: axis, degree: 1 };
             self.fitter.project(known, &self.cloud, &self.sheet);
-            self.fitter
-                .shift_to_first(known, self.cloud.blocks, &mut self.sheet);
+            self.fitter.shift_to_first(known, self.cloud.blocks, &mut self.sheet);
             self.fitter.measure(known, self.cloud.blocks, &self.sheet);
             let away = |member: &usize| at(&self.fitter.residuals, *member).to_bits();
             let farthest = (0..self.cloud.len).max_by_key(away).unwrap_or(0);

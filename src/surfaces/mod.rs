@@ -9,6 +9,8 @@ mod density;
 mod form;
 mod local;
 
+use std::f64::consts::LN_2;
+
 use rayon::prelude::*;
 
 use clutter::Clutter;
@@ -23,6 +25,9 @@ use crate::space::{HORIZON, Space};
 
 /// Points in one piece of parallel work.
 const CHUNK: usize = 64;
+
+/// A net counts as clutter up to this share of the density of all points spread evenly.
+const BROAD_NET: f64 = 0.2;
 
 /// A partition with a density for each cluster.
 #[derive(Clone)]
@@ -48,37 +53,20 @@ pub(crate) struct Verdict {
     pub total: f64,
     /// The log intensity of the clutter.
     pub clutter: f64,
+    /// The total that the point must reach to be no outlier.
+    pub bar: f64,
 }
 
 impl Surfaces {
     /// Describes each of the `clusters`, none of them empty, with sheets of the dimensions `dims`.
-    pub(crate) fn fit(
-        space: &Space,
-        labels: Vec<u32>,
-        clusters: usize,
-        dims: &[usize],
-    ) -> Result<Self> {
+    pub(crate) fn fit(space: &Space, labels: Vec<u32>, clusters: usize, dims: &[usize]) -> Result<Self> {
         let mut groups = members_by_label(&labels, clusters);
         let clutter = Clutter::fit(space, &groups.pop().unwrap_or_default())?;
         let describe = |(label, members): (usize, &Vec<u32>)| {
-            ClusterModel::fit(
-                space,
-                members,
-                |other| labels[other as usize] == label as u32,
-                dims,
-            )
+            ClusterModel::fit(space, members, |other| labels[other as usize] == label as u32, dims)
         };
-        let models = groups
-            .par_iter()
-            .enumerate()
-            .map(describe)
-            .collect::<Result<_>>()?;
-        Ok(Self {
-            space: space.clone(),
-            labels,
-            models,
-            clutter,
-        })
+        let models = groups.par_iter().enumerate().map(describe).collect::<Result<_>>()?;
+        Ok(Self { space: space.clone(), labels, models, clutter })
     }
 
     pub(crate) fn clusters(&self) -> usize {
@@ -96,16 +84,9 @@ impl Surfaces {
 
     /// Weighs every cluster that could hold the query: those among its neighbours, and the blobs.
     pub(crate) fn judge(&self, query: Query, scratch: &mut Scratch) -> Verdict {
-        let own_label = query
-            .member
-            .map_or(OUTLIER, |member| self.labels[member as usize]);
+        let own_label = query.member.map_or(OUTLIER, |member| self.labels[member as usize]);
         let mut nearby = vec![false; self.clusters()];
-        for label in query
-            .near
-            .iter()
-            .map(|&other| self.labels[other as usize])
-            .chain([own_label])
-        {
+        for label in query.near.iter().map(|&other| self.labels[other as usize]).chain([own_label]) {
             if label != OUTLIER {
                 nearby[label as usize] = true;
             }
@@ -119,23 +100,26 @@ impl Surfaces {
             rival: f64::MIN,
             total: f64::MIN,
             clutter,
+            bar: clutter,
         };
+        let mut nets = f64::MIN;
         for (label, model) in (0..).zip(&self.models) {
             if lost || nearby[label as usize] || model.blob_share >= 0.5 {
                 let value = self.ln_intensity(label, query, scratch);
                 verdict.total = ln_sum(verdict.total, value);
+                if let Some(net) = model.ln_net(query, self.is_in(label), scratch) {
+                    nets = ln_sum(nets, net);
+                }
                 if value > verdict.best {
                     (verdict.label, verdict.best) = (label, value);
                 }
-                let slot = if label == own_label {
-                    &mut verdict.own
-                } else {
-                    &mut verdict.rival
-                };
+                let slot = if label == own_label { &mut verdict.own } else { &mut verdict.rival };
                 *slot = slot.max(value);
             }
         }
-        verdict
+        // A safety net as broad as clutter holds no point on a surface, however clean the fit was.
+        let even = (self.space.len() as f64).ln() - self.clutter.ln_volume;
+        Verdict { bar: ln_sum(clutter, (nets + LN_2).min(even + BROAD_NET.ln())), ..verdict }
     }
 
     /// Applies `work` to some of the fit's own points, each left out of what predicts it.
@@ -146,10 +130,7 @@ impl Surfaces {
         work: impl Fn(Query, &mut Scratch) -> T + Sync,
     ) -> Result<Vec<T>> {
         in_chunks(points.len(), monitor, |place, buffer, scratch| {
-            Ok(work(
-                Query::member(&self.space, points[place], buffer)?,
-                scratch,
-            ))
+            Ok(work(Query::member(&self.space, points[place], buffer)?, scratch))
         })
     }
 
@@ -162,44 +143,17 @@ impl Surfaces {
     /// The verdict on each of some other points, in the fit's internal coordinates.
     pub(crate) fn judge_new(&self, source: &Points, monitor: &Monitor) -> Result<Vec<Verdict>> {
         let points = self.space.admit(source);
-        self.judge_places(
-            &points,
-            if self.space.indexes_source {
-                source
-            } else {
-                &points
-            },
-            monitor,
-        )
+        self.judge_places(&points, if self.space.indexes_source { source } else { &points }, monitor)
     }
 
     /// The verdict on each of some places in this space, which the index knows as `searched`.
-    pub(crate) fn judge_places(
-        &self,
-        points: &Points,
-        searched: &Points,
-        monitor: &Monitor,
-    ) -> Result<Vec<Verdict>> {
+    pub(crate) fn judge_places(&self, points: &Points, searched: &Points, monitor: &Monitor) -> Result<Vec<Verdict>> {
         in_chunks(points.len(), monitor, |point, near, scratch| {
             let at = points.row(point);
-            self.space.index.nearest(
-                searched.row(point),
-                (HORIZON + 1).min(self.space.len()),
-                near,
-            )?;
-            let member = near
-                .first()
-                .copied()
-                .filter(|&first| self.space.points.row(first as usize) == at);
+            self.space.index.nearest(searched.row(point), (HORIZON + 1).min(self.space.len()), near)?;
+            let member = near.first().copied().filter(|&first| self.space.points.row(first as usize) == at);
             let near = &near[usize::from(member.is_some())..];
-            Ok(self.judge(
-                Query {
-                    at,
-                    near: &near[..near.len().min(HORIZON)],
-                    member,
-                },
-                scratch,
-            ))
+            Ok(self.judge(Query { at, near: &near[..near.len().min(HORIZON)], member }, scratch))
         })
     }
 }
@@ -211,14 +165,11 @@ fn in_chunks<T: Send>(
 ) -> Result<Vec<T>> {
     let chunks: Vec<Vec<T>> = (0..len.div_ceil(CHUNK))
         .into_par_iter()
-        .map_init(
-            <(Vec<u32>, Scratch)>::default,
-            |(buffer, scratch), chunk| {
-                let span = chunk * CHUNK..len.min((chunk + 1) * CHUNK);
-                monitor.advance(span.len())?;
-                span.map(|place| work(place, buffer, scratch)).collect()
-            },
-        )
+        .map_init(<(Vec<u32>, Scratch)>::default, |(buffer, scratch), chunk| {
+            let span = chunk * CHUNK..len.min((chunk + 1) * CHUNK);
+            monitor.advance(span.len())?;
+            span.map(|place| work(place, buffer, scratch)).collect()
+        })
         .collect::<Result<_>>()?;
     Ok(chunks.into_iter().flatten().collect())
 }

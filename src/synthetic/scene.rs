@@ -71,10 +71,7 @@ impl Scene {
 
     /// δ₀, the least distance of an outlier from every surface: 0 or more, by default the jitter.
     pub fn margin(self, margin: f64) -> Self {
-        Self {
-            margin: Some(margin),
-            ..self
-        }
+        Self { margin: Some(margin), ..self }
     }
 
     /// The seed of the draws, by default 0.
@@ -95,15 +92,10 @@ impl Scene {
     /// lie in different spaces, or the margin leaves no room for outliers.
     pub fn sample(&self) -> Result<Sample> {
         let columns = self.checked_columns()?;
-        let tubes = self
-            .surfaces
-            .iter()
-            .map(|surface| Tube::new(surface, columns, self.jitter));
+        let tubes = self.surfaces.iter().map(|surface| Tube::new(surface, columns, self.jitter));
         let tubes = tubes.collect::<Result<Vec<_>>>()?;
         let inliers = self.points - (self.outliers * self.points as f64).round() as usize;
-        let labels: Vec<_> = (0..self.points)
-            .map(|row| (row < inliers).then(|| row * tubes.len() / inliers))
-            .collect();
+        let labels: Vec<_> = (0..self.points).map(|row| (row < inliers).then(|| row * tubes.len() / inliers)).collect();
 
         let mut coords = vec![0.0; self.points * columns];
         let rows = coords.par_chunks_mut(columns).zip(&labels).enumerate();
@@ -128,11 +120,7 @@ impl Scene {
             return Err(Error::invalid("jitter", self.jitter, "from 0 to 0.5"));
         }
         if !(0.0..1.0).contains(&self.outliers) {
-            return Err(Error::invalid(
-                "outliers",
-                self.outliers,
-                "from 0 to below 1",
-            ));
+            return Err(Error::invalid("outliers", self.outliers, "from 0 to below 1"));
         }
         if let Some(margin) = self.margin.filter(|m| !(m.is_finite() && *m >= 0.0)) {
             return Err(Error::invalid("margin", margin, "finite, and 0 or more"));
@@ -154,12 +142,7 @@ impl Scene {
         Ok(columns)
     }
 
-    fn draw_outlier(
-        &self,
-        tubes: &[Tube],
-        generator: &mut Generator,
-        point: &mut [f64],
-    ) -> Result<()> {
+    fn draw_outlier(&self, tubes: &[Tube], generator: &mut Generator, point: &mut [f64]) -> Result<()> {
         let margin = self.margin.unwrap_or(self.jitter);
         'attempts: for _ in 0..ATTEMPTS {
             point.fill_with(|| generator.random());
@@ -171,11 +154,7 @@ impl Scene {
             return Ok(());
         }
         let expected = "small enough to leave room for outliers in the unit cube";
-        Err(Error::invalid(
-            "the margin (by default the jitter)",
-            margin,
-            expected,
-        ))
+        Err(Error::invalid("the margin (by default the jitter)", margin, expected))
     }
 }
 
@@ -186,9 +165,5 @@ fn draw_inlier(tube: &Tube, generator: &mut Generator, point: &mut [f64]) -> Res
             return Ok(());
         }
     }
-    Err(Error::invalid(
-        "a surface",
-        "out of bounds",
-        "inside the unit cube",
-    ))
+    Err(Error::invalid("a surface", "out of bounds", "inside the unit cube"))
 }

@@ -93,31 +93,20 @@ impl Shape {
     pub fn scene(self) -> Scene {
         const MIDDLE: [f64; 3] = [0.5; 3];
         match self {
-            Self::Circles => {
-                Scene::new([0.39, 0.42, 0.45].map(|r| Surface::circle([0.5; 2], r))).points(900)
-            }
-            Self::Lines => {
-                Scene::new([0.495, 0.505].map(|y| Surface::segment([0.05, y], [0.95, y])))
-                    .points(300)
-            }
+            Self::Circles => Scene::new([0.39, 0.42, 0.45].map(|r| Surface::circle([0.5; 2], r))).points(900),
+            Self::Lines => Scene::new([0.495, 0.505].map(|y| Surface::segment([0.05, y], [0.95, y]))).points(300),
             Self::Moons => Scene::new([1.0, -1.0].map(moon)).points(300),
             Self::Spirals => Scene::new([0.0, 0.5].map(spiral)).points(800),
-            Self::Spheres => {
-                Scene::new([0.41, 0.45].map(|r| Surface::sphere(MIDDLE, r))).points(4000)
+            Self::Spheres => Scene::new([0.41, 0.45].map(|r| Surface::sphere(MIDDLE, r))).points(4000),
+            Self::SphereEllipsoid => {
+                Scene::new([Surface::sphere(MIDDLE, 0.45), Surface::ellipsoid(MIDDLE, [0.41, 0.38, 0.35])]).points(3000)
             }
-            Self::SphereEllipsoid => Scene::new([
-                Surface::sphere(MIDDLE, 0.45),
-                Surface::ellipsoid(MIDDLE, [0.41, 0.38, 0.35]),
-            ])
-            .points(3000),
-            Self::CrossingLines => Scene::new([
-                Surface::segment([0.1, 0.1], [0.9, 0.9]),
-                Surface::segment([0.1, 0.9], [0.9, 0.1]),
-            ])
-            .points(400),
+            Self::CrossingLines => {
+                Scene::new([Surface::segment([0.1, 0.1], [0.9, 0.9]), Surface::segment([0.1, 0.9], [0.9, 0.1])])
+                    .points(400)
+            }
             Self::CrossingCircles => {
-                Scene::new([0.32, 0.68].map(|x| Surface::circle([x, 0.5], 0.18 * 2f64.sqrt())))
-                    .points(600)
+                Scene::new([0.32, 0.68].map(|x| Surface::circle([x, 0.5], 0.18 * 2f64.sqrt()))).points(600)
             }
             Self::CrossingSpheres => {
                 Scene::new([0.33, 0.67].map(|x| Surface::sphere([x, 0.5, 0.5], 0.28))).points(4000)
@@ -133,13 +122,9 @@ impl Shape {
             .points(2400),
             Self::Blobs => {
                 let centers = [[0.25, 0.3], [0.75, 0.3], [0.5, 0.73]];
-                Scene::new(centers.map(|c| Surface::new(0, move |_| c.to_vec())))
-                    .points(600)
-                    .jitter(0.15)
+                Scene::new(centers.map(|c| Surface::new(0, move |_| c.to_vec()))).points(600).jitter(0.15)
             }
-            Self::Curves10d => Scene::new([0.0, 1.0, 2.0].map(curve_in_ten))
-                .points(240)
-                .jitter(0.01),
+            Self::Curves10d => Scene::new([0.0, 1.0, 2.0].map(curve_in_ten)).points(240).jitter(0.01),
         }
     }
 }
@@ -148,10 +133,7 @@ impl Shape {
 fn moon(side: f64) -> Surface {
     Surface::new(1, move |t| {
         let (sin, cos) = (PI * t[0]).sin_cos();
-        vec![
-            0.5 + side * (0.3 * cos - 0.15),
-            0.5 + side * (0.3 * sin - 0.135),
-        ]
+        vec![0.5 + side * (0.3 * cos - 0.15), 0.5 + side * (0.3 * sin - 0.135)]
     })
 }
 
@@ -187,8 +169,6 @@ impl FromStr for Shape {
 
     fn from_str(name: &str) -> Result<Self, Error> {
         let found = Self::ALL.iter().find(|shape| shape.name() == name);
-        found
-            .copied()
-            .ok_or_else(|| Error::invalid("shape", name, "the name of one of Shape::ALL"))
+        found.copied().ok_or_else(|| Error::invalid("shape", name, "the name of one of Shape::ALL"))
     }
 }

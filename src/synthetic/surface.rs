@@ -27,20 +27,12 @@ impl Surface {
     /// point. It should cover the surface once, at any speed: samples are uniform by area.
     /// With `dim` 0 the surface is a point, and its tube a ball.
     pub fn new(dim: usize, map: impl Fn(&[f64]) -> Vec<f64> + Send + Sync + 'static) -> Self {
-        Self {
-            dim,
-            map: Arc::new(map),
-        }
+        Self { dim, map: Arc::new(map) }
     }
 
     /// The straight segment between two points.
     pub fn segment<const COLUMNS: usize>(from: [f64; COLUMNS], to: [f64; COLUMNS]) -> Self {
-        Self::new(1, move |t| {
-            from.iter()
-                .zip(to)
-                .map(|(a, b)| a + t[0] * (b - a))
-                .collect()
-        })
+        Self::new(1, move |t| from.iter().zip(to).map(|(a, b)| a + t[0] * (b - a)).collect())
     }
 
     /// A circle in the plane.
@@ -73,8 +65,6 @@ impl Surface {
 
 impl fmt::Debug for Surface {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Surface")
-            .field("dim", &self.dim)
-            .finish_non_exhaustive()
+        f.debug_struct("Surface").field("dim", &self.dim).finish_non_exhaustive()
     }
 }

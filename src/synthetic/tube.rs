@@ -32,13 +32,7 @@ pub(super) struct Tube<'a> {
 
 impl<'a> Tube<'a> {
     pub(super) fn new(surface: &'a Surface, columns: usize, jitter: f64) -> Result<Self> {
-        let mut tube = Self {
-            surface,
-            columns,
-            jitter,
-            largest_element: 0.0,
-            landmarks: Vec::new(),
-        };
+        let mut tube = Self { surface, columns, jitter, largest_element: 0.0, landmarks: Vec::new() };
         let mut generator = random::stream(0, 0);
         for _ in 0..LANDMARKS {
             let at = tube.parameters(&mut generator);
@@ -63,13 +57,8 @@ impl<'a> Tube<'a> {
 
     /// Whether the surface passes within `margin` of `target`.
     pub(super) fn is_within(&self, target: &[f64], margin: f64) -> Result<bool> {
-        let square =
-            |point: &[f64]| -> f64 { point.iter().zip(target).map(|(a, b)| (a - b).powi(2)).sum() };
-        let mut starts: Vec<_> = self
-            .landmarks
-            .iter()
-            .map(|(at, p)| (square(p), at))
-            .collect();
+        let square = |point: &[f64]| -> f64 { point.iter().zip(target).map(|(a, b)| (a - b).powi(2)).sum() };
+        let mut starts: Vec<_> = self.landmarks.iter().map(|(at, p)| (square(p), at)).collect();
         starts.select_nth_unstable_by(DESCENTS, |a, b| a.0.total_cmp(&b.0));
         for (_, start) in &starts[..DESCENTS] {
             let mut at = start.to_vec();
@@ -103,11 +92,7 @@ impl<'a> Tube<'a> {
         let point = (self.surface.map)(at);
         if point.len() != self.columns || point.iter().any(|x| !x.is_finite()) {
             let expected = "finite, with as many coordinates as every other";
-            return Err(Error::invalid(
-                "a point of a surface",
-                format!("{point:?}"),
-                expected,
-            ));
+            return Err(Error::invalid("a point of a surface", format!("{point:?}"), expected));
         }
         Ok(point)
     }
@@ -133,9 +118,7 @@ impl<'a> Tube<'a> {
     /// A point uniform in the normal disc at the given parameters, and the volume element there.
     fn propose(&self, at: &[f64], generator: &mut Generator) -> Result<(Vec<f64>, f64)> {
         let dim = self.surface.dim;
-        let tangents: Vec<_> = (0..dim)
-            .map(|axis| self.tangent(at, axis))
-            .collect::<Result<_>>()?;
+        let tangents: Vec<_> = (0..dim).map(|axis| self.tangent(at, axis)).collect::<Result<_>>()?;
         let mut frame = tangents.concat();
         let area = orthogonalize(&mut frame, self.columns);
         let mut point = self.point(at)?;
@@ -147,9 +130,7 @@ impl<'a> Tube<'a> {
         for axis in frame.chunks_exact(self.columns) {
             remove_part(&mut offset, axis, dot(axis, axis));
         }
-        let depth = generator
-            .random::<f64>()
-            .powf(1.0 / (self.columns - dim) as f64);
+        let depth = generator.random::<f64>().powf(1.0 / (self.columns - dim) as f64);
         let stretch = self.jitter * depth / dot(&offset, &offset).sqrt();
         for (x, offset) in point.iter_mut().zip(&mut offset) {
             *offset *= stretch;
@@ -162,8 +143,7 @@ impl<'a> Tube<'a> {
         for i in 0..dim {
             let [before, after] = Self::either_side(at, i);
             for j in 0..dim {
-                let bend = dot(&offset, &self.tangent(&after, j)?)
-                    - dot(&offset, &self.tangent(&before, j)?);
+                let bend = dot(&offset, &self.tangent(&after, j)?) - dot(&offset, &self.tangent(&before, j)?);
                 form.push(dot(&tangents[i], &tangents[j]) - bend / (2.0 * STEP));
             }
         }

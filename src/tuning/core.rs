@@ -30,11 +30,7 @@ pub(super) struct Core {
 }
 
 /// The points that the outlier rule does not exclude at first sight, ascending.
-pub(super) fn plausible_inliers(
-    graph: &Graph,
-    recipe: &Recipe,
-    settings: &Settings,
-) -> Result<Vec<u32>> {
+pub(super) fn plausible_inliers(graph: &Graph, recipe: &Recipe, settings: &Settings) -> Result<Vec<u32>> {
     let mut points: Vec<u32> = (0..graph.len() as u32).collect();
     let Some(rule) = settings.outliers.filter(|_| !recipe.trusting) else {
         return Ok(points);
@@ -44,13 +40,7 @@ pub(super) fn plausible_inliers(
         // Local scaling evens out the degrees, so here clutter shows only in the distances.
         Kind::Pairwise { neighbors } => {
             let mut buffer = Vec::new();
-            let closeness = |point| {
-                Ok(1.0
-                    / recipe
-                        .space
-                        .radius(point, neighbors.min(8), &mut buffer)?
-                        .max(1e-100))
-            };
+            let closeness = |point| Ok(1.0 / recipe.space.radius(point, neighbors.min(8), &mut buffer)?.max(1e-100));
             (0..graph.len()).map(closeness).collect::<Result<_>>()?
         }
     };
@@ -71,57 +61,25 @@ pub(super) fn plausible_inliers(
 /// [`OUTLIER`], and their sizes, largest first.
 pub(super) fn strong_components(graph: &Graph, points: &[u32]) -> (Vec<u32>, Vec<usize>) {
     let degrees = graph.degrees();
-    let typical = median(
-        &mut spread(points.len(), 10_000)
-            .map(|place| degrees[points[place] as usize])
-            .collect::<Vec<f64>>(),
-    );
-    let strong: Vec<u32> = points
-        .iter()
-        .copied()
-        .filter(|&point| degrees[point as usize] > WEAK * typical)
-        .collect();
-    let components = if strong.len() < graph.len() {
-        graph.subgraph(&strong).components()
-    } else {
-        graph.components()
-    };
+    let typical =
+        median(&mut spread(points.len(), 10_000).map(|place| degrees[points[place] as usize]).collect::<Vec<f64>>());
+    let strong: Vec<u32> = points.iter().copied().filter(|&point| degrees[point as usize] > WEAK * typical).collect();
+    let components = if strong.len() < graph.len() { graph.subgraph(&strong).components() } else { graph.components() };
     let mut labels = vec![OUTLIER; graph.len()];
-    strong
-        .iter()
-        .zip(components.of_point)
-        .for_each(|(&point, component)| labels[point as usize] = component);
+    strong.iter().zip(components.of_point).for_each(|(&point, component)| labels[point as usize] = component);
     (labels, components.sizes)
 }
 
 /// The core of the `eligible` points, for `clusters` if that is known and in at most `most` components.
-pub(super) fn core(
-    graph: &Graph,
-    eligible: Vec<u32>,
-    clusters: Option<usize>,
-    most: usize,
-) -> Core {
+pub(super) fn core(graph: &Graph, eligible: Vec<u32>, clusters: Option<usize>, most: usize) -> Core {
     let (labels, sizes) = strong_components(graph, &eligible);
-    let least = clusters.map_or(LEAST_UNASKED, |clusters| {
-        ((TINY * eligible.len() as f64) as usize / clusters).max(2)
-    });
+    let least = clusters.map_or(LEAST_UNASKED, |clusters| ((TINY * eligible.len() as f64) as usize / clusters).max(2));
     let components = sizes.iter().take_while(|&&size| size >= least).count();
-    let mut points: Vec<u32> = eligible
-        .iter()
-        .copied()
-        .filter(|&point| (labels[point as usize] as usize) < components.min(most))
-        .collect();
+    let mut points: Vec<u32> =
+        eligible.iter().copied().filter(|&point| (labels[point as usize] as usize) < components.min(most)).collect();
     let needed = clusters.unwrap_or(1);
     if points.len() < needed {
-        points = if eligible.len() < needed {
-            (0..graph.len() as u32).collect()
-        } else {
-            eligible.clone()
-        };
+        points = if eligible.len() < needed { (0..graph.len() as u32).collect() } else { eligible.clone() };
     }
-    Core {
-        points,
-        components,
-        eligible,
-    }
+    Core { points, components, eligible }
 }

@@ -21,10 +21,7 @@ pub(super) fn count_clusters(context: Context, trial: &Trial) -> Result<Rated> {
     loop {
         let cut = refine(context, trial.cut(context, pieces)?, SWEEPS - 1)?.surfaces;
         let joined = prune(context, merge(context, cut, Goal::Open)?, None)?;
-        if joined.clusters() + SPARE_PIECES <= pieces
-            || pieces > most
-            || 2 * pieces > context.space.len()
-        {
+        if joined.clusters() + SPARE_PIECES <= pieces || pieces > most || 2 * pieces > context.space.len() {
             return settle(context, joined);
         }
         pieces = (2 * pieces).min(most + SPARE_PIECES);
@@ -33,15 +30,7 @@ pub(super) fn count_clusters(context: Context, trial: &Trial) -> Result<Rated> {
 
 /// Cleans the borders, merges what that shows to be one, and keeps to the limit on clusters.
 pub(super) fn settle(context: Context, surfaces: Surfaces) -> Result<Rated> {
-    let joined = merge(
-        context,
-        refine(context, surfaces, SWEEPS)?.surfaces,
-        Goal::Open,
-    )?;
-    let limited = prune(
-        context,
-        split_at_necks(context, joined)?,
-        Some(context.settings.max_clusters()),
-    )?;
+    let joined = merge(context, refine(context, surfaces, SWEEPS)?.surfaces, Goal::Open)?;
+    let limited = prune(context, split_at_necks(context, joined)?, Some(context.settings.max_clusters()))?;
     refine(context, limited, SWEEPS)
 }

@@ -22,14 +22,8 @@ pub(crate) fn plausible_dims(space: &Space, settings: &Settings) -> Result<Vec<u
             && settings.least_order(*dim) <= settings.order.unwrap_or(space.len())
     };
     // Noise and close surfaces only ever raise the estimate, so all dimensions below it stay in.
-    let estimate = if space.columns() <= 3 {
-        2
-    } else {
-        (growth_rate(space)? + 1.0) as usize
-    };
-    Ok((1..=estimate.clamp(2, HIGHEST_DIM))
-        .filter(allowed)
-        .collect())
+    let estimate = if space.columns() <= 3 { 2 } else { (growth_rate(space)? + 1.0) as usize };
+    Ok((1..=estimate.clamp(2, HIGHEST_DIM)).filter(allowed).collect())
 }
 
 /// The median of Levina and Bickel's maximum-likelihood estimates at some of the points.
@@ -37,15 +31,10 @@ fn growth_rate(space: &Space) -> Result<f64> {
     let (mut rates, mut buffer) = (Vec::new(), Vec::new());
     for point in spread(space.len(), 128) {
         let ln_distance = |&other: &u32| {
-            0.5 * squared_distance(space.points.row(point), space.points.row(other as usize))
-                .max(1e-300)
-                .ln()
+            0.5 * squared_distance(space.points.row(point), space.points.row(other as usize)).max(1e-300).ln()
         };
         if let Some((last, nearer)) = space.near(point, NEIGHBORS, &mut buffer)?.split_last() {
-            let spread: f64 = nearer
-                .iter()
-                .map(|other| ln_distance(last) - ln_distance(other))
-                .sum();
+            let spread: f64 = nearer.iter().map(|other| ln_distance(last) - ln_distance(other)).sum();
             rates.push(nearer.len() as f64 / spread.max(1e-9));
         }
     }

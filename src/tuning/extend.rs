@@ -18,18 +18,8 @@ const CHUNK: usize = 1024;
 
 /// Labels every point by the surfaces of `solution`. That was found on `part`: the points `kept`
 /// of the context's, or all of them.
-pub(super) fn extend(
-    context: Context,
-    part: &Space,
-    kept: Option<&[u32]>,
-    solution: Solution,
-) -> Result<Solution> {
-    let Context {
-        space,
-        settings,
-        dims,
-        ..
-    } = context;
+pub(super) fn extend(context: Context, part: &Space, kept: Option<&[u32]>, solution: Solution) -> Result<Solution> {
+    let Context { space, settings, dims, .. } = context;
     let own = solution.labels.clone();
     let mut solution = match kept {
         Some(kept) => solution.lifted(kept, space.len()),
@@ -43,49 +33,25 @@ pub(super) fn extend(
     }
     if kept.is_some() && settings.outliers.is_none() {
         let monitor = context.monitor.start(Stage::Refinement, open.len())?;
-        solution
-            .labels
-            .par_chunks_mut(CHUNK)
-            .enumerate()
-            .try_for_each(|(chunk, labels)| {
-                let mut near = Vec::new();
-                for (point, label) in (chunk * CHUNK..)
-                    .zip(&mut *labels)
-                    .filter(|(_, label)| **label == OUTLIER)
-                {
-                    part.index
-                        .nearest(space.searched().row(point), UNANIMOUS, &mut near)?;
-                    if near
-                        .iter()
-                        .all(|&other| own[other as usize] == own[near[0] as usize])
-                    {
-                        *label = near.first().map_or(OUTLIER, |&first| own[first as usize]);
-                    }
+        solution.labels.par_chunks_mut(CHUNK).enumerate().try_for_each(|(chunk, labels)| {
+            let mut near = Vec::new();
+            for (point, label) in (chunk * CHUNK..).zip(&mut *labels).filter(|(_, label)| **label == OUTLIER) {
+                part.index.nearest(space.searched().row(point), UNANIMOUS, &mut near)?;
+                if near.iter().all(|&other| own[other as usize] == own[near[0] as usize]) {
+                    *label = near.first().map_or(OUTLIER, |&first| own[first as usize]);
                 }
-                monitor.advance(labels.len())
-            })?;
+            }
+            monitor.advance(labels.len())
+        })?;
         open.retain(|&point| solution.labels[point as usize] == OUTLIER);
     }
     let monitor = context.monitor.start(Stage::Refinement, open.len())?;
     let surfaces = Surfaces::fit(part, own, solution.clusters, dims)?;
-    let verdicts = surfaces.judge_places(
-        &space.points.subset(&open),
-        &space.searched().subset(&open),
-        &monitor,
-    )?;
-    for (&point, verdict) in open
-        .iter()
-        .zip(&verdicts)
-        .filter(|(point, _)| known[**point as usize] == OUTLIER)
-    {
+    let verdicts = surfaces.judge_places(&space.points.subset(&open), &space.searched().subset(&open), &monitor)?;
+    for (&point, verdict) in open.iter().zip(&verdicts).filter(|(point, _)| known[**point as usize] == OUTLIER) {
         solution.labels[point as usize] = verdict.label;
     }
-    flag(
-        &mut solution.labels,
-        &verdicts,
-        settings.outliers,
-        space.source.repeats(),
-    );
+    flag(&mut solution.labels, &verdicts, settings.outliers, space.source.repeats());
     keep_clusters(&mut solution.labels, &known, solution.clusters);
     Ok(solution)
 }
@@ -94,34 +60,18 @@ impl Solution {
     /// The same among `len` points, of which this solution's are those `kept`.
     fn lifted(mut self, kept: &[u32], len: usize) -> Self {
         let mut labels = vec![OUTLIER; len];
-        kept.iter()
-            .zip(&self.labels)
-            .for_each(|(&point, &label)| labels[point as usize] = label);
+        kept.iter().zip(&self.labels).for_each(|(&point, &label)| labels[point as usize] = label);
         self.settings.sampled_points = Some(kept.len());
-        self.candidates
-            .iter_mut()
-            .for_each(|candidate| candidate.settings.sampled_points = Some(kept.len()));
-        let core = self
-            .core
-            .iter()
-            .map(|&point| kept[point as usize])
-            .collect();
-        Self {
-            graph: scattered(&self.graph, kept, len).into(),
-            core,
-            labels,
-            ..self
-        }
+        self.candidates.iter_mut().for_each(|candidate| candidate.settings.sampled_points = Some(kept.len()));
+        let core = self.core.iter().map(|&point| kept[point as usize]).collect();
+        Self { graph: scattered(&self.graph, kept, len).into(), core, labels, ..self }
     }
 }
 
 /// The graph with its points renamed to `places`, ascending, among `len` points.
 pub(super) fn scattered(graph: &Graph, places: &[u32], len: usize) -> Graph {
     let mut offsets = Vec::with_capacity(len + 1);
-    let (mut targets, mut weights) = (
-        Vec::with_capacity(graph.entries()),
-        Vec::with_capacity(graph.entries()),
-    );
+    let (mut targets, mut weights) = (Vec::with_capacity(graph.entries()), Vec::with_capacity(graph.entries()));
     for (point, &place) in places.iter().enumerate() {
         offsets.resize(place as usize + 1, targets.len());
         let row = graph.row(point);

@@ -22,21 +22,8 @@ const CLEAR_GAP: f64 = 0.2;
 
 /// Solves the chosen graph in full. With a custom stage that decides the labels too.
 pub(super) fn finish(context: Context, solution: Solution) -> Result<Outcome> {
-    let Context {
-        space,
-        settings,
-        monitor,
-        dims,
-    } = context;
-    let Solution {
-        graph,
-        settings: described,
-        mut core,
-        labels,
-        clusters,
-        candidates,
-        mut warnings,
-    } = solution;
+    let Context { space, settings, monitor, dims } = context;
+    let Solution { graph, settings: described, mut core, labels, clusters, candidates, mut warnings } = solution;
     if core.len() < clusters {
         core = (0..space.len() as u32).collect();
     }
@@ -49,14 +36,8 @@ pub(super) fn finish(context: Context, solution: Solution) -> Result<Outcome> {
         let of_core = cut.labels.clone();
         cut.attach(context.scene(), &graph, None)?;
         if settings.outliers.is_some() {
-            let verdicts = Surfaces::fit(space, of_core.clone(), clusters, dims)?
-                .judge_members(&monitor.nested())?;
-            flag(
-                &mut cut.labels,
-                &verdicts,
-                settings.outliers,
-                space.source.repeats(),
-            );
+            let verdicts = Surfaces::fit(space, of_core.clone(), clusters, dims)?.judge_members(&monitor.nested())?;
+            flag(&mut cut.labels, &verdicts, settings.outliers, space.source.repeats());
             keep_clusters(&mut cut.labels, &of_core, clusters);
         }
         cut
@@ -64,31 +45,17 @@ pub(super) fn finish(context: Context, solution: Solution) -> Result<Outcome> {
         labelled(&embedded, &core, labels, clusters)
     };
     // Two eigenvalues of 1 are components, which have a warning of their own.
-    let next = cut
-        .eigenvalues
-        .get(clusters)
-        .filter(|&&next| next < 1.0 - 1e-9);
+    let next = cut.eigenvalues.get(clusters).filter(|&&next| next < 1.0 - 1e-9);
     if clusters > 1 && next.is_some() && gap(&cut.eigenvalues, clusters, 1e-9) < CLEAR_GAP {
         warnings.push(Warning::NoClearGap { clusters });
     }
-    let mut outcome = Outcome {
-        graph: Arc::unwrap_or_clone(graph),
-        settings: described,
-        cut,
-        candidates,
-        warnings,
-    };
+    let mut outcome = Outcome { graph: Arc::unwrap_or_clone(graph), settings: described, cut, candidates, warnings };
     if core.len() < space.len() {
         let part = outcome.graph.subgraph(&core);
         outcome.graph = scattered(&part, &core, space.len());
     }
-    for (mut row, _) in outcome
-        .cut
-        .embedding
-        .rows_mut()
-        .into_iter()
-        .zip(&outcome.cut.labels)
-        .filter(|(_, label)| **label == OUTLIER)
+    for (mut row, _) in
+        outcome.cut.embedding.rows_mut().into_iter().zip(&outcome.cut.labels).filter(|(_, label)| **label == OUTLIER)
     {
         row.fill(0.0);
     }
@@ -101,31 +68,15 @@ fn labelled(embedded: &Embedded, core: &[u32], labels: Vec<u32>, clusters: usize
     let rows = embedded.rows(clusters);
     // The diagonal gives a row to a cluster with no point in the core.
     let mut means = Array2::<f64>::eye(clusters) * 1e-9;
-    for (&point, row) in core
-        .iter()
-        .zip(rows.rows())
-        .filter(|(point, _)| labels[**point as usize] != OUTLIER)
-    {
-        means
-            .row_mut(labels[point as usize] as usize)
-            .scaled_add(1.0, &row);
+    for (&point, row) in core.iter().zip(rows.rows()).filter(|(point, _)| labels[**point as usize] != OUTLIER) {
+        means.row_mut(labels[point as usize] as usize).scaled_add(1.0, &row);
     }
     normalize_rows(&mut means);
     let mut embedding = Array2::from_shape_fn((labels.len(), clusters), |(point, axis)| {
         means[[(labels[point] as usize).min(clusters - 1), axis]]
     });
-    for (&point, row) in core
-        .iter()
-        .zip(rows.rows())
-        .filter(|(_, row)| row.iter().any(|&x| x != 0.0))
-    {
+    for (&point, row) in core.iter().zip(rows.rows()).filter(|(_, row)| row.iter().any(|&x| x != 0.0)) {
         embedding.row_mut(point as usize).assign(&row);
     }
-    Cut {
-        labels,
-        clusters,
-        eigenvalues: embedded.eigenvalues().to_vec(),
-        embedding,
-        variance: 0.0,
-    }
+    Cut { labels, clusters, eigenvalues: embedded.eigenvalues().to_vec(), embedding, variance: 0.0 }
 }

@@ -47,21 +47,14 @@ pub(super) fn merge(context: Context, surfaces: Surfaces, goal: Goal) -> Result<
     let mut groups = members_by_label(&labels, alive);
     let mut known: BTreeMap<(u32, u32), Option<Union>> = BTreeMap::new();
     while alive > least {
-        let fresh: Vec<_> = seams(context, &labels)?
-            .into_iter()
-            .filter(|(pair, _)| !known.contains_key(pair))
-            .collect();
-        let judged = fresh.into_par_iter().map(|(pair, seam)| {
-            Ok((
-                pair,
-                Union::judge(context, &labels, &models, &groups, pair, &seam, goal)?,
-            ))
-        });
+        let fresh: Vec<_> =
+            seams(context, &labels)?.into_iter().filter(|(pair, _)| !known.contains_key(pair)).collect();
+        let judged = fresh
+            .into_par_iter()
+            .map(|(pair, seam)| Ok((pair, Union::judge(context, &labels, &models, &groups, pair, &seam, goal)?)));
         known.extend(judged.collect::<Result<Vec<_>>>()?);
-        let mut willing: Vec<((u32, u32), &Union)> = known
-            .iter()
-            .filter_map(|(&pair, union)| Some((pair, union.as_ref()?)))
-            .collect();
+        let mut willing: Vec<((u32, u32), &Union)> =
+            known.iter().filter_map(|(&pair, union)| Some((pair, union.as_ref()?))).collect();
         willing.sort_by(|a, b| b.1.merit.total_cmp(&a.1.merit));
         // A doubtful pair goes only when no sure one is left, and alone.
         let sure = willing.iter().any(|(_, union)| union.touches);
@@ -74,9 +67,7 @@ pub(super) fn merge(context: Context, surfaces: Surfaces, goal: Goal) -> Result<
         for ((kept, gone), union) in willing {
             if alive > least && !changed.contains(&kept) && !changed.contains(&gone) {
                 let moved = std::mem::take(&mut groups[gone as usize]);
-                moved
-                    .iter()
-                    .for_each(|&point| labels[point as usize] = kept);
+                moved.iter().for_each(|&point| labels[point as usize] = kept);
                 groups[kept as usize].extend(moved);
                 models[kept as usize] = union.model.clone();
                 changed.extend([kept, gone]);
@@ -85,22 +76,14 @@ pub(super) fn merge(context: Context, surfaces: Surfaces, goal: Goal) -> Result<
         }
         known.retain(|(a, b), _| !changed.contains(a) && !changed.contains(b));
     }
-    if alive == surfaces.clusters() {
-        Ok(surfaces)
-    } else {
-        renumbered(context, labels)
-    }
+    if alive == surfaces.clusters() { Ok(surfaces) } else { renumbered(context, labels) }
 }
 
 /// For each pair of clusters, the points of either that have the other among their neighbours.
 fn seams(context: Context, labels: &[u32]) -> Result<BTreeMap<(u32, u32), Vec<u32>>> {
     let (mut seams, mut buffer) = (BTreeMap::<_, Vec<u32>>::new(), Vec::new());
     let mut met: Vec<u32> = Vec::new();
-    let reach = context
-        .space
-        .table
-        .as_ref()
-        .map_or(HORIZON, |table| table.count().min(HORIZON));
+    let reach = context.space.table.as_ref().map_or(HORIZON, |table| table.count().min(HORIZON));
     for (point, &label) in (0..).zip(labels).filter(|(_, label)| **label != OUTLIER) {
         met.clear();
         let mut own = 0;
@@ -114,12 +97,7 @@ fn seams(context: Context, labels: &[u32]) -> Result<BTreeMap<(u32, u32), Vec<u3
                 break;
             }
         }
-        met.iter().for_each(|&other| {
-            seams
-                .entry((label.min(other), label.max(other)))
-                .or_default()
-                .push(point)
-        });
+        met.iter().for_each(|&other| seams.entry((label.min(other), label.max(other))).or_default().push(point));
     }
     Ok(seams)
 }
@@ -166,21 +144,11 @@ impl Union {
             };
             let apart = alone(own, models[own as usize].form);
             let other = a + b - own;
-            for form in [
-                models[other as usize].form,
-                smallest(models[other as usize].form),
-            ] {
+            for form in [models[other as usize].form, smallest(models[other as usize].form)] {
                 touch = touch.max(alone(other, form) - apart);
             }
-            let used = query
-                .near
-                .iter()
-                .filter(|&&point| in_union(point))
-                .take(model.form.members());
-            if used
-                .map(|&point| labels[point as usize])
-                .any(|label| label != own)
-            {
+            let used = query.near.iter().filter(|&&point| in_union(point)).take(model.form.members());
+            if used.map(|&point| labels[point as usize]).any(|label| label != own) {
                 gain += model.ln_local(space, model.form, query, in_union, &mut scratch) - apart;
                 affected += 1;
             }
@@ -192,30 +160,18 @@ impl Union {
         let joins = gain > -MEAN_LOSS
             && total > -SEAM_LOSS
             && match goal {
-                Goal::Open => {
-                    touches
-                        && !has_neck_between(context, &members, |point| {
-                            labels[point as usize] == a
-                        })?
-                }
+                Goal::Open => touches && !has_neck_between(context, &members, |point| labels[point as usize] == a)?,
                 Goal::Touching(_) => touches,
                 Goal::Count(_) => true,
             };
-        Ok(joins.then_some(Self {
-            model,
-            touches,
-            merit: gain + 0.2 * touch.min(0.0),
-        }))
+        Ok(joins.then_some(Self { model, touches, merit: gain + 0.2 * touch.min(0.0) }))
     }
 }
 
 /// The flat through the fewest members, which extrapolates round a sharp bend best.
 fn smallest(form: Form) -> Form {
     match form {
-        Form::Sheet { shape, .. } => Form::Sheet {
-            shape: Shape { degree: 1, ..shape },
-            members: 3 * (shape.dim + 1),
-        },
+        Form::Sheet { shape, .. } => Form::Sheet { shape: Shape { degree: 1, ..shape }, members: 3 * (shape.dim + 1) },
         Form::Cloud => form,
     }
 }

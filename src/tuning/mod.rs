@@ -72,99 +72,37 @@ struct Solution {
 }
 
 impl Solution {
-    fn new(
-        graph: Graph,
-        settings: GraphSettings,
-        core: Vec<u32>,
-        labels: Vec<u32>,
-        clusters: usize,
-    ) -> Self {
-        Self {
-            graph: graph.into(),
-            settings,
-            core,
-            labels,
-            clusters,
-            candidates: Vec::new(),
-            warnings: Vec::new(),
-        }
+    fn new(graph: Graph, settings: GraphSettings, core: Vec<u32>, labels: Vec<u32>, clusters: usize) -> Self {
+        Self { graph: graph.into(), settings, core, labels, clusters, candidates: Vec::new(), warnings: Vec::new() }
     }
 }
 
 pub(crate) fn fit(space: &Space, settings: &Settings, monitor: &Monitor) -> Result<Outcome> {
     reject_unused(settings)?;
-    if let (Some(clusters), Some(Outliers::Fraction(share))) =
-        (settings.clusters, settings.outliers)
-    {
-        check_clusters(
-            clusters,
-            space.len() - (share * space.len() as f64).round() as usize,
-            0,
-        )?;
+    if let (Some(clusters), Some(Outliers::Fraction(share))) = (settings.clusters, settings.outliers) {
+        check_clusters(clusters, space.len() - (share * space.len() as f64).round() as usize, 0)?;
     }
     let space = &with_table_if_small(space, settings, monitor)?;
     let dims = &plausible_dims(space, settings)?;
-    let context = Context {
-        space,
-        dims,
-        settings,
-        monitor,
-    };
-    let solution = if space.len() <= SMALL {
-        small::solve(context)?
-    } else {
-        large::solve(context)?
-    };
+    let context = Context { space, dims, settings, monitor };
+    let solution = if space.len() <= SMALL { small::solve(context)? } else { large::solve(context)? };
     finish::finish(context, solution)
 }
 
 /// Cuts the graph of an earlier fit into the number of clusters in `settings`.
-pub(crate) fn recut(
-    space: &Space,
-    old: &Outcome,
-    settings: &Settings,
-    clusters: usize,
-) -> Result<Outcome> {
+pub(crate) fn recut(space: &Space, old: &Outcome, settings: &Settings, clusters: usize) -> Result<Outcome> {
     let monitor = &Monitor::silent();
-    let outliers: Vec<bool> = old
-        .cut
-        .labels
-        .iter()
-        .map(|&label| label == OUTLIER)
-        .collect();
+    let outliers: Vec<bool> = old.cut.labels.iter().map(|&label| label == OUTLIER).collect();
     let core = linked_points(&old.graph, Some(&outliers), clusters);
-    let settings = &Settings {
-        outliers: None,
-        ..settings.clone()
-    };
+    let settings = &Settings { outliers: None, ..settings.clone() };
     let space = &with_table_if_small(space, settings, monitor)?;
-    let context = Context {
-        space,
-        dims: &plausible_dims(space, settings)?,
-        settings,
-        monitor,
-    };
-    let cut = Embedded::new(
-        context.scene(),
-        &old.graph,
-        core.clone(),
-        clusters,
-        Accuracy::Rough,
-    )?
-    .cut(context.scene(), clusters)?;
-    let mut solution = Solution::new(
-        old.graph.clone(),
-        old.settings.clone(),
-        core.clone(),
-        cut.labels,
-        clusters,
-    );
+    let context = Context { space, dims: &plausible_dims(space, settings)?, settings, monitor };
+    let cut = Embedded::new(context.scene(), &old.graph, core.clone(), clusters, Accuracy::Rough)?
+        .cut(context.scene(), clusters)?;
+    let mut solution = Solution::new(old.graph.clone(), old.settings.clone(), core.clone(), cut.labels, clusters);
     if !settings.stages.any() {
         let part = space.subset(&core, settings, monitor)?;
-        let labels = core
-            .iter()
-            .map(|&point| solution.labels[point as usize])
-            .collect();
+        let labels = core.iter().map(|&point| solution.labels[point as usize]).collect();
         let of_core = Solution::new(
             old.graph.subgraph(&core),
             old.settings.clone(),
@@ -183,65 +121,27 @@ pub(crate) fn recut(
 }
 
 /// The mean log intensity of the points under their own clusters. Higher is better.
-pub(crate) fn likelihood(
-    space: &Space,
-    settings: &Settings,
-    labels: &[u32],
-    clusters: usize,
-) -> Result<f64> {
+pub(crate) fn likelihood(space: &Space, settings: &Settings, labels: &[u32], clusters: usize) -> Result<f64> {
     let dims = &plausible_dims(space, settings)?;
-    let context = Context {
-        space,
-        dims,
-        settings,
-        monitor: &Monitor::silent(),
-    };
-    refine::likelihood(
-        context,
-        &Surfaces::fit(space, labels.to_vec(), clusters, dims)?,
-        trial::JURY,
-    )
+    let context = Context { space, dims, settings, monitor: &Monitor::silent() };
+    refine::likelihood(context, &Surfaces::fit(space, labels.to_vec(), clusters, dims)?, trial::JURY)
 }
 
 fn with_table_if_small(space: &Space, settings: &Settings, monitor: &Monitor) -> Result<Space> {
     if space.len() > SMALL {
         return Ok(space.clone());
     }
-    space
-        .clone()
-        .with_table(HORIZON.max(settings.neighbors.unwrap_or(0)), monitor)
+    space.clone().with_table(HORIZON.max(settings.neighbors.unwrap_or(0)), monitor)
 }
 
 /// Refuses the settings that belong to the paper's methods.
 fn reject_unused(settings: &Settings) -> Result<()> {
-    let context = if settings.method == Method::Auto {
-        "Method::Auto"
-    } else {
-        "Method::Patches"
-    };
+    let context = if settings.method == Method::Auto { "Method::Auto" } else { "Method::Patches" };
     reject(settings.radius.is_some(), "radius", context)?;
     reject(settings.rho.is_some(), "rho", context)?;
     reject(settings.tuple_budget.is_some(), "tuple_budget", context)?;
-    reject(
-        settings
-            .localization
-            .is_some_and(|kind| kind != Localization::Neighbors),
-        "localization",
-        context,
-    )?;
-    reject(
-        settings.selection == Some(Selection::Variance),
-        "Selection::Variance",
-        context,
-    )?;
-    reject(
-        settings.outliers == Some(Outliers::RelativeDegree),
-        "Outliers::RelativeDegree",
-        context,
-    )?;
-    reject(
-        settings.outliers == Some(Outliers::AbsoluteDegree),
-        "Outliers::AbsoluteDegree",
-        context,
-    )
+    reject(settings.localization.is_some_and(|kind| kind != Localization::Neighbors), "localization", context)?;
+    reject(settings.selection == Some(Selection::Variance), "Selection::Variance", context)?;
+    reject(settings.outliers == Some(Outliers::RelativeDegree), "Outliers::RelativeDegree", context)?;
+    reject(settings.outliers == Some(Outliers::AbsoluteDegree), "Outliers::AbsoluteDegree", context)
 }

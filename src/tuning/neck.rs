@@ -29,81 +29,39 @@ fn sides(context: Context, members: &[u32], neighbors: usize) -> Result<Option<V
     let graph = local_scaling::build(&points, &table, neighbors, &Heat, monitor)?;
     let components = graph.components();
     if components.sizes.len() > 1 {
-        return Ok(Some(
-            components
-                .of_point
-                .iter()
-                .map(|&component| component == 0)
-                .collect(),
-        ));
+        return Ok(Some(components.of_point.iter().map(|&component| component == 0).collect()));
     }
-    let spectrum = solve(
-        &graph,
-        3,
-        Accuracy::Rough,
-        context.settings.seed,
-        None,
-        monitor,
-    )?;
+    let spectrum = solve(&graph, 3, Accuracy::Rough, context.settings.seed, None, monitor)?;
     let narrow = gap(&spectrum.values, 2, 1e-12) > NARROW.ln();
-    Ok(narrow.then(|| {
-        spectrum
-            .vectors
-            .column(1)
-            .iter()
-            .map(|&value| value > 0.0)
-            .collect()
-    }))
+    Ok(narrow.then(|| spectrum.vectors.column(1).iter().map(|&value| value > 0.0).collect()))
 }
 
 /// Whether `members` have a neck, and it runs between the two groups that `in_first` tells apart.
-pub(super) fn has_neck_between(
-    context: Context,
-    members: &[u32],
-    in_first: impl Fn(u32) -> bool,
-) -> Result<bool> {
+pub(super) fn has_neck_between(context: Context, members: &[u32], in_first: impl Fn(u32) -> bool) -> Result<bool> {
     let first = members.iter().filter(|&&point| in_first(point)).count();
     let smaller = first.min(members.len() - first);
     let Some(sides) = sides(context, members, smaller.clamp(LEAST_NEIGHBORS, NEIGHBORS))? else {
         return Ok(false);
     };
-    let agreeing = members
-        .iter()
-        .zip(sides)
-        .filter(|&(&point, side)| side == in_first(point))
-        .count();
+    let agreeing = members.iter().zip(sides).filter(|&(&point, side)| side == in_first(point)).count();
     Ok(2 * agreeing.min(members.len() - agreeing) < smaller)
 }
 
 /// Splits each cluster at its neck, if it has one with enough points on either side.
 pub(super) fn split_at_necks(context: Context, surfaces: Surfaces) -> Result<Surfaces> {
     let (mut labels, mut clusters) = (surfaces.labels.clone(), surfaces.clusters());
-    for (members, model) in members_by_label(&surfaces.labels, clusters)
-        .iter()
-        .zip(&surfaces.models)
-    {
+    for (members, model) in members_by_label(&surfaces.labels, clusters).iter().zip(&surfaces.models) {
         // A curve is as narrow everywhere, and a hole in it is for the merging to judge.
-        let is_curve =
-            model.dim_and_noise(context.space.columns()).0 == 1 && context.space.columns() > 1;
+        let is_curve = model.dim_and_noise(context.space.columns()).0 == 1 && context.space.columns() > 1;
         if is_curve || members.len() < 2 * NEIGHBORS {
             continue;
         }
         let sides = sides(context, members, NEIGHBORS)?.unwrap_or_default();
-        let moved: Vec<u32> = members
-            .iter()
-            .zip(sides)
-            .filter_map(|(&point, side)| side.then_some(point))
-            .collect();
+        let moved: Vec<u32> = members.iter().zip(sides).filter_map(|(&point, side)| side.then_some(point)).collect();
         if moved.len().min(members.len() - moved.len()) >= NEIGHBORS {
-            moved
-                .iter()
-                .for_each(|&point| labels[point as usize] = clusters as u32);
+            moved.iter().for_each(|&point| labels[point as usize] = clusters as u32);
             clusters += 1;
         }
     }
-    if clusters == surfaces.clusters() {
-        Ok(surfaces)
-    } else {
-        renumbered(context, labels)
-    }
+    if clusters == surfaces.clusters() { Ok(surfaces) } else { renumbered(context, labels) }
 }

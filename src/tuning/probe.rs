@@ -50,28 +50,14 @@ pub(super) fn probe(
     let radius = median(&mut radii).max(space.floor);
     let mut search = PatchSearch::default();
     let mut try_thickness = |relative_thickness: f64| {
-        let patches = Patches {
-            shape,
-            neighbors,
-            thickness: relative_thickness * radius,
-        };
+        let patches = Patches { shape, neighbors, thickness: relative_thickness * radius };
         let mut total = 0.0;
         for (point, near) in &sites {
-            patches.search(
-                &mut search,
-                &space.points,
-                *point,
-                near,
-                &mut random::stream(settings.seed, *point as u64),
-            );
+            patches.search(&mut search, &space.points, *point, near, &mut random::stream(settings.seed, *point as u64));
             search.measure_best(shape);
             total += evidence(&search, &patches);
         }
-        Probe {
-            patches,
-            evidence: total / (sites.len() * neighbors) as f64,
-            relative_thickness,
-        }
+        Probe { patches, evidence: total / (sites.len() * neighbors) as f64, relative_thickness }
     };
     let (mut curve, mut highest) = (Vec::new(), 0.0f64);
     for step in 0..STEPS {
@@ -84,19 +70,14 @@ pub(super) fn probe(
         }
     }
     let rises = |&step: &usize| step == 0 || curve[step].evidence > curve[step - 1].evidence;
-    let thinnest = (0..curve.len())
-        .rev()
-        .filter(rises)
-        .find(|&step| curve[step].evidence >= RIVAL * highest);
+    let thinnest = (0..curve.len()).rev().filter(rises).find(|&step| curve[step].evidence >= RIVAL * highest);
     let best = curve.iter().position(|probe| probe.evidence == highest);
     let mut steps: Vec<usize> = best.into_iter().chain(thinnest).collect();
     steps.dedup();
     let mut peaks: Vec<Probe> = steps.into_iter().map(|step| curve[step]).collect();
     if settings.dim.is_none() {
         for peak in &mut peaks {
-            if second_evidence(space, &peak.patches, &sites, settings.seed)
-                > AMBIGUOUS * peak.evidence
-            {
+            if second_evidence(space, &peak.patches, &sites, settings.seed) > AMBIGUOUS * peak.evidence {
                 peak.evidence = 0.0;
             }
         }
@@ -106,12 +87,7 @@ pub(super) fn probe(
 
 /// The evidence for a patch among the neighbours that the best one leaves. On a regular grid it is
 /// as strong: the rows are no more a set of lines than the columns are.
-fn second_evidence(
-    space: &Space,
-    patches: &Patches,
-    sites: &[(usize, Vec<u32>)],
-    seed: u64,
-) -> f64 {
+fn second_evidence(space: &Space, patches: &Patches, sites: &[(usize, Vec<u32>)], seed: u64) -> f64 {
     let (mut search, mut total) = (PatchSearch::default(), 0.0);
     for (point, near) in sites {
         let mut random = random::stream(seed, *point as u64);
@@ -140,23 +116,11 @@ fn evidence(search: &PatchSearch, patches: &Patches) -> f64 {
     for share in SHARES {
         let ratio = |neighbor| {
             let square = at(&search.fitter.residuals, neighbor) / (relative * relative);
-            f64::from(
-                1.0 - share
-                    + if square < 20.0 {
-                        share * peak * (-square).exp()
-                    } else {
-                        0.0
-                    },
-            )
+            f64::from(1.0 - share + if square < 20.0 { share * peak * (-square).exp() } else { 0.0 })
         };
         let gain: f64 = (0..search.cloud.len)
             .step_by(16)
-            .map(|from| {
-                (from..search.cloud.len.min(from + 16))
-                    .map(ratio)
-                    .product::<f64>()
-                    .ln()
-            })
+            .map(|from| (from..search.cloud.len.min(from + 16)).map(ratio).product::<f64>().ln())
             .sum();
         let by_chance = (patches.shape.terms() - 1) as f64 * f64::from(1.0 + share * peak).ln();
         best = best.max(gain - by_chance);

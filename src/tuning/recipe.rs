@@ -59,16 +59,9 @@ impl Recipe {
         }
     }
 
-    pub(super) fn build(
-        &self,
-        settings: &Settings,
-        monitor: &Monitor,
-    ) -> Result<(Graph, GraphSettings)> {
+    pub(super) fn build(&self, settings: &Settings, monitor: &Monitor) -> Result<(Graph, GraphSettings)> {
         let (space, neighbors) = (&self.space, self.neighbors());
-        let stored = space
-            .table
-            .clone()
-            .filter(|table| table.count() >= neighbors);
+        let stored = space.table.clone().filter(|table| table.count() >= neighbors);
         let table = match stored {
             Some(table) => table,
             None => space.index.all_nearest(neighbors, monitor)?.into(),
@@ -80,13 +73,7 @@ impl Recipe {
         };
         let Kind::Patches(patches) = self.kind else {
             return Ok((
-                local_scaling::build(
-                    space.searched(),
-                    &table,
-                    neighbors,
-                    settings.stages.kernel(),
-                    monitor,
-                )?,
+                local_scaling::build(space.searched(), &table, neighbors, settings.stages.kernel(), monitor)?,
                 common,
             ));
         };
@@ -109,71 +96,39 @@ pub(super) fn recipes(context: Context) -> Result<Vec<Recipe>> {
     let settings = context.settings;
     let mut recipes = Vec::new();
     for (whitened, view) in views(context.space, settings, context.monitor)? {
-        let recipe = |kind| Recipe {
-            space: view.clone(),
-            whitened,
-            kind,
-            trusting: false,
-        };
+        let recipe = |kind| Recipe { space: view.clone(), whitened, kind, trusting: false };
         if !settings.needs_patches() {
             let counts = if whitened { &PAIRWISE[1..2] } else { &PAIRWISE };
-            let mut counts: Vec<usize> = counts
-                .iter()
-                .map(|&count| settings.neighbors.unwrap_or(count).min(view.len() - 1))
-                .collect();
+            let mut counts: Vec<usize> =
+                counts.iter().map(|&count| settings.neighbors.unwrap_or(count).min(view.len() - 1)).collect();
             counts.dedup();
             for neighbors in counts {
                 recipes.push(recipe(Kind::Pairwise { neighbors }));
                 if settings.outliers == Some(Outliers::Auto) && !whitened {
-                    recipes.push(Recipe {
-                        trusting: true,
-                        ..recipe(Kind::Pairwise { neighbors })
-                    });
+                    recipes.push(Recipe { trusting: true, ..recipe(Kind::Pairwise { neighbors }) });
                 }
             }
         }
-        let mut probes = probes(
-            Context {
-                space: &view,
-                ..context
-            },
-            &FAMILIES,
-        )?;
+        let mut probes = probes(Context { space: &view, ..context }, &FAMILIES)?;
         // Small sets can afford more families, and need them more.
-        let most = if view.len() > FEW_POINTS || whitened {
-            PROMISING
-        } else {
-            PROMISING + 2
-        };
+        let most = if view.len() > FEW_POINTS || whitened { PROMISING } else { PROMISING + 2 };
         if settings.dim.is_none() && !settings.needs_patches() {
             probes.retain(|probe| probe.evidence >= FAINT);
         }
         // Each dimension keeps its best families: two curves side by side also make one fine sheet.
         let leads = |rank: usize| {
-            probes[..rank]
-                .iter()
-                .filter(|other| other.patches.shape.dim == probes[rank].patches.shape.dim)
-                .count()
+            probes[..rank].iter().filter(|other| other.patches.shape.dim == probes[rank].patches.shape.dim).count()
                 < PROMISING
                 && probes[rank].relative_thickness <= THIN
         };
-        for (_, probe) in probes
-            .iter()
-            .enumerate()
-            .filter(|&(rank, _)| rank < most || leads(rank))
-        {
+        for (_, probe) in probes.iter().enumerate().filter(|&(rank, _)| rank < most || leads(rank)) {
             let thicknesses = match settings.thickness {
                 Some(given) => vec![given / view.unit()],
-                None => WIDENINGS
-                    .map(|factor| factor * probe.patches.thickness)
-                    .to_vec(),
+                None => WIDENINGS.map(|factor| factor * probe.patches.thickness).to_vec(),
             };
-            recipes.extend(thicknesses.into_iter().map(|thickness| {
-                recipe(Kind::Patches(Patches {
-                    thickness,
-                    ..probe.patches
-                }))
-            }));
+            recipes.extend(
+                thicknesses.into_iter().map(|thickness| recipe(Kind::Patches(Patches { thickness, ..probe.patches }))),
+            );
         }
     }
     Ok(recipes)
@@ -181,9 +136,7 @@ pub(super) fn recipes(context: Context) -> Result<Vec<Recipe>> {
 
 /// The one graph for a large set, and whether its surfaces look thin at this density.
 pub(super) fn finest_recipe(context: Context) -> Result<(Recipe, bool)> {
-    let Context {
-        space, settings, ..
-    } = context;
+    let Context { space, settings, .. } = context;
     let probes = probes(context, &FAMILIES[1..3])?;
     // Flat patches cost less, and lose nothing where neighbourhoods are this small.
     let flat_enough = |probe: &&Probe| {
@@ -192,93 +145,47 @@ pub(super) fn finest_recipe(context: Context) -> Result<(Recipe, bool)> {
             && probe.evidence > probes[0].evidence.min(2.0) * 0.95
     };
     let best = probes.iter().find(flat_enough).or(probes.first());
-    let thin =
-        best.is_some_and(|probe| probe.relative_thickness <= THIN && probe.evidence >= 2.0 * FAINT);
+    let thin = best.is_some_and(|probe| probe.relative_thickness <= THIN && probe.evidence >= 2.0 * FAINT);
     let kind = match best.filter(|_| thin || settings.needs_patches()) {
         Some(probe) => {
-            let thickness =
-                probe.patches.thickness * WIDENINGS[1].max(THINNEST / probe.relative_thickness);
+            let thickness = probe.patches.thickness * WIDENINGS[1].max(THINNEST / probe.relative_thickness);
             Kind::Patches(Patches {
-                thickness: settings
-                    .thickness
-                    .map_or(thickness, |given| given / space.unit()),
+                thickness: settings.thickness.map_or(thickness, |given| given / space.unit()),
                 ..probe.patches
             })
         }
-        None => Kind::Pairwise {
-            neighbors: settings.neighbors.unwrap_or(PAIRWISE[2]),
-        },
+        None => Kind::Pairwise { neighbors: settings.neighbors.unwrap_or(PAIRWISE[2]) },
     };
-    Ok((
-        Recipe {
-            space: space.clone(),
-            whitened: false,
-            kind,
-
-            trusting: false,
-        },
-        thin,
-    ))
+    Ok((Recipe { space: space.clone(), whitened: false, kind, trusting: false }, thin))
 }
 
 /// The best thickness of each family in the dimensions that the neighbourhoods support, best first.
 fn probes(context: Context, families: &[(usize, usize)]) -> Result<Vec<Probe>> {
-    let Context {
-        space,
-        dims,
-        settings,
-        monitor,
-    } = context;
+    let Context { space, dims, settings, monitor } = context;
     let mut shapes = Vec::new();
     for &dim in dims.iter().filter(|&&dim| dim < space.columns()) {
         for &(count, degree) in families {
-            let shape = Shape {
-                columns: space.columns(),
-                dim,
-                degree,
-            };
+            let shape = Shape { columns: space.columns(), dim, degree };
             let neighbors = settings
                 .neighbors
-                .unwrap_or(
-                    (count * dim.div_ceil(2).min(1 + 40 / count)).max(settings.least_order(dim)),
-                )
+                .unwrap_or((count * dim.div_ceil(2).min(1 + 40 / count)).max(settings.least_order(dim)))
                 .min(space.len() - 1);
-            if (degree == 1 || neighbors >= 3 * shape.terms())
-                && !shapes.contains(&(shape, neighbors))
-            {
+            if (degree == 1 || neighbors >= 3 * shape.terms()) && !shapes.contains(&(shape, neighbors)) {
                 shapes.push((shape, neighbors));
             }
         }
     }
-    let all: Vec<Result<Vec<Probe>>> = shapes
-        .into_par_iter()
-        .map(|(shape, neighbors)| probe(space, shape, neighbors, settings, monitor))
-        .collect();
-    let all = all
-        .into_iter()
-        .collect::<Result<Vec<Vec<Probe>>>>()?
-        .concat();
+    let all: Vec<Result<Vec<Probe>>> =
+        shapes.into_par_iter().map(|(shape, neighbors)| probe(space, shape, neighbors, settings, monitor)).collect();
+    let all = all.into_iter().collect::<Result<Vec<Vec<Probe>>>>()?.concat();
     // A surface also lies in surfaces of higher dimension: keep only dimensions that add evidence.
     let of_dim = |dim: usize| {
-        all.iter()
-            .filter(|probe| probe.patches.shape.dim == dim)
-            .fold(0.0, |best: f64, probe| best.max(probe.evidence))
+        all.iter().filter(|probe| probe.patches.shape.dim == dim).fold(0.0, |best: f64, probe| best.max(probe.evidence))
     };
     let adds = |dim: usize| dim == dims[0] || of_dim(dim) > 1.25 * of_dim(dim - 1);
-    let mut probes: Vec<Probe> = all
-        .iter()
-        .copied()
-        .filter(|probe| adds(probe.patches.shape.dim))
-        .collect();
+    let mut probes: Vec<Probe> = all.iter().copied().filter(|probe| adds(probe.patches.shape.dim)).collect();
     // Thin patches see what pairwise graphs cannot, so they go first.
-    let promise = |probe: &Probe| {
-        probe.evidence
-            * if probe.relative_thickness <= THIN {
-                1.0
-            } else {
-                0.25
-            }
-    };
+    let promise = |probe: &Probe| probe.evidence * if probe.relative_thickness <= THIN { 1.0 } else { 0.25 };
     probes.sort_by(|a, b| promise(b).total_cmp(&promise(a)));
     Ok(probes)
 }
@@ -286,19 +193,12 @@ fn probes(context: Context, families: &[(usize, usize)]) -> Result<Vec<Probe>> {
 /// The points, then views in which directions of low variance count as much as the others.
 fn views(space: &Space, settings: &Settings, monitor: &Monitor) -> Result<Vec<(bool, Space)>> {
     let mut views = vec![(false, space.clone())];
-    let own_terms = settings.stages.search.is_some()
-        || settings.stages.flatness.is_some()
-        || settings.thickness.is_some();
-    if let Some(dim) = settings
-        .dim
-        .filter(|dim| !own_terms && dim + 2 <= space.columns())
-    {
+    let own_terms =
+        settings.stages.search.is_some() || settings.stages.flatness.is_some() || settings.thickness.is_some();
+    if let Some(dim) = settings.dim.filter(|dim| !own_terms && dim + 2 <= space.columns()) {
         for count in [dim + 1, dim + 2] {
             if let Some(view) = space.whitened(count, settings, monitor)? {
-                views.push((
-                    true,
-                    view.with_table(settings.neighbors.unwrap_or(HORIZON), monitor)?,
-                ));
+                views.push((true, view.with_table(settings.neighbors.unwrap_or(HORIZON), monitor)?));
             }
         }
     }

@@ -27,13 +27,9 @@ pub(super) struct Rated {
 
 /// The likelihood of a partition on a sample of at most `jury` points.
 pub(super) fn likelihood(context: Context, surfaces: &Surfaces, jury: usize) -> Result<f64> {
-    let jury: Vec<u32> = spread(surfaces.space.len(), jury)
-        .map(|point| point as u32)
-        .collect();
+    let jury: Vec<u32> = spread(surfaces.space.len(), jury).map(|point| point as u32).collect();
     let mut terms = surfaces.map_members(&jury, context.monitor, |query, scratch| {
-        let mut label = query
-            .member
-            .map_or(OUTLIER, |member| surfaces.labels[member as usize]);
+        let mut label = query.member.map_or(OUTLIER, |member| surfaces.labels[member as usize]);
         let own = if label == OUTLIER {
             let verdict = surfaces.judge(query, scratch);
             label = verdict.label;
@@ -41,28 +37,16 @@ pub(super) fn likelihood(context: Context, surfaces: &Surfaces, jury: usize) -> 
         } else {
             surfaces.ln_intensity(label, query, scratch)
         };
-        let global =
-            surfaces.models[label as usize].ln_global(query, surfaces.is_in(label), scratch);
-        let clutter = context
-            .settings
-            .outliers
-            .map_or(f64::MIN, |_| surfaces.clutter.ln_intensity(query.at));
+        let global = surfaces.models[label as usize].ln_global(query, surfaces.is_in(label), scratch);
+        let clutter = context.settings.outliers.map_or(f64::MIN, |_| surfaces.clutter.ln_intensity(query.at));
         (own, global, clutter)
     })?;
-    let alpha = if context.settings.clusters.is_some() {
-        WHOLENESS
-    } else {
-        0.0
-    };
+    let alpha = if context.settings.clusters.is_some() { WHOLENESS } else { 0.0 };
     let term = |&(own, global, _): &(f64, f64, f64)| own + alpha * (global - own);
     let total: f64 = match context.settings.outliers {
         Some(Outliers::Fraction(share)) => {
             terms.sort_by(|a, b| a.0.total_cmp(&b.0));
-            terms[(share * terms.len() as f64) as usize..]
-                .iter()
-                .map(term)
-                .sum::<f64>()
-                / (1.0 - share)
+            terms[(share * terms.len() as f64) as usize..].iter().map(term).sum::<f64>() / (1.0 - share)
         }
         Some(_) => terms.iter().map(|terms| terms.0.max(terms.2)).sum(),
         None => terms.iter().map(term).sum(),
@@ -76,10 +60,7 @@ pub(super) fn refine(context: Context, mut surfaces: Surfaces, sweeps: usize) ->
     if surfaces.labels.contains(&OUTLIER) || context.settings.outliers.is_some() {
         surfaces = sweep(context, &surfaces, false)?.0;
     }
-    let mut best = Rated {
-        likelihood: likelihood(context, &surfaces, JURY)?,
-        surfaces,
-    };
+    let mut best = Rated { likelihood: likelihood(context, &surfaces, JURY)?, surfaces };
     for _ in 1..sweeps {
         let (surfaces, moved) = sweep(context, &best.surfaces, true)?;
         let likelihood = if moved > 0 {
@@ -90,10 +71,7 @@ pub(super) fn refine(context: Context, mut surfaces: Surfaces, sweeps: usize) ->
         if likelihood < best.likelihood - SETBACK {
             break;
         }
-        best = Rated {
-            surfaces,
-            likelihood: likelihood.max(best.likelihood),
-        };
+        best = Rated { surfaces, likelihood: likelihood.max(best.likelihood) };
         if moved as f64 <= SETTLED * context.space.len() as f64 {
             break;
         }
@@ -105,50 +83,25 @@ pub(super) fn refine(context: Context, mut surfaces: Surfaces, sweeps: usize) ->
 fn sweep(context: Context, surfaces: &Surfaces, all: bool) -> Result<(Surfaces, usize)> {
     let verdicts = surfaces.judge_members(context.monitor)?;
     let relabel = |(verdict, &old): (&Verdict, &u32)| {
-        if all || old == OUTLIER {
-            verdict.label
-        } else {
-            old
-        }
+        if all || old == OUTLIER { verdict.label } else { old }
     };
     let mut labels: Vec<u32> = verdicts.iter().zip(&surfaces.labels).map(relabel).collect();
-    flag(
-        &mut labels,
-        &verdicts,
-        context.settings.outliers,
-        surfaces.space.source.repeats(),
-    );
+    flag(&mut labels, &verdicts, context.settings.outliers, surfaces.space.source.repeats());
     keep_clusters(&mut labels, &surfaces.labels, surfaces.clusters());
-    Ok(
-        match labels
-            .iter()
-            .zip(&surfaces.labels)
-            .filter(|(new, old)| new != old)
-            .count()
-        {
-            0 => (surfaces.clone(), 0),
-            moved => (
-                Surfaces::fit(&surfaces.space, labels, surfaces.clusters(), context.dims)?,
-                moved,
-            ),
-        },
-    )
+    Ok(match labels.iter().zip(&surfaces.labels).filter(|(new, old)| new != old).count() {
+        0 => (surfaces.clone(), 0),
+        moved => (Surfaces::fit(&surfaces.space, labels, surfaces.clusters(), context.dims)?, moved),
+    })
 }
 
 /// Labels as outliers the points that the rule picks. Each point stands for `repeats` rows.
-pub(super) fn flag(
-    labels: &mut [u32],
-    verdicts: &[Verdict],
-    outliers: Option<Outliers>,
-    repeats: &[u32],
-) {
+pub(super) fn flag(labels: &mut [u32], verdicts: &[Verdict], outliers: Option<Outliers>, repeats: &[u32]) {
     match outliers {
         Some(Outliers::Fraction(share)) => {
             let mut worst_first: Vec<usize> = (0..labels.len()).collect();
             let lead = |point: usize| verdicts[point].best - verdicts[point].clutter;
             worst_first.sort_by(|&a, &b| lead(a).total_cmp(&lead(b)));
-            let mut left =
-                (share * repeats.iter().map(|&rows| f64::from(rows)).sum::<f64>()).round();
+            let mut left = (share * repeats.iter().map(|&rows| f64::from(rows)).sum::<f64>()).round();
             for point in worst_first {
                 let rows = f64::from(repeats[point]);
                 if left < 0.5 * rows {
@@ -158,11 +111,7 @@ pub(super) fn flag(
             }
         }
         Some(_) => {
-            for (label, _) in labels
-                .iter_mut()
-                .zip(verdicts)
-                .filter(|(_, verdict)| verdict.clutter > verdict.total)
-            {
+            for (label, _) in labels.iter_mut().zip(verdicts).filter(|(_, verdict)| verdict.bar > verdict.total) {
                 *label = OUTLIER;
             }
         }
@@ -174,16 +123,9 @@ pub(super) fn flag(
 pub(super) fn keep_clusters(labels: &mut [u32], old: &[u32], clusters: usize) {
     loop {
         let mut alive = vec![false; clusters];
-        labels
-            .iter()
-            .filter(|&&label| label != OUTLIER)
-            .for_each(|&label| alive[label as usize] = true);
+        labels.iter().filter(|&&label| label != OUTLIER).for_each(|&label| alive[label as usize] = true);
         let mut restored = false;
-        for (label, &was) in labels
-            .iter_mut()
-            .zip(old)
-            .filter(|(_, was)| **was != OUTLIER && !alive[**was as usize])
-        {
+        for (label, &was) in labels.iter_mut().zip(old).filter(|(_, was)| **was != OUTLIER && !alive[**was as usize]) {
             (*label, restored) = (was, true);
         }
         if !restored {

@@ -40,10 +40,7 @@ pub(super) fn search(context: Context) -> Result<Found> {
     let rate = |&place: &usize| match context.settings.clusters {
         None => count_clusters(context, &trials[place]),
         // Refinement flatters any partition, so it comes after the choice.
-        Some(_) => Ok(Rated {
-            surfaces: trials[place].surfaces.clone(),
-            likelihood: trials[place].likelihood,
-        }),
+        Some(_) => Ok(Rated { surfaces: trials[place].surfaces.clone(), likelihood: trials[place].likelihood }),
     };
     let improved: Vec<Result<Rated>> = finalists.par_iter().map(rate).collect();
 
@@ -56,10 +53,7 @@ pub(super) fn search(context: Context) -> Result<Found> {
     let mut candidates: Vec<Candidate> = trials.iter().map(describe).collect();
     let mut ranked = Vec::new();
     for (place, rated) in finalists.into_iter().zip(improved) {
-        let Rated {
-            surfaces,
-            likelihood,
-        } = rated?;
+        let Rated { surfaces, likelihood } = rated?;
         let score = trials[place].score_of(likelihood, surfaces.clusters());
         (candidates[place].score, candidates[place].clusters) = (score, surfaces.clusters());
         ranked.push((score, place, surfaces));
@@ -77,12 +71,13 @@ pub(super) fn search(context: Context) -> Result<Found> {
         surfaces = refine(context, surfaces, SWEEPS)?.surfaces;
     }
     candidates[place].chosen = true;
-    Ok(Found {
-        trial: trials.swap_remove(place),
-        surfaces,
-        candidates,
-        warnings,
-    })
+    // Pieces that even the widest pairwise graph leaves apart, as a patch graph's may be chance gaps.
+    let pairwise = trials.iter().filter(|trial| trial.settings.dim.is_none() && trial.settings.whitened_axes.is_none());
+    let components = pairwise.map(|trial| trial.core.components).min().unwrap_or(trials[place].core.components);
+    if components > surfaces.clusters() {
+        warnings.push(Warning::MoreComponents { components, clusters: surfaces.clusters() });
+    }
+    Ok(Found { trial: trials.swap_remove(place), surfaces, candidates, warnings })
 }
 
 /// Every candidate graph, best first.
@@ -106,9 +101,7 @@ fn finalists(trials: &[Trial]) -> Vec<usize> {
         if finalists.len() == FINALISTS || trial.score() < trials[0].score() - HOPELESS {
             break;
         }
-        if finalists.iter().all(|&other| {
-            disagreement(&trials[other].surfaces.labels, &trial.surfaces.labels) > SAME
-        }) {
+        if finalists.iter().all(|&other| disagreement(&trials[other].surfaces.labels, &trial.surfaces.labels) > SAME) {
             finalists.push(place);
         }
     }

@@ -39,63 +39,29 @@ pub(super) struct Trial {
 
 impl Trial {
     pub(super) fn run(context: Context, recipe: &Recipe) -> Result<Self> {
-        let Context {
-            space,
-            settings,
-            monitor,
-            dims,
-        } = context;
+        let Context { space, settings, monitor, dims } = context;
         let (graph, described) = recipe.build(settings, monitor)?;
         let most = settings.clusters.unwrap_or(settings.max_clusters());
-        let core = core(
-            &graph,
-            plausible_inliers(&graph, recipe, settings)?,
-            settings.clusters,
-            most,
-        );
+        let core = core(&graph, plausible_inliers(&graph, recipe, settings)?, settings.clusters, most);
         let mendable = settings.clusters.is_some()
             && !settings.stages.any()
             && (most + 1..=PIECES_PER_CLUSTER * (most + 1)).contains(&core.components);
         let (labels, clusters, gap) = if mendable {
             (mended(context, &graph, &core, most)?, most, 0.0)
         } else {
-            let count = settings
-                .clusters
-                .unwrap_or((core.components + LOOKAHEAD).min(most));
-            let embedded = Embedded::new(
-                context.scene(),
-                &graph,
-                core.points.clone(),
-                count + 1,
-                Accuracy::Rough,
-            )?;
+            let count = settings.clusters.unwrap_or((core.components + LOOKAHEAD).min(most));
+            let embedded = Embedded::new(context.scene(), &graph, core.points.clone(), count + 1, Accuracy::Rough)?;
             let values = embedded.eigenvalues();
             let floor = EIGENVALUE_FLOOR * recipe.neighbors() as f64 / space.len() as f64;
-            let clusters = settings.clusters.unwrap_or_else(|| {
-                last_wide_gap(values, core.components.clamp(1, most), 0.1 * floor)
-            });
+            let clusters =
+                settings.clusters.unwrap_or_else(|| last_wide_gap(values, core.components.clamp(1, most), 0.1 * floor));
             // Any connected graph has a gap after one cluster.
-            let gap = if core.components > clusters || clusters == 1 {
-                0.0
-            } else {
-                gap(values, clusters, floor)
-            };
-            (
-                embedded.cut(context.scene(), clusters)?.labels,
-                clusters,
-                gap,
-            )
+            let gap = if core.components > clusters || clusters == 1 { 0.0 } else { gap(values, clusters, floor) };
+            (embedded.cut(context.scene(), clusters)?.labels, clusters, gap)
         };
         let surfaces = Surfaces::fit(space, labels, clusters, dims)?;
         let likelihood = likelihood(context, &surfaces, JURY)?;
-        Ok(Self {
-            graph,
-            settings: described,
-            core,
-            surfaces,
-            likelihood,
-            gap,
-        })
+        Ok(Self { graph, settings: described, core, surfaces, likelihood, gap })
     }
 
     /// The score of the graph's own partition.
@@ -106,11 +72,7 @@ impl Trial {
     /// The score of a partition made from this graph. Each cluster costs log N, as in the BIC.
     pub(super) fn score_of(&self, likelihood: f64, clusters: usize) -> f64 {
         let points = self.graph.len() as f64;
-        let gap = if clusters == self.surfaces.clusters() {
-            self.gap.min(WIDEST_GAP)
-        } else {
-            0.0
-        };
+        let gap = if clusters == self.surfaces.clusters() { self.gap.min(WIDEST_GAP) } else { 0.0 };
         likelihood + GAP_WEIGHT * gap - clusters as f64 * points.ln() / points
     }
 
@@ -119,12 +81,7 @@ impl Trial {
         let kept = core(&self.graph, self.core.eligible.clone(), None, pieces).points;
         let pieces = pieces.min(kept.len());
         let embedded = Embedded::new(context.scene(), &self.graph, kept, pieces, Accuracy::Rough)?;
-        Surfaces::fit(
-            context.space,
-            embedded.cut(context.scene(), pieces)?.labels,
-            pieces,
-            context.dims,
-        )
+        Surfaces::fit(context.space, embedded.cut(context.scene(), pieces)?.labels, pieces, context.dims)
     }
 }
 
@@ -141,11 +98,8 @@ fn mended(context: Context, graph: &Graph, core: &Core, clusters: usize) -> Resu
 /// The largest number of clusters, from `least`, whose gap rivals the widest. Too many clusters
 /// are merged later, while too few would hide what the graph can tell apart.
 fn last_wide_gap(eigenvalues: &[f64], least: usize, floor: f64) -> usize {
-    let gaps =
-        (least..eigenvalues.len()).map(|clusters| (clusters, gap(eigenvalues, clusters, floor)));
-    let widest = gaps
-        .clone()
-        .fold(0.0, |widest: f64, (_, gap)| widest.max(gap));
+    let gaps = (least..eigenvalues.len()).map(|clusters| (clusters, gap(eigenvalues, clusters, floor)));
+    let widest = gaps.clone().fold(0.0, |widest: f64, (_, gap)| widest.max(gap));
     let last = gaps.rev().find(|&(_, gap)| gap >= (0.5 * widest).min(1.0));
     last.map_or(least.min(eigenvalues.len()), |(clusters, _)| clusters)
 }

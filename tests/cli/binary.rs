@@ -3,32 +3,18 @@
 use crate::support::*;
 
 fn on_the_map() -> Vec<[f64; 3]> {
-    cloud()
-        .iter()
-        .map(|&[x, y, z]| [x / 100.0 + 5e5, y / 100.0 + 6e6, z / 100.0])
-        .collect()
+    cloud().iter().map(|&[x, y, z]| [x / 100.0 + 5e5, y / 100.0 + 6e6, z / 100.0]).collect()
 }
 
 #[test]
 fn npy_of_any_type_and_order() {
-    for name in [
-        "f8",
-        "f4-big",
-        "f2",
-        "i8",
-        "u1",
-        "i2-big-fortran",
-        "version-2",
-    ] {
+    for name in ["f8", "f4-big", "f2", "i8", "u1", "i2-big-fortran", "version-2"] {
         assert_reads(sample(&format!("{name}.npy")), "", &cloud());
     }
     let swapped: Vec<_> = cloud().iter().map(|&[x, y, z]| [z, x, y]).collect();
     assert_reads(sample("i2-big-fortran.npy"), "--columns 3,1,2", &swapped);
     let column: Vec<u8> = cloud().iter().map(|point| point[0] as u8).collect();
-    assert_eq!(
-        cluster(npy("'|u1'", "(24,)", &column), "").ok().labels(),
-        cloud_labels()
-    );
+    assert_eq!(cluster(npy("'|u1'", "(24,)", &column), "").ok().labels(), cloud_labels());
 }
 
 #[test]
@@ -46,10 +32,7 @@ fn npy_that_is_no_table_of_numbers() {
 fn a_nan_in_an_array_has_its_row_and_column() {
     let mut values = cloud().concat();
     values[13] = f64::NAN;
-    let bytes: Vec<_> = values
-        .iter()
-        .flat_map(|value| value.to_le_bytes())
-        .collect();
+    let bytes: Vec<_> = values.iter().flat_map(|value| value.to_le_bytes()).collect();
     let file = npy("'<f8'", "(24, 3)", &bytes);
     cluster(&file, "").fails(1, &["row 5, column 2", "--skip-missing"]);
     let mut labels = cloud_labels();
@@ -61,9 +44,7 @@ fn a_nan_in_an_array_has_its_row_and_column() {
 fn ply_in_text_and_both_byte_orders() {
     for encoding in ["ascii", "binary_little_endian", "binary_big_endian"] {
         assert_reads(ply(encoding), "", &cloud()).says(&["group (attribute)"]);
-        cluster(ply(encoding), "--truth group")
-            .ok()
-            .says(&["misclassified: 0.00%"]);
+        cluster(ply(encoding), "--truth group").ok().says(&["misclassified: 0.00%"]);
         let file = ply(encoding);
         cluster(&file[..file.len() - 5], "").fails(1, &["vertex 24 of 24"]);
     }
@@ -71,7 +52,8 @@ fn ply_in_text_and_both_byte_orders() {
 
 #[test]
 fn ply_text_keeps_centimetres_on_a_map() {
-    let header = "ply\nformat ascii 1.0\nelement vertex 24\nproperty float x\nproperty float y\nproperty float z\nend_header\n";
+    let header =
+        "ply\nformat ascii 1.0\nelement vertex 24\nproperty float x\nproperty float y\nproperty float z\nend_header\n";
     let file = header.to_owned() + &rows(&on_the_map(), |_, [x, y, z]| format!("{x} {y} {z}"));
     assert_reads(&file, "", &on_the_map());
     assert_reads(file.replace('\n', "\r\n"), "", &on_the_map());
@@ -83,22 +65,14 @@ fn las_and_laz_with_their_attributes() {
     for name in ["format-3.las", "format-3.laz", "format-8.laz"] {
         assert_reads(sample(name), "", &on_the_map());
         let outcome = cluster(sample(name), "--id classification --truth classification").ok();
-        assert!(
-            outcome.out.starts_with("label,classification\n0,2\n")
-                && outcome.out.ends_with("1,12\n")
-        );
+        assert!(outcome.out.starts_with("label,classification\n0,2\n") && outcome.out.ends_with("1,12\n"));
         outcome.says(&["misclassified: 0.00%"]);
     }
 }
 
 #[test]
 fn every_format_comes_through_a_pipe() {
-    for content in [
-        cloud_csv().into_bytes(),
-        sample("f8.npy"),
-        ply("ascii"),
-        sample("format-8.laz"),
-    ] {
+    for content in [cloud_csv().into_bytes(), sample("f8.npy"), ply("ascii"), sample("format-8.laz")] {
         let folder = Folder::with("");
         let outcome = finish(folder.command(&format!("cluster - {QUICK}")), &content);
         assert_eq!(outcome.ok().labels(), cloud_labels());

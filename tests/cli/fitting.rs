@@ -1,9 +1,7 @@
 //! The three commands against the library.
 
 use hosc::synthetic::Shape;
-use hosc::{
-    Hosc, HoscBuilder, Localization, Method, Outliers, Selection, flatness, kernel, partition,
-};
+use hosc::{Hosc, HoscBuilder, Localization, Method, Outliers, Selection, flatness, kernel, partition};
 use serde_json::Value;
 
 use crate::support::*;
@@ -13,37 +11,16 @@ fn generated(words: &str) -> Folder {
 }
 
 fn spelled(labels: &[Option<usize>]) -> Vec<String> {
-    labels
-        .iter()
-        .map(|label| label.map_or("-1".into(), |label| label.to_string()))
-        .collect()
+    labels.iter().map(|label| label.map_or("-1".into(), |label| label.to_string())).collect()
 }
 
 #[test]
 fn generate_writes_the_librarys_sample_exactly() {
     for shape in Shape::ALL {
-        let sample = shape
-            .scene()
-            .points(30)
-            .jitter(0.01)
-            .outliers(0.2)
-            .seed(3)
-            .sample()
-            .unwrap();
-        let text = generated(&format!(
-            "{shape} -n 30 --jitter 0.01 --outliers 0.2 --seed 3"
-        ))
-        .read("in");
-        let (rows, labels): (Vec<_>, Vec<_>) = text
-            .lines()
-            .skip(1)
-            .map(|row| row.rsplit_once(',').unwrap())
-            .unzip();
-        let values: Vec<f64> = rows
-            .join(",")
-            .split(',')
-            .map(|cell| cell.parse().unwrap())
-            .collect();
+        let sample = shape.scene().points(30).jitter(0.01).outliers(0.2).seed(3).sample().unwrap();
+        let text = generated(&format!("{shape} -n 30 --jitter 0.01 --outliers 0.2 --seed 3")).read("in");
+        let (rows, labels): (Vec<_>, Vec<_>) = text.lines().skip(1).map(|row| row.rsplit_once(',').unwrap()).unzip();
+        let values: Vec<f64> = rows.join(",").split(',').map(|cell| cell.parse().unwrap()).collect();
         assert!(values.iter().eq(&sample.points), "{shape}");
         assert_eq!(labels, spelled(&sample.labels));
     }
@@ -52,139 +29,60 @@ fn generate_writes_the_librarys_sample_exactly() {
 #[test]
 fn labels_are_the_same_on_any_number_of_threads() {
     let folder = generated("blobs");
-    let run = |threads| {
-        folder
-            .run(&format!(
-                "cluster in -k 3 --truth label --threads {threads}"
-            ))
-            .ok()
-    };
+    let run = |threads| folder.run(&format!("cluster in -k 3 --truth label --threads {threads}")).ok();
     assert_eq!(run(1).says(&["misclassified: 0.00%"]).out, run(3).out);
 }
 
 #[test]
 fn each_flag_reaches_its_setting() {
     let folder = generated("moons -n 60 --jitter 0.01 --outliers 0.1");
-    let points = Shape::Moons
-        .scene()
-        .points(60)
-        .jitter(0.01)
-        .outliers(0.1)
-        .sample()
-        .unwrap()
-        .points;
+    let points = Shape::Moons.scene().points(60).jitter(0.01).outliers(0.1).sample().unwrap().points;
     let two = || Hosc::builder().clusters(2);
-    let tuples = || {
-        two()
-            .method(Method::Tuples)
-            .dim(1)
-            .neighbors(8)
-            .thickness(0.02)
-    };
-    let ranged = || {
-        two()
-            .method(Method::Tuples)
-            .dim(1)
-            .localization(Localization::Range)
-    };
+    let tuples = || two().method(Method::Tuples).dim(1).neighbors(8).thickness(0.02);
+    let ranged = || two().method(Method::Tuples).dim(1).localization(Localization::Range);
     const TUPLES: &str = "-k 2 --method tuples --dim 1 --neighbors 8 --thickness 0.02";
     let cases: [(&str, &str, HoscBuilder); 15] = [
-        (
-            "-k 2",
-            "--method patches --dim 1 --order 5 --seed 4",
-            two().method(Method::Patches).dim(1).order(5).seed(4),
-        ),
+        ("-k 2", "--method patches --dim 1 --order 5 --seed 4", two().method(Method::Patches).dim(1).order(5).seed(4)),
         (
             "",
             "--max-clusters 3 --standardize --outliers auto",
-            Hosc::builder()
-                .max_clusters(3)
-                .standardize(true)
-                .outliers(Outliers::Auto),
+            Hosc::builder().max_clusters(3).standardize(true).outliers(Outliers::Auto),
         ),
         (
             "-k 2",
             "--method pairwise --radius 0.1 --kernel simple",
-            two()
-                .method(Method::Pairwise)
-                .radius(0.1)
-                .kernel(kernel::Simple),
+            two().method(Method::Pairwise).radius(0.1).kernel(kernel::Simple),
         ),
         (
             "-k 2",
             "--method local-scaling --selection variance",
-            two()
-                .method(Method::LocalScaling)
-                .selection(Selection::Variance),
+            two().method(Method::LocalScaling).selection(Selection::Variance),
         ),
-        (
-            "-k 2",
-            "--method curvature --dim 1",
-            two().method(Method::Curvature).dim(1),
-        ),
-        (
-            "",
-            "--method top-down",
-            Hosc::builder().method(Method::TopDown),
-        ),
-        (
-            "-k 2",
-            "--method tuples --dim 1 --localization range --radius 0.1",
-            ranged().radius(0.1),
-        ),
+        ("-k 2", "--method curvature --dim 1", two().method(Method::Curvature).dim(1)),
+        ("", "--method top-down", Hosc::builder().method(Method::TopDown)),
+        ("-k 2", "--method tuples --dim 1 --localization range --radius 0.1", ranged().radius(0.1)),
         (TUPLES, "--tuple-budget 10", tuples().tuple_budget(10)),
-        (
-            TUPLES,
-            "--outliers 0.1",
-            tuples().outliers(Outliers::Fraction(0.1)),
-        ),
-        (
-            TUPLES,
-            "--outliers o1 --rho 20",
-            tuples().outliers(Outliers::RelativeDegree).rho(20.0),
-        ),
+        (TUPLES, "--outliers 0.1", tuples().outliers(Outliers::Fraction(0.1))),
+        (TUPLES, "--outliers o1 --rho 20", tuples().outliers(Outliers::RelativeDegree).rho(20.0)),
         (
             "-k 2",
             "--method tuples --dim 1 --localization range --radius 0.2 --thickness 0.02 --rho 1 --outliers o2",
-            ranged()
-                .radius(0.2)
-                .thickness(0.02)
-                .rho(1.0)
-                .outliers(Outliers::AbsoluteDegree),
+            ranged().radius(0.2).thickness(0.02).rho(1.0).outliers(Outliers::AbsoluteDegree),
         ),
-        (
-            TUPLES,
-            "--flatness thinnest-tube",
-            tuples().flatness(flatness::ThinnestTube),
-        ),
-        (
-            TUPLES,
-            "--flatness polar-curvature",
-            tuples().flatness(flatness::PolarCurvature),
-        ),
+        (TUPLES, "--flatness thinnest-tube", tuples().flatness(flatness::ThinnestTube)),
+        (TUPLES, "--flatness polar-curvature", tuples().flatness(flatness::PolarCurvature)),
         (
             TUPLES,
             "--flatness polynomial --degree 3 --order 5",
-            tuples()
-                .flatness(flatness::Polynomial::new(3).unwrap())
-                .order(5),
+            tuples().flatness(flatness::Polynomial::new(3).unwrap()).order(5),
         ),
-        (
-            TUPLES,
-            "--partitioner pivoted-qr",
-            tuples().partitioner(partition::PivotedQr),
-        ),
+        (TUPLES, "--partitioner pivoted-qr", tuples().partitioner(partition::PivotedQr)),
     ];
     for (base, flags, builder) in cases {
-        let model = builder
-            .fit(&points)
-            .unwrap_or_else(|error| panic!("{flags}: {error}"));
-        let outcome = folder
-            .run(&format!("cluster in {base} {flags} --report report.json"))
-            .ok();
+        let model = builder.fit(&points).unwrap_or_else(|error| panic!("{flags}: {error}"));
+        let outcome = folder.run(&format!("cluster in {base} {flags} --report report.json")).ok();
         assert_eq!(outcome.labels(), spelled(model.labels()), "{flags}");
-        let reported: Vec<f64> =
-            serde_json::from_value(folder.json("report.json")["eigenvalues"].take()).unwrap();
+        let reported: Vec<f64> = serde_json::from_value(folder.json("report.json")["eigenvalues"].take()).unwrap();
         approx::assert_abs_diff_eq!(reported.as_slice(), model.eigenvalues(), epsilon = 1e-12);
     }
 }
@@ -203,24 +101,13 @@ fn bad_flags_are_usage_errors_that_name_the_flag() {
         ("--method best", "local-scaling"),
         ("--degree 2", "--flatness polynomial"),
         ("--dim 2 --order 3", "--order 3"),
-        (
-            "--method pairwise --thickness 1",
-            "--thickness has no use with --method pairwise",
-        ),
-        (
-            "--method tuples --localization range --neighbors 5",
-            "--neighbors has no use with --localization range",
-        ),
-        (
-            "--method local-scaling --flatness least-squares",
-            "--flatness has no use",
-        ),
+        ("--method pairwise --thickness 1", "--thickness has no use with --method pairwise"),
+        ("--method tuples --localization range --neighbors 5", "--neighbors has no use with --localization range"),
+        ("--method local-scaling --flatness least-squares", "--flatness has no use"),
     ] {
         folder.run(&format!("cluster in {flags}")).fails(2, &[word]);
     }
-    folder
-        .run("generate circles --jitter -1")
-        .fails(2, &["--jitter"]);
+    folder.run("generate circles --jitter -1").fails(2, &["--jitter"]);
     folder.run("generate squares").fails(2, &["circles"]);
     folder.run("").fails(2, &["Examples"]);
 }
@@ -229,12 +116,8 @@ fn bad_flags_are_usage_errors_that_name_the_flag() {
 fn settings_that_do_not_suit_the_file_name_the_flag() {
     let folder = Folder::with(cloud_csv());
     folder.run("cluster in --dim 3").fails(1, &["--dim"]);
-    folder
-        .run("cluster in --neighbors 24")
-        .fails(1, &["--neighbors needs 25"]);
-    folder
-        .run("cluster in --clusters 25")
-        .fails(1, &["--clusters"]);
+    folder.run("cluster in --neighbors 24").fails(1, &["--neighbors needs 25"]);
+    folder.run("cluster in --clusters 25").fails(1, &["--clusters"]);
 }
 
 #[test]
@@ -254,20 +137,14 @@ fn estimate_prints_one_object_in_the_files_units() {
         .take(1)
         .map(|header| header.to_owned() + "\n")
         .chain(text.lines().skip(1).map(|row| {
-            let cells = row
-                .split(',')
-                .map(|cell| format!("{}", cell.parse::<f64>().unwrap()));
+            let cells = row.split(',').map(|cell| format!("{}", cell.parse::<f64>().unwrap()));
             in_millimetres(&cells.collect::<Vec<_>>().join(","))
         }))
         .collect();
-    let estimate: Value =
-        serde_json::from_str(&Folder::with(scaled).run("estimate in").ok().out).unwrap();
+    let estimate: Value = serde_json::from_str(&Folder::with(scaled).run("estimate in").ok().out).unwrap();
     assert_eq!(estimate.as_object().unwrap().len(), 3);
     assert_eq!([&estimate["dim"], &estimate["clusters"]], [1, 3]);
-    assert!(
-        (5.0..20.0).contains(&estimate["jitter"].as_f64().unwrap()),
-        "{estimate}"
-    );
+    assert!((5.0..20.0).contains(&estimate["jitter"].as_f64().unwrap()), "{estimate}");
 }
 
 #[test]

@@ -48,11 +48,7 @@ fn mutated(original: &[u8], random: &mut Xoshiro256PlusPlus) -> Vec<u8> {
     let mut bytes = original.to_vec();
     for _ in 0..random.random_range(1..4) {
         // Headers are at the start, and most can go wrong there.
-        let reach = if random.random() {
-            bytes.len().min(128)
-        } else {
-            bytes.len()
-        };
+        let reach = if random.random() { bytes.len().min(128) } else { bytes.len() };
         let at = random.random_range(0..=reach);
         let piece = PIECES[random.random_range(0..PIECES.len())];
         let end = |length: usize| (at + length).min(bytes.len());
@@ -69,23 +65,15 @@ fn mutated(original: &[u8], random: &mut Xoshiro256PlusPlus) -> Vec<u8> {
 }
 
 fn fuzz(format: &str, originals: &[Vec<u8>], flags: &[&str]) {
-    let cases =
-        std::env::var("HOSC_FUZZ_CASES").map_or(QUICK_CASES, |count| count.parse().unwrap());
+    let cases = std::env::var("HOSC_FUZZ_CASES").map_or(QUICK_CASES, |count| count.parse().unwrap());
     let mut failures = Vec::new();
     for seed in 0..cases {
         let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
         let bytes = mutated(&originals[seed as usize % originals.len()], &mut random);
         let flags = flags[random.random_range(0..flags.len())];
         // Asking for more clusters than points ends the run as soon as the file is read.
-        let outcome = capped(
-            &bytes,
-            &format!("$HOSC cluster in --clusters 1000 --threads 1 {flags}"),
-        );
-        let refused = outcome
-            .err
-            .lines()
-            .last()
-            .is_some_and(|line| line.starts_with("error: "));
+        let outcome = capped(&bytes, &format!("$HOSC cluster in --clusters 1000 --threads 1 {flags}"));
+        let refused = outcome.err.lines().last().is_some_and(|line| line.starts_with("error: "));
         if outcome.status != Some(1) || !refused {
             let kept = format!("{}/fuzz-{format}-{seed}", env!("CARGO_TARGET_TMPDIR"));
             std::fs::write(&kept, &bytes).unwrap();
@@ -102,37 +90,22 @@ fn text() {
         "Title\n\n;name;x;y\n0;\"a;\nb\";1.234,5;−2,5\n1;c;7,25;3\n".into(),
         b"# x y z\n1.5 2 \"3\"\n4  5\t6\r\n".into(),
         b"0,1\n2,3".into(),
-        "\u{FEFF}x\ty\n1\t2\n3\t4\n"
-            .encode_utf16()
-            .flat_map(u16::to_le_bytes)
-            .collect(),
+        "\u{FEFF}x\ty\n1\t2\n3\t4\n".encode_utf16().flat_map(u16::to_le_bytes).collect(),
     ];
     fuzz("text", &originals, &FLAGS);
 }
 
 #[test]
 fn npy() {
-    fuzz(
-        "npy",
-        &["f8.npy", "f2.npy", "i2-big-fortran.npy", "version-2.npy"].map(sample),
-        &FLAGS[..4],
-    );
+    fuzz("npy", &["f8.npy", "f2.npy", "i2-big-fortran.npy", "version-2.npy"].map(sample), &FLAGS[..4]);
 }
 
 #[test]
 fn ply() {
-    fuzz(
-        "ply",
-        &["ascii", "binary_little_endian"].map(crate::support::ply),
-        &FLAGS[..4],
-    );
+    fuzz("ply", &["ascii", "binary_little_endian"].map(crate::support::ply), &FLAGS[..4]);
 }
 
 #[test]
 fn las() {
-    fuzz(
-        "las",
-        &["format-3.las", "format-3.laz", "format-8.laz"].map(sample),
-        &FLAGS[..4],
-    );
+    fuzz("las", &["format-3.las", "format-3.laz", "format-8.laz"].map(sample), &FLAGS[..4]);
 }

@@ -13,9 +13,7 @@ pub const QUICK: &str = "--method local-scaling --neighbors 5 --clusters 2 --thr
 
 /// The points of the samples in `data/`: two groups of 12.
 pub fn cloud() -> Vec<[f64; 3]> {
-    (0..24)
-        .map(|i| [i * 5 % 12 + i / 12 * 100, i * 7 % 11, i % 5].map(f64::from))
-        .collect()
+    (0..24).map(|i| [i * 5 % 12 + i / 12 * 100, i * 7 % 11, i % 5].map(f64::from)).collect()
 }
 
 pub fn cloud_labels() -> Vec<&'static str> {
@@ -24,11 +22,7 @@ pub fn cloud_labels() -> Vec<&'static str> {
 
 /// A line for each point.
 pub fn rows(points: &[[f64; 3]], row: impl Fn(usize, [f64; 3]) -> String) -> String {
-    points
-        .iter()
-        .enumerate()
-        .map(|(at, &point)| row(at, point) + "\n")
-        .collect()
+    points.iter().enumerate().map(|(at, &point)| row(at, point) + "\n").collect()
 }
 
 pub fn cloud_csv() -> String {
@@ -36,12 +30,7 @@ pub fn cloud_csv() -> String {
 }
 
 pub fn sample(name: &str) -> Vec<u8> {
-    fs::read(
-        Path::new(env!("CARGO_MANIFEST_DIR"))
-            .join("tests/cli/data")
-            .join(name),
-    )
-    .unwrap()
+    fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cli/data").join(name)).unwrap()
 }
 
 #[derive(Debug)]
@@ -75,11 +64,7 @@ impl Outcome {
     }
 
     pub fn labels(&self) -> Vec<&str> {
-        self.out
-            .lines()
-            .skip(1)
-            .map(|row| row.split(',').next().unwrap())
-            .collect()
+        self.out.lines().skip(1).map(|row| row.split(',').next().unwrap()).collect()
     }
 }
 
@@ -108,13 +93,8 @@ impl Folder {
 
     pub fn command(&self, words: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_hosc"));
-        command
-            .args(words.split_whitespace())
-            .current_dir(self.path());
-        command
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::piped());
+        command.args(words.split_whitespace()).current_dir(self.path());
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
     }
 
@@ -131,14 +111,8 @@ impl Folder {
     #[cfg(unix)]
     pub fn shell(&self, line: &str) -> Outcome {
         let mut command = Command::new("sh");
-        command
-            .args(["-c", line])
-            .env("HOSC", env!("CARGO_BIN_EXE_hosc"))
-            .current_dir(self.path());
-        command
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::piped());
+        command.args(["-c", line]).env("HOSC", env!("CARGO_BIN_EXE_hosc")).current_dir(self.path());
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         finish(command, b"")
     }
 }
@@ -163,19 +137,11 @@ pub fn cluster(content: impl AsRef<[u8]>, flags: &str) -> Outcome {
 /// and the two groups in their order.
 #[track_caller]
 pub fn assert_reads(content: impl AsRef<[u8]>, flags: &str, points: &[[f64; 3]]) -> Outcome {
-    let start = String::from_utf8_lossy(content.as_ref())
-        .chars()
-        .take(120)
-        .collect::<String>();
+    let start = String::from_utf8_lossy(content.as_ref()).chars().take(120).collect::<String>();
     let folder = Folder::with(content);
     let outcome = folder.cluster(&format!("--report report.json {flags}"));
     assert_eq!(outcome.status, Some(0), "{start:?}: {}", outcome.err);
-    assert_eq!(
-        outcome.labels(),
-        cloud_labels(),
-        "{start:?}: {}",
-        outcome.err
-    );
+    assert_eq!(outcome.labels(), cloud_labels(), "{start:?}: {}", outcome.err);
     let report = folder.json("report.json");
     let columns = report["input"]["columns"].as_array().unwrap();
     assert_eq!(columns.len(), 3, "{start:?}: {}", outcome.err);
@@ -188,10 +154,7 @@ pub fn assert_reads(content: impl AsRef<[u8]>, flags: &str, points: &[[f64; 3]])
         ];
         for (key, value) in expected {
             let error = (column[key].as_f64().unwrap() - value).abs();
-            assert!(
-                error <= 1e-12 * (1.0 + value.abs()),
-                "{start:?}: {key} is not {value} in {column}"
-            );
+            assert!(error <= 1e-12 * (1.0 + value.abs()), "{start:?}: {key} is not {value} in {column}");
         }
     }
     outcome
@@ -200,13 +163,7 @@ pub fn assert_reads(content: impl AsRef<[u8]>, flags: &str, points: &[[f64; 3]])
 /// An `.npy` file with any header.
 pub fn npy(code: &str, shape: &str, data: &[u8]) -> Vec<u8> {
     let header = format!("{{'descr': {code}, 'fortran_order': False, 'shape': {shape}, }}\n");
-    [
-        b"\x93NUMPY\x01\0",
-        &(header.len() as u16).to_le_bytes()[..],
-        header.as_bytes(),
-        data,
-    ]
-    .concat()
+    [b"\x93NUMPY\x01\0", &(header.len() as u16).to_le_bytes()[..], header.as_bytes(), data].concat()
 }
 
 /// The cloud as PLY in `ascii`, `binary_little_endian` or `binary_big_endian`, with a face before
@@ -218,29 +175,15 @@ pub fn ply(encoding: &str) -> Vec<u8> {
          property double y\nproperty short z\nproperty uchar group\nend_header\n"
     )
     .into_bytes();
-    file.extend(if encoding == "ascii" {
-        &b"3 0 1 2\n"[..]
-    } else {
-        &[3, 0, 1, 2]
-    });
+    file.extend(if encoding == "ascii" { &b"3 0 1 2\n"[..] } else { &[3, 0, 1, 2] });
     for (at, [x, y, z]) in cloud().into_iter().enumerate() {
         let group = at as u8 / 12;
         file.extend(match encoding {
             "ascii" => format!("{x} {y} {z} {group}\n").into_bytes(),
-            "binary_big_endian" => [
-                &(x as f32).to_be_bytes()[..],
-                &y.to_be_bytes(),
-                &(z as i16).to_be_bytes(),
-                &[group],
-            ]
-            .concat(),
-            _ => [
-                &(x as f32).to_le_bytes()[..],
-                &y.to_le_bytes(),
-                &(z as i16).to_le_bytes(),
-                &[group],
-            ]
-            .concat(),
+            "binary_big_endian" => {
+                [&(x as f32).to_be_bytes()[..], &y.to_be_bytes(), &(z as i16).to_be_bytes(), &[group]].concat()
+            }
+            _ => [&(x as f32).to_le_bytes()[..], &y.to_le_bytes(), &(z as i16).to_le_bytes(), &[group]].concat(),
         });
     }
     file

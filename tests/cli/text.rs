@@ -4,10 +4,7 @@ use crate::support::*;
 
 /// The cloud with signs, decimals and thousands.
 fn points() -> Vec<[f64; 3]> {
-    cloud()
-        .iter()
-        .map(|&[x, y, z]| [x * 100.0 + 0.25, y * 100.0 - 1500.5, z * 100.0 + 0.75])
-        .collect()
+    cloud().iter().map(|&[x, y, z]| [x * 100.0 + 0.25, y * 100.0 - 1500.5, z * 100.0 + 0.75]).collect()
 }
 
 fn joined(delimiter: &str, number: impl Fn(f64) -> String) -> String {
@@ -35,8 +32,7 @@ fn assert_same(content: impl AsRef<[u8]>) -> Outcome {
 fn any_delimiter_with_or_without_a_header() {
     for delimiter in [",", ";", "\t", "|", " ", "    ", ", ", " \t", ",\t", " | "] {
         assert_same(plain(delimiter));
-        assert_same(["x", "y", "z\n"].join(delimiter) + &plain(delimiter))
-            .says(&["24 points in 3 columns: x, y, z"]);
+        assert_same(["x", "y", "z\n"].join(delimiter) + &plain(delimiter)).says(&["24 points in 3 columns: x, y, z"]);
     }
 }
 
@@ -51,12 +47,8 @@ fn any_spelling_of_numbers() {
         assert_same(joined(";", |value| grouped(value, thousands, ",")));
         assert_same(joined("\t", |value| grouped(value, thousands, ".")));
     }
-    assert_same(joined(",", |value| {
-        format!("\"{}\"", grouped(value, ",", "."))
-    }));
-    assert_same(joined(",", |value| {
-        format!("\"{}\"", grouped(value, "", ","))
-    }));
+    assert_same(joined(",", |value| format!("\"{}\"", grouped(value, ",", "."))));
+    assert_same(joined(",", |value| format!("\"{}\"", grouped(value, "", ","))));
     assert_same(joined(", ", |value| format!("\"{value}\"")));
     assert_same(joined(",", |value| format!("{value:+E}")));
     assert_same(joined(";", |value| format!("{value:e}").replace('.', ",")));
@@ -67,9 +59,7 @@ fn any_spelling_of_numbers() {
 #[test]
 fn any_encoding_and_line_end() {
     let text = format!("Höhe,Länge,€\n{}", plain(","));
-    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| {
-        text.encode_utf16().flat_map(bytes).collect::<Vec<_>>()
-    };
+    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<_>>();
     let marked = format!("\u{FEFF}{text}");
     for content in [
         marked.clone().into_bytes(),
@@ -109,21 +99,12 @@ fn titles_comments_empty_rows_and_trailing_separators() {
 #[test]
 fn descriptive_columns_are_left_out_with_a_notice() {
     let row = |at, [x, y, z]: [f64; 3]| {
-        format!(
-            "{},\"Wall, \"\"{at}\"\"\nnorth\",{x},2024-03-01 10:{at:02},{y},{z},{},4535{at}",
-            at + 7,
-            at / 12
-        )
+        format!("{},\"Wall, \"\"{at}\"\"\nnorth\",{x},2024-03-01 10:{at:02},{y},{z},{},4535{at}", at + 7, at / 12)
     };
-    assert_same("ID,name,x,seen,y,z,Class,date\n".to_owned() + &rows(&points(), row)).says(&[
-        "ID (by its name), name (text), seen (text), Class (by its name), date (by its name)",
-    ]);
-    assert_same(rows(&points(), |at, [x, y, z]| {
-        format!("Room 12345678{at} a\t{x}\t{y}\t{z}")
-    }));
-    assert_same(rows(&points(), |at, [x, y, z]| {
-        format!("#p{at},{x},{y},{z}")
-    }));
+    assert_same("ID,name,x,seen,y,z,Class,date\n".to_owned() + &rows(&points(), row))
+        .says(&["ID (by its name), name (text), seen (text), Class (by its name), date (by its name)"]);
+    assert_same(rows(&points(), |at, [x, y, z]| format!("Room 12345678{at} a\t{x}\t{y}\t{z}")));
+    assert_same(rows(&points(), |at, [x, y, z]| format!("#p{at},{x},{y},{z}")));
     let lost = "x,y,w,z\n".to_owned() + &rows(&points(), |_, [x, y, z]| format!("{x},{y},,{z}"));
     assert_same(lost).says(&["warning: left out for having no values: column w"]);
 }
@@ -131,31 +112,20 @@ fn descriptive_columns_are_left_out_with_a_notice() {
 #[test]
 fn row_indices_of_pandas_and_r_are_left_out() {
     let pandas = rows(&points(), |at, [x, y, z]| format!("{},{x},{y},{z}", 3 * at));
-    for header in [
-        ",x,y,z\n",
-        ",0,1,2\n",
-        "Unnamed: 0,x,y,z\n",
-        "\"\",\"x\",\"y\",\"z\"\n",
-    ] {
+    for header in [",x,y,z\n", ",0,1,2\n", "Unnamed: 0,x,y,z\n", "\"\",\"x\",\"y\",\"z\"\n"] {
         assert_same(header.to_owned() + &pandas).says(&["row index"]);
     }
-    let r = rows(&points(), |at, [x, y, z]| {
-        format!("\"{}\" {x} {y} {z}", at + 1)
-    });
+    let r = rows(&points(), |at, [x, y, z]| format!("\"{}\" {x} {y} {z}", at + 1));
     assert_same(format!("\"x\" \"y\" \"z\"\n{r}")).says(&["row index", ": x, y, z"]);
     assert_same(format!("0,1,2\n{}", plain(",")));
     let unnamed = rows(&points(), |at, [x, y, z]| format!("{at},{x},{y},{z}"));
-    cluster(unnamed, "")
-        .ok()
-        .says(&["warning: column 1 counts the rows", "--columns"]);
+    cluster(unnamed, "").ok().says(&["warning: column 1 counts the rows", "--columns"]);
 }
 
 #[test]
 fn columns_are_chosen_by_name_or_position() {
-    let table = "junk,x,y,label\n".to_owned()
-        + &rows(&points(), |at, [x, y, z]| {
-            format!("{},{x},{y},{z}", at % 2 * 99999)
-        });
+    let table =
+        "junk,x,y,label\n".to_owned() + &rows(&points(), |at, [x, y, z]| format!("{},{x},{y},{z}", at % 2 * 99999));
     for list in ["x,Y,label", "2,3,4", "2-4", "x,3-4"] {
         assert_reads(&table, &format!("--columns {list}"), &points());
     }
@@ -167,14 +137,8 @@ fn columns_are_chosen_by_name_or_position() {
 
 #[test]
 fn ambiguity_names_the_flag_that_settles_it() {
-    let small: Vec<_> = cloud()
-        .iter()
-        .map(|point| point.map(|value| value + 1.125))
-        .collect();
-    let large: Vec<_> = small
-        .iter()
-        .map(|point| point.map(|value| value * 1000.0))
-        .collect();
+    let small: Vec<_> = cloud().iter().map(|point| point.map(|value| value + 1.125)).collect();
+    let large: Vec<_> = small.iter().map(|point| point.map(|value| value * 1000.0)).collect();
     let dots = rows(&small, |_, [x, y, z]| format!("{x};{y};{z}"));
     cluster(&dots, "").fails(1, &["line 1", "'1.125'", "--decimal"]);
     assert_reads(&dots, "--decimal point", &small);
@@ -202,12 +166,8 @@ fn lookalikes_are_not_misread() {
         cluster(format!("x,y\n{cell},1\n{cell},2\n"), "").fails(1, &["line 2, column 1", cell]);
     }
     let pairs = rows(&cloud(), |_, [x, y, _]| format!("{x} {y}"));
-    cluster(format!("# cluster data\n{pairs}"), "")
-        .ok()
-        .says(&["in 2 columns"]);
-    let dated = rows(&points(), |at, [x, y, z]| {
-        format!("{},{at} Mar,{x},{y},{z}", 100 + at)
-    });
+    cluster(format!("# cluster data\n{pairs}"), "").ok().says(&["in 2 columns"]);
+    let dated = rows(&points(), |at, [x, y, z]| format!("{},{at} Mar,{x},{y},{z}", 100 + at));
     assert_same(format!("point_id,day,x,y,z\n{dated}"));
 }
 
@@ -237,39 +197,23 @@ fn a_faulty_cell_is_an_error_wherever_it_is() {
     cluster(plain(",") + "1,2,3,4\n", "").fails(1, &["line 25 has 4 cells"]);
     cluster(plain(",") + "1,2,\"3\n4,5,6\n", "").fails(1, &["line 25", "never closed"]);
     cluster(plain(",").replace('\n', " mm\n"), "").fails(1, &["line 1, column 3", "mm"]);
-    cluster(plain(",").replace('\n', ",\n").repeat(30) + "1,2,3,4\n", "")
-        .fails(1, &["line 721", "--columns"]);
+    cluster(plain(",").replace('\n', ",\n").repeat(30) + "1,2,3,4\n", "").fails(1, &["line 721", "--columns"]);
 }
 
 #[test]
 fn skipped_rows_keep_their_place() {
     let table = cloud_csv().replacen('\n', "\n1,,1\n", 1) + "NA,2,2\n";
-    let outcome = cluster(table, "--skip-missing")
-        .ok()
-        .says(&["2 rows left unlabelled", "line 2, column 2"]);
-    assert_eq!(
-        outcome.labels(),
-        [vec!["\"\""], cloud_labels(), vec!["\"\""]].concat()
-    );
+    let outcome = cluster(table, "--skip-missing").ok().says(&["2 rows left unlabelled", "line 2, column 2"]);
+    assert_eq!(outcome.labels(), [vec!["\"\""], cloud_labels(), vec!["\"\""]].concat());
 }
 
 #[test]
 fn doubtful_tables_get_a_warning() {
     let table = "x,y,z\n".to_owned() + &rows(&cloud(), |_, [x, y, z]| format!("{x},{y},{z}e-6"));
-    cluster(&table, "--quiet")
-        .ok()
-        .says(&["warning: column x", "column z", "--standardize"]);
-    assert!(
-        !cluster(&table, "--standardize")
-            .ok()
-            .err
-            .contains("--standardize")
-    );
-    let summed =
-        rows(&cloud(), |at, [x, y, z]| format!("p{at},{x},{y},{z}")) + "Total,1332,121,46\n";
-    cluster(summed, "")
-        .ok()
-        .says(&["warning: line 25 looks like a total"]);
+    cluster(&table, "--quiet").ok().says(&["warning: column x", "column z", "--standardize"]);
+    assert!(!cluster(&table, "--standardize").ok().err.contains("--standardize"));
+    let summed = rows(&cloud(), |at, [x, y, z]| format!("p{at},{x},{y},{z}")) + "Total,1332,121,46\n";
+    cluster(summed, "").ok().says(&["warning: line 25 looks like a total"]);
 }
 
 #[test]
@@ -280,7 +224,5 @@ fn files_without_points_say_so() {
     cluster("name,town\nAnn,Ayr\nBob,Bath\n", "").fails(1, &["no cell holds a plain number"]);
     cluster("id,label\n1,2\n3,4\n", "").fails(1, &["--columns"]);
     cluster("PK\x03\x04", "").fails(1, &[".xlsx"]);
-    Folder::with("")
-        .run("cluster absent.csv")
-        .fails(1, &["absent.csv"]);
+    Folder::with("").run("cluster absent.csv").fails(1, &["absent.csv"]);
 }

@@ -6,9 +6,7 @@ use hosc::{Hosc, Method, Outliers, metrics};
 use crate::{blobs, close_circles, crossing_lines, draw, uniform, wrong};
 
 fn close_spheres(points: usize, gap: f64) -> Scene {
-    Scene::new([0.45, 0.45 - gap].map(|radius| Surface::sphere([0.5; 3], radius)))
-        .points(points)
-        .jitter(0.03 * gap)
+    Scene::new([0.45, 0.45 - gap].map(|radius| Surface::sphere([0.5; 3], radius))).points(points).jitter(0.03 * gap)
 }
 
 #[test]
@@ -16,18 +14,11 @@ fn close_and_crossing_curves_are_separated_where_pairs_fail() {
     for (scene, allowed) in [(close_circles(), 0.0), (crossing_lines(), 0.02)] {
         for seed in 0..3 {
             let sample = draw(scene.clone(), seed);
-            let model = Hosc::builder()
-                .clusters(2)
-                .dim(1)
-                .fit(&sample.points)
-                .unwrap();
+            let model = Hosc::builder().clusters(2).dim(1).fit(&sample.points).unwrap();
             assert!(wrong(&sample.labels, &model) <= allowed, "seed {seed}");
         }
         let sample = draw(scene, 0);
-        let pairwise = Hosc::builder()
-            .clusters(2)
-            .method(Method::LocalScaling)
-            .neighbors(15);
+        let pairwise = Hosc::builder().clusters(2).method(Method::LocalScaling).neighbors(15);
         assert!(wrong(&sample.labels, &pairwise.fit(&sample.points).unwrap()) > 0.2);
     }
 }
@@ -56,35 +47,16 @@ fn blobs_are_separated() {
 
 #[test]
 fn a_known_fraction_of_outliers_is_flagged() {
-    let sample = draw(
-        close_circles().points(600).outliers(1.0 / 3.0).margin(0.01),
-        0,
-    );
-    let model = Hosc::builder()
-        .clusters(2)
-        .dim(1)
-        .outliers(Outliers::Fraction(1.0 / 3.0))
-        .fit(&sample.points)
-        .unwrap();
-    assert_eq!(
-        model
-            .labels()
-            .iter()
-            .filter(|label| label.is_none())
-            .count(),
-        200
-    );
+    let sample = draw(close_circles().points(600).outliers(1.0 / 3.0).margin(0.01), 0);
+    let model = Hosc::builder().clusters(2).dim(1).outliers(Outliers::Fraction(1.0 / 3.0)).fit(&sample.points).unwrap();
+    assert_eq!(model.labels().iter().filter(|label| label.is_none()).count(), 200);
     assert!(metrics::outlier_recall(&sample.labels, model.labels()).unwrap() > 0.97);
 }
 
 #[test]
 fn a_large_set_with_fine_structure_gets_one_graph_of_all_points() {
     let sample = draw(close_spheres(40_000, 0.008), 0);
-    let model = Hosc::builder()
-        .clusters(2)
-        .dim(2)
-        .fit(&sample.points)
-        .unwrap();
+    let model = Hosc::builder().clusters(2).dim(2).fit(&sample.points).unwrap();
     assert_eq!(model.settings().sampled_points, None);
     assert!(wrong(&sample.labels, &model) < 0.001);
 }
@@ -92,11 +64,7 @@ fn a_large_set_with_fine_structure_gets_one_graph_of_all_points() {
 #[test]
 fn a_large_set_with_a_noisy_crossing_is_solved_on_a_sample() {
     let sample = draw(crossing_lines().points(30_000), 0);
-    let model = Hosc::builder()
-        .clusters(2)
-        .dim(1)
-        .fit(&sample.points)
-        .unwrap();
+    let model = Hosc::builder().clusters(2).dim(1).fit(&sample.points).unwrap();
     assert!(model.settings().sampled_points.is_some());
     assert!(wrong(&sample.labels, &model) < 0.01);
     assert_eq!(model.degrees().len(), 30_000);

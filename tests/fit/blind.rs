@@ -6,29 +6,17 @@ use hosc::{Hosc, Outliers, Warning};
 use crate::{blobs, close_circles, crossing_lines, draw, uniform, wrong};
 
 fn lattice(count: usize) -> Vec<[f64; 2]> {
-    (0..count)
-        .map(|k| [6.0 * (k % 8) as f64, 6.0 * (k / 8) as f64])
-        .collect()
+    (0..count).map(|k| [6.0 * (k % 8) as f64, 6.0 * (k / 8) as f64]).collect()
 }
 
 #[test]
 fn one_shape_is_one_cluster() {
     let wave = Surface::new(1, |t: &[f64]| vec![t[0], 0.5 + 0.2 * (12.0 * t[0]).sin()]);
-    for surface in [
-        Surface::circle([0.5, 0.5], 0.4),
-        Surface::sphere([0.5; 3], 0.4),
-        wave,
-    ] {
+    for surface in [Surface::circle([0.5, 0.5], 0.4), Surface::sphere([0.5; 3], 0.4), wave] {
         let sample = draw(Scene::new([surface]).points(600).jitter(0.002), 0);
         assert_eq!(Hosc::builder().fit(&sample.points).unwrap().n_clusters(), 1);
     }
-    assert_eq!(
-        Hosc::builder()
-            .fit(&blobs(&[[0.0; 2]], 500).0)
-            .unwrap()
-            .n_clusters(),
-        1
-    );
+    assert_eq!(Hosc::builder().fit(&blobs(&[[0.0; 2]], 500).0).unwrap().n_clusters(), 1);
 }
 
 #[test]
@@ -41,10 +29,7 @@ fn close_and_crossing_curves_are_counted_and_measured() {
         let deviation = jitter / 3f64.sqrt();
         for cluster in model.clusters() {
             assert_eq!(cluster.dim, 1);
-            assert!(
-                (0.6..1.5).contains(&(cluster.jitter / deviation)),
-                "{cluster:?}"
-            );
+            assert!((0.6..1.5).contains(&(cluster.jitter / deviation)), "{cluster:?}");
         }
     }
 }
@@ -57,29 +42,16 @@ fn fifty_blobs_are_counted() {
 
 #[test]
 fn reaching_the_limit_is_reported() {
-    let model = Hosc::builder()
-        .max_clusters(3)
-        .fit(&blobs(&lattice(6), 40).0)
-        .unwrap();
+    let model = Hosc::builder().max_clusters(3).fit(&blobs(&lattice(6), 40).0).unwrap();
     assert_eq!(model.n_clusters(), 3);
-    assert!(
-        model
-            .warnings()
-            .iter()
-            .any(|warning| matches!(warning, Warning::ClusterLimit { limit: 3, .. }))
-    );
+    assert!(model.warnings().iter().any(|warning| matches!(warning, Warning::ClusterLimit { limit: 3, .. })));
 }
 
 #[test]
 fn filaments_beside_a_wall_keep_their_own_dimension() {
     let wall = Surface::new(2, |t: &[f64]| vec![t[0], t[1], 0.5]);
     let filament = |y| Surface::segment([0.0, y, 0.54], [1.0, y, 0.54]);
-    let sample = draw(
-        Scene::new([wall, filament(0.45), filament(0.5)])
-            .points(1200)
-            .jitter(0.002),
-        0,
-    );
+    let sample = draw(Scene::new([wall, filament(0.45), filament(0.5)]).points(1200).jitter(0.002), 0);
     let model = Hosc::builder().fit(&sample.points).unwrap();
     assert!(wrong(&sample.labels, &model) < 0.01);
     let mut dims: Vec<usize> = model.clusters().iter().map(|cluster| cluster.dim).collect();
@@ -96,14 +68,7 @@ fn heavy_clutter_is_found_and_clean_data_is_left_alone() {
     assert!(wrong(&sample.labels, &model) < 0.03);
     for clean in [draw(close_circles(), 1).points, blobs(&lattice(3), 200).0] {
         let model = builder.fit(&clean).unwrap();
-        assert!(
-            100 * model
-                .labels()
-                .iter()
-                .filter(|label| label.is_none())
-                .count()
-                < clean.nrows()
-        );
+        assert!(100 * model.labels().iter().filter(|label| label.is_none()).count() < clean.nrows());
     }
 }
 

@@ -14,78 +14,26 @@ fn failure(builder: HoscBuilder) -> Error {
 
 #[test]
 fn bad_points_are_named() {
-    let error = Hosc::builder()
-        .fit(&array![[0.0, 1.0], [2.0, f64::NAN]])
-        .unwrap_err();
-    assert!(matches!(
-        error,
-        Error::NotFinite {
-            row: 1,
-            column: 1,
-            ..
-        }
-    ));
+    let error = Hosc::builder().fit(&array![[0.0, 1.0], [2.0, f64::NAN]]).unwrap_err();
+    assert!(matches!(error, Error::NotFinite { row: 1, column: 1, .. }));
     for shape in [(0, 2), (2, 0)] {
-        assert_eq!(
-            Hosc::builder()
-                .fit(&Array2::<f32>::zeros(shape))
-                .unwrap_err(),
-            Error::NoPoints
-        );
+        assert_eq!(Hosc::builder().fit(&Array2::<f32>::zeros(shape)).unwrap_err(), Error::NoPoints);
     }
-    let repeated = Hosc::builder()
-        .clusters(3)
-        .fit(&array![[0.0], [1.0], [0.0]])
-        .unwrap_err();
-    assert!(matches!(
-        repeated,
-        Error::TooManyClusters {
-            clusters: 3,
-            distinct: 2,
-            ..
-        }
-    ));
+    let repeated = Hosc::builder().clusters(3).fit(&array![[0.0], [1.0], [0.0]]).unwrap_err();
+    assert!(matches!(repeated, Error::TooManyClusters { clusters: 3, distinct: 2, .. }));
 }
 
 #[test]
 fn bad_settings_are_named() {
     let builder = Hosc::builder;
-    assert!(matches!(
-        failure(builder().dim(3)),
-        Error::DimTooLarge {
-            dim: 3,
-            columns: 3,
-            ..
-        }
-    ));
-    assert!(matches!(
-        failure(builder().dim(2).order(3)),
-        Error::OrderTooLow { needed: 4, .. }
-    ));
-    assert!(matches!(
-        failure(builder().neighbors(20)),
-        Error::TooFewPoints {
-            needed: 21,
-            found: 20,
-            ..
-        }
-    ));
-    assert!(matches!(
-        failure(builder().clusters(15).outliers(Outliers::Fraction(0.5))),
-        Error::TooManyClusters { .. }
-    ));
-    for bad in [
-        builder().clusters(0),
-        builder().thickness(f64::NAN),
-        builder().outliers(Outliers::Fraction(1.0)),
-    ] {
+    assert!(matches!(failure(builder().dim(3)), Error::DimTooLarge { dim: 3, columns: 3, .. }));
+    assert!(matches!(failure(builder().dim(2).order(3)), Error::OrderTooLow { needed: 4, .. }));
+    assert!(matches!(failure(builder().neighbors(20)), Error::TooFewPoints { needed: 21, found: 20, .. }));
+    assert!(matches!(failure(builder().clusters(15).outliers(Outliers::Fraction(0.5))), Error::TooManyClusters { .. }));
+    for bad in [builder().clusters(0), builder().thickness(f64::NAN), builder().outliers(Outliers::Fraction(1.0))] {
         assert!(matches!(failure(bad), Error::InvalidSetting { .. }));
     }
-    for huge in [
-        builder().clusters(usize::MAX),
-        builder().neighbors(usize::MAX),
-        builder().order(usize::MAX),
-    ] {
+    for huge in [builder().clusters(usize::MAX), builder().neighbors(usize::MAX), builder().order(usize::MAX)] {
         assert!(matches!(failure(huge), Error::TooLarge { .. }));
     }
 }
@@ -110,22 +58,9 @@ fn a_setting_without_a_use_is_refused() {
 #[test]
 fn new_points_are_checked_too() {
     let model = Hosc::builder().fit(&uniform(20, 2, 0)).unwrap();
-    assert!(matches!(
-        model.predict(&uniform(1, 3, 0)),
-        Err(Error::ColumnMismatch {
-            expected: 2,
-            found: 3,
-            ..
-        })
-    ));
-    assert!(matches!(
-        model.predict(&array![[0.0, f64::INFINITY]]),
-        Err(Error::NotFinite { .. })
-    ));
-    assert!(matches!(
-        model.recut(21),
-        Err(Error::TooManyClusters { .. })
-    ));
+    assert!(matches!(model.predict(&uniform(1, 3, 0)), Err(Error::ColumnMismatch { expected: 2, found: 3, .. })));
+    assert!(matches!(model.predict(&array![[0.0, f64::INFINITY]]), Err(Error::NotFinite { .. })));
+    assert!(matches!(model.recut(21), Err(Error::TooManyClusters { .. })));
 }
 
 #[test]
@@ -146,19 +81,8 @@ fn the_observer_can_cancel_in_every_stage_it_sees() {
     assert!(stages.contains(&Stage::Tuning) && stages.contains(&Stage::Embedding));
     for stage in stages {
         let stop = move |progress: hosc::Progress| {
-            if progress.stage == stage {
-                ControlFlow::Break(())
-            } else {
-                ControlFlow::Continue(())
-            }
+            if progress.stage == stage { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         };
-        assert_eq!(
-            Hosc::builder()
-                .clusters(2)
-                .observer(stop)
-                .fit(&points)
-                .unwrap_err(),
-            Error::Cancelled
-        );
+        assert_eq!(Hosc::builder().clusters(2).observer(stop).fit(&points).unwrap_err(), Error::Cancelled);
     }
 }

@@ -15,18 +15,13 @@ use rand::{RngExt, SeedableRng};
 
 /// Two circles whose gap is about twice the spacing of their points.
 fn close_circles() -> Scene {
-    Scene::new([0.45, 0.41].map(|radius| Surface::circle([0.5, 0.5], radius)))
-        .points(400)
-        .jitter(0.001)
+    Scene::new([0.45, 0.41].map(|radius| Surface::circle([0.5, 0.5], radius))).points(400).jitter(0.001)
 }
 
 fn crossing_lines() -> Scene {
-    Scene::new([
-        Surface::segment([0.0, 0.3], [1.0, 0.7]),
-        Surface::segment([0.0, 0.7], [1.0, 0.3]),
-    ])
-    .points(400)
-    .jitter(0.002)
+    Scene::new([Surface::segment([0.0, 0.3], [1.0, 0.7]), Surface::segment([0.0, 0.7], [1.0, 0.3])])
+        .points(400)
+        .jitter(0.002)
 }
 
 fn draw(scene: Scene, seed: u64) -> Sample {

@@ -31,14 +31,9 @@ fn conforms(measure: &dyn Flatness, tolerance: f64) {
             let mut flat = points.clone();
             flat.slice_axis_mut(Axis(1), (dim..).into()).fill(0.0);
             assert!(measure.flatness(moved(&flat, seed).view(), dim) < 1e-11);
-            assert_eq!(
-                measure.flatness(Array2::ones((count, columns)).view(), dim),
-                0.0
-            );
+            assert_eq!(measure.flatness(Array2::ones((count, columns)).view(), dim), 0.0);
             for too_few in 0..measure.min_points(dim) {
-                assert!(
-                    measure.flatness(points.slice_axis(Axis(0), (..too_few).into()), dim) < 1e-11
-                );
+                assert!(measure.flatness(points.slice_axis(Axis(0), (..too_few).into()), dim) < 1e-11);
             }
 
             let pool = uniform(count + 2, columns, seed);
@@ -46,8 +41,7 @@ fn conforms(measure: &dyn Flatness, tolerance: f64) {
             let mut batch = [0.0; 3];
             measure.measure_all(pool.view(), tuples.view(), dim, &mut batch);
             for (first, length) in batch.into_iter().enumerate() {
-                let single =
-                    measure.flatness(pool.slice_axis(Axis(0), (first..first + count).into()), dim);
+                let single = measure.flatness(pool.slice_axis(Axis(0), (first..first + count).into()), dim);
                 assert_relative_eq!(length, single, max_relative = 1e-9);
             }
         }
@@ -80,9 +74,7 @@ fn tuples(seeds: u64) -> impl Iterator<Item = (Array2<f64>, usize)> {
         SPACES.map(|(dim, columns)| {
             let mut points = uniform(dim + 2 + seed as usize % 3, columns, seed);
             let thickness = [1.0, 0.1, 1e-3, 1e-6][seed as usize % 4];
-            points
-                .slice_axis_mut(Axis(1), (dim..).into())
-                .mapv_inplace(|x| x * thickness);
+            points.slice_axis_mut(Axis(1), (dim..).into()).mapv_inplace(|x| x * thickness);
             (moved(&points, seed), dim)
         })
     };
@@ -120,11 +112,7 @@ fn least_over_directions(radius: impl Fn([[f64; 3]; 3]) -> f64) -> f64 {
         let offsets = move || (-steps..=steps).map(move |k| span * f64::from(k) / f64::from(steps));
         for at in offsets().flat_map(|a| offsets().map(move |b| (tilt + a, turn + b))) {
             let ((sa, ca), (sb, cb)) = (f64::sin_cos(at.0), f64::sin_cos(at.1));
-            let found = radius([
-                [ca * cb, ca * sb, sa],
-                [-sb, cb, 0.0],
-                [-sa * cb, -sa * sb, ca],
-            ]);
+            let found = radius([[ca * cb, ca * sb, sa], [-sb, cb, 0.0], [-sa * cb, -sa * sb, ca]]);
             if found < best {
                 (best, center) = (found, at);
             }
@@ -135,8 +123,7 @@ fn least_over_directions(radius: impl Fn([[f64; 3]; 3]) -> f64) -> f64 {
 }
 
 fn heights(points: &Array2<f64>, direction: &[f64]) -> Vec<f64> {
-    let height =
-        |p: hosc::ndarray::ArrayView1<f64>| p.iter().zip(direction).map(|(a, b)| a * b).sum();
+    let height = |p: hosc::ndarray::ArrayView1<f64>| p.iter().zip(direction).map(|(a, b)| a * b).sum();
     points.rows().into_iter().map(height).collect()
 }
 
@@ -147,27 +134,15 @@ fn half_range(values: Vec<f64>) -> f64 {
 
 /// The radius of the smallest circle around the points: its centre is that of two or three of them.
 fn enclosing_radius(x: &[f64], y: &[f64]) -> f64 {
-    let from = |u: f64, v: f64| {
-        x.iter()
-            .zip(y)
-            .map(|(x, y)| (x - u).powi(2) + (y - v).powi(2))
-            .fold(0.0, f64::max)
-    };
+    let from = |u: f64, v: f64| x.iter().zip(y).map(|(x, y)| (x - u).powi(2) + (y - v).powi(2)).fold(0.0, f64::max);
     let mut best = f64::INFINITY;
     for a in 0..x.len() {
         for b in 0..a {
             best = best.min(from((x[a] + x[b]) / 2.0, (y[a] + y[b]) / 2.0));
             for c in 0..b {
                 let (bx, by, cx, cy) = (x[b] - x[a], y[b] - y[a], x[c] - x[a], y[c] - y[a]);
-                let (bb, cc, area) = (
-                    bx * bx + by * by,
-                    cx * cx + cy * cy,
-                    2.0 * (bx * cy - by * cx),
-                );
-                best = best.min(from(
-                    x[a] + (cy * bb - by * cc) / area,
-                    y[a] + (bx * cc - cx * bb) / area,
-                ));
+                let (bb, cc, area) = (bx * bx + by * by, cx * cx + cy * cy, 2.0 * (bx * cy - by * cx));
+                best = best.min(from(x[a] + (cy * bb - by * cc) / area, y[a] + (bx * cc - cx * bb) / area));
             }
         }
     }
@@ -180,22 +155,14 @@ fn thinnest_slab_equals_a_search_over_directions() {
         let extra = seed as usize % 5;
         let plane = uniform(3 + extra, 2, seed);
         let at = |k: i32| <[f64; 2]>::from((PI * f64::from(k) / 20_000.0).sin_cos());
-        let searched = (0..20_000)
-            .map(|k| half_range(heights(&plane, &at(k))))
-            .fold(1.0, f64::min);
+        let searched = (0..20_000).map(|k| half_range(heights(&plane, &at(k)))).fold(1.0, f64::min);
         let found = ThinnestTube.flatness(plane.view(), 1);
-        assert!(
-            found <= searched + 1e-12 && found > searched - 1e-4,
-            "{found} {searched}"
-        );
+        assert!(found <= searched + 1e-12 && found > searched - 1e-4, "{found} {searched}");
 
         let space = uniform(4 + extra, 3, seed);
         let searched = least_over_directions(|frame| half_range(heights(&space, &frame[0])));
         let found = ThinnestTube.flatness(space.view(), 2);
-        assert!(
-            found <= searched + 1e-12 && found > searched - 5e-3,
-            "{found} {searched}"
-        );
+        assert!(found <= searched + 1e-12 && found > searched - 5e-3, "{found} {searched}");
     }
 }
 
@@ -203,9 +170,8 @@ fn thinnest_slab_equals_a_search_over_directions() {
 fn thinnest_tube_around_a_line_in_space_is_within_one_percent() {
     for seed in 0..60 {
         let points = uniform(4 + seed as usize % 3, 3, seed);
-        let searched = least_over_directions(|[_, u, v]| {
-            enclosing_radius(&heights(&points, &u), &heights(&points, &v))
-        });
+        let searched =
+            least_over_directions(|[_, u, v]| enclosing_radius(&heights(&points, &u), &heights(&points, &v)));
         let found = ThinnestTube.flatness(points.view(), 1);
         assert_relative_eq!(found, searched, max_relative = 0.01);
     }
@@ -220,14 +186,9 @@ fn polar_curvature_equals_its_definition() {
             let mut edges = &points - &vertex;
             edges.remove_index(Axis(0), place);
             let gram = edges.dot(&edges.t());
-            let squared_volume =
-                faer::Mat::from_fn(dim + 1, dim + 1, |i, j| gram[[i, j]]).determinant();
+            let squared_volume = faer::Mat::from_fn(dim + 1, dim + 1, |i, j| gram[[i, j]]).determinant();
             sum += squared_volume / gram.diag().product();
-            diameter = points
-                .rows()
-                .into_iter()
-                .map(|p| distance(p, vertex))
-                .fold(diameter, f64::max);
+            diameter = points.rows().into_iter().map(|p| distance(p, vertex)).fold(diameter, f64::max);
         }
         let found = PolarCurvature.flatness(points.view(), dim);
         assert_relative_eq!(found, diameter * sum.sqrt(), max_relative = 1e-9);
@@ -247,18 +208,8 @@ fn a_polynomial_fits_its_own_degree_and_no_higher() {
     assert!(quadratic.flatness(bowl(4).view(), 2) > 1e-3);
     assert!(quartic.flatness(bowl(4).view(), 2) < 1e-12);
     // The heights are a multiple of the fourth difference, which no quadratic explains at all.
-    let wiggle = array![
-        [-2.0, 0.01],
-        [-1.0, -0.04],
-        [0.0, 0.06],
-        [1.0, -0.04],
-        [2.0, 0.01]
-    ];
-    assert_abs_diff_eq!(
-        quadratic.flatness(wiggle.view(), 1),
-        0.01 * 14f64.sqrt(),
-        epsilon = 1e-12
-    );
+    let wiggle = array![[-2.0, 0.01], [-1.0, -0.04], [0.0, 0.06], [1.0, -0.04], [2.0, 0.01]];
+    assert_abs_diff_eq!(quadratic.flatness(wiggle.view(), 1), 0.01 * 14f64.sqrt(), epsilon = 1e-12);
     assert_eq!((quadratic.min_points(2), quartic.min_points(2)), (7, 16));
     assert!(Polynomial::new(0).is_err() && Polynomial::new(11).is_err());
 }

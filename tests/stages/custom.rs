@@ -36,23 +36,11 @@ fn builders(methods: &[Method]) -> impl Iterator<Item = HoscBuilder> {
 }
 
 const MULTIWAY: &[Method] = &[Method::Tuples, Method::Patches, Method::Auto];
-const ALL: &[Method] = &[
-    Method::Auto,
-    Method::Patches,
-    Method::Tuples,
-    Method::Pairwise,
-    Method::LocalScaling,
-];
+const ALL: &[Method] = &[Method::Auto, Method::Patches, Method::Tuples, Method::Pairwise, Method::LocalScaling];
 
 fn labels(builder: &HoscBuilder, x: &Array2<f64>) -> Vec<usize> {
     let model = builder.fit(x).unwrap();
-    canonical(
-        &model
-            .labels()
-            .iter()
-            .map(|label| label.unwrap())
-            .collect::<Vec<_>>(),
-    )
+    canonical(&model.labels().iter().map(|label| label.unwrap()).collect::<Vec<_>>())
 }
 
 /// Points set aside before the stages run can move the cut by a row or two.
@@ -65,15 +53,9 @@ fn assert_cut_across_the_strips(builder: &HoscBuilder) {
 fn assert_broken(builder: HoscBuilder, name: &str, words: &str) {
     match builder.fit(&strips()) {
         Err(Error::InvalidStageOutput { stage, problem, .. }) => {
-            assert!(
-                stage == name && problem.contains(words),
-                "{stage} {problem}"
-            );
+            assert!(stage == name && problem.contains(words), "{stage} {problem}");
         }
-        other => panic!(
-            "{builder:?} gave {:?}",
-            other.map(|model| model.n_clusters())
-        ),
+        other => panic!("{builder:?} gave {:?}", other.map(|model| model.n_clusters())),
     }
 }
 
@@ -112,22 +94,12 @@ impl Partitioner for Label {
 #[test]
 fn the_built_in_stages_can_be_named() {
     for builder in builders(ALL) {
-        let named = builder
-            .clone()
-            .neighbor_search(KdTree)
-            .embedding(BlockSolver::new());
-        let others = builder
-            .clone()
-            .neighbor_search(BruteForce)
-            .partitioner(PivotedQr);
+        let named = builder.clone().neighbor_search(KdTree).embedding(BlockSolver::new());
+        let others = builder.clone().neighbor_search(BruteForce).partitioner(PivotedQr);
         #[cfg(feature = "lapack")]
         let others = others.embedding(hosc::embedding::Lapack);
         for builder in [builder, named, others] {
-            assert_eq!(
-                labels(&builder, &strips()),
-                lower_and_upper(),
-                "{builder:?}"
-            );
+            assert_eq!(labels(&builder, &strips()), lower_and_upper(), "{builder:?}");
         }
     }
 }
@@ -140,29 +112,21 @@ fn a_search_decides_who_is_linked() {
     });
     for builder in builders(ALL) {
         let crosses = |builder: HoscBuilder| {
-            let (w, halves) = (
-                builder.fit(&strips()).unwrap().affinity().unwrap(),
-                left_and_right(),
-            );
+            let (w, halves) = (builder.fit(&strips()).unwrap().affinity().unwrap(), left_and_right());
             w.iter().any(|(_, (i, j))| halves[i] != halves[j])
         };
         assert!(crosses(builder.clone()), "{builder:?}");
-        assert!(
-            !crosses(builder.clone().neighbor_search(same_half)),
-            "{builder:?}"
-        );
+        assert!(!crosses(builder.clone().neighbor_search(same_half)), "{builder:?}");
     }
 }
 
 #[test]
 fn a_search_may_list_the_point_itself_or_not() {
     let with_itself = Edited(|_, _, _| {});
-    let without =
-        Edited(|rows, points, query| rows.retain(|&row| points.row(row) != aview1(query)));
+    let without = Edited(|rows, points, query| rows.retain(|&row| points.row(row) != aview1(query)));
     let x = uniform(200, 2, 2);
     for builder in builders(&[Method::LocalScaling]) {
-        let affinity =
-            |builder: HoscBuilder| builder.fit(&x).unwrap().affinity().unwrap().to_dense();
+        let affinity = |builder: HoscBuilder| builder.fit(&x).unwrap().affinity().unwrap().to_dense();
         for search in [with_itself, without] {
             let custom = affinity(builder.clone().neighbor_search(search));
             approx::assert_abs_diff_eq!(custom, affinity(builder.clone()), epsilon = 1e-6);
@@ -179,11 +143,7 @@ fn a_broken_search_is_an_error() {
     ];
     for builder in builders(ALL) {
         for (search, words) in cases {
-            assert_broken(
-                builder.clone().neighbor_search(search),
-                "NeighborSearch",
-                words,
-            );
+            assert_broken(builder.clone().neighbor_search(search), "NeighborSearch", words);
         }
     }
 }
@@ -198,16 +158,8 @@ fn a_kernel_decides_the_weights() {
         }
     }
 
-    let builder = Hosc::builder()
-        .method(Method::LocalScaling)
-        .neighbors(8)
-        .clusters(2);
-    let w = builder
-        .kernel(Step)
-        .fit(&strips())
-        .unwrap()
-        .affinity()
-        .unwrap();
+    let builder = Hosc::builder().method(Method::LocalScaling).neighbors(8).clusters(2);
+    let w = builder.kernel(Step).fit(&strips()).unwrap().affinity().unwrap();
     assert!(w.nnz() > POINTS && w.data().iter().all(|weight| [0.25, 0.5].contains(weight)));
     for builder in builders(ALL) {
         let degrees = |builder: HoscBuilder| builder.fit(&strips()).unwrap().degrees();
@@ -235,17 +187,10 @@ fn a_flatness_measure_decides_which_surfaces_count() {
     }
 
     let grid = Array2::from_shape_fn((36, 2), |(i, j)| [i / 6, i % 6][j] as f64);
-    let tuples = Hosc::builder()
-        .method(Method::Tuples)
-        .dim(1)
-        .clusters(6)
-        .neighbors(20);
+    let tuples = Hosc::builder().method(Method::Tuples).dim(1).clusters(6).neighbors(20);
     for column in [0, 1] {
         let lines: Vec<usize> = grid.column(column).iter().map(|&x| x as usize).collect();
-        assert_eq!(
-            labels(&tuples.clone().flatness(Level(column)), &grid),
-            lines
-        );
+        assert_eq!(labels(&tuples.clone().flatness(Level(column)), &grid), lines);
     }
     // Patches propose the tuples, so there a measure can only weigh them.
     for builder in builders(MULTIWAY) {
@@ -272,10 +217,7 @@ fn an_embedding_decides_even_where_components_would() {
     for builder in builders(ALL) {
         let builder = builder.embedding(Embed(|points, count| {
             let halves = |(row, k): (usize, usize)| f64::from(2 * row / points == k);
-            Ok(Spectrum::new(
-                vec![1.0; count],
-                Array2::from_shape_fn((points, count), halves),
-            ))
+            Ok(Spectrum::new(vec![1.0; count], Array2::from_shape_fn((points, count), halves)))
         }));
         assert_cut_across_the_strips(&builder);
     }
@@ -285,41 +227,16 @@ fn an_embedding_decides_even_where_components_would() {
 fn a_broken_embedding_is_an_error() {
     for builder in builders(ALL) {
         let cases = [
-            (
-                Embed(|n, k| Ok(Spectrum::new(vec![1.0; k + 1], Array2::ones((n, k))))),
-                "eigenvalues",
-            ),
-            (
-                Embed(|n, k| Ok(Spectrum::new(vec![1.0; k], Array2::ones((n - 1, k))))),
-                "vectors",
-            ),
-            (
-                Embed(|n, k| {
-                    Ok(Spectrum::new(
-                        vec![1.0; k],
-                        Array2::from_elem((n, k), f64::NAN),
-                    ))
-                }),
-                "NaN",
-            ),
-            (
-                Embed(|n, k| {
-                    Ok(Spectrum::new(
-                        (0..k).map(|v| v as f64).collect(),
-                        Array2::ones((n, k)),
-                    ))
-                }),
-                "descend",
-            ),
+            (Embed(|n, k| Ok(Spectrum::new(vec![1.0; k + 1], Array2::ones((n, k))))), "eigenvalues"),
+            (Embed(|n, k| Ok(Spectrum::new(vec![1.0; k], Array2::ones((n - 1, k))))), "vectors"),
+            (Embed(|n, k| Ok(Spectrum::new(vec![1.0; k], Array2::from_elem((n, k), f64::NAN)))), "NaN"),
+            (Embed(|n, k| Ok(Spectrum::new((0..k).map(|v| v as f64).collect(), Array2::ones((n, k))))), "descend"),
         ];
         for (embedding, words) in cases {
             assert_broken(builder.clone().embedding(embedding), "Embedding", words);
         }
         let failing = builder.embedding(Embed(|_, _| Err(Error::stage_failed("busy"))));
-        assert_eq!(
-            failing.fit(&strips()).unwrap_err(),
-            Error::stage_failed("busy")
-        );
+        assert_eq!(failing.fit(&strips()).unwrap_err(), Error::stage_failed("busy"));
     }
 }
 
@@ -340,11 +257,7 @@ fn a_broken_partitioner_is_an_error() {
             (Label(|n, _| vec![0; n]), "empty"),
         ];
         for (partitioner, words) in cases {
-            assert_broken(
-                builder.clone().partitioner(partitioner),
-                "Partitioner",
-                words,
-            );
+            assert_broken(builder.clone().partitioner(partitioner), "Partitioner", words);
         }
     }
 }

@@ -43,10 +43,7 @@ fn neighborhood_graph(points: usize, columns: usize, decades: f64, seed: u64) ->
 }
 
 fn normalized(w: &CsMat<f64>) -> Array2<f64> {
-    let degrees: Vec<f64> = w
-        .outer_iterator()
-        .map(|row| row.data().iter().sum())
-        .collect();
+    let degrees: Vec<f64> = w.outer_iterator().map(|row| row.data().iter().sum()).collect();
     let mut z = Array2::from_diag(&aview1(&degrees).mapv(|degree| f64::from(degree == 0.0)));
     for (weight, (i, j)) in w {
         z[[i, j]] = weight / (degrees[i] * degrees[j]).sqrt();
@@ -64,20 +61,10 @@ fn dense_eigenvalues(w: &CsMat<f64>) -> Vec<f64> {
 /// Every built-in finds the expected values, with orthonormal vectors that satisfy Z v = λ v.
 fn assert_spectrum(w: &CsMat<f64>, expected: &[f64]) {
     for embedding in embeddings() {
-        let Spectrum {
-            values, vectors, ..
-        } = embedding.embed(w.view(), expected.len()).unwrap();
+        let Spectrum { values, vectors, .. } = embedding.embed(w.view(), expected.len()).unwrap();
         assert_abs_diff_eq!(aview1(&values), aview1(expected), epsilon = 1e-10);
-        assert_abs_diff_eq!(
-            vectors.t().dot(&vectors),
-            Array2::eye(values.len()),
-            epsilon = 1e-9
-        );
-        assert_abs_diff_eq!(
-            normalized(w).dot(&vectors),
-            &vectors * &aview1(&values),
-            epsilon = 1e-5
-        );
+        assert_abs_diff_eq!(vectors.t().dot(&vectors), Array2::eye(values.len()), epsilon = 1e-9);
+        assert_abs_diff_eq!(normalized(w).dot(&vectors), &vectors * &aview1(&values), epsilon = 1e-5);
     }
 }
 
@@ -120,9 +107,7 @@ fn equal_components_repeat_every_eigenvalue() {
 
 #[test]
 fn random_graphs_agree_with_a_dense_solver() {
-    for (seed, (columns, decades)) in
-        (0..).zip([(1, 0.0), (2, 1.0), (2, 8.0), (3, 30.0), (30, 1.0)])
-    {
+    for (seed, (columns, decades)) in (0..).zip([(1, 0.0), (2, 1.0), (2, 8.0), (3, 30.0), (30, 1.0)]) {
         let w = neighborhood_graph(300, columns, decades, seed);
         let expected = dense_eigenvalues(&w);
         assert_spectrum(&w, &expected[..4]);
@@ -146,10 +131,7 @@ fn eigenvalues_next_to_one_and_far_from_it_are_found_together() {
     for seed in 0..12 {
         let mut generator = generator(seed);
         let edge = |_| {
-            let (a, step) = (
-                generator.random_range(0..200),
-                generator.random_range(1..40),
-            );
+            let (a, step) = (generator.random_range(0..200), generator.random_range(1..40));
             let b = (a + step) % 200;
             (a, b, if a % 4 == b % 4 { 1.0 } else { 0.5f64.powi(60) })
         };
@@ -185,23 +167,13 @@ fn bad_arguments_are_errors() {
     for embedding in embeddings() {
         for (w, count) in &cases {
             let outcome = embedding.embed(w.view(), *count);
-            assert!(
-                matches!(outcome, Err(Error::InvalidSetting { .. })),
-                "{w:?}"
-            );
+            assert!(matches!(outcome, Err(Error::InvalidSetting { .. })), "{w:?}");
         }
     }
     let solver = BlockSolver::new();
-    for solver in [
-        solver.tolerance(0.0),
-        solver.tolerance(f64::NAN),
-        solver.max_iterations(0),
-    ] {
+    for solver in [solver.tolerance(0.0), solver.tolerance(f64::NAN), solver.max_iterations(0)] {
         let outcome = solver.embed(ring(5).view(), 2);
-        assert!(
-            matches!(outcome, Err(Error::InvalidSetting { .. })),
-            "{solver:?}"
-        );
+        assert!(matches!(outcome, Err(Error::InvalidSetting { .. })), "{solver:?}");
     }
 }
 
@@ -209,10 +181,7 @@ fn bad_arguments_are_errors() {
 fn iterations_do_not_grow_with_the_length_of_a_path() {
     for points in [500, 50_000] {
         let path = graph(points, (1..points).map(|i| (i - 1, i, 1.0)));
-        let found = BlockSolver::new()
-            .max_iterations(20)
-            .embed(path.view(), 3)
-            .unwrap();
+        let found = BlockSolver::new().max_iterations(20).embed(path.view(), 3).unwrap();
         for k in [1, 2] {
             let expected = 2.0 * (PI * k as f64 / (2 * (points - 1)) as f64).sin().powi(2);
             assert_abs_diff_eq!(1.0 - found.values[k], expected, epsilon = 1e-3 * expected);
@@ -224,9 +193,7 @@ fn iterations_do_not_grow_with_the_length_of_a_path() {
 fn too_few_iterations_are_reported() {
     let hasty = BlockSolver::new().tolerance(1e-7).max_iterations(1);
     let outcome = hasty.embed(ring(1_000).view(), 3);
-    assert!(
-        matches!(outcome, Err(Error::NotConverged { iterations: 1, residual, .. }) if residual > 1e-7)
-    );
+    assert!(matches!(outcome, Err(Error::NotConverged { iterations: 1, residual, .. }) if residual > 1e-7));
 }
 
 #[test]

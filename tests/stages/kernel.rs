@@ -6,8 +6,7 @@ fn cauchy(s: f64) -> f64 {
     1.0 / (1.0 + s * s)
 }
 
-const KERNELS: [(&str, &dyn Kernel); 3] =
-    [("Heat", &Heat), ("Simple", &Simple), ("closure", &cauchy)];
+const KERNELS: [(&str, &dyn Kernel); 3] = [("Heat", &Heat), ("Simple", &Simple), ("closure", &cauchy)];
 
 fn lengths() -> Vec<f64> {
     let ordinary = (0..=200).map(|step| f64::from(step) * 0.05);
@@ -18,11 +17,7 @@ fn lengths() -> Vec<f64> {
 fn weights_fall_from_one_to_zero() {
     for (name, kernel) in KERNELS {
         let weights: Vec<f64> = lengths().iter().map(|&s| kernel.weight(s)).collect();
-        assert_eq!(
-            (weights[0], weights[weights.len() - 1]),
-            (1.0, 0.0),
-            "{name}"
-        );
+        assert_eq!((weights[0], weights[weights.len() - 1]), (1.0, 0.0), "{name}");
         assert!(weights.is_sorted_by(|a, b| a >= b), "{name}");
     }
 }
@@ -31,10 +26,7 @@ fn weights_fall_from_one_to_zero() {
 fn weights_are_negligible_beyond_the_reach() {
     for (name, kernel) in KERNELS {
         assert!(kernel.reach() > 0.0, "{name}");
-        assert!(
-            kernel.weight(kernel.reach()) < f32::EPSILON.into(),
-            "{name}"
-        );
+        assert!(kernel.weight(kernel.reach()) < f32::EPSILON.into(), "{name}");
     }
 }
 

@@ -4,8 +4,7 @@ use hosc::{Error, NeighborSearch};
 
 use crate::support::{nearest_by_sorting, uniform};
 
-const SEARCHES: [(&str, &dyn NeighborSearch); 2] =
-    [("KdTree", &KdTree), ("BruteForce", &BruteForce)];
+const SEARCHES: [(&str, &dyn NeighborSearch); 2] = [("KdTree", &KdTree), ("BruteForce", &BruteForce)];
 
 /// Queries at some of the points and between others.
 fn assert_exact(x: &Array2<f64>) {
@@ -13,18 +12,9 @@ fn assert_exact(x: &Array2<f64>) {
         let index = search.index(x.view()).unwrap();
         for row in (0..x.nrows()).step_by(x.nrows().div_ceil(12)) {
             let between = &x.row(row) * 0.75 + &x.row(x.nrows() - 1 - row / 2) * 0.25;
-            for (query, count) in [
-                (x.row(row).to_vec(), 1),
-                (x.row(row).to_vec(), 40),
-                (between.to_vec(), 7),
-            ] {
+            for (query, count) in [(x.row(row).to_vec(), 1), (x.row(row).to_vec(), 40), (between.to_vec(), 7)] {
                 let expected = nearest_by_sorting(x.view(), &query, count);
-                assert_eq!(
-                    index.nearest(&query, count),
-                    expected,
-                    "{name} on {:?}",
-                    x.dim()
-                );
+                assert_eq!(index.nearest(&query, count), expected, "{name} on {:?}", x.dim());
             }
         }
     }
@@ -50,12 +40,8 @@ fn exact_on_wide_points_of_low_and_high_dimension() {
 
 #[test]
 fn ties_and_repeated_rows_go_by_row() {
-    assert_exact(&Array2::from_shape_fn((400, 3), |(i, j)| {
-        [i % 20, i / 20, 7][j] as f64
-    }));
-    assert_exact(&Array2::from_shape_fn((300, 2), |(i, j)| {
-        (i % 3 * j) as f64
-    }));
+    assert_exact(&Array2::from_shape_fn((400, 3), |(i, j)| [i % 20, i / 20, 7][j] as f64));
+    assert_exact(&Array2::from_shape_fn((300, 2), |(i, j)| (i % 3 * j) as f64));
     assert_exact(&Array2::from_elem((100, 12), 1.5));
 }
 
@@ -73,11 +59,7 @@ fn exact_at_extreme_scales_and_offsets() {
     for (name, search) in SEARCHES {
         for scale in [1e-305, f64::MAX] {
             let index = search.index((&x * scale * 1.9).view()).unwrap();
-            assert_eq!(
-                index.nearest(&[0.0, 0.0], 10),
-                expected,
-                "{name} at {scale:e}"
-            );
+            assert_eq!(index.nearest(&[0.0, 0.0], 10), expected, "{name} at {scale:e}");
         }
     }
 }
@@ -96,31 +78,13 @@ fn bad_points_are_errors_and_bad_queries_find_nothing() {
         let empty = search.index(Array2::zeros((0, 2)).view());
         assert_eq!(empty.unwrap_err(), Error::NoPoints, "{name}");
         let holed = search.index(array![[0.0, 1.0], [2.0, f64::NAN]].view());
-        assert!(
-            matches!(
-                holed,
-                Err(Error::NotFinite {
-                    row: 1,
-                    column: 1,
-                    ..
-                })
-            ),
-            "{name}"
-        );
+        assert!(matches!(holed, Err(Error::NotFinite { row: 1, column: 1, .. })), "{name}");
 
         let index = search.index(array![[0.0, 0.0], [1.0, 0.0]].view()).unwrap();
         assert_eq!(index.nearest(&[0.9, 0.0], usize::MAX), [1, 0], "{name}");
         assert_eq!(index.nearest(&[1e300, 0.0], 2).len(), 2, "{name}");
-        for (query, count) in [
-            (&[0.0, 0.0][..], 0),
-            (&[0.0], 1),
-            (&[], 1),
-            (&[f64::NAN, 0.0], 1),
-        ] {
-            assert!(
-                index.nearest(query, count).is_empty(),
-                "{name} at {query:?}"
-            );
+        for (query, count) in [(&[0.0, 0.0][..], 0), (&[0.0], 1), (&[], 1), (&[f64::NAN, 0.0], 1)] {
+            assert!(index.nearest(query, count).is_empty(), "{name} at {query:?}");
         }
     }
 }

@@ -5,10 +5,7 @@ use hosc::{Error, Partitioner};
 use crate::support::{canonical, on_threads, uniform};
 
 fn partitioners() -> [(&'static str, Box<dyn Partitioner>); 2] {
-    [
-        ("KMeans", Box::new(KMeans::new())),
-        ("PivotedQr", Box::new(PivotedQr)),
-    ]
+    [("KMeans", Box::new(KMeans::new())), ("PivotedQr", Box::new(PivotedQr))]
 }
 
 /// Noisy copies of orthonormal rows: the axes, reflected in a random plane.
@@ -105,10 +102,7 @@ fn k_means_reaches_the_least_cost_of_all_partitions() {
     for seed in 0..5 {
         let rows = uniform(ROWS, 2, seed);
         let costs = (1..1 << (ROWS - 1)).map(|set| cost(&rows, &|row| set >> row & 1 == 1));
-        let labels = KMeans::new()
-            .runs(100)
-            .partition(rows.view(), 2, seed)
-            .unwrap();
+        let labels = KMeans::new().runs(100).partition(rows.view(), 2, seed).unwrap();
         let found = cost(&rows, &|row| labels[row] == 0);
         approx::assert_relative_eq!(found, costs.fold(f64::MAX, f64::min), max_relative = 1e-12);
     }

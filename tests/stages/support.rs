@@ -14,9 +14,8 @@ pub fn uniform(rows: usize, columns: usize, seed: u64) -> Array2<f64> {
 
 /// The `count` nearest rows by sorting all of them, ties by row.
 pub fn nearest_by_sorting(points: ArrayView2<f64>, query: &[f64], count: usize) -> Vec<usize> {
-    let distances: Vec<f64> = (points.outer_iter())
-        .map(|row| row.iter().zip(query).map(|(x, q)| (x - q) * (x - q)).sum())
-        .collect();
+    let distances: Vec<f64> =
+        (points.outer_iter()).map(|row| row.iter().zip(query).map(|(x, q)| (x - q) * (x - q)).sum()).collect();
     let mut rows: Vec<usize> = (0..points.nrows()).collect();
     rows.sort_by(|&a, &b| distances[a].total_cmp(&distances[b]));
     rows.truncate(count);
@@ -32,12 +31,10 @@ pub fn on_threads<R: Send>(threads: usize, work: impl FnOnce() -> R + Send) -> R
 pub fn canonical(labels: &[usize]) -> Vec<usize> {
     let mut seen = Vec::new();
     let number = |label: &usize| {
-        seen.iter()
-            .position(|known| known == label)
-            .unwrap_or_else(|| {
-                seen.push(*label);
-                seen.len() - 1
-            })
+        seen.iter().position(|known| known == label).unwrap_or_else(|| {
+            seen.push(*label);
+            seen.len() - 1
+        })
     };
     labels.iter().map(number).collect()
 }

@@ -42,30 +42,15 @@ pub(super) struct Blender {
 
 impl Blender {
     #[inline(always)]
-    pub(super) fn weigh(
-        &mut self,
-        source: &Source,
-        shape: Shape,
-        point: usize,
-        weights: &mut [f32],
-    ) -> Result<()> {
+    pub(super) fn weigh(&mut self, source: &Source, shape: Shape, point: usize, weights: &mut [f32]) -> Result<()> {
         let near = &source.table.of(point)[..weights.len()];
         let share = source.atlas.extents[point].1;
-        self.search.cloud.load(
-            source.points,
-            &source.points.row(point)[..shape.columns],
-            near,
-        );
+        self.search.cloud.load(source.points, &source.points.row(point)[..shape.columns], near);
         self.search.prepare(source.patches.thickness);
         self.opinions.clear();
         self.shares.clear();
-        for (turn, owner) in [point as u32]
-            .into_iter()
-            .chain(near.iter().copied().take(LENDERS))
-            .enumerate()
-        {
-            let promising =
-                share < DOMINANT && source.atlas.extents[owner as usize].1 > CLEARLY_BETTER * share;
+        for (turn, owner) in [point as u32].into_iter().chain(near.iter().copied().take(LENDERS)).enumerate() {
+            let promising = share < DOMINANT && source.atlas.extents[owner as usize].1 > CLEARLY_BETTER * share;
             if turn == 0 || promising || source.power < DECISIVE_POWER {
                 self.try_patch(source, shape, point, owner as usize);
                 self.note(source, shape)?;
@@ -73,25 +58,14 @@ impl Blender {
         }
 
         let best = self.shares.iter().fold(f32::MIN_POSITIVE, |a, &b| a.max(b));
-        self.shares.iter_mut().for_each(|share| {
-            *share = if *share > 0.0 {
-                (*share / best).powi(source.power)
-            } else {
-                0.0
-            }
-        });
+        self.shares
+            .iter_mut()
+            .for_each(|share| *share = if *share > 0.0 { (*share / best).powi(source.power) } else { 0.0 });
         let total = self.shares.iter().sum::<f32>().max(1.0);
-        for (opinion, &say) in self
-            .opinions
-            .chunks_exact(self.search.cloud.blocks)
-            .zip(&self.shares)
-        {
+        for (opinion, &say) in self.opinions.chunks_exact(self.search.cloud.blocks).zip(&self.shares) {
             if say > 1e-4 {
                 for (chunk, lanes) in weights.chunks_mut(8).zip(opinion) {
-                    chunk
-                        .iter_mut()
-                        .zip((*lanes * (say / total)).0)
-                        .for_each(|(weight, part)| *weight += part);
+                    chunk.iter_mut().zip((*lanes * (say / total)).0).for_each(|(weight, part)| *weight += part);
                 }
             }
         }
@@ -102,27 +76,16 @@ impl Blender {
     #[inline(always)]
     fn try_patch(&mut self, source: &Source, shape: Shape, point: usize, owner: usize) {
         self.sheet.clear();
-        self.sheet
-            .extend_from_slice(&source.atlas.sheets[owner * shape.size()..][..shape.size()]);
+        self.sheet.extend_from_slice(&source.atlas.sheets[owner * shape.size()..][..shape.size()]);
         let (search, their_radius) = (&mut self.search, source.atlas.extents[owner].0);
         let stretch = (search.cloud.radius / their_radius).clamp(1e-4, 1e4) as f32;
-        let apart = source
-            .points
-            .row(point)
-            .iter()
-            .zip(source.points.row(owner));
+        let apart = source.points.row(point).iter().zip(source.points.row(owner));
         self.shift.clear();
-        self.shift.extend(
-            apart.map(|(ours, theirs)| ((ours - theirs) / their_radius).clamp(-1e4, 1e4) as f32),
-        );
+        self.shift.extend(apart.map(|(ours, theirs)| ((ours - theirs) / their_radius).clamp(-1e4, 1e4) as f32));
         self.moved.load_moved(&search.cloud, stretch, &self.shift);
         search.fitter.project(shape, &self.moved, &self.sheet);
         search.fitter.measure(shape, self.moved.blocks, &self.sheet);
-        search
-            .fitter
-            .residuals
-            .iter_mut()
-            .for_each(|lanes| *lanes = *lanes * stretch.powi(-2));
+        search.fitter.residuals.iter_mut().for_each(|lanes| *lanes = *lanes * stretch.powi(-2));
         for _ in 0..if owner == point { 0 } else { 2 } {
             search.refit(shape, 0.0, &mut self.sheet);
         }
@@ -134,18 +97,13 @@ impl Blender {
         let search = &mut self.search;
         self.shares.push(search.share(shape, &self.sheet));
         if let Some(kernel) = source.kernel {
-            let scaled = |neighbor| {
-                f64::from(at(&search.fitter.residuals, neighbor) / search.tolerance)
-                    .min(1e30)
-                    .sqrt()
-            };
+            let scaled =
+                |neighbor| f64::from(at(&search.fitter.residuals, neighbor) / search.tolerance).min(1e30).sqrt();
             self.values.clear();
             self.values.extend((0..search.cloud.len).map(scaled));
             weigh_checked(kernel, &mut self.values)?;
             let slots = search.weights.iter_mut().flat_map(|lanes| &mut lanes.0);
-            slots
-                .zip(&self.values)
-                .for_each(|(slot, value)| *slot = value.min(1e30) as f32);
+            slots.zip(&self.values).for_each(|(slot, value)| *slot = value.min(1e30) as f32);
         }
         self.opinions.extend_from_slice(&search.weights);
         Ok(())

@@ -42,11 +42,7 @@ impl Draws {
         let (size, span) = (shape.size(), shape.dim * shape.columns);
         self.tangents.resize(span, Lanes::ZERO);
         let mut shares = [-1.0f32; FINALISTS];
-        let distinct = jury
-            .cloud
-            .len
-            .saturating_pow(shape.dim as u32)
-            .div_ceil(WIDTH);
+        let distinct = jury.cloud.len.saturating_pow(shape.dim as u32).div_ceil(WIDTH);
         for batch in 1..=MOST_BATCHES.min(distinct) {
             self.draw(shape, jury.cloud, random);
             let support = self.support(shape, &jury) * (1.0 / jury.nearness.1);
@@ -85,14 +81,10 @@ impl Draws {
             let full = inner(tangent, tangent);
             for earlier in before.chunks_exact(columns) {
                 let along = inner(earlier, tangent);
-                tangent
-                    .iter_mut()
-                    .zip(earlier)
-                    .for_each(|(x, &e)| *x = *x - along * e);
+                tangent.iter_mut().zip(earlier).for_each(|(x, &e)| *x = *x - along * e);
             }
-            let stretch = inner(tangent, tangent).zip(full, |left, full| {
-                f32::from(left > 1e-4 * full) / (left + 1e-30).sqrt()
-            });
+            let stretch =
+                inner(tangent, tangent).zip(full, |left, full| f32::from(left > 1e-4 * full) / (left + 1e-30).sqrt());
             tangent.iter_mut().for_each(|x| *x = *x * stretch);
         }
     }
@@ -103,25 +95,21 @@ impl Draws {
         let tangents = &self.tangents[..dim * columns];
         let offsets = &cloud.offsets[..columns * cloud.blocks];
         for block in 0..cloud.blocks {
-            let (squares, sharpness, nearness) = (
-                &cloud.squares[block].0,
-                &jury.sharpness[block].0,
-                &jury.nearness.0[block].0,
-            );
+            let (squares, sharpness, nearness) =
+                (&cloud.squares[block].0, &jury.sharpness[block].0, &jury.nearness.0[block].0);
             for lane in 0..WIDTH {
                 let mut residual = Lanes::splat(squares[lane]);
                 for axis in 0..dim {
                     let mut along = tangents[axis * columns] * offsets[block].0[lane];
                     for column in 1..columns {
-                        along = along
-                            + tangents[axis * columns + column]
-                                * offsets[column * cloud.blocks + block].0[lane];
+                        along =
+                            along + tangents[axis * columns + column] * offsets[column * cloud.blocks + block].0[lane];
                     }
                     residual = residual - along * along;
                 }
                 // Tukey's biweight, a cheap stand-in for the heat kernel.
-                let closeness = (Lanes::splat(1.0) - residual * (0.4 * sharpness[lane]))
-                    .map(|x| if x > 0.0 { x } else { 0.0 });
+                let closeness =
+                    (Lanes::splat(1.0) - residual * (0.4 * sharpness[lane])).map(|x| if x > 0.0 { x } else { 0.0 });
                 support = support + closeness * closeness * nearness[lane];
             }
         }

@@ -38,43 +38,23 @@ pub(super) fn reweigh(
     monitor: &Monitor,
 ) -> Result<f64> {
     let (count, dim) = (patches.neighbors, patches.shape.dim);
-    let size = settings
-        .order
-        .unwrap_or(settings.least_order(dim) + SPARE_POINTS)
-        .min(count + 1);
+    let size = settings.order.unwrap_or(settings.least_order(dim) + SPARE_POINTS).min(count + 1);
     let lengths_at = |point: usize, weights: &[f32]| -> Result<(Vec<f64>, Vec<f64>)> {
         monitor.check()?;
         let mut rows = Array2::zeros((count + 1, source.columns()));
-        let members = table.of(point)[..count]
-            .iter()
-            .map(|&other| other as usize)
-            .chain([point]);
-        for (row, member) in rows
-            .as_slice_mut()
-            .into_iter()
-            .flat_map(|all| all.chunks_exact_mut(source.columns()))
-            .zip(members)
+        let members = table.of(point)[..count].iter().map(|&other| other as usize).chain([point]);
+        for (row, member) in
+            rows.as_slice_mut().into_iter().flat_map(|all| all.chunks_exact_mut(source.columns())).zip(members)
         {
             source.user_row(member, row);
         }
-        let mut asker = Asker {
-            measure,
-            rows,
-            dim,
-            random: random::stream(settings.seed, point as u64),
-        };
+        let mut asker = Asker { measure, rows, dim, random: random::stream(settings.seed, point as u64) };
         let supporters = asker.supporters(weights, size, settings.least_order(dim).min(size))?;
         let everyone: Vec<usize> = (0..count).flat_map(|neighbor| [neighbor; TUPLES]).collect();
         let lengths = asker.lengths(&everyone, &supporters, size)?;
-        let on_patch: Vec<f64> = supporters
-            .iter()
-            .map(|&neighbor| lengths[neighbor * TUPLES])
-            .collect();
+        let on_patch: Vec<f64> = supporters.iter().map(|&neighbor| lengths[neighbor * TUPLES]).collect();
         Ok((
-            lengths
-                .chunks(TUPLES)
-                .map(|all| all.iter().fold(0.0, |a: f64, &b| a.max(b)))
-                .collect::<Vec<f64>>(),
+            lengths.chunks(TUPLES).map(|all| all.iter().fold(0.0, |a: f64, &b| a.max(b))).collect::<Vec<f64>>(),
             on_patch,
         ))
     };
@@ -85,22 +65,14 @@ pub(super) fn reweigh(
     }
     // The floor is for a measure that is exactly zero on the surfaces.
     let least = 0.01 * patches.thickness * source.unit();
-    let thickness = settings
-        .thickness
-        .unwrap_or((SLACK * median(&mut on_patch)).max(least));
-    weights
-        .par_chunks_mut(count)
-        .enumerate()
-        .try_for_each(|(point, weights)| {
-            let mut values = lengths_at(point, weights)?.0;
-            values.iter_mut().for_each(|length| *length /= thickness);
-            weigh_checked(settings.stages.kernel(), &mut values)?;
-            weights
-                .iter_mut()
-                .zip(values)
-                .for_each(|(weight, value)| *weight = value.min(1e30) as f32);
-            Ok(())
-        })?;
+    let thickness = settings.thickness.unwrap_or((SLACK * median(&mut on_patch)).max(least));
+    weights.par_chunks_mut(count).enumerate().try_for_each(|(point, weights)| {
+        let mut values = lengths_at(point, weights)?.0;
+        values.iter_mut().for_each(|length| *length /= thickness);
+        weigh_checked(settings.stages.kernel(), &mut values)?;
+        weights.iter_mut().zip(values).for_each(|(weight, value)| *weight = value.min(1e30) as f32);
+        Ok(())
+    })?;
     Ok(thickness / source.unit())
 }
 
@@ -123,23 +95,16 @@ impl Asker<'_> {
     fn tuples(&mut self, neighbors: &[usize], pool: &[usize], size: usize) -> Array2<usize> {
         let mut tuples = Array2::zeros((neighbors.len(), size));
         for (mut tuple, &neighbor) in tuples.rows_mut().into_iter().zip(neighbors) {
-            let others = pool
-                .sample(&mut self.random, size - 1)
-                .copied()
-                .filter(|&other| other != neighbor);
+            let others = pool.sample(&mut self.random, size - 1).copied().filter(|&other| other != neighbor);
             let members = [self.rows.nrows() - 1, neighbor].into_iter().chain(others);
-            tuple
-                .iter_mut()
-                .zip(members)
-                .for_each(|(slot, member)| *slot = member);
+            tuple.iter_mut().zip(members).for_each(|(slot, member)| *slot = member);
         }
         tuples
     }
 
     fn measure(&self, tuples: &Array2<usize>) -> Result<Vec<f64>> {
         let mut lengths = vec![0.0; tuples.nrows()];
-        self.measure
-            .measure_all(self.rows.view(), tuples.view(), self.dim, &mut lengths);
+        self.measure.measure_all(self.rows.view(), tuples.view(), self.dim, &mut lengths);
         check_lengths(&lengths).map(|()| lengths)
     }
 
@@ -153,26 +118,14 @@ impl Asker<'_> {
 
         let seeds = self.tuples(&all, &all, least);
         let lengths = self.measure(&seeds)?;
-        let flattest = all
-            .iter()
-            .min_by(|&&a, &&b| lengths[a].total_cmp(&lengths[b]))
-            .map_or(0, |&row| row);
+        let flattest = all.iter().min_by(|&&a, &&b| lengths[a].total_cmp(&lengths[b])).map_or(0, |&row| row);
         let seed: Vec<usize> = seeds.row(flattest).iter().skip(1).copied().collect();
         let lengths = self.lengths(&all, &seed, least)?;
         let mut of_measure = all;
         of_measure.sort_by(|&a, &b| lengths[a].total_cmp(&lengths[b]));
         of_measure.truncate(of_patch.len().max(size + 1));
 
-        let mut typical = |pool: &[usize]| {
-            self.lengths(pool, pool, size)
-                .map(|mut lengths| median(&mut lengths))
-        };
-        Ok(
-            if OVERRULING * typical(&of_measure)? < typical(&of_patch)? {
-                of_measure
-            } else {
-                of_patch
-            },
-        )
+        let mut typical = |pool: &[usize]| self.lengths(pool, pool, size).map(|mut lengths| median(&mut lengths));
+        Ok(if OVERRULING * typical(&of_measure)? < typical(&of_patch)? { of_measure } else { of_patch })
     }
 }

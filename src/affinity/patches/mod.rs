@@ -60,11 +60,7 @@ impl Patches {
         let atlas = self.atlas(&space.points, table, settings.seed, &monitor)?;
         let mut weights = vec![0.0; space.len() * self.neighbors];
         let power = settings.order.unwrap_or(self.shape.dim + HIGH_ORDER) - 2;
-        let kernel = settings
-            .stages
-            .kernel
-            .as_deref()
-            .filter(|_| settings.stages.flatness.is_none());
+        let kernel = settings.stages.kernel.as_deref().filter(|_| settings.stages.flatness.is_none());
         let chunks = weights.par_chunks_mut(CHUNK * self.neighbors).enumerate();
         chunks.try_for_each_init(Blender::default, |blender, (chunk, weights)| {
             let source = blend::Source {
@@ -76,68 +72,34 @@ impl Patches {
                 kernel,
             };
             let shape = self.shape;
-            for (point, weights) in (chunk * CHUNK..).zip(weights.chunks_exact_mut(self.neighbors))
-            {
+            for (point, weights) in (chunk * CHUNK..).zip(weights.chunks_exact_mut(self.neighbors)) {
                 unrolled!(shape => blender.weigh(&source, shape, point, weights))?;
             }
             monitor.advance(weights.len() / self.neighbors)
         })?;
         drop(atlas);
         let thickness = match &settings.stages.flatness {
-            Some(measure) => measured::reweigh(
-                self,
-                &space.source,
-                table,
-                measure.as_ref(),
-                settings,
-                &mut weights,
-                &monitor,
-            )?,
+            Some(measure) => {
+                measured::reweigh(self, &space.source, table, measure.as_ref(), settings, &mut weights, &monitor)?
+            }
             None => self.thickness,
         };
-        Ok((
-            agreement(table, self.neighbors, &weights, &monitor)?,
-            thickness,
-        ))
+        Ok((agreement(table, self.neighbors, &weights, &monitor)?, thickness))
     }
 
-    fn atlas(
-        &self,
-        points: &Points,
-        table: &Neighbors,
-        seed: u64,
-        monitor: &Monitor,
-    ) -> Result<Atlas> {
+    fn atlas(&self, points: &Points, table: &Neighbors, seed: u64, monitor: &Monitor) -> Result<Atlas> {
         let size = self.shape.size();
-        let mut atlas = Atlas {
-            sheets: vec![0.0; points.len() * size],
-            extents: vec![(0.0, 0.0); points.len()],
-        };
-        let chunks = atlas
-            .sheets
-            .par_chunks_mut(CHUNK * size)
-            .zip(atlas.extents.par_chunks_mut(CHUNK))
-            .enumerate();
-        chunks.try_for_each_init(
-            PatchSearch::default,
-            |search, (chunk, (sheets, extents))| {
-                let mut random = random::stream(seed, chunk as u64);
-                for (point, (sheet, extent)) in
-                    (chunk * CHUNK..).zip(sheets.chunks_exact_mut(size).zip(&mut *extents))
-                {
-                    let share = self.search(
-                        search,
-                        points,
-                        point,
-                        &table.of(point)[..self.neighbors],
-                        &mut random,
-                    );
-                    *extent = (search.cloud.radius, share);
-                    sheet.copy_from_slice(&search.best);
-                }
-                monitor.advance(extents.len())
-            },
-        )?;
+        let mut atlas = Atlas { sheets: vec![0.0; points.len() * size], extents: vec![(0.0, 0.0); points.len()] };
+        let chunks = atlas.sheets.par_chunks_mut(CHUNK * size).zip(atlas.extents.par_chunks_mut(CHUNK)).enumerate();
+        chunks.try_for_each_init(PatchSearch::default, |search, (chunk, (sheets, extents))| {
+            let mut random = random::stream(seed, chunk as u64);
+            for (point, (sheet, extent)) in (chunk * CHUNK..).zip(sheets.chunks_exact_mut(size).zip(&mut *extents)) {
+                let share = self.search(search, points, point, &table.of(point)[..self.neighbors], &mut random);
+                *extent = (search.cloud.radius, share);
+                sheet.copy_from_slice(&search.best);
+            }
+            monitor.advance(extents.len())
+        })?;
         Ok(atlas)
     }
 
@@ -161,66 +123,40 @@ impl Patches {
 
 /// W_ij = w_i(j) · w_j(i). Both ends must agree: a sum would link close surfaces.
 fn agreement(table: &Neighbors, count: usize, weights: &[f32], monitor: &Monitor) -> Result<Graph> {
-    let row = |point: usize| {
-        (
-            &table.of(point)[..count],
-            &weights[point * count..][..count],
-        )
-    };
+    let row = |point: usize| (&table.of(point)[..count], &weights[point * count..][..count]);
     // Relative to the kernel's peak, which a custom kernel may put anywhere.
-    let peak = weights
-        .par_iter()
-        .copied()
-        .reduce(|| f32::MIN_POSITIVE, f32::max);
-    let pieces = (0..table.len().div_ceil(CHUNK))
-        .into_par_iter()
-        .map(|chunk| {
-            let (mut ends, mut targets, mut products) = (Vec::new(), Vec::new(), Vec::new());
-            crate::simd::vectorized(
-                #[inline(always)]
-                || {
-                    for point in chunk * CHUNK..table.len().min((chunk + 1) * CHUNK) {
-                        let (near, given) = row(point);
-                        for (&other, &weight) in near
-                            .iter()
-                            .zip(given)
-                            .filter(|(_, weight)| **weight >= WEAKEST_LINK * peak)
-                        {
-                            let (theirs, returned) = row(other as usize);
-                            let matching = |(&back, weight): (&u32, &f32)| {
-                                if back == point as u32 {
-                                    weight.to_bits()
-                                } else {
-                                    0
-                                }
-                            };
-                            let back = f32::from_bits(
-                                theirs
-                                    .iter()
-                                    .zip(returned)
-                                    .map(matching)
-                                    .fold(0, |a, b| a | b),
-                            );
-                            let product = (weight / peak) * (back / peak);
-                            if product >= WEAKEST_LINK {
-                                targets.push(other);
-                                products.push(product);
-                            }
+    let peak = weights.par_iter().copied().reduce(|| f32::MIN_POSITIVE, f32::max);
+    let pieces = (0..table.len().div_ceil(CHUNK)).into_par_iter().map(|chunk| {
+        let (mut ends, mut targets, mut products) = (Vec::new(), Vec::new(), Vec::new());
+        crate::simd::vectorized(
+            #[inline(always)]
+            || {
+                for point in chunk * CHUNK..table.len().min((chunk + 1) * CHUNK) {
+                    let (near, given) = row(point);
+                    for (&other, &weight) in
+                        near.iter().zip(given).filter(|(_, weight)| **weight >= WEAKEST_LINK * peak)
+                    {
+                        let (theirs, returned) = row(other as usize);
+                        let matching = |(&back, weight): (&u32, &f32)| {
+                            if back == point as u32 { weight.to_bits() } else { 0 }
+                        };
+                        let back = f32::from_bits(theirs.iter().zip(returned).map(matching).fold(0, |a, b| a | b));
+                        let product = (weight / peak) * (back / peak);
+                        if product >= WEAKEST_LINK {
+                            targets.push(other);
+                            products.push(product);
                         }
-                        ends.push(targets.len());
                     }
-                },
-            );
-            monitor.check()?;
-            Ok((ends, targets, products))
-        });
+                    ends.push(targets.len());
+                }
+            },
+        );
+        monitor.check()?;
+        Ok((ends, targets, products))
+    });
     let pieces: Vec<(Vec<usize>, Vec<u32>, Vec<f32>)> = pieces.collect::<Result<_>>()?;
     let entries = pieces.iter().map(|piece| piece.1.len()).sum();
-    let (mut offsets, mut targets, mut products) = (
-        vec![0],
-        Vec::with_capacity(entries),
-        Vec::with_capacity(entries),
-    );
+    let (mut offsets, mut targets, mut products) = (vec![0], Vec::with_capacity(entries), Vec::with_capacity(entries));
     for piece in pieces {
         offsets.extend(piece.0.iter().map(|end| targets.len() + end));
         targets.extend(piece.1);

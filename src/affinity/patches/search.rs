@@ -63,11 +63,7 @@ impl PatchSearch {
         for lanes in &mut self.sharpness {
             *lanes = lanes.map(|square| 1.0 / (tolerance + (bend * square) * (bend * square)));
         }
-        let jury = Jury {
-            cloud: &self.cloud,
-            nearness: (&self.nearness, self.whole),
-            sharpness: &self.sharpness,
-        };
+        let jury = Jury { cloud: &self.cloud, nearness: (&self.nearness, self.whole), sharpness: &self.sharpness };
         let supports = self.draws.best(shape, jury, random, &mut sheets);
         let mut best = -1.0;
         for (sheet, support) in sheets.chunks_exact_mut(size).zip(supports) {
@@ -101,16 +97,14 @@ impl PatchSearch {
     pub(super) fn refit(&mut self, shape: Shape, slack: f32, sheet: &mut [f32]) {
         for block in 0..self.cloud.blocks {
             let bent = self.cloud.squares[block] * slack;
-            let scaled = self.fitter.residuals[block].zip(bent * bent, |residual, bent| {
-                residual / (self.tolerance + bent)
-            });
+            let scaled =
+                self.fitter.residuals[block].zip(bent * bent, |residual, bent| residual / (self.tolerance + bent));
             self.weights[block] = self.nearness[block] * scaled.decay();
         }
         sheet::tilt(shape, sheet);
         self.fitter.project(shape, &self.cloud, sheet);
         let stiffness = self.tolerance / (BEND_PRIOR * BEND_PRIOR);
-        self.fitter
-            .regress(shape, &self.weights, ANCHOR, stiffness, sheet);
+        self.fitter.regress(shape, &self.weights, ANCHOR, stiffness, sheet);
         self.fitter.measure(shape, self.cloud.blocks, sheet);
     }
 
@@ -121,9 +115,7 @@ impl PatchSearch {
         for (weight, &residual) in self.weights.iter_mut().zip(&self.fitter.residuals) {
             *weight = (residual * sharpness).decay();
         }
-        let own = Lanes::splat(sheet::centre_residual(shape, sheet) * sharpness)
-            .decay()
-            .0[0];
+        let own = Lanes::splat(sheet::centre_residual(shape, sheet) * sharpness).decay().0[0];
         own * dot(&self.weights, &self.nearness) / self.whole
     }
 

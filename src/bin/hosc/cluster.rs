@@ -18,18 +18,9 @@ pub fn run(args: &Cluster) -> Result<()> {
     let console = args.run.console();
     let builder = args.fit.builder()?.seed(args.run.seed);
     let output = Destination::new("--output", args.output.as_deref());
-    let report = args
-        .report
-        .as_deref()
-        .map(|path| Destination::new("--report", Some(path)));
-    let picture = args
-        .plot
-        .as_deref()
-        .map(|path| Destination::new("--plot", Some(path)));
-    write::check(
-        [Some(&output), report.as_ref(), picture.as_ref()],
-        Some(&args.input),
-    )?;
+    let report = args.report.as_deref().map(|path| Destination::new("--report", Some(path)));
+    let picture = args.plot.as_deref().map(|path| Destination::new("--plot", Some(path)));
+    write::check([Some(&output), report.as_ref(), picture.as_ref()], Some(&args.input))?;
 
     let table = read::read(Request {
         input: &args.input,
@@ -38,22 +29,14 @@ pub fn run(args: &Cluster) -> Result<()> {
         standardize: args.fit.standardize,
     })?;
     console.describe(&table);
-    let truth = table
-        .truth
-        .as_ref()
-        .map(|column| Truth::new(column, table.points.nrows()))
-        .transpose()?;
+    let truth = table.truth.as_ref().map(|column| Truth::new(column, table.points.nrows())).transpose()?;
     let reading = started.elapsed();
 
     // What the model computes on demand runs in this pool too.
     args.run.thread_pool()?.install(|| {
         let (model, stages) = progress::fit(builder, &table.points, console, report.is_some())?;
         let fitting = started.elapsed() - reading;
-        let doubts: Vec<_> = model
-            .warnings()
-            .iter()
-            .map(|doubt| with_flags(&doubt.to_string()))
-            .collect();
+        let doubts: Vec<_> = model.warnings().iter().map(|doubt| with_flags(&doubt.to_string())).collect();
         let score = truth.map(|truth| truth.score(model.labels())).transpose()?;
 
         output.write(|out| write::labels(out, &table, &model, &args.add))?;
@@ -64,18 +47,7 @@ pub fn run(args: &Cluster) -> Result<()> {
         if let Some(report) = report {
             let score = score.as_ref();
             let (table, model, doubts) = (&table, &model, &doubts);
-            let json = Report {
-                args,
-                table,
-                model,
-                doubts,
-                score,
-                reading,
-                fitting,
-                stages,
-                started,
-            }
-            .json();
+            let json = Report { args, table, model, doubts, score, reading, fitting, stages, started }.json();
             report.write(|out| writeln!(out, "{json:#}"))?;
         }
         doubts.iter().for_each(|doubt| console::warning(doubt));
@@ -91,17 +63,10 @@ pub fn run(args: &Cluster) -> Result<()> {
 
 fn summary(model: &Hosc, time: Duration) -> String {
     let (sizes, outliers) = write::sizes(model);
-    let mut summary = format!(
-        "found {} of {} points",
-        counted(sizes.len(), "cluster"),
-        spelled_out(&sizes, usize::to_string)
-    );
+    let mut summary =
+        format!("found {} of {} points", counted(sizes.len(), "cluster"), spelled_out(&sizes, usize::to_string));
     if outliers > 0 {
         summary += &format!(", and {}", counted(outliers, "outlier"));
     }
-    format!(
-        "{summary} (method {}, {:.1} s)",
-        model.settings().method,
-        time.as_secs_f64()
-    )
+    format!("{summary} (method {}, {:.1} s)", model.settings().method, time.as_secs_f64())
 }

@@ -26,15 +26,9 @@ impl Console {
     pub fn describe(self, table: &Table) {
         let (points, columns) = table.points.dim();
         let (points, columns) = (counted(points, "point"), counted(columns, "column"));
-        self.notice(&format!(
-            "read {points} in {columns}: {}",
-            listed(&table.names)
-        ));
+        self.notice(&format!("read {points} in {columns}: {}", listed(&table.names)));
         if !table.left_out.is_empty() {
-            self.notice(&format!(
-                "left out: {}",
-                spelled_out(&table.left_out, String::clone)
-            ));
+            self.notice(&format!("left out: {}", spelled_out(&table.left_out, String::clone)));
         }
         table.notices.iter().for_each(|notice| self.notice(notice));
         table.warnings.iter().for_each(|doubt| warning(doubt));
@@ -57,9 +51,7 @@ pub fn print(message: &str) {
 /// Text without the control characters that would drive a terminal or break XML.
 pub fn printable(text: &str) -> String {
     let is_control = |c: char| c.is_control() || matches!(c, '\u{FFFE}' | '\u{FFFF}');
-    text.chars()
-        .map(|c| if is_control(c) { '\u{FFFD}' } else { c })
-        .collect()
+    text.chars().map(|c| if is_control(c) { '\u{FFFD}' } else { c }).collect()
 }
 
 /// The start of a user's text.
@@ -76,12 +68,7 @@ pub fn listed(names: &[String]) -> String {
 }
 
 pub fn spelled_out<T>(items: &[T], words: impl Fn(&T) -> String) -> String {
-    let shown = items
-        .iter()
-        .take(LISTED_ITEMS)
-        .map(words)
-        .collect::<Vec<_>>()
-        .join(", ");
+    let shown = items.iter().take(LISTED_ITEMS).map(words).collect::<Vec<_>>().join(", ");
     match items.len().saturating_sub(LISTED_ITEMS) {
         0 => shown,
         more => format!("{shown} and {more} more"),

@@ -14,17 +14,9 @@ use crate::{console, plot, progress};
 pub fn run(args: &Estimate) -> Result<()> {
     let console = args.run.console();
     let output = Destination::new("--output", args.output.as_deref());
-    let picture = args
-        .plot
-        .as_deref()
-        .map(|path| Destination::new("--plot", Some(path)));
+    let picture = args.plot.as_deref().map(|path| Destination::new("--plot", Some(path)));
     write::check([Some(&output), picture.as_ref()], Some(&args.input))?;
-    let table = read::read(Request {
-        input: &args.input,
-        id: None,
-        truth: None,
-        standardize: false,
-    })?;
+    let table = read::read(Request { input: &args.input, id: None, truth: None, standardize: false })?;
     console.describe(&table);
 
     args.run.thread_pool()?.install(|| {

@@ -61,9 +61,7 @@ impl Failure {
 impl From<io::Error> for Failure {
     fn from(error: io::Error) -> Self {
         Self::Run(match error.kind() {
-            io::ErrorKind::UnexpectedEof => {
-                "the data ends too soon: it is cut short or damaged".into()
-            }
+            io::ErrorKind::UnexpectedEof => "the data ends too soon: it is cut short or damaged".into(),
             _ => error.to_string(),
         })
     }
@@ -78,25 +76,15 @@ impl From<TryReserveError> for Failure {
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
         match error {
-            Error::InvalidSetting {
-                setting,
-                value,
-                expected,
-                ..
-            } => Self::Usage(with_flags(&format!(
-                "{} is {value}, but must be {expected}",
-                flag(setting)
-            ))),
-            Error::UnusedSetting {
-                setting, context, ..
-            } => Self::Usage(with_flags(&format!(
+            Error::InvalidSetting { setting, value, expected, .. } => {
+                Self::Usage(with_flags(&format!("{} is {value}, but must be {expected}", flag(setting))))
+            }
+            Error::UnusedSetting { setting, context, .. } => Self::Usage(with_flags(&format!(
                 "{} has no use with {}: remove one of the two",
                 flag(setting),
                 flag(context)
             ))),
-            Error::OrderTooLow {
-                order, dim, needed, ..
-            } => Self::Usage(format!(
+            Error::OrderTooLow { order, dim, needed, .. } => Self::Usage(format!(
                 "--order {order} is too low: in dimension {dim} any tuple of that size is flat, so \
                  use at least {needed}"
             )),
@@ -104,36 +92,18 @@ impl From<Error> for Failure {
                 "dimension {dim} is not below the number of columns used, {columns}: lower --dim, \
                  add --columns, or use --method local-scaling"
             )),
-            Error::TooFewPoints {
-                what,
-                needed,
-                found,
-                ..
-            } => {
-                let remedy = if SETTINGS.contains(&what) {
-                    "lower it or add points"
-                } else {
-                    "add points"
-                };
-                Self::Run(format!(
-                    "{} needs {needed} distinct points and the input has {found}: {remedy}",
-                    flag(what)
-                ))
+            Error::TooFewPoints { what, needed, found, .. } => {
+                let remedy = if SETTINGS.contains(&what) { "lower it or add points" } else { "add points" };
+                Self::Run(format!("{} needs {needed} distinct points and the input has {found}: {remedy}", flag(what)))
             }
-            Error::TooManyClusters {
-                clusters, distinct, ..
-            } => Self::Run(format!(
+            Error::TooManyClusters { clusters, distinct, .. } => Self::Run(format!(
                 "{clusters} clusters cannot be made of {}: lower --clusters",
                 crate::console::counted(distinct, "distinct point")
             )),
-            Error::EmptyGraph => Self::Run(
-                "no two points are linked: raise --radius, --thickness or --neighbors".into(),
-            ),
-            Error::NotConverged {
-                residual,
-                iterations,
-                ..
-            } => Self::Run(format!(
+            Error::EmptyGraph => {
+                Self::Run("no two points are linked: raise --radius, --thickness or --neighbors".into())
+            }
+            Error::NotConverged { residual, iterations, .. } => Self::Run(format!(
                 "the eigensolver did not converge (residual {residual:.1e} after {iterations} \
                  iterations): try more --neighbors or another --seed"
             )),
@@ -144,10 +114,7 @@ impl From<Error> for Failure {
 
 /// The flag for `setting`, `setting value` or `Setting::Variant`. Other words stay as they are.
 fn flag(words: &str) -> String {
-    let (setting, value) = words
-        .split_once("::")
-        .or(words.split_once(' '))
-        .unwrap_or((words, ""));
+    let (setting, value) = words.split_once("::").or(words.split_once(' ')).unwrap_or((words, ""));
     let setting = setting.to_lowercase();
     if !SETTINGS.contains(&setting.as_str()) || value.contains(' ') {
         return words.into();
@@ -161,16 +128,8 @@ fn flag(words: &str) -> String {
     };
     for (at, c) in value.char_indices() {
         let starts_word = c.is_uppercase() && value != "FRACTION";
-        flag.extend(if at == 0 {
-            Some(' ')
-        } else {
-            starts_word.then_some('-')
-        });
-        flag.push(if starts_word {
-            c.to_ascii_lowercase()
-        } else {
-            c
-        });
+        flag.extend(if at == 0 { Some(' ') } else { starts_word.then_some('-') });
+        flag.push(if starts_word { c.to_ascii_lowercase() } else { c });
     }
     flag
 }
@@ -178,13 +137,5 @@ fn flag(words: &str) -> String {
 /// Turns the settings that a library message names in backticks into flags.
 pub fn with_flags(message: &str) -> String {
     let pieces = message.split('`').enumerate();
-    pieces
-        .map(|(at, piece)| {
-            if at % 2 == 1 {
-                flag(piece)
-            } else {
-                piece.into()
-            }
-        })
-        .collect()
+    pieces.map(|(at, piece)| if at % 2 == 1 { flag(piece) } else { piece.into() }).collect()
 }

@@ -45,14 +45,7 @@ pub fn fit(
     if !wants_bar && !timed {
         return Ok((builder.fit(points)?, Vec::new()));
     }
-    let watch = Watch {
-        started: Instant::now(),
-        current: None,
-        times: Vec::new(),
-        wants_bar,
-        bar: None,
-        shown: None,
-    };
+    let watch = Watch { started: Instant::now(), current: None, times: Vec::new(), wants_bar, bar: None, shown: None };
     let watch = Arc::new(Mutex::new(watch));
     let shared = Arc::clone(&watch);
     let observer = move |progress| {
@@ -70,10 +63,7 @@ fn lock(watch: &Mutex<Watch>) -> MutexGuard<'_, Watch> {
 
 impl Watch {
     fn observe(&mut self, progress: Progress) {
-        if self
-            .current
-            .is_none_or(|(stage, _)| stage != progress.stage)
-        {
+        if self.current.is_none_or(|(stage, _)| stage != progress.stage) {
             self.close_stage();
             self.current = Some((progress.stage, Instant::now()));
         }
@@ -82,20 +72,11 @@ impl Watch {
         }
     }
 
-    fn draw(
-        &mut self,
-        Progress {
-            stage, done, total, ..
-        }: Progress,
-    ) {
+    fn draw(&mut self, Progress { stage, done, total, .. }: Progress) {
         let bar = self.bar.get_or_insert_with(ProgressBar::new_spinner);
         if self.shown.replace((stage, total)) != Some((stage, total)) {
             let style = ProgressStyle::with_template(if total > 0 { COUNTED } else { UNCOUNTED });
-            bar.set_style(
-                style
-                    .expect("the templates are valid")
-                    .progress_chars("=> "),
-            );
+            bar.set_style(style.expect("the templates are valid").progress_chars("=> "));
             bar.set_message(stage.to_string());
             bar.set_position(0);
             bar.set_length(total as u64);

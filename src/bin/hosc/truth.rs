@@ -28,27 +28,17 @@ pub struct Score {
 impl Truth {
     /// -1 is an outlier, an empty cell is unknown, and 1 and 1.0 are the same label.
     pub fn new(column: &TextColumn, count: usize) -> Result<Self> {
-        let mut truth = Self {
-            name: column.name.clone(),
-            points: Vec::new(),
-            labels: Vec::new(),
-        };
+        let mut truth = Self { name: column.name.clone(), points: Vec::new(), labels: Vec::new() };
         let mut numbers = HashMap::new();
         for point in 0..count {
             let cell = column.get(point);
             if ["", "NA", "NaN", "nan"].contains(&cell) {
                 continue;
             }
-            let value = cell
-                .replace('−', "-")
-                .replace(',', ".")
-                .parse::<f64>()
-                .map_err(|_| cell);
+            let value = cell.replace('−', "-").replace(',', ".").parse::<f64>().map_err(|_| cell);
             let next = numbers.len();
             let key = value.map(|value| (value + 0.0).to_bits());
-            truth
-                .labels
-                .push((value != Ok(-1.0)).then(|| *numbers.entry(key).or_insert(next)));
+            truth.labels.push((value != Ok(-1.0)).then(|| *numbers.entry(key).or_insert(next)));
             truth.points.push(point);
             if numbers.len() > limits::DENSE_POINTS {
                 let (name, limit) = (excerpt(&truth.name), limits::DENSE_POINTS);
@@ -56,20 +46,14 @@ impl Truth {
             }
         }
         if truth.points.is_empty() {
-            fail!(
-                "--truth: column {} has no labels: choose another",
-                excerpt(&truth.name)
-            );
+            fail!("--truth: column {} has no labels: choose another", excerpt(&truth.name));
         }
         Ok(truth)
     }
 
     pub fn score(&self, found: &[Option<usize>]) -> Result<Score> {
         let found: Vec<_> = self.points.iter().map(|&point| found[point]).collect();
-        let recall = self
-            .labels
-            .contains(&None)
-            .then(|| metrics::outlier_recall(&self.labels, &found));
+        let recall = self.labels.contains(&None).then(|| metrics::outlier_recall(&self.labels, &found));
         Ok(Score {
             column: self.name.clone(),
             points: found.len(),

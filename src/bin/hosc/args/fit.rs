@@ -12,10 +12,7 @@ const VARIANTS: &str = "Variants (docs/paper.md)";
 const DEFAULT_DEGREE: usize = 2;
 
 #[derive(Args)]
-#[command(
-    allow_negative_numbers = true,
-    next_help_heading = "Clustering (what is left out is found from the data)"
-)]
+#[command(allow_negative_numbers = true, next_help_heading = "Clustering (what is left out is found from the data)")]
 pub struct Fit {
     /// Number of clusters
     #[arg(short = 'k', long, value_name = "K", value_parser = count(1, limits::CLUSTERS))]
@@ -122,9 +119,7 @@ impl Fit {
     /// A builder with only the given flags set: a stage passed to it binds the fit.
     pub fn builder(&self) -> Result<HoscBuilder> {
         if self.degree.is_some() && self.flatness != Some(FlatnessName::Polynomial) {
-            return Err(Failure::Usage(
-                "--degree needs --flatness polynomial".into(),
-            ));
+            return Err(Failure::Usage("--degree needs --flatness polynomial".into()));
         }
         let mut builder = Hosc::builder().standardize(self.standardize);
         macro_rules! pass {
@@ -134,18 +129,7 @@ impl Fit {
                 }
             )+};
         }
-        pass!(
-            clusters,
-            max_clusters,
-            dim,
-            outliers,
-            neighbors,
-            order,
-            thickness,
-            radius,
-            rho,
-            tuple_budget
-        );
+        pass!(clusters, max_clusters, dim, outliers, neighbors, order, thickness, radius, rho, tuple_budget);
         if let Some(name) = self.method {
             builder = builder.method(match name {
                 MethodName::Auto => Method::Auto,
@@ -183,9 +167,9 @@ impl Fit {
             Some(FlatnessName::LeastSquares) => builder.flatness(flatness::LeastSquares),
             Some(FlatnessName::ThinnestTube) => builder.flatness(flatness::ThinnestTube),
             Some(FlatnessName::PolarCurvature) => builder.flatness(flatness::PolarCurvature),
-            Some(FlatnessName::Polynomial) => builder.flatness(flatness::Polynomial::new(
-                self.degree.unwrap_or(DEFAULT_DEGREE),
-            )?),
+            Some(FlatnessName::Polynomial) => {
+                builder.flatness(flatness::Polynomial::new(self.degree.unwrap_or(DEFAULT_DEGREE))?)
+            }
             None => builder,
         };
         Ok(match self.partitioner {

@@ -37,11 +37,7 @@ impl Input {
 
     /// The input as messages name it.
     pub fn name(&self) -> String {
-        if self.is_stdin() {
-            "standard input".into()
-        } else {
-            self.file.display().to_string()
-        }
+        if self.is_stdin() { "standard input".into() } else { self.file.display().to_string() }
     }
 
     /// A flag that was given and means nothing to a binary format.

@@ -74,12 +74,7 @@ pub struct Cluster {
     #[arg(long, value_name = "COLUMN", help_heading = "Writing")]
     pub id: Option<String>,
     /// Add these columns to the output
-    #[arg(
-        long,
-        value_name = "LIST",
-        value_delimiter = ',',
-        help_heading = "Writing"
-    )]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', help_heading = "Writing")]
     pub add: Vec<Extra>,
     /// Print the error against the known labels in this column
     #[arg(long, value_name = "COLUMN", help_heading = "Writing")]
@@ -171,10 +166,7 @@ impl Run {
     }
 
     pub fn thread_pool(&self) -> Result<rayon::ThreadPool> {
-        match rayon::ThreadPoolBuilder::new()
-            .num_threads(self.threads.unwrap_or(0))
-            .build()
-        {
+        match rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0)).build() {
             Ok(pool) => Ok(pool),
             Err(error) => fail!("the threads cannot be started ({error}): lower --threads"),
         }

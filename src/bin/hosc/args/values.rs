@@ -13,10 +13,7 @@ pub fn count(least: usize, most: usize) -> impl Fn(&str) -> Result<usize, String
 }
 
 fn number(word: &str, holds: fn(f64) -> bool, expected: &str) -> Result<f64, String> {
-    word.parse()
-        .ok()
-        .filter(|&value| holds(value))
-        .ok_or_else(|| format!("expected {expected}"))
+    word.parse().ok().filter(|&value| holds(value)).ok_or_else(|| format!("expected {expected}"))
 }
 
 pub fn length(word: &str) -> Result<f64, String> {
@@ -24,19 +21,11 @@ pub fn length(word: &str) -> Result<f64, String> {
 }
 
 pub fn rho(word: &str) -> Result<f64, String> {
-    number(
-        word,
-        |value| value >= 1.0 && value.is_finite(),
-        "a finite number, at least 1",
-    )
+    number(word, |value| value >= 1.0 && value.is_finite(), "a finite number, at least 1")
 }
 
 pub fn fraction(word: &str) -> Result<f64, String> {
-    number(
-        word,
-        |value| (0.0..1.0).contains(&value),
-        "a fraction from 0 to below 1, such as 0.2",
-    )
+    number(word, |value| (0.0..1.0).contains(&value), "a fraction from 0 to below 1, such as 0.2")
 }
 
 pub fn outliers(word: &str) -> Result<Outliers, String> {
@@ -44,19 +33,14 @@ pub fn outliers(word: &str) -> Result<Outliers, String> {
         "auto" => Ok(Outliers::Auto),
         "o1" => Ok(Outliers::RelativeDegree),
         "o2" => Ok(Outliers::AbsoluteDegree),
-        _ => fraction(word)
-            .map(Outliers::Fraction)
-            .map_err(|error| error + ", or auto, o1 or o2"),
+        _ => fraction(word).map(Outliers::Fraction).map_err(|error| error + ", or auto, o1 or o2"),
     }
 }
 
 /// The name must say SVG, which leaves other endings free for other formats.
 pub fn svg_path(word: &str) -> Result<PathBuf, String> {
     let path = PathBuf::from(word);
-    if path
-        .extension()
-        .is_some_and(|ending| ending.eq_ignore_ascii_case("svg"))
-    {
+    if path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("svg")) {
         Ok(path)
     } else {
         Err("plots are SVG, so the name must end in .svg".into())

@@ -11,21 +11,9 @@ pub const PAIRWISE: [&str; 2] = ["distance", "pairwise correlation"];
 pub const MULTIWAY: [&str; 2] = ["distance from a flat", "multiway correlation"];
 
 /// Draws a curve, the jitter where it is in view, and a line of the given slope.
-pub fn draw(
-    area: &Area,
-    curve: &Curve,
-    names: [&str; 2],
-    jitter: f64,
-    slope: Option<usize>,
-) -> Result<()> {
-    let places = curve
-        .scales
-        .iter()
-        .zip(&curve.values)
-        .map(|(x, y)| (x.log10(), y.log10()));
-    let places: Vec<_> = places
-        .filter(|(x, y)| x.is_finite() && y.is_finite())
-        .collect();
+pub fn draw(area: &Area, curve: &Curve, names: [&str; 2], jitter: f64, slope: Option<usize>) -> Result<()> {
+    let places = curve.scales.iter().zip(&curve.values).map(|(x, y)| (x.log10(), y.log10()));
+    let places: Vec<_> = places.filter(|(x, y)| x.is_finite() && y.is_finite()).collect();
     let Some(&middle) = places.get(places.len() / 2) else {
         return Ok(());
     };
@@ -33,30 +21,16 @@ pub fn draw(
     let up = frame::padded(frame::extent(places.iter().map(|place| place.1)), 2.0);
     let mut chart = frame::chart(
         area,
-        Axis {
-            range: across.clone(),
-            name: names[0],
-            tick: &frame::power,
-        },
-        Axis {
-            range: up.clone(),
-            name: names[1],
-            tick: &frame::power,
-        },
+        Axis { range: across.clone(), name: names[0], tick: &frame::power },
+        Axis { range: up.clone(), name: names[1], tick: &frame::power },
     )?;
     chart.draw_series([PathElement::new(places.clone(), PALETTE[0].stroke_width(2))])?;
-    chart.draw_series(
-        places
-            .iter()
-            .map(|&place| Circle::new(place, 2, PALETTE[0].filled())),
-    )?;
+    chart.draw_series(places.iter().map(|&place| Circle::new(place, 2, PALETTE[0].filled())))?;
 
     let mut guide = |from: (f64, f64), to: (f64, f64), words: String, colour: RGBColor| {
         chart.draw_series([PathElement::new([from, to], colour.stroke_width(2))])?;
         let words = Text::new(words, (6, -14), TEXT.into_font().color(&colour));
-        chart
-            .draw_series([EmptyElement::at(from) + words])
-            .map(drop)
+        chart.draw_series([EmptyElement::at(from) + words]).map(drop)
     };
     let at = jitter.log10();
     if across.contains(&at) {
@@ -66,12 +40,7 @@ pub fn draw(
         // A little below the curve, and short enough to stay in view.
         let height = up.end - up.start;
         let run = (height / 6.0 / slope as f64).min((across.end - across.start) / 6.0);
-        let end = |side: f64| {
-            (
-                middle.0 + side * run,
-                middle.1 - height / 12.0 + side * run * slope as f64,
-            )
-        };
+        let end = |side: f64| (middle.0 + side * run, middle.1 - height / 12.0 + side * run * slope as f64);
         guide(end(1.0), end(-1.0), format!("slope {slope}"), PALETTE[2])?;
     }
     Ok(())

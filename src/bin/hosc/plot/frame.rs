@@ -11,8 +11,7 @@ use crate::console::{excerpt, printable};
 use crate::failure::{Failure, Result};
 
 pub type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
-pub type Chart<'a, 'b> =
-    ChartContext<'a, SVGBackend<'b>, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
+pub type Chart<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
 
 /// Okabe and Ito's colours, which readers with any common colour blindness tell apart. Their
 /// yellow is left out: small dots of it vanish on white.
@@ -46,10 +45,7 @@ pub fn picture(
     title: &str,
     draw: impl FnOnce(&Area) -> Result<String>,
 ) -> Result<String> {
-    let name = Path::new(file)
-        .file_name()
-        .unwrap_or_default()
-        .to_string_lossy();
+    let name = Path::new(file).file_name().unwrap_or_default().to_string_lossy();
     let mut svg = String::new();
     let overlay = {
         let page = SVGBackend::with_string(&mut svg, size).into_drawing_area();
@@ -73,10 +69,7 @@ pub struct Axis<'a> {
 /// The width and height in pixels that a chart in this area has for its data.
 pub fn room(area: &Area) -> (f64, f64) {
     let (width, height) = area.dim_in_pixel();
-    (
-        (width - 2 * MARGIN - AXIS_ROOM.0).into(),
-        (height - 2 * MARGIN - AXIS_ROOM.1).into(),
-    )
+    ((width - 2 * MARGIN - AXIS_ROOM.0).into(), (height - 2 * MARGIN - AXIS_ROOM.1).into())
 }
 
 pub fn chart<'a, 'b>(area: &'a Area<'b>, x: Axis, y: Axis) -> Result<Chart<'a, 'b>> {
@@ -102,9 +95,7 @@ pub fn chart<'a, 'b>(area: &'a Area<'b>, x: Axis, y: Axis) -> Result<Chart<'a, '
 
 /// The least and the greatest value.
 pub fn extent(values: impl Iterator<Item = f64>) -> Range<f64> {
-    values.fold(f64::INFINITY..f64::NEG_INFINITY, |range, value| {
-        range.start.min(value)..range.end.max(value)
-    })
+    values.fold(f64::INFINITY..f64::NEG_INFINITY, |range, value| range.start.min(value)..range.end.max(value))
 }
 
 /// A range with a little room at both ends, and at least `least` long.

@@ -32,22 +32,15 @@ impl<'a> Projection<'a> {
                 (Some(principal_axes(points, standardize)), names, true)
             }
         };
-        Self {
-            points,
-            principal,
-            names,
-            same_units,
-        }
+        Self { points, principal, names, same_units }
     }
 
     pub fn place(&self, point: usize) -> [f64; 2] {
         let row = self.points.row(point);
         match &self.principal {
-            Some((centre, axes)) => axes.each_ref().map(|axis| {
-                (0..row.len())
-                    .map(|at| (row[at] - centre[at]) * axis[at])
-                    .sum()
-            }),
+            Some((centre, axes)) => {
+                axes.each_ref().map(|axis| (0..row.len()).map(|at| (row[at] - centre[at]) * axis[at]).sum())
+            }
             None => [row[0], row.get(1).copied().unwrap_or(point as f64 + 1.0)],
         }
     }
@@ -69,10 +62,7 @@ fn principal_axes(points: &Array2<f64>, standardize: bool) -> (Array1<f64>, [Arr
     sample /= sample.fold(f64::MIN_POSITIVE, |most, value| most.max(value.abs()));
 
     let axes = [0, 1].map(|_| {
-        let longest = sample
-            .rows()
-            .into_iter()
-            .max_by(|a, b| a.dot(a).total_cmp(&b.dot(b)));
+        let longest = sample.rows().into_iter().max_by(|a, b| a.dot(a).total_cmp(&b.dot(b)));
         let mut axis = unit(longest.expect("a table has a row").to_owned());
         for _ in 0..POWER_STEPS {
             axis = unit(sample.dot(&axis).dot(&sample));

@@ -29,20 +29,15 @@ pub fn draw(area: &Area, projection: &Projection, labels: &[Option<usize>]) -> R
     let extents = [0, 1].map(|axis| frame::extent(places().map(|place| place[axis])));
     let [x, y] = scales(extents, frame::room(area), projection.same_units);
     let names = [x.name(&projection.names[0]), y.name(&projection.names[1])];
-    let axis = |scale: &Scale, name| Axis {
-        range: scale.range.clone(),
-        name,
-        tick: &frame::plain,
-    };
+    let axis = |scale: &Scale, name| Axis { range: scale.range.clone(), name, tick: &frame::plain };
     let chart = frame::chart(area, axis(&x, &names[0]), axis(&y, &names[1]))?;
     let (across, down) = chart.plotting_area().get_pixel_range();
 
     let few = labels.len() <= FEW_POINTS;
     // Positions are in tenths of a pixel.
     let cell = if few { 1 } else { 10 * CELL_PIXELS };
-    let pixel = |share: f64, from: i32, to: i32| {
-        (10.0 * (f64::from(from) + share * f64::from(to - from))).round() as i32
-    };
+    let pixel =
+        |share: f64, from: i32, to: i32| (10.0 * (f64::from(from) + share * f64::from(to - from))).round() as i32;
     let mut shown = HashMap::new();
     for (point, place) in places().enumerate() {
         let at = (
@@ -57,27 +52,15 @@ pub fn draw(area: &Area, projection: &Projection, labels: &[Option<usize>]) -> R
     let mut groups = BTreeMap::<_, Vec<_>>::new();
     for (cell, (_, _, label, at)) in shown {
         let centre = |index: i32| 10 * (CELL_PIXELS * index + CELL_PIXELS / 2);
-        groups.entry(label).or_default().push(if few {
-            at
-        } else {
-            (centre(cell.0), centre(cell.1))
-        });
+        groups.entry(label).or_default().push(if few { at } else { (centre(cell.0), centre(cell.1)) });
     }
     let width = if few { 3.6 } else { 2.6 };
-    Ok(groups
-        .into_iter()
-        .map(|(label, places)| path(label, places, width))
-        .collect())
+    Ok(groups.into_iter().map(|(label, places)| path(label, places, width)).collect())
 }
 
 /// Writes the clusters' sizes and returns their markers as SVG elements.
 pub fn legend(area: &Area, sizes: &[usize], outliers: usize) -> Result<String> {
-    let entry = |(label, &size)| {
-        (
-            Some(Some(label)),
-            format!("{label}: {}", counted(size, "point")),
-        )
-    };
+    let entry = |(label, &size)| (Some(Some(label)), format!("{label}: {}", counted(size, "point")));
     let mut entries: Vec<_> = sizes.iter().enumerate().map(entry).collect();
     let room = 2 * LEGEND_ROWS - 1;
     if entries.len() > room {
@@ -93,8 +76,7 @@ pub fn legend(area: &Area, sizes: &[usize], outliers: usize) -> Result<String> {
         let (column, row) = ((at / LEGEND_ROWS) as i32, (at % LEGEND_ROWS) as i32);
         let (x, y) = (20 + 180 * column, 30 + LEGEND_ROW_PIXELS * row);
         area.draw(&Text::new(words, (x + 14, y - 5), TEXT))?;
-        markers
-            .extend(label.map(|label| path(label, vec![(10 * (top + y), 10 * (left + x))], 9.0)));
+        markers.extend(label.map(|label| path(label, vec![(10 * (top + y), 10 * (left + x))], 9.0)));
     }
     Ok(markers)
 }
@@ -112,8 +94,7 @@ fn path(label: Option<usize>, mut places: Vec<(i32, i32)>, dot_width: f64) -> St
     places.sort_unstable();
     let mut last = (0, 0);
     for place in places {
-        let [down, across] =
-            [place.0 - last.0, place.1 - last.1].map(|step| f64::from(step) / 10.0);
+        let [down, across] = [place.0 - last.0, place.1 - last.1].map(|step| f64::from(step) / 10.0);
         write!(path, "m{across} {down}{}", MARKERS[marker]).expect("a String takes any text");
         last = place;
     }
@@ -135,63 +116,37 @@ struct Scale {
 
 fn scales(extents: [Range<f64>; 2], (width, height): (f64, f64), same_units: bool) -> [Scale; 2] {
     // Halves, because the span of finite numbers can overflow.
-    let mut halves = extents
-        .each_ref()
-        .map(|extent| extent.end / 2.0 - extent.start / 2.0);
+    let mut halves = extents.each_ref().map(|extent| extent.end / 2.0 - extent.start / 2.0);
     if same_units {
         let per_pixel = (halves[0] / width).max(halves[1] / height);
         halves = [per_pixel * width, per_pixel * height];
     }
-    [0, 1].map(|axis| {
-        Scale::new(
-            extents[axis].start.midpoint(extents[axis].end),
-            halves[axis],
-        )
-    })
+    [0, 1].map(|axis| Scale::new(extents[axis].start.midpoint(extents[axis].end), halves[axis]))
 }
 
 impl Scale {
     fn new(middle: f64, half: f64) -> Self {
         let middle = if middle.is_finite() { middle } else { 0.0 };
-        let half = if half.is_normal() {
-            half
-        } else {
-            (middle.abs() / 4.0).max(1.0)
-        };
+        let half = if half.is_normal() { half } else { (middle.abs() / 4.0).max(1.0) };
         let exponent = half.log10().floor();
         let power: f64 = format!("1e{exponent}").parse().expect("this is a number");
-        let unit = if (-2.0..=4.0).contains(&exponent) {
-            1.0
-        } else {
-            power
-        };
+        let unit = if (-2.0..=4.0).contains(&exponent) { 1.0 } else { power };
         let step = 10.0 * power;
-        let origin = if middle.abs() / half > 1e3 {
-            (middle / step).round() * step
-        } else {
-            0.0
-        };
+        let origin = if middle.abs() / half > 1e3 { (middle / step).round() * step } else { 0.0 };
         let (middle, half) = ((middle - origin) / unit, half / unit);
-        Self {
-            origin,
-            unit,
-            range: frame::padded(middle - half..middle + half, 0.0),
-        }
+        Self { origin, unit, range: frame::padded(middle - half..middle + half, 0.0) }
     }
 
     /// How far along the axis a value lies, from 0 to 1.
     fn share(&self, value: f64) -> f64 {
-        let share = ((value - self.origin) / self.unit - self.range.start)
-            / (self.range.end - self.range.start);
+        let share = ((value - self.origin) / self.unit - self.range.start) / (self.range.end - self.range.start);
         share.clamp(0.0, 1.0)
     }
 
     fn name(&self, column: &str) -> String {
         let mut name = crate::console::excerpt(column);
         if self.origin != 0.0 {
-            let rounded: f64 = format!("{:.14e}", self.origin.abs())
-                .parse()
-                .expect("this is a number");
+            let rounded: f64 = format!("{:.14e}", self.origin.abs()).parse().expect("this is a number");
             let sign = if self.origin > 0.0 { '−' } else { '+' };
             name += &format!(" {sign} {}", format!("{rounded:?}").trim_end_matches(".0"));
         }

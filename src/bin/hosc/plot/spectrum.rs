@@ -9,49 +9,24 @@ use crate::failure::Result;
 const FLOOR: f64 = 1e-8;
 
 pub fn draw(area: &Area, eigenvalues: &[f64], clusters: usize) -> Result<()> {
-    let heights = eigenvalues
-        .iter()
-        .map(|value| (1.0 - value).max(FLOOR).log10());
+    let heights = eigenvalues.iter().map(|value| (1.0 - value).max(FLOOR).log10());
     let count = eigenvalues.len().max(clusters) as f64;
     let whole = |rank: &f64| {
-        if rank.fract() == 0.0 {
-            frame::plain(rank)
-        } else {
-            String::new()
-        }
+        if rank.fract() == 0.0 { frame::plain(rank) } else { String::new() }
     };
     let height = |exponent: &f64| {
-        if *exponent <= FLOOR.log10() {
-            "0".into()
-        } else {
-            frame::power(exponent)
-        }
+        if *exponent <= FLOOR.log10() { "0".into() } else { frame::power(exponent) }
     };
     let range = frame::padded(FLOOR.log10()..0.0, 1.0);
     let mut chart = frame::chart(
         area,
-        Axis {
-            range: 0.5..count + 0.9,
-            name: "rank",
-            tick: &whole,
-        },
-        Axis {
-            range: range.clone(),
-            name: "1 − eigenvalue",
-            tick: &height,
-        },
+        Axis { range: 0.5..count + 0.9, name: "rank", tick: &whole },
+        Axis { range: range.clone(), name: "1 − eigenvalue", tick: &height },
     )?;
     let cut = clusters as f64 + 0.5;
-    chart.draw_series([PathElement::new(
-        [(cut, range.start), (cut, range.end)],
-        GREY,
-    )])?;
+    chart.draw_series([PathElement::new([(cut, range.start), (cut, range.end)], GREY)])?;
     chart.draw_series(heights.enumerate().map(|(at, height)| {
-        let style = if at < clusters {
-            PALETTE[0].filled()
-        } else {
-            PALETTE[0].stroke_width(1)
-        };
+        let style = if at < clusters { PALETTE[0].filled() } else { PALETTE[0].stroke_width(1) };
         Circle::new((at as f64 + 1.0, height), 4, style)
     }))?;
     Ok(())

@@ -5,9 +5,8 @@ use crate::console::{excerpt, listed};
 use crate::failure::{Failure, Result, fail};
 
 /// Headings of columns that describe a point without locating it.
-const RESERVED: [&str; 10] = [
-    "id", "ids", "label", "labels", "class", "classes", "cluster", "clusters", "date", "datetime",
-];
+const RESERVED: [&str; 10] =
+    ["id", "ids", "label", "labels", "class", "classes", "cluster", "clusters", "date", "datetime"];
 
 /// What a column holds, as far as its reader can tell.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,17 +28,8 @@ pub struct Column {
 impl Column {
     /// A field of a point cloud, where x, y and z are the position.
     pub fn of_cloud(name: &str) -> Self {
-        let is_axis = ["x", "y", "z"]
-            .iter()
-            .any(|axis| name.eq_ignore_ascii_case(axis));
-        Self {
-            name: name.into(),
-            kind: if is_axis {
-                Kind::Numbers
-            } else {
-                Kind::Attribute
-            },
-        }
+        let is_axis = ["x", "y", "z"].iter().any(|axis| name.eq_ignore_ascii_case(axis));
+        Self { name: name.into(), kind: if is_axis { Kind::Numbers } else { Kind::Attribute } }
     }
 }
 
@@ -71,10 +61,8 @@ impl Selection {
             empty: Vec::new(),
         };
         let find = |flag, word: Option<&str>| word.map(|word| selection.find(columns, flag, word));
-        (selection.id, selection.truth) = (
-            find("--id", request.id).transpose()?,
-            find("--truth", request.truth).transpose()?,
-        );
+        (selection.id, selection.truth) =
+            (find("--id", request.id).transpose()?, find("--truth", request.truth).transpose()?);
         if request.input.columns.is_empty() {
             selection.take_numeric(columns)?;
         } else {
@@ -94,10 +82,7 @@ impl Selection {
     }
 
     fn take_numeric(&mut self, columns: &[Column]) -> Result<()> {
-        let last_filled = columns
-            .iter()
-            .rposition(|column| column.kind != Kind::Empty)
-            .unwrap_or(0);
+        let last_filled = columns.iter().rposition(|column| column.kind != Kind::Empty).unwrap_or(0);
         for (at, column) in columns.iter().enumerate() {
             if [self.id, self.truth].contains(&Some(at)) {
                 continue;
@@ -118,8 +103,7 @@ impl Selection {
                     continue;
                 }
             };
-            self.left_out
-                .push(format!("{} ({reason})", excerpt(&self.titles[at])));
+            self.left_out.push(format!("{} ({reason})", excerpt(&self.titles[at])));
         }
         if self.coordinates.is_empty() {
             let all = listed(&self.titles);
@@ -156,9 +140,7 @@ impl Selection {
     fn find(&self, columns: &[Column], flag: &str, word: &str) -> Result<usize> {
         let word = word.trim();
         let headed = |same: &dyn Fn(&str) -> bool| -> Vec<usize> {
-            (0..columns.len())
-                .filter(|&at| same(&columns[at].name))
-                .collect()
+            (0..columns.len()).filter(|&at| same(&columns[at].name)).collect()
         };
         let mut found = headed(&|name| name == word);
         if found.is_empty() {
@@ -172,10 +154,7 @@ impl Selection {
                 listed(&self.titles),
                 columns.len()
             ),
-            _ => fail!(
-                "{flag}: several columns are headed '{}': give a position",
-                excerpt(word)
-            ),
+            _ => fail!("{flag}: several columns are headed '{}': give a position", excerpt(word)),
         }
     }
 }

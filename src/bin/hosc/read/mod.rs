@@ -22,18 +22,9 @@ const SIGNATURE_BYTES: u64 = 512;
 
 /// Formats that people pass by mistake, with what to do instead.
 const UNREADABLE: [(&[u8], &str); 8] = [
-    (
-        b"PK\x03\x04",
-        "a zip archive, such as .xlsx or .npz: save the table as CSV or .npy",
-    ),
-    (
-        b"\xD0\xCF\x11\xE0",
-        "an Excel workbook: save the sheet as CSV",
-    ),
-    (
-        b"\x1F\x8B",
-        "compressed with gzip: unpack it, or pipe `gzip -dc` into `hosc`",
-    ),
+    (b"PK\x03\x04", "a zip archive, such as .xlsx or .npz: save the table as CSV or .npy"),
+    (b"\xD0\xCF\x11\xE0", "an Excel workbook: save the sheet as CSV"),
+    (b"\x1F\x8B", "compressed with gzip: unpack it, or pipe `gzip -dc` into `hosc`"),
     (b"PAR1\x15", "a Parquet file: save the table as CSV or .npy"),
     (b"\x89HDF", "an HDF5 file: save the array as CSV or .npy"),
     (b"ASTM-E57", "an E57 scan: export it as LAS, PLY or text"),
@@ -71,12 +62,8 @@ fn read_any(request: Request) -> Result<Table> {
         (Box::new(file), metadata.is_file().then_some(metadata.len()))
     };
     let mut start = Vec::new();
-    stream
-        .by_ref()
-        .take(SIGNATURE_BYTES)
-        .read_to_end(&mut start)?;
-    let mut source =
-        BufReader::with_capacity(BUFFER_BYTES, Cursor::new(start.clone()).chain(stream));
+    stream.by_ref().take(SIGNATURE_BYTES).read_to_end(&mut start)?;
+    let mut source = BufReader::with_capacity(BUFFER_BYTES, Cursor::new(start.clone()).chain(stream));
 
     if let Some((_, advice)) = UNREADABLE.iter().find(|(mark, _)| start.starts_with(mark)) {
         fail!("this is {advice}");
@@ -88,19 +75,14 @@ fn read_any(request: Request) -> Result<Table> {
         return text::read(text::decoded(source, &start), request);
     }
     if let Some(flag) = request.input.text_flag() {
-        return Err(Failure::Usage(format!(
-            "{flag} applies to tables of text only"
-        )));
+        return Err(Failure::Usage(format!("{flag} applies to tables of text only")));
     }
     if is_npy {
         npy::read(&mut source, size, request)
     } else if is_ply {
         ply::read(&mut source, size, request)
     } else if size.is_some() {
-        las::read(
-            BufReader::with_capacity(BUFFER_BYTES, File::open(path)?),
-            request,
-        )
+        las::read(BufReader::with_capacity(BUFFER_BYTES, File::open(path)?), request)
     } else {
         // LAS needs to seek, which a pipe cannot.
         let mut bytes = Vec::new();

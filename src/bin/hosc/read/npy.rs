@@ -25,20 +25,11 @@ pub fn read(source: &mut dyn BufRead, size: Option<u64>, request: Request) -> Re
     let (rows, columns) = match header.shape[..] {
         [rows] => (rows, 1),
         [rows, columns] => (rows, columns),
-        _ => fail!(
-            "the array has {} axes: reshape it to one point a row",
-            header.shape.len()
-        ),
+        _ => fail!("the array has {} axes: reshape it to one point a row", header.shape.len()),
     };
-    let code = header
-        .type_descriptor
-        .as_string()
-        .map_or("", String::as_str);
+    let code = header.type_descriptor.as_string().map_or("", String::as_str);
     let Some((width, decode)) = decoder(code) else {
-        fail!(
-            "the array's type is '{}': {PLAIN_ARRAYS_ONLY}",
-            excerpt(code)
-        );
+        fail!("the array's type is '{}': {PLAIN_ARRAYS_ONLY}", excerpt(code));
     };
     if rows == 0 || columns == 0 {
         fail!("there are no points in it");
@@ -46,16 +37,9 @@ pub fn read(source: &mut dyn BufRead, size: Option<u64>, request: Request) -> Re
     check_size(rows as u64, columns)?;
     let cells = rows * columns;
     let shape = format!("{rows} by {columns} numbers");
-    check_promise(
-        &shape,
-        header_bytes as u128 + cells as u128 * width as u128,
-        size,
-    )?;
+    check_promise(&shape, header_bytes as u128 + cells as u128 * width as u128, size)?;
 
-    let unnamed = |_| Column {
-        name: String::new(),
-        kind: Kind::Numbers,
-    };
+    let unnamed = |_| Column { name: String::new(), kind: Kind::Numbers };
     let mut collector = Collector::new(&(0..columns).map(unnamed).collect::<Vec<_>>(), request)?;
     let mut values = Vec::new();
     // A pipe's header cannot be checked, so memory is taken only as its data arrives.
@@ -68,9 +52,7 @@ pub fn read(source: &mut dyn BufRead, size: Option<u64>, request: Request) -> Re
         source.read_exact(&mut buffer[..count * width])?;
         values.try_reserve(count)?;
         decode(&buffer[..count * width], &mut values);
-        finite = values[start..]
-            .iter()
-            .fold(finite, |all, value| all & value.is_finite());
+        finite = values[start..].iter().fold(finite, |all, value| all & value.is_finite());
     }
     if !at_end(source)? {
         fail!("more data follows the {shape} that the header promises: save one array a file");
@@ -78,12 +60,7 @@ pub fn read(source: &mut dyn BufRead, size: Option<u64>, request: Request) -> Re
     let array = Array2::from_shape_vec((rows, columns).set_f(header.layout.is_fortran()), values)
         .expect("one value was read for each cell");
 
-    let all_columns = collector
-        .selection
-        .coordinates
-        .iter()
-        .copied()
-        .eq(0..columns);
+    let all_columns = collector.selection.coordinates.iter().copied().eq(0..columns);
     if finite && all_columns && request.id.is_none() {
         return collector.finish_with(array);
     }
@@ -99,19 +76,14 @@ fn read_header(source: &mut dyn BufRead) -> Result<(Header, usize)> {
     source.read_exact(&mut bytes)?;
     let (start, length) = match bytes[6] {
         1 => (10, u32::from_le_bytes([bytes[8], bytes[9], 0, 0])),
-        _ => (
-            12,
-            u32::from_le_bytes([bytes[8], bytes[9], bytes[10], bytes[11]]),
-        ),
+        _ => (12, u32::from_le_bytes([bytes[8], bytes[9], bytes[10], bytes[11]])),
     };
     if length as usize > MAX_HEADER_BYTES {
         fail!("a header of {length} bytes is past the limit of {MAX_HEADER_BYTES}");
     }
     let rest = (start + u64::from(length)).saturating_sub(12);
     source.take(rest).read_to_end(&mut bytes)?;
-    let brackets = bytes[start as usize..]
-        .iter()
-        .filter(|byte| b"([{".contains(byte));
+    let brackets = bytes[start as usize..].iter().filter(|byte| b"([{".contains(byte));
     if brackets.count() > MAX_HEADER_BRACKETS {
         fail!("the array holds records: {PLAIN_ARRAYS_ONLY}");
     }
@@ -175,9 +147,5 @@ fn half_precision(bits: u16) -> f64 {
         31 => f64::NAN,
         _ => (1024.0 + fraction) * 2f64.powi(exponent - 25),
     };
-    if bits >> 15 == 1 {
-        -magnitude
-    } else {
-        magnitude
-    }
+    if bits >> 15 == 1 { -magnitude } else { magnitude }
 }

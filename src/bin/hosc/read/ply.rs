@@ -3,9 +3,7 @@
 use std::io::{BufRead, Read};
 
 use ply_rs_bw::parser::{Parser, Reader};
-use ply_rs_bw::ply::{
-    ElementDef, Encoding, Property, PropertyAccess, PropertyAccessResult, PropertyType, ScalarType,
-};
+use ply_rs_bw::ply::{ElementDef, Encoding, Property, PropertyAccess, PropertyAccessResult, PropertyType, ScalarType};
 
 use super::columns::Column;
 use super::table::{Collector, NumericRow, check_size};
@@ -50,35 +48,21 @@ pub fn read(mut source: &mut dyn BufRead, size: Option<u64>, request: Request) -
     let Some((position, _, vertex)) = header.elements.get_full("vertex") else {
         fail!("the PLY header has no element named vertex");
     };
-    let columns: Vec<_> = vertex
-        .properties
-        .keys()
-        .map(|name| Column::of_cloud(name))
-        .collect();
+    let columns: Vec<_> = vertex.properties.keys().map(|name| Column::of_cloud(name)).collect();
     let mut collector = Collector::new(&columns, request)?;
     check_size(vertex.count as u64, collector.selection.coordinates.len())?;
     // Elements before the vertices are read past. One with no properties takes no room.
     let elements = header.elements.values().take(position + 1);
     let elements = elements.filter(|element| !element.properties.is_empty());
-    let least_bytes = elements
-        .clone()
-        .map(|element| least_bytes(element, header.encoding));
-    check_promise(
-        &format!("{} vertices", vertex.count),
-        least_bytes.sum(),
-        size,
-    )?;
+    let least_bytes = elements.clone().map(|element| least_bytes(element, header.encoding));
+    check_promise(&format!("{} vertices", vertex.count), least_bytes.sum(), size)?;
 
     let mut line = String::new();
     for element in elements {
         for index in 0..element.count {
             let values = match header.encoding {
-                Encoding::BinaryBigEndian => {
-                    parser.read_big_endian_element(&mut source, element).ok()
-                }
-                Encoding::BinaryLittleEndian => {
-                    parser.read_little_endian_element(&mut source, element).ok()
-                }
+                Encoding::BinaryBigEndian => parser.read_big_endian_element(&mut source, element).ok(),
+                Encoding::BinaryLittleEndian => parser.read_little_endian_element(&mut source, element).ok(),
                 Encoding::Ascii => {
                     let mut lines = Lines::new(&mut source);
                     while lines.read(&mut line)? && line.trim().is_empty() {}
@@ -94,9 +78,7 @@ pub fn read(mut source: &mut dyn BufRead, size: Option<u64>, request: Request) -
                 );
             };
             if element.name == vertex.name {
-                collector.push(&mut NumericRow::new("vertex", index, |column| {
-                    values[column]
-                }))?;
+                collector.push(&mut NumericRow::new("vertex", index, |column| values[column]))?;
             }
         }
     }
@@ -114,11 +96,7 @@ fn text_element(line: &str, element: &ElementDef) -> Option<Values> {
             (words.by_ref().take(length).count() == length).then_some(f64::NAN)
         }
     };
-    let values = element
-        .properties
-        .values()
-        .map(value)
-        .collect::<Option<_>>()?;
+    let values = element.properties.values().map(value).collect::<Option<_>>()?;
     words.next().is_none().then_some(Values(values))
 }
 
@@ -137,12 +115,5 @@ fn least_bytes(element: &ElementDef, encoding: Encoding) -> u128 {
 }
 
 fn first_line(error: &impl ToString) -> String {
-    error
-        .to_string()
-        .lines()
-        .next()
-        .unwrap_or_default()
-        .chars()
-        .take(200)
-        .collect()
+    error.to_string().lines().next().unwrap_or_default().chars().take(200).collect()
 }

@@ -31,23 +31,13 @@ pub fn doubts(table: &Table, request: Request) -> Vec<String> {
 fn counts_rows(column: ArrayView1<f64>) -> bool {
     column.len() >= MIN_COUNTED_ROWS
         && [0.0, 1.0].contains(&column[0])
-        && column
-            .iter()
-            .enumerate()
-            .all(|(row, &value)| value == column[0] + row as f64)
+        && column.iter().enumerate().all(|(row, &value)| value == column[0] + row as f64)
 }
 
 fn unequal_scales(table: &Table) -> Option<String> {
     let step = table.points.nrows().div_ceil(SAMPLE_ROWS);
-    let sample = table
-        .points
-        .slice_axis(Axis(0), Slice::new(0, None, step as isize));
-    let mut spreads: Vec<(f64, &String)> = sample
-        .columns()
-        .into_iter()
-        .map(spread)
-        .zip(&table.names)
-        .collect();
+    let sample = table.points.slice_axis(Axis(0), Slice::new(0, None, step as isize));
+    let mut spreads: Vec<(f64, &String)> = sample.columns().into_iter().map(spread).zip(&table.names).collect();
     spreads.retain(|&(spread, _)| spread > 0.0);
     spreads.sort_by(|a, b| a.0.total_cmp(&b.0));
     let (narrow, wide) = (spreads.first()?, spreads.last()?);

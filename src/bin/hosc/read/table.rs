@@ -58,16 +58,9 @@ pub fn check_size(rows: u64, columns: usize) -> Result<()> {
     let sizes = [
         ("points", rows, limits::POINTS),
         ("columns", columns as u64, limits::COLUMNS),
-        (
-            "coordinates",
-            rows.saturating_mul(columns as u64),
-            limits::CELLS,
-        ),
+        ("coordinates", rows.saturating_mul(columns as u64), limits::CELLS),
     ];
-    match sizes
-        .into_iter()
-        .find(|&(_, found, limit)| found > limit as u64)
-    {
+    match sizes.into_iter().find(|&(_, found, limit)| found > limit as u64) {
         Some((what, found, limit)) => {
             fail!("{found} {what} are past the limit of {limit}: cluster a part of the data")
         }
@@ -100,12 +93,7 @@ impl Collector {
     pub fn new(columns: &[Column], request: Request) -> Result<Self> {
         let selection = Selection::new(columns, request)?;
         let text = |at: usize, unnamed: &str| TextColumn {
-            name: if columns[at].name.is_empty() {
-                unnamed
-            } else {
-                &columns[at].name
-            }
-            .into(),
+            name: if columns[at].name.is_empty() { unnamed } else { &columns[at].name }.into(),
             text: String::new(),
             ends: Vec::new(),
         };
@@ -163,10 +151,7 @@ impl Collector {
     }
 
     pub fn finish(mut self) -> Result<Table> {
-        let shape = (
-            self.rows - self.skipped.len(),
-            self.selection.coordinates.len(),
-        );
+        let shape = (self.rows - self.skipped.len(), self.selection.coordinates.len());
         let mut coordinates = std::mem::take(&mut self.coordinates);
         coordinates.shrink_to_fit();
         let points = Array2::from_shape_vec(shape, coordinates).expect("rows are pushed whole");
@@ -178,22 +163,12 @@ impl Collector {
         let warning = match (points.nrows(), self.first_gap) {
             (0, None) => fail!("there are no points in it"),
             (0, Some(gap)) => fail!("no row is complete, starting at {gap}"),
-            (_, gap) => gap.map(|gap| {
-                format!(
-                    "{} left unlabelled, starting at {gap}",
-                    counted(self.skipped.len(), "row")
-                )
-            }),
+            (_, gap) => {
+                gap.map(|gap| format!("{} left unlabelled, starting at {gap}", counted(self.skipped.len(), "row")))
+            }
         };
-        let Selection {
-            titles,
-            coordinates,
-            left_out,
-            empty,
-            ..
-        } = self.selection;
-        let lost = (!empty.is_empty())
-            .then(|| format!("left out for having no values: column {}", listed(&empty)));
+        let Selection { titles, coordinates, left_out, empty, .. } = self.selection;
+        let lost = (!empty.is_empty()).then(|| format!("left out for having no values: column {}", listed(&empty)));
         Ok(Table {
             points,
             names: coordinates.iter().map(|&at| titles[at].clone()).collect(),
@@ -218,32 +193,20 @@ pub struct NumericRow<F> {
 
 impl<F: Fn(usize) -> f64> NumericRow<F> {
     pub fn new(noun: &'static str, index: usize, cell: F) -> Self {
-        Self {
-            noun,
-            index,
-            cell,
-            text: String::new(),
-        }
+        Self { noun, index, cell, text: String::new() }
     }
 }
 
 impl<F: Fn(usize) -> f64> Row for NumericRow<F> {
     fn number(&mut self, column: usize) -> Result<f64, String> {
         let value = (self.cell)(column);
-        if value.is_finite() {
-            Ok(value)
-        } else {
-            Err(format!("{value} is not a finite number"))
-        }
+        if value.is_finite() { Ok(value) } else { Err(format!("{value} is not a finite number")) }
     }
 
     fn text(&mut self, column: usize) -> Result<&str> {
         let value = (self.cell)(column);
         if value.abs() >= EXACT_INTEGERS {
-            fail!(
-                "{}: {value:e} is too large to carry exactly as an id or label",
-                self.place()
-            );
+            fail!("{}: {value:e} is too large to carry exactly as an id or label", self.place());
         }
         self.text.clear();
         if !value.is_nan() {

@@ -20,14 +20,8 @@ pub fn labels(out: &mut Sink, table: &Table, model: &Hosc, extras: &[Extra]) -> 
         names.push("outlier_score".to_owned());
         columns.push(model.outlier_scores().into());
     }
-    let embedding = extras
-        .contains(&Extra::Embedding)
-        .then(|| model.embedding());
-    for (axis, column) in embedding
-        .iter()
-        .flat_map(|embedding| embedding.columns())
-        .enumerate()
-    {
+    let embedding = extras.contains(&Extra::Embedding).then(|| model.embedding());
+    for (axis, column) in embedding.iter().flat_map(|embedding| embedding.columns()).enumerate() {
         names.push(format!("embedding_{}", axis + 1));
         columns.push(column);
     }
@@ -36,10 +30,7 @@ pub fn labels(out: &mut Sink, table: &Table, model: &Hosc, extras: &[Extra]) -> 
     if let Some(id) = &table.id {
         let is_taken = id.name == "label" || names.contains(&id.name);
         out.write_all(b",")?;
-        text(
-            out,
-            &format!("{}{}", if is_taken { "input_" } else { "" }, id.name),
-        )?;
+        text(out, &format!("{}{}", if is_taken { "input_" } else { "" }, id.name))?;
     }
     names.iter().try_for_each(|name| write!(out, ",{name}"))?;
     out.write_all(b"\n")?;
@@ -48,11 +39,7 @@ pub fn labels(out: &mut Sink, table: &Table, model: &Hosc, extras: &[Extra]) -> 
     let mut skipped = table.skipped.iter().peekable();
     let mut points = 0..labels.len();
     for row in 0..labels.len() + table.skipped.len() {
-        let point = if skipped.next_if_eq(&&row).is_some() {
-            None
-        } else {
-            points.next()
-        };
+        let point = if skipped.next_if_eq(&&row).is_some() { None } else { points.next() };
         match point {
             Some(point) => out.write_all(spelling(&spellings, labels[point]))?,
             // Most readers would drop a blank line, and the rows would no longer line up.
@@ -78,18 +65,9 @@ pub fn labels(out: &mut Sink, table: &Table, model: &Hosc, extras: &[Extra]) -> 
 pub fn sample(out: &mut Sink, sample: &Sample) -> io::Result<()> {
     (1..=sample.points.ncols()).try_for_each(|axis| write!(out, "x{axis},"))?;
     out.write_all(b"label\n")?;
-    let spellings = spellings(
-        sample
-            .labels
-            .iter()
-            .flatten()
-            .max()
-            .map_or(0, |last| last + 1),
-    );
+    let spellings = spellings(sample.labels.iter().flatten().max().map_or(0, |last| last + 1));
     for (point, &label) in sample.points.rows().into_iter().zip(&sample.labels) {
-        point
-            .iter()
-            .try_for_each(|value| write!(out, "{value:?},"))?;
+        point.iter().try_for_each(|value| write!(out, "{value:?},"))?;
         out.write_all(spelling(&spellings, label))?;
         out.write_all(b"\n")?;
     }
@@ -108,9 +86,7 @@ fn spelling(spellings: &[String], label: Option<usize>) -> &[u8] {
 /// Writes a user's text so that a spreadsheet shows it and never runs it.
 fn text(out: &mut Sink, cell: &str) -> io::Result<()> {
     let is_number = cell.parse::<f64>().is_ok_and(f64::is_finite);
-    let is_formula = cell
-        .trim_start()
-        .starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
+    let is_formula = cell.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
     let guard = if is_formula && !is_number { "'" } else { "" };
     // Semicolons and tabs are quoted too, as a spreadsheet may split at them.
     if cell.contains([',', ';', '\t', '"', '\n', '\r']) {

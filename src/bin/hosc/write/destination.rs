@@ -31,28 +31,15 @@ enum Target {
 impl Destination {
     /// No path, or `-`, is standard output.
     pub fn new(flag: &'static str, path: Option<&Path>) -> Self {
-        let Some(path) = path.filter(|path| !["-", "/dev/stdout"].map(Path::new).contains(path))
-        else {
-            return Self {
-                flag,
-                name: "standard output".into(),
-                target: Target::Stdout,
-            };
+        let Some(path) = path.filter(|path| !["-", "/dev/stdout"].map(Path::new).contains(path)) else {
+            return Self { flag, name: "standard output".into(), target: Target::Stdout };
         };
-        let is_descriptor = ["/dev/stderr", "/dev/fd"]
-            .iter()
-            .any(|start| path.starts_with(start));
+        let is_descriptor = ["/dev/stderr", "/dev/fd"].iter().any(|start| path.starts_with(start));
         let target = match fs::metadata(path) {
-            Ok(found) if is_descriptor || !(found.is_file() || found.is_dir()) => {
-                Target::Stream(path.into())
-            }
+            Ok(found) if is_descriptor || !(found.is_file() || found.is_dir()) => Target::Stream(path.into()),
             _ => Target::File(resolved(path)),
         };
-        Self {
-            flag,
-            name: path.display().to_string(),
-            target,
-        }
+        Self { flag, name: path.display().to_string(), target }
     }
 
     /// A reader that has closed its pipe wants no more, which is not a failure.
@@ -63,18 +50,12 @@ impl Destination {
         };
         let outcome = match &self.target {
             Target::Stdout => buffered(&mut io::stdout().lock()),
-            Target::Stream(path) => File::options()
-                .append(true)
-                .open(path)
-                .and_then(|mut file| buffered(&mut file)),
+            Target::Stream(path) => File::options().append(true).open(path).and_then(|mut file| buffered(&mut file)),
             Target::File(path) => draft(path).and_then(|mut draft| {
                 buffered(draft.as_file_mut())?;
                 // Some file systems report a full disk only now.
                 draft.as_file().sync_data()?;
-                draft
-                    .persist(path)
-                    .map(drop)
-                    .map_err(|failure| failure.error)
+                draft.persist(path).map(drop).map_err(|failure| failure.error)
             }),
         };
         match outcome {
@@ -89,18 +70,9 @@ impl Destination {
 }
 
 /// Refuses, before any work is done, outputs that collide or cannot be written.
-pub fn check<const N: usize>(
-    outputs: [Option<&Destination>; N],
-    input: Option<&Input>,
-) -> Result<()> {
+pub fn check<const N: usize>(outputs: [Option<&Destination>; N], input: Option<&Input>) -> Result<()> {
     let outputs: Vec<_> = outputs.into_iter().flatten().collect();
-    let input = input.map(|input| {
-        if input.is_stdin() {
-            Path::new("/dev/stdin")
-        } else {
-            &input.file
-        }
-    });
+    let input = input.map(|input| if input.is_stdin() { Path::new("/dev/stdin") } else { &input.file });
     for (at, output) in outputs.iter().enumerate() {
         let collides = |other: &&&Destination| match (&other.target, &output.target) {
             (Target::Stdout, Target::Stdout) => true,
@@ -110,15 +82,11 @@ pub fn check<const N: usize>(
         let (flag, name) = (output.flag, &output.name);
         if let Some(other) = outputs[..at].iter().find(collides) {
             let other = other.flag;
-            return Err(Failure::Usage(format!(
-                "{other} and {flag} both go to {name}: name another file"
-            )));
+            return Err(Failure::Usage(format!("{other} and {flag} both go to {name}: name another file")));
         }
         if let Target::File(path) = &output.target {
             if input.is_some_and(|input| resolved(input) == *path) {
-                return Err(Failure::Usage(format!(
-                    "{flag} would replace the input, {name}: name another file"
-                )));
+                return Err(Failure::Usage(format!("{flag} would replace the input, {name}: name another file")));
             }
             draft(path).map_err(|error| output.failure(&error))?;
         }
@@ -137,9 +105,7 @@ fn draft(path: &Path) -> io::Result<NamedTempFile> {
         _ => {}
     }
     let create = |name: &Path| File::create_new(name);
-    let draft = tempfile::Builder::new()
-        .prefix(".hosc-")
-        .make_in(folder(path), create)?;
+    let draft = tempfile::Builder::new().prefix(".hosc-").make_in(folder(path), create)?;
     if let Some(found) = existing {
         draft.as_file().set_permissions(found.permissions())?;
     }
@@ -147,16 +113,11 @@ fn draft(path: &Path) -> io::Result<NamedTempFile> {
 }
 
 fn folder(path: &Path) -> &Path {
-    path.parent()
-        .filter(|folder| !folder.as_os_str().is_empty())
-        .unwrap_or(Path::new("."))
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
 /// One spelling for all names of a file, whether it exists or not.
 fn resolved(path: &Path) -> PathBuf {
     let in_folder = || Some(folder(path).canonicalize().ok()?.join(path.file_name()?));
-    path.canonicalize()
-        .ok()
-        .or_else(in_folder)
-        .unwrap_or_else(|| path.into())
+    path.canonicalize().ok().or_else(in_folder).unwrap_or_else(|| path.into())
 }

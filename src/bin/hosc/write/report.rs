@@ -25,9 +25,7 @@ pub struct Report<'a> {
 
 impl Report<'_> {
     pub fn json(&self) -> Value {
-        let Self {
-            args, table, model, ..
-        } = self;
+        let Self { args, table, model, .. } = self;
         let clusters = model.clusters().iter().enumerate().map(|(label, cluster)| {
             json!({ "label": label, "size": cluster.size, "dim": cluster.dim, "jitter": cluster.jitter })
         });
@@ -47,10 +45,7 @@ impl Report<'_> {
                 "outlier_recall": score.outlier_recall,
             })
         });
-        let stages = self
-            .stages
-            .iter()
-            .map(|(stage, time)| (stage.to_string(), time.as_secs_f64().into()));
+        let stages = self.stages.iter().map(|(stage, time)| (stage.to_string(), time.as_secs_f64().into()));
         json!({
             "version": env!("CARGO_PKG_VERSION"),
             "input": {
@@ -96,8 +91,7 @@ fn columns(table: &Table) -> Vec<Value> {
             (*min, *mean, *max) = (value.min(*min), *mean + value / count, value.max(*max));
         }
     }
-    let column =
-        |(name, (min, mean, max))| json!({ "name": name, "min": min, "mean": mean, "max": max });
+    let column = |(name, (min, mean, max))| json!({ "name": name, "min": min, "mean": mean, "max": max });
     table.names.iter().zip(summaries).map(column).collect()
 }
 
@@ -124,9 +118,5 @@ fn settings(settings: &GraphSettings) -> Value {
 
 /// JSON has no infinity, and `null` would say that the setting is unused.
 fn number(value: f64) -> Value {
-    if value.is_infinite() {
-        value.to_string().into()
-    } else {
-        value.into()
-    }
+    if value.is_infinite() { value.to_string().into() } else { value.into() }
 }

@@ -27,20 +27,14 @@ pub fn check(source: &mut (impl Read + Seek)) -> Result<()> {
     };
     check_size(count, 3)?;
     if let Some(records) = raw.evlr {
-        let at = records
-            .start_of_first_evlr
-            .saturating_add(RECORD_LENGTH_OFFSET);
+        let at = records.start_of_first_evlr.saturating_add(RECORD_LENGTH_OFFSET);
         let length = integer_at::<8>(source, at.min(size))?;
         check_promise("an extended record", length.into(), Some(size))?;
     }
     let start = u64::from(raw.offset_to_point_data);
     let record = u64::from(raw.point_data_record_length);
     if !Format::new(raw.point_data_record_format)?.is_compressed {
-        return check_promise(
-            &format!("{count} points"),
-            (start + count * record).into(),
-            Some(size),
-        );
+        return check_promise(&format!("{count} points"), (start + count * record).into(), Some(size));
     }
 
     source.rewind()?;
@@ -56,29 +50,15 @@ pub fn check(source: &mut (impl Read + Seek)) -> Result<()> {
 }
 
 fn is_compressed_as(header: &Header, scheme: [u8; 2]) -> bool {
-    let record = header
-        .vlrs()
-        .iter()
-        .find(|record| las::laz::is_laszip_vlr(record));
+    let record = header.vlrs().iter().find(|record| las::laz::is_laszip_vlr(record));
     record.is_some_and(|record| record.data.starts_with(&scheme))
 }
 
 /// After a failed seek to the table, the decompressor would go on from the wrong place.
-fn check_chunk_table(
-    source: &mut (impl Read + Seek),
-    start: u64,
-    record: u64,
-    size: u64,
-) -> Result<()> {
+fn check_chunk_table(source: &mut (impl Read + Seek), start: u64, record: u64, size: u64) -> Result<()> {
     // A writer that could not seek leaves the table's offset at the end of the file.
-    let offsets = [
-        integer_at::<8>(source, start)?,
-        integer_at::<8>(source, size - 8)?,
-    ];
-    let Some(table) = offsets
-        .into_iter()
-        .find(|offset| (start + 1..=i64::MAX as u64).contains(offset))
-    else {
+    let offsets = [integer_at::<8>(source, start)?, integer_at::<8>(source, size - 8)?];
+    let Some(table) = offsets.into_iter().find(|offset| (start + 1..=i64::MAX as u64).contains(offset)) else {
         fail!("the LAZ data has no table of chunks: it is cut short or damaged");
     };
     check_promise("a table of chunks", (table + 8).into(), Some(size))?;
@@ -93,35 +73,14 @@ fn check_items(header: &Header) -> Result<()> {
     let extra = format.extra_bytes;
     // Whether the format has a part, its type in the LAZ specification, and its size.
     let parts = if format.is_extended {
-        let colour = if format.has_nir {
-            (true, 12, 8)
-        } else {
-            (format.has_color, 11, 6)
-        };
-        vec![
-            (true, 10, 30),
-            colour,
-            (format.has_waveform, 13, 29),
-            (extra > 0, 14, extra),
-        ]
+        let colour = if format.has_nir { (true, 12, 8) } else { (format.has_color, 11, 6) };
+        vec![(true, 10, 30), colour, (format.has_waveform, 13, 29), (extra > 0, 14, extra)]
     } else {
         let (time, colour) = ((format.has_gps_time, 7, 8), (format.has_color, 8, 6));
-        vec![
-            (true, 6, 20),
-            time,
-            colour,
-            (format.has_waveform, 9, 29),
-            (extra > 0, 0, extra),
-        ]
+        vec![(true, 6, 20), time, colour, (format.has_waveform, 9, 29), (extra > 0, 0, extra)]
     };
-    let expected = parts
-        .into_iter()
-        .filter(|part| part.0)
-        .map(|(_, kind, size)| (kind, size));
-    let listed = laz
-        .items()
-        .iter()
-        .map(|item| (u16::from(item.item_type()), item.size()));
+    let expected = parts.into_iter().filter(|part| part.0).map(|(_, kind, size)| (kind, size));
+    let listed = laz.items().iter().map(|item| (u16::from(item.item_type()), item.size()));
     if !listed.eq(expected) || is_compressed_as(header, LAYERED) != format.is_extended {
         fail!("the LAZ record does not match the point format: the file is damaged");
     }
@@ -129,12 +88,7 @@ fn check_items(header: &Header) -> Result<()> {
 }
 
 /// A chunk is its first point, its number of points, its layers' lengths, and the layers.
-fn check_layers(
-    source: &mut (impl Read + Seek),
-    header: &Header,
-    start: u64,
-    size: u64,
-) -> Result<()> {
+fn check_layers(source: &mut (impl Read + Seek), header: &Header, start: u64, size: u64) -> Result<()> {
     let (format, laz) = (header.point_format(), header.laz_vlr()?);
     let options = [format.has_color, format.has_nir, format.has_waveform].map(u64::from);
     let layers = BASE_LAYERS + options.iter().sum::<u64>() + u64::from(format.extra_bytes);

@@ -42,15 +42,10 @@ impl Body {
         let carried = [collector.selection.id, collector.selection.truth];
         let is_presumed_empty = |&at: &usize| {
             let is_described = is_reserved(&layout.columns[at].name);
-            columns_inferred
-                && kind(at) == Kind::Empty
-                && !is_described
-                && !carried.contains(&Some(at))
+            columns_inferred && kind(at) == Kind::Empty && !is_described && !carried.contains(&Some(at))
         };
         Self {
-            least_width: (0..width)
-                .rfind(|&at| kind(at) == Kind::Numbers)
-                .map_or(0, |at| at + 1),
+            least_width: (0..width).rfind(|&at| kind(at) == Kind::Numbers).map_or(0, |at| at + 1),
             presumed_empty: (0..width).filter(is_presumed_empty).collect(),
             collector,
             delimiter,
@@ -70,8 +65,7 @@ impl Body {
         // A comment mark also starts `#N/A` and identifiers such as `#12`.
         let is_row = || {
             let starts_with_gap = number::is_missing(record.cell(0));
-            let is_remark = self.delimiter == Delimiter::Space
-                && records::after_mark(record.cell(0)) == Some("");
+            let is_remark = self.delimiter == Delimiter::Space && records::after_mark(record.cell(0)) == Some("");
             fits && !is_remark && (starts_with_gap || selection.coordinates.iter().any(is_number))
         };
         if filled == 0 || (record.is_marked && !is_row()) {
@@ -100,11 +94,7 @@ impl Body {
         if self.decimal.is_none() {
             let row = std::slice::from_ref(record);
             // Only integers so far, so that a first 1.234 is as doubtful as between semicolons.
-            let like = if self.delimiter == Delimiter::Comma {
-                self.delimiter
-            } else {
-                Delimiter::Semicolon
-            };
+            let like = if self.delimiter == Delimiter::Comma { self.delimiter } else { Delimiter::Semicolon };
             self.decimal = dialect::decimal(row, &selection.coordinates, like)?;
         }
         let last_coordinate = selection.coordinates.last().copied().unwrap_or(0);
@@ -130,10 +120,7 @@ impl Row for TextRow<'_> {
     fn number(&mut self, column: usize) -> Result<f64, String> {
         let is_absent = column >= self.record.width();
         if self.lacking > 0 && (is_absent || column == self.last_coordinate) {
-            return Err(format!(
-                "the row is {} short",
-                counted(self.lacking, "cell")
-            ));
+            return Err(format!("the row is {} short", counted(self.lacking, "cell")));
         }
         number::read(self.record.cell(column), self.decimal)
     }

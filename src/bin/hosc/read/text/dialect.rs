@@ -10,12 +10,7 @@ use crate::failure::{Failure, Result};
 pub fn delimiter(split: impl Fn(Delimiter) -> Vec<Record>) -> Delimiter {
     let mut best = (0, Delimiter::Comma, Vec::new());
     // The comma comes last and so loses ties: it is also a decimal mark.
-    for delimiter in [
-        Delimiter::Tab,
-        Delimiter::Semicolon,
-        Delimiter::Bar,
-        Delimiter::Comma,
-    ] {
+    for delimiter in [Delimiter::Tab, Delimiter::Semicolon, Delimiter::Bar, Delimiter::Comma] {
         let records = split(delimiter);
         let digits = digits_in_numbers(&records);
         if digits > best.0 {
@@ -33,9 +28,7 @@ pub fn delimiter(split: impl Fn(Delimiter) -> Vec<Record>) -> Delimiter {
     let joined = |cell: &str| {
         look(cell) == Look::Text
             && cell.contains([' ', '\t'])
-            && cell
-                .split_whitespace()
-                .all(|word| look(word) == Look::Number)
+            && cell.split_whitespace().all(|word| look(word) == Look::Number)
     };
     let unsplit = |cell: &str| cell.contains([',', ';', '|']) && look(cell) == Look::Text;
     let is_rare = !most(&records, |record| record.width() > 1);
@@ -48,23 +41,15 @@ pub fn delimiter(split: impl Fn(Delimiter) -> Vec<Record>) -> Delimiter {
 }
 
 fn digits_in_numbers(records: &[Record]) -> usize {
-    let split = records
-        .iter()
-        .filter(|record| record.width() > 1 && !record.is_marked);
-    let numbers = split
-        .flat_map(Record::cells)
-        .filter(|cell| matches!(look(cell), Look::Number | Look::Decorated));
-    numbers
-        .map(|cell| cell.bytes().filter(u8::is_ascii_digit).count())
-        .sum()
+    let split = records.iter().filter(|record| record.width() > 1 && !record.is_marked);
+    let numbers = split.flat_map(Record::cells).filter(|cell| matches!(look(cell), Look::Number | Look::Decorated));
+    numbers.map(|cell| cell.bytes().filter(u8::is_ascii_digit).count()).sum()
 }
 
 /// Whether a test holds for most of the records that have a digit.
 fn most(records: &[Record], test: impl Fn(&Record) -> bool) -> bool {
     let has_digit = |cell: &str| cell.bytes().any(|byte| byte.is_ascii_digit());
-    let rows = records
-        .iter()
-        .filter(|record| !record.is_marked && record.cells().any(has_digit));
+    let rows = records.iter().filter(|record| !record.is_marked && record.cells().any(has_digit));
     2 * rows.clone().filter(|record| test(record)).count() > rows.count()
 }
 
@@ -73,15 +58,8 @@ pub fn check_commas(rows: &[Record]) -> Result<()> {
     let is_padded = |cell: &str| cell.len() > 1 && cell.starts_with('0');
     let is_pairs = |row: &Record| {
         row.width().is_multiple_of(2)
-            && row
-                .cells()
-                .step_by(2)
-                .all(|cell| cell.parse::<i64>().is_ok() && !is_padded(cell))
-            && row
-                .cells()
-                .skip(1)
-                .step_by(2)
-                .all(|cell| cell.bytes().all(|byte| byte.is_ascii_digit()))
+            && row.cells().step_by(2).all(|cell| cell.parse::<i64>().is_ok() && !is_padded(cell))
+            && row.cells().skip(1).step_by(2).all(|cell| cell.bytes().all(|byte| byte.is_ascii_digit()))
     };
     match rows.iter().find(|row| row.cells().any(is_padded)) {
         Some(row) if rows.iter().all(is_pairs) => Err(Failure::Run(format!(
@@ -94,18 +72,14 @@ pub fn check_commas(rows: &[Record]) -> Result<()> {
 }
 
 /// The decimal mark of the given columns, or none while they show only integers.
-pub fn decimal(
-    rows: &[Record],
-    columns: &[usize],
-    delimiter: Delimiter,
-) -> Result<Option<Decimal>> {
+pub fn decimal(rows: &[Record], columns: &[usize], delimiter: Delimiter) -> Result<Option<Decimal>> {
     let (mut points, mut commas, mut doubt) = (0, 0, None);
     let mut has_ambiguous = false;
     for &column in columns {
         // 1.234 below 987 may well be an integer. Below 9.870 it is the usual fixed format.
         let is_integer = |row: &Record| row.cell(column).parse::<i64>().is_ok();
-        let dots_may_group = delimiter == Delimiter::Semicolon
-            || (delimiter != Delimiter::Comma && rows.iter().any(is_integer));
+        let dots_may_group =
+            delimiter == Delimiter::Semicolon || (delimiter != Delimiter::Comma && rows.iter().any(is_integer));
         for row in rows {
             let cell = row.cell(column);
             match evidence(cell) {

@@ -19,10 +19,7 @@ pub fn find(records: &[Record], shape: &Shape) -> Result<(Option<usize>, usize)>
         }
         return Ok((Some(at), at + 1));
     }
-    let first = records
-        .iter()
-        .position(|record| shape.is_row(record))
-        .unwrap_or(0);
+    let first = records.iter().position(|record| shape.is_row(record)).unwrap_or(0);
     if shape.spaced && shape.width > 2 && starts_with_count(&records[first..]) {
         return Ok((None, first + 1));
     }
@@ -51,11 +48,7 @@ pub fn find(records: &[Record], shape: &Shape) -> Result<(Option<usize>, usize)>
         words.iter().any(|word| is_reserved(word))
     } else {
         // One name above "1,5" may head a single column with decimal commas.
-        let all_integers = || {
-            records[first..]
-                .iter()
-                .all(|row| row.cells().all(is_digits))
-        };
+        let all_integers = || records[first..].iter().all(|row| row.cells().all(is_digits));
         line + 1 == records[first].line && (words.len() > 1 || (shape.width == 2 && all_integers()))
     };
     if may_be_names {
@@ -79,21 +72,12 @@ fn starts_with_count(rows: &[Record]) -> bool {
 /// Refuses a first row of consecutive years, unless the second has such numbers too.
 fn check_years(rows: &[Record], shape: &Shape) -> Result<()> {
     let years = |row: &Record| -> Option<Vec<u32>> {
-        let year = |&at: &usize| {
-            row.cell(at)
-                .parse()
-                .ok()
-                .filter(|year| (1900..2100).contains(year))
-        };
+        let year = |&at: &usize| row.cell(at).parse().ok().filter(|year| (1900..2100).contains(year));
         shape.numeric.iter().map(year).collect()
     };
-    let is_run =
-        |years: Vec<u32>| years.len() > 1 && years.windows(2).all(|pair| pair[0] + 1 == pair[1]);
+    let is_run = |years: Vec<u32>| years.len() > 1 && years.windows(2).all(|pair| pair[0] + 1 == pair[1]);
     if years(&rows[0]).is_some_and(is_run) && rows.get(1).is_some_and(|row| years(row).is_none()) {
-        fail!(
-            "line {} may be a point or a header of years: pass --header no or --header yes",
-            rows[0].line
-        );
+        fail!("line {} may be a point or a header of years: pass --header no or --header yes", rows[0].line);
     }
     Ok(())
 }
@@ -127,11 +111,7 @@ pub fn starts_with_row_names(rows: &[Record]) -> bool {
 }
 
 pub fn names(record: &Record, spaced: bool) -> Vec<String> {
-    let mut names: Vec<_> = record
-        .cells()
-        .take(record.filled_width())
-        .map(String::from)
-        .collect();
+    let mut names: Vec<_> = record.cells().take(record.filled_width()).map(String::from).collect();
     if record.is_marked
         && let Some(rest) = names.first().and_then(|first| after_mark(first))
     {

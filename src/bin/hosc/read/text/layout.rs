@@ -8,15 +8,7 @@ use crate::failure::Result;
 use crate::read::columns::{Column, Kind};
 
 /// What pandas, R and readr call an index column once it has been read and written again.
-const INDEX_NAMES: [&str; 7] = [
-    "",
-    "Unnamed: 0",
-    "index",
-    "row.names",
-    "rownames",
-    "...1",
-    "#",
-];
+const INDEX_NAMES: [&str; 7] = ["", "Unnamed: 0", "index", "row.names", "rownames", "...1", "#"];
 
 pub struct Layout {
     pub columns: Vec<Column>,
@@ -41,10 +33,7 @@ impl Layout {
             names.insert(0, String::new());
         }
         names.resize(names.len().max(shape.width), String::new());
-        let full_rows = || {
-            rows.iter()
-                .filter(|row| !row.is_marked || shape.is_row(row))
-        };
+        let full_rows = || rows.iter().filter(|row| !row.is_marked || shape.is_row(row));
         let column = |(at, name): (usize, String)| {
             let is_index = at == 0 && heading.is_some() && INDEX_NAMES.contains(&name.as_str());
             let kind = match kind(full_rows(), at) {

@@ -14,14 +14,7 @@ pub const MAX_LINE_BYTES: usize = 4 << 20;
 /// Turns UTF-16 into UTF-8, and leaves other text as it is. `start` is the source's first bytes.
 pub fn decoded<'a>(source: impl BufRead + 'a, start: &[u8]) -> Box<dyn BufRead + 'a> {
     // Digits and separators in UTF-16 have a zero in every other byte.
-    let zeros = |parity| {
-        start
-            .iter()
-            .skip(parity)
-            .step_by(2)
-            .filter(|&&byte| byte == 0)
-            .count()
-    };
+    let zeros = |parity| start.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
     let encoding = match Encoding::for_bom(start) {
         Some((encoding, _)) => encoding,
         None if zeros(1) > start.len() / 4 && zeros(0) < zeros(1) / 8 + 1 => UTF_16LE,
@@ -29,14 +22,8 @@ pub fn decoded<'a>(source: impl BufRead + 'a, start: &[u8]) -> Box<dyn BufRead +
         None => return Box::new(source),
     };
     let mut decoder = DecodeReaderBytesBuilder::new();
-    decoder
-        .encoding(Some(encoding))
-        .utf8_passthru(true)
-        .strip_bom(true);
-    Box::new(BufReader::with_capacity(
-        BUFFER_BYTES,
-        decoder.build(source),
-    ))
+    decoder.encoding(Some(encoding)).utf8_passthru(true).strip_bom(true);
+    Box::new(BufReader::with_capacity(BUFFER_BYTES, decoder.build(source)))
 }
 
 pub struct Lines<R> {
@@ -57,15 +44,10 @@ impl<R: BufRead> Lines<R> {
         let end = loop {
             let available = self.source.fill_buf()?;
             let stop = memchr::memchr3(b'\n', b'\r', 0, available);
-            let (length, end) = (
-                stop.unwrap_or(available.len()),
-                stop.map(|at| available[at]),
-            );
+            let (length, end) = (stop.unwrap_or(available.len()), stop.map(|at| available[at]));
             if bytes.len() + length > MAX_LINE_BYTES {
                 let number = self.number + 1;
-                fail!(
-                    "line {number} is past the limit of {MAX_LINE_BYTES} bytes: write one point a line"
-                );
+                fail!("line {number} is past the limit of {MAX_LINE_BYTES} bytes: write one point a line");
             }
             bytes.extend_from_slice(&available[..length]);
             self.source.consume(length + usize::from(end.is_some()));
@@ -85,12 +67,8 @@ impl<R: BufRead> Lines<R> {
         }
         self.number += 1;
         // Text in a Windows code page is next to never valid UTF-8.
-        *line = String::from_utf8(bytes).unwrap_or_else(|error| {
-            WINDOWS_1252
-                .decode_without_bom_handling(error.as_bytes())
-                .0
-                .into_owned()
-        });
+        *line = String::from_utf8(bytes)
+            .unwrap_or_else(|error| WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned());
         Ok(true)
     }
 }

@@ -36,18 +36,12 @@ pub fn read(mut source: Box<dyn BufRead>, request: Request) -> Result<Table> {
     let skipped_lines = input.skip_lines.unwrap_or(0);
     let head = read_head(&mut source, skipped_lines)?;
     let split = |delimiter| sample(&head, skipped_lines, delimiter);
-    let delimiter = input
-        .delimiter
-        .unwrap_or_else(|| dialect::delimiter(|d| split(d).0));
+    let delimiter = input.delimiter.unwrap_or_else(|| dialect::delimiter(|d| split(d).0));
     let (records, failure) = split(delimiter);
     if records.len() < 2 {
         match failure {
             Some(failure) => return Err(failure),
-            None if !records
-                .iter()
-                .flat_map(Record::cells)
-                .any(|cell| look(cell) == Look::Number) =>
-            {
+            None if !records.iter().flat_map(Record::cells).any(|cell| look(cell) == Look::Number) => {
                 fail!("there are no points in it")
             }
             None => {}
@@ -66,13 +60,7 @@ pub fn read(mut source: Box<dyn BufRead>, request: Request) -> Result<Table> {
         None => dialect::decimal(rows, &collector.selection.coordinates, delimiter)?,
         given => given,
     };
-    let mut body = Body::new(
-        &layout,
-        collector,
-        delimiter,
-        decimal,
-        input.columns.is_empty(),
-    );
+    let mut body = Body::new(&layout, collector, delimiter, decimal, input.columns.is_empty());
 
     let mut all = Records::new(head.as_bytes().chain(source), skipped_lines, delimiter);
     let mut record = Record::default();
@@ -80,9 +68,7 @@ pub fn read(mut source: Box<dyn BufRead>, request: Request) -> Result<Table> {
         if record.line == first_line && !input.skip_missing {
             body.push(&record).map_err(|failure| match failure {
                 Failure::Run(message) if record.cells().any(|cell| look(cell) == Look::Text) => {
-                    Failure::Run(format!(
-                        "{message}. If the table starts elsewhere, pass --skip-lines and --header"
-                    ))
+                    Failure::Run(format!("{message}. If the table starts elsewhere, pass --skip-lines and --header"))
                 }
                 other => other,
             })?;
@@ -94,21 +80,14 @@ pub fn read(mut source: Box<dyn BufRead>, request: Request) -> Result<Table> {
     let is_title = |record: &&Record| !record.is_marked && Some(record.line) != layout.header_line;
     let titles = records[..layout.preamble].iter().filter(is_title).count();
     if titles > 0 {
-        table.notices.push(format!(
-            "passed over {} above the table",
-            counted(titles, "line")
-        ));
+        table.notices.push(format!("passed over {} above the table", counted(titles, "line")));
     }
     if body.inner_gaps > 0 {
         let gaps = counted(body.inner_gaps, "empty or comment line");
-        table
-            .notices
-            .push(format!("passed over {gaps} within the table"));
+        table.notices.push(format!("passed over {gaps} within the table"));
     }
     if let Some(line) = body.total_line {
-        table.warnings.push(format!(
-            "line {line} looks like a total, not a point: remove it"
-        ));
+        table.warnings.push(format!("line {line} looks like a total, not a point: remove it"));
     }
     Ok(table)
 }
@@ -118,12 +97,7 @@ fn read_head(source: &mut dyn BufRead, skipped_lines: usize) -> Result<String> {
     let mut lines = Lines::new(source);
     let (mut head, mut line, mut rows) = (String::new(), String::new(), 0);
     while lines.number < skipped_lines && lines.read(&mut line)? {}
-    while rows
-        < if head.len() < SAMPLE_BYTES {
-            SAMPLE_ROWS
-        } else {
-            MIN_SAMPLE_ROWS
-        }
+    while rows < if head.len() < SAMPLE_BYTES { SAMPLE_ROWS } else { MIN_SAMPLE_ROWS }
         && head.len() < MAX_SAMPLE_BYTES
         && lines.number - skipped_lines.min(lines.number) < MAX_SAMPLE_LINES
         && lines.read(&mut line)?

@@ -4,18 +4,15 @@ use crate::args::Decimal;
 use crate::console::excerpt;
 
 /// How pandas, R, MATLAB, databases and people write "no value", in lower case.
-const MISSING: [&str; 16] = [
-    "", "na", "n/a", "n.a.", "<na>", "nan", "-nan", "null", "none", "missing", "-", "--", "–", "—",
-    "?", ".",
-];
+const MISSING: [&str; 16] =
+    ["", "na", "n/a", "n.a.", "<na>", "nan", "-nan", "null", "none", "missing", "-", "--", "–", "—", "?", "."];
 /// Characters that group thousands in some country and are a decimal mark in none.
 const GROUP_MARKS: [char; 7] = [' ', '\u{A0}', '\u{2009}', '\u{202F}', '\'', '’', '_'];
 const MINUS_SIGNS: [char; 6] = ['−', '–', '‐', '‑', '‒', '－'];
 /// What spreadsheets and people put beside a number.
 const DECORATIONS: &str = "$€£¥₹%‰°<>≤≥~≈()=\"' \u{A0}\u{202F}";
-const UNITS: [&str; 16] = [
-    "nm", "um", "µm", "mm", "cm", "m", "km", "in", "ft", "px", "ms", "s", "g", "kg", "deg", "rad",
-];
+const UNITS: [&str; 16] =
+    ["nm", "um", "µm", "mm", "cm", "m", "km", "in", "ft", "px", "ms", "s", "g", "kg", "deg", "rad"];
 /// More digits than this say nothing that an `f64` can hold, even written without an exponent.
 const MAX_NUMBER_BYTES: usize = 1100;
 
@@ -30,11 +27,7 @@ pub enum Look {
 }
 
 pub fn look(cell: &str) -> Look {
-    let is_number = |text| {
-        [Decimal::Point, Decimal::Comma]
-            .iter()
-            .any(|&m| parse(text, m).is_some())
-    };
+    let is_number = |text| [Decimal::Point, Decimal::Comma].iter().any(|&m| parse(text, m).is_some());
     if is_missing(cell) {
         return Look::Missing;
     }
@@ -143,12 +136,8 @@ pub fn read(cell: &str, decimal: Decimal) -> Result<f64, String> {
         _ if is_missing(cell) => "is a missing value",
         Some(_) => "is not a finite number",
         None => match evidence(cell) {
-            Evidence::Only(Decimal::Comma) => {
-                "has a decimal comma, but the file is read with --decimal point"
-            }
-            Evidence::Only(Decimal::Point) => {
-                "has a decimal point, but the file is read with --decimal comma"
-            }
+            Evidence::Only(Decimal::Comma) => "has a decimal comma, but the file is read with --decimal point",
+            Evidence::Only(Decimal::Point) => "has a decimal point, but the file is read with --decimal comma",
             _ => "is not a number",
         },
     };

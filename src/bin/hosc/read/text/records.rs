@@ -32,27 +32,19 @@ impl Record {
 
     /// The width without empty cells at the end.
     pub fn filled_width(&self) -> usize {
-        (0..self.width())
-            .rfind(|&at| !self.cell(at).is_empty())
-            .map_or(0, |at| at + 1)
+        (0..self.width()).rfind(|&at| !self.cell(at).is_empty()).map_or(0, |at| at + 1)
     }
 
     /// A cell without the blanks around it. Past the end, cells are empty.
     pub fn cell(&self, at: usize) -> &str {
-        let cell = self
-            .cells
-            .get(at)
-            .map_or("", |range| &self.text[range.clone()]);
-        let is_plain =
-            |byte: Option<u8>| byte.is_some_and(|byte| byte.is_ascii_digit() || byte == b'-');
+        let cell = self.cells.get(at).map_or("", |range| &self.text[range.clone()]);
+        let is_plain = |byte: Option<u8>| byte.is_some_and(|byte| byte.is_ascii_digit() || byte == b'-');
         if is_plain(cell.bytes().next()) && is_plain(cell.bytes().next_back()) {
             return cell;
         }
         let cell = cell.trim_matches(is_blank);
         // Quotes that follow a blank are not quotes to the CSV parser.
-        cell.strip_prefix('"')
-            .and_then(|rest| rest.strip_suffix('"'))
-            .unwrap_or(cell)
+        cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(cell)
     }
 
     pub fn cells(&self) -> impl Iterator<Item = &str> {
@@ -67,9 +59,7 @@ fn is_blank(c: char) -> bool {
 
 /// The rest of a line that starts with a comment mark.
 pub fn after_mark(line: &str) -> Option<&str> {
-    COMMENT_MARKS
-        .iter()
-        .find_map(|mark| line.trim_start().strip_prefix(mark))
+    COMMENT_MARKS.iter().find_map(|mark| line.trim_start().strip_prefix(mark))
 }
 
 pub struct Records<R> {
@@ -83,14 +73,8 @@ impl<R: BufRead> Records<R> {
     pub fn new(source: R, lines_before: usize, delimiter: Delimiter) -> Self {
         let mut lines = Lines::new(source);
         lines.number = lines_before;
-        let quoted = csv_core::ReaderBuilder::new()
-            .delimiter(delimiter.byte())
-            .build();
-        Self {
-            lines,
-            delimiter,
-            quoted,
-        }
+        let quoted = csv_core::ReaderBuilder::new().delimiter(delimiter.byte()).build();
+        Self { lines, delimiter, quoted }
     }
 
     /// Replaces `record` by the next one. Returns false when there is none.

@@ -41,11 +41,7 @@ impl Shape {
         };
         rows.retain(|row| row.width() == width);
         let numeric = (0..width).filter(|&at| kind(rows.iter().copied(), at) == Kind::Numbers);
-        Ok(Self {
-            width,
-            numeric: numeric.collect(),
-            spaced: delimiter == Delimiter::Space,
-        })
+        Ok(Self { width, numeric: numeric.collect(), spaced: delimiter == Delimiter::Space })
     }
 
     fn looks<'a>(&'a self, record: &'a Record) -> impl Iterator<Item = Look> + 'a {
@@ -53,8 +49,7 @@ impl Shape {
     }
 
     pub fn is_complete(&self, record: &Record) -> bool {
-        (!self.spaced || record.width() == self.width)
-            && self.looks(record).all(|look| look == Look::Number)
+        (!self.spaced || record.width() == self.width) && self.looks(record).all(|look| look == Look::Number)
     }
 
     /// Whether there is a word above every column of numbers, a leading index apart.
@@ -64,19 +59,10 @@ impl Shape {
             _ => at == 0 && record.cell(0).is_empty() && record.filled_width() > 1,
         };
         // Sodium and "none" are fair names beside others.
-        let is_word = |at: usize| {
-            record
-                .cell(at)
-                .chars()
-                .next()
-                .is_some_and(char::is_alphabetic)
-        };
+        let is_word = |at: usize| record.cell(at).chars().next().is_some_and(char::is_alphabetic);
         (!self.spaced || record.width() == self.width)
             && self.numeric.iter().all(|&at| is_name(at) || is_word(at))
-            && self
-                .numeric
-                .iter()
-                .any(|&at| look(record.cell(at)) == Look::Text)
+            && self.numeric.iter().any(|&at| look(record.cell(at)) == Look::Text)
     }
 
     /// Whether a record is a data row, if perhaps a faulty one.
@@ -93,10 +79,7 @@ impl Shape {
 
 pub fn kind<'a>(rows: impl Iterator<Item = &'a Record>, column: usize) -> Kind {
     let (mut numbers, mut words, mut gaps) = (0, 0, 0);
-    for cell in rows
-        .map(|row| row.cell(column))
-        .filter(|cell| !cell.is_empty())
-    {
+    for cell in rows.map(|row| row.cell(column)).filter(|cell| !cell.is_empty()) {
         match look(cell) {
             Look::Number | Look::Decorated => numbers += 1,
             Look::Text => words += 1,
