@@ -33,6 +33,8 @@ pub(super) struct Description {
     surfaces: Surfaces,
     /// The median log intensity of the clusters at their own points.
     typical: f64,
+    /// Far below any of the fit's own points a new one is an outlier, even where there was no clutter.
+    lowest: f64,
     /// By how much a cluster must beat the clutter to claim a point, if there are outliers.
     margin: Option<f64>,
     scores: OnceLock<Scores>,
@@ -71,13 +73,14 @@ impl Description {
             let matched = rule != Outliers::Auto && flagged > 0 && flagged < leads.len();
             if matched { 0.5 * (leads[flagged - 1] + leads[flagged]) } else { 0.0 }
         });
-        Ok(Self { clusters, surfaces, typical: median(&mut own), margin, scores: OnceLock::new() })
+        let lowest = own.iter().fold(f64::INFINITY, |lowest, &total| lowest.min(total - 1.0));
+        Ok(Self { clusters, surfaces, lowest, typical: median(&mut own), margin, scores: OnceLock::new() })
     }
 
     pub(super) fn predict(&self, fit: &Fit, points: Points) -> Result<Vec<Option<usize>>> {
         let verdicts = self.surfaces.judge_new(&points, &Monitor::silent())?;
         let label = |verdict: Verdict| {
-            let claimed = self.margin.is_none_or(|margin| verdict.total - verdict.bar >= margin);
+            let claimed = self.margin.is_none_or(|margin| verdict.total >= self.lowest.max(verdict.bar + margin));
             claimed.then(|| fit.numbers[verdict.label as usize])
         };
         Ok(verdicts.into_iter().map(label).collect())

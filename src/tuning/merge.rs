@@ -156,7 +156,8 @@ impl Union {
         let total = gain * seam.len() as f64 / seam.len().min(SEAM_JURY) as f64;
         // Two imagined points that gain a nat each keep a short seam from deciding by chance.
         let gain = (gain + 2.0) / f64::from(affected + 2);
-        let touches = touch > -TOUCH;
+        // Without noise every extrapolation misses, but a fit across the gap still gains.
+        let touches = touch > -TOUCH || total > SEAM_LOSS;
         let joins = gain > -MEAN_LOSS
             && total > -SEAM_LOSS
             && match goal {
