@@ -23,7 +23,9 @@ const TOUCH: f64 = 3.5;
 /// The nats that merging may cost a point of the seam. A crossing costs one or two.
 const MEAN_LOSS: f64 = 0.5;
 /// The nats that it may cost the whole seam. A shallow crease costs each point little, but is long.
-const SEAM_LOSS: f64 = 6.0;
+const SEAM_LOSS: f64 = 9.0;
+/// They also touch when merging gains their seam this many nats.
+const BRIDGING: f64 = 6.0;
 
 /// Which clusters are merged.
 #[derive(Clone, Copy, PartialEq)]
@@ -157,7 +159,7 @@ impl Union {
         // Two imagined points that gain a nat each keep a short seam from deciding by chance.
         let gain = (gain + 2.0) / f64::from(affected + 2);
         // Without noise every extrapolation misses, but a fit across the gap still gains.
-        let touches = touch > -TOUCH || total > SEAM_LOSS;
+        let touches = touch > -TOUCH || total > BRIDGING;
         let joins = gain > -MEAN_LOSS
             && total > -SEAM_LOSS
             && match goal {
