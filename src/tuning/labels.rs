@@ -9,6 +9,9 @@ use crate::error::Result;
 use crate::scene::OUTLIER;
 use crate::surfaces::Surfaces;
 
+/// Partitions that differ on a smaller share of the points are the same.
+pub(super) const SAME: f64 = 0.05;
+
 /// The surfaces of a partition whose labels have gaps.
 pub(super) fn renumbered(context: Context, mut labels: Vec<u32>) -> Result<Surfaces> {
     let mut numbers = BTreeMap::new();

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 
 use super::Context;
+use super::ends::end_to_end;
 use super::labels::renumbered;
 use super::neck::has_neck_between;
 use crate::error::Result;
@@ -59,9 +60,9 @@ pub(super) fn merge(context: Context, surfaces: Surfaces, goal: Goal) -> Result<
             known.iter().filter_map(|(&pair, union)| Some((pair, union.as_ref()?))).collect();
         willing.sort_by(|a, b| b.1.merit.total_cmp(&a.1.merit));
         // A doubtful pair goes only when no sure one is left, and alone.
-        let sure = willing.iter().any(|(_, union)| union.touches);
-        willing.retain(|(_, union)| union.touches == sure);
-        willing.truncate(if sure { usize::MAX } else { 1 });
+        let strongest = willing.iter().map(|(_, union)| union.bond).max();
+        willing.retain(|(_, union)| Some(union.bond) == strongest);
+        willing.truncate(if strongest == Some(Bond::Doubtful) { 1 } else { usize::MAX });
         if willing.is_empty() {
             break;
         }
@@ -104,11 +105,21 @@ fn seams(context: Context, labels: &[u32]) -> Result<BTreeMap<(u32, u32), Vec<u3
     Ok(seams)
 }
 
+/// Why two clusters are one, weakest first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Bond {
+    /// They only do not conflict.
+    Doubtful,
+    /// One curve ends where the other begins.
+    EndToEnd,
+    /// Each one's surface runs on into the other's points.
+    Touching,
+}
+
 /// Two clusters that are better off as one.
 struct Union {
     model: ClusterModel,
-    /// Whether each one's surface runs on into the other's points.
-    touches: bool,
+    bond: Bond,
     /// Higher for a likelier pair.
     merit: f64,
 }
@@ -167,7 +178,14 @@ impl Union {
                 Goal::Touching(_) => touches,
                 Goal::Count(_) => true,
             };
-        Ok(joins.then_some(Self { model, touches, merit: gain + 0.2 * touch.min(0.0) }))
+        let merit = gain + 0.2 * touch.min(0.0);
+        if !(joins && touches)
+            && let Some(gap) = end_to_end(context, labels, models, seam)?
+            && (gap < 1.0 || matches!(goal, Goal::Count(_)))
+        {
+            return Ok(Some(Self { model, bond: Bond::EndToEnd, merit: -gap }));
+        }
+        Ok(joins.then_some(Self { model, bond: if touches { Bond::Touching } else { Bond::Doubtful }, merit }))
     }
 }
 

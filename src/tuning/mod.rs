@@ -3,8 +3,10 @@
 mod core;
 mod count;
 mod dimension;
+mod ends;
 mod extend;
 mod finish;
+mod hidden;
 mod labels;
 mod large;
 mod merge;

@@ -5,6 +5,7 @@ use super::labels::renumbered;
 use crate::affinity::local_scaling;
 use crate::embedding::{Accuracy, solve};
 use crate::error::Result;
+use crate::graph::Graph;
 use crate::kernel::Heat;
 use crate::neighbors::Index;
 use crate::spectral::gap;
@@ -15,23 +16,30 @@ const NEIGHBORS: usize = 24;
 /// Too few to step over the space between two small clusters.
 const LEAST_NEIGHBORS: usize = 8;
 
+/// A gap in a curve that so many neighbours do not step over is a hole, not chance.
+const HOLE: usize = 16;
+
 /// The ratio of the third Laplacian eigenvalue to the second that marks a neck. An even rod has 4,
 /// and any rounder shape less.
 const NARROW: f64 = 8.0;
+
+fn pairwise_graph(context: Context, members: &[u32], neighbors: usize) -> Result<Graph> {
+    let (points, monitor) = (context.space.points.subset(members), context.monitor);
+    let table = Index::build(&points, None, monitor)?.all_nearest(neighbors, monitor)?;
+    local_scaling::build(&points, &table, neighbors, &Heat, monitor)
+}
 
 /// The side of each of `members`, if their pairwise graph has a neck.
 fn sides(context: Context, members: &[u32], neighbors: usize) -> Result<Option<Vec<bool>>> {
     if members.len() < 4 {
         return Ok(None);
     }
-    let (points, monitor) = (context.space.points.subset(members), context.monitor);
-    let table = Index::build(&points, None, monitor)?.all_nearest(neighbors, monitor)?;
-    let graph = local_scaling::build(&points, &table, neighbors, &Heat, monitor)?;
+    let graph = pairwise_graph(context, members, neighbors)?;
     let components = graph.components();
     if components.sizes.len() > 1 {
         return Ok(Some(components.of_point.iter().map(|&component| component == 0).collect()));
     }
-    let spectrum = solve(&graph, 3, Accuracy::Rough, context.settings.seed, None, monitor)?;
+    let spectrum = solve(&graph, 3, Accuracy::Rough, context.settings.seed, None, context.monitor)?;
     let narrow = gap(&spectrum.values, 2, 1e-12) > NARROW.ln();
     Ok(narrow.then(|| spectrum.vectors.column(1).iter().map(|&value| value > 0.0).collect()))
 }
@@ -51,15 +59,19 @@ pub(super) fn has_neck_between(context: Context, members: &[u32], in_first: impl
 pub(super) fn split_at_necks(context: Context, surfaces: Surfaces) -> Result<Surfaces> {
     let (mut labels, mut clusters) = (surfaces.labels.clone(), surfaces.clusters());
     for (members, model) in members_by_label(&surfaces.labels, clusters).iter().zip(&surfaces.models) {
-        // A curve is as narrow everywhere, and a hole in it is for the merging to judge.
-        let is_curve = model.dim_and_noise(context.space.columns()).0 == 1 && context.space.columns() > 1;
-        if is_curve || members.len() < 2 * NEIGHBORS {
+        if members.len() < 2 * NEIGHBORS {
             continue;
         }
-        let sides = sides(context, members, NEIGHBORS)?.unwrap_or_default();
-        let moved: Vec<u32> = members.iter().zip(sides).filter_map(|(&point, side)| side.then_some(point)).collect();
-        if moved.len().min(members.len() - moved.len()) >= NEIGHBORS {
-            moved.iter().for_each(|&point| labels[point as usize] = clusters as u32);
+        // A curve is as narrow everywhere, so only a hole parts it.
+        let is_curve = model.dim_and_noise(context.space.columns()).0 == 1 && context.space.columns() > 1;
+        let parts = if is_curve {
+            pairwise_graph(context, members, HOLE)?.components().of_point
+        } else {
+            sides(context, members, NEIGHBORS)?.unwrap_or_default().into_iter().map(u32::from).collect()
+        };
+        let count = parts.iter().max().map_or(0, |&last| last as usize + 1);
+        for places in members_by_label(&parts, count).iter().filter(|places| places.len() >= NEIGHBORS).skip(1) {
+            places.iter().for_each(|&place| labels[members[place as usize] as usize] = clusters as u32);
             clusters += 1;
         }
     }

@@ -31,6 +31,8 @@ pub(super) struct Probe {
     pub evidence: f64,
     /// The thickness over the median neighbourhood's radius.
     pub relative_thickness: f64,
+    /// Whether a thicker patch of the same family has more evidence.
+    pub inner: bool,
 }
 
 /// The thickness with the most evidence, and a thinner one if the evidence peaks again: two close
@@ -57,7 +59,7 @@ pub(super) fn probe(
             search.measure_best(shape);
             total += evidence(&search, &patches);
         }
-        Probe { patches, evidence: total / (sites.len() * neighbors) as f64, relative_thickness }
+        Probe { patches, evidence: total / (sites.len() * neighbors) as f64, relative_thickness, inner: false }
     };
     let (mut curve, mut highest) = (Vec::new(), 0.0f64);
     for step in 0..STEPS {
@@ -74,7 +76,8 @@ pub(super) fn probe(
     let best = curve.iter().position(|probe| probe.evidence == highest);
     let mut steps: Vec<usize> = best.into_iter().chain(thinnest).collect();
     steps.dedup();
-    let mut peaks: Vec<Probe> = steps.into_iter().map(|step| curve[step]).collect();
+    let mut peaks: Vec<Probe> =
+        steps.into_iter().map(|step| Probe { inner: Some(step) != best, ..curve[step] }).collect();
     if settings.dim.is_none() {
         for peak in &mut peaks {
             if second_evidence(space, &peak.patches, &sites, settings.seed) > AMBIGUOUS * peak.evidence {

@@ -22,6 +22,12 @@ const FAMILIES: [(usize, usize); 6] = [(16, 1), (40, 1), (40, 2), (120, 1), (120
 /// Thicknesses tried, over the one that fits best.
 const WIDENINGS: [f64; 2] = [1.0, 2.0];
 
+/// Thinner patches than this share of their neighbourhood's radius may fit at a few points only.
+const BRITTLE: f64 = 0.015;
+/// If they leave the graph in shreds, they are widened up to this many times, by this factor.
+const RETRIES: usize = 2;
+const RETRY_WIDENING: f64 = 4.0;
+
 /// Patches up to this share of their neighbourhood's radius are thin.
 const THIN: f64 = 0.1;
 
@@ -44,6 +50,8 @@ pub(super) struct Recipe {
 
     /// Takes no point for clutter at first, though outliers are looked for.
     pub trusting: bool,
+    /// How often the thickness may be raised, while the graph is in shreds.
+    pub retries: usize,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -57,6 +65,17 @@ impl Recipe {
         match self.kind {
             Kind::Pairwise { neighbors } | Kind::Patches(Patches { neighbors, .. }) => neighbors,
         }
+    }
+
+    /// Ever thicker patches, to try if these leave the graph in shreds.
+    pub(super) fn fallbacks(&self) -> impl Iterator<Item = Self> {
+        (1..=self.retries).filter_map(|retry| match self.kind {
+            Kind::Patches(patches) => {
+                let thickness = patches.thickness * (0..retry).map(|_| RETRY_WIDENING).product::<f64>();
+                Some(Self { kind: Kind::Patches(Patches { thickness, ..patches }), ..self.clone() })
+            }
+            Kind::Pairwise { .. } => None,
+        })
     }
 
     pub(super) fn build(&self, settings: &Settings, monitor: &Monitor) -> Result<(Graph, GraphSettings)> {
@@ -96,7 +115,7 @@ pub(super) fn recipes(context: Context) -> Result<Vec<Recipe>> {
     let settings = context.settings;
     let mut recipes = Vec::new();
     for (whitened, view) in views(context.space, settings, context.monitor)? {
-        let recipe = |kind| Recipe { space: view.clone(), whitened, kind, trusting: false };
+        let recipe = |kind| Recipe { space: view.clone(), whitened, kind, trusting: false, retries: 0 };
         if !settings.needs_patches() {
             let counts = if whitened { &PAIRWISE[1..2] } else { &PAIRWISE };
             let mut counts: Vec<usize> =
@@ -121,14 +140,25 @@ pub(super) fn recipes(context: Context) -> Result<Vec<Recipe>> {
                 < PROMISING
                 && probes[rank].relative_thickness <= THIN
         };
-        for (_, probe) in probes.iter().enumerate().filter(|&(rank, _)| rank < most || leads(rank)) {
+        let inner = probes.iter().position(|probe| probe.inner);
+        for (_, probe) in
+            probes.iter().enumerate().filter(|&(rank, _)| rank < most || leads(rank) || Some(rank) == inner)
+        {
             let thicknesses = match settings.thickness {
                 Some(given) => vec![given / view.unit()],
                 None => WIDENINGS.map(|factor| factor * probe.patches.thickness).to_vec(),
             };
-            recipes.extend(
-                thicknesses.into_iter().map(|thickness| recipe(Kind::Patches(Patches { thickness, ..probe.patches }))),
-            );
+            recipes.extend(thicknesses.into_iter().map(|thickness| Recipe {
+                retries: if thickness > probe.patches.thickness
+                    && settings.thickness.is_none()
+                    && probe.relative_thickness < BRITTLE
+                {
+                    RETRIES
+                } else {
+                    0
+                },
+                ..recipe(Kind::Patches(Patches { thickness, ..probe.patches }))
+            }));
         }
     }
     Ok(recipes)
@@ -156,7 +186,7 @@ pub(super) fn finest_recipe(context: Context) -> Result<(Recipe, bool)> {
         }
         None => Kind::Pairwise { neighbors: settings.neighbors.unwrap_or(PAIRWISE[2]) },
     };
-    Ok((Recipe { space: space.clone(), whitened: false, kind, trusting: false }, thin))
+    Ok((Recipe { space: space.clone(), whitened: false, kind, trusting: false, retries: 0 }, thin))
 }
 
 /// The best thickness of each family in the dimensions that the neighbourhoods support, best first.

@@ -4,8 +4,9 @@ use rayon::prelude::*;
 
 use super::Context;
 use super::count::count_clusters;
-use super::labels::disagreement;
-use super::recipe::recipes;
+use super::hidden::with_hidden;
+use super::labels::{SAME, disagreement};
+use super::recipe::{Recipe, recipes};
 use super::refine::{Rated, refine};
 use super::trial::Trial;
 use crate::error::{Error, Result};
@@ -14,12 +15,10 @@ use crate::progress::Stage;
 use crate::surfaces::Surfaces;
 use crate::warning::Warning;
 
-/// Distinct partitions that are merged and scored again when the number of clusters is open.
+/// Distinct partitions that go on to the last round.
 const FINALISTS: usize = 3;
 /// Improvement seldom makes up more nats than this.
 const HOPELESS: f64 = 0.5;
-/// Partitions that differ on a smaller share of the points are the same.
-const SAME: f64 = 0.05;
 /// Scores closer than this are within the noise of their sample.
 const TIE: f64 = 0.02;
 /// The most sweeps of refinement. A wrong border retreats only a neighbourhood in each.
@@ -32,45 +31,31 @@ pub(super) struct Found {
     pub warnings: Vec<Warning>,
 }
 
+/// A partition in the last round: its score, the place of its trial, and its surfaces.
+struct Finalist(f64, usize, Surfaces);
+
 pub(super) fn search(context: Context) -> Result<Found> {
     let mut trials = run_trials(context)?;
     let monitor = &context.monitor.start(Stage::Refinement, 0)?.nested();
     let context = context.with(monitor);
-    let finalists = finalists(&trials);
-    let rate = |&place: &usize| match context.settings.clusters {
-        None => count_clusters(context, &trials[place]),
-        // Refinement flatters any partition, so it comes after the choice.
-        Some(_) => Ok(Rated { surfaces: trials[place].surfaces.clone(), likelihood: trials[place].likelihood }),
-    };
-    let improved: Vec<Result<Rated>> = finalists.par_iter().map(rate).collect();
-
-    let describe = |trial: &Trial| Candidate {
-        settings: trial.settings.clone(),
-        clusters: trial.surfaces.clusters(),
-        score: trial.score(),
-        chosen: false,
-    };
-    let mut candidates: Vec<Candidate> = trials.iter().map(describe).collect();
-    let mut ranked = Vec::new();
-    for (place, rated) in finalists.into_iter().zip(improved) {
-        let Rated { surfaces, likelihood } = rated?;
-        let score = trials[place].score_of(likelihood, surfaces.clusters());
-        (candidates[place].score, candidates[place].clusters) = (score, surfaces.clusters());
-        ranked.push((score, place, surfaces));
-    }
-    ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let ranked = last_round(context, &trials)?;
     let mut warnings = Vec::new();
-    if let [(best, _, first), (next, _, second), ..] = &ranked[..] {
+    if let [Finalist(best, _, first), Finalist(next, _, second), ..] = &ranked[..] {
         let disagreement = disagreement(&first.labels, &second.labels);
         if best - next < TIE && disagreement > 2.0 * SAME {
             warnings.push(Warning::Tie { disagreement });
         }
     }
-    let (_, place, mut surfaces) = ranked.into_iter().next().ok_or(Error::EmptyGraph)?;
+    let mut candidates: Vec<Candidate> = trials.iter().map(Trial::describe).collect();
+    for Finalist(score, place, surfaces) in ranked.iter().rev() {
+        (candidates[*place].score, candidates[*place].clusters) = (*score, surfaces.clusters());
+    }
+    let Finalist(_, place, mut surfaces) = ranked.into_iter().next().ok_or(Error::EmptyGraph)?;
+    candidates[place].chosen = true;
+    // Refinement flatters any partition, so with the number of clusters given it comes after the choice.
     if context.settings.clusters.is_some() && !context.settings.stages.any() {
         surfaces = refine(context, surfaces, SWEEPS)?.surfaces;
     }
-    candidates[place].chosen = true;
     // Pieces that even the widest pairwise graph leaves apart, as a patch graph's may be chance gaps.
     let pairwise = trials.iter().filter(|trial| trial.settings.dim.is_none() && trial.settings.whitened_axes.is_none());
     let components = pairwise.map(|trial| trial.core.components).min().unwrap_or(trials[place].core.components);
@@ -84,8 +69,14 @@ pub(super) fn search(context: Context) -> Result<Found> {
 fn run_trials(context: Context) -> Result<Vec<Trial>> {
     let recipes = recipes(context.with(&context.monitor.start(Stage::Tuning, 0)?.nested()))?;
     let tuning = context.monitor.start(Stage::Tuning, recipes.len())?;
-    let run = |recipe| {
-        let trial = Trial::run(context.with(&tuning.nested()), recipe)?;
+    let run = |recipe: &Recipe| {
+        let quiet = &tuning.nested();
+        let mut trial = Trial::run(context.with(quiet), recipe)?;
+        for wider in recipe.fallbacks() {
+            if !trial.holds_together() {
+                trial = Trial::run(context.with(quiet), &wider)?;
+            }
+        }
         tuning.advance(1).map(|()| trial)
     };
     // Collected in two steps, so that the first error does not depend on the threads.
@@ -95,15 +86,38 @@ fn run_trials(context: Context) -> Result<Vec<Trial>> {
     Ok(trials)
 }
 
-fn finalists(trials: &[Trial]) -> Vec<usize> {
-    let mut finalists: Vec<usize> = Vec::new();
+/// The best distinct partitions, and one with the surfaces that the best patch graph hides. Best first.
+fn last_round(context: Context, trials: &[Trial]) -> Result<Vec<Finalist>> {
+    let settings = context.settings;
+    // Points left out among outliers are clutter, and a custom stage has the last word.
+    let searches_rest = settings.outliers.is_none() && !settings.stages.any();
+    let hiding = trials.iter().position(|trial| searches_rest && trial.settings.dim.is_some());
+    let entries = distinct(trials).into_iter().map(|place| (place, false)).chain(hiding.map(|place| (place, true)));
+    let rate = |(place, hidden): (usize, bool)| {
+        let trial = &trials[place];
+        let rated = match settings.clusters {
+            _ if hidden => with_hidden(context, trial)?,
+            None => Some(count_clusters(context, trial)?),
+            Some(_) => Some(Rated { surfaces: trial.surfaces.clone(), likelihood: trial.likelihood }),
+        };
+        Ok(rated.map(|rated| Finalist(trial.score_of(rated.likelihood, &rated.surfaces), place, rated.surfaces)))
+    };
+    let rated: Vec<Result<Option<Finalist>>> = entries.collect::<Vec<_>>().into_par_iter().map(rate).collect();
+    let mut ranked = rated.into_iter().filter_map(Result::transpose).collect::<Result<Vec<Finalist>>>()?;
+    ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+    Ok(ranked)
+}
+
+/// The places of the best trials whose partitions differ.
+fn distinct(trials: &[Trial]) -> Vec<usize> {
+    let mut places: Vec<usize> = Vec::new();
     for (place, trial) in trials.iter().enumerate() {
-        if finalists.len() == FINALISTS || trial.score() < trials[0].score() - HOPELESS {
+        if places.len() == FINALISTS || trial.score() < trials[0].score() - HOPELESS {
             break;
         }
-        if finalists.iter().all(|&other| disagreement(&trials[other].surfaces.labels, &trial.surfaces.labels) > SAME) {
-            finalists.push(place);
+        if places.iter().all(|&other| disagreement(&trials[other].surfaces.labels, &trial.surfaces.labels) > SAME) {
+            places.push(place);
         }
     }
-    finalists
+    places
 }

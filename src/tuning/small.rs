@@ -1,6 +1,7 @@
 //! Sets small enough to try every candidate graph on.
 
 use super::count::settle;
+use super::hidden::LEAST_SEARCHED;
 use super::labels::renumbered;
 use super::search::{Found, search};
 use super::{Context, Solution};
@@ -14,9 +15,6 @@ use crate::warning::Warning;
 
 /// Clusters that are not this much denser than an even spread, in nats, are no structure at all.
 const LEAST_CONTRAST: f64 = 0.15;
-
-/// A smaller cluster has too few points to be searched for parts.
-const LEAST_SEARCHED: usize = 40;
 
 pub(super) fn solve(context: Context) -> Result<Solution> {
     let settings = context.settings;

@@ -2,7 +2,7 @@
 
 use super::Context;
 use super::core::{Core, core, plausible_inliers, strong_components};
-use super::labels::keep_largest;
+use super::labels::{SAME, disagreement, keep_largest};
 use super::merge::{Goal, merge};
 use super::recipe::Recipe;
 use super::refine::likelihood;
@@ -10,6 +10,7 @@ use crate::affinity::GraphSettings;
 use crate::embedding::Accuracy;
 use crate::error::Result;
 use crate::graph::Graph;
+use crate::outcome::Candidate;
 use crate::spectral::{Embedded, gap};
 use crate::surfaces::Surfaces;
 
@@ -26,6 +27,9 @@ const GAP_WEIGHT: f64 = 0.1;
 const WIDEST_GAP: f64 = 4.0;
 /// A graph with more components than this for each cluster is in shreds, not worth mending.
 const PIECES_PER_CLUSTER: usize = 4;
+
+/// A graph whose clusters hold a smaller share of its points is in shreds.
+const WHOLE: f64 = 0.7;
 
 pub(super) struct Trial {
     pub graph: Graph,
@@ -64,15 +68,32 @@ impl Trial {
         Ok(Self { graph, settings: described, core, surfaces, likelihood, gap })
     }
 
+    /// Whether the graph holds most of the points in about as many parts as there are clusters.
+    pub(super) fn holds_together(&self) -> bool {
+        self.core.points.len() as f64 >= WHOLE * self.core.eligible.len() as f64
+    }
+
+    pub(super) fn describe(&self) -> Candidate {
+        Candidate {
+            settings: self.settings.clone(),
+            clusters: self.surfaces.clusters(),
+            score: self.score(),
+            chosen: false,
+        }
+    }
+
     /// The score of the graph's own partition.
     pub(super) fn score(&self) -> f64 {
-        self.score_of(self.likelihood, self.surfaces.clusters())
+        self.score_of(self.likelihood, &self.surfaces)
     }
 
     /// The score of a partition made from this graph. Each cluster costs log N, as in the BIC.
-    pub(super) fn score_of(&self, likelihood: f64, clusters: usize) -> f64 {
-        let points = self.graph.len() as f64;
-        let gap = if clusters == self.surfaces.clusters() { self.gap.min(WIDEST_GAP) } else { 0.0 };
+    pub(super) fn score_of(&self, likelihood: f64, surfaces: &Surfaces) -> f64 {
+        let (points, clusters) = (self.graph.len() as f64, surfaces.clusters());
+        // The gap speaks only for the partition that the graph itself shows.
+        let shown =
+            clusters == self.surfaces.clusters() && disagreement(&surfaces.labels, &self.surfaces.labels) <= 2.0 * SAME;
+        let gap = if shown { self.gap.min(WIDEST_GAP) } else { 0.0 };
         likelihood + GAP_WEIGHT * gap - clusters as f64 * points.ln() / points
     }
 

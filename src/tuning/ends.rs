@@ -1,0 +1,98 @@
+//! The ends of curves. A curve that ends where another begins is one curve, even if the two also
+//! cross or pass each other elsewhere.
+
+use super::Context;
+use crate::error::Result;
+use crate::points::squared_distance;
+use crate::simd::dot;
+use crate::space::{HORIZON, Space};
+use crate::surfaces::{ClusterModel, Form};
+
+/// At an end, the unit vectors from its nearest members add up to this share of their number.
+const ONE_SIDED: f64 = 0.85;
+/// The cosine of the widest turn from a curve's last stretch into the gap.
+const GENTLE: f64 = 0.8;
+/// An arc meets its chord at equal angles, and a step aside does not. The cosine of the most by
+/// which the mean of the two headings may leave the chord.
+const ON_ONE_ARC: f64 = 0.99;
+/// Chance leaves gaps of about log N spacings in a curve. This many more are very rare.
+const GAP_MARGIN: f64 = 4.0;
+
+/// Members that give an end's heading: enough to average noise, and too few to go round a bend.
+const SHORTEST_TAIL: usize = 6;
+const LONGEST_TAIL: usize = 16;
+
+/// The last stretch of a curve.
+struct End {
+    tail: Vec<u32>,
+    centre: Vec<f64>,
+    /// The unit vector along which the curve would go on.
+    heading: Vec<f64>,
+}
+
+/// The narrowest gap between the ends of two curves on their `seam`, over the widest that chance leaves.
+/// `None` if they are no curves, or no end runs into another.
+pub(super) fn end_to_end(
+    context: Context,
+    labels: &[u32],
+    models: &[ClusterModel],
+    seam: &[u32],
+) -> Result<Option<f64>> {
+    let mut ends = Vec::new();
+    for &point in seam {
+        let label = labels[point as usize];
+        let Form::Sheet { shape, members } = models[label as usize].form else { return Ok(None) };
+        if shape.dim != 1 {
+            return Ok(None);
+        }
+        // A fit reaches half its members to each side.
+        ends.extend(
+            End::at(context.space, labels, point, (members / 2).clamp(SHORTEST_TAIL, LONGEST_TAIL))?
+                .map(|end| (label, end)),
+        );
+    }
+    let pairs = ends
+        .iter()
+        .flat_map(|first| ends.iter().filter(|second| first.0 < second.0).map(|second| (&first.1, &second.1)));
+    Ok(pairs.filter_map(|(first, second)| first.runs_into(second, context.space)).min_by(f64::total_cmp))
+}
+
+impl End {
+    /// The end at `point`, if its `count` nearest members all lie to one side of it.
+    fn at(space: &Space, labels: &[u32], point: u32, count: usize) -> Result<Option<Self>> {
+        let mut buffer = Vec::new();
+        let near = space.near(point as usize, HORIZON, &mut buffer)?.iter().copied();
+        let members = near.filter(|&other| labels[other as usize] == labels[point as usize]).take(count);
+        let tail: Vec<u32> = [point].into_iter().chain(members).collect();
+        let tip = space.points.row(point as usize);
+        let (mut pull, mut centre) = (vec![0.0; tip.len()], vec![0.0; tip.len()]);
+        for row in tail.iter().map(|&member| space.points.row(member as usize)) {
+            pull.iter_mut().zip(direction(row, tip)).for_each(|(sum, part)| *sum += part);
+            centre.iter_mut().zip(row).for_each(|(sum, x)| *sum += x / tail.len() as f64);
+        }
+        let is_end = dot(&pull, &pull).sqrt() >= ONE_SIDED * (tail.len() - 1).max(SHORTEST_TAIL - 2) as f64;
+        Ok(is_end.then(|| Self { heading: direction(&centre, tip), centre, tail }))
+    }
+
+    /// The gap over the widest that chance leaves, if the two ends face each other on one arc.
+    fn runs_into(&self, other: &Self, space: &Space) -> Option<f64> {
+        let chord = direction(&self.centre, &other.centre);
+        let turn = dot(&self.heading, &chord).min(-dot(&other.heading, &chord));
+        let on_arc = dot(&direction(&other.heading, &self.heading), &chord);
+        if turn < GENTLE || on_arc < ON_ONE_ARC {
+            return None;
+        }
+        let joint = self.tail.iter().chain(&other.tail);
+        let mut places: Vec<f64> = joint.map(|&point| dot(space.points.row(point as usize), &chord)).collect();
+        places.sort_by(f64::total_cmp);
+        let widest = places.windows(2).map(|pair| pair[1] - pair[0]).fold(0.0, f64::max);
+        let spacing = (places[places.len() - 1] - places[0] - widest) / (places.len() - 2) as f64;
+        Some(widest / (spacing.max(space.floor) * ((space.len() as f64).ln() + GAP_MARGIN)))
+    }
+}
+
+/// A unit vector, or zeros between equal points.
+fn direction(from: &[f64], to: &[f64]) -> Vec<f64> {
+    let length = squared_distance(from, to).sqrt().max(f64::MIN_POSITIVE);
+    to.iter().zip(from).map(|(to, from)| (to - from) / length).collect()
+}
