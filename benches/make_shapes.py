@@ -57,6 +57,26 @@ class Shapes:
     def unequal_spheres(self) -> Clusters:
         return [self.sphere(2500, 1, 3, 0.002), self.sphere(250, 0.85, 3, 0.002)]
 
+    def unequal_planes(self) -> Clusters:
+        return [self.sheet(n, lambda u: 0 * u[:, 0], 0.002) + [0, 0, z] for n, z in ((2000, 0), (200, 0.05))]
+
+    def unequal_blobs(self) -> Clusters:
+        blobs = (1000, 1, [0, 0]), (100, 0.3, [5, 0]), (100, 1, [0, 7])
+        return [self.noisy(0 * self.uniform(n, 2) + centre, sigma) for n, sigma, centre in blobs]
+
+    def dashes(self) -> Clusters:
+        return [self.curve(200, lambda t: [t, 0 * t], 0.01) + [7.1 * k, 0] for k in range(3)]
+
+    def spirals(self) -> Clusters:
+        def arm(t: Array) -> list[Array]:
+            turn = 3 * np.pi * np.sqrt(0.05 + 0.15 * t)
+            return [turn * np.cos(turn), turn * np.sin(turn)]
+
+        return [sign * self.curve(500, arm, 0.05) for sign in (1, -1)]
+
+    def trefoil(self) -> Clusters:
+        return [self.curve(1200, lambda t: [np.sin(t) + 2 * np.sin(2 * t), np.cos(t) - 2 * np.cos(2 * t)], 0.01)]
+
     def varying_noise(self) -> Clusters:
         rings = [self.sphere(500, radius, 2, 0) for radius in (1, 1.12)]
         return [self.noisy(x, 0.001 + 0.005 * (1.2 + x[:, :1])) for x in rings]
@@ -104,7 +124,8 @@ SHAPES = {
     "waves": 1, "braid": 1, "eight_and_ring": 1, "helices": 1, "unequal_rings": 1, "unequal_spheres": 2,
     "varying_noise": 1, "spheres_in_100_columns": 2, "wall_ending_at_floor": 2, "wavy_sheets": 2,
     "crossing_saddles": 2, "thirty_rings": 1, "three_spheres": 3, "four_flats": 4, "five_sheets": 5,
-    "fifty_blobs": 1, "long_curve": 1, "one_blob": 2,
+    "fifty_blobs": 1, "long_curve": 1, "one_blob": 2, "unequal_planes": 2, "unequal_blobs": 1, "dashes": 1,
+    "spirals": 1, "trefoil": 1,
 }  # fmt: skip
 
 
