@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use ndarray::{ArrayBase, Data, Ix2};
+use ndarray::ArrayRef2;
 
 use crate::embedding::Embedding;
 use crate::error::Result;
@@ -46,7 +46,7 @@ pub struct HoscBuilder {
 }
 
 impl HoscBuilder {
-    /// Clusters the rows of any 2-D array of `f32` or `f64`.
+    /// Clusters the rows of any 2-D array or view of `f32` or `f64`, in any memory order.
     ///
     /// The work runs in the caller's rayon pool. The same points and seed give the same labels
     /// on any number of threads.
@@ -56,11 +56,7 @@ impl HoscBuilder {
     /// An [`Error`](crate::Error) if the points are empty, not finite or too few for the settings,
     /// a setting is out of range or has no use, a size is past the [`limits`](crate::limits), a
     /// custom stage breaks its contract, the eigensolver does not converge, or the observer cancels.
-    pub fn fit<A, S>(&self, points: &ArrayBase<S, Ix2>) -> Result<Hosc>
-    where
-        A: Copy + Into<f64> + Sync,
-        S: Data<Elem = A>,
-    {
+    pub fn fit<A: Copy + Into<f64> + Sync>(&self, points: &ArrayRef2<A>) -> Result<Hosc> {
         pipeline::fit(points.view(), &self.settings, &Monitor::new(self.observer.clone()))
     }
 

@@ -6,7 +6,7 @@ mod matrix;
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-use ndarray::{Array2, ArrayBase, Data, Ix2};
+use ndarray::{Array2, ArrayRef2};
 
 pub use description::Cluster;
 use description::Description;
@@ -160,11 +160,7 @@ impl Hosc {
     ///
     /// [`ColumnMismatch`](crate::Error::ColumnMismatch), [`NotFinite`](crate::Error::NotFinite), or
     /// the failure of a custom neighbour search.
-    pub fn predict<A, S>(&self, points: &ArrayBase<S, Ix2>) -> Result<Vec<Option<usize>>>
-    where
-        A: Copy + Into<f64> + Sync,
-        S: Data<Elem = A>,
-    {
+    pub fn predict<A: Copy + Into<f64> + Sync>(&self, points: &ArrayRef2<A>) -> Result<Vec<Option<usize>>> {
         let coords = self.fit.points.to_internal(points.view())?;
         let description = self.description().map_err(Clone::clone)?;
         description.predict(&self.fit, Points::from_coords(coords, self.fit.points.columns()))

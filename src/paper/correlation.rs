@@ -1,6 +1,6 @@
 //! The two correlation curves of section 2.1.1.
 
-use ndarray::{ArrayBase, Data, Ix2};
+use ndarray::ArrayRef2;
 use rayon::prelude::*;
 
 use super::theory::check_dim;
@@ -53,11 +53,7 @@ pub struct Curve {
 /// # Errors
 ///
 /// If the points are empty, not finite or past the [`limits`].
-pub fn pairwise_correlation<A, S>(points: &ArrayBase<S, Ix2>, seed: u64) -> Result<Curve>
-where
-    A: Copy + Into<f64> + Sync,
-    S: Data<Elem = A>,
-{
+pub fn pairwise_correlation<A: Copy + Into<f64> + Sync>(points: &ArrayRef2<A>, seed: u64) -> Result<Curve> {
     let monitor = Monitor::silent();
     Correlations::new(&Points::new(points.view(), false, true, &monitor)?, seed, &monitor).pairwise()
 }
@@ -72,17 +68,13 @@ where
 ///
 /// If the points are empty, not finite or past the [`limits`], `dim` is not from 1 to below the
 /// number of columns, `order` is below `dim + 2`, or `radius` is not positive.
-pub fn multiway_correlation<A, S>(
-    points: &ArrayBase<S, Ix2>,
+pub fn multiway_correlation<A: Copy + Into<f64> + Sync>(
+    points: &ArrayRef2<A>,
     dim: usize,
     order: usize,
     radius: f64,
     seed: u64,
-) -> Result<Curve>
-where
-    A: Copy + Into<f64> + Sync,
-    S: Data<Elem = A>,
-{
+) -> Result<Curve> {
     let monitor = Monitor::silent();
     let points = Points::new(points.view(), false, true, &monitor)?;
     check_dim(dim, points.columns())?;

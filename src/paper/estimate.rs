@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use ndarray::{ArrayBase, Data, Ix2};
+use ndarray::ArrayRef2;
 
 use super::correlation::{Correlations, Curve};
 use crate::error::{Error, Result};
@@ -61,11 +61,7 @@ pub struct Estimate {
 /// # Errors
 ///
 /// If the points are not finite, are past the [`limits`](crate::limits), or fewer than 3 are distinct.
-pub fn estimate<A, S>(points: &ArrayBase<S, Ix2>, seed: u64) -> Result<Estimate>
-where
-    A: Copy + Into<f64> + Sync,
-    S: Data<Elem = A>,
-{
+pub fn estimate<A: Copy + Into<f64> + Sync>(points: &ArrayRef2<A>, seed: u64) -> Result<Estimate> {
     let monitor = Monitor::silent();
     let points = Points::new(points.view(), false, true, &monitor)?;
     let (len, columns) = (points.len(), points.columns());

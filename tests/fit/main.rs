@@ -1,6 +1,7 @@
 //! The default method, through the public API.
 
 mod accuracy;
+mod api;
 mod blind;
 mod errors;
 mod hard_inputs;
