@@ -105,11 +105,11 @@ pub enum Error {
         remedy: &'static str,
     },
 
-    /// New points have another number of columns than those of the fit.
-    #[error("the points have {found} columns and the fit had {expected}: pass the same columns")]
+    /// New points, or a query, have another number of columns than the points of the fit or index.
+    #[error("the new points have {found} columns and the earlier ones had {expected}: pass the same columns")]
     #[non_exhaustive]
     ColumnMismatch {
-        /// The number of columns in the fit.
+        /// The number of columns in the fit or index.
         expected: usize,
         /// The number given.
         found: usize,

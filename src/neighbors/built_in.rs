@@ -18,7 +18,7 @@ use crate::progress::Monitor;
 /// use hosc::neighbors::KdTree;
 ///
 /// let x = hosc::ndarray::array![[0.0, 0.0], [1.0, 0.0], [0.0, 3.0]];
-/// assert_eq!(KdTree.index(x.view())?.nearest(&[0.9, 0.1], 2), [1, 0]);
+/// assert_eq!(KdTree.index(x.view())?.nearest(&[0.9, 0.1], 2)?, [1, 0]);
 /// # Ok::<(), hosc::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -56,12 +56,10 @@ struct BuiltIn {
 }
 
 impl NeighborIndex for BuiltIn {
-    fn nearest(&self, query: &[f64], count: usize) -> Vec<usize> {
+    fn nearest(&self, query: &[f64], count: usize) -> Result<Vec<usize>> {
+        let query = self.points.to_internal(aview1(query).insert_axis(Axis(0)))?;
         let mut found = Vec::new();
-        if let Ok(query) = self.points.to_internal(aview1(query).insert_axis(Axis(0))) {
-            let count = count.min(self.points.len());
-            self.exact.nearest(&query, count, &mut found);
-        }
-        found.into_iter().map(|row| row as usize).collect()
+        self.exact.nearest(&query, count.min(self.points.len()), &mut found);
+        Ok(found.into_iter().map(|row| row as usize).collect())
     }
 }

@@ -34,7 +34,7 @@ impl Custom {
         self.points.to_user(query, &mut user);
         // One more than needed, as the index may or may not list the point itself.
         let asked = (count + 1).min(len);
-        let rows = self.index.nearest(&user, asked);
+        let rows = self.index.nearest(&user, asked)?;
         if let Some(row) = rows.iter().find(|&&row| row >= len) {
             return broken(format!("returned row {row} of {len} points"));
         }

@@ -39,13 +39,13 @@ use crate::error::Result;
 ///             let mut rows: Vec<usize> = (0..first.len()).collect();
 ///             rows.sort_by(|&a, &b| gap(a).total_cmp(&gap(b)));
 ///             rows.truncate(count);
-///             rows
+///             Ok(rows)
 ///         }))
 ///     }
 /// }
 ///
 /// let x = hosc::ndarray::array![[0.0, 0.0], [1.0, 9.0], [2.0, 0.0]];
-/// assert_eq!(FirstColumn.index(x.view())?.nearest(&[0.9, 0.0], 2), [1, 0]);
+/// assert_eq!(FirstColumn.index(x.view())?.nearest(&[0.9, 0.0], 2)?, [1, 0]);
 /// # Ok::<(), hosc::Error>(())
 /// ```
 pub trait NeighborSearch: Send + Sync {
@@ -59,18 +59,25 @@ pub trait NeighborSearch: Send + Sync {
 }
 
 /// Answers queries on the points given to [`NeighborSearch::index`]. Any
-/// `Fn(&[f64], usize) -> Vec<usize>` is one.
+/// `Fn(&[f64], usize) -> hosc::Result<Vec<usize>>` is one.
+///
+/// A model may keep the index, and query it again for [`predict`](crate::Hosc::predict) and for what
+/// it computes on first use.
 pub trait NeighborIndex: Send + Sync {
     /// The rows of the `count` points nearest to `query`, nearest first and each once, or all rows
     /// if there are fewer. A point that coincides with `query` may be listed or left out.
     ///
-    /// The built-in indexes break ties by row, and return nothing for a query that has the wrong
-    /// length or is not finite.
-    fn nearest(&self, query: &[f64], count: usize) -> Vec<usize>;
+    /// The built-in indexes break ties by row.
+    ///
+    /// # Errors
+    ///
+    /// Any error ends the call that made the query. The built-in indexes return
+    /// [`ColumnMismatch`](crate::Error::ColumnMismatch) or [`NotFinite`](crate::Error::NotFinite).
+    fn nearest(&self, query: &[f64], count: usize) -> Result<Vec<usize>>;
 }
 
-impl<F: Fn(&[f64], usize) -> Vec<usize> + Send + Sync> NeighborIndex for F {
-    fn nearest(&self, query: &[f64], count: usize) -> Vec<usize> {
+impl<F: Fn(&[f64], usize) -> Result<Vec<usize>> + Send + Sync> NeighborIndex for F {
+    fn nearest(&self, query: &[f64], count: usize) -> Result<Vec<usize>> {
         self(query, count)
     }
 }

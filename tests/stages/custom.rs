@@ -70,7 +70,7 @@ impl NeighborSearch for Edited {
             let mut rows = nearest_by_sorting(points.view(), query, usize::MAX);
             edit(&mut rows, &points, query);
             rows.truncate(count);
-            rows
+            Ok(rows)
         }))
     }
 }

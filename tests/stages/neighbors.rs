@@ -14,7 +14,7 @@ fn assert_exact(x: &Array2<f64>) {
             let between = &x.row(row) * 0.75 + &x.row(x.nrows() - 1 - row / 2) * 0.25;
             for (query, count) in [(x.row(row).to_vec(), 1), (x.row(row).to_vec(), 40), (between.to_vec(), 7)] {
                 let expected = nearest_by_sorting(x.view(), &query, count);
-                assert_eq!(index.nearest(&query, count), expected, "{name} on {:?}", x.dim());
+                assert_eq!(index.nearest(&query, count).unwrap(), expected, "{name} on {:?}", x.dim());
             }
         }
     }
@@ -59,7 +59,7 @@ fn exact_at_extreme_scales_and_offsets() {
     for (name, search) in SEARCHES {
         for scale in [1e-305, f64::MAX] {
             let index = search.index((&x * scale * 1.9).view()).unwrap();
-            assert_eq!(index.nearest(&[0.0, 0.0], 10), expected, "{name} at {scale:e}");
+            assert_eq!(index.nearest(&[0.0, 0.0], 10).unwrap(), expected, "{name} at {scale:e}");
         }
     }
 }
@@ -73,7 +73,7 @@ fn any_memory_order_is_read_alike() {
 }
 
 #[test]
-fn bad_points_are_errors_and_bad_queries_find_nothing() {
+fn bad_points_and_bad_queries_are_errors() {
     for (name, search) in SEARCHES {
         let empty = search.index(Array2::zeros((0, 2)).view());
         assert_eq!(empty.unwrap_err(), Error::NoPoints, "{name}");
@@ -81,10 +81,12 @@ fn bad_points_are_errors_and_bad_queries_find_nothing() {
         assert!(matches!(holed, Err(Error::NotFinite { row: 1, column: 1, .. })), "{name}");
 
         let index = search.index(array![[0.0, 0.0], [1.0, 0.0]].view()).unwrap();
-        assert_eq!(index.nearest(&[0.9, 0.0], usize::MAX), [1, 0], "{name}");
-        assert_eq!(index.nearest(&[1e300, 0.0], 2).len(), 2, "{name}");
-        for (query, count) in [(&[0.0, 0.0][..], 0), (&[0.0], 1), (&[], 1), (&[f64::NAN, 0.0], 1)] {
-            assert!(index.nearest(query, count).is_empty(), "{name} at {query:?}");
+        assert_eq!(index.nearest(&[0.9, 0.0], usize::MAX).unwrap(), [1, 0], "{name}");
+        assert_eq!(index.nearest(&[1e300, 0.0], 2).unwrap().len(), 2, "{name}");
+        assert_eq!(index.nearest(&[0.0, 0.0], 0), Ok(vec![]), "{name}");
+        for short in [&[0.0][..], &[]] {
+            assert!(matches!(index.nearest(short, 1), Err(Error::ColumnMismatch { expected: 2, .. })), "{name}");
         }
+        assert!(matches!(index.nearest(&[f64::NAN, 0.0], 1), Err(Error::NotFinite { .. })), "{name}");
     }
 }
