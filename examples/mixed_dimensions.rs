@@ -10,9 +10,9 @@ fn main() -> hosc::Result<()> {
 
     let model = Hosc::builder().fit(&sample.points)?;
 
-    for cluster in model.clusters() {
+    for cluster in model.clusters()? {
         println!("{} points, dimension {}, jitter {:.4}", cluster.size, cluster.dim, cluster.jitter);
     }
-    assert_eq!(model.clusters().iter().map(|cluster| cluster.dim).sum::<usize>(), 4);
+    assert_eq!(model.clusters()?.iter().map(|cluster| cluster.dim).sum::<usize>(), 4);
     Ok(())
 }

@@ -1,7 +1,5 @@
 //! What the clusters' surfaces say: dimension, jitter, confidence and the labels of new points.
 
-use std::sync::OnceLock;
-
 use super::Fit;
 use crate::error::Result;
 use crate::options::Outliers;
@@ -14,6 +12,8 @@ use crate::tuning::plausible_dims;
 
 /// Points that place the threshold between clusters and outliers.
 const CALIBRATION: usize = 4000;
+/// Room in log intensity below the lowest of those points, which a fresh draw may fall a little under.
+const LOWEST_SLACK: f64 = 1.0;
 
 /// One cluster of a fit.
 #[derive(Clone, Debug, PartialEq)]
@@ -37,7 +37,6 @@ pub(super) struct Description {
     lowest: f64,
     /// By how much a cluster must beat the clutter to claim a point, if there are outliers.
     margin: Option<f64>,
-    scores: OnceLock<Scores>,
 }
 
 pub(super) struct Scores {
@@ -73,8 +72,8 @@ impl Description {
             let matched = rule != Outliers::Auto && flagged > 0 && flagged < leads.len();
             if matched { 0.5 * (leads[flagged - 1] + leads[flagged]) } else { 0.0 }
         });
-        let lowest = own.iter().fold(f64::INFINITY, |lowest, &total| lowest.min(total - 1.0));
-        Ok(Self { clusters, surfaces, lowest, typical: median(&mut own), margin, scores: OnceLock::new() })
+        let lowest = own.iter().fold(f64::INFINITY, |lowest, &total| lowest.min(total - LOWEST_SLACK));
+        Ok(Self { clusters, surfaces, lowest, typical: median(&mut own), margin })
     }
 
     pub(super) fn predict(&self, fit: &Fit, points: Points) -> Result<Vec<Option<usize>>> {
@@ -86,18 +85,15 @@ impl Description {
         Ok(verdicts.into_iter().map(label).collect())
     }
 
-    pub(super) fn scores(&self, fit: &Fit) -> &Scores {
-        if let Some(scores) = self.scores.get() {
-            return scores;
-        }
-        let verdicts = self.surfaces.judge_members(&Monitor::silent()).unwrap_or_default();
+    pub(super) fn scores(&self, fit: &Fit) -> Result<Scores> {
+        let verdicts = self.surfaces.judge_members(&Monitor::silent())?;
         let of_row = |&point: &u32| {
-            let verdict = verdicts.get(point as usize)?;
+            let verdict = &verdicts[point as usize];
             let clutter = self.margin.map_or(f64::MIN, |margin| verdict.bar + margin);
             let own = if self.surfaces.labels[point as usize] == OUTLIER { clutter } else { verdict.own };
-            Some(((own - ln_sum(verdict.total, clutter)).exp().min(1.0), self.typical - verdict.total))
+            ((own - ln_sum(verdict.total, clutter)).exp().min(1.0), self.typical - verdict.total)
         };
-        let (confidence, outlier) = fit.points.point_of_row().iter().filter_map(of_row).unzip();
-        self.scores.get_or_init(|| Scores { confidence, outlier })
+        let (confidence, outlier) = fit.points.point_of_row().iter().map(of_row).unzip();
+        Ok(Scores { confidence, outlier })
     }
 }

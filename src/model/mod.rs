@@ -9,7 +9,7 @@ use std::sync::{Arc, OnceLock};
 use ndarray::{Array2, ArrayRef2};
 
 pub use description::Cluster;
-use description::Description;
+use description::{Description, Scores};
 
 use crate::affinity::GraphSettings;
 use crate::affinity::curvature::Factor;
@@ -41,7 +41,8 @@ pub(crate) struct Fit {
     labels: Vec<Option<usize>>,
     /// The user's number of each of the outcome's clusters.
     numbers: Vec<usize>,
-    description: OnceLock<Result<Description>>,
+    description: OnceLock<Description>,
+    scores: OnceLock<Scores>,
 }
 
 impl Hosc {
@@ -66,8 +67,8 @@ impl Hosc {
             let (settings, clusters) = (outcome.settings.clone(), outcome.cut.clusters);
             outcome.candidates.push(Candidate { settings, clusters, score: 0.0, chosen: true });
         }
-        let description = OnceLock::new();
-        Self { fit: Arc::new(Fit { points, settings, outcome, space, factor, labels, numbers, description }) }
+        let (description, scores) = (OnceLock::new(), OnceLock::new());
+        Self { fit: Arc::new(Fit { points, settings, outcome, space, factor, labels, numbers, description, scores }) }
     }
 
     pub(crate) fn parts(&self) -> &Fit {
@@ -113,31 +114,63 @@ impl Hosc {
         Array2::from_shape_fn((of_row.len(), rows.ncols()), |(row, axis)| rows[[of_row[row] as usize, axis]])
     }
 
-    /// The size, dimension and jitter of each cluster. Computed on first use.
-    pub fn clusters(&self) -> &[Cluster] {
-        self.description().map_or(&[], |description| &description.clusters)
+    /// The size, dimension and jitter of each cluster, in the order of their labels.
+    ///
+    /// The first call fits a surface to each cluster. The result is kept, and a failure is not.
+    ///
+    /// ```
+    /// use hosc::{Hosc, synthetic::Shape};
+    ///
+    /// let model = Hosc::builder().fit(&Shape::Lines.scene().points(300).sample()?.points)?;
+    /// let found: Vec<_> = model.clusters()?.iter().map(|cluster| (cluster.size, cluster.dim)).collect();
+    /// assert_eq!(found, [(150, 1), (150, 1)]);
+    /// # Ok::<(), hosc::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Whatever a custom neighbour search fails with, or
+    /// [`NotConverged`](crate::Error::NotConverged) if a cluster's principal axes cannot be found.
+    pub fn clusters(&self) -> Result<&[Cluster]> {
+        Ok(&self.description()?.clusters)
     }
 
-    /// The dimension of the largest cluster.
-    pub fn dim(&self) -> usize {
-        self.largest().map_or(0, |cluster| cluster.dim)
+    /// The [dimension](Cluster::dim) of the largest cluster.
+    ///
+    /// # Errors
+    ///
+    /// As for [`clusters`](Self::clusters).
+    pub fn dim(&self) -> Result<usize> {
+        Ok(self.largest()?.dim)
     }
 
-    /// The jitter of the largest cluster.
-    pub fn jitter(&self) -> f64 {
-        self.largest().map_or(0.0, |cluster| cluster.jitter)
+    /// The [jitter](Cluster::jitter) of the largest cluster: a standard deviation.
+    ///
+    /// # Errors
+    ///
+    /// As for [`clusters`](Self::clusters).
+    pub fn jitter(&self) -> Result<f64> {
+        Ok(self.largest()?.jitter)
     }
 
     /// For each row, the probability that its label is right, from 0 to 1. It is low where
     /// surfaces cross. Computed on first use.
-    pub fn confidence(&self) -> &[f64] {
-        self.description().map_or(&[], |description| &description.scores(&self.fit).confidence)
+    ///
+    /// # Errors
+    ///
+    /// As for [`clusters`](Self::clusters).
+    pub fn confidence(&self) -> Result<&[f64]> {
+        Ok(&self.scores()?.confidence)
     }
 
     /// For each row, the log of how much less dense the clusters are there than at the median
     /// point of a cluster: near 0 on a surface and large off it. Computed on first use.
-    pub fn outlier_scores(&self) -> &[f64] {
-        self.description().map_or(&[], |description| &description.scores(&self.fit).outlier)
+    ///
+    /// # Errors
+    ///
+    /// As for [`clusters`](Self::clusters).
+    pub fn outlier_scores(&self) -> Result<&[f64]> {
+        Ok(&self.scores()?.outlier)
     }
 
     /// Labels new points by the surface that they lie on, which need not be that of the nearest
@@ -159,23 +192,34 @@ impl Hosc {
     /// # Errors
     ///
     /// [`ColumnMismatch`](crate::Error::ColumnMismatch), [`NotFinite`](crate::Error::NotFinite), or
-    /// the failure of a custom neighbour search.
+    /// [`TooLarge`](crate::Error::TooLarge) for the new points, and otherwise as for
+    /// [`clusters`](Self::clusters).
     pub fn predict<A: Copy + Into<f64> + Sync>(&self, points: &ArrayRef2<A>) -> Result<Vec<Option<usize>>> {
         let coords = self.fit.points.to_internal(points.view())?;
-        let description = self.description().map_err(Clone::clone)?;
-        description.predict(&self.fit, Points::from_coords(coords, self.fit.points.columns()))
+        self.description()?.predict(&self.fit, Points::from_coords(coords, self.fit.points.columns()))
     }
 
-    fn description(&self) -> Result<&Description, &crate::Error> {
-        // Not `get_or_init`: a thread that waits in rayon may pick up a task that asks again.
-        let cell = &self.fit.description;
-        let computed = cell.get().is_none().then(|| Description::new(&self.fit));
-        cell.get_or_init(|| computed.unwrap_or_else(|| Description::new(&self.fit))).as_ref()
+    fn description(&self) -> Result<&Description> {
+        cached(&self.fit.description, || Description::new(&self.fit))
     }
 
-    fn largest(&self) -> Option<&Cluster> {
-        self.clusters().iter().rev().max_by_key(|cluster| cluster.size)
+    fn scores(&self) -> Result<&Scores> {
+        cached(&self.fit.scores, || self.description()?.scores(&self.fit))
     }
+
+    /// The first among equals.
+    fn largest(&self) -> Result<&Cluster> {
+        Ok(self.clusters()?.iter().rev().max_by_key(|cluster| cluster.size).expect("a fit has a cluster"))
+    }
+}
+
+/// Computes outside the cell's lock: a thread that waits in rayon may pick up a task that asks again.
+fn cached<T>(cell: &OnceLock<T>, compute: impl FnOnce() -> Result<T>) -> Result<&T> {
+    if let Some(value) = cell.get() {
+        return Ok(value);
+    }
+    let value = compute()?;
+    Ok(cell.get_or_init(|| value))
 }
 
 impl fmt::Debug for Hosc {

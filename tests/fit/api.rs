@@ -3,9 +3,9 @@
 use std::fmt::Debug;
 
 use hosc::ndarray::{ArrayRef2, s};
-use hosc::{Error, Hosc};
+use hosc::{Error, Hosc, Method};
 
-use crate::blobs;
+use crate::{blobs, uniform};
 
 #[test]
 fn public_types_have_the_common_traits() {
@@ -49,4 +49,15 @@ fn every_kind_of_array_is_accepted() {
     let model = builder.fit(&points).unwrap();
     assert_eq!(model.predict(borrowed).unwrap(), truth);
     assert_eq!(model.predict(&points.slice(s![..0, ..])).unwrap(), []);
+}
+
+#[test]
+fn the_papers_methods_describe_even_a_handful_of_points() {
+    for method in [Method::Pairwise, Method::LocalScaling] {
+        for (rows, columns) in [(2, 1), (3, 2), (8, 300), (40, 1)] {
+            let model = Hosc::builder().method(method).clusters(2).fit(&uniform(rows, columns, 0)).unwrap();
+            assert_eq!(model.clusters().unwrap().iter().map(|cluster| cluster.size).sum::<usize>(), rows);
+            assert_eq!(model.confidence().unwrap().len(), rows);
+        }
+    }
 }

@@ -1,5 +1,8 @@
 //! Stages written outside the crate decide the result, and broken ones give typed errors.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
 use hosc::embedding::{BlockSolver, Spectrum};
 use hosc::ndarray::{Array2, ArrayView2, aview1};
 use hosc::neighbors::{BruteForce, KdTree};
@@ -145,6 +148,38 @@ fn a_broken_search_is_an_error() {
         for (search, words) in cases {
             assert_broken(builder.clone().neighbor_search(search), "NeighborSearch", words);
         }
+    }
+}
+
+#[test]
+fn a_search_that_fails_after_the_fit_is_an_error_until_it_recovers() {
+    struct Remote(Arc<AtomicBool>);
+
+    impl NeighborSearch for Remote {
+        fn index(&self, points: ArrayView2<f64>) -> Result<Box<dyn NeighborIndex>> {
+            let (index, down) = (KdTree.index(points)?, Arc::clone(&self.0));
+            Ok(Box::new(move |query: &[f64], count: usize| {
+                if down.load(Relaxed) { Err(Error::stage_failed("down")) } else { index.nearest(query, count) }
+            }))
+        }
+    }
+
+    let failure = Some(Error::stage_failed("down"));
+    for builder in builders(ALL) {
+        let down = Arc::new(AtomicBool::new(false));
+        let model = builder.neighbor_search(Remote(Arc::clone(&down))).fit(&strips()).unwrap();
+        down.store(true, Relaxed);
+        for error in [model.clusters().err(), model.dim().err(), model.jitter().err(), model.confidence().err()] {
+            assert_eq!(error, failure);
+        }
+        down.store(false, Relaxed);
+        assert_eq!(model.clusters().unwrap().len(), 2);
+        // The scores and new points make queries of their own.
+        down.store(true, Relaxed);
+        assert_eq!(model.outlier_scores().err(), failure);
+        assert_eq!(model.predict(&strips()).err(), failure);
+        down.store(false, Relaxed);
+        assert_eq!(model.outlier_scores().unwrap().len(), POINTS);
     }
 }
 

@@ -10,7 +10,7 @@ use crate::console::{self, counted, spelled_out};
 use crate::failure::{Result, with_flags};
 use crate::read::{self, Request};
 use crate::truth::Truth;
-use crate::write::{self, Destination, Report};
+use crate::write::{self, Added, Destination, Report};
 use crate::{plot, progress};
 
 pub fn run(args: &Cluster) -> Result<()> {
@@ -39,7 +39,9 @@ pub fn run(args: &Cluster) -> Result<()> {
         let doubts: Vec<_> = model.warnings().iter().map(|doubt| with_flags(&doubt.to_string())).collect();
         let score = truth.map(|truth| truth.score(model.labels())).transpose()?;
 
-        output.write(|out| write::labels(out, &table, &model, &args.add))?;
+        let added = Added::new(&model, &args.add)?;
+        output.write(|out| write::labels(out, &table, &model, &added))?;
+        drop(added);
         if let Some(picture) = picture {
             let svg = plot::clusters(&args.input.name(), &table, &model, args.fit.standardize)?;
             picture.write(|out| out.write_all(svg.as_bytes()))?;
@@ -47,7 +49,7 @@ pub fn run(args: &Cluster) -> Result<()> {
         if let Some(report) = report {
             let score = score.as_ref();
             let (table, model, doubts) = (&table, &model, &doubts);
-            let json = Report { args, table, model, doubts, score, reading, fitting, stages, started }.json();
+            let json = Report { args, table, model, doubts, score, reading, fitting, stages, started }.json()?;
             report.write(|out| writeln!(out, "{json:#}"))?;
         }
         doubts.iter().for_each(|doubt| console::warning(doubt));

@@ -3,29 +3,41 @@
 use std::io::{self, Write};
 
 use hosc::Hosc;
+use hosc::ndarray::{Array2, ArrayView1};
 use hosc::synthetic::Sample;
 
 use super::destination::Sink;
 use crate::args::Extra;
 use crate::read::Table;
 
-/// Writes one row for each row of the input.
-pub fn labels(out: &mut Sink, table: &Table, model: &Hosc, extras: &[Extra]) -> io::Result<()> {
-    let (mut names, mut columns) = (Vec::new(), Vec::new());
-    if extras.contains(&Extra::Confidence) {
-        names.push("confidence".to_owned());
-        columns.push(model.confidence().into());
-    }
-    if extras.contains(&Extra::OutlierScore) {
-        names.push("outlier_score".to_owned());
-        columns.push(model.outlier_scores().into());
-    }
-    let embedding = extras.contains(&Extra::Embedding).then(|| model.embedding());
-    for (axis, column) in embedding.iter().flat_map(|embedding| embedding.columns()).enumerate() {
-        names.push(format!("embedding_{}", axis + 1));
-        columns.push(column);
+/// The columns of `--add`. They are computed before anything is written, because that can fail.
+pub struct Added<'a> {
+    scores: Vec<(&'static str, &'a [f64])>,
+    embedding: Option<Array2<f64>>,
+}
+
+impl<'a> Added<'a> {
+    pub fn new(model: &'a Hosc, extras: &[Extra]) -> hosc::Result<Self> {
+        let mut scores = Vec::new();
+        if extras.contains(&Extra::Confidence) {
+            scores.push(("confidence", model.confidence()?));
+        }
+        if extras.contains(&Extra::OutlierScore) {
+            scores.push(("outlier_score", model.outlier_scores()?));
+        }
+        Ok(Self { scores, embedding: extras.contains(&Extra::Embedding).then(|| model.embedding()) })
     }
 
+    fn columns(&self) -> (Vec<String>, Vec<ArrayView1<'_, f64>>) {
+        let scores = self.scores.iter().map(|&(name, values)| (name.to_owned(), values.into()));
+        let axes = self.embedding.iter().flat_map(|embedding| embedding.columns());
+        scores.chain((1..).map(|axis| format!("embedding_{axis}")).zip(axes)).unzip()
+    }
+}
+
+/// Writes one row for each row of the input.
+pub fn labels(out: &mut Sink, table: &Table, model: &Hosc, added: &Added) -> io::Result<()> {
+    let (names, columns) = added.columns();
     out.write_all(b"label")?;
     if let Some(id) = &table.id {
         let is_taken = id.name == "label" || names.contains(&id.name);

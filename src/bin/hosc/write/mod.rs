@@ -4,6 +4,6 @@ mod csv;
 mod destination;
 mod report;
 
-pub use csv::{labels, sample};
+pub use csv::{Added, labels, sample};
 pub use destination::{Destination, check};
 pub use report::{Report, sizes};

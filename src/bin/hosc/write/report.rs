@@ -24,9 +24,9 @@ pub struct Report<'a> {
 }
 
 impl Report<'_> {
-    pub fn json(&self) -> Value {
+    pub fn json(&self) -> hosc::Result<Value> {
         let Self { args, table, model, .. } = self;
-        let clusters = model.clusters().iter().enumerate().map(|(label, cluster)| {
+        let clusters = model.clusters()?.iter().enumerate().map(|(label, cluster)| {
             json!({ "label": label, "size": cluster.size, "dim": cluster.dim, "jitter": cluster.jitter })
         });
         let candidates = model.candidates().iter().map(|candidate| {
@@ -46,7 +46,7 @@ impl Report<'_> {
             })
         });
         let stages = self.stages.iter().map(|(stage, time)| (stage.to_string(), time.as_secs_f64().into()));
-        json!({
+        Ok(json!({
             "version": env!("CARGO_PKG_VERSION"),
             "input": {
                 "file": args.input.file.to_string_lossy(),
@@ -69,7 +69,7 @@ impl Report<'_> {
                 "stages": stages.collect::<Map<_, _>>(),
                 "total": self.started.elapsed().as_secs_f64(),
             },
-        })
+        }))
     }
 }
 
