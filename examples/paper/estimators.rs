@@ -19,8 +19,8 @@ pub fn run() -> Result<()> {
             by_curves.push((estimate.dim, estimate.jitter, clusters));
             let model = Hosc::builder().fit(&points)?;
             // The model's jitter is a standard deviation, and τ the radius of a uniform tube.
-            let radius = model.jitter() * ((points.ncols() - model.dim() + 2) as f64).sqrt();
-            by_default.push((model.dim(), radius, model.n_clusters()));
+            let radius = model.jitter()? * ((points.ncols() - model.dim()? + 2) as f64).sqrt();
+            by_default.push((model.dim()?, radius, model.n_clusters()));
         }
         row([&jitter.to_string(), "the paper", "1 of 1", reported, counted].map(str::to_owned));
         for (name, mut found) in [("`paper::estimate`, HOSC", by_curves), ("default", by_default)] {

@@ -27,7 +27,7 @@ fn close_and_crossing_curves_are_counted_and_measured() {
         assert!(wrong(&sample.labels, &model) < 0.02);
         // The deviation of an even spread across a band of half-width τ.
         let deviation = jitter / 3f64.sqrt();
-        for cluster in model.clusters() {
+        for cluster in model.clusters().unwrap() {
             assert_eq!(cluster.dim, 1);
             assert!((0.6..1.5).contains(&(cluster.jitter / deviation)), "{cluster:?}");
         }
@@ -54,7 +54,7 @@ fn filaments_beside_a_wall_keep_their_own_dimension() {
     let sample = draw(Scene::new([wall, filament(0.45), filament(0.5)]).points(1200).jitter(0.002), 0);
     let model = Hosc::builder().fit(&sample.points).unwrap();
     assert!(wrong(&sample.labels, &model) < 0.01);
-    let mut dims: Vec<usize> = model.clusters().iter().map(|cluster| cluster.dim).collect();
+    let mut dims: Vec<usize> = model.clusters().unwrap().iter().map(|cluster| cluster.dim).collect();
     dims.sort_unstable();
     assert_eq!(dims, [1, 1, 2]);
 }
@@ -64,7 +64,7 @@ fn heavy_clutter_is_found_and_clean_data_is_left_alone() {
     let builder = Hosc::builder().outliers(Outliers::Auto);
     let sample = draw(close_circles().points(1600).outliers(0.75).margin(0.01), 0);
     let model = builder.fit(&sample.points).unwrap();
-    assert_eq!((model.n_clusters(), model.dim()), (2, 1));
+    assert_eq!((model.n_clusters(), model.dim().unwrap()), (2, 1));
     assert!(wrong(&sample.labels, &model) < 0.03);
     for clean in [draw(close_circles(), 1).points, blobs(&lattice(3), 200).0] {
         let model = builder.fit(&clean).unwrap();

@@ -8,11 +8,11 @@ use crate::{blobs, close_circles, draw, stacked, uniform, wrong};
 /// Fits, and checks that everything the model offers is finite and of the right size.
 fn sound(builder: HoscBuilder, points: &Array2<f64>) -> Hosc {
     let model = builder.fit(points).unwrap();
-    let per_row = [model.degrees(), model.confidence().to_vec(), model.outlier_scores().to_vec()];
+    let per_row = [model.degrees(), model.confidence().unwrap().to_vec(), model.outlier_scores().unwrap().to_vec()];
     assert!(per_row.iter().all(|values| values.len() == points.nrows()));
     assert!(per_row.iter().flatten().chain(&model.embedding()).chain(model.eigenvalues()).all(|x| x.is_finite()));
-    assert_eq!(model.clusters().len(), model.n_clusters());
-    assert!(model.clusters().iter().all(|cluster| cluster.size > 0 && cluster.jitter.is_finite()));
+    assert_eq!(model.clusters().unwrap().len(), model.n_clusters());
+    assert!(model.clusters().unwrap().iter().all(|cluster| cluster.size > 0 && cluster.jitter.is_finite()));
     assert_eq!(model.predict(points).unwrap().len(), points.nrows());
     model
 }
@@ -25,7 +25,7 @@ fn grid(side: usize) -> Array2<f64> {
 fn a_handful_of_points() {
     for rows in 1..8 {
         let points = uniform(rows, 2, rows as u64);
-        assert!(sound(Hosc::builder(), &points).clusters().iter().all(|cluster| cluster.size >= rows.min(2)));
+        assert!(sound(Hosc::builder(), &points).clusters().unwrap().iter().all(|cluster| cluster.size >= rows.min(2)));
         sound(Hosc::builder().outliers(Outliers::Auto), &points);
         sound(Hosc::builder().outliers(Outliers::Fraction(0.9)), &points);
         for clusters in 1..=rows {
