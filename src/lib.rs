@@ -24,6 +24,7 @@
 //! | `lapack` | `embedding::Lapack`, a dense eigensolver that needs the system's OpenBLAS |
 
 mod affinity;
+mod boxed;
 mod builder;
 mod dense;
 pub mod embedding;
@@ -31,7 +32,6 @@ mod error;
 pub mod flatness;
 mod graph;
 pub mod kernel;
-
 pub mod limits;
 pub mod metrics;
 mod model;

@@ -81,9 +81,3 @@ impl<F: Fn(&[f64], usize) -> Result<Vec<usize>> + Send + Sync> NeighborIndex for
         self(query, count)
     }
 }
-
-impl std::fmt::Debug for dyn NeighborIndex {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.pad("NeighborIndex")
-    }
-}

@@ -108,6 +108,26 @@ fn the_built_in_stages_can_be_named() {
 }
 
 #[test]
+fn boxed_stages_act_as_the_stages_in_them() {
+    use hosc::{flatness::Polynomial, kernel::Simple};
+
+    let (builder, quadratic) = (Hosc::builder().method(Method::Tuples).dim(1).clusters(2), Polynomial::new(2).unwrap());
+    let plain = builder.clone().neighbor_search(KdTree).flatness(quadratic).kernel(Simple);
+    let plain = plain.embedding(BlockSolver::new()).partitioner(PivotedQr).fit(&strips()).unwrap();
+    let boxed = builder
+        .neighbor_search(Box::new(KdTree) as Box<dyn NeighborSearch>)
+        .flatness(Box::new(quadratic) as Box<dyn Flatness>)
+        .kernel(Box::new(Simple) as Box<dyn Kernel>)
+        .embedding(Box::new(BlockSolver::new()) as Box<dyn Embedding>)
+        .partitioner(Box::new(PivotedQr) as Box<dyn Partitioner>)
+        .fit(&strips())
+        .unwrap();
+    assert_eq!((boxed.labels(), boxed.degrees()), (plain.labels(), plain.degrees()));
+    assert_eq!(boxed.settings().order, Some(4));
+    assert_eq!(Kernel::reach(&(Box::new(Simple) as Box<dyn Kernel>)), 1.0);
+}
+
+#[test]
 fn a_search_decides_who_is_linked() {
     let same_half = Edited(|rows, points, query| {
         let is_left = |x: f64| x < 1_059.5;
