@@ -2,7 +2,9 @@
 
 use std::fmt;
 
-/// How the affinity matrix W is built.
+/// How the affinity matrix W is built. It prints as the command names it.
+///
+/// All but `Auto` and `Patches` are "the paper's methods", whose defaults are in [`paper`](crate::paper).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Method {
@@ -49,15 +51,34 @@ pub enum Localization {
     LocalScaling,
 }
 
+impl fmt::Display for Localization {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Neighbors => "neighbors",
+            Self::Range => "range",
+            Self::LocalScaling => "local-scaling",
+        })
+    }
+}
+
 /// How one of several candidate graphs is chosen.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Selection {
     /// By how well each point is predicted by the others of its cluster, and by the spectral gap.
-    #[default]
     Likelihood,
-    /// The paper's rule: the least variance of the clusters in the eigenspace.
+    /// The paper's rule: the least variance of the clusters in the eigenspace. Only for the
+    /// paper's methods.
     Variance,
+}
+
+impl fmt::Display for Selection {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Likelihood => "likelihood",
+            Self::Variance => "variance",
+        })
+    }
 }
 
 /// Which points get no cluster.
@@ -66,10 +87,11 @@ pub enum Selection {
 pub enum Outliers {
     /// This share of the rows, at least 0 and below 1.
     Fraction(f64),
-    /// Those that uniform clutter explains better than any cluster does.
+    /// Those that uniform clutter explains better than any cluster does. Not for the paper's methods.
     Auto,
-    /// The paper's rule O1: a degree far below the largest.
+    /// The paper's rule O1: a degree far below the largest. Only for the paper's methods.
     RelativeDegree,
-    /// The paper's rule O2: a degree that uniform clutter could reach.
+    /// The paper's rule O2: a degree that uniform clutter could reach. Only for the paper's
+    /// methods, with [`Localization::Range`].
     AbsoluteDegree,
 }

@@ -46,7 +46,7 @@ impl Index {
             "points times neighbours",
             len.saturating_mul(count),
             limits::NEIGHBOR_ENTRIES,
-            "lower neighbors",
+            "lower `neighbors`",
         )?;
         let monitor = monitor.start(Stage::Neighbors, len)?;
         if count == 0 {
@@ -90,7 +90,7 @@ impl Index {
             Search::Custom(custom) => custom.within(point as u32, radius * radius),
         };
         let refuse_past_limit = |edges: usize| {
-            let remedy = "lower radius, or localize by neighbors";
+            let remedy = "lower `radius`, or localise by `neighbors`";
             limits::check("the edges of the range search", edges, limits::EDGES, remedy)
         };
         if len.saturating_mul(len) > limits::EDGES {

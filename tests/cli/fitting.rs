@@ -101,6 +101,8 @@ fn bad_flags_are_usage_errors_that_name_the_flag() {
         ("--method best", "local-scaling"),
         ("--degree 2", "--flatness polynomial"),
         ("--dim 2 --order 3", "--order 3"),
+        ("--method patches --radius 1", "--radius has no use with --method patches"),
+        ("--flatness polynomial --degree 11", "--degree"),
         ("--method pairwise --thickness 1", "--thickness has no use with --method pairwise"),
         ("--method tuples --localization range --neighbors 5", "--neighbors has no use with --localization range"),
         ("--method local-scaling --flatness least-squares", "--flatness has no use"),

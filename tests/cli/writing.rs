@@ -112,6 +112,8 @@ fn the_report_holds_settings_clusters_warnings_and_timings() {
     assert_eq!(report["seed"], 7);
     assert_eq!(report["settings"]["method"], "local-scaling");
     assert_eq!(report["settings"]["neighbors"], 5);
+    assert_eq!(report["settings"]["localization"], "neighbors");
+    assert!(report["settings"].get("sampled_points").is_some_and(|count| count.is_null()));
     assert_eq!([&report["clusters"][0]["size"], &report["clusters"][1]["size"], &report["outliers"]], [12, 12, 0]);
     assert!(report["warnings"][0].as_str().unwrap().contains("--standardize"));
     let chosen = report["candidates"].as_array().unwrap().iter().filter(|candidate| candidate["chosen"] == true);

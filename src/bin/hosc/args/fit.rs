@@ -35,7 +35,7 @@ pub struct Fit {
     /// Number of nearest neighbours
     #[arg(long, value_name = "L", value_parser = count(1, limits::NEIGHBORS))]
     neighbors: Option<usize>,
-    /// Size of a tuple, at least D + 2
+    /// Size of a tuple, at least D + 2 [default: D + 30 for patches, D + 2 for tuples]
     #[arg(long, value_name = "M", value_parser = count(3, limits::ORDER))]
     order: Option<usize>,
     /// Scale of distances from a surface (the paper's eta), in the file's units
@@ -45,28 +45,28 @@ pub struct Fit {
     /// Scale of distances between points (epsilon), in the file's units, or inf
     #[arg(long, value_name = "LENGTH", value_parser = values::length, help_heading = VARIANTS)]
     radius: Option<f64>,
-    /// Which pairs or tuples count as local
+    /// Which pairs or tuples count as local [default: the method's]
     #[arg(long, value_name = "NAME", help_heading = VARIANTS)]
     localization: Option<LocalizationName>,
-    /// How a graph is chosen among the candidates
+    /// How a graph is chosen among the candidates [default: variance with the paper's methods]
     #[arg(long, value_name = "NAME", help_heading = VARIANTS)]
     selection: Option<SelectionName>,
-    /// Slack in the paper's thresholds [default: log N]
+    /// Slack in the paper's thresholds, at least 1 [default: log N]
     #[arg(long, value_name = "RHO", value_parser = values::rho, help_heading = VARIANTS)]
     rho: Option<f64>,
-    /// Most tuples to list; past it they are sampled
+    /// Most tuples to list, past which they are sampled [default: 5000 a point; 500 to 2000 in all for curvature]
     #[arg(long, value_name = "N", value_parser = count(1, usize::MAX), help_heading = VARIANTS)]
     tuple_budget: Option<usize>,
-    /// What turns a length into a weight
+    /// What turns a length into a weight [default: heat]
     #[arg(long, value_name = "NAME", help_heading = VARIANTS)]
     kernel: Option<KernelName>,
-    /// How the flatness of a tuple is measured
+    /// How the flatness of a tuple is measured [default: least-squares; polar-curvature for curvature]
     #[arg(long, value_name = "NAME", help_heading = VARIANTS)]
     flatness: Option<FlatnessName>,
-    /// Degree of --flatness polynomial [default: 2]
+    /// Degree of --flatness polynomial, from 1 to 10 [default: 2]
     #[arg(long, value_name = "P", value_parser = count(1, usize::MAX), help_heading = VARIANTS)]
     degree: Option<usize>,
-    /// How the embedded points are grouped
+    /// How the embedded points are grouped [default: k-means]
     #[arg(long, value_name = "NAME", help_heading = VARIANTS)]
     partitioner: Option<PartitionerName>,
 }

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use hosc::{GraphSettings, Hosc, Localization};
+use hosc::{GraphSettings, Hosc};
 use serde_json::{Map, Value, json};
 
 use crate::args::Cluster;
@@ -96,15 +96,9 @@ fn columns(table: &Table) -> Vec<Value> {
 }
 
 fn settings(settings: &GraphSettings) -> Value {
-    let localization = match settings.localization {
-        Localization::Neighbors => Some("neighbors"),
-        Localization::Range => Some("range"),
-        Localization::LocalScaling => Some("local-scaling"),
-        _ => None,
-    };
     json!({
         "method": settings.method.to_string(),
-        "localization": localization,
+        "localization": settings.localization.to_string(),
         "dim": settings.dim,
         "order": settings.order,
         "neighbors": settings.neighbors,
@@ -113,6 +107,7 @@ fn settings(settings: &GraphSettings) -> Value {
         "degree": settings.degree,
         "whitened_axes": settings.whitened_axes,
         "sampled_tuples": settings.sampled_tuples,
+        "sampled_points": settings.sampled_points,
     })
 }
 
