@@ -8,6 +8,7 @@ use super::correlation::{Correlations, Curve};
 use crate::error::{Error, Result};
 use crate::points::Points;
 use crate::progress::Monitor;
+use crate::space::median;
 
 /// Counted pairs below which the curve is too noisy to give a slope.
 const LEAST_PAIRS: f64 = 150.0;
@@ -17,6 +18,8 @@ const CEILING: f64 = 0.15;
 const WINDOW: usize = 7;
 /// Successive regressions that must round to one dimension to make a straight part.
 const STRAIGHT: usize = 3;
+/// Scales that place the line. Further up, a second surface close by would lift it.
+const LOWEST_STRETCH: usize = 3 * WINDOW;
 /// Counted pairs that the line must predict for their absence to be a kink.
 const MISSING_PAIRS: f64 = 16.0;
 /// Neighbours within the multiway radius, for each point of a tuple. More would add curvature.
@@ -31,14 +34,15 @@ const OVERRULE: f64 = 6.0;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Estimate {
-    /// d: the slope of the straight part of the pairwise curve, from 1 to the number of columns.
+    /// d: the slope of the straight part of the pairwise curve, from 1 to the number of columns, and
+    /// below the number of distinct points.
     pub dim: usize,
     /// τ, in the units of the points. It cannot fall below the bend of the surfaces between
-    /// neighbouring points. It is 0 where the points fill their space.
+    /// neighbouring points. It is 0 where the points fill the space that they span.
     pub jitter: f64,
     /// The pairwise curve.
     pub pairwise: Curve,
-    /// The multiway curve for tuples of `dim + 2`, unless the points fill their space.
+    /// The multiway curve for tuples of `dim + 2`, unless the points fill the space that they span.
     pub multiway: Option<Curve>,
 }
 
@@ -70,9 +74,9 @@ pub fn estimate<A: Copy + Into<f64> + Sync>(points: &ArrayRef2<A>, seed: u64) ->
     }
     let correlations = Correlations::new(&points, seed, &monitor);
     let pairwise = correlations.pairwise()?;
-    let line = Line::fit(&pairwise, correlations.weight(), columns);
+    let line = Line::fit(&pairwise, correlations.weight(), span(&points));
     let dim = line.dim;
-    if dim == columns {
+    if dim == span(&points) {
         return Ok(Estimate { dim, jitter: 0.0, pairwise, multiway: None });
     }
 
@@ -96,7 +100,12 @@ pub fn estimate<A: Copy + Into<f64> + Sync>(points: &ArrayRef2<A>, seed: u64) ->
 /// The dimension alone.
 pub(super) fn dim(points: &Points, seed: u64, monitor: &Monitor) -> Result<usize> {
     let correlations = Correlations::new(points, seed, monitor);
-    Ok(Line::fit(&correlations.pairwise()?, correlations.weight(), points.columns()).dim)
+    Ok(Line::fit(&correlations.pairwise()?, correlations.weight(), span(points)).dim)
+}
+
+/// The most dimensions that two or more points can span.
+fn span(points: &Points) -> usize {
+    points.columns().min(points.len() - 1)
 }
 
 /// The straight part of the pairwise curve.
@@ -108,7 +117,7 @@ struct Line {
 
 impl Line {
     /// `weight` is the value of one counted pair.
-    fn fit(curve: &Curve, weight: f64, columns: usize) -> Self {
+    fn fit(curve: &Curve, weight: f64, highest_dim: usize) -> Self {
         let values = &curve.values;
         let top = values.last().copied().unwrap_or(0.0);
         let end = values.partition_point(|&value| value <= CEILING * top);
@@ -128,7 +137,7 @@ impl Line {
         let runs = dims.chunk_by(|a, b| a == b).map(|run| {
             first += run.len();
             let part = first - run.len()..window(first - 1).end;
-            (run.len().min(STRAIGHT), Self { dim: run[0].clamp(1, columns), part })
+            (run.len().min(STRAIGHT), Self { dim: run[0].clamp(1, highest_dim), part })
         });
         let best = runs.skip(usize::from(rising > 0)).min_by_key(|(length, line)| (STRAIGHT - length, line.dim));
         best.map_or(Self { dim: 1, part: 0..0 }, |(_, line)| line)
@@ -137,13 +146,14 @@ impl Line {
     /// The largest scale at which the curve has fallen to half the line.
     fn kink(&self, curve: &Curve, weight: f64) -> Option<f64> {
         let slope = self.dim as f64;
-        // The lowest stretch only: a second surface close by lifts the line further up.
-        let mut part = self.part.clone().take(3 * WINDOW);
-        let intercept = median(part.clone().map(|k| curve.values[k].ln() - slope * curve.scales[k].ln()).collect())?;
+        let part = self.part.clone().take(LOWEST_STRETCH);
+        let last = part.clone().next_back()?;
+        let intercept =
+            median(&mut part.map(|k| curve.values[k].ln() - slope * curve.scales[k].ln()).collect::<Vec<_>>());
         let line = |scale: f64| (intercept + slope * scale.ln()).exp();
         // One step below the curve's first scale, nothing was counted.
         let below = [(curve.scales[0] / 2f64.powf(0.25), 0.0)];
-        let places = (0..part.next_back()?).rev().map(|k| (curve.scales[k], curve.values[k]));
+        let places = (0..last).rev().map(|k| (curve.scales[k], curve.values[k]));
         let (scale, _) = places.chain(below).find(|&(scale, value)| value < 0.5 * line(scale))?;
         (line(scale) >= MISSING_PAIRS * weight).then_some(scale)
     }
@@ -154,12 +164,7 @@ fn slope(curve: &Curve, places: Range<usize>) -> f64 {
     let between =
         |a: usize, b: usize| (curve.values[b] / curve.values[a]).ln() / (curve.scales[b] / curve.scales[a]).ln();
     let slopes = places.clone().flat_map(|b| (places.start..b).map(move |a| between(a, b)));
-    median(slopes.collect()).unwrap_or(0.0)
-}
-
-fn median(mut values: Vec<f64>) -> Option<f64> {
-    values.sort_by(f64::total_cmp);
-    values.get(values.len() / 2).copied()
+    median(&mut slopes.collect::<Vec<_>>())
 }
 
 /// The first scale at which the curve reaches `value`.

@@ -6,6 +6,7 @@ use crate::error::Result;
 use crate::options::{Localization, Method};
 use crate::points::squared_distance;
 use crate::scene::Scene;
+use crate::space::median;
 
 /// The paper's intervals: for ε and η the wider ones of section 3.2, and for ℓ that of section 3.1.
 const RADII: (f64, f64) = (1e-3, 0.5);
@@ -51,6 +52,8 @@ pub(super) fn radii(scene: Scene, plan: &Plan) -> Result<Vec<f64>> {
 pub(super) fn thicknesses(scene: Scene, plan: &Plan) -> Result<Vec<f64>> {
     // Room below the bend of a surface as curved as the cube is wide.
     const BELOW_BEND: f64 = 0.01;
+    // Room above the median radius, for the neighbourhoods that are wider.
+    const ABOVE_RADIUS: f64 = 4.0;
     let side = plan.whole.side;
     if let Some(thickness) = plan.thickness {
         return Ok(vec![thickness]);
@@ -59,7 +62,7 @@ pub(super) fn thicknesses(scene: Scene, plan: &Plan) -> Result<Vec<f64>> {
         return Ok(ladder(THICKNESSES.0, 1.0, THICKNESS_STEPS, side));
     }
     let near = neighbor_distance(scene, plan.neighbors)? / side;
-    let top = THICKNESSES.1.min(4.0 * plan.radius.map_or(near, |radius| near.max(radius / side)));
+    let top = THICKNESSES.1.min(ABOVE_RADIUS * plan.radius.map_or(near, |radius| near.max(radius / side)));
     let bottom = THICKNESSES.0.min(BELOW_BEND * near * near);
     Ok(ladder(bottom, top, THICKNESS_STEPS, side))
 }
@@ -73,8 +76,7 @@ pub(super) fn neighbor_distance(scene: Scene, rank: usize) -> Result<f64> {
         let square = |&other: &u32| squared_distance(points.row(point), points.row(other as usize));
         squares.push(near.iter().map(square).fold(f64::MIN_POSITIVE, f64::max));
     }
-    squares.sort_by(f64::total_cmp);
-    Ok(squares[squares.len() / 2].sqrt())
+    Ok(median(&mut squares).sqrt())
 }
 
 /// Shares of `side` from `top` down to `bottom`, with `steps` to a decade.

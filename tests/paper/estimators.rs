@@ -85,6 +85,16 @@ fn filled_space_has_full_dimension_and_a_grid_has_no_jitter() {
 }
 
 #[test]
+fn the_dimension_is_no_more_than_the_points_span() {
+    for count in 3..12 {
+        for seed in 0..5 {
+            let found = estimate(&uniform(count, 300, seed), 0).unwrap();
+            assert!(found.dim < count && found.jitter.is_finite(), "{count} points: {found:?}");
+        }
+    }
+}
+
+#[test]
 fn tiny_and_bad_inputs_give_an_estimate_or_an_error() {
     for count in 3..20 {
         let found = estimate(&uniform(count, 3, 0), 0).unwrap();
