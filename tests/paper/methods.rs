@@ -143,6 +143,15 @@ fn outliers_are_removed_before_the_eigenvectors_at_the_widest_gap_of_degrees() {
 }
 
 #[test]
+fn local_scaling_shows_the_gap_after_k_on_small_sets_only() {
+    for (points, eigenvalues) in [(300, 4), (10_000, 4), (10_001, 3)] {
+        let x = Shape::Blobs.scene().points(points).sample().unwrap().points;
+        let model = with(Method::LocalScaling).neighbors(10).clusters(3).fit(&x).unwrap();
+        assert_eq!(model.eigenvalues().len(), eigenvalues, "{points} points");
+    }
+}
+
+#[test]
 fn the_number_of_threads_changes_nothing() {
     let x = Shape::Moons.scene().sample().unwrap().points;
     for method in [Method::Tuples, Method::Curvature] {
