@@ -41,27 +41,3 @@ fn cluster(points: Points, settings: &Settings, monitor: &Monitor) -> Result<Hos
     };
     Ok(Hosc::new(points, settings.clone(), space, factor, outcome))
 }
-
-impl Hosc {
-    /// Cuts the same graph into another number of clusters, without building it again. Outliers
-    /// stay outliers.
-    ///
-    /// # Errors
-    ///
-    /// As for a fit with [`clusters`](crate::HoscBuilder::clusters) set to this number.
-    pub fn recut(&self, clusters: usize) -> Result<Self> {
-        let fit = self.parts();
-        if clusters == self.n_clusters() {
-            return Ok(self.clone());
-        }
-        let settings = Settings { clusters: Some(clusters), max_clusters: None, ..fit.settings.clone() };
-        settings.check()?;
-        settings.check_against(&fit.points)?;
-        let outcome = match (&fit.factor, &fit.space) {
-            (Some(factor), _) => paper::recut(&fit.points, factor, &fit.outcome, &settings, clusters),
-            (None, Some(space)) => tuning::recut(space, &fit.outcome, &settings, clusters),
-            (None, None) => fit.outcome.recut(&fit.points, &settings, clusters),
-        }?;
-        Ok(Self::new(fit.points.clone(), settings, fit.space.clone(), fit.factor.clone(), outcome))
-    }
-}

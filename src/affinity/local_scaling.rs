@@ -24,7 +24,7 @@ pub(crate) fn build(
     let monitor = monitor.start(Stage::Affinity, points.len())?;
     let count = count.min(neighbors.count());
     if count == 0 {
-        return Ok(Graph::from_rows(vec![0; points.len() + 1], Vec::new(), Vec::new()));
+        return Ok(Graph::edgeless(points.len()));
     }
     let gap = |i: usize, j: u32| squared_distance(points.row(i), points.row(j as usize));
     let scales: Vec<f64> = (0..points.len())

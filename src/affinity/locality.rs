@@ -153,20 +153,8 @@ impl<'a> Locality<'a> {
             Ok(lists[point].iter().zip(weights(point)).filter_map(entry).collect())
         };
         let rows: Vec<Vec<(u32, f32)>> = (0..len).into_par_iter().map(row).collect::<Result<_>>()?;
-        Ok(graph_of_rows(rows))
+        Ok(Graph::from_lists(rows))
     }
-}
-
-/// The graph with these rows of targets and weights, which are already symmetric.
-pub(crate) fn graph_of_rows(rows: Vec<Vec<(u32, f32)>>) -> Graph {
-    let mut offsets = vec![0];
-    for row in &rows {
-        offsets.push(offsets[offsets.len() - 1] + row.len());
-    }
-    let entries = offsets[rows.len()];
-    let mut columns = (Vec::with_capacity(entries), Vec::with_capacity(entries));
-    columns.extend(rows.into_iter().flatten());
-    Graph::from_rows(offsets, columns.0, columns.1)
 }
 
 /// How far the kernel reaches, held to its contract.

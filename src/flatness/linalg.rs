@@ -4,6 +4,8 @@
 
 /// Jacobi's method converges quadratically: a few sweeps reach full precision.
 const MAX_SWEEPS: usize = 30;
+/// Rows count as orthogonal below this. What is left changes their lengths by less than rounding.
+const SQUARED_COSINE: f64 = 1e-24;
 
 #[inline]
 pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
@@ -47,7 +49,7 @@ pub(crate) fn rotate_to_principal(rows: &mut [f64], width: usize) {
             let b = &mut later[..width];
             for a in earlier.chunks_exact_mut(width) {
                 let (aa, bb, ab) = (dot(a, a), dot(b, b), dot(a, b));
-                if aa.min(bb) <= negligible || ab * ab <= 1e-24 * aa * bb {
+                if aa.min(bb) <= negligible || ab * ab <= SQUARED_COSINE * aa * bb {
                     continue;
                 }
                 settled = false;

@@ -28,6 +28,22 @@ impl Graph {
         Self { offsets, targets, weights }
     }
 
+    /// As [`Self::from_rows`], from a list of targets and weights for each point.
+    pub(crate) fn from_lists(rows: Vec<Vec<(u32, f32)>>) -> Self {
+        let mut offsets = vec![0];
+        for row in &rows {
+            offsets.push(offsets[offsets.len() - 1] + row.len());
+        }
+        let entries = offsets[rows.len()];
+        let mut columns = (Vec::with_capacity(entries), Vec::with_capacity(entries));
+        columns.extend(rows.into_iter().flatten());
+        Self::from_rows(offsets, columns.0, columns.1)
+    }
+
+    pub(crate) fn edgeless(points: usize) -> Self {
+        Self::from_rows(vec![0; points + 1], Vec::new(), Vec::new())
+    }
+
     pub(crate) fn len(&self) -> usize {
         self.offsets.len() - 1
     }

@@ -2,6 +2,7 @@
 
 mod description;
 mod matrix;
+mod recut;
 
 use std::fmt;
 use std::sync::{Arc, OnceLock};
@@ -30,14 +31,14 @@ pub struct Hosc {
     fit: Arc<Fit>,
 }
 
-pub(crate) struct Fit {
-    pub points: Points,
-    pub settings: Settings,
-    pub outcome: Outcome,
+struct Fit {
+    points: Points,
+    settings: Settings,
+    outcome: Outcome,
     /// The space that the method worked in, if it used one.
-    pub space: Option<Space>,
+    space: Option<Space>,
     /// W of the curvature method, whose graph has no edges.
-    pub factor: Option<Arc<Factor>>,
+    factor: Option<Arc<Factor>>,
     labels: Vec<Option<usize>>,
     /// The user's number of each of the outcome's clusters.
     numbers: Vec<usize>,
@@ -69,10 +70,6 @@ impl Hosc {
         }
         let (description, scores) = (OnceLock::new(), OnceLock::new());
         Self { fit: Arc::new(Fit { points, settings, outcome, space, factor, labels, numbers, description, scores }) }
-    }
-
-    pub(crate) fn parts(&self) -> &Fit {
-        &self.fit
     }
 
     /// The cluster of each row, or `None` for an outlier. Equal rows have equal labels.

@@ -4,13 +4,19 @@
 //! take everything inside it from the leaves near this one, and sort. A guess that catches enough
 //! points gives the exact answer; one that fails is widened, or left to a plain tree search.
 
+use rayon::prelude::*;
+
 use super::ranking::{CAPACITY, Ranking};
 use super::shortlist::{Shortlist, write_row};
 use super::tree::{Interval, Node, squared_gap};
 use super::tree_search::TreeSearch;
+use crate::error::Result;
 use crate::points::order::{LEAF, TREE_COLUMNS};
-use crate::simd::{dot, squared_distance};
+use crate::progress::Monitor;
+use crate::simd::{dot, squared_distance, vectorized};
 
+/// Points in one parallel task. Each task starts with one slow query, for want of a guess.
+const POINTS_PER_TASK: usize = 32 * LEAF;
 /// The most leaves around one leaf that are worth testing for each of its points.
 const MOST_LEAVES: usize = 512;
 /// Leaves are gathered for this many times the squared radius, to serve the next guesses too.
@@ -24,7 +30,33 @@ const ON_HIT: f64 = 0.99;
 const FIRST_MARGIN: f64 = 0.3;
 const MARGINS: [f64; 2] = [0.01, 2.0];
 
-pub(super) struct Sweep<'a> {
+impl TreeSearch {
+    pub(super) fn fill_table(&self, count: usize, table: &mut [u32], monitor: &Monitor) -> Result<()> {
+        let mut rows: Vec<&mut [u32]> = table.chunks_mut(count).collect();
+        if !self.tree.order().is_sorted() {
+            let take = |&point: &u32| std::mem::take(&mut rows[point as usize]);
+            rows = self.tree.order().iter().map(take).collect();
+        }
+        let tasks = rows.par_chunks_mut(POINTS_PER_TASK).enumerate();
+        tasks.try_for_each(|(task, rows)| {
+            let mut sweep = Sweep::new(self, count);
+            vectorized(
+                #[inline(always)]
+                || {
+                    for (leaf, rows) in (task * POINTS_PER_TASK / LEAF..).zip(rows.chunks_mut(LEAF)) {
+                        sweep.fill_leaf(leaf, rows);
+                        if self.projection.is_some() {
+                            monitor.check()?;
+                        }
+                    }
+                    monitor.advance(rows.len())
+                },
+            )
+        })
+    }
+}
+
+struct Sweep<'a> {
     search: &'a TreeSearch,
     /// Points to find, the query's own included.
     wanted: usize,
@@ -36,7 +68,7 @@ pub(super) struct Sweep<'a> {
 }
 
 impl<'a> Sweep<'a> {
-    pub(super) fn new(search: &'a TreeSearch, count: usize) -> Self {
+    fn new(search: &'a TreeSearch, count: usize) -> Self {
         Self {
             search,
             wanted: count + 1,
@@ -48,7 +80,7 @@ impl<'a> Sweep<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn fill_leaf(&mut self, leaf: usize, rows: &mut [&mut [u32]]) {
+    fn fill_leaf(&mut self, leaf: usize, rows: &mut [&mut [u32]]) {
         let tree = &self.search.tree;
         let coords = tree.leaf_coords(leaf);
         self.near.center_on(coords, rows.len());

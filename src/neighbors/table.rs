@@ -9,9 +9,9 @@ pub(crate) struct Neighbors {
 }
 
 impl Neighbors {
-    /// Takes `count` neighbours of each point. With none, there is a single point.
+    /// Takes `count >= 1` neighbours of each point.
     pub(crate) fn from_table(table: Vec<u32>, count: usize) -> Self {
-        let len = table.len().checked_div(count).unwrap_or(1);
+        let len = table.len() / count;
         Self { table, count, len }
     }
 

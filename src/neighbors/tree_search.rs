@@ -1,19 +1,13 @@
 //! Exact search through a tree: on the points themselves, or on their projections.
 
-use rayon::prelude::*;
-
 use super::projection::Projection;
 use super::shortlist::Shortlist;
-use super::sweep::Sweep;
 use super::tree::Tree;
 use crate::error::Result;
 use crate::points::Points;
-use crate::points::order::{LEAF, TREE_COLUMNS};
+use crate::points::order::TREE_COLUMNS;
 use crate::progress::Monitor;
-use crate::simd::{dot, squared_distance, vectorized};
-
-/// Points in one parallel task. Each task starts with one slow query, for want of a guess.
-const POINTS_PER_TASK: usize = 32 * LEAF;
+use crate::simd::{dot, squared_distance};
 
 #[derive(Debug)]
 pub(super) struct TreeSearch {
@@ -53,29 +47,5 @@ impl TreeSearch {
             limit(list)
         });
         checked
-    }
-
-    pub(super) fn fill_table(&self, count: usize, table: &mut [u32], monitor: &Monitor) -> Result<()> {
-        let mut rows: Vec<&mut [u32]> = table.chunks_mut(count).collect();
-        if !self.tree.order().is_sorted() {
-            let take = |&point: &u32| std::mem::take(&mut rows[point as usize]);
-            rows = self.tree.order().iter().map(take).collect();
-        }
-        let tasks = rows.par_chunks_mut(POINTS_PER_TASK).enumerate();
-        tasks.try_for_each(|(task, rows)| {
-            let mut sweep = Sweep::new(self, count);
-            vectorized(
-                #[inline(always)]
-                || {
-                    for (leaf, rows) in (task * POINTS_PER_TASK / LEAF..).zip(rows.chunks_mut(LEAF)) {
-                        sweep.fill_leaf(leaf, rows);
-                        if self.projection.is_some() {
-                            monitor.check()?;
-                        }
-                    }
-                    monitor.advance(rows.len())
-                },
-            )
-        })
     }
 }

@@ -6,8 +6,8 @@ use ndarray::Array2;
 use super::plan::{Plan, Whole, highest_dim};
 use super::search;
 use crate::affinity::GraphSettings;
-use crate::affinity::locality::graph_of_rows;
 use crate::error::{Error, Result};
+use crate::graph::Graph;
 use crate::limits;
 use crate::neighbors::Index;
 use crate::outcome::Outcome;
@@ -128,5 +128,5 @@ fn join(scene: Scene, whole: Whole, steps: Vec<Step>, clusters: usize) -> Result
     cut.eigenvalues.sort_by(|a, b| b.total_cmp(a));
     let limit = scene.settings.max_clusters();
     let warnings = (clusters >= limit).then_some(Warning::ClusterLimit { limit }).into_iter().collect();
-    Ok(Outcome { graph: graph_of_rows(rows), settings, cut, candidates: Vec::new(), warnings })
+    Ok(Outcome { graph: Graph::from_lists(rows), settings, cut, candidates: Vec::new(), warnings })
 }

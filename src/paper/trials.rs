@@ -138,7 +138,7 @@ fn curvatures(scene: Scene, plan: &Plan, mut base: GraphSettings, visit: Visit) 
     let thicknesses = scales::thicknesses(scene, plan)?;
     let build = |&thickness: &f64| {
         let settings = GraphSettings { thickness: Some(thickness * scene.points.unit()), ..base.clone() };
-        let edgeless = Graph::from_rows(vec![0; scene.points.len() + 1], Vec::new(), Vec::new());
+        let edgeless = Graph::edgeless(scene.points.len());
         let factor = Some(curvatures.factor(scene, thickness)?);
         Ok(Trial { factor, ..Trial::new(settings, edgeless, thicknesses.len() == 1) })
     };

@@ -15,6 +15,8 @@ const MAX_ROUNDS: usize = 100;
 const LEAST_GAIN: f64 = 1e-3;
 /// Centres whose distances from a row are summed side by side.
 const GROUP: usize = 8;
+/// Two runs from each kind of start.
+const DEFAULT_RUNS: usize = 4;
 /// The most runs allowed.
 const MAX_RUNS: usize = 1_000;
 
@@ -46,7 +48,7 @@ impl Default for KMeans {
 impl KMeans {
     /// K-means with its default settings.
     pub fn new() -> Self {
-        Self { runs: 4 }
+        Self { runs: DEFAULT_RUNS }
     }
 
     /// The most runs from different starts. From 1 to 1,000; the default is 4.
@@ -67,11 +69,11 @@ impl KMeans {
             } else {
                 starts::spread(rows, clusters, &mut generator, monitor)?
             };
-            let outcome = lloyd(rows, rows.select(&starts), monitor)?;
-            if outcome.cost < best.0 {
-                best = (outcome.cost, outcome.labels);
+            let ended = lloyd(rows, rows.select(&starts), monitor)?;
+            if ended.cost < best.0 {
+                best = (ended.cost, ended.labels);
             }
-            if outcome.is_clear {
+            if ended.is_clear {
                 break;
             }
         }
@@ -89,7 +91,7 @@ impl Partitioner for KMeans {
     }
 }
 
-struct Outcome {
+struct Run {
     labels: Vec<u32>,
     cost: f64,
     /// Groups are so tight for their distance that another start is not worth trying.
@@ -102,7 +104,7 @@ struct Member {
     distance: f64,
 }
 
-fn lloyd(rows: &Rows, mut centres: Rows<'static>, monitor: &Monitor) -> Result<Outcome> {
+fn lloyd(rows: &Rows, mut centres: Rows<'static>, monitor: &Monitor) -> Result<Run> {
     /// Groups are clear if each row lies within a quarter of the least distance between centres.
     const CLEAR_SHARE: f64 = 0.25;
     let clusters = centres.len();
@@ -141,7 +143,7 @@ fn lloyd(rows: &Rows, mut centres: Rows<'static>, monitor: &Monitor) -> Result<O
         if cost >= (1.0 - LEAST_GAIN) * last_cost || round == MAX_ROUNDS {
             let clear = (2.0 * CLEAR_SHARE).powi(2) * safe.into_iter().fold(f64::MAX, f64::min);
             let is_clear = members.iter().all(|member| member.distance < clear);
-            return Ok(Outcome { labels, cost, is_clear });
+            return Ok(Run { labels, cost, is_clear });
         }
         (centres, last_cost) = (rows.centres(&labels, clusters), cost);
         monitor.advance(1)?;

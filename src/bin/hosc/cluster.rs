@@ -28,7 +28,7 @@ pub fn run(args: &Cluster) -> Result<()> {
         truth: args.truth.as_deref(),
         standardize: args.fit.standardize,
     })?;
-    console.describe(&table);
+    table.announce(console);
     let truth = table.truth.as_ref().map(|column| Truth::new(column, table.points.nrows())).transpose()?;
     let reading = started.elapsed();
 

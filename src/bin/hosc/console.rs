@@ -2,8 +2,6 @@
 
 use std::io::{self, Write};
 
-use crate::read::Table;
-
 /// The most characters of a user's text that a message repeats.
 const EXCERPT_CHARS: usize = 40;
 /// The most items of a list that a message spells out.
@@ -20,18 +18,6 @@ impl Console {
         if !self.quiet {
             print(message);
         }
-    }
-
-    /// Says what was read, and what was not.
-    pub fn describe(self, table: &Table) {
-        let (points, columns) = table.points.dim();
-        let (points, columns) = (counted(points, "point"), counted(columns, "column"));
-        self.notice(&format!("read {points} in {columns}: {}", listed(&table.names)));
-        if !table.left_out.is_empty() {
-            self.notice(&format!("left out: {}", spelled_out(&table.left_out, String::clone)));
-        }
-        table.notices.iter().for_each(|notice| self.notice(notice));
-        table.warnings.iter().for_each(|doubt| warning(doubt));
     }
 }
 

@@ -17,7 +17,7 @@ pub fn run(args: &Estimate) -> Result<()> {
     let picture = args.plot.as_deref().map(|path| Destination::new("--plot", Some(path)));
     write::check([Some(&output), picture.as_ref()], Some(&args.input))?;
     let table = read::read(Request { input: &args.input, id: None, truth: None, standardize: false })?;
-    console.describe(&table);
+    table.announce(console);
 
     args.run.thread_pool()?.install(|| {
         let estimate = paper::estimate(&table.points, args.run.seed)?;

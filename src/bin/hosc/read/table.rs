@@ -7,7 +7,7 @@ use hosc::ndarray::Array2;
 
 use super::Request;
 use super::columns::{Column, Selection};
-use crate::console::{counted, listed};
+use crate::console::{self, Console, counted, listed, spelled_out};
 use crate::failure::{Result, fail};
 
 /// Above this, neighbouring integers share one `f64`.
@@ -29,6 +29,20 @@ pub struct Table {
     pub truth: Option<TextColumn>,
     pub notices: Vec<String>,
     pub warnings: Vec<String>,
+}
+
+impl Table {
+    /// Says what was read, and what was not.
+    pub fn announce(&self, console: Console) {
+        let (points, columns) = self.points.dim();
+        let (points, columns) = (counted(points, "point"), counted(columns, "column"));
+        console.notice(&format!("read {points} in {columns}: {}", listed(&self.names)));
+        if !self.left_out.is_empty() {
+            console.notice(&format!("left out: {}", spelled_out(&self.left_out, String::clone)));
+        }
+        self.notices.iter().for_each(|notice| console.notice(notice));
+        self.warnings.iter().for_each(|doubt| console::warning(doubt));
+    }
 }
 
 /// Many short strings in one allocation.
