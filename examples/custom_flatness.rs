@@ -25,7 +25,8 @@ fn main() -> hosc::Result<()> {
     });
     let model = Hosc::builder().method(Method::Tuples).dim(1).clusters(RINGS).flatness(Concentric).fit(&x)?;
     let labels = model.labels().iter().enumerate();
-    let on_own_ring = labels.filter(|&(row, label)| *label == Some(row % RINGS));
-    println!("{} of {} points are in the cluster of their ring", on_own_ring.count(), x.nrows());
+    let on_own_ring = labels.filter(|&(row, label)| *label == Some(row % RINGS)).count();
+    println!("{on_own_ring} of {} points are in the cluster of their ring", x.nrows());
+    assert_eq!(on_own_ring, x.nrows());
     Ok(())
 }

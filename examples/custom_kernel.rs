@@ -25,6 +25,7 @@ fn main() -> hosc::Result<()> {
         let model = builder.fit(&sample.points)?;
         let wrong = misclassification_rate(&sample.labels, model.labels())?;
         println!("{name} kernel: {:.1}% of the points mislabelled", 100.0 * wrong);
+        assert!(wrong < 0.01);
     }
     Ok(())
 }

@@ -29,6 +29,9 @@ impl Hosc {
 ///
 /// A setting or stage that the chosen method has no use for is an error, never ignored.
 ///
+/// Setting any stage, even to its default, gives the stages the last word: the fit is slower, and
+/// no longer moves points between clusters afterwards.
+///
 /// ```
 /// use hosc::{Hosc, ndarray::Array2};
 ///
@@ -68,14 +71,15 @@ impl HoscBuilder {
     }
 
     /// The most clusters to look for, from 1 to [`CLUSTERS`](crate::limits::CLUSTERS). Reaching it
-    /// gives a [`Warning`](crate::Warning). Default: 64.
+    /// gives a [`Warning`](crate::Warning). Not together with [`clusters`](Self::clusters). Default: 64.
     pub fn max_clusters(mut self, limit: usize) -> Self {
         self.settings.max_clusters = Some(limit);
         self
     }
 
     /// The dimension d of the surfaces: 1 for curves, 2 for sheets, and below the number of
-    /// columns. Default: found from the data, for each cluster.
+    /// columns. Not for the pairwise methods. Default: found from the data, for each cluster, up to 6.
+    /// The [`paper`](crate::paper)'s methods estimate it in their own way.
     pub fn dim(mut self, dim: usize) -> Self {
         self.settings.dim = Some(dim);
         self
@@ -109,15 +113,17 @@ impl HoscBuilder {
         self
     }
 
-    /// The slack ρ in the paper's thresholds: finite and at least 1. Default: log N.
+    /// The slack ρ in the paper's thresholds: finite and at least 1. Only for the paper's methods.
+    /// Default: log N.
     pub fn rho(mut self, rho: f64) -> Self {
         self.settings.rho = Some(rho);
         self
     }
 
-    /// The most tuples to list, at least 1. Past it they are sampled without bias, and
-    /// [`GraphSettings::sampled_tuples`](crate::GraphSettings::sampled_tuples) says so. The default
-    /// is stated in [`paper`](crate::paper).
+    /// The most tuples to list for each point, at least 1. Past it they are sampled without bias, and
+    /// [`GraphSettings::sampled_tuples`](crate::GraphSettings::sampled_tuples) says so. Only for the
+    /// paper's multiway methods. Default: 5000. With [`Method::Curvature`] it counts all tuples, at
+    /// most 4000, and the default is 100 for each cluster, kept from 500 to 2000.
     pub fn tuple_budget(mut self, tuples: usize) -> Self {
         self.settings.tuple_budget = Some(tuples);
         self
@@ -143,7 +149,17 @@ impl HoscBuilder {
         self
     }
 
-    /// Which points get no cluster. Default: every point gets one.
+    /// Which points get no cluster, in the fit and in [`predict`](Hosc::predict). Default: every
+    /// point gets one.
+    ///
+    /// ```
+    /// use hosc::{Hosc, Outliers, metrics, synthetic::Shape};
+    ///
+    /// let sample = Shape::Moons.scene().outliers(0.2).margin(0.02).sample()?;
+    /// let model = Hosc::builder().outliers(Outliers::Auto).fit(&sample.points)?;
+    /// assert!(metrics::outlier_recall(&sample.labels, model.labels())? > 0.9);
+    /// # Ok::<(), hosc::Error>(())
+    /// ```
     pub fn outliers(mut self, rule: Outliers) -> Self {
         self.settings.outliers = Some(rule);
         self
@@ -156,19 +172,21 @@ impl HoscBuilder {
         self
     }
 
-    /// The seed of every random draw. Default: 0.
+    /// The seed of every random draw: any number. Default: 0.
     pub fn seed(mut self, seed: u64) -> Self {
         self.settings.seed = seed;
         self
     }
 
-    /// Replaces the neighbour search. Default: an exact one that suits the number of columns.
+    /// Replaces the neighbour search. Default: [`KdTree`](crate::neighbors::KdTree), which is exact.
     pub fn neighbor_search(mut self, search: impl NeighborSearch + 'static) -> Self {
         self.settings.stages.search = Some(Arc::new(search));
         self
     }
 
-    /// Replaces the measure of flatness. Default: the least-squares residual.
+    /// Replaces the measure of flatness. With [`Method::Auto`] it leaves only patch graphs.
+    /// Default: [`LeastSquares`](crate::flatness::LeastSquares), but
+    /// [`PolarCurvature`](crate::flatness::PolarCurvature) with [`Method::Curvature`].
     pub fn flatness(mut self, measure: impl Flatness + 'static) -> Self {
         self.settings.stages.flatness = Some(Arc::new(measure));
         self

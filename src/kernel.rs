@@ -7,11 +7,14 @@ use crate::error::{Error, Result};
 /// Any `Fn(f64) -> f64` is a kernel:
 ///
 /// ```
-/// use hosc::Kernel;
+/// use hosc::{Hosc, Kernel, synthetic::Shape};
 ///
 /// let cauchy = |s: f64| 1.0 / (1.0 + s * s);
 /// assert_eq!(cauchy.weight(1.0), 0.5);
-/// let builder = hosc::Hosc::builder().kernel(cauchy);
+///
+/// let x = Shape::Blobs.scene().sample()?.points;
+/// assert_eq!(Hosc::builder().kernel(cauchy).fit(&x)?.n_clusters(), 3);
+/// # Ok::<(), hosc::Error>(())
 /// ```
 pub trait Kernel: Send + Sync {
     /// The weight at `s >= 0`. It must be finite and not negative, and should fall as `s` grows.

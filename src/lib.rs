@@ -22,6 +22,14 @@
 //! |---|---|
 //! | `cli` | the `hosc` command |
 //! | `lapack` | `embedding::Lapack`, a dense eigensolver that needs the system's OpenBLAS |
+//!
+//! # Compatibility
+//!
+//! [`ndarray`], [`sprs`] and [`petgraph`] appear in the API, and are re-exported so that your
+//! versions match. Later releases may add variants, fields, and trait methods that have a default.
+//! The wording of errors and warnings may change, and so may the labels as the method improves.
+//!
+//! Bad input gives an [`Error`]. A panic in a fit is a bug, unless it comes from your own stage.
 
 mod affinity;
 mod boxed;

@@ -40,6 +40,10 @@ pub trait Flatness: Send + Sync {
 
     /// Measures many tuples of one neighbourhood. Each row of `tuples` lists rows of `points`, and
     /// has one entry in `lengths`. Override it where a batch is faster than single calls.
+    ///
+    /// # Panics
+    ///
+    /// It may panic if `tuples` lists a row that `points` lacks. A fit never does that.
     fn measure_all(&self, points: ArrayView2<f64>, tuples: ArrayView2<usize>, dim: usize, lengths: &mut [f64]) {
         let mut gathered = Array2::zeros((tuples.ncols(), points.ncols()));
         for (tuple, length) in tuples.rows().into_iter().zip(lengths) {

@@ -40,7 +40,7 @@ impl Polynomial {
     ///
     /// # Errors
     ///
-    /// If the degree is out of range.
+    /// [`Error::InvalidSetting`] if the degree is out of range.
     pub fn new(degree: usize) -> Result<Self> {
         if !(1..=MAX_DEGREE).contains(&degree) {
             return Err(Error::invalid("degree", degree, "from 1 to 10"));

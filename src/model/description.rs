@@ -24,7 +24,8 @@ pub struct Cluster {
     /// The dimension of its surface; that of the space around it if it has none.
     pub dim: usize,
     /// The standard deviation of its points along each direction at right angles to the surface;
-    /// 0 if it has none. The paper's τ is √(D − d + 2) times this.
+    /// 0 if it has none. The paper's τ, which is the jitter of [`paper`](crate::paper) and
+    /// [`synthetic`](crate::synthetic), is √(D − d + 2) times this.
     pub jitter: f64,
 }
 

@@ -25,6 +25,16 @@ impl Hosc {
     /// Equal rows count as one point, and share its affinities evenly. With the default method and
     /// with patches, the points left out of the eigenproblem have no entries.
     ///
+    /// ```
+    /// use hosc::{Hosc, synthetic::Shape};
+    ///
+    /// let model = Hosc::builder().fit(&Shape::Lines.scene().points(300).sample()?.points)?;
+    /// let w = model.affinity()?;
+    /// assert_eq!(w.shape(), (300, 300));
+    /// assert!(w.iter().all(|(weight, (i, j))| w.get(j, i) == Some(weight)));
+    /// # Ok::<(), hosc::Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// [`TooLarge`](crate::Error::TooLarge) past [`EDGES`](limits::EDGES) entries, or with

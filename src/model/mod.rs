@@ -25,7 +25,8 @@ use crate::warning::Warning;
 /// A fitted clustering. Made by [`HoscBuilder::fit`](crate::HoscBuilder::fit); cloning is cheap.
 ///
 /// Whatever has a row for each point has one for each row of the input, in the input's order.
-/// Lengths are in the input's units. Clusters are numbered by first appearance.
+/// Lengths are in the input's units, or in standard deviations if the fit standardised them.
+/// Clusters are numbered from 0 by first appearance.
 #[derive(Clone)]
 pub struct Hosc {
     fit: Arc<Fit>,
@@ -77,7 +78,7 @@ impl Hosc {
         &self.fit.labels
     }
 
-    /// The number of clusters. None is empty.
+    /// The number of clusters: at least 1, and none of them empty.
     pub fn n_clusters(&self) -> usize {
         self.fit.outcome.cut.clusters
     }
@@ -92,13 +93,15 @@ impl Hosc {
         &self.fit.outcome.settings
     }
 
-    /// Every graph that was tried, with its score.
+    /// Every graph that was tried, with its score. Where there was no choice, the one graph scores 0.
+    /// A graph that lost on its degrees alone was never cut, and has 0 clusters unless K was given.
     pub fn candidates(&self) -> &[Candidate] {
         &self.fit.outcome.candidates
     }
 
     /// The top eigenvalues of the paper's Z = D<sup>−1/2</sup> W D<sup>−1/2</sup>, descending: at
-    /// least one for each cluster.
+    /// least one for each cluster. The next one, which shows the gap, may be left out above
+    /// 10,000 points and by [`Method::TopDown`](crate::Method::TopDown).
     pub fn eigenvalues(&self) -> &[f64] {
         &self.fit.outcome.cut.eigenvalues
     }

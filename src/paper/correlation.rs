@@ -64,6 +64,14 @@ pub fn pairwise_correlation<A: Copy + Into<f64> + Sync>(points: &ArrayRef2<A>, s
 /// sampled as in [`pairwise_correlation`], and a centre's tuples where it has over 2000. The curve
 /// is empty if no tuple fits within the radius.
 ///
+/// ```
+/// // One triangle, whose corners lie √2 / 3 from their best line in the root mean square.
+/// let x = hosc::ndarray::array![[0.0, 0.0], [5.0, 1.0], [10.0, 0.0]];
+/// let curve = hosc::paper::multiway_correlation(&x, 1, 3, f64::INFINITY, 0)?;
+/// assert_eq!(curve.scales, [0.5]);
+/// # Ok::<(), hosc::Error>(())
+/// ```
+///
 /// # Errors
 ///
 /// If the points are empty, not finite or past the [`limits`], `dim` is not from 1 to below the

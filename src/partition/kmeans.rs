@@ -51,7 +51,8 @@ impl KMeans {
         Self { runs: DEFAULT_RUNS }
     }
 
-    /// The most runs from different starts. From 1 to 1,000; the default is 4.
+    /// The most runs from different starts. From 1 to 1,000; the default is 4. The range is
+    /// checked when it partitions.
     #[must_use]
     pub fn runs(self, runs: usize) -> Self {
         Self { runs }

@@ -52,8 +52,8 @@ impl Scene {
         }
     }
 
-    /// N, the number of points with the outliers: at least 1, by default 1000. The surfaces get
-    /// equal shares.
+    /// N, the number of points with the outliers: from 1 to [`limits::POINTS`], by default 1000.
+    /// The surfaces get equal shares.
     pub fn points(self, points: usize) -> Self {
         Self { points, ..self }
     }

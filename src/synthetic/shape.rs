@@ -167,6 +167,7 @@ impl fmt::Display for Shape {
 impl FromStr for Shape {
     type Err = Error;
 
+    /// Fails with [`Error::InvalidSetting`] on a word that is no shape's [name](Shape::name).
     fn from_str(name: &str) -> Result<Self, Error> {
         let found = Self::ALL.iter().find(|shape| shape.name() == name);
         found.copied().ok_or_else(|| Error::invalid("shape", name, "the name of one of Shape::ALL"))
