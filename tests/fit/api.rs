@@ -2,7 +2,7 @@
 
 use std::fmt::Debug;
 
-use hosc::ndarray::{ArrayRef2, s};
+use hosc::ndarray::{Array2, ArrayRef2, Axis, Slice};
 use hosc::{Error, Hosc, Method};
 
 use crate::{blobs, uniform};
@@ -40,7 +40,7 @@ fn every_kind_of_array_is_accepted() {
     let borrowed: &ArrayRef2<f64> = &points;
     for model in [
         builder.fit(borrowed),
-        builder.fit(&points.slice(s![.., ..;-1])),
+        builder.fit(&points.slice_axis(Axis(1), Slice::new(0, None, -1))),
         builder.fit(&points.to_shared()),
         builder.fit(&points.mapv(|x| x as f32)),
     ] {
@@ -48,7 +48,7 @@ fn every_kind_of_array_is_accepted() {
     }
     let model = builder.fit(&points).unwrap();
     assert_eq!(model.predict(borrowed).unwrap(), truth);
-    assert_eq!(model.predict(&points.slice(s![..0, ..])).unwrap(), []);
+    assert_eq!(model.predict(&Array2::<f64>::zeros((0, 2))).unwrap(), []);
 }
 
 #[test]
