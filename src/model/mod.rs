@@ -100,8 +100,8 @@ impl Hosc {
     }
 
     /// The top eigenvalues of the paper's Z = D<sup>−1/2</sup> W D<sup>−1/2</sup>, descending: at
-    /// least one for each cluster. The next one, which shows the gap, may be left out above
-    /// 10,000 points and by [`Method::TopDown`](crate::Method::TopDown).
+    /// least one for each cluster. The next one shows the gap. It is usually there up to 10,000
+    /// points, and may be left out beyond that, where it costs too much.
     pub fn eigenvalues(&self) -> &[f64] {
         &self.fit.outcome.cut.eigenvalues
     }
