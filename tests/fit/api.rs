@@ -53,9 +53,10 @@ fn every_kind_of_array_is_accepted() {
 
 #[test]
 fn the_papers_methods_describe_even_a_handful_of_points() {
-    for method in [Method::Pairwise, Method::LocalScaling] {
+    for builder in [Hosc::builder().method(Method::Pairwise).radius(5.0), Hosc::builder().method(Method::LocalScaling)]
+    {
         for (rows, columns) in [(2, 1), (3, 2), (8, 300), (40, 1)] {
-            let model = Hosc::builder().method(method).clusters(2).fit(&uniform(rows, columns, 0)).unwrap();
+            let model = builder.clone().clusters(2).fit(&uniform(rows, columns, 0)).unwrap();
             assert_eq!(model.clusters().unwrap().iter().map(|cluster| cluster.size).sum::<usize>(), rows);
             assert_eq!(model.confidence().unwrap().len(), rows);
         }
