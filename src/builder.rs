@@ -155,7 +155,7 @@ impl HoscBuilder {
     /// ```
     /// use hosc::{Hosc, Outliers, metrics, synthetic::Shape};
     ///
-    /// let sample = Shape::Moons.scene().outliers(0.2).margin(0.02).sample()?;
+    /// let sample = Shape::Lines.scene().outliers(0.2).margin(0.02).sample()?;
     /// let model = Hosc::builder().outliers(Outliers::Auto).fit(&sample.points)?;
     /// assert!(metrics::outlier_recall(&sample.labels, model.labels())? > 0.9);
     /// # Ok::<(), hosc::Error>(())
