@@ -22,8 +22,17 @@
 //! |---|---|
 //! | `cli` | the `hosc` command |
 //! | `lapack` | `embedding::Lapack`, a dense eigensolver that needs the system's OpenBLAS |
+//!
+//! # Compatibility
+//!
+//! [`ndarray`], [`sprs`] and [`petgraph`] appear in the API, and are re-exported so that your
+//! versions match. Later releases may add variants, fields, and trait methods that have a default.
+//! The wording of errors and warnings may change, and so may the labels as the method improves.
+//!
+//! Bad input gives an [`Error`]. A panic in a fit is a bug, unless it comes from your own stage.
 
 mod affinity;
+mod boxed;
 mod builder;
 mod dense;
 pub mod embedding;
@@ -31,7 +40,6 @@ mod error;
 pub mod flatness;
 mod graph;
 pub mod kernel;
-
 pub mod limits;
 pub mod metrics;
 mod model;

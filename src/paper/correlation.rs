@@ -1,6 +1,6 @@
 //! The two correlation curves of section 2.1.1.
 
-use ndarray::{ArrayBase, Data, Ix2};
+use ndarray::ArrayRef2;
 use rayon::prelude::*;
 
 use super::theory::check_dim;
@@ -53,11 +53,7 @@ pub struct Curve {
 /// # Errors
 ///
 /// If the points are empty, not finite or past the [`limits`].
-pub fn pairwise_correlation<A, S>(points: &ArrayBase<S, Ix2>, seed: u64) -> Result<Curve>
-where
-    A: Copy + Into<f64> + Sync,
-    S: Data<Elem = A>,
-{
+pub fn pairwise_correlation<A: Copy + Into<f64> + Sync>(points: &ArrayRef2<A>, seed: u64) -> Result<Curve> {
     let monitor = Monitor::silent();
     Correlations::new(&Points::new(points.view(), false, true, &monitor)?, seed, &monitor).pairwise()
 }
@@ -68,21 +64,25 @@ where
 /// sampled as in [`pairwise_correlation`], and a centre's tuples where it has over 2000. The curve
 /// is empty if no tuple fits within the radius.
 ///
+/// ```
+/// // One triangle, whose corners lie √2 / 3 from their best line in the root mean square.
+/// let x = hosc::ndarray::array![[0.0, 0.0], [5.0, 1.0], [10.0, 0.0]];
+/// let curve = hosc::paper::multiway_correlation(&x, 1, 3, f64::INFINITY, 0)?;
+/// assert_eq!(curve.scales, [0.5]);
+/// # Ok::<(), hosc::Error>(())
+/// ```
+///
 /// # Errors
 ///
 /// If the points are empty, not finite or past the [`limits`], `dim` is not from 1 to below the
 /// number of columns, `order` is below `dim + 2`, or `radius` is not positive.
-pub fn multiway_correlation<A, S>(
-    points: &ArrayBase<S, Ix2>,
+pub fn multiway_correlation<A: Copy + Into<f64> + Sync>(
+    points: &ArrayRef2<A>,
     dim: usize,
     order: usize,
     radius: f64,
     seed: u64,
-) -> Result<Curve>
-where
-    A: Copy + Into<f64> + Sync,
-    S: Data<Elem = A>,
-{
+) -> Result<Curve> {
     let monitor = Monitor::silent();
     let points = Points::new(points.view(), false, true, &monitor)?;
     check_dim(dim, points.columns())?;

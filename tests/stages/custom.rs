@@ -1,5 +1,8 @@
 //! Stages written outside the crate decide the result, and broken ones give typed errors.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
 use hosc::embedding::{BlockSolver, Spectrum};
 use hosc::ndarray::{Array2, ArrayView2, aview1};
 use hosc::neighbors::{BruteForce, KdTree};
@@ -70,7 +73,7 @@ impl NeighborSearch for Edited {
             let mut rows = nearest_by_sorting(points.view(), query, usize::MAX);
             edit(&mut rows, &points, query);
             rows.truncate(count);
-            rows
+            Ok(rows)
         }))
     }
 }
@@ -102,6 +105,26 @@ fn the_built_in_stages_can_be_named() {
             assert_eq!(labels(&builder, &strips()), lower_and_upper(), "{builder:?}");
         }
     }
+}
+
+#[test]
+fn boxed_stages_act_as_the_stages_in_them() {
+    use hosc::{flatness::Polynomial, kernel::Simple};
+
+    let (builder, quadratic) = (Hosc::builder().method(Method::Tuples).dim(1).clusters(2), Polynomial::new(2).unwrap());
+    let plain = builder.clone().neighbor_search(KdTree).flatness(quadratic).kernel(Simple);
+    let plain = plain.embedding(BlockSolver::new()).partitioner(PivotedQr).fit(&strips()).unwrap();
+    let boxed = builder
+        .neighbor_search(Box::new(KdTree) as Box<dyn NeighborSearch>)
+        .flatness(Box::new(quadratic) as Box<dyn Flatness>)
+        .kernel(Box::new(Simple) as Box<dyn Kernel>)
+        .embedding(Box::new(BlockSolver::new()) as Box<dyn Embedding>)
+        .partitioner(Box::new(PivotedQr) as Box<dyn Partitioner>)
+        .fit(&strips())
+        .unwrap();
+    assert_eq!((boxed.labels(), boxed.degrees()), (plain.labels(), plain.degrees()));
+    assert_eq!(boxed.settings().order, Some(4));
+    assert_eq!(Kernel::reach(&(Box::new(Simple) as Box<dyn Kernel>)), 1.0);
 }
 
 #[test]
@@ -145,6 +168,38 @@ fn a_broken_search_is_an_error() {
         for (search, words) in cases {
             assert_broken(builder.clone().neighbor_search(search), "NeighborSearch", words);
         }
+    }
+}
+
+#[test]
+fn a_search_that_fails_after_the_fit_is_an_error_until_it_recovers() {
+    struct Remote(Arc<AtomicBool>);
+
+    impl NeighborSearch for Remote {
+        fn index(&self, points: ArrayView2<f64>) -> Result<Box<dyn NeighborIndex>> {
+            let (index, down) = (KdTree.index(points)?, Arc::clone(&self.0));
+            Ok(Box::new(move |query: &[f64], count: usize| {
+                if down.load(Relaxed) { Err(Error::stage_failed("down")) } else { index.nearest(query, count) }
+            }))
+        }
+    }
+
+    let failure = Some(Error::stage_failed("down"));
+    for builder in builders(ALL) {
+        let down = Arc::new(AtomicBool::new(false));
+        let model = builder.neighbor_search(Remote(Arc::clone(&down))).fit(&strips()).unwrap();
+        down.store(true, Relaxed);
+        for error in [model.clusters().err(), model.dim().err(), model.jitter().err(), model.confidence().err()] {
+            assert_eq!(error, failure);
+        }
+        down.store(false, Relaxed);
+        assert_eq!(model.clusters().unwrap().len(), 2);
+        // The scores and new points make queries of their own.
+        down.store(true, Relaxed);
+        assert_eq!(model.outlier_scores().err(), failure);
+        assert_eq!(model.predict(&strips()).err(), failure);
+        down.store(false, Relaxed);
+        assert_eq!(model.outlier_scores().unwrap().len(), POINTS);
     }
 }
 
