@@ -33,6 +33,7 @@
 
 mod affinity;
 mod boxed;
+
 mod builder;
 mod dense;
 pub mod embedding;

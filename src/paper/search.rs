@@ -11,6 +11,7 @@ use crate::error::{Error, Result};
 use crate::outcome::{Candidate, Outcome};
 use crate::scene::Scene;
 use crate::space::Space;
+use crate::spectral::gap;
 use crate::tuning;
 use crate::warning::Warning;
 
@@ -19,9 +20,7 @@ use crate::warning::Warning;
 const TIE: f64 = 1e-10;
 /// The share of the points that a graph may cut off before a search for K stops at it.
 const MOST_LOOSE: f64 = 0.05;
-/// Beside the likelihood, the weight of the log ratio of the Laplacian's eigenvalues K + 1 and K.
-/// A floor, divided by N, is added to both, so that rounding errors make no gap.
-const GAP_WEIGHT: f64 = 0.1;
+/// Divided by N: smaller eigenvalues of the Laplacian are rounding errors, and make no gap.
 const GAP_FLOOR: f64 = 0.1;
 
 /// The graph in the lead.
@@ -73,11 +72,8 @@ impl Search<'_> {
         let score = if let Some(space) = self.space {
             let cut = &mut split.cut;
             cut.attach(scene, &trial.graph, flags.as_deref())?;
-            let from_one = |k: usize| {
-                cut.eigenvalues.get(k).map_or(1.0, |value| 1.0 - value) + GAP_FLOOR / scene.points.len() as f64
-            };
-            let gap = (from_one(clusters) / from_one(clusters - 1)).ln();
-            tuning::likelihood(space, scene.settings, &cut.labels, clusters)? + GAP_WEIGHT * gap
+            let gap = gap(&cut.eigenvalues, clusters, GAP_FLOOR / scene.points.len() as f64);
+            tuning::likelihood(space, scene.settings, &cut.labels, clusters)? + tuning::GAP_WEIGHT * gap
         } else if wanted.is_some() {
             // A point that is cut off has a row of zeros, one away from every centre.
             -(split.cut.variance + split.loose) - f64::from(last)

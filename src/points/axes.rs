@@ -11,6 +11,8 @@ use crate::random;
 
 /// Up to this many columns the whole covariance matrix is cheaper than iterating.
 const EXACT_COLUMNS: usize = 128;
+/// More rows than these add nothing, and would keep a caller who cancels waiting.
+const MOST_ROWS: usize = 1 << 17;
 /// Rows of the sample that stands for wider data.
 const SAMPLE_ROWS: usize = 2_048;
 /// Extra directions carried along, which speed up the convergence of the wanted ones.
@@ -25,9 +27,10 @@ const PARTIAL_SUMS: usize = 16;
 /// The mean, the `count` largest variances in descending order, and their axes as orthonormal
 /// columns. `count` is clamped to the number of columns.
 ///
-/// Exact up to 128 columns. Beyond, a randomised subspace iteration on a sample of the rows.
+/// Very many rows are sampled. Beyond 128 columns, a randomised subspace iteration finds the axes.
 pub(crate) fn principal_axes(points: &Points, count: usize, seed: u64) -> Result<(Vec<f64>, Vec<f64>, Array2<f64>)> {
-    let (x, columns) = (points.view(), points.columns());
+    let (mut x, columns) = (points.view(), points.columns());
+    x.slice_axis_inplace(Axis(0), Slice::from(..).step_by(points.len().div_ceil(MOST_ROWS).max(1) as isize));
     let count = count.min(columns);
     let mean = (x.mean_axis(Axis(0))).unwrap_or_else(|| Array1::zeros(columns));
     let (variances, axes) = if columns <= EXACT_COLUMNS.max(count + SPARE_AXES) {

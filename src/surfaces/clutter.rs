@@ -17,11 +17,7 @@ pub(crate) struct Clutter {
 impl Clutter {
     pub(super) fn fit(space: &Space, members: &[u32]) -> Result<Self> {
         let columns = space.columns();
-        let extent = |column: usize| {
-            let values = spread(space.len(), 20_000).map(|point| space.points.row(point)[column]);
-            values.clone().fold(f64::MIN, f64::max) - values.fold(f64::MAX, f64::min)
-        };
-        let ln_volume: f64 = (0..columns).map(|column| extent(column).max(space.floor).ln()).sum();
+        let ln_volume: f64 = space.bounds().iter().map(|(low, high)| (high - low).max(space.floor).ln()).sum();
         let mut blob = None;
         // Fewer points would give a blob of their own, not a background.
         if members.len() >= (10 * columns).max(space.len() / 20) {
@@ -34,7 +30,9 @@ impl Clutter {
                 blob = Some(fitted);
             }
         }
-        Ok(Self { count: members.len() as f64 + 0.5, ln_volume, blob })
+        // Without the floor, clusters that fill their space would swallow the clutter around them.
+        let count = (members.len() as f64).max(space.background * space.len() as f64) + 0.5;
+        Ok(Self { count, ln_volume, blob })
     }
 
     /// The log of the number of outliers expected in a unit of volume at `query`.

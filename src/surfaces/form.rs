@@ -30,6 +30,10 @@ pub(crate) enum Form {
 }
 
 impl Form {
+    fn is_curved(self) -> bool {
+        matches!(self, Self::Sheet { shape, .. } if shape.degree > 1)
+    }
+
     pub(crate) fn members(self) -> usize {
         match self {
             Self::Cloud => CLOUD_MEMBERS,
@@ -130,35 +134,39 @@ impl ClusterModel {
             for &form in ladders[top.saturating_sub(1)..=top].iter().flat_map(|ladder| &ladder[1..]) {
                 attempt(&mut model, form);
             }
+            // Sparse points on a curved surface can also pass for a thick flat of one dimension less.
+            for &form in ladders.get(top + 1).into_iter().flatten().filter(|form| form.is_curved()) {
+                attempt(&mut model, form);
+                if model.form != form {
+                    break;
+                }
+            }
         }
         Ok(model)
     }
 
-    /// The log of the number of members expected in a unit of volume at the query.
-    pub(crate) fn ln_intensity(
+    /// The log of the number of members expected in a unit of volume at the query. Second, if the
+    /// local form explains all the members, the part of it that is only a safety net.
+    pub(crate) fn ln_intensity_and_net(
         &self,
         space: &Space,
         query: Query,
         belongs: impl Fn(u32) -> bool + Copy,
         scratch: &mut Scratch,
-    ) -> f64 {
+    ) -> (f64, Option<f64>) {
         let global = self.ln_global(query, belongs, scratch);
         if self.blob_share == 1.0 {
-            return global;
+            return (global, None);
         }
-        mix(self.blob_share, self.ln_local(space, self.form, query, belongs, scratch), global)
+        let net = (self.blob_share == BLOB_SHARES[0]).then(|| self.blob_share.ln() + global);
+        (mix(self.blob_share, self.ln_local(space, self.form, query, belongs, scratch), global), net)
     }
 
-    /// The same from the blob alone.
+    /// The log intensity from the blob alone.
     pub(crate) fn ln_global(&self, query: Query, belongs: impl Fn(u32) -> bool, scratch: &mut Scratch) -> f64 {
         let others = self.size - usize::from(query.member.is_some_and(belongs));
         // `max` also turns the NaN of a query at overflowing distance into a number.
         ((others.max(1) as f64).ln() + self.blob.ln_density(query.at, query.member, &mut scratch.offset)).max(-1e6)
-    }
-
-    /// The part of the intensity that is only a safety net, if the sheets explain all the members.
-    pub(crate) fn ln_net(&self, query: Query, belongs: impl Fn(u32) -> bool, scratch: &mut Scratch) -> Option<f64> {
-        (self.blob_share == BLOB_SHARES[0]).then(|| self.blob_share.ln() + self.ln_global(query, belongs, scratch))
     }
 
     /// The log intensity from the nearest members alone, in any form.

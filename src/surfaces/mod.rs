@@ -75,7 +75,7 @@ impl Surfaces {
 
     /// The log intensity of one cluster at the query.
     pub(crate) fn ln_intensity(&self, label: u32, query: Query, scratch: &mut Scratch) -> f64 {
-        self.models[label as usize].ln_intensity(&self.space, query, self.is_in(label), scratch)
+        self.models[label as usize].ln_intensity_and_net(&self.space, query, self.is_in(label), scratch).0
     }
 
     pub(crate) fn is_in(&self, label: u32) -> impl Fn(u32) -> bool + Copy {
@@ -105,9 +105,9 @@ impl Surfaces {
         let mut nets = f64::MIN;
         for (label, model) in (0..).zip(&self.models) {
             if lost || nearby[label as usize] || model.blob_share >= 0.5 {
-                let value = self.ln_intensity(label, query, scratch);
+                let (value, net) = model.ln_intensity_and_net(&self.space, query, self.is_in(label), scratch);
                 verdict.total = ln_sum(verdict.total, value);
-                if let Some(net) = model.ln_net(query, self.is_in(label), scratch) {
+                if let Some(net) = net {
                     nets = ln_sum(nets, net);
                 }
                 if value > verdict.best {
@@ -119,7 +119,8 @@ impl Surfaces {
         }
         // A safety net as broad as clutter holds no point on a surface, however clean the fit was.
         let even = (self.space.len() as f64).ln() - self.clutter.ln_volume;
-        Verdict { bar: ln_sum(clutter, (nets + LN_2).min(even + BROAD_NET.ln())), ..verdict }
+        // A cluster's members include the clutter under it, so it must be twice as dense to be likelier.
+        Verdict { bar: ln_sum(clutter + LN_2, (nets + LN_2).min(even + BROAD_NET.ln())), ..verdict }
     }
 
     /// Applies `work` to some of the fit's own points, each left out of what predicts it.

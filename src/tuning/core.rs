@@ -17,6 +17,8 @@ const TINY: f64 = 0.02;
 
 /// A point is taken for clutter at first under this share of the strength of the top tenth.
 const CLUTTERED: f64 = 0.3;
+/// Even of pure noise, some points are kept to be embedded.
+const MOST_CLUTTER: f64 = 0.9;
 /// The smallest component that counts when the number of clusters is open.
 const LEAST_UNASKED: usize = 5;
 
@@ -32,7 +34,7 @@ pub(super) struct Core {
 /// The points that the outlier rule does not exclude at first sight, ascending.
 pub(super) fn plausible_inliers(graph: &Graph, recipe: &Recipe, settings: &Settings) -> Result<Vec<u32>> {
     let mut points: Vec<u32> = (0..graph.len() as u32).collect();
-    let Some(rule) = settings.outliers.filter(|_| !recipe.trusting) else {
+    let Some(rule) = settings.outliers else {
         return Ok(points);
     };
     let strengths = match recipe.kind {
@@ -47,6 +49,7 @@ pub(super) fn plausible_inliers(graph: &Graph, recipe: &Recipe, settings: &Setti
     points.sort_by(|&a, &b| strengths[b as usize].total_cmp(&strengths[a as usize]));
     let kept = match rule {
         Outliers::Fraction(share) => ((1.0 - share) * graph.len() as f64).round() as usize,
+        _ if recipe.trusting => ((1.0 - recipe.space.background.min(MOST_CLUTTER)) * graph.len() as f64) as usize,
         _ => {
             let strong = strengths[points[points.len() / 10] as usize];
             points.partition_point(|&point| strengths[point as usize] >= CLUTTERED * strong)

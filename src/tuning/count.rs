@@ -19,13 +19,17 @@ pub(super) fn count_clusters(context: Context, trial: &Trial) -> Result<Rated> {
     let most = context.settings.max_clusters();
     let mut pieces = trial.surfaces.clusters() + SPARE_PIECES;
     loop {
-        let cut = refine(context, trial.cut(context, pieces)?, SWEEPS - 1)?.surfaces;
-        let joined = prune(context, merge(context, cut, Goal::Open)?, None)?;
+        let joined = joined(context, trial.cut(context, pieces)?)?;
         if joined.clusters() + SPARE_PIECES <= pieces || pieces > most || 2 * pieces > context.space.len() {
             return settle(context, joined);
         }
         pieces = (2 * pieces).min(most + SPARE_PIECES);
     }
+}
+
+/// Merges the pieces of each surface, and drops those that explain too little.
+pub(super) fn joined(context: Context, pieces: Surfaces) -> Result<Surfaces> {
+    prune(context, merge(context, refine(context, pieces, SWEEPS - 1)?.surfaces, Goal::Open)?, None)
 }
 
 /// Cleans the borders, merges what that shows to be one, and keeps to the limit on clusters.

@@ -4,7 +4,7 @@
 //! out or in crumbs. Among the points left out, they are alone and plain to see.
 
 use super::Context;
-use super::count::settle;
+use super::count::{joined, settle};
 use super::labels::{keep_largest, renumbered};
 use super::merge::{Goal, merge};
 use super::prune::prune;
@@ -34,10 +34,11 @@ pub(super) fn with_hidden(context: Context, trial: &Trial) -> Result<Option<Rate
     let part = &space.subset(&rest, open, monitor)?.with_table(HORIZON, monitor)?;
     let inner = search(Context { space: part, settings: open, ..context })?.surfaces;
     rest.iter().zip(inner.labels).for_each(|(&point, label)| labels[point as usize] = label.saturating_add(seen));
-    let pieces = refine(context, renumbered(context, labels)?, 2)?.surfaces;
+    let pieces = renumbered(context, labels)?;
     let Some(clusters) = settings.clusters else {
-        return settle(context, prune(context, merge(context, pieces, Goal::Open)?, None)?).map(Some);
+        return settle(context, joined(context, pieces)?).map(Some);
     };
+    let pieces = refine(context, pieces, 2)?.surfaces;
     let surfaces = prune(context, merge(context, pieces, Goal::Count(clusters))?, Some(clusters))?;
     let likelihood = likelihood(context, &surfaces, JURY)?;
     Ok((surfaces.clusters() == clusters).then_some(Rated { surfaces, likelihood }))

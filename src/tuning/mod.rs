@@ -22,6 +22,7 @@ mod trial;
 use std::sync::Arc;
 
 pub(crate) use dimension::plausible_dims;
+pub(crate) use trial::GAP_WEIGHT;
 
 use crate::affinity::GraphSettings;
 use crate::embedding::Accuracy;

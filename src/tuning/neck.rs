@@ -1,5 +1,7 @@
 //! Narrow passages within a set of points, which part two clusters though nothing else does.
 
+use ndarray::{Axis, Slice};
+
 use super::Context;
 use super::labels::renumbered;
 use crate::affinity::local_scaling;
@@ -8,6 +10,7 @@ use crate::error::Result;
 use crate::graph::Graph;
 use crate::kernel::Heat;
 use crate::neighbors::Index;
+use crate::partition::{normalize_rows, split};
 use crate::spectral::gap;
 use crate::surfaces::{Surfaces, members_by_label};
 
@@ -15,13 +18,13 @@ use crate::surfaces::{Surfaces, members_by_label};
 const NEIGHBORS: usize = 24;
 /// Too few to step over the space between two small clusters.
 const LEAST_NEIGHBORS: usize = 8;
-
 /// A gap in a curve that so many neighbours do not step over is a hole, not chance.
 const HOLE: usize = 16;
-
-/// The ratio of the third Laplacian eigenvalue to the second that marks a neck. An even rod has 4,
-/// and any rounder shape less.
+/// The ratio of successive Laplacian eigenvalues that marks necks. An even rod has 4 at most, and
+/// any rounder shape less.
 const NARROW: f64 = 8.0;
+/// The most parts looked for at once. Two necks hide each other from a search for one.
+const MOST_PARTS: usize = 7;
 
 fn pairwise_graph(context: Context, members: &[u32], neighbors: usize) -> Result<Graph> {
     let (points, monitor) = (context.space.points.subset(members), context.monitor);
@@ -29,33 +32,42 @@ fn pairwise_graph(context: Context, members: &[u32], neighbors: usize) -> Result
     local_scaling::build(&points, &table, neighbors, &Heat, monitor)
 }
 
-/// The side of each of `members`, if their pairwise graph has a neck.
-fn sides(context: Context, members: &[u32], neighbors: usize) -> Result<Option<Vec<bool>>> {
-    if members.len() < 4 {
-        return Ok(None);
-    }
+/// The places in `members` of each part that necks set off, or of all if there is none.
+fn parts(context: Context, members: &[u32], neighbors: usize) -> Result<Vec<Vec<u32>>> {
+    let (seed, monitor) = (context.settings.seed, context.monitor);
     let graph = pairwise_graph(context, members, neighbors)?;
-    let components = graph.components();
-    if components.sizes.len() > 1 {
-        return Ok(Some(components.of_point.iter().map(|&component| component == 0).collect()));
+    let separate = components(&graph);
+    // A part smaller than a neighbourhood has no neck of its own.
+    let most = MOST_PARTS.min(members.len() / neighbors).max(2);
+    if separate.len() > 1 || members.len() <= most + 1 {
+        return Ok(separate);
     }
-    let spectrum = solve(&graph, 3, Accuracy::Rough, context.settings.seed, None, context.monitor)?;
-    let narrow = gap(&spectrum.values, 2, 1e-12) > NARROW.ln();
-    Ok(narrow.then(|| spectrum.vectors.column(1).iter().map(|&value| value > 0.0).collect()))
-}
-
-/// Whether `members` have a neck, and it runs between the two groups that `in_first` tells apart.
-pub(super) fn has_neck_between(context: Context, members: &[u32], in_first: impl Fn(u32) -> bool) -> Result<bool> {
-    let first = members.iter().filter(|&&point| in_first(point)).count();
-    let smaller = first.min(members.len() - first);
-    let Some(sides) = sides(context, members, smaller.clamp(LEAST_NEIGHBORS, NEIGHBORS))? else {
-        return Ok(false);
+    let spectrum = solve(&graph, most + 1, Accuracy::Rough, seed, None, monitor)?;
+    let Some(count) = (2..=most).rfind(|&count| gap(&spectrum.values, count, 1e-12) > NARROW.ln()) else {
+        return Ok(separate);
     };
-    let agreeing = members.iter().zip(sides).filter(|&(&point, side)| side == in_first(point)).count();
-    Ok(2 * agreeing.min(members.len() - agreeing) < smaller)
+    let mut rows = spectrum.vectors.slice_axis(Axis(1), Slice::from(..count)).as_standard_layout().into_owned();
+    normalize_rows(&mut rows);
+    Ok(members_by_label(&split(rows.view(), count, seed, None, monitor)?, count - 1))
 }
 
-/// Splits each cluster at its neck, if it has one with enough points on either side.
+fn components(graph: &Graph) -> Vec<Vec<u32>> {
+    let components = graph.components();
+    members_by_label(&components.of_point, components.sizes.len() - 1)
+}
+
+/// Whether necks in `members` run between the two groups that `in_first` tells apart.
+pub(super) fn has_neck_between(context: Context, members: &[u32], in_first: impl Fn(u32) -> bool) -> Result<bool> {
+    let minority = |places: &[u32]| {
+        let first = places.iter().filter(|&&place| in_first(members[place as usize])).count();
+        first.min(places.len() - first)
+    };
+    let smaller = minority(&(0..members.len() as u32).collect::<Vec<u32>>());
+    let parts = parts(context, members, smaller.clamp(LEAST_NEIGHBORS, NEIGHBORS))?;
+    Ok(2 * parts.iter().map(|places| minority(places)).sum::<usize>() < smaller)
+}
+
+/// Splits each cluster at the necks that have enough points on either side.
 pub(super) fn split_at_necks(context: Context, surfaces: Surfaces) -> Result<Surfaces> {
     let (mut labels, mut clusters) = (surfaces.labels.clone(), surfaces.clusters());
     for (members, model) in members_by_label(&surfaces.labels, clusters).iter().zip(&surfaces.models) {
@@ -65,12 +77,11 @@ pub(super) fn split_at_necks(context: Context, surfaces: Surfaces) -> Result<Sur
         // A curve is as narrow everywhere, so only a hole parts it.
         let is_curve = model.dim_and_noise(context.space.columns()).0 == 1 && context.space.columns() > 1;
         let parts = if is_curve {
-            pairwise_graph(context, members, HOLE)?.components().of_point
+            components(&pairwise_graph(context, members, HOLE)?)
         } else {
-            sides(context, members, NEIGHBORS)?.unwrap_or_default().into_iter().map(u32::from).collect()
+            parts(context, members, NEIGHBORS)?
         };
-        let count = parts.iter().max().map_or(0, |&last| last as usize + 1);
-        for places in members_by_label(&parts, count).iter().filter(|places| places.len() >= NEIGHBORS).skip(1) {
+        for places in parts.iter().filter(|places| places.len() >= NEIGHBORS).skip(1) {
             places.iter().for_each(|&place| labels[members[place as usize] as usize] = clusters as u32);
             clusters += 1;
         }

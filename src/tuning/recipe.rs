@@ -48,7 +48,7 @@ pub(super) struct Recipe {
     pub whitened: bool,
     pub kind: Kind,
 
-    /// Takes no point for clutter at first, though outliers are looked for.
+    /// Takes no more points for clutter at first than the even background holds.
     pub trusting: bool,
     /// How often the thickness may be raised, while the graph is in shreds.
     pub retries: usize,

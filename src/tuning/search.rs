@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::Context;
-use super::count::count_clusters;
+use super::count::{count_clusters, joined, settle};
 use super::hidden::with_hidden;
 use super::labels::{SAME, disagreement};
 use super::recipe::{Recipe, recipes};
@@ -40,9 +40,10 @@ pub(super) fn search(context: Context) -> Result<Found> {
     let context = context.with(monitor);
     let ranked = last_round(context, &trials)?;
     let mut warnings = Vec::new();
-    if let [Finalist(best, _, first), Finalist(next, _, second), ..] = &ranked[..] {
-        let disagreement = disagreement(&first.labels, &second.labels);
-        if best - next < TIE && disagreement > 2.0 * SAME {
+    if let Some((Finalist(best, _, first), others)) = ranked.split_first() {
+        let close = others.iter().filter(|other| best - other.0 < TIE);
+        let disagreement = close.map(|other| disagreement(&first.labels, &other.2.labels)).fold(0.0, f64::max);
+        if disagreement > 2.0 * SAME {
             warnings.push(Warning::Tie { disagreement });
         }
     }
@@ -86,23 +87,43 @@ fn run_trials(context: Context) -> Result<Vec<Trial>> {
     Ok(trials)
 }
 
-/// The best distinct partitions, and one with the surfaces that the best patch graph hides. Best first.
+/// How a trial's partition is improved for the last round.
+#[derive(Clone, Copy)]
+enum Route {
+    /// Not at all.
+    AsCut,
+    /// Its clusters are merged where they continue each other.
+    Merged,
+    /// The same, from a finer cut that can show more clusters than the spectrum does.
+    Recounted,
+    /// The points that it left out are searched too.
+    WithHidden,
+}
+
+/// The partitions that compete in the end, best first.
 fn last_round(context: Context, trials: &[Trial]) -> Result<Vec<Finalist>> {
     let settings = context.settings;
-    // Points left out among outliers are clutter, and a custom stage has the last word.
-    let searches_rest = settings.outliers.is_none() && !settings.stages.any();
-    let hiding = trials.iter().position(|trial| searches_rest && trial.settings.dim.is_some());
-    let entries = distinct(trials).into_iter().map(|place| (place, false)).chain(hiding.map(|place| (place, true)));
-    let rate = |(place, hidden): (usize, bool)| {
+    let usual = if settings.clusters.is_some() { Route::AsCut } else { Route::Recounted };
+    let mut entries: Vec<(usize, Route)> = distinct(trials).into_iter().map(|place| (place, usual)).collect();
+    // Small pieces have short seams, and may merge where the whole clusters would not.
+    entries.extend(entries.first().filter(|_| settings.clusters.is_none()).map(|&(best, _)| (best, Route::Merged)));
+    // With outliers the points left out are clutter, and a custom stage has the last word.
+    if settings.outliers.is_none() && !settings.stages.any() {
+        entries.extend(
+            trials.iter().position(|trial| trial.settings.dim.is_some()).map(|place| (place, Route::WithHidden)),
+        );
+    }
+    let rate = |(place, route): (usize, Route)| {
         let trial = &trials[place];
-        let rated = match settings.clusters {
-            _ if hidden => with_hidden(context, trial)?,
-            None => Some(count_clusters(context, trial)?),
-            Some(_) => Some(Rated { surfaces: trial.surfaces.clone(), likelihood: trial.likelihood }),
+        let rated = match route {
+            Route::AsCut => Some(Rated { surfaces: trial.surfaces.clone(), likelihood: trial.likelihood }),
+            Route::Merged => Some(settle(context, joined(context, trial.surfaces.clone())?)?),
+            Route::Recounted => Some(count_clusters(context, trial)?),
+            Route::WithHidden => with_hidden(context, trial)?,
         };
         Ok(rated.map(|rated| Finalist(trial.score_of(rated.likelihood, &rated.surfaces), place, rated.surfaces)))
     };
-    let rated: Vec<Result<Option<Finalist>>> = entries.collect::<Vec<_>>().into_par_iter().map(rate).collect();
+    let rated: Vec<Result<Option<Finalist>>> = entries.into_par_iter().map(rate).collect();
     let mut ranked = rated.into_iter().filter_map(Result::transpose).collect::<Result<Vec<Finalist>>>()?;
     ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
     Ok(ranked)

@@ -22,7 +22,7 @@ const LOOKAHEAD: usize = 8;
 /// as good as zero.
 const EIGENVALUE_FLOOR: f64 = 0.02;
 /// The nats that a unit of gap is worth. The likelihood barely notices a cut through a surface.
-const GAP_WEIGHT: f64 = 0.1;
+pub(crate) const GAP_WEIGHT: f64 = 0.1;
 /// A wider gap than this says nothing more.
 const WIDEST_GAP: f64 = 4.0;
 /// A graph with more components than this for each cluster is in shreds, not worth mending.

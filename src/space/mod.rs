@@ -1,21 +1,20 @@
 //! The coordinates in which surfaces are fitted: the points, less the directions that hold only noise.
 
+mod background;
+mod projection;
+
 use std::sync::Arc;
 
-use ndarray::{Array1, Array2, ArrayView2, Axis, Slice};
-use rayon::prelude::*;
+use projection::Projection;
 
 use crate::error::Result;
 use crate::neighbors::{Index, Neighbors};
+use crate::options::Outliers;
 use crate::points::{Points, principal_axes, squared_distance};
 use crate::progress::Monitor;
 use crate::scene::Scene;
 use crate::settings::Settings;
 
-/// The most principal axes kept. A local fit has some tens of points, too few to learn more.
-const MOST_AXES: usize = 24;
-/// Fewer trailing axes of equal variance may be a round shape rather than noise.
-const LEAST_NOISE_AXES: usize = 8;
 /// The neighbours among which a point looks for those of one cluster.
 pub(crate) const HORIZON: usize = 128;
 /// Thickness under this share of a neighbourhood's radius is rounding in the 32-bit local fits.
@@ -32,14 +31,11 @@ pub(crate) struct Space {
     pub table: Option<Arc<Neighbors>>,
     /// The least thickness that a surface is credited with.
     pub floor: f64,
+    /// The share of the points that are even clutter; 0 unless that was looked for.
+    pub background: f64,
     projection: Option<Arc<Projection>>,
     /// A custom search indexes `source`, and the built-in one `points`.
     pub indexes_source: bool,
-}
-
-struct Projection {
-    mean: Array1<f64>,
-    axes: Array2<f64>,
 }
 
 impl Space {
@@ -47,7 +43,14 @@ impl Space {
     pub(crate) fn new(source: &Points, settings: &Settings, monitor: &Monitor) -> Result<Self> {
         let projection = Projection::onto_signal(source, settings)?;
         let points = projection.as_ref().map_or_else(|| source.clone(), |onto| onto.apply(source.view()));
-        Self::indexed(points, source.clone(), projection.map(Arc::new), settings, monitor)
+        Self::indexed(points, source.clone(), projection.map(Arc::new), settings, monitor)?.with_background(settings)
+    }
+
+    fn with_background(mut self, settings: &Settings) -> Result<Self> {
+        if settings.outliers == Some(Outliers::Auto) {
+            self.background = background::share(&self, settings.seed)?;
+        }
+        Ok(self)
     }
 
     fn indexed(
@@ -60,14 +63,17 @@ impl Space {
         let search = settings.stages.search.as_deref();
         let indexes_source = search.is_some();
         let index = Arc::new(Index::build(if indexes_source { &source } else { &points }, search, monitor)?);
-        let mut space = Self { points, source, index, table: None, floor: 0.0, projection, indexes_source };
+        let mut space =
+            Self { points, source, index, table: None, floor: 0.0, background: 0.0, projection, indexes_source };
         space.floor = RESOLUTION * space.typical_radius(16)?;
         Ok(space)
     }
 
     /// Some of the points, with an index of their own.
     pub(crate) fn subset(&self, kept: &[u32], settings: &Settings, monitor: &Monitor) -> Result<Self> {
-        Self::indexed(self.points.subset(kept), self.source.subset(kept), self.projection.clone(), settings, monitor)
+        let (points, source) = (self.points.subset(kept), self.source.subset(kept));
+        let part = Self::indexed(points, source, self.projection.clone(), settings, monitor)?;
+        part.with_background(settings)
     }
 
     /// The user's length of one internal unit.
@@ -112,6 +118,15 @@ impl Space {
         self.points.columns()
     }
 
+    /// The least and the greatest value in each column, on a sample.
+    pub(crate) fn bounds(&self) -> Vec<(f64, f64)> {
+        let mut bounds = vec![(f64::MAX, f64::MIN); self.columns()];
+        for point in spread(self.len(), 20_000) {
+            bounds.iter_mut().zip(self.points.row(point)).for_each(|(ends, &x)| *ends = (ends.0.min(x), ends.1.max(x)));
+        }
+        bounds
+    }
+
     /// Brings rows in the fit's internal coordinates into this space.
     pub(crate) fn admit(&self, rows: &Points) -> Points {
         match &self.projection {
@@ -144,46 +159,6 @@ impl Space {
         let radii = spread(self.len(), 65).map(|point| self.radius(point, count, &mut buffer));
         let radius = median(&mut radii.collect::<Result<Vec<f64>>>()?);
         Ok(if radius > 1e-100 { radius } else { 1.0 })
-    }
-}
-
-impl Projection {
-    /// The leading principal axes, down to where the rest is a floor of equal variances.
-    fn onto_signal(points: &Points, settings: &Settings) -> Result<Option<Self>> {
-        let (count, columns) = (points.len(), points.columns());
-        let least = settings.dim.map_or(2, |dim| dim + 1);
-        if columns < least + LEAST_NOISE_AXES {
-            return Ok(None);
-        }
-        let most = MOST_AXES.max(least + 1).min(columns);
-        let (mean, variances, axes) = principal_axes(points, most, settings.seed)?;
-        let sample: Vec<usize> = spread(count, 20_000).collect();
-        let total =
-            sample.iter().map(|&point| squared_distance(points.row(point), &mean)).sum::<f64>() / sample.len() as f64;
-        let is_noise_from = |axis: usize| {
-            let last = (axis + LEAST_NOISE_AXES - 1).min(variances.len() - 1);
-            // Sampling alone spreads equal variances this far apart (Marchenko and Pastur).
-            let edge = (1.0 + (columns as f64 / sample.len() as f64).sqrt()).powi(2);
-            let negligible = variances[axis] <= 1e-24 * total;
-            negligible
-                || (axis + LEAST_NOISE_AXES <= variances.len() && variances[axis] <= edge.min(1.5) * variances[last])
-        };
-        let signal = (1..variances.len()).find(|&axis| is_noise_from(axis)).unwrap_or(most);
-        let kept = signal.max(least).min(variances.len());
-        let axes = axes.slice_axis(Axis(1), Slice::from(..kept)).to_owned();
-        Ok((kept < columns).then(|| Self { mean: mean.into(), axes }))
-    }
-
-    fn apply(&self, rows: ArrayView2<f64>) -> Points {
-        const CHUNK: usize = 256;
-        let kept = self.axes.ncols();
-        let mut coords = vec![0.0; rows.nrows() * kept];
-        coords.par_chunks_mut(CHUNK * kept).enumerate().for_each(|(chunk, out)| {
-            let span = Slice::from(chunk * CHUNK..chunk * CHUNK + out.len() / kept);
-            let product = (&rows.slice_axis(Axis(0), span) - &self.mean).dot(&self.axes);
-            out.iter_mut().zip(&product).for_each(|(out, value)| *out = *value);
-        });
-        Points::from_coords(coords, kept)
     }
 }
 
