@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::outcome::{Candidate, Outcome};
 use crate::scene::Scene;
 use crate::space::Space;
-use crate::spectral::gap;
+use crate::spectral;
 use crate::tuning;
 use crate::warning::Warning;
 
@@ -72,7 +72,7 @@ impl Search<'_> {
         let score = if let Some(space) = self.space {
             let cut = &mut split.cut;
             cut.attach(scene, &trial.graph, flags.as_deref())?;
-            let gap = gap(&cut.eigenvalues, clusters, GAP_FLOOR / scene.points.len() as f64);
+            let gap = spectral::gap(&cut.eigenvalues, clusters, GAP_FLOOR / scene.points.len() as f64);
             tuning::likelihood(space, scene.settings, &cut.labels, clusters)? + tuning::GAP_WEIGHT * gap
         } else if wanted.is_some() {
             // A point that is cut off has a row of zeros, one away from every centre.
