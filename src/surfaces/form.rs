@@ -205,6 +205,10 @@ impl ClusterModel {
         Prediction { ln_intensity, noise: 0.0 }
     }
 
+    pub(crate) fn is_curve(&self) -> bool {
+        matches!(self.form, Form::Sheet { shape, .. } if shape.dim == 1)
+    }
+
     /// The dimension, and the deviation from the surface along each normal direction.
     pub(crate) fn dim_and_noise(&self, columns: usize) -> (usize, f64) {
         match self.form {

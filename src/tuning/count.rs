@@ -1,11 +1,12 @@
 //! The number of clusters: what is left when the pieces of each surface have been merged.
 
 use super::Context;
-use super::merge::{Goal, merge};
+use super::merge::merge;
 use super::neck::split_at_necks;
 use super::prune::prune;
 use super::refine::{Rated, refine};
 use super::trial::Trial;
+use super::union::Goal;
 use crate::error::Result;
 use crate::surfaces::Surfaces;
 

@@ -6,10 +6,12 @@ use crate::error::Result;
 use crate::points::squared_distance;
 use crate::simd::dot;
 use crate::space::{HORIZON, Space};
-use crate::surfaces::{ClusterModel, Form};
+use crate::surfaces::ClusterModel;
 
 /// At an end, the unit vectors from its nearest members add up to this share of their number.
 const ONE_SIDED: f64 = 0.85;
+/// The share of their scatter that lies along the heading.
+const SLENDER: f64 = 0.8;
 /// The cosine of the widest turn from a curve's last stretch into the gap.
 const GENTLE: f64 = 0.8;
 /// An arc meets its chord at equal angles, and a step aside does not. The cosine of the most by
@@ -41,15 +43,14 @@ pub(super) fn end_to_end(
     let mut ends = Vec::new();
     for &point in seam {
         let label = labels[point as usize];
-        let Form::Sheet { shape, members } = models[label as usize].form else { return Ok(None) };
-        if shape.dim != 1 {
+        let model = &models[label as usize];
+        if !model.is_curve() {
             return Ok(None);
         }
         // A fit reaches half its members to each side.
-        ends.extend(
-            End::at(context.space, labels, point, (members / 2).clamp(SHORTEST_TAIL, LONGEST_TAIL))?
-                .map(|end| (label, end)),
-        );
+        let count = (model.form.members() / 2).clamp(SHORTEST_TAIL, LONGEST_TAIL);
+
+        ends.extend(End::at(context.space, labels, point, count)?.map(|end| (label, end)));
     }
     let pairs = ends
         .iter()
@@ -71,7 +72,17 @@ impl End {
             centre.iter_mut().zip(row).for_each(|(sum, x)| *sum += x / tail.len() as f64);
         }
         let is_end = dot(&pull, &pull).sqrt() >= ONE_SIDED * (tail.len() - 1).max(SHORTEST_TAIL - 2) as f64;
-        Ok(is_end.then(|| Self { heading: direction(&centre, tip), centre, tail }))
+        let end = Self { heading: direction(&centre, tip), centre, tail };
+        Ok((is_end && end.is_slender(space)).then_some(end))
+    }
+
+    /// Whether the tail lies along the heading. A stray beside a thick curve has its members to
+    /// one side too, but they lie across.
+    fn is_slender(&self, space: &Space) -> bool {
+        let rows = self.tail[1..].iter().map(|&member| space.points.row(member as usize));
+        let along = |row: &[f64]| (dot(row, &self.heading) - dot(&self.centre, &self.heading)).powi(2);
+        rows.clone().map(along).sum::<f64>()
+            > SLENDER * rows.map(|row| squared_distance(row, &self.centre)).sum::<f64>()
     }
 
     /// The gap over the widest that chance leaves, if the two ends face each other on one arc.

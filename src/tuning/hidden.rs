@@ -6,11 +6,12 @@
 use super::Context;
 use super::count::{joined, settle};
 use super::labels::{keep_largest, renumbered};
-use super::merge::{Goal, merge};
+use super::merge::merge;
 use super::prune::prune;
 use super::refine::{Rated, likelihood, refine};
 use super::search::search;
 use super::trial::{JURY, Trial};
+use super::union::Goal;
 use crate::error::Result;
 use crate::scene::OUTLIER;
 use crate::settings::Settings;

@@ -18,6 +18,7 @@ mod refine;
 mod search;
 mod small;
 mod trial;
+mod union;
 
 use std::sync::Arc;
 

@@ -75,8 +75,7 @@ pub(super) fn split_at_necks(context: Context, surfaces: Surfaces) -> Result<Sur
             continue;
         }
         // A curve is as narrow everywhere, so only a hole parts it.
-        let is_curve = model.dim_and_noise(context.space.columns()).0 == 1 && context.space.columns() > 1;
-        let parts = if is_curve {
+        let parts = if model.is_curve() {
             components(&pairwise_graph(context, members, HOLE)?)
         } else {
             parts(context, members, NEIGHBORS)?

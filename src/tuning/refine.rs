@@ -13,6 +13,8 @@ const SETTLED: f64 = 0.003;
 /// The blobs' weight in the score. Local fits cannot tell whether a cluster's distant parts belong
 /// together. It favours many small clusters, so it is used only when their number is given.
 const WHOLENESS: f64 = 0.15;
+/// A curve whose blob loses this many nats is no line, and gains nothing from being cut shorter.
+const CROOKED: f64 = 2.0;
 /// Points on which a refined partition is scored.
 const JURY: usize = 1500;
 /// A sweep may lose this many nats, as the forms are chosen anew on a sample each time.
@@ -37,7 +39,9 @@ pub(super) fn likelihood(context: Context, surfaces: &Surfaces, jury: usize) -> 
         } else {
             surfaces.ln_intensity(label, query, scratch)
         };
-        let global = surfaces.models[label as usize].ln_global(query, surfaces.is_in(label), scratch);
+        let model = &surfaces.models[label as usize];
+        let global = model.ln_global(query, surfaces.is_in(label), scratch);
+        let global = if model.is_curve() { global.max(own - CROOKED) } else { global };
         let clutter = context.settings.outliers.map_or(f64::MIN, |_| surfaces.clutter.ln_intensity(query.at));
         (own, global, clutter)
     })?;

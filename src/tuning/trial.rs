@@ -3,16 +3,17 @@
 use super::Context;
 use super::core::{Core, core, plausible_inliers, strong_components};
 use super::labels::{SAME, disagreement, keep_largest};
-use super::merge::{Goal, merge};
+use super::merge::merge;
 use super::recipe::Recipe;
 use super::refine::likelihood;
+use super::union::Goal;
 use crate::affinity::GraphSettings;
 use crate::embedding::Accuracy;
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::outcome::Candidate;
 use crate::spectral::{Embedded, gap};
-use crate::surfaces::Surfaces;
+use crate::surfaces::{ClusterModel, Surfaces};
 
 /// Points on which every candidate is scored.
 pub(super) const JURY: usize = 300;
@@ -21,6 +22,12 @@ const LOOKAHEAD: usize = 8;
 /// Times neighbours over points, which is how a surface's eigenvalues scale: below it they are
 /// as good as zero.
 const EIGENVALUE_FLOOR: f64 = 0.02;
+/// The same when clusters are counted, where it is better to see too many.
+const COUNTING_FLOOR: f64 = 0.002;
+/// A curve's eigenvalues scale as the square of that share, and this is their floor.
+const CURVE_FLOOR: f64 = 0.1;
+/// With fewer neighbours, chance gaps in a curve give eigenvalues as small as separate curves do.
+const STEPS_OVER_GAPS: usize = 32;
 /// The nats that a unit of gap is worth. The likelihood barely notices a cut through a surface.
 pub(crate) const GAP_WEIGHT: f64 = 0.1;
 /// A wider gap than this says nothing more.
@@ -50,20 +57,24 @@ impl Trial {
         let mendable = settings.clusters.is_some()
             && !settings.stages.any()
             && (most + 1..=PIECES_PER_CLUSTER * (most + 1)).contains(&core.components);
-        let (labels, clusters, gap) = if mendable {
-            (mended(context, &graph, &core, most)?, most, 0.0)
+        let share = recipe.neighbors() as f64 / space.len() as f64;
+        let (labels, clusters, eigenvalues) = if mendable {
+            (mended(context, &graph, &core, most)?, most, Vec::new())
         } else {
             let count = settings.clusters.unwrap_or((core.components + LOOKAHEAD).min(most));
             let embedded = Embedded::new(context.scene(), &graph, core.points.clone(), count + 1, Accuracy::Rough)?;
             let values = embedded.eigenvalues();
-            let floor = EIGENVALUE_FLOOR * recipe.neighbors() as f64 / space.len() as f64;
-            let clusters =
-                settings.clusters.unwrap_or_else(|| last_wide_gap(values, core.components.clamp(1, most), 0.1 * floor));
-            // Any connected graph has a gap after one cluster.
-            let gap = if core.components > clusters || clusters == 1 { 0.0 } else { gap(values, clusters, floor) };
-            (embedded.cut(context.scene(), clusters)?.labels, clusters, gap)
+            let clusters = settings
+                .clusters
+                .unwrap_or_else(|| last_wide_gap(values, core.components.clamp(1, most), COUNTING_FLOOR * share));
+            (embedded.cut(context.scene(), clusters)?.labels, clusters, values.to_vec())
         };
         let surfaces = Surfaces::fit(space, labels, clusters, dims)?;
+        let curves = settings.clusters.is_some() && surfaces.models.iter().all(ClusterModel::is_curve);
+        let unbroken = curves && recipe.neighbors() >= STEPS_OVER_GAPS;
+        let floor = share * if unbroken { EIGENVALUE_FLOOR.min(CURVE_FLOOR * share) } else { EIGENVALUE_FLOOR };
+        // Any connected graph has a gap after one cluster.
+        let gap = if core.components > clusters || clusters == 1 { 0.0 } else { gap(&eigenvalues, clusters, floor) };
         let likelihood = likelihood(context, &surfaces, JURY)?;
         Ok(Self { graph, settings: described, core, surfaces, likelihood, gap })
     }
