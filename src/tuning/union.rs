@@ -10,6 +10,8 @@ use crate::surfaces::{ClusterModel, Form, Query, Scratch};
 
 /// The most points of a seam that are judged.
 const SEAM_JURY: usize = 150;
+/// Even two curves meet in this many points. Fewer are strays, which any other cluster explains better.
+const SHORTEST_SEAM: usize = 16;
 /// Two clusters touch when one predicts some point of the other within this many nats of its own.
 const TOUCH: f64 = 3.5;
 /// They also touch when merging gains their seam this many nats. Without noise every extrapolation
@@ -79,7 +81,9 @@ impl Pair<'_> {
         members.sort();
         let model = ClusterModel::fit(context.space, &members, |point| self.holds(point), context.dims)?;
         let Effect { mean, total, touch } = self.effect(context.space, &model)?;
-        let (agrees, touches) = (mean > -MEAN_LOSS && total > -SEAM_LOSS, touch > -TOUCH || total > BRIDGING);
+        let smaller = self.clusters.map(|label| self.models[label as usize].size).into_iter().min().unwrap_or(0);
+    let agrees = mean > -MEAN_LOSS && total > -SEAM_LOSS;
+    let touches = self.seam.len() >= SHORTEST_SEAM.min(smaller) && (touch > -TOUCH || total > BRIDGING);
         let merit = mean + MISS_WEIGHT * touch.min(0.0);
         let in_first = |point: u32| self.labels[point as usize] == self.clusters[0];
         if agrees && touches && !(goal == Goal::Open && has_neck_between(context, &members, in_first)?) {
