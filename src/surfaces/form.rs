@@ -77,6 +77,8 @@ pub(crate) struct ClusterModel {
     blob: Blob,
     /// Deviation from the sheets, along each normal direction.
     noise: f64,
+    /// How far the members of a fit fill their ball, from 0 to 1.
+    pub fill: f64,
 }
 
 impl ClusterModel {
@@ -88,7 +90,7 @@ impl ClusterModel {
         dims: &[usize],
     ) -> Result<Self> {
         let blob = Blob::fit(&space.points, members, space.floor)?;
-        let mut model = Self { form: Form::Cloud, size: members.len(), blob_share: 1.0, blob, noise: 0.0 };
+        let mut model = Self { form: Form::Cloud, size: members.len(), blob_share: 1.0, blob, noise: 0.0, fill: 1.0 };
         let (mut scratch, mut buffer) = (Scratch::default(), Vec::new());
         let mut pilot = Vec::new();
         for place in spread(members.len(), PILOT) {
@@ -116,6 +118,7 @@ impl ClusterModel {
             if fit > best {
                 (best, model.form) = (fit, form);
                 model.noise = median(&mut locals.iter().map(|local| local.noise).collect::<Vec<f64>>());
+                model.fill = median(&mut locals.iter().map(|local| local.fill).collect::<Vec<f64>>());
                 model.blob_share = BLOB_SHARES
                     .map(|share| (total(share), share))
                     .into_iter()
@@ -202,7 +205,7 @@ impl ClusterModel {
             _ if found > 1 => ((found - 1) as f64).ln() - ln_ball(space.columns(), reach.max(space.floor)),
             _ => self.ln_global(query, belongs, scratch),
         };
-        Prediction { ln_intensity, noise: 0.0 }
+        Prediction { ln_intensity, noise: 0.0, fill: 1.0 }
     }
 
     pub(crate) fn is_curve(&self) -> bool {

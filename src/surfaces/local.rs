@@ -29,6 +29,8 @@ pub(super) struct Prediction {
     pub ln_intensity: f64,
     /// The members' deviation from the sheet along each normal direction.
     pub noise: f64,
+    /// How far the members fill their ball: 0 on an exact sheet, and 1 where there is none.
+    pub fill: f64,
 }
 
 impl SheetFit {
@@ -53,29 +55,30 @@ impl SheetFit {
         let spread = variance * (1.0 + f64::from(leverage));
         // Members that fill their ball surround the query because they were chosen for being
         // near it. Give back the distance that this choice hides.
-        let hidden = normals as f64 * (variance * (shape.columns + 2) as f64).min(1.0);
+        let fill = (variance * (shape.columns + 2) as f64).min(1.0);
+        let hidden = normals as f64 * fill;
         let ln_determinant = normals as f64 * (spread * radius * radius).ln();
         let across = Student::new(TAILS, normals).ln_density(miss / spread + hidden, ln_determinant);
         let (count, extent) = self
-            .nearest_along(shape, variance)
+            .nearest_along(shape, fill)
             .map_or((members.len(), reach.max(radius)), |extent| (ALONG, extent * radius));
         let along = ((count - 1) as f64 * self.share_on_sheet(variance, normals)).ln() - ln_ball(shape.dim, extent);
         let ln_intensity = along + across;
         Prediction {
             ln_intensity: if ln_intensity.is_finite() { ln_intensity } else { f64::MIN_POSITIVE.ln() },
             noise: variance.sqrt() * radius,
+            fill,
         }
     }
 
     /// The distance along the sheet to the last of the [`ALONG`] nearest members, if there are more.
-    fn nearest_along(&mut self, shape: Shape, variance: f64) -> Option<f64> {
+    fn nearest_along(&mut self, shape: Shape, fill: f64) -> Option<f64> {
         if self.cloud.len <= ALONG {
             return None;
         }
         self.fitter.tangent_squares(shape.dim, &self.cloud, &mut self.numbers);
         let square = *self.numbers.select_nth_unstable_by_key(ALONG - 1, |x| x.to_bits()).1;
         // Members that fill their ball crowd in the middle of any sheet: trust an even spread then.
-        let fill = (variance * (shape.columns + 2) as f64).min(1.0);
         let even = (ALONG as f64 / self.cloud.len as f64).powf(1.0 / shape.dim as f64);
         Some((f64::from(square).sqrt() * (1.0 - fill) + even * fill).max(0.2 * even))
     }

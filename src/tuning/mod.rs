@@ -19,6 +19,7 @@ mod search;
 mod small;
 mod trial;
 mod union;
+mod valley;
 
 use std::sync::Arc;
 

@@ -4,6 +4,7 @@ use ndarray::{Axis, Slice};
 
 use super::Context;
 use super::labels::renumbered;
+use super::valley::hills;
 use crate::affinity::local_scaling;
 use crate::embedding::{Accuracy, solve};
 use crate::error::Result;
@@ -25,6 +26,9 @@ const HOLE: usize = 16;
 const NARROW: f64 = 8.0;
 /// The most parts looked for at once. Two necks hide each other from a search for one.
 const MOST_PARTS: usize = 7;
+
+/// A cluster whose fits are this full is a blob, and only blobs are parted by density.
+const FILLED: f64 = 0.4;
 
 fn pairwise_graph(context: Context, members: &[u32], neighbors: usize) -> Result<Graph> {
     let (points, monitor) = (context.space.points.subset(members), context.monitor);
@@ -75,7 +79,15 @@ pub(super) fn split_at_necks(context: Context, surfaces: Surfaces) -> Result<Sur
             continue;
         }
         // A curve is as narrow everywhere, so only a hole parts it.
-        let parts = if model.is_curve() {
+        let mut hills = if model.fill > FILLED && context.settings.dim.is_none() {
+            hills(context.space, members)?
+        } else {
+            Vec::new()
+        };
+        hills.retain(|hill| hill.len() >= NEIGHBORS);
+        let parts = if hills.len() > 1 {
+            hills
+        } else if model.is_curve() {
             components(&pairwise_graph(context, members, HOLE)?)
         } else {
             parts(context, members, NEIGHBORS)?

@@ -82,8 +82,8 @@ impl Pair<'_> {
         let model = ClusterModel::fit(context.space, &members, |point| self.holds(point), context.dims)?;
         let Effect { mean, total, touch } = self.effect(context.space, &model)?;
         let smaller = self.clusters.map(|label| self.models[label as usize].size).into_iter().min().unwrap_or(0);
-    let agrees = mean > -MEAN_LOSS && total > -SEAM_LOSS;
-    let touches = self.seam.len() >= SHORTEST_SEAM.min(smaller) && (touch > -TOUCH || total > BRIDGING);
+        let agrees = mean > -MEAN_LOSS && total > -SEAM_LOSS;
+        let touches = self.seam.len() >= SHORTEST_SEAM.min(smaller) && (touch > -TOUCH || total > BRIDGING);
         let merit = mean + MISS_WEIGHT * touch.min(0.0);
         let in_first = |point: u32| self.labels[point as usize] == self.clusters[0];
         if agrees && touches && !(goal == Goal::Open && has_neck_between(context, &members, in_first)?) {
