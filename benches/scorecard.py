@@ -166,7 +166,7 @@ def main() -> int:
             parser.error(f"suite {name} has no files under {args.data}")
         error = score(suite, cases, lambda case: run_command(args.command, case, words[cut + 1:]), args.verbose)
         results.append((name, error, suite["target"]))
-        print(f"{name:20}{len(cases):6}{error:9.1f}{suite['target']:8.1f}{suite['peer']:7.1f}"
+        print(f"{name:20}{len(cases):6}{error:9.1f}{suite['target']:8.1f}{suite.get('peer', '-'):>7}"
               f"{time.monotonic() - start:9.1f}", flush=True)
     missed = [f"{name} {error:.1f} > {target}" for name, error, target in results if error > target]
     print("missed: " + "; ".join(missed) if missed else "every target met")

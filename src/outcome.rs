@@ -7,7 +7,7 @@ use crate::graph::Graph;
 use crate::neighbors::Index;
 use crate::points::Points;
 use crate::progress::Monitor;
-use crate::scene::{OUTLIER, Scene};
+use crate::scene::Scene;
 use crate::settings::Settings;
 use crate::spectral::{Cut, Embedded, linked_points};
 use crate::warning::Warning;
@@ -43,7 +43,7 @@ impl Outcome {
         let monitor = &Monitor::silent();
         let index = &Index::build(points, settings.stages.search.as_deref(), monitor)?;
         let scene = Scene { points, index, settings, monitor };
-        let outliers: Vec<bool> = self.cut.labels.iter().map(|&label| label == OUTLIER).collect();
+        let outliers = self.cut.outliers();
         let core = linked_points(&self.graph, Some(&outliers), clusters);
         let mut cut = Embedded::new(scene, &self.graph, core, clusters, Accuracy::Full)?.cut(scene, clusters)?;
         cut.attach(scene, &self.graph, Some(&outliers))?;

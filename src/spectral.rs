@@ -111,6 +111,11 @@ impl Embedded {
 }
 
 impl Cut {
+    /// Whether each point is an outlier.
+    pub(crate) fn outliers(&self) -> Vec<bool> {
+        self.labels.iter().map(|&label| label == OUTLIER).collect()
+    }
+
     /// Gives each unlabelled point that is no outlier the label and row of a labelled one: its
     /// strongest link in the graph or, failing that, the nearest.
     pub(crate) fn attach(&mut self, scene: Scene, graph: &Graph, outliers: Option<&[bool]>) -> Result<()> {

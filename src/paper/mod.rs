@@ -48,7 +48,7 @@ use crate::options::{Method, Selection};
 use crate::outcome::Outcome;
 use crate::points::Points;
 use crate::progress::Monitor;
-use crate::scene::{OUTLIER, Scene};
+use crate::scene::Scene;
 use crate::settings::Settings;
 use crate::space::Space;
 use crate::spectral::Embedded;
@@ -90,7 +90,7 @@ pub(crate) fn recut(
     let monitor = &Monitor::silent();
     let index = &Index::build(points, settings.stages.search.as_deref(), monitor)?;
     let scene = Scene { points, index, settings, monitor };
-    let outliers: Vec<bool> = old.cut.labels.iter().map(|&label| label == OUTLIER).collect();
+    let outliers = old.cut.outliers();
     let core = factor.linked_points(Some(&outliers));
     let mut cut = Embedded::of_factor(scene, factor, core, clusters)?.cut(scene, clusters)?;
     cut.attach(scene, &old.graph, Some(&outliers))?;

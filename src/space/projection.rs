@@ -13,6 +13,9 @@ const MOST_AXES: usize = 24;
 /// Fewer trailing axes of equal variance may be a round shape rather than noise.
 const LEAST_NOISE_AXES: usize = 8;
 
+/// Variances further apart than this are no floor of noise, however few the points.
+const WIDEST_FLOOR: f64 = 1.5;
+
 pub(super) struct Projection {
     pub mean: Array1<f64>,
     pub axes: Array2<f64>,
@@ -37,7 +40,8 @@ impl Projection {
             let edge = (1.0 + (columns as f64 / sample.len() as f64).sqrt()).powi(2);
             let negligible = variances[axis] <= 1e-24 * total;
             negligible
-                || (axis + LEAST_NOISE_AXES <= variances.len() && variances[axis] <= edge.min(1.5) * variances[last])
+                || (axis + LEAST_NOISE_AXES <= variances.len()
+                    && variances[axis] <= edge.min(WIDEST_FLOOR) * variances[last])
         };
         let signal = (1..variances.len()).find(|&axis| is_noise_from(axis)).unwrap_or(most);
         let kept = signal.max(least).min(variances.len());

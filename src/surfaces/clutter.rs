@@ -4,6 +4,16 @@ use super::blob::Blob;
 use crate::error::Result;
 use crate::space::{Space, spread};
 
+/// Fewer outliers than so many for each column, or than this share of the points, would give a
+/// blob of their own and not a background.
+const LEAST_PER_COLUMN: usize = 10;
+const LEAST_SHARE: f64 = 0.05;
+/// Outliers on which the blob is compared with the even spread.
+const JURY: usize = 200;
+/// The blob's tails stay within this many nats of the even spread, so that what is far from
+/// everything is an outlier.
+const DEEPEST_TAIL: f64 = 3.0;
+
 /// Clutter is spread evenly over the points' bounding box, or as one broad blob if that fits better.
 #[derive(Clone, Debug)]
 pub(crate) struct Clutter {
@@ -19,10 +29,10 @@ impl Clutter {
         let columns = space.columns();
         let ln_volume: f64 = space.bounds().iter().map(|(low, high)| (high - low).max(space.floor).ln()).sum();
         let mut blob = None;
-        // Fewer points would give a blob of their own, not a background.
-        if members.len() >= (10 * columns).max(space.len() / 20) {
+
+        if members.len() >= (LEAST_PER_COLUMN * columns).max((LEAST_SHARE * space.len() as f64) as usize) {
             let fitted = Blob::fit(&space.points, members, space.floor)?;
-            let (sample, mut offset) = (spread(members.len(), 200), Vec::new());
+            let (sample, mut offset) = (spread(members.len(), JURY), Vec::new());
             let density = |place: usize| {
                 fitted.ln_density(space.points.row(members[place] as usize), Some(members[place]), &mut offset)
             };
@@ -37,9 +47,11 @@ impl Clutter {
 
     /// The log of the number of outliers expected in a unit of volume at `query`.
     pub(crate) fn ln_intensity(&self, query: &[f64]) -> f64 {
-        // A floor under the blob's tails, so that what is far from everything is an outlier.
         let even = -self.ln_volume;
         self.count.ln()
-            + self.blob.as_ref().map_or(even, |blob| blob.ln_density(query, None, &mut Vec::new()).max(even - 3.0))
+            + self
+                .blob
+                .as_ref()
+                .map_or(even, |blob| blob.ln_density(query, None, &mut Vec::new()).max(even - DEEPEST_TAIL))
     }
 }

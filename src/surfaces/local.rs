@@ -9,8 +9,9 @@ use crate::sheet::{self, Cloud, Fitter, Shape, unrolled};
 const TAILS: usize = 4;
 /// Members that give the density along any sheet, so that sheets of all sizes compete on fit alone.
 const ALONG: usize = 12;
-/// A member is off the sheet beyond this squared residual, in variances, plus four for each normal.
-const STRAY: f64 = 30.0;
+
+/// Repeated values aside, those members span at least this share of what an even spread would.
+const TIGHTEST: f64 = 0.2;
 
 /// Scratch space, reused from point to point.
 #[derive(Default)]
@@ -62,7 +63,7 @@ impl SheetFit {
         let (count, extent) = self
             .nearest_along(shape, fill)
             .map_or((members.len(), reach.max(radius)), |extent| (ALONG, extent * radius));
-        let along = ((count - 1) as f64 * self.share_on_sheet(variance, normals)).ln() - ln_ball(shape.dim, extent);
+        let along = ((count - 1) as f64).ln() - ln_ball(shape.dim, extent);
         let ln_intensity = along + across;
         Prediction {
             ln_intensity: if ln_intensity.is_finite() { ln_intensity } else { f64::MIN_POSITIVE.ln() },
@@ -80,14 +81,7 @@ impl SheetFit {
         let square = *self.numbers.select_nth_unstable_by_key(ALONG - 1, |x| x.to_bits()).1;
         // Members that fill their ball crowd in the middle of any sheet: trust an even spread then.
         let even = (ALONG as f64 / self.cloud.len as f64).powf(1.0 / shape.dim as f64);
-        Some((f64::from(square).sqrt() * (1.0 - fill) + even * fill).max(0.2 * even))
-    }
-
-    /// The share of the members that lie on the sheet. The others do not make it any denser.
-    fn share_on_sheet(&self, variance: f64, normals: usize) -> f64 {
-        let far = (variance * (STRAY + 4.0 * normals as f64)) as f32;
-        let near = (0..self.cloud.len).filter(|&member| at(&self.fitter.residuals, member) <= far).count();
-        near.max(1) as f64 / self.cloud.len as f64
+        Some((f64::from(square).sqrt() * (1.0 - fill) + even * fill).max(TIGHTEST * even))
     }
 
     /// Returns the variance along each normal, at least `least`, and the leverage of the centre.

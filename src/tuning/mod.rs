@@ -9,11 +9,13 @@ mod finish;
 mod hidden;
 mod labels;
 mod large;
+mod menu;
 mod merge;
 mod neck;
 mod probe;
 mod prune;
 mod recipe;
+mod recut;
 mod refine;
 mod search;
 mod small;
@@ -24,19 +26,20 @@ mod valley;
 use std::sync::Arc;
 
 pub(crate) use dimension::plausible_dims;
+pub(crate) use recut::recut;
 pub(crate) use trial::GAP_WEIGHT;
 
 use crate::affinity::GraphSettings;
-use crate::embedding::Accuracy;
+
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::options::{Localization, Method, Outliers, Selection};
 use crate::outcome::{Candidate, Outcome};
 use crate::progress::Monitor;
-use crate::scene::{OUTLIER, Scene};
+use crate::scene::Scene;
 use crate::settings::{Settings, check_clusters, reject};
 use crate::space::{HORIZON, Space};
-use crate::spectral::{Embedded, linked_points};
+
 use crate::surfaces::Surfaces;
 use crate::warning::Warning;
 
@@ -92,37 +95,6 @@ pub(crate) fn fit(space: &Space, settings: &Settings, monitor: &Monitor) -> Resu
     let context = Context { space, dims, settings, monitor };
     let solution = if space.len() <= SMALL { small::solve(context)? } else { large::solve(context)? };
     finish::finish(context, solution)
-}
-
-/// Cuts the graph of an earlier fit into the number of clusters in `settings`.
-pub(crate) fn recut(space: &Space, old: &Outcome, settings: &Settings, clusters: usize) -> Result<Outcome> {
-    let monitor = &Monitor::silent();
-    let outliers: Vec<bool> = old.cut.labels.iter().map(|&label| label == OUTLIER).collect();
-    let core = linked_points(&old.graph, Some(&outliers), clusters);
-    let settings = &Settings { outliers: None, ..settings.clone() };
-    let space = &with_table_if_small(space, settings, monitor)?;
-    let context = Context { space, dims: &plausible_dims(space, settings)?, settings, monitor };
-    let cut = Embedded::new(context.scene(), &old.graph, core.clone(), clusters, Accuracy::Rough)?
-        .cut(context.scene(), clusters)?;
-    let mut solution = Solution::new(old.graph.clone(), old.settings.clone(), core.clone(), cut.labels, clusters);
-    if !settings.stages.any() {
-        let part = space.subset(&core, settings, monitor)?;
-        let labels = core.iter().map(|&point| solution.labels[point as usize]).collect();
-        let of_core = Solution::new(
-            old.graph.subgraph(&core),
-            old.settings.clone(),
-            (0..core.len() as u32).collect(),
-            labels,
-            clusters,
-        );
-        solution.labels = extend::extend(context, &part, Some(&core), of_core)?.labels;
-    }
-    let mut outcome = finish::finish(context, solution)?;
-    for (point, _) in outliers.iter().enumerate().filter(|(_, flagged)| **flagged) {
-        outcome.cut.labels[point] = OUTLIER;
-        outcome.cut.embedding.row_mut(point).fill(0.0);
-    }
-    Ok(outcome)
 }
 
 /// The mean log intensity of the points under their own clusters. Higher is better.

@@ -12,8 +12,6 @@ use crate::surfaces::Surfaces;
 const COST: f64 = 4.0;
 /// The most nats that one point can count for, so that a few strays cannot make a cluster.
 const MOST_SAY: f64 = 3.5;
-/// What a point gains from having been picked for a cluster, even one drawn round clutter.
-const OVERFIT: f64 = 0.3;
 
 /// Dissolves clusters whose points the others, or the clutter, predict almost as well. With
 /// `target`, dissolves the least useful ones until so many are left.
@@ -30,7 +28,7 @@ pub(super) fn prune(context: Context, mut surfaces: Surfaces, target: Option<usi
             } else {
                 verdict.rival
             };
-            worths[label as usize] += (verdict.own - alternative).clamp(-MOST_SAY, MOST_SAY) - OVERFIT;
+            worths[label as usize] += (verdict.own - alternative).clamp(-MOST_SAY, MOST_SAY);
         }
         // A lone point has nothing to be predicted by.
         worths

@@ -17,8 +17,6 @@ const WHOLENESS: f64 = 0.15;
 const CROOKED: f64 = 2.0;
 /// Points on which a refined partition is scored.
 const JURY: usize = 1500;
-/// A sweep may lose this many nats, as the forms are chosen anew on a sample each time.
-const SETBACK: f64 = 0.02;
 
 /// A partition and its likelihood.
 #[derive(Clone)]
@@ -67,15 +65,14 @@ pub(super) fn refine(context: Context, mut surfaces: Surfaces, sweeps: usize) ->
     let mut best = Rated { likelihood: likelihood(context, &surfaces, JURY)?, surfaces };
     for _ in 1..sweeps {
         let (surfaces, moved) = sweep(context, &best.surfaces, true)?;
-        let likelihood = if moved > 0 {
-            likelihood(context, &surfaces, JURY)?
-        } else {
-            break;
-        };
-        if likelihood < best.likelihood - SETBACK {
+        if moved == 0 {
             break;
         }
-        best = Rated { surfaces, likelihood: likelihood.max(best.likelihood) };
+        let likelihood = likelihood(context, &surfaces, JURY)?;
+        if likelihood < best.likelihood {
+            break;
+        }
+        best = Rated { surfaces, likelihood };
         if moved as f64 <= SETTLED * context.space.len() as f64 {
             break;
         }

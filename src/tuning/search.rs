@@ -6,7 +6,8 @@ use super::Context;
 use super::count::{count_clusters, joined, settle};
 use super::hidden::with_hidden;
 use super::labels::{SAME, disagreement};
-use super::recipe::{Recipe, recipes};
+use super::menu::recipes;
+use super::recipe::Recipe;
 use super::refine::{Rated, refine};
 use super::trial::Trial;
 use crate::error::{Error, Result};
@@ -16,7 +17,7 @@ use crate::surfaces::Surfaces;
 use crate::warning::Warning;
 
 /// Distinct partitions that go on to the last round.
-const FINALISTS: usize = 3;
+const FINALISTS: usize = 2;
 /// Improvement seldom makes up more nats than this.
 const HOPELESS: f64 = 0.5;
 /// Scores closer than this are within the noise of their sample.

@@ -22,16 +22,13 @@ const LOOKAHEAD: usize = 8;
 /// Times neighbours over points, which is how a surface's eigenvalues scale: below it they are
 /// as good as zero.
 const EIGENVALUE_FLOOR: f64 = 0.02;
-/// The same when clusters are counted, where it is better to see too many.
-const COUNTING_FLOOR: f64 = 0.002;
 /// A curve's eigenvalues scale as the square of that share, and this is their floor.
 const CURVE_FLOOR: f64 = 0.1;
 /// With fewer neighbours, chance gaps in a curve give eigenvalues as small as separate curves do.
 const STEPS_OVER_GAPS: usize = 32;
 /// The nats that a unit of gap is worth. The likelihood barely notices a cut through a surface.
 pub(crate) const GAP_WEIGHT: f64 = 0.1;
-/// A wider gap than this says nothing more.
-const WIDEST_GAP: f64 = 4.0;
+
 /// A graph with more components than this for each cluster is in shreds, not worth mending.
 const PIECES_PER_CLUSTER: usize = 4;
 
@@ -66,7 +63,7 @@ impl Trial {
             let values = embedded.eigenvalues();
             let clusters = settings
                 .clusters
-                .unwrap_or_else(|| last_wide_gap(values, core.components.clamp(1, most), COUNTING_FLOOR * share));
+                .unwrap_or_else(|| last_wide_gap(values, core.components.clamp(1, most), EIGENVALUE_FLOOR * share));
             (embedded.cut(context.scene(), clusters)?.labels, clusters, values.to_vec())
         };
         let surfaces = Surfaces::fit(space, labels, clusters, dims)?;
@@ -104,7 +101,7 @@ impl Trial {
         // The gap speaks only for the partition that the graph itself shows.
         let shown =
             clusters == self.surfaces.clusters() && disagreement(&surfaces.labels, &self.surfaces.labels) <= 2.0 * SAME;
-        let gap = if shown { self.gap.min(WIDEST_GAP) } else { 0.0 };
+        let gap = if shown { self.gap } else { 0.0 };
         likelihood + GAP_WEIGHT * gap - clusters as f64 * points.ln() / points
     }
 

@@ -14,15 +14,9 @@ const SEAM_JURY: usize = 150;
 const SHORTEST_SEAM: usize = 16;
 /// Two clusters touch when one predicts some point of the other within this many nats of its own.
 const TOUCH: f64 = 3.5;
-/// They also touch when merging gains their seam this many nats. Without noise every extrapolation
-/// misses, but a fit across the gap still gains.
-const BRIDGING: f64 = 6.0;
-/// The nats that merging may cost a point of the seam. A crossing costs one or two.
-const MEAN_LOSS: f64 = 0.5;
-/// The nats that it may cost the whole seam. A shallow crease costs each point little, but is long.
+/// The nats that merging may cost the seam. A crossing costs each point one or two, and a shallow
+/// crease less, over many points.
 const SEAM_LOSS: f64 = 9.0;
-/// Imagined points that gain a nat each, which keep a short seam from deciding by chance.
-const IMAGINED: f64 = 2.0;
 /// The weight of a missed touch beside the gain, when pairs are ranked.
 const MISS_WEIGHT: f64 = 0.2;
 
@@ -82,8 +76,8 @@ impl Pair<'_> {
         let model = ClusterModel::fit(context.space, &members, |point| self.holds(point), context.dims)?;
         let Effect { mean, total, touch } = self.effect(context.space, &model)?;
         let smaller = self.clusters.map(|label| self.models[label as usize].size).into_iter().min().unwrap_or(0);
-        let agrees = mean > -MEAN_LOSS && total > -SEAM_LOSS;
-        let touches = self.seam.len() >= SHORTEST_SEAM.min(smaller) && (touch > -TOUCH || total > BRIDGING);
+        let agrees = total > -SEAM_LOSS;
+        let touches = self.seam.len() >= SHORTEST_SEAM.min(smaller) && touch > -TOUCH;
         let merit = mean + MISS_WEIGHT * touch.min(0.0);
         let in_first = |point: u32| self.labels[point as usize] == self.clusters[0];
         if agrees && touches && !(goal == Goal::Open && has_neck_between(context, &members, in_first)?) {
@@ -126,7 +120,7 @@ impl Pair<'_> {
             }
         }
         let total = gain * seam.len() as f64 / seam.len().min(SEAM_JURY) as f64;
-        Ok(Effect { mean: (gain + IMAGINED) / (affected + IMAGINED), total, touch })
+        Ok(Effect { mean: gain / f64::max(affected, 1.0), total, touch })
     }
 }
 

@@ -1,9 +1,12 @@
 //! Shapes whose true labels are known.
 
+use std::f64::consts::TAU;
+
+use hosc::ndarray::Array2;
 use hosc::synthetic::{Scene, Surface};
 use hosc::{Hosc, Method, Outliers, metrics};
 
-use crate::{blobs, close_circles, crossing_lines, draw, uniform, wrong};
+use crate::{blobs, close_circles, crossing_lines, draw, stacked, uniform, wrong};
 
 fn close_spheres(points: usize, gap: f64) -> Scene {
     Scene::new([0.45, 0.45 - gap].map(|radius| Surface::sphere([0.5; 3], radius))).points(points).jitter(0.03 * gap)
@@ -29,6 +32,35 @@ fn the_basic_call_finds_two_close_spheres() {
     let model = Hosc::builder().dim(2).order(4).fit(&sample.points).unwrap();
     assert_eq!(model.n_clusters(), 2);
     assert!(wrong(&sample.labels, &model) < 0.01);
+}
+
+#[test]
+fn a_sparse_surface_is_found_beside_one_ten_times_as_dense() {
+    let sphere = |radius, points| draw(Scene::new([Surface::sphere([0.5; 3], radius)]).points(points).jitter(0.002), 0);
+    let points = stacked(&sphere(0.45, 2000).points, &sphere(0.38, 200).points);
+    let truth: Vec<_> = (0..2200).map(|point| Some(point / 2000)).collect();
+    for builder in [Hosc::builder().clusters(2), Hosc::builder()] {
+        assert!(wrong(&truth, &builder.fit(&points).unwrap()) < 0.01);
+    }
+}
+
+#[test]
+fn evenly_spaced_close_circles_are_separated() {
+    let points = Array2::from_shape_fn((200, 2), |(point, column)| {
+        let (sin, cos) = (TAU * (point as f64 + 0.37 * (point / 100) as f64) / 100.0).sin_cos();
+        [0.43, 0.45][point / 100] * [cos, sin][column]
+    });
+    let truth: Vec<_> = (0..200).map(|point| Some(point / 100)).collect();
+    assert_eq!(wrong(&truth, &Hosc::builder().clusters(2).fit(&points).unwrap()), 0.0);
+}
+
+#[test]
+fn dense_noisy_curves_are_not_cut_across() {
+    let wave = |lift: f64| Surface::new(1, move |t: &[f64]| vec![t[0], lift + 0.1 * (2.0 * TAU * t[0]).sin()]);
+    for seed in 0..3 {
+        let sample = draw(Scene::new([0.0, 0.024, 0.048].map(wave)).points(1800).jitter(0.0008), seed);
+        assert!(wrong(&sample.labels, &Hosc::builder().clusters(3).fit(&sample.points).unwrap()) < 0.01);
+    }
 }
 
 #[test]

@@ -1,9 +1,11 @@
 //! Fits that are told nothing.
 
+use std::f64::consts::TAU;
+
 use hosc::synthetic::{Scene, Surface};
 use hosc::{Hosc, Outliers, Warning};
 
-use crate::{blobs, close_circles, crossing_lines, draw, uniform, wrong};
+use crate::{blobs, close_circles, crossing_lines, draw, stacked, uniform, wrong};
 
 fn lattice(count: usize) -> Vec<[f64; 2]> {
     (0..count).map(|k| [6.0 * (k % 8) as f64, 6.0 * (k / 8) as f64]).collect()
@@ -38,6 +40,33 @@ fn close_and_crossing_curves_are_counted_and_measured() {
 fn fifty_blobs_are_counted() {
     let (points, truth) = blobs(&lattice(50), 30);
     assert!(wrong(&truth, &Hosc::builder().fit(&points).unwrap()) < 0.001);
+}
+
+#[test]
+fn blobs_whose_tails_overlap_are_counted() {
+    let centres: Vec<[f64; 2]> = (0..6).map(|k| [2.3 * (k % 3) as f64, 2.3 * (k / 3) as f64]).collect();
+    let (points, truth) = blobs(&centres, 300);
+    assert!(wrong(&truth, &Hosc::builder().fit(&points).unwrap()) < 0.05);
+}
+
+#[test]
+fn blobs_do_not_swallow_the_clutter_around_them() {
+    let (clean, mut truth) = blobs(&[[3.0, 3.0], [12.0, 4.0], [7.0, 12.0]], 200);
+    truth.resize(1000, None);
+    let points = stacked(&clean, &(uniform(400, 2, 4) * 15.0));
+    let model = Hosc::builder().outliers(Outliers::Auto).fit(&points).unwrap();
+    assert_eq!(model.n_clusters(), 3);
+    assert!(wrong(&truth, &model) < 0.15);
+}
+
+#[test]
+fn a_curve_that_crosses_itself_is_one_cluster_and_dashes_are_several() {
+    let eight = Surface::new(1, |t: &[f64]| vec![(TAU * t[0]).sin(), 0.5 * (2.0 * TAU * t[0]).sin()]);
+    let dashes = [0.0, 1.2, 2.4].map(|start| Surface::segment([start, 0.0], [start + 1.0, 0.0]));
+    for scene in [Scene::new([eight]), Scene::new(dashes)] {
+        let sample = draw(scene.points(600).jitter(0.003), 0);
+        assert!(wrong(&sample.labels, &Hosc::builder().fit(&sample.points).unwrap()) < 0.01);
+    }
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 use approx::assert_relative_eq;
 use hosc::ndarray::{Array1, Axis, array};
+use hosc::synthetic::Shape;
 use hosc::{Hosc, HoscBuilder, Method, Outliers, metrics};
 
 use crate::{blobs, close_circles, crossing_lines, draw, stacked, wrong};
@@ -51,11 +52,14 @@ fn the_chosen_settings_are_in_the_users_units_and_can_be_given_back() {
 
 #[test]
 fn new_points_are_labelled_as_well_as_the_fit() {
-    for scene in [close_circles(), crossing_lines()] {
+    use Shape::{Circles, CrossingCircles, CrossingSpheres, Lines, Moons, SphereEllipsoid, Spheres, Spirals};
+    let shapes = [Circles, Lines, Moons, Spirals, Spheres, SphereEllipsoid, CrossingCircles, CrossingSpheres];
+    for scene in shapes.map(Shape::scene).into_iter().chain([close_circles(), crossing_lines()]) {
+        let builder = Hosc::builder().clusters(scene.surfaces().len());
         let (sample, fresh) = (draw(scene.clone(), 0), draw(scene.points(2000), 1));
-        let model = Hosc::builder().clusters(2).fit(&sample.points).unwrap();
+        let model = builder.fit(&sample.points).unwrap();
         let error = metrics::misclassification_rate(&fresh.labels, &model.predict(&fresh.points).unwrap()).unwrap();
-        assert!(error <= wrong(&sample.labels, &model) + 0.01);
+        assert!(error <= wrong(&sample.labels, &model) + 0.01, "{error} on {model:?}");
     }
 }
 
