@@ -55,7 +55,7 @@ impl Embedded {
         if core.is_empty() {
             return Err(Error::EmptyGraph);
         }
-        let part = (core.len() < graph.len()).then(|| graph.subgraph(&core));
+        let part = (core.len() < graph.len()).then(|| graph.subgraph(&core, scene.monitor)).transpose()?;
         let spectrum = embedding::solve(
             part.as_ref().unwrap_or(graph),
             count.min(core.len()),

@@ -9,9 +9,14 @@ pub(crate) mod tests;
 use rayon::prelude::*;
 
 pub(crate) use self::components::Components;
+use crate::error::Result;
+use crate::progress::Monitor;
 
 /// Rows in one parallel task.
 const ROWS_PER_TASK: usize = 2_048;
+
+/// The number of a point that is left out.
+const ABSENT: u32 = u32::MAX;
 
 /// W in compressed rows. Indices and weights are 32 bits wide, because products with W are bound
 /// by memory traffic.
@@ -66,30 +71,53 @@ impl Graph {
         points.with_min_len(ROWS_PER_TASK).map(degree).collect()
     }
 
-    /// The graph on the listed points, numbered as they are listed.
-    pub(crate) fn subgraph(&self, kept: &[u32]) -> Self {
-        const DROPPED: u32 = u32::MAX;
-        let mut renumbered = vec![DROPPED; self.len()];
-        for (new, &old) in kept.iter().enumerate() {
-            renumbered[old as usize] = new as u32;
-        }
-        let row = |old: u32| {
-            let (targets, weights) = self.row(old as usize);
-            let targets = targets.iter().map(|&target| renumbered[target as usize]);
-            targets.zip(weights).filter(|(target, _)| *target != DROPPED)
-        };
-        let lengths = kept.par_iter().with_min_len(ROWS_PER_TASK);
-        let lengths: Vec<usize> = lengths.map(|&old| row(old).count()).collect();
+    /// As [`Self::from_rows`], from the targets and weights that `row` lists, twice, for each point.
+    pub(crate) fn from_fn<R: Iterator<Item = (u32, f32)>>(
+        len: usize,
+        monitor: &Monitor,
+        row: impl Fn(usize) -> R + Sync,
+    ) -> Result<Self> {
+        let mut lengths = vec![0; len];
+        lengths.par_chunks_mut(ROWS_PER_TASK).enumerate().try_for_each(|(task, lengths)| {
+            (task * ROWS_PER_TASK..).zip(lengths).for_each(|(point, length)| *length = row(point).count());
+            monitor.check()
+        })?;
         let mut graph = Self::with_row_lengths(&lengths);
-        graph.blocks_mut().into_par_iter().for_each(|block| {
-            let entries = kept[block.rows].iter().flat_map(|&old| row(old));
+        graph.blocks_mut().into_par_iter().try_for_each(|block| {
             let mut slot = 0;
-            entries.for_each(|(target, &weight)| {
-                (block.targets[slot], block.weights[slot]) = (target, weight);
+            block.rows.flat_map(&row).for_each(|entry| {
+                (block.targets[slot], block.weights[slot]) = entry;
                 slot += 1;
             });
-        });
-        graph
+            monitor.check()
+        })?;
+        Ok(graph)
+    }
+
+    /// The graph on the listed points, numbered as they are listed.
+    pub(crate) fn subgraph(&self, kept: &[u32], monitor: &Monitor) -> Result<Self> {
+        let places = places_in(kept, self.len());
+        Self::from_fn(kept.len(), monitor, |new| self.renamed_row(kept[new], |old| places[old as usize]))
+    }
+
+    /// The reverse: the graph with its points renamed to `places` among `len` points.
+    pub(crate) fn scattered(&self, places: &[u32], len: usize, monitor: &Monitor) -> Result<Self> {
+        let olds = places_in(places, len);
+        Self::from_fn(len, monitor, |new| self.renamed_row(olds[new], |old| places[old as usize]))
+    }
+
+    /// The graph without the links of the points that are not listed.
+    pub(crate) fn restricted(&self, kept: &[u32], monitor: &Monitor) -> Result<Self> {
+        let places = places_in(kept, self.len());
+        let rename = |point: u32| if places[point as usize] == ABSENT { ABSENT } else { point };
+        Self::from_fn(self.len(), monitor, |point| self.renamed_row(rename(point as u32), rename))
+    }
+
+    /// A row without the targets that are renamed to [`ABSENT`]. That of an absent point is empty.
+    fn renamed_row(&self, point: u32, rename: impl Fn(u32) -> u32) -> impl Iterator<Item = (u32, f32)> {
+        let (targets, weights) = if point == ABSENT { Default::default() } else { self.row(point as usize) };
+        let entries = targets.iter().map(move |&target| rename(target)).zip(weights.iter().copied());
+        entries.filter(|(target, _)| *target != ABSENT)
     }
 
     /// Room for rows of these lengths, to be filled through [`Self::blocks_mut`].
@@ -119,6 +147,13 @@ impl Graph {
         };
         (0..len).step_by(ROWS_PER_TASK).map(block).collect()
     }
+}
+
+/// The place of each of `len` points in the list, or [`ABSENT`].
+fn places_in(list: &[u32], len: usize) -> Vec<u32> {
+    let mut places = vec![ABSENT; len];
+    (0..).zip(list).for_each(|(place, &point)| places[point as usize] = place);
+    places
 }
 
 /// The rows that one task writes.

@@ -33,8 +33,12 @@ fn sums_degrees_and_subgraphs_agree_with_dense_matrices() {
         assert_eq!(graph.entries(), w.iter().filter(|&&weight| weight > 0.0).count());
         assert_eq!(graph.degrees(), w.sum_axis(Axis(1)).to_vec());
         let kept: Vec<usize> = (0..200).rev().step_by(2).collect();
-        let part = graph.subgraph(&kept.iter().map(|&point| point as u32).collect::<Vec<_>>());
+        let (listed, monitor) = (kept.iter().map(|&point| point as u32).collect::<Vec<_>>(), &Monitor::silent());
+        let part = graph.subgraph(&listed, monitor).unwrap();
         assert_eq!(part.to_sprs().to_dense(), w.select(Axis(0), &kept).select(Axis(1), &kept));
+        let masked = Array2::from_shape_fn((200, 200), |(i, j)| w[[i, j]] * (i % 2 * (j % 2)) as f64);
+        assert_eq!(graph.restricted(&listed, monitor).unwrap().to_sprs().to_dense(), masked);
+        assert_eq!(part.scattered(&listed, 200, monitor).unwrap().to_sprs().to_dense(), masked);
     }
 }
 

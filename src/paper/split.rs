@@ -33,7 +33,7 @@ pub(super) fn split(scene: Scene, plan: &Plan, trial: &Trial, outliers: Option<&
     let (core, components) = match &trial.factor {
         Some(factor) => (factor.linked_points(outliers), 1),
         None if trial.graph.entries() == 0 => return Err(Error::EmptyGraph),
-        None => core(plan, trial, outliers, wanted),
+        None => core(scene, plan, trial, outliers, wanted)?,
     };
     let embed = |count: usize| match &trial.factor {
         Some(factor) => Embedded::of_factor(scene, factor, core.clone(), count),
@@ -59,16 +59,25 @@ pub(super) fn split(scene: Scene, plan: &Plan, trial: &Trial, outliers: Option<&
 }
 
 /// The points to embed, and the number of components that they form.
-fn core(plan: &Plan, trial: &Trial, outliers: Option<&[bool]>, wanted: Option<usize>) -> (Vec<u32>, usize) {
+fn core(
+    scene: Scene,
+    plan: &Plan,
+    trial: &Trial,
+    outliers: Option<&[bool]>,
+    wanted: Option<usize>,
+) -> Result<(Vec<u32>, usize)> {
     let (graph, needed) = (&trial.graph, wanted.unwrap_or(1));
     let linked = linked_points(graph, outliers, needed);
-    let components =
-        if linked.len() == graph.len() { graph.components() } else { graph.subgraph(&linked).components() };
+    let components = if linked.len() == graph.len() {
+        graph.components()
+    } else {
+        graph.subgraph(&linked, scene.monitor)?.components()
+    };
     // A piece of a tuple or two would take an eigenvector from a cluster.
     let large = components.sizes.partition_point(|&size| size > 2 * plan.order);
     if large < needed || large == components.sizes.len() {
-        return (linked, components.sizes.len());
+        return Ok((linked, components.sizes.len()));
     }
     let kept = linked.iter().zip(&components.of_point).filter(|(_, piece)| (**piece as usize) < large);
-    (kept.map(|(&point, _)| point).collect(), large)
+    Ok((kept.map(|(&point, _)| point).collect(), large))
 }

@@ -6,6 +6,7 @@ use super::recipe::{Kind, Recipe};
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::options::Outliers;
+use crate::progress::Monitor;
 use crate::scene::OUTLIER;
 use crate::settings::Settings;
 use crate::space::{median, spread};
@@ -62,20 +63,29 @@ pub(super) fn plausible_inliers(graph: &Graph, recipe: &Recipe, settings: &Setti
 
 /// The components among those of `points` that are not weakly linked: each point's, or
 /// [`OUTLIER`], and their sizes, largest first.
-pub(super) fn strong_components(graph: &Graph, points: &[u32]) -> (Vec<u32>, Vec<usize>) {
+pub(super) fn strong_components(graph: &Graph, points: &[u32], monitor: &Monitor) -> Result<(Vec<u32>, Vec<usize>)> {
     let degrees = graph.degrees();
+    monitor.check()?;
     let typical =
         median(&mut spread(points.len(), 10_000).map(|place| degrees[points[place] as usize]).collect::<Vec<f64>>());
     let strong: Vec<u32> = points.iter().copied().filter(|&point| degrees[point as usize] > WEAK * typical).collect();
-    let components = if strong.len() < graph.len() { graph.subgraph(&strong).components() } else { graph.components() };
+    let components =
+        if strong.len() < graph.len() { graph.subgraph(&strong, monitor)?.components() } else { graph.components() };
     let mut labels = vec![OUTLIER; graph.len()];
     strong.iter().zip(components.of_point).for_each(|(&point, component)| labels[point as usize] = component);
-    (labels, components.sizes)
+    monitor.check()?;
+    Ok((labels, components.sizes))
 }
 
 /// The core of the `eligible` points, for `clusters` if that is known and in at most `most` components.
-pub(super) fn core(graph: &Graph, eligible: Vec<u32>, clusters: Option<usize>, most: usize) -> Core {
-    let (labels, sizes) = strong_components(graph, &eligible);
+pub(super) fn core(
+    graph: &Graph,
+    eligible: Vec<u32>,
+    clusters: Option<usize>,
+    most: usize,
+    monitor: &Monitor,
+) -> Result<Core> {
+    let (labels, sizes) = strong_components(graph, &eligible, monitor)?;
     let least = clusters.map_or(LEAST_UNASKED, |clusters| ((TINY * eligible.len() as f64) as usize / clusters).max(2));
     let components = sizes.iter().take_while(|&&size| size >= least).count();
     let mut points: Vec<u32> =
@@ -84,5 +94,5 @@ pub(super) fn core(graph: &Graph, eligible: Vec<u32>, clusters: Option<usize>, m
     if points.len() < needed {
         points = if eligible.len() < needed { (0..graph.len() as u32).collect() } else { eligible.clone() };
     }
-    Core { points, components, eligible }
+    Ok(Core { points, components, eligible })
 }

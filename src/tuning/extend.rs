@@ -5,8 +5,8 @@ use rayon::prelude::*;
 use super::refine::{flag, keep_clusters};
 use super::{Context, Solution};
 use crate::error::Result;
-use crate::graph::Graph;
-use crate::progress::Stage;
+
+use crate::progress::{Monitor, Stage};
 use crate::scene::OUTLIER;
 use crate::space::Space;
 use crate::surfaces::Surfaces;
@@ -22,7 +22,7 @@ pub(super) fn extend(context: Context, part: &Space, kept: Option<&[u32]>, solut
     let Context { space, settings, dims, .. } = context;
     let own = solution.labels.clone();
     let mut solution = match kept {
-        Some(kept) => solution.lifted(kept, space.len()),
+        Some(kept) => solution.lifted(kept, space.len(), context.monitor)?,
         None => solution,
     };
     let known = solution.labels.clone();
@@ -58,26 +58,12 @@ pub(super) fn extend(context: Context, part: &Space, kept: Option<&[u32]>, solut
 
 impl Solution {
     /// The same among `len` points, of which this solution's are those `kept`.
-    fn lifted(mut self, kept: &[u32], len: usize) -> Self {
+    fn lifted(mut self, kept: &[u32], len: usize, monitor: &Monitor) -> Result<Self> {
         let mut labels = vec![OUTLIER; len];
         kept.iter().zip(&self.labels).for_each(|(&point, &label)| labels[point as usize] = label);
         self.settings.sampled_points = Some(kept.len());
         self.candidates.iter_mut().for_each(|candidate| candidate.settings.sampled_points = Some(kept.len()));
         let core = self.core.iter().map(|&point| kept[point as usize]).collect();
-        Self { graph: scattered(&self.graph, kept, len).into(), core, labels, ..self }
+        Ok(Self { graph: self.graph.scattered(kept, len, monitor)?.into(), core, labels, ..self })
     }
-}
-
-/// The graph with its points renamed to `places`, ascending, among `len` points.
-pub(super) fn scattered(graph: &Graph, places: &[u32], len: usize) -> Graph {
-    let mut offsets = Vec::with_capacity(len + 1);
-    let (mut targets, mut weights) = (Vec::with_capacity(graph.entries()), Vec::with_capacity(graph.entries()));
-    for (point, &place) in places.iter().enumerate() {
-        offsets.resize(place as usize + 1, targets.len());
-        let row = graph.row(point);
-        targets.extend(row.0.iter().map(|&other| places[other as usize]));
-        weights.extend_from_slice(row.1);
-    }
-    offsets.resize(len + 1, targets.len());
-    Graph::from_rows(offsets, targets, weights)
 }

@@ -4,9 +4,7 @@ use std::sync::Arc;
 
 use ndarray::Array2;
 
-use super::extend::scattered;
 use super::refine::{flag, keep_clusters};
-
 use super::{Context, Solution};
 use crate::embedding::Accuracy;
 use crate::error::Result;
@@ -49,11 +47,8 @@ pub(super) fn finish(context: Context, solution: Solution) -> Result<Outcome> {
     if clusters > 1 && next.is_some() && gap(&cut.eigenvalues, clusters, 1e-9) < CLEAR_GAP {
         warnings.push(Warning::NoClearGap { clusters });
     }
-    let mut outcome = Outcome { graph: Arc::unwrap_or_clone(graph), settings: described, cut, candidates, warnings };
-    if core.len() < space.len() {
-        let part = outcome.graph.subgraph(&core);
-        outcome.graph = scattered(&part, &core, space.len());
-    }
+    let graph = if core.len() < space.len() { graph.restricted(&core, monitor)? } else { Arc::unwrap_or_clone(graph) };
+    let mut outcome = Outcome { graph, settings: described, cut, candidates, warnings };
     for (mut row, _) in
         outcome.cut.embedding.rows_mut().into_iter().zip(&outcome.cut.labels).filter(|(_, label)| **label == OUTLIER)
     {

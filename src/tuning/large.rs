@@ -6,7 +6,7 @@
 
 use rand::RngExt;
 
-use super::core::{plausible_inliers, strong_components};
+use super::core::{core, plausible_inliers, strong_components};
 use super::extend::extend;
 use super::labels::{disagreement, keep_largest, renumbered};
 use super::menu::finest_recipe;
@@ -129,7 +129,7 @@ fn on_one_graph(context: Context, recipe: &Recipe) -> Result<Option<(Solution, b
     let (graph, described) = recipe.build(settings, monitor)?;
     let quiet = Context { space, monitor: &monitor.start(Stage::Partition, 0)?.nested(), ..context };
     let eligible = plausible_inliers(&graph, recipe, settings)?;
-    let (mut labels, sizes) = strong_components(&graph, &eligible);
+    let (mut labels, sizes) = strong_components(&graph, &eligible, quiet.monitor)?;
     let pieces = sizes.iter().take_while(|&&size| size >= LEAST_PIECE).count();
     if pieces == 0 || 2 * sizes[..pieces].iter().sum::<usize>() < eligible.len() {
         return Ok(None);
@@ -170,7 +170,6 @@ fn through_stages(context: Context) -> Result<Solution> {
     };
     let recipe = finest_recipe(quiet)?.0;
     let (graph, described) = recipe.build(settings, monitor)?;
-    let core =
-        super::core::core(&graph, plausible_inliers(&graph, &recipe, settings)?, Some(clusters), clusters).points;
+    let core = core(&graph, plausible_inliers(&graph, &recipe, settings)?, Some(clusters), clusters, monitor)?.points;
     Ok(Solution { warnings, ..Solution::new(graph, described, core, vec![OUTLIER; space.len()], clusters) })
 }

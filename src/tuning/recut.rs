@@ -25,7 +25,7 @@ pub(crate) fn recut(space: &Space, old: &Outcome, settings: &Settings, clusters:
     if !settings.stages.any() {
         let of_core = core.iter().map(|&point| labels[point as usize]).collect();
         let all = (0..core.len() as u32).collect();
-        let solution = Solution::new(old.graph.subgraph(&core), old.settings.clone(), all, of_core, clusters);
+        let solution = Solution::new(old.graph.subgraph(&core, monitor)?, old.settings.clone(), all, of_core, clusters);
         labels = extend(context, &space.subset(&core, settings, monitor)?, Some(&core), solution)?.labels;
     }
     let mut outcome = finish(context, Solution::new(old.graph.clone(), old.settings.clone(), core, labels, clusters))?;

@@ -50,7 +50,7 @@ impl Trial {
         let Context { space, settings, monitor, dims } = context;
         let (graph, described) = recipe.build(settings, monitor)?;
         let most = settings.clusters.unwrap_or(settings.max_clusters());
-        let core = core(&graph, plausible_inliers(&graph, recipe, settings)?, settings.clusters, most);
+        let core = core(&graph, plausible_inliers(&graph, recipe, settings)?, settings.clusters, most, monitor)?;
         let mendable = settings.clusters.is_some()
             && !settings.stages.any()
             && (most + 1..=PIECES_PER_CLUSTER * (most + 1)).contains(&core.components);
@@ -107,7 +107,7 @@ impl Trial {
 
     /// The graph cut into `pieces`, or as many as it has points.
     pub(super) fn cut(&self, context: Context, pieces: usize) -> Result<Surfaces> {
-        let kept = core(&self.graph, self.core.eligible.clone(), None, pieces).points;
+        let kept = core(&self.graph, self.core.eligible.clone(), None, pieces, context.monitor)?.points;
         let pieces = pieces.min(kept.len());
         let embedded = Embedded::new(context.scene(), &self.graph, kept, pieces, Accuracy::Rough)?;
         Surfaces::fit(context.space, embedded.cut(context.scene(), pieces)?.labels, pieces, context.dims)
@@ -116,7 +116,7 @@ impl Trial {
 
 /// The components joined into `clusters`: chance gaps break a curve into several.
 fn mended(context: Context, graph: &Graph, core: &Core, clusters: usize) -> Result<Vec<u32>> {
-    let mut labels = strong_components(graph, &core.eligible).0;
+    let mut labels = strong_components(graph, &core.eligible, context.monitor)?.0;
     keep_largest(&mut labels, 1, core.components);
     let pieces = Surfaces::fit(context.space, labels, core.components, context.dims)?;
     let mut labels = merge(context, pieces, Goal::Count(clusters))?.labels;

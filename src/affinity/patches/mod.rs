@@ -84,7 +84,7 @@ impl Patches {
             }
             None => self.thickness,
         };
-        Ok((agreement(table, self.neighbors, &weights, &monitor)?, thickness))
+        Ok((agreement(table, self.neighbors, weights, &monitor)?, thickness))
     }
 
     fn atlas(&self, points: &Points, table: &Neighbors, seed: u64, monitor: &Monitor) -> Result<Atlas> {
@@ -122,45 +122,35 @@ impl Patches {
 }
 
 /// W_ij = w_i(j) · w_j(i). Both ends must agree: a sum would link close surfaces.
-fn agreement(table: &Neighbors, count: usize, weights: &[f32], monitor: &Monitor) -> Result<Graph> {
+fn agreement(table: &Neighbors, count: usize, weights: Vec<f32>, monitor: &Monitor) -> Result<Graph> {
     let row = |point: usize| (&table.of(point)[..count], &weights[point * count..][..count]);
     // Relative to the kernel's peak, which a custom kernel may put anywhere.
     let peak = weights.par_iter().copied().reduce(|| f32::MIN_POSITIVE, f32::max);
-    let pieces = (0..table.len().div_ceil(CHUNK)).into_par_iter().map(|chunk| {
-        let (mut ends, mut targets, mut products) = (Vec::new(), Vec::new(), Vec::new());
+    let mut products = vec![0.0; weights.len()];
+    products.par_chunks_mut(CHUNK * count).enumerate().try_for_each(|(chunk, products)| {
         crate::simd::vectorized(
             #[inline(always)]
             || {
-                for point in chunk * CHUNK..table.len().min((chunk + 1) * CHUNK) {
+                for (point, products) in (chunk * CHUNK..).zip(products.chunks_exact_mut(count)) {
                     let (near, given) = row(point);
-                    for (&other, &weight) in
-                        near.iter().zip(given).filter(|(_, weight)| **weight >= WEAKEST_LINK * peak)
+                    let links = near.iter().zip(given).zip(products);
+                    for ((&other, &weight), product) in links.filter(|((_, weight), _)| **weight >= WEAKEST_LINK * peak)
                     {
                         let (theirs, returned) = row(other as usize);
                         let matching = |(&back, weight): (&u32, &f32)| {
                             if back == point as u32 { weight.to_bits() } else { 0 }
                         };
                         let back = f32::from_bits(theirs.iter().zip(returned).map(matching).fold(0, |a, b| a | b));
-                        let product = (weight / peak) * (back / peak);
-                        if product >= WEAKEST_LINK {
-                            targets.push(other);
-                            products.push(product);
-                        }
+                        *product = (weight / peak) * (back / peak);
                     }
-                    ends.push(targets.len());
                 }
             },
         );
-        monitor.check()?;
-        Ok((ends, targets, products))
-    });
-    let pieces: Vec<(Vec<usize>, Vec<u32>, Vec<f32>)> = pieces.collect::<Result<_>>()?;
-    let entries = pieces.iter().map(|piece| piece.1.len()).sum();
-    let (mut offsets, mut targets, mut products) = (vec![0], Vec::with_capacity(entries), Vec::with_capacity(entries));
-    for piece in pieces {
-        offsets.extend(piece.0.iter().map(|end| targets.len() + end));
-        targets.extend(piece.1);
-        products.extend(piece.2);
-    }
-    Ok(Graph::from_rows(offsets, targets, products))
+        monitor.check()
+    })?;
+    drop(weights);
+    Graph::from_fn(table.len(), monitor, |point| {
+        let links = table.of(point).iter().copied().zip(products[point * count..][..count].iter().copied());
+        links.filter(|(_, product)| *product >= WEAKEST_LINK)
+    })
 }
