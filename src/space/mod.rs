@@ -43,12 +43,13 @@ impl Space {
     pub(crate) fn new(source: &Points, settings: &Settings, monitor: &Monitor) -> Result<Self> {
         let projection = Projection::onto_signal(source, settings)?;
         let points = projection.as_ref().map_or_else(|| source.clone(), |onto| onto.apply(source.view()));
-        Self::indexed(points, source.clone(), projection.map(Arc::new), settings, monitor)?.with_background(settings)
+        Self::indexed(points, source.clone(), projection.map(Arc::new), settings, monitor)?
+            .with_background(settings, monitor)
     }
 
-    fn with_background(mut self, settings: &Settings) -> Result<Self> {
+    fn with_background(mut self, settings: &Settings, monitor: &Monitor) -> Result<Self> {
         if settings.outliers == Some(Outliers::Auto) {
-            self.background = background::share(&self, settings.seed)?;
+            self.background = background::share(&self, settings.seed, monitor)?;
         }
         Ok(self)
     }
@@ -73,7 +74,7 @@ impl Space {
     pub(crate) fn subset(&self, kept: &[u32], settings: &Settings, monitor: &Monitor) -> Result<Self> {
         let (points, source) = (self.points.subset(kept), self.source.subset(kept));
         let part = Self::indexed(points, source, self.projection.clone(), settings, monitor)?;
-        part.with_background(settings)
+        part.with_background(settings, monitor)
     }
 
     /// The user's length of one internal unit.

@@ -10,6 +10,8 @@ const LEAST_PER_COLUMN: usize = 10;
 const LEAST_SHARE: f64 = 0.05;
 /// Outliers on which the blob is compared with the even spread.
 const JURY: usize = 200;
+/// A blob flatter than this within the box is a surface, such as a wall, and no background.
+const FLATTEST: f64 = 0.15;
 /// The blob's tails stay within this many nats of the even spread, so that what is far from
 /// everything is an outlier.
 const DEEPEST_TAIL: f64 = 3.0;
@@ -27,7 +29,8 @@ pub(crate) struct Clutter {
 impl Clutter {
     pub(super) fn fit(space: &Space, members: &[u32]) -> Result<Self> {
         let columns = space.columns();
-        let ln_volume: f64 = space.bounds().iter().map(|(low, high)| (high - low).max(space.floor).ln()).sum();
+        let sides: Vec<f64> = space.bounds().iter().map(|(low, high)| (high - low).max(space.floor)).collect();
+        let ln_volume: f64 = sides.iter().map(|side| side.ln()).sum();
         let mut blob = None;
 
         if members.len() >= (LEAST_PER_COLUMN * columns).max((LEAST_SHARE * space.len() as f64) as usize) {
@@ -36,7 +39,8 @@ impl Clutter {
             let density = |place: usize| {
                 fitted.ln_density(space.points.row(members[place] as usize), Some(members[place]), &mut offset)
             };
-            if sample.clone().map(density).sum::<f64>() > -ln_volume * sample.len() as f64 {
+            let is_likelier = sample.clone().map(density).sum::<f64>() > -ln_volume * sample.len() as f64;
+            if is_likelier && fitted.roundness(&sides) > FLATTEST {
                 blob = Some(fitted);
             }
         }

@@ -17,7 +17,7 @@ const GENTLE: f64 = 0.8;
 /// An arc meets its chord at equal angles, and a step aside does not. The cosine of the most by
 /// which the mean of the two headings may leave the chord.
 const ON_ONE_ARC: f64 = 0.99;
-/// Chance leaves gaps of about log N spacings in a curve. This many more are very rare.
+/// Chance leaves a gap with a surprise of about log N nats in a curve. This many more are very rare.
 const GAP_MARGIN: f64 = 4.0;
 
 /// Members that give an end's heading: enough to average noise, and too few to go round a bend.
@@ -32,7 +32,8 @@ struct End {
     heading: Vec<f64>,
 }
 
-/// The narrowest gap between the ends of two curves on their `seam`, over the widest that chance leaves.
+/// The surprise of the narrowest gap between the ends of two curves on their `seam`, over the most
+/// that chance gives.
 /// `None` if they are no curves, or no end runs into another.
 pub(super) fn end_to_end(
     context: Context,
@@ -85,7 +86,7 @@ impl End {
             > SLENDER * rows.map(|row| squared_distance(row, &self.centre)).sum::<f64>()
     }
 
-    /// The gap over the widest that chance leaves, if the two ends face each other on one arc.
+    /// The gap's surprise over the most that chance gives, if the two ends face each other on one arc.
     fn runs_into(&self, other: &Self, space: &Space) -> Option<f64> {
         let chord = direction(&self.centre, &other.centre);
         let turn = dot(&self.heading, &chord).min(-dot(&other.heading, &chord));
@@ -97,8 +98,10 @@ impl End {
         let mut places: Vec<f64> = joint.map(|&point| dot(space.points.row(point as usize), &chord)).collect();
         places.sort_by(f64::total_cmp);
         let widest = places.windows(2).map(|pair| pair[1] - pair[0]).fold(0.0, f64::max);
-        let spacing = (places[places.len() - 1] - places[0] - widest) / (places.len() - 2) as f64;
-        Some(widest / (spacing.max(space.floor) * ((space.len() as f64).ln() + GAP_MARGIN)))
+        let steps = (places.len() - 2) as f64;
+        let rest = (places[places.len() - 1] - places[0] - widest).max(space.floor);
+        // One step among random ones is this wide with probability (1 + widest / rest)^−steps.
+        Some(steps * (widest / rest).ln_1p() / ((space.len() as f64).ln() + GAP_MARGIN))
     }
 }
 

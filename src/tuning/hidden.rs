@@ -20,6 +20,9 @@ use crate::space::HORIZON;
 /// Fewer points are too few to be searched for surfaces.
 pub(super) const LEAST_SEARCHED: usize = 40;
 
+/// The points left out are searched if they are this many times what even clutter accounts for.
+const BEYOND_CLUTTER: f64 = 2.0;
+
 /// The trial's clusters together with those among the points that it left out, if there are any.
 pub(super) fn with_hidden(context: Context, trial: &Trial) -> Result<Option<Rated>> {
     let Context { space, settings, monitor, .. } = context;
@@ -28,6 +31,9 @@ pub(super) fn with_hidden(context: Context, trial: &Trial) -> Result<Option<Rate
     let rest: Vec<u32> = (0..).zip(&labels).filter(|(_, label)| **label == OUTLIER).map(|(point, _)| point).collect();
     // The upper limit also ends the recursion.
     if rest.len() < LEAST_SEARCHED || 2 * rest.len() > space.len() {
+        return Ok(None);
+    }
+    if (rest.len() as f64) < BEYOND_CLUTTER * space.background * space.len() as f64 {
         return Ok(None);
     }
     let open =

@@ -11,6 +11,7 @@ use super::recipe::Recipe;
 use super::refine::{Rated, refine};
 use super::trial::Trial;
 use crate::error::{Error, Result};
+use crate::options::Outliers;
 use crate::outcome::Candidate;
 use crate::progress::Stage;
 use crate::surfaces::Surfaces;
@@ -108,8 +109,8 @@ fn last_round(context: Context, trials: &[Trial]) -> Result<Vec<Finalist>> {
     let mut entries: Vec<(usize, Route)> = distinct(trials).into_iter().map(|place| (place, usual)).collect();
     // Small pieces have short seams, and may merge where the whole clusters would not.
     entries.extend(entries.first().filter(|_| settings.clusters.is_none()).map(|&(best, _)| (best, Route::Merged)));
-    // With outliers the points left out are clutter, and a custom stage has the last word.
-    if settings.outliers.is_none() && !settings.stages.any() {
+    // A given share of outliers accounts for the points left out, and a custom stage has the last word.
+    if !matches!(settings.outliers, Some(Outliers::Fraction(_))) && !settings.stages.any() {
         entries.extend(
             trials.iter().position(|trial| trial.settings.dim.is_some()).map(|place| (place, Route::WithHidden)),
         );

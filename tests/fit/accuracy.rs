@@ -58,7 +58,7 @@ fn evenly_spaced_close_circles_are_separated() {
 fn dense_noisy_curves_are_not_cut_across() {
     let wave = |lift: f64| Surface::new(1, move |t: &[f64]| vec![t[0], lift + 0.1 * (2.0 * TAU * t[0]).sin()]);
     for seed in 0..3 {
-        let sample = draw(Scene::new([0.0, 0.024, 0.048].map(wave)).points(1800).jitter(0.0008), seed);
+        let sample = draw(Scene::new([0.5, 0.524, 0.548].map(wave)).points(1800).jitter(0.0008), seed);
         assert!(wrong(&sample.labels, &Hosc::builder().clusters(3).fit(&sample.points).unwrap()) < 0.01);
     }
 }

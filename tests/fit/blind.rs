@@ -61,10 +61,10 @@ fn blobs_do_not_swallow_the_clutter_around_them() {
 
 #[test]
 fn a_curve_that_crosses_itself_is_one_cluster_and_dashes_are_several() {
-    let eight = Surface::new(1, |t: &[f64]| vec![(TAU * t[0]).sin(), 0.5 * (2.0 * TAU * t[0]).sin()]);
-    let dashes = [0.0, 1.2, 2.4].map(|start| Surface::segment([start, 0.0], [start + 1.0, 0.0]));
+    let eight = Surface::new(1, |t: &[f64]| vec![0.5 + 0.4 * (TAU * t[0]).sin(), 0.5 + 0.2 * (2.0 * TAU * t[0]).sin()]);
+    let dashes = [0.0, 0.35, 0.7].map(|start| Surface::segment([start, 0.5], [start + 0.29, 0.5]));
     for scene in [Scene::new([eight]), Scene::new(dashes)] {
-        let sample = draw(scene.points(600).jitter(0.003), 0);
+        let sample = draw(scene.points(600).jitter(0.001), 0);
         assert!(wrong(&sample.labels, &Hosc::builder().fit(&sample.points).unwrap()) < 0.01);
     }
 }
@@ -96,6 +96,20 @@ fn heavy_clutter_is_found_and_clean_data_is_left_alone() {
     assert_eq!((model.n_clusters(), model.dim().unwrap()), (2, 1));
     assert!(wrong(&sample.labels, &model) < 0.03);
     for clean in [draw(close_circles(), 1).points, blobs(&lattice(3), 200).0] {
+        let model = builder.fit(&clean).unwrap();
+        assert!(100 * model.labels().iter().filter(|label| label.is_none()).count() < clean.nrows());
+    }
+}
+
+#[test]
+fn a_wall_and_a_sparse_surface_are_not_taken_for_clutter() {
+    let builder = Hosc::builder().outliers(Outliers::Auto);
+    let wall = Surface::new(2, |t: &[f64]| vec![t[0], t[1], 0.5]);
+    let filament = |y| Surface::segment([0.0, y, 0.54], [1.0, y, 0.54]);
+    let flat_box = draw(Scene::new([wall, filament(0.45), filament(0.5)]).points(1200).jitter(0.002), 0).points;
+    let circle =
+        |radius, points| draw(Scene::new([Surface::circle([0.5, 0.5], radius)]).points(points).jitter(0.001), 0).points;
+    for clean in [flat_box, stacked(&circle(0.4, 1500), &circle(0.37, 150))] {
         let model = builder.fit(&clean).unwrap();
         assert!(100 * model.labels().iter().filter(|label| label.is_none()).count() < clean.nrows());
     }
