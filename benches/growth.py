@@ -13,8 +13,8 @@ from make_shapes import SHAPES, Shapes
 from scorecard import OUTLIER, misclassified
 from speed import Clusters, Rng, bridged, jittered, shells, sphere, time_hosc
 
-# A name, the points of each cluster, the dimension, and more flags.
-Run = tuple[str, Clusters, int, list[str]]
+# A name, the points of each cluster, the dimension if they have one, and more flags.
+Run = tuple[str, Clusters, int | None, list[str]]
 LARGE_SHAPES = ["waves", "braid", "helices", "spirals", "eight_and_ring", "varying_noise", "long_curve",
                 "wavy_sheets", "crossing_saddles", "wall_ending_at_floor", "unequal_spheres"]  # fmt: skip
 
@@ -46,7 +46,7 @@ def clusters(rng: Rng, n: int) -> Iterator[Run]:
         flat = [(x + [0.2 * (k // 2), 0, 0]) * [1, 1, 0] for k, x in enumerate(joined)]
         yield f"{count} sheets in a chain", flat, 2, []
     cube = rng.random((n, 3)) * [1.2, 1, 1]
-    yield "a filled box, halved", [cube[cube[:, 0] < 0.6], cube[cube[:, 0] >= 0.6]], 2, []
+    yield "a filled box, halved", [cube[cube[:, 0] < 0.6], cube[cube[:, 0] >= 0.6]], None, []
 
 
 def shapes(rng: Rng, n: int) -> Iterator[Run]:
@@ -70,7 +70,8 @@ def main() -> None:
         x, truth = np.vstack(parts), np.repeat(range(len(parts)), list(map(len, parts))).tolist()
         if "--outliers" in flags:
             x, truth = np.vstack([x, rng.uniform(x.min(0), x.max(0), x.shape)]), truth + [OUTLIER] * len(x)
-        seconds, labels, peak_mib = time_hosc(args.command, x, ["--clusters", str(len(parts)), "--dim", str(d), *flags])
+        told = ["--clusters", str(len(parts)), *(["--dim", str(d)] if d else [])]
+        seconds, labels, peak_mib = time_hosc(args.command, x, told + flags)
         print(f"{name}: {seconds:.2f} s, {misclassified(truth, labels):.1f}% wrong, {peak_mib:.0f} MiB", flush=True)
 
 

@@ -92,7 +92,7 @@ pub(super) fn run<T: Send, R: Send>(
         return Ok(tasks.into_iter().map(work).collect());
     }
     let checked = |task| monitor.check().map(|()| work(task));
-    tasks.into_par_iter().map(checked).collect()
+    tasks.into_par_iter().with_max_len(1).map(checked).collect()
 }
 
 /// Sets each entry to `value(point, old entry)`.

@@ -20,7 +20,7 @@ pub(crate) struct Components {
 impl Graph {
     pub(crate) fn components(&self) -> Components {
         let starts: Vec<usize> = (0..self.len()).step_by(ROWS_PER_TASK).collect();
-        let links: Vec<_> = starts.par_iter().map(|&start| self.links(start)).collect();
+        let links: Vec<_> = starts.par_iter().with_max_len(1).map(|&start| self.links(start)).collect();
         let mut sets = UnionFind::<u32>::new(self.len());
         for &(a, b) in links.iter().flatten() {
             sets.union(a, b);

@@ -83,7 +83,7 @@ impl Graph {
             monitor.check()
         })?;
         let mut graph = Self::with_row_lengths(&lengths);
-        graph.blocks_mut().into_par_iter().try_for_each(|block| {
+        graph.blocks_mut().into_par_iter().with_max_len(1).try_for_each(|block| {
             let mut slot = 0;
             block.rows.flat_map(&row).for_each(|entry| {
                 (block.targets[slot], block.weights[slot]) = entry;

@@ -34,7 +34,7 @@ impl Graph {
         let row = |point: usize| (&neighbors.of(point)[..count], &weights[point * count..][..count]);
         let mut sums = vec![0f32; weights.len()];
         let tasks = (sums.par_chunks_mut(ROWS_PER_TASK * count)).zip(lengths.par_chunks_mut(ROWS_PER_TASK)).enumerate();
-        let one_sided = tasks.map(|(task, (sums, lengths))| {
+        let one_sided = tasks.with_max_len(1).map(|(task, (sums, lengths))| {
             let mut one_sided = Vec::new();
             let rows = (task * ROWS_PER_TASK..).zip(sums.chunks_mut(count).zip(lengths));
             vectorized(
@@ -66,7 +66,7 @@ impl Graph {
             lengths[entry.row as usize] += 1;
         }
         let mut graph = Self::with_row_lengths(&lengths);
-        graph.blocks_mut().into_par_iter().try_for_each(|block| {
+        graph.blocks_mut().into_par_iter().with_max_len(1).try_for_each(|block| {
             for (point, offset) in block.rows.zip(block.offsets) {
                 let entries = row(point).0.iter().zip(&sums[point * count..]);
                 let slots = offset - block.offsets[0]..;

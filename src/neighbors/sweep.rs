@@ -37,7 +37,7 @@ impl TreeSearch {
             let take = |&point: &u32| std::mem::take(&mut rows[point as usize]);
             rows = self.tree.order().iter().map(take).collect();
         }
-        let tasks = rows.par_chunks_mut(POINTS_PER_TASK).enumerate();
+        let tasks = rows.par_chunks_mut(POINTS_PER_TASK).enumerate().with_max_len(1);
         tasks.try_for_each(|(task, rows)| {
             let mut sweep = Sweep::new(self, count);
             vectorized(

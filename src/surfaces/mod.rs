@@ -166,6 +166,7 @@ fn in_chunks<T: Send>(
 ) -> Result<Vec<T>> {
     let chunks: Vec<Vec<T>> = (0..len.div_ceil(CHUNK))
         .into_par_iter()
+        .with_max_len(1)
         .map_init(<(Vec<u32>, Scratch)>::default, |(buffer, scratch), chunk| {
             let span = chunk * CHUNK..len.min((chunk + 1) * CHUNK);
             monitor.advance(span.len())?;

@@ -5,7 +5,6 @@ use rayon::prelude::*;
 use super::refine::{flag, keep_clusters};
 use super::{Context, Solution};
 use crate::error::Result;
-
 use crate::progress::{Monitor, Stage};
 use crate::scene::OUTLIER;
 use crate::space::Space;
@@ -33,7 +32,7 @@ pub(super) fn extend(context: Context, part: &Space, kept: Option<&[u32]>, solut
     }
     if kept.is_some() && settings.outliers.is_none() {
         let monitor = context.monitor.start(Stage::Refinement, open.len())?;
-        solution.labels.par_chunks_mut(CHUNK).enumerate().try_for_each(|(chunk, labels)| {
+        solution.labels.par_chunks_mut(CHUNK).enumerate().with_max_len(1).try_for_each(|(chunk, labels)| {
             let mut near = Vec::new();
             for (point, label) in (chunk * CHUNK..).zip(&mut *labels).filter(|(_, label)| **label == OUTLIER) {
                 part.index.nearest(space.searched().row(point), UNANIMOUS, &mut near)?;

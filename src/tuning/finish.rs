@@ -21,14 +21,18 @@ const CLEAR_GAP: f64 = 0.2;
 /// Solves the chosen graph in full. With a custom stage that decides the labels too.
 pub(super) fn finish(context: Context, solution: Solution) -> Result<Outcome> {
     let Context { space, settings, monitor, dims } = context;
-    let Solution { graph, settings: described, mut core, labels, clusters, candidates, mut warnings } = solution;
+    let Solution { graph, settings: described, mut core, embedded, labels, clusters, candidates, mut warnings } =
+        solution;
     if core.len() < clusters {
         core = (0..space.len() as u32).collect();
     }
     // The eigenvalue after the last cluster's shows the gap, but on a large graph it is the only
     // one that costs anything.
     let count = clusters + usize::from(core.len() <= super::SMALL);
-    let embedded = Embedded::new(context.scene(), &graph, core.clone(), count, Accuracy::Full)?;
+    let embedded = match embedded {
+        Some(embedded) => embedded,
+        None => Embedded::new(context.scene(), &graph, core.clone(), count, Accuracy::Full)?.into(),
+    };
     let cut = if settings.stages.any() {
         let mut cut = embedded.cut(context.scene(), clusters)?;
         let of_core = cut.labels.clone();

@@ -16,7 +16,7 @@ use super::refine::likelihood;
 use super::union::Goal;
 use super::{Context, Solution, small};
 use crate::embedding::Accuracy;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::outcome::Candidate;
 use crate::progress::Stage;
 use crate::random;
@@ -121,7 +121,7 @@ fn finest_level(context: Context) -> Result<(Option<Vec<u32>>, Space, Recipe)> {
     Ok((None, context.space.clone(), recipe))
 }
 
-/// The clusters of one graph, and whether they are its separate parts. `None` if it is in shreds.
+/// The clusters of one graph, and whether they are its separate parts. `None` if it cannot be cut.
 fn on_one_graph(context: Context, recipe: &Recipe) -> Result<Option<(Solution, bool)>> {
     let Context { settings, monitor, .. } = context;
     let space = &context.space.clone().with_table(recipe.neighbors(), monitor)?;
@@ -149,9 +149,13 @@ fn on_one_graph(context: Context, recipe: &Recipe) -> Result<Option<(Solution, b
     let core: Vec<u32> = linked.into_iter().filter(|&point| labels[point as usize] != OUTLIER).collect();
     let mut solution = Solution::new(graph, described, core, labels, found);
     if !separate {
-        let cut = Embedded::new(context.scene(), &solution.graph, solution.core.clone(), most + 1, Accuracy::Rough)?
-            .cut(context.scene(), most)?;
-        (solution.labels, solution.clusters) = (cut.labels, most);
+        let embedded =
+            match Embedded::new(context.scene(), &solution.graph, solution.core.clone(), most, Accuracy::Full) {
+                Err(Error::NotConverged { .. }) => return Ok(None),
+                embedded => embedded?,
+            };
+        (solution.labels, solution.clusters) = (embedded.cut(context.scene(), most)?.labels, most);
+        solution.embedded = Some(embedded.into());
     }
     Ok(Some((solution, separate)))
 }

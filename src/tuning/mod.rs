@@ -30,7 +30,6 @@ pub(crate) use recut::recut;
 pub(crate) use trial::GAP_WEIGHT;
 
 use crate::affinity::GraphSettings;
-
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::options::{Localization, Method, Outliers, Selection};
@@ -39,7 +38,7 @@ use crate::progress::Monitor;
 use crate::scene::Scene;
 use crate::settings::{Settings, check_clusters, reject};
 use crate::space::{HORIZON, Space};
-
+use crate::spectral::Embedded;
 use crate::surfaces::Surfaces;
 use crate::warning::Warning;
 
@@ -73,6 +72,8 @@ struct Solution {
     settings: GraphSettings,
     /// The points that are fit to be embedded.
     core: Vec<u32>,
+    /// The core's eigenvectors, where they have been found in full already.
+    embedded: Option<Arc<Embedded>>,
     labels: Vec<u32>,
     clusters: usize,
     candidates: Vec<Candidate>,
@@ -81,7 +82,8 @@ struct Solution {
 
 impl Solution {
     fn new(graph: Graph, settings: GraphSettings, core: Vec<u32>, labels: Vec<u32>, clusters: usize) -> Self {
-        Self { graph: graph.into(), settings, core, labels, clusters, candidates: Vec::new(), warnings: Vec::new() }
+        let (candidates, warnings) = (Vec::new(), Vec::new());
+        Self { graph: graph.into(), settings, core, embedded: None, labels, clusters, candidates, warnings }
     }
 }
 

@@ -62,6 +62,8 @@ impl Blender {
             .iter_mut()
             .for_each(|share| *share = if *share > 0.0 { (*share / best).powi(source.power) } else { 0.0 });
         let total = self.shares.iter().sum::<f32>().max(1.0);
+        // Zero already, but a fresh page that is read first is mapped twice, which stalls every thread.
+        weights.fill(0.0);
         for (opinion, &say) in self.opinions.chunks_exact(self.search.cloud.blocks).zip(&self.shares) {
             if say > 1e-4 {
                 for (chunk, lanes) in weights.chunks_mut(8).zip(opinion) {

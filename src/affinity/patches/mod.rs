@@ -26,6 +26,8 @@ use crate::space::Space;
 
 /// Points in one piece of parallel work.
 const CHUNK: usize = 128;
+/// The most chunks that a thread takes at once. Rayon's own runs are so long that threads idle at the end.
+const RUN: usize = 16;
 /// Added to d for the default order: so high that the best patch alone decides.
 pub(crate) const HIGH_ORDER: usize = 30;
 /// Weaker links are dropped, so that separate surfaces become components.
@@ -61,7 +63,7 @@ impl Patches {
         let mut weights = vec![0.0; space.len() * self.neighbors];
         let power = settings.order.unwrap_or(self.shape.dim + HIGH_ORDER) - 2;
         let kernel = settings.stages.kernel.as_deref().filter(|_| settings.stages.flatness.is_none());
-        let chunks = weights.par_chunks_mut(CHUNK * self.neighbors).enumerate();
+        let chunks = weights.par_chunks_mut(CHUNK * self.neighbors).enumerate().with_max_len(RUN);
         chunks.try_for_each_init(Blender::default, |blender, (chunk, weights)| {
             let source = blend::Source {
                 patches: self,
@@ -91,7 +93,7 @@ impl Patches {
         let size = self.shape.size();
         let mut atlas = Atlas { sheets: vec![0.0; points.len() * size], extents: vec![(0.0, 0.0); points.len()] };
         let chunks = atlas.sheets.par_chunks_mut(CHUNK * size).zip(atlas.extents.par_chunks_mut(CHUNK)).enumerate();
-        chunks.try_for_each_init(PatchSearch::default, |search, (chunk, (sheets, extents))| {
+        chunks.with_max_len(RUN).try_for_each_init(PatchSearch::default, |search, (chunk, (sheets, extents))| {
             let mut random = random::stream(seed, chunk as u64);
             for (point, (sheet, extent)) in (chunk * CHUNK..).zip(sheets.chunks_exact_mut(size).zip(&mut *extents)) {
                 let share = self.search(search, points, point, &table.of(point)[..self.neighbors], &mut random);
@@ -127,7 +129,7 @@ fn agreement(table: &Neighbors, count: usize, weights: Vec<f32>, monitor: &Monit
     // Relative to the kernel's peak, which a custom kernel may put anywhere.
     let peak = weights.par_iter().copied().reduce(|| f32::MIN_POSITIVE, f32::max);
     let mut products = vec![0.0; weights.len()];
-    products.par_chunks_mut(CHUNK * count).enumerate().try_for_each(|(chunk, products)| {
+    products.par_chunks_mut(CHUNK * count).enumerate().with_max_len(RUN).try_for_each(|(chunk, products)| {
         crate::simd::vectorized(
             #[inline(always)]
             || {
