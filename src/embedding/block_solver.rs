@@ -82,8 +82,7 @@ impl BlockSolver {
     }
 
     pub(super) fn solve(&self, graph: &Graph, count: usize, accuracy: Accuracy, monitor: &Monitor) -> Result<Spectrum> {
-        let (points, components) = (graph.len(), graph.components());
-        monitor.check()?;
+        let (points, components) = (graph.len(), graph.components(monitor)?);
         let mut masses = graph.degrees();
         // Any positive mass gives a point without links its unit vector.
         masses.iter_mut().filter(|m| **m == 0.0).for_each(|m| *m = 1.0);

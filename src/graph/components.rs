@@ -6,6 +6,8 @@ use petgraph::unionfind::UnionFind;
 use rayon::prelude::*;
 
 use super::Graph;
+use crate::error::Result;
+use crate::progress::Monitor;
 
 /// Rows that one task joins. Points are in spatial order, so few edges leave such a range.
 const ROWS_PER_TASK: usize = 1 << 14;
@@ -18,14 +20,18 @@ pub(crate) struct Components {
 }
 
 impl Graph {
-    pub(crate) fn components(&self) -> Components {
+    pub(crate) fn components(&self, monitor: &Monitor) -> Result<Components> {
         let starts: Vec<usize> = (0..self.len()).step_by(ROWS_PER_TASK).collect();
-        let links: Vec<_> = starts.par_iter().with_max_len(1).map(|&start| self.links(start)).collect();
+        let links = starts.par_iter().with_max_len(1).map(|&start| monitor.check().map(|()| self.links(start)));
         let mut sets = UnionFind::<u32>::new(self.len());
-        for &(a, b) in links.iter().flatten() {
-            sets.union(a, b);
+        for links in links.collect::<Result<Vec<_>>>()? {
+            for (a, b) in links {
+                sets.union(a, b);
+            }
+            monitor.check()?;
         }
         let mut of_point = sets.into_labeling();
+        monitor.check()?;
         let (mut sizes, mut roots) = (vec![0u32; self.len()], Vec::new());
         for &root in &of_point {
             if sizes[root as usize] == 0 {
@@ -42,7 +48,8 @@ impl Graph {
         for component in &mut of_point {
             *component = number_of_root[*component as usize];
         }
-        Components { of_point, sizes: sorted_sizes }
+        monitor.check()?;
+        Ok(Components { of_point, sizes: sorted_sizes })
     }
 
     /// A spanning forest of one range of rows, and the edges from it to earlier rows.

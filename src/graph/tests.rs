@@ -47,7 +47,7 @@ fn components_agree_with_a_flood_fill() {
     const POINTS: usize = 40_000;
     let neighbors = neighbors(&uniform(POINTS, 2, 2), 3);
     let graph = Graph::sum_with_transpose(&neighbors, 3, &weights(3 * POINTS), &Monitor::silent()).unwrap();
-    let Components { of_point, sizes } = graph.components();
+    let Components { of_point, sizes } = graph.components(&Monitor::silent()).unwrap();
     assert!(sizes.len() > 100 && sizes.is_sorted_by(|a, b| a >= b));
     let mut seen = vec![false; POINTS];
     for start in 0..POINTS {

@@ -69,9 +69,9 @@ fn core(
     let (graph, needed) = (&trial.graph, wanted.unwrap_or(1));
     let linked = linked_points(graph, outliers, needed);
     let components = if linked.len() == graph.len() {
-        graph.components()
+        graph.components(scene.monitor)?
     } else {
-        graph.subgraph(&linked, scene.monitor)?.components()
+        graph.subgraph(&linked, scene.monitor)?.components(scene.monitor)?
     };
     // A piece of a tuple or two would take an eigenvector from a cluster.
     let large = components.sizes.partition_point(|&size| size > 2 * plan.order);

@@ -69,8 +69,11 @@ pub(super) fn strong_components(graph: &Graph, points: &[u32], monitor: &Monitor
     let typical =
         median(&mut spread(points.len(), 10_000).map(|place| degrees[points[place] as usize]).collect::<Vec<f64>>());
     let strong: Vec<u32> = points.iter().copied().filter(|&point| degrees[point as usize] > WEAK * typical).collect();
-    let components =
-        if strong.len() < graph.len() { graph.subgraph(&strong, monitor)?.components() } else { graph.components() };
+    let components = if strong.len() < graph.len() {
+        graph.subgraph(&strong, monitor)?.components(monitor)?
+    } else {
+        graph.components(monitor)?
+    };
     let mut labels = vec![OUTLIER; graph.len()];
     strong.iter().zip(components.of_point).for_each(|(&point, component)| labels[point as usize] = component);
     monitor.check()?;

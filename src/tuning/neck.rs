@@ -40,7 +40,7 @@ fn pairwise_graph(context: Context, members: &[u32], neighbors: usize) -> Result
 fn parts(context: Context, members: &[u32], neighbors: usize) -> Result<Vec<Vec<u32>>> {
     let (seed, monitor) = (context.settings.seed, context.monitor);
     let graph = pairwise_graph(context, members, neighbors)?;
-    let separate = components(&graph);
+    let separate = components(context, &graph)?;
     // A part smaller than a neighbourhood has no neck of its own.
     let most = MOST_PARTS.min(members.len() / neighbors).max(2);
     if separate.len() > 1 || members.len() <= most + 1 {
@@ -55,9 +55,9 @@ fn parts(context: Context, members: &[u32], neighbors: usize) -> Result<Vec<Vec<
     Ok(members_by_label(&split(rows.view(), count, seed, None, monitor)?, count - 1))
 }
 
-fn components(graph: &Graph) -> Vec<Vec<u32>> {
-    let components = graph.components();
-    members_by_label(&components.of_point, components.sizes.len() - 1)
+fn components(context: Context, graph: &Graph) -> Result<Vec<Vec<u32>>> {
+    let components = graph.components(context.monitor)?;
+    Ok(members_by_label(&components.of_point, components.sizes.len() - 1))
 }
 
 /// Whether necks in `members` run between the two groups that `in_first` tells apart.
@@ -88,7 +88,7 @@ pub(super) fn split_at_necks(context: Context, surfaces: Surfaces) -> Result<Sur
         let parts = if hills.len() > 1 {
             hills
         } else if model.is_curve() {
-            components(&pairwise_graph(context, members, HOLE)?)
+            components(context, &pairwise_graph(context, members, HOLE)?)?
         } else {
             parts(context, members, NEIGHBORS)?
         };
