@@ -10,7 +10,7 @@ use rand::RngExt;
 use super::laplacian::Laplacian;
 use super::multigrid::Multigrid;
 use super::null_space::NullSpace;
-use super::panel::{self, Lanes, Panel, WIDTH};
+use super::panel::{self, Lanes, Panel, ROWS_PER_TASK, WIDTH};
 use super::ritz::{extend, rayleigh_ritz};
 use super::subspace::recombine;
 use crate::error::Result;
@@ -64,10 +64,11 @@ pub(super) fn smallest(
     monitor: &Monitor,
 ) -> Result<Eigenpairs> {
     let (level, panels) = (multigrid.finest(), panel_count(wanted));
-    let draw = |panel: usize| monitor.check().map(|()| noise(level, random::stream(seed, panel as u64)));
+    let draw = |panel: usize| noise(level, random::stream(seed, panel as u64), monitor);
     let start: Vec<Panel> = (0..panels).map(draw).collect::<Result<_>>()?;
     let (masses, shift) = (level.masses(), level.shift());
-    let (mut residual, mut scratch) = (panel::zeros(level.len()), panel::zeros(level.len()));
+    let blank = || monitor.check().map(|()| panel::zeros(level.len()));
+    let (mut residual, mut scratch) = (blank()?, blank()?);
     // X, P and W in this order. The first `known.nrows()` vectors are X and P, and `known` is L on
     // them.
     let (mut basis, mut known) = (start, Array2::zeros((0, 0)));
@@ -78,8 +79,10 @@ pub(super) fn smallest(
         recombine(&mut basis, 0, coefficients.view(), monitor)?;
         known = coefficients.t().dot(&projected).dot(&coefficients);
         let first_residual = known.nrows() / WIDTH;
-        basis.resize_with(first_residual + panels, || panel::zeros(level.len()));
-        monitor.check()?;
+        basis.truncate(first_residual + panels);
+        while basis.len() < first_residual + panels {
+            basis.push(blank()?);
+        }
         let (vectors, residuals) = basis.split_at_mut(first_residual);
         let (mut worst, mut converged) = (0f64, true);
         for (index, (x, w)) in vectors.iter().zip(residuals).enumerate() {
@@ -110,7 +113,12 @@ pub(super) fn smallest(
 }
 
 /// Random vectors in which light points count as much as heavy ones.
-fn noise(level: &Laplacian, mut generator: random::Generator) -> Panel {
-    let entry = |mass: &f64| Lanes(std::array::from_fn(|_| generator.random::<f64>() - 0.5)) * mass.sqrt().recip();
-    level.masses().iter().map(entry).collect()
+fn noise(level: &Laplacian, mut generator: random::Generator, monitor: &Monitor) -> Result<Panel> {
+    let mut entry = |mass: &f64| Lanes(std::array::from_fn(|_| generator.random::<f64>() - 0.5)) * mass.sqrt().recip();
+    let mut panel = Panel::with_capacity(level.len());
+    for masses in level.masses().chunks(ROWS_PER_TASK) {
+        monitor.check()?;
+        panel.extend(masses.iter().map(&mut entry));
+    }
+    Ok(panel)
 }

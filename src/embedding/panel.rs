@@ -22,8 +22,9 @@ pub(super) struct Lanes(pub(super) [f64; WIDTH]);
 /// [`WIDTH`] vectors, with an entry for each point.
 pub(super) type Panel = Vec<Lanes>;
 
+/// Filled in parallel, since the first touch of a large panel's pages costs more than a product.
 pub(super) fn zeros(len: usize) -> Panel {
-    vec![Lanes::default(); len]
+    rayon::iter::repeat_n(Lanes::default(), len).with_min_len(ROWS_PER_TASK).collect()
 }
 
 impl Lanes {
