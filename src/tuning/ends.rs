@@ -1,6 +1,10 @@
 //! The ends of curves. A curve that ends where another begins is one curve, even if the two also
 //! cross or pass each other elsewhere.
 
+use std::collections::HashMap;
+
+use rayon::prelude::*;
+
 use super::Context;
 use crate::error::Result;
 use crate::points::squared_distance;
@@ -10,13 +14,17 @@ use crate::surfaces::ClusterModel;
 
 /// At an end, the unit vectors from its nearest members add up to this share of their number.
 const ONE_SIDED: f64 = 0.85;
-/// The share of their scatter that lies along the heading.
+/// The share of their scatter that lies along the heading. A stray beside a thick curve has its
+/// members to one side too, but they lie across.
 const SLENDER: f64 = 0.8;
 /// The cosine of the widest turn from a curve's last stretch into the gap.
 const GENTLE: f64 = 0.8;
 /// An arc meets its chord at equal angles, and a step aside does not. The cosine of the most by
 /// which the mean of the two headings may leave the chord.
 const ON_ONE_ARC: f64 = 0.99;
+/// Nor may it leave the chord by this many times the tails' own spread. On clean curves that tells
+/// a far smaller step, such as between chance gaps in two curves side by side.
+const STEP_ASIDE: f64 = 10.0;
 /// Chance leaves a gap with a surprise of about log N nats in a curve. This many more are very rare.
 const GAP_MARGIN: f64 = 4.0;
 
@@ -30,6 +38,8 @@ struct End {
     centre: Vec<f64>,
     /// The unit vector along which the curve would go on.
     heading: Vec<f64>,
+    /// The share of the tail's scatter that lies across the heading, from noise and from bending.
+    across: f64,
 }
 
 /// The surprise of the narrowest gap between the ends of two curves on their `seam`, over the most
@@ -41,22 +51,26 @@ pub(super) fn end_to_end(
     models: &[ClusterModel],
     seam: &[u32],
 ) -> Result<Option<f64>> {
-    let mut ends = Vec::new();
-    for &point in seam {
-        let label = labels[point as usize];
-        let model = &models[label as usize];
-        if !model.is_curve() {
-            return Ok(None);
-        }
-        // A fit reaches half its members to each side.
-        let count = (model.form.members() / 2).clamp(SHORTEST_TAIL, LONGEST_TAIL);
-
-        ends.extend(End::at(context.space, labels, point, count)?.map(|end| (label, end)));
+    let Context { space, monitor, .. } = context;
+    let model = |point: u32| &models[labels[point as usize] as usize];
+    if !seam.iter().all(|&point| model(point).is_curve()) {
+        return Ok(None);
     }
-    let pairs = ends
-        .iter()
-        .flat_map(|first| ends.iter().filter(|second| first.0 < second.0).map(|second| (&first.1, &second.1)));
-    Ok(pairs.filter_map(|(first, second)| first.runs_into(second, context.space)).min_by(f64::total_cmp))
+    let end_at = |&point: &u32| {
+        monitor.check()?;
+        // A fit reaches half its members to each side.
+        let count = (model(point).form.members() / 2).clamp(SHORTEST_TAIL, LONGEST_TAIL);
+        Ok(End::at(space, labels, point, count)?.map(|end| (point, end)))
+    };
+    let ends: HashMap<u32, End> = seam.par_iter().map(end_at).filter_map(Result::transpose).collect::<Result<_>>()?;
+    let (mut gaps, mut buffer) = (Vec::new(), Vec::new());
+    for (&tip, end) in &ends {
+        monitor.check()?;
+        let near = space.near(tip as usize, HORIZON, &mut buffer)?.iter();
+        let others = near.filter(|&&other| labels[other as usize] != labels[tip as usize]);
+        gaps.extend(others.filter_map(|other| end.runs_into(ends.get(other)?, space)));
+    }
+    Ok(gaps.into_iter().min_by(f64::total_cmp))
 }
 
 impl End {
@@ -73,17 +87,12 @@ impl End {
             centre.iter_mut().zip(row).for_each(|(sum, x)| *sum += x / tail.len() as f64);
         }
         let is_end = dot(&pull, &pull).sqrt() >= ONE_SIDED * (tail.len() - 1).max(SHORTEST_TAIL - 2) as f64;
-        let end = Self { heading: direction(&centre, tip), centre, tail };
-        Ok((is_end && end.is_slender(space)).then_some(end))
-    }
-
-    /// Whether the tail lies along the heading. A stray beside a thick curve has its members to
-    /// one side too, but they lie across.
-    fn is_slender(&self, space: &Space) -> bool {
-        let rows = self.tail[1..].iter().map(|&member| space.points.row(member as usize));
-        let along = |row: &[f64]| (dot(row, &self.heading) - dot(&self.centre, &self.heading)).powi(2);
-        rows.clone().map(along).sum::<f64>()
-            > SLENDER * rows.map(|row| squared_distance(row, &self.centre)).sum::<f64>()
+        let heading = direction(&centre, tip);
+        let rows = tail[1..].iter().map(|&member| space.points.row(member as usize));
+        let along: f64 = rows.clone().map(|row| (dot(row, &heading) - dot(&centre, &heading)).powi(2)).sum();
+        let scatter: f64 = rows.map(|row| squared_distance(row, &centre) + space.floor.powi(2)).sum();
+        let across = 1.0 - along / scatter;
+        Ok((is_end && across < 1.0 - SLENDER).then_some(Self { tail, centre, heading, across }))
     }
 
     /// The gap's surprise over the most that chance gives, if the two ends face each other on one arc.
@@ -91,7 +100,8 @@ impl End {
         let chord = direction(&self.centre, &other.centre);
         let turn = dot(&self.heading, &chord).min(-dot(&other.heading, &chord));
         let on_arc = dot(&direction(&other.heading, &self.heading), &chord);
-        if turn < GENTLE || on_arc < ON_ONE_ARC {
+        let steps_aside = 1.0 - on_arc * on_arc > STEP_ASIDE.powi(2) * (self.across + other.across);
+        if turn < GENTLE || on_arc < ON_ONE_ARC || steps_aside {
             return None;
         }
         let joint = self.tail.iter().chain(&other.tail);

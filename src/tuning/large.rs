@@ -8,8 +8,8 @@ use rand::RngExt;
 
 use super::core::{core, plausible_inliers, strong_components};
 use super::extend::extend;
+use super::finest::finest_recipe;
 use super::labels::{disagreement, keep_largest, renumbered};
-use super::menu::finest_recipe;
 use super::merge::merge;
 use super::recipe::Recipe;
 use super::refine::likelihood;

@@ -19,25 +19,19 @@ const PAIRWISE: [usize; 4] = [4, 8, 16, 32];
 /// large ones for noise.
 const FAMILIES: [(usize, usize); 6] = [(16, 1), (40, 1), (40, 2), (120, 1), (120, 2), (20, 2)];
 /// Each family is built at the thickness that fits best, and at this many times that.
-const WIDENING: f64 = 2.0;
+pub(super) const WIDENING: f64 = 2.0;
 /// Families of patches that are tried, by their evidence.
 const PROMISING: usize = 3;
 /// Up to this many points, two families more cost little and are needed more.
 const FEW_POINTS: usize = 1500;
 
 /// Patches up to this share of their neighbourhood's radius are thin.
-const THIN: f64 = 0.1;
+pub(super) const THIN: f64 = 0.1;
 /// Thinner ones may fit at a few points only.
 const BRITTLE: f64 = 0.015;
-/// A lone graph gets no thinner ones, so that rounding cannot break it.
-const THINNEST: f64 = 0.003;
 
 /// Less evidence than this, in nats for each neighbour, means that the points fill their space.
-const FAINT: f64 = 0.1;
-/// More than this tells no family from another.
-const AMPLE: f64 = 2.0;
-/// Flat patches cost less, and serve a large set if they have this share of the best evidence.
-const NEARLY: f64 = 0.95;
+pub(super) const FAINT: f64 = 0.1;
 /// A surface also lies in surfaces of higher dimension, so one more must multiply the evidence by this.
 const WORTH_A_DIMENSION: f64 = 1.25;
 /// What the evidence of thick patches counts for: they see little that pairwise graphs do not.
@@ -95,33 +89,8 @@ fn promising(context: Context, whitened: bool) -> Result<Vec<Probe>> {
     Ok(kept.map(|rank| probes[rank]).collect())
 }
 
-/// The one graph for a large set, and whether its surfaces look thin at this density.
-pub(super) fn finest_recipe(context: Context) -> Result<(Recipe, bool)> {
-    let Context { space, settings, .. } = context;
-    let probes = probes(context, &FAMILIES[1..3])?;
-
-    let flat_enough = |probe: &&Probe| {
-        probe.patches.shape.degree == 1
-            && probe.patches.shape.dim == probes[0].patches.shape.dim
-            && probe.evidence > probes[0].evidence.min(AMPLE) * NEARLY
-    };
-    let best = probes.iter().find(flat_enough).or(probes.first());
-    let thin = best.is_some_and(|probe| probe.relative_thickness <= THIN && probe.evidence >= 2.0 * FAINT);
-    let kind = match best.filter(|_| thin || settings.needs_patches()) {
-        Some(probe) => {
-            let thickness = probe.patches.thickness * WIDENING.max(THINNEST / probe.relative_thickness);
-            Kind::Patches(Patches {
-                thickness: settings.thickness.map_or(thickness, |given| given / space.unit()),
-                ..probe.patches
-            })
-        }
-        None => Kind::Pairwise { neighbors: settings.neighbors.unwrap_or(PAIRWISE[2]) },
-    };
-    Ok((Recipe::new(space.clone(), kind), thin))
-}
-
 /// The best thickness of each family in the dimensions that the neighbourhoods support, best first.
-fn probes(context: Context, families: &[(usize, usize)]) -> Result<Vec<Probe>> {
+pub(super) fn probes(context: Context, families: &[(usize, usize)]) -> Result<Vec<Probe>> {
     let Context { space, dims, settings, monitor } = context;
     let mut shapes = Vec::new();
     for &dim in dims.iter().filter(|&&dim| dim < space.columns()) {

@@ -5,6 +5,7 @@ mod count;
 mod dimension;
 mod ends;
 mod extend;
+mod finest;
 mod finish;
 mod hidden;
 mod labels;

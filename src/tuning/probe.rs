@@ -29,6 +29,8 @@ pub(super) struct Probe {
     pub patches: Patches,
     /// The log likelihood ratio of "a patch among clutter" to "clutter alone", for each neighbour.
     pub evidence: f64,
+    /// The share of a neighbourhood that lies on the patch: a mean, weighted by the evidence.
+    pub share: f64,
     /// The thickness over the median neighbourhood's radius.
     pub relative_thickness: f64,
     /// Whether a thicker patch of the same family has more evidence.
@@ -53,13 +55,15 @@ pub(super) fn probe(
     let mut search = PatchSearch::default();
     let mut try_thickness = |relative_thickness: f64| {
         let patches = Patches { shape, neighbors, thickness: relative_thickness * radius };
-        let mut total = 0.0;
+        let (mut total, mut share) = (0.0, 0.0);
         for (point, near) in &sites {
             patches.search(&mut search, &space.points, *point, near, &mut random::stream(settings.seed, *point as u64));
             search.measure_best(shape);
-            total += evidence(&search, &patches);
+            let here = evidence(&search, &patches);
+            (total, share) = (total + here.0, share + here.0 * f64::from(here.1));
         }
-        Probe { patches, evidence: total / (sites.len() * neighbors) as f64, relative_thickness, inner: false }
+        let share = share / total.max(f64::MIN_POSITIVE);
+        Probe { patches, evidence: total / (sites.len() * neighbors) as f64, share, relative_thickness, inner: false }
     };
     let (mut curve, mut highest) = (Vec::new(), 0.0f64);
     for step in 0..STEPS {
@@ -104,18 +108,19 @@ fn second_evidence(space: &Space, patches: &Patches, sites: &[(usize, Vec<u32>)]
         if rest.len() > patches.shape.terms() {
             patches.search(&mut search, &space.points, *point, &rest, &mut random);
             search.measure_best(patches.shape);
-            total += evidence(&search, patches);
+            total += evidence(&search, patches).0;
         }
     }
     total / (sites.len() * patches.neighbors) as f64
 }
 
-/// The log likelihood ratio at one point, less what fitting the patch's terms gains by chance.
-fn evidence(search: &PatchSearch, patches: &Patches) -> f64 {
+/// The log likelihood ratio at one point, less what fitting the patch's terms gains by chance, and
+/// the share of the neighbours on the patch that gives it.
+fn evidence(search: &PatchSearch, patches: &Patches) -> (f64, f32) {
     let relative = (patches.thickness / search.cloud.radius).clamp(1e-6, 1e3) as f32;
     // A Gaussian's peak density, over that of clutter in the middle of a ball.
     let peak = 0.8 / relative;
-    let mut best = 0.0f64;
+    let mut best = (0.0, 0.0);
     for share in SHARES {
         let ratio = |neighbor| {
             let square = at(&search.fitter.residuals, neighbor) / (relative * relative);
@@ -126,7 +131,9 @@ fn evidence(search: &PatchSearch, patches: &Patches) -> f64 {
             .map(|from| (from..search.cloud.len.min(from + 16)).map(ratio).product::<f64>().ln())
             .sum();
         let by_chance = (patches.shape.terms() - 1) as f64 * f64::from(1.0 + share * peak).ln();
-        best = best.max(gain - by_chance);
+        if gain - by_chance > best.0 {
+            best = (gain - by_chance, share);
+        }
     }
     best
 }

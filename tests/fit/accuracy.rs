@@ -55,6 +55,19 @@ fn evenly_spaced_close_circles_are_separated() {
 }
 
 #[test]
+fn long_curves_closer_than_their_points_are_separated() {
+    for (points, seeds) in [(12_000, 3), (100_000, 2)] {
+        let gap = 0.7 * TAU * 0.45 / (points / 2) as f64;
+        let scene = Scene::new([0.45, 0.45 - gap].map(|radius| Surface::circle([0.5; 2], radius))).points(points);
+        for seed in 0..seeds {
+            let sample = draw(scene.clone().jitter(0.02 * gap), seed);
+            let model = Hosc::builder().clusters(2).fit(&sample.points).unwrap();
+            assert!(wrong(&sample.labels, &model) < 0.01, "{points} points, seed {seed}");
+        }
+    }
+}
+
+#[test]
 fn dense_noisy_curves_are_not_cut_across() {
     let wave = |lift: f64| Surface::new(1, move |t: &[f64]| vec![t[0], lift + 0.1 * (2.0 * TAU * t[0]).sin()]);
     for seed in 0..3 {
