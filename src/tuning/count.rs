@@ -1,6 +1,8 @@
 //! The number of clusters: what is left when the pieces of each surface have been merged.
 
 use super::Context;
+use super::crease::split_at_creases;
+use super::labels::renumbered;
 use super::merge::merge;
 use super::neck::split_at_necks;
 use super::prune::prune;
@@ -38,4 +40,13 @@ pub(super) fn settle(context: Context, surfaces: Surfaces) -> Result<Rated> {
     let joined = merge(context, refine(context, surfaces, SWEEPS)?.surfaces, Goal::Open)?;
     let limited = prune(context, split_at_necks(context, joined)?, Some(context.settings.max_clusters()))?;
     refine(context, limited, SWEEPS)
+}
+
+/// Parts the clusters at their creases. It comes last, since merging would undo it.
+pub(super) fn with_creases(context: Context, surfaces: Surfaces) -> Result<Surfaces> {
+    let Some(labels) = split_at_creases(context, &surfaces)? else {
+        return Ok(surfaces);
+    };
+    let limited = prune(context, renumbered(context, labels)?, Some(context.settings.max_clusters()))?;
+    Ok(refine(context, limited, SWEEPS)?.surfaces)
 }

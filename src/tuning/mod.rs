@@ -2,11 +2,14 @@
 
 mod core;
 mod count;
+mod crease;
 mod dimension;
 mod ends;
 mod extend;
+mod faces;
 mod finest;
 mod finish;
+mod flat;
 mod hidden;
 mod labels;
 mod large;

@@ -4,12 +4,13 @@ use rayon::prelude::*;
 
 use super::Context;
 use super::count::{count_clusters, joined, settle};
+use super::crease::as_faces;
 use super::hidden::with_hidden;
 use super::labels::{SAME, disagreement};
 use super::menu::recipes;
 use super::recipe::Recipe;
-use super::refine::{Rated, refine};
-use super::trial::Trial;
+use super::refine::{Rated, likelihood, refine};
+use super::trial::{JURY, Trial};
 use crate::error::{Error, Result};
 use crate::options::Outliers;
 use crate::outcome::Candidate;
@@ -100,6 +101,8 @@ enum Route {
     Recounted,
     /// The points that it left out are searched too.
     WithHidden,
+    /// Its points are parted at their creases instead.
+    AsFaces,
 }
 
 /// The partitions that compete in the end, best first.
@@ -115,6 +118,9 @@ fn last_round(context: Context, trials: &[Trial]) -> Result<Vec<Finalist>> {
             trials.iter().position(|trial| trial.settings.dim.is_some()).map(|place| (place, Route::WithHidden)),
         );
     }
+    if settings.clusters.is_some() && !settings.stages.any() {
+        entries.extend(entries.first().map(|&(best, _)| (best, Route::AsFaces)));
+    }
     let rate = |(place, route): (usize, Route)| {
         let trial = &trials[place];
         let rated = match route {
@@ -122,6 +128,10 @@ fn last_round(context: Context, trials: &[Trial]) -> Result<Vec<Finalist>> {
             Route::Merged => Some(settle(context, joined(context, trial.surfaces.clone())?)?),
             Route::Recounted => Some(count_clusters(context, trial)?),
             Route::WithHidden => with_hidden(context, trial)?,
+            Route::AsFaces => match as_faces(context, &trial.surfaces)? {
+                Some(surfaces) => Some(Rated { likelihood: likelihood(context, &surfaces, JURY)?, surfaces }),
+                None => None,
+            },
         };
         Ok(rated.map(|rated| Finalist(trial.score_of(rated.likelihood, &rated.surfaces), place, rated.surfaces)))
     };

@@ -1,6 +1,6 @@
 //! Sets small enough to try every candidate graph on.
 
-use super::count::settle;
+use super::count::{settle, with_creases};
 use super::hidden::LEAST_SEARCHED;
 use super::labels::renumbered;
 use super::search::{Found, search};
@@ -27,6 +27,7 @@ pub(super) fn solve(context: Context) -> Result<Solution> {
     {
         found.surfaces = surfaces;
     }
+    found.surfaces = with_creases(context.with(&context.monitor.nested()), found.surfaces)?;
     let clusters = found.surfaces.clusters();
     let featureless =
         (clusters == 1 || settings.outliers == Some(Outliers::Auto)) && is_featureless(context, &found.surfaces)?;

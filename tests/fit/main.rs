@@ -3,6 +3,7 @@
 mod accuracy;
 mod api;
 mod blind;
+mod creases;
 mod errors;
 mod hard_inputs;
 mod invariance;

@@ -1,0 +1,66 @@
+//! Flat faces that meet at a shallow angle, and smooth surfaces that resemble them.
+
+use hosc::Hosc;
+use hosc::ndarray::Array2;
+
+use crate::{uniform, wrong};
+
+/// Points over the square from −1 to 1, with bell-shaped noise of this deviation in their height.
+fn terrain(points: usize, noise: f64, seed: u64, height: impl Fn(f64, f64) -> f64) -> Array2<f64> {
+    let (ground, terms) = (uniform(points, 2, seed) * 2.0 - 1.0, uniform(points, 12, seed + 100));
+    Array2::from_shape_fn((points, 3), |(i, j)| {
+        let (x, y) = (ground[[i, 0]], ground[[i, 1]]);
+        [x, y, height(x, y) + noise * (terms.row(i).sum() - 6.0)][j]
+    })
+}
+
+fn pyramid(points: usize, noise: f64, seed: u64) -> (Array2<f64>, Vec<Option<usize>>) {
+    let roof = terrain(points, noise, seed, |x, y| -0.4 * x.abs().max(y.abs()));
+    let face = |x: f64, y: f64| usize::from(x > y) + 2 * usize::from(x > -y);
+    let truth = roof.rows().into_iter().map(|row| Some(face(row[0], row[1]))).collect();
+    (roof, truth)
+}
+
+#[test]
+fn the_faces_of_a_shallow_roof_are_counted_on_most_draws() {
+    let is_right = |&seed: &u64| {
+        let (roof, truth) = pyramid(400, 0.01, seed);
+        let model = Hosc::builder().fit(&roof).unwrap();
+        model.n_clusters() == 4 && wrong(&truth, &model) < 0.1
+    };
+    assert!((0..8).filter(is_right).count() >= 6);
+}
+
+#[test]
+fn the_faces_of_a_large_roof_are_counted() {
+    let (roof, truth) = pyramid(12_000, 0.01, 1);
+    assert!(wrong(&truth, &Hosc::builder().fit(&roof).unwrap()) < 0.1);
+}
+
+#[test]
+fn a_noisy_roof_is_parted_at_its_creases_on_most_draws_when_the_count_is_given() {
+    let is_right = |&seed: &u64| {
+        let (roof, truth) = pyramid(1200, 0.03, seed);
+        // Along each crease, noise hides which face a point is on.
+        wrong(&truth, &Hosc::builder().clusters(4).dim(2).fit(&roof).unwrap()) < 0.2
+    };
+    assert!((0..6).filter(is_right).count() >= 4);
+}
+
+#[test]
+fn faces_keep_to_the_limit_on_clusters() {
+    let model = Hosc::builder().max_clusters(3).fit(&pyramid(600, 0.01, 3).0).unwrap();
+    assert_eq!(model.n_clusters(), 3);
+}
+
+#[test]
+fn gently_curved_surfaces_stay_whole() {
+    let heights: [fn(f64, f64) -> f64; 4] =
+        [|_, _| 0.0, |x, _| 0.2 * x * x, |x, _| 0.1 * (3.0 * x).cos(), |x, y| 0.3 * (-5.0 * (x * x + y * y)).exp()];
+    for (seed, height) in (0..).zip(heights) {
+        for noise in [0.01, 0.03] {
+            let model = Hosc::builder().fit(&terrain(800, noise, seed, height)).unwrap();
+            assert_eq!(model.n_clusters(), 1, "surface {seed}, noise {noise}");
+        }
+    }
+}
