@@ -9,8 +9,8 @@ use super::hidden::with_hidden;
 use super::labels::{SAME, disagreement};
 use super::menu::recipes;
 use super::recipe::Recipe;
-use super::refine::{Rated, likelihood, refine};
-use super::trial::{JURY, Trial};
+use super::refine::{Rated, refine};
+use super::trial::Trial;
 use crate::error::{Error, Result};
 use crate::options::Outliers;
 use crate::outcome::Candidate;
@@ -58,6 +58,12 @@ pub(super) fn search(context: Context) -> Result<Found> {
     candidates[place].chosen = true;
     // Refinement flatters any partition, so with the number of clusters given it comes after the choice.
     if context.settings.clusters.is_some() && !context.settings.stages.any() {
+        // The score cannot see creases, so faces that pass their own tests overrule it.
+        if let Some(faces) = as_faces(context, &surfaces)?
+            && disagreement(&faces.labels, &surfaces.labels) > SAME
+        {
+            (surfaces, warnings) = (faces, Vec::new());
+        }
         surfaces = refine(context, surfaces, SWEEPS)?.surfaces;
     }
     // Pieces that even the widest pairwise graph leaves apart, as a patch graph's may be chance gaps.
@@ -101,8 +107,6 @@ enum Route {
     Recounted,
     /// The points that it left out are searched too.
     WithHidden,
-    /// Its points are parted at their creases instead.
-    AsFaces,
 }
 
 /// The partitions that compete in the end, best first.
@@ -118,9 +122,6 @@ fn last_round(context: Context, trials: &[Trial]) -> Result<Vec<Finalist>> {
             trials.iter().position(|trial| trial.settings.dim.is_some()).map(|place| (place, Route::WithHidden)),
         );
     }
-    if settings.clusters.is_some() && !settings.stages.any() {
-        entries.extend(entries.first().map(|&(best, _)| (best, Route::AsFaces)));
-    }
     let rate = |(place, route): (usize, Route)| {
         let trial = &trials[place];
         let rated = match route {
@@ -128,10 +129,6 @@ fn last_round(context: Context, trials: &[Trial]) -> Result<Vec<Finalist>> {
             Route::Merged => Some(settle(context, joined(context, trial.surfaces.clone())?)?),
             Route::Recounted => Some(count_clusters(context, trial)?),
             Route::WithHidden => with_hidden(context, trial)?,
-            Route::AsFaces => match as_faces(context, &trial.surfaces)? {
-                Some(surfaces) => Some(Rated { likelihood: likelihood(context, &surfaces, JURY)?, surfaces }),
-                None => None,
-            },
         };
         Ok(rated.map(|rated| Finalist(trial.score_of(rated.likelihood, &rated.surfaces), place, rated.surfaces)))
     };

@@ -38,13 +38,13 @@ fn the_faces_of_a_large_roof_are_counted() {
 }
 
 #[test]
-fn a_noisy_roof_is_parted_at_its_creases_on_most_draws_when_the_count_is_given() {
-    let is_right = |&seed: &u64| {
+fn a_noisy_roof_is_parted_at_its_creases_when_the_count_is_given() {
+    for seed in 0..4 {
         let (roof, truth) = pyramid(1200, 0.03, seed);
         // Along each crease, noise hides which face a point is on.
-        wrong(&truth, &Hosc::builder().clusters(4).dim(2).fit(&roof).unwrap()) < 0.2
-    };
-    assert!((0..6).filter(is_right).count() >= 4);
+        let error = wrong(&truth, &Hosc::builder().clusters(4).dim(2).fit(&roof).unwrap());
+        assert!(error < 0.15, "seed {seed}: {error}");
+    }
 }
 
 #[test]
