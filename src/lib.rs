@@ -32,53 +32,33 @@
 //! Bad input gives an [`Error`]. A panic in a fit is a bug, unless it comes from your own stage.
 
 mod affinity;
-mod boxed;
-
-mod builder;
-mod dense;
-pub mod embedding;
-mod error;
-pub mod flatness;
-mod graph;
-pub mod kernel;
-pub mod limits;
-pub mod metrics;
-mod model;
-pub mod neighbors;
-mod options;
-mod outcome;
+mod api;
+mod base;
+mod data;
+mod geometry;
 pub mod paper;
-pub mod partition;
-mod pipeline;
-mod points;
-mod progress;
-mod random;
-mod scene;
-mod settings;
-mod sheet;
-mod simd;
-mod space;
-mod spectral;
-mod subsets;
-mod surfaces;
+mod stages;
 pub mod synthetic;
 mod tuning;
-mod warning;
 
 pub use affinity::GraphSettings;
-pub use builder::HoscBuilder;
-pub use embedding::Embedding;
-pub use error::{Error, Result};
-pub use flatness::Flatness;
-pub use kernel::Kernel;
-pub use model::{Cluster, Hosc};
-pub use neighbors::{NeighborIndex, NeighborSearch};
-pub use options::{Localization, Method, Outliers, Selection};
-pub use outcome::Candidate;
-pub use partition::Partitioner;
-pub use progress::{Progress, Stage};
-pub use warning::Warning;
+pub use affinity::outcome::Candidate;
+pub use api::builder::HoscBuilder;
+pub use api::model::{Cluster, Hosc};
+pub use base::error::{Error, Result};
+pub use base::limits;
+pub use base::options::{Localization, Method, Outliers, Selection};
+pub use base::progress::{Progress, Stage};
+pub use base::warning::Warning;
+pub use stages::embedding::{self, Embedding};
+pub use stages::flatness::{self, Flatness};
+pub use stages::kernel::{self, Kernel};
+pub use stages::neighbors::{self, NeighborIndex, NeighborSearch};
+pub use stages::partition::{self, Partitioner};
 pub use {ndarray, petgraph, sprs};
+
+#[path = "synthetic/metrics.rs"]
+pub mod metrics;
 
 /// Runs the Rust snippets of the manual as tests.
 #[cfg(doctest)]

@@ -7,16 +7,16 @@ use sprs::CsMat;
 
 use super::locality::narrow;
 use super::measure::Measure;
-use crate::dense::symmetric_eigen;
-use crate::embedding::Spectrum;
-use crate::error::Result;
-use crate::kernel::weigh_checked;
-use crate::limits;
-use crate::points::Points;
-use crate::progress::{Monitor, Stage};
-use crate::random;
-use crate::scene::Scene;
-use crate::subsets::Subsets;
+use crate::base::dense::symmetric_eigen;
+use crate::base::error::Result;
+use crate::base::limits;
+use crate::base::progress::{Monitor, Stage};
+use crate::base::random;
+use crate::base::subsets::Subsets;
+use crate::data::points::Points;
+use crate::stages::embedding::Spectrum;
+use crate::stages::job::Job;
+use crate::stages::kernel::weigh_checked;
 
 /// Rows of A in one dense product.
 const BLOCK: usize = 1024;
@@ -35,9 +35,9 @@ pub(crate) struct Curvatures {
 }
 
 impl Curvatures {
-    pub(crate) fn measure(scene: Scene, measure: Measure, budget: usize) -> Result<Self> {
-        let (len, size) = (scene.points.len(), measure.order - 1);
-        let mut subsets = Subsets::new(len, size, budget, random::stream(scene.settings.seed, 0));
+    pub(crate) fn measure(job: Job, measure: Measure, budget: usize) -> Result<Self> {
+        let (len, size) = (job.points.len(), measure.order - 1);
+        let mut subsets = Subsets::new(len, size, budget, random::stream(job.settings.seed, 0));
         let (columns, remedy) = (subsets.count(), "lower `tuple_budget`");
         limits::check("the tuples of the curvature method", columns, MAX_COLUMNS, remedy)?;
         limits::check("points times tuples", len * columns, limits::EDGES, remedy)?;
@@ -47,7 +47,7 @@ impl Curvatures {
             tuples.extend([0].into_iter().chain(members.len()..members.len() + size));
             members.extend_from_slice(subset);
         }
-        let monitor = scene.monitor.start(Stage::Affinity, len)?;
+        let monitor = job.monitor.start(Stage::Affinity, len)?;
         let row = |gathered: &mut Array2<f64>, point: usize| {
             gathered.row_mut(0).assign(&measure.gather(&[point]).row(0));
             let mut lengths = Vec::new();
@@ -64,14 +64,14 @@ impl Curvatures {
         Ok(Self { lengths, count: (ordered / columns as f64).min(LARGEST_COUNT), sampled: subsets.is_sampled() })
     }
 
-    pub(crate) fn factor(&self, scene: Scene, thickness: f64) -> Result<Factor> {
+    pub(crate) fn factor(&self, job: Job, thickness: f64) -> Result<Factor> {
         let row = |lengths: &Vec<f64>| {
-            scene.monitor.check()?;
+            job.monitor.check()?;
             let scaled = |&length: &f64| {
                 if length.is_finite() { length / thickness } else { 0.0 }
             };
             let mut weights: Vec<f64> = lengths.iter().map(scaled).collect();
-            weigh_checked(scene.settings.stages.kernel(), &mut weights)?;
+            weigh_checked(job.settings.stages.kernel(), &mut weights)?;
             for (weight, _) in weights.iter_mut().zip(lengths).filter(|(_, l)| l.is_infinite()) {
                 *weight = 0.0;
             }

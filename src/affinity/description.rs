@@ -1,6 +1,6 @@
 //! What a graph was built with.
 
-use crate::options::{Localization, Method};
+use crate::base::options::{Localization, Method};
 
 /// The settings of one affinity graph, whether given or chosen. Lengths are in the user's units.
 ///

@@ -2,12 +2,12 @@
 
 use rayon::prelude::*;
 
-use crate::error::Result;
-use crate::graph::Graph;
-use crate::kernel::{Kernel, weigh_checked};
-use crate::neighbors::Neighbors;
-use crate::points::{Points, squared_distance};
-use crate::progress::{Monitor, Stage};
+use crate::base::error::Result;
+use crate::base::progress::{Monitor, Stage};
+use crate::data::graph::Graph;
+use crate::data::neighbors::Neighbors;
+use crate::data::points::{Points, squared_distance};
+use crate::stages::kernel::{Kernel, weigh_checked};
 
 /// Points in one piece of parallel work.
 const CHUNK: usize = 1024;

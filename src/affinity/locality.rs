@@ -2,13 +2,13 @@
 
 use rayon::prelude::*;
 
-use crate::error::{Error, Result};
-use crate::graph::Graph;
-use crate::limits;
-use crate::neighbors::Neighbors;
-use crate::points::{Points, squared_distance};
-use crate::progress::Monitor;
-use crate::scene::Scene;
+use crate::base::error::{Error, Result};
+use crate::base::limits;
+use crate::base::progress::Monitor;
+use crate::data::graph::Graph;
+use crate::data::neighbors::Neighbors;
+use crate::data::points::{Points, squared_distance};
+use crate::stages::job::Job;
 
 /// For each point, the others that may share a tuple with it, and the scale of their distances.
 pub(crate) struct Locality<'a> {
@@ -39,24 +39,24 @@ impl<'a> Locality<'a> {
     }
 
     /// All points, with distances weighed at one `radius`.
-    pub(crate) fn range(scene: Scene<'a>, radius: f64) -> Result<Self> {
-        let mut locality = Self::unlisted(scene.points, Scale::Global(radius));
-        let farthest = radius * reach(scene)?;
+    pub(crate) fn range(job: Job<'a>, radius: f64) -> Result<Self> {
+        let mut locality = Self::unlisted(job.points, Scale::Global(radius));
+        let farthest = radius * reach(job)?;
         // A search past the diagonal of the internal frame visits every pair.
-        if farthest < 2.0 * (scene.points.columns() as f64).sqrt() {
-            let mut lists = scene.index.all_within(farthest, scene.monitor)?;
+        if farthest < 2.0 * (job.points.columns() as f64).sqrt() {
+            let mut lists = job.index.all_within(farthest, job.monitor)?;
             lists.par_iter_mut().for_each(|list| list.sort_unstable());
             locality.members = Members::Reached(lists);
         } else {
-            locality.scan(scene, 2)?;
+            locality.scan(job, 2)?;
         }
         Ok(locality)
     }
 
     /// All points, with a tuple's diameter weighed at the geometric mean of its points' distances
     /// to their `count`th neighbours.
-    pub(crate) fn local_scaling(scene: Scene<'a>, neighbors: &Neighbors, count: usize, order: usize) -> Result<Self> {
-        let points = scene.points;
+    pub(crate) fn local_scaling(job: Job<'a>, neighbors: &Neighbors, count: usize, order: usize) -> Result<Self> {
+        let points = job.points;
         let log_scale = |point: usize| {
             let last = neighbors.of(point)[count - 1] as usize;
             0.5 * squared_distance(points.row(point), points.row(last)).max(f64::MIN_POSITIVE).ln()
@@ -64,7 +64,7 @@ impl<'a> Locality<'a> {
         let logs: Vec<f64> = (0..points.len()).map(log_scale).collect();
         let largest = logs.iter().copied().fold(f64::MIN, f64::max);
         let mut locality = Self::unlisted(points, Scale::Local(logs, largest));
-        locality.scan(scene, order)?;
+        locality.scan(job, order)?;
         Ok(locality)
     }
 
@@ -73,12 +73,12 @@ impl<'a> Locality<'a> {
     }
 
     /// Lists the members by visiting every pair.
-    fn scan(&mut self, scene: Scene, order: usize) -> Result<()> {
-        let (len, reach) = (self.points.len(), reach(scene)?);
+    fn scan(&mut self, job: Job, order: usize) -> Result<()> {
+        let (len, reach) = (self.points.len(), reach(job)?);
         let remedy = "localise by `neighbors`, or by a smaller `radius` and a kernel of finite reach";
         limits::check("the points of a variant that visits every pair", len, limits::DENSE_POINTS, remedy)?;
         let list = |point: usize| {
-            scene.monitor.check()?;
+            job.monitor.check()?;
             let reached = |&other: &u32| other as usize != point && self.least_scaled(point, other, order) <= reach;
             Ok((0..len as u32).filter(reached).collect())
         };
@@ -158,8 +158,8 @@ impl<'a> Locality<'a> {
 }
 
 /// How far the kernel reaches, held to its contract.
-pub(crate) fn reach(scene: Scene) -> Result<f64> {
-    match scene.settings.stages.kernel().reach() {
+pub(crate) fn reach(job: Job) -> Result<f64> {
+    match job.settings.stages.kernel().reach() {
         reach if reach > 0.0 => Ok(reach),
         reach => Err(Error::bad_output("Kernel", format!("has the reach {reach}"))),
     }

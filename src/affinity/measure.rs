@@ -2,9 +2,9 @@
 
 use ndarray::{Array2, ArrayView2};
 
-use crate::error::Result;
-use crate::flatness::{Flatness, check_lengths};
-use crate::points::Points;
+use crate::base::error::Result;
+use crate::data::points::Points;
+use crate::stages::flatness::{Flatness, check_lengths};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Measure<'a> {

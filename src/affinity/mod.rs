@@ -5,8 +5,10 @@ mod description;
 pub(crate) mod local_scaling;
 pub(crate) mod locality;
 pub(crate) mod measure;
+pub(crate) mod outcome;
 pub(crate) mod pairwise;
 pub(crate) mod patches;
+pub(crate) mod spectral;
 mod strata;
 pub(crate) mod tuples;
 

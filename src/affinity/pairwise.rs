@@ -3,19 +3,19 @@
 use rayon::prelude::*;
 
 use super::locality::{Locality, narrow};
-use crate::error::Result;
-use crate::graph::Graph;
-use crate::kernel::weigh_checked;
-use crate::progress::Stage;
-use crate::scene::Scene;
+use crate::base::error::Result;
+use crate::base::progress::Stage;
+use crate::data::graph::Graph;
+use crate::stages::job::Job;
+use crate::stages::kernel::weigh_checked;
 
-pub(crate) fn build(scene: Scene, locality: &Locality) -> Result<Graph> {
-    let len = scene.points.len();
-    let monitor = scene.monitor.start(Stage::Affinity, len)?;
+pub(crate) fn build(job: Job, locality: &Locality) -> Result<Graph> {
+    let len = job.points.len();
+    let monitor = job.monitor.start(Stage::Affinity, len)?;
     let row = |point: usize| {
         let scaled = |&other: &u32| locality.least_scaled(point, other, 2);
         let mut weights: Vec<f64> = locality.of(point).iter().map(scaled).collect();
-        weigh_checked(scene.settings.stages.kernel(), &mut weights)?;
+        weigh_checked(job.settings.stages.kernel(), &mut weights)?;
         monitor.advance(1)?;
         narrow(&weights)
     };

@@ -5,8 +5,8 @@
 
 use rand::{RngExt, SeedableRng};
 
-use crate::random::Generator;
-use crate::subsets::{Subsets, binomial};
+use crate::base::random::Generator;
+use crate::base::subsets::{Subsets, binomial};
 
 /// Every stratum is given at least this share of the largest bound, so that the sum stays unbiased
 /// with a kernel that does not fall steadily.

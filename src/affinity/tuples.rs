@@ -6,12 +6,12 @@ use rayon::prelude::*;
 use super::locality::{Locality, narrow};
 use super::measure::Measure;
 use super::strata;
-use crate::error::Result;
-use crate::graph::Graph;
-use crate::kernel::weigh_checked;
-use crate::progress::{Monitor, Stage};
-use crate::random;
-use crate::scene::Scene;
+use crate::base::error::Result;
+use crate::base::progress::{Monitor, Stage};
+use crate::base::random;
+use crate::data::graph::Graph;
+use crate::stages::job::Job;
+use crate::stages::kernel::weigh_checked;
 
 /// Tuples measured in one call: enough to hide its overhead, and few enough to stay in cache.
 const BATCH: usize = 512;
@@ -19,7 +19,7 @@ const BATCH: usize = 512;
 const LARGEST_COUNT: f64 = 1e30;
 
 pub(crate) struct Tuples<'a> {
-    scene: Scene<'a>,
+    job: Job<'a>,
     locality: &'a Locality<'a>,
     measure: Measure<'a>,
     budget: usize,
@@ -39,9 +39,9 @@ struct Batch {
 
 impl<'a> Tuples<'a> {
     /// `budget` is the most tuples to visit for one point.
-    pub(crate) fn new(scene: Scene<'a>, locality: &'a Locality, measure: Measure<'a>, budget: usize) -> Self {
-        let sizes = (0..scene.points.len()).map(|point| locality.of(point).len());
-        Self { scene, locality, measure, budget, most_members: sizes.max().unwrap_or(0) }
+    pub(crate) fn new(job: Job<'a>, locality: &'a Locality, measure: Measure<'a>, budget: usize) -> Self {
+        let sizes = (0..job.points.len()).map(|point| locality.of(point).len());
+        Self { job, locality, measure, budget, most_members: sizes.max().unwrap_or(0) }
     }
 
     pub(crate) fn are_sampled(&self) -> bool {
@@ -56,8 +56,8 @@ impl<'a> Tuples<'a> {
 
     /// W for each of several η, which share the measuring of the tuples.
     pub(crate) fn graphs(&self, thicknesses: &[f64]) -> Result<impl Iterator<Item = Result<Graph>>> {
-        let len = self.scene.points.len();
-        let monitor = self.scene.monitor.start(Stage::Affinity, len)?;
+        let len = self.job.points.len();
+        let monitor = self.job.monitor.start(Stage::Affinity, len)?;
         let log_orderings: f64 = (1..self.measure.order - 1).map(|k| (k as f64).ln()).sum();
         let log_factor = log_orderings - self.log_divisor();
         let rows: Vec<Vec<f32>> = (0..len)
@@ -87,7 +87,7 @@ impl<'a> Tuples<'a> {
         let mut ranked: Vec<(f64, usize)> = members.iter().map(scaled).zip(1..).collect();
         ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
         let mut bounds: Vec<f64> = ranked.iter().map(|rank| rank.0).collect();
-        weigh_checked(self.scene.settings.stages.kernel(), &mut bounds)?;
+        weigh_checked(self.job.settings.stages.kernel(), &mut bounds)?;
 
         let neighborhood: Vec<usize> = [point].into_iter().chain(members.iter().map(|&m| m as usize)).collect();
         let gathered = self.measure.gather(&neighborhood);
@@ -98,7 +98,7 @@ impl<'a> Tuples<'a> {
             self.weigh_diameters(batch, &neighborhood)?;
             self.add(batch, thicknesses, &mut sums)
         };
-        let generator = random::stream(self.scene.settings.seed, point as u64);
+        let generator = random::stream(self.job.settings.seed, point as u64);
         for mut stratum in strata::of(&bounds, order - 1, self.budget, generator) {
             let count = (log_factor + stratum.log_weight).exp();
             while let Some(earlier) = stratum.earlier.next() {
@@ -130,7 +130,7 @@ impl<'a> Tuples<'a> {
             points.extend(tuple.iter().map(|&place| neighborhood[place]));
             batch.diameters.push(self.locality.scaled_diameter(&points));
         }
-        weigh_checked(self.scene.settings.stages.kernel(), &mut batch.diameters)?;
+        weigh_checked(self.job.settings.stages.kernel(), &mut batch.diameters)?;
         batch.counts.iter_mut().zip(&batch.diameters).for_each(|(count, near)| *count *= near);
         Ok(())
     }
@@ -141,7 +141,7 @@ impl<'a> Tuples<'a> {
         for (thickness, sums) in thicknesses.iter().zip(sums.chunks_exact_mut(members)) {
             batch.weights.clear();
             batch.weights.extend(batch.lengths.iter().map(|length| length / thickness));
-            weigh_checked(self.scene.settings.stages.kernel(), &mut batch.weights)?;
+            weigh_checked(self.job.settings.stages.kernel(), &mut batch.weights)?;
             let tuples = batch.tuples.chunks_exact(self.measure.order);
             for ((tuple, weight), count) in tuples.zip(&batch.weights).zip(&batch.counts) {
                 if *weight > 0.0 {

@@ -5,13 +5,13 @@ use rayon::prelude::*;
 
 use super::theory::check_dim;
 use crate::affinity::measure::Measure;
-use crate::error::{Error, Result};
-use crate::flatness::LeastSquares;
-use crate::limits;
-use crate::points::{Points, squared_distance};
-use crate::progress::Monitor;
-use crate::random;
-use crate::subsets::{Subsets, binomial};
+use crate::base::error::{Error, Result};
+use crate::base::limits;
+use crate::base::progress::Monitor;
+use crate::base::random;
+use crate::base::subsets::{Subsets, binomial};
+use crate::data::points::{Points, squared_distance};
+use crate::stages::flatness::LeastSquares;
 
 /// Coordinates compared for one curve, which sets the number of centres: about half a second.
 const WORK: usize = 400_000_000;

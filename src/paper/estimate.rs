@@ -5,10 +5,10 @@ use std::ops::Range;
 use ndarray::ArrayRef2;
 
 use super::correlation::{Correlations, Curve};
-use crate::error::{Error, Result};
-use crate::points::Points;
-use crate::progress::Monitor;
-use crate::space::median;
+use crate::base::error::{Error, Result};
+use crate::base::progress::Monitor;
+use crate::base::sample::median;
+use crate::data::points::Points;
 
 /// Counted pairs below which the curve is too noisy to give a slope.
 const LEAST_PAIRS: f64 = 150.0;

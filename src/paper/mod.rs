@@ -42,41 +42,41 @@ pub use theory::{Theory, count_clusters, theory};
 
 use self::plan::{Plan, Whole};
 use crate::affinity::curvature::Factor;
-use crate::error::Result;
-use crate::neighbors::Index;
-use crate::options::{Method, Selection};
-use crate::outcome::Outcome;
-use crate::points::Points;
-use crate::progress::Monitor;
-use crate::scene::Scene;
-use crate::settings::Settings;
-use crate::space::Space;
-use crate::spectral::Embedded;
+use crate::affinity::outcome::Outcome;
+use crate::affinity::spectral::Embedded;
+use crate::base::error::Result;
+use crate::base::options::{Method, Selection};
+use crate::base::progress::Monitor;
+use crate::data::points::Points;
+use crate::geometry::space::Space;
+use crate::stages::job::Job;
+use crate::stages::neighbors::Index;
+use crate::stages::settings::Settings;
 use crate::tuning;
 
 /// Runs one of the paper's methods. The factor stands for W where the method never forms it.
-pub(crate) fn fit(scene: Scene) -> Result<(Outcome, Option<Factor>)> {
-    let settings = scene.settings;
+pub(crate) fn fit(job: Job) -> Result<(Outcome, Option<Factor>)> {
+    let settings = job.settings;
     unused::check(settings)?;
     if settings.method == Method::TopDown {
-        return Ok((top_down::fit(scene)?, None));
+        return Ok((top_down::fit(job)?, None));
     }
-    let plan = Plan::new(scene, Whole::of(scene)?)?;
+    let plan = Plan::new(job, Whole::of(job)?)?;
     if settings.selection != Some(Selection::Likelihood) {
-        return search::run(scene, &plan, None);
+        return search::run(job, &plan, None);
     }
     // The likelihood compares graphs at one K, so the default method finds that first.
-    let space = Space::new(scene.points, settings, scene.monitor)?;
+    let space = Space::new(job.points, settings, job.monitor)?;
     let clusters = match settings.clusters {
         Some(clusters) => clusters,
         None => {
             let (seed, dim, max_clusters) = (settings.seed, settings.dim, settings.max_clusters);
             let auto = Settings { seed, dim, max_clusters, ..Settings::default() };
-            tuning::fit(&space, &auto, scene.monitor)?.cut.clusters
+            tuning::fit(&space, &auto, job.monitor)?.cut.clusters
         }
     };
     let settings = &Settings { clusters: Some(clusters), ..settings.clone() };
-    search::run(Scene { settings, ..scene }, &plan, Some(&space))
+    search::run(Job { settings, ..job }, &plan, Some(&space))
 }
 
 /// Cuts the curvature method's W into another number of clusters.
@@ -89,11 +89,11 @@ pub(crate) fn recut(
 ) -> Result<Outcome> {
     let monitor = &Monitor::silent();
     let index = &Index::build(points, settings.stages.search.as_deref(), monitor)?;
-    let scene = Scene { points, index, settings, monitor };
+    let job = Job { points, index, settings, monitor };
     let outliers = old.cut.outliers();
     let core = factor.linked_points(Some(&outliers));
-    let mut cut = Embedded::of_factor(scene, factor, core, clusters)?.cut(scene, clusters)?;
-    cut.attach(scene, &old.graph, Some(&outliers))?;
+    let mut cut = Embedded::of_factor(job, factor, core, clusters)?.cut(job, clusters)?;
+    cut.attach(job, &old.graph, Some(&outliers))?;
     Ok(Outcome {
         graph: old.graph.clone(),
         settings: old.settings.clone(),

@@ -2,8 +2,8 @@
 
 use super::plan::Plan;
 use super::trials::Trial;
-use crate::options::Outliers;
-use crate::scene::Scene;
+use crate::base::options::Outliers;
+use crate::stages::job::Job;
 
 pub(super) struct Flagged {
     pub flags: Vec<bool>,
@@ -12,15 +12,15 @@ pub(super) struct Flagged {
     pub gap: Option<f64>,
 }
 
-pub(super) fn flag(scene: Scene, plan: &Plan, trial: &Trial, rule: Outliers) -> Flagged {
+pub(super) fn flag(job: Job, plan: &Plan, trial: &Trial, rule: Outliers) -> Flagged {
     let degrees = trial.degrees();
     let largest = degrees.iter().fold(0.0, |a, &b| b.max(a));
     let power = (plan.order - 1) as f64;
     // In logarithms, because the thresholds are (m - 1)th powers.
     let at_most = |log: f64| degrees.iter().map(|degree| degree.ln() <= log).collect();
     let flags: Vec<bool> = match rule {
-        Outliers::Fraction(share) => lowest(&degrees, scene.points.repeats(), share),
-        Outliers::AbsoluteDegree => at_most(power * log_clutter(scene, plan) - trial.log_divisor),
+        Outliers::Fraction(share) => lowest(&degrees, job.points.repeats(), share),
+        Outliers::AbsoluteDegree => at_most(power * log_clutter(job, plan) - trial.log_divisor),
         // `Auto` has been refused.
         Outliers::RelativeDegree | Outliers::Auto => at_most(largest.ln() - power * plan.whole.rho.ln()),
     };
@@ -35,15 +35,15 @@ pub(super) fn flag(scene: Scene, plan: &Plan, trial: &Trial, rule: Outliers) -> 
 }
 
 /// The logarithm of O2's threshold ρ N ε^d η^(D − d), with lengths in the unit cube.
-fn log_clutter(scene: Scene, plan: &Plan) -> f64 {
+fn log_clutter(job: Job, plan: &Plan) -> f64 {
     let whole = plan.whole;
     // No tuple is wider or thicker than the cube's diagonal, so an infinite scale stands for that.
-    let diagonal = (scene.points.columns() as f64).sqrt();
+    let diagonal = (job.points.columns() as f64).sqrt();
     let log_share =
         |length: Option<f64>| length.map_or(1.0, |l| if l.is_finite() { l / whole.side } else { diagonal }).ln();
     (whole.rho * whole.points as f64).ln()
         + plan.dim as f64 * log_share(plan.radius)
-        + (scene.points.columns() - plan.dim) as f64 * log_share(plan.thickness)
+        + (job.points.columns() - plan.dim) as f64 * log_share(plan.thickness)
 }
 
 /// The points of least degree, as many as stand for no more than `share` of the rows.

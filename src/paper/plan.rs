@@ -1,11 +1,11 @@
 //! The user's settings with the paper's defaults filled in. Lengths are internal.
 
 use super::{estimate, theory};
-use crate::error::{Error, Result};
-use crate::limits;
-use crate::options::{Localization, Method, Outliers};
-use crate::scene::Scene;
-use crate::settings::Settings;
+use crate::base::error::{Error, Result};
+use crate::base::limits;
+use crate::base::options::{Localization, Method, Outliers};
+use crate::stages::job::Job;
+use crate::stages::settings::Settings;
 
 /// ℓ in the paper's experiments on real data.
 const NEIGHBORS: usize = 20;
@@ -31,8 +31,8 @@ pub(super) struct Whole {
 }
 
 impl Whole {
-    pub(super) fn of(scene: Scene) -> Result<Self> {
-        let points = scene.points;
+    pub(super) fn of(job: Job) -> Result<Self> {
+        let points = job.points;
         let mut spans = vec![(f64::MAX, f64::MIN); points.columns()];
         for row in points.coords().chunks_exact(points.columns()) {
             for ((low, high), &x) in spans.iter_mut().zip(row) {
@@ -42,7 +42,7 @@ impl Whole {
         Ok(Self {
             points: points.len(),
             side: spans.iter().fold(0.0, |side, (low, high)| side.max(high - low)),
-            rho: theory::checked_rho(scene.settings.rho, points.len())?,
+            rho: theory::checked_rho(job.settings.rho, points.len())?,
         })
     }
 }
@@ -63,8 +63,8 @@ pub(super) struct Plan {
 }
 
 impl Plan {
-    pub(super) fn new(scene: Scene, whole: Whole) -> Result<Self> {
-        let (settings, points) = (scene.settings, scene.points);
+    pub(super) fn new(job: Job, whole: Whole) -> Result<Self> {
+        let (settings, points) = (job.settings, job.points);
         let (len, method) = (points.len(), settings.method);
         if len < 2 {
             return Err(Error::TooFewPoints { what: "method", needed: 2, found: len });
@@ -75,9 +75,9 @@ impl Plan {
         } else {
             let dim = match settings.dim {
                 Some(dim) => dim,
-                None => highest_dim(scene, estimate::dim(points, settings.seed, scene.monitor)?),
+                None => highest_dim(job, estimate::dim(points, settings.seed, job.monitor)?),
             };
-            (dim, settings.order.unwrap_or_else(|| default_order(scene, dim)))
+            (dim, settings.order.unwrap_or_else(|| default_order(job, dim)))
         };
         limits::check("order", order, limits::ORDER, "lower `dim`")?;
 
@@ -111,19 +111,19 @@ impl Plan {
     }
 }
 
-fn default_order(scene: Scene, dim: usize) -> usize {
-    let settings = scene.settings;
-    let room = settings.neighbors.map_or(scene.points.len(), |count| count + 1).min(scene.points.len());
+fn default_order(job: Job, dim: usize) -> usize {
+    let settings = job.settings;
+    let room = settings.neighbors.map_or(job.points.len(), |count| count + 1).min(job.points.len());
     let wanted = if settings.method == Method::TopDown { dim + TOP_DOWN_ORDER } else { 0 };
     wanted.min(room).max(settings.least_order(dim))
 }
 
 /// The highest dimension up to `wanted` that the columns, the points and the settings allow.
-pub(super) fn highest_dim(scene: Scene, wanted: usize) -> usize {
-    let settings = scene.settings;
+pub(super) fn highest_dim(job: Job, wanted: usize) -> usize {
+    let settings = job.settings;
     let among_neighbors = settings.neighbors.filter(|_| localization(settings) == Localization::Neighbors);
-    let largest_tuple = settings.order.or(among_neighbors.map(|count| count + 1)).unwrap_or(scene.points.len());
-    let mut dims = 1..=wanted.min(scene.points.columns() - 1);
+    let largest_tuple = settings.order.or(among_neighbors.map(|count| count + 1)).unwrap_or(job.points.len());
+    let mut dims = 1..=wanted.min(job.points.columns() - 1);
     dims.rfind(|&dim| settings.least_order(dim) <= largest_tuple).unwrap_or(1)
 }
 

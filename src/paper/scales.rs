@@ -2,11 +2,11 @@
 
 use super::plan::Plan;
 use crate::affinity::locality::reach;
-use crate::error::Result;
-use crate::options::{Localization, Method};
-use crate::points::squared_distance;
-use crate::scene::Scene;
-use crate::space::median;
+use crate::base::error::Result;
+use crate::base::options::{Localization, Method};
+use crate::base::sample::median;
+use crate::data::points::squared_distance;
+use crate::stages::job::Job;
 
 /// The paper's intervals: for ε and η the wider ones of section 3.2, and for ℓ that of section 3.1.
 const RADII: (f64, f64) = (1e-3, 0.5);
@@ -24,32 +24,32 @@ const LINKS_PER_POINT: usize = 500;
 const MOST_ENTRIES: usize = 60_000_000;
 
 /// ℓ for local scaling of pairs.
-pub(super) fn neighbor_counts(scene: Scene) -> Vec<usize> {
-    let most = scene.points.len() - 1;
-    match scene.settings.neighbors {
+pub(super) fn neighbor_counts(job: Job) -> Vec<usize> {
+    let most = job.points.len() - 1;
+    match job.settings.neighbors {
         Some(count) => vec![count],
         None => (NEIGHBORS.0.min(most)..=NEIGHBORS.1.min(most)).rev().collect(),
     }
 }
 
 /// ε for pairs. Where the points are dense the interval moves down, so that the graphs stay sparse.
-pub(super) fn radii(scene: Scene, plan: &Plan) -> Result<Vec<f64>> {
+pub(super) fn radii(job: Job, plan: &Plan) -> Result<Vec<f64>> {
     if let Some(radius) = plan.radius {
         return Ok(vec![radius]);
     }
-    let (len, side, reach) = (scene.points.len(), plan.whole.side, reach(scene)?);
+    let (len, side, reach) = (job.points.len(), plan.whole.side, reach(job)?);
     let links = (ALL_PAIRS_ENTRIES / len).max(LINKS_PER_POINT).min(MOST_ENTRIES / len).max(plan.neighbors);
     let mut top = RADII.1;
     if plan.localization == Localization::Range && links < len - 1 && reach.is_finite() {
-        top = top.min(neighbor_distance(scene, links)? / reach / side);
+        top = top.min(neighbor_distance(job, links)? / reach / side);
     }
-    let bottom = RADII.0.min(neighbor_distance(scene, 1)? / side).min(0.5 * top);
+    let bottom = RADII.0.min(neighbor_distance(job, 1)? / side).min(0.5 * top);
     Ok(ladder(bottom, top, RADIUS_STEPS, side))
 }
 
 /// η. Where the points are dense the interval moves down: a neighbourhood of radius r bends by
 /// about r², and at η = r its tuples are all flat.
-pub(super) fn thicknesses(scene: Scene, plan: &Plan) -> Result<Vec<f64>> {
+pub(super) fn thicknesses(job: Job, plan: &Plan) -> Result<Vec<f64>> {
     // Room below the bend of a surface as curved as the cube is wide.
     const BELOW_BEND: f64 = 0.01;
     // Room above the median radius, for the neighbourhoods that are wider.
@@ -61,18 +61,18 @@ pub(super) fn thicknesses(scene: Scene, plan: &Plan) -> Result<Vec<f64>> {
     if plan.method == Method::Curvature {
         return Ok(ladder(THICKNESSES.0, 1.0, THICKNESS_STEPS, side));
     }
-    let near = neighbor_distance(scene, plan.neighbors)? / side;
+    let near = neighbor_distance(job, plan.neighbors)? / side;
     let top = THICKNESSES.1.min(ABOVE_RADIUS * plan.radius.map_or(near, |radius| near.max(radius / side)));
     let bottom = THICKNESSES.0.min(BELOW_BEND * near * near);
     Ok(ladder(bottom, top, THICKNESS_STEPS, side))
 }
 
 /// The median distance to the `rank`th neighbour.
-pub(super) fn neighbor_distance(scene: Scene, rank: usize) -> Result<f64> {
-    let points = scene.points;
+pub(super) fn neighbor_distance(job: Job, rank: usize) -> Result<f64> {
+    let points = job.points;
     let (mut near, mut squares) = (Vec::new(), Vec::new());
     for point in (0..points.len()).step_by(points.len().div_ceil(PROBES)) {
-        scene.index.nearest(points.row(point), (rank + 1).min(points.len()), &mut near)?;
+        job.index.nearest(points.row(point), (rank + 1).min(points.len()), &mut near)?;
         let square = |&other: &u32| squared_distance(points.row(point), points.row(other as usize));
         squares.push(near.iter().map(square).fold(f64::MIN_POSITIVE, f64::max));
     }

@@ -7,13 +7,13 @@ use super::plan::Plan;
 use super::split::{Split, split};
 use super::trials::{self, Trial};
 use crate::affinity::curvature::Factor;
-use crate::error::{Error, Result};
-use crate::outcome::{Candidate, Outcome};
-use crate::scene::Scene;
-use crate::space::Space;
-use crate::spectral;
+use crate::affinity::outcome::{Candidate, Outcome};
+use crate::affinity::spectral;
+use crate::base::error::{Error, Result};
+use crate::base::warning::Warning;
+use crate::geometry::space::Space;
+use crate::stages::job::Job;
 use crate::tuning;
-use crate::warning::Warning;
 
 /// Scores closer than this tie, and the more connected graph is kept. It is the variance that the
 /// eigensolver's tolerance leaves in separate clusters.
@@ -33,7 +33,7 @@ struct Leader {
 }
 
 struct Search<'a> {
-    scene: Scene<'a>,
+    job: Job<'a>,
     plan: &'a Plan,
     /// Present where graphs are compared by likelihood.
     space: Option<&'a Space>,
@@ -43,22 +43,22 @@ struct Search<'a> {
     failure: Option<Error>,
 }
 
-pub(super) fn run(scene: Scene, plan: &Plan, space: Option<&Space>) -> Result<(Outcome, Option<Factor>)> {
-    let mut search = Search { scene, plan, space, candidates: Vec::new(), leader: None, failure: None };
-    trials::for_each(scene, plan, &mut |trial| search.consider(trial))?;
+pub(super) fn run(job: Job, plan: &Plan, space: Option<&Space>) -> Result<(Outcome, Option<Factor>)> {
+    let mut search = Search { job, plan, space, candidates: Vec::new(), leader: None, failure: None };
+    trials::for_each(job, plan, &mut |trial| search.consider(trial))?;
     search.finish()
 }
 
 impl Search<'_> {
     fn consider(&mut self, trial: Trial) -> Result<ControlFlow<()>> {
-        let (scene, wanted) = (self.scene, self.scene.settings.clusters);
-        let flagged = scene.settings.outliers.map(|rule| outliers::flag(scene, self.plan, &trial, rule));
+        let (job, wanted) = (self.job, self.job.settings.clusters);
+        let flagged = job.settings.outliers.map(|rule| outliers::flag(job, self.plan, &trial, rule));
         let (flags, gap) = flagged.map_or((None, None), |Flagged { flags, gap }| (Some(flags), gap));
         if let (Some(gap), None) = (gap, self.space) {
             self.record(trial, flags, None, gap);
             return Ok(ControlFlow::Continue(()));
         }
-        let mut split = match split(scene, self.plan, &trial, flags.as_deref()) {
+        let mut split = match split(job, self.plan, &trial, flags.as_deref()) {
             Ok(split) => split,
             Err(error @ (Error::EmptyGraph | Error::TooManyClusters { .. } | Error::NotConverged { .. })) => {
                 self.failure.get_or_insert(error);
@@ -71,9 +71,9 @@ impl Search<'_> {
         let mut last = split.components > clusters;
         let score = if let Some(space) = self.space {
             let cut = &mut split.cut;
-            cut.attach(scene, &trial.graph, flags.as_deref())?;
-            let gap = spectral::gap(&cut.eigenvalues, clusters, GAP_FLOOR / scene.points.len() as f64);
-            tuning::likelihood(space, scene.settings, &cut.labels, clusters)? + tuning::GAP_WEIGHT * gap
+            cut.attach(job, &trial.graph, flags.as_deref())?;
+            let gap = spectral::gap(&cut.eigenvalues, clusters, GAP_FLOOR / job.points.len() as f64);
+            tuning::likelihood(space, job.settings, &cut.labels, clusters)? + tuning::GAP_WEIGHT * gap
         } else if wanted.is_some() {
             // A point that is cut off has a row of zeros, one away from every centre.
             -(split.cut.variance + split.loose) - f64::from(last)
@@ -91,7 +91,7 @@ impl Search<'_> {
 
     fn record(&mut self, trial: Trial, flags: Option<Vec<bool>>, split: Option<Split>, score: f64) {
         let place = self.candidates.len();
-        let clusters = split.as_ref().map(|split| split.cut.clusters).or(self.scene.settings.clusters);
+        let clusters = split.as_ref().map(|split| split.cut.clusters).or(self.job.settings.clusters);
         self.candidates.push(Candidate {
             settings: trial.settings.clone(),
             clusters: clusters.unwrap_or(0),
@@ -104,18 +104,18 @@ impl Search<'_> {
     }
 
     fn finish(mut self) -> Result<(Outcome, Option<Factor>)> {
-        let scene = self.scene;
+        let job = self.job;
         let Leader { trial, flags, split: found, place } =
             self.leader.ok_or(self.failure.unwrap_or(Error::EmptyGraph))?;
         let Split { mut cut, components, .. } = match found {
             Some(split) => split,
-            None => split(scene, self.plan, &trial, flags.as_deref())?,
+            None => split(job, self.plan, &trial, flags.as_deref())?,
         };
-        cut.attach(scene, &trial.graph, flags.as_deref())?;
+        cut.attach(job, &trial.graph, flags.as_deref())?;
 
-        let (clusters, limit) = (cut.clusters, scene.settings.max_clusters());
+        let (clusters, limit) = (cut.clusters, job.settings.max_clusters());
         let mut warnings = Vec::new();
-        if scene.settings.clusters.is_none() && clusters == limit {
+        if job.settings.clusters.is_none() && clusters == limit {
             warnings.push(Warning::ClusterLimit { limit });
         } else if components > clusters {
             warnings.push(Warning::MoreComponents { components, clusters });

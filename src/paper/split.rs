@@ -3,11 +3,11 @@
 use super::plan::Plan;
 use super::theory::count_clusters;
 use super::trials::Trial;
-use crate::embedding::Accuracy;
-use crate::error::{Error, Result};
-use crate::options::Selection;
-use crate::scene::Scene;
-use crate::spectral::{Cut, Embedded, linked_points};
+use crate::affinity::spectral::{Cut, Embedded, linked_points};
+use crate::base::error::{Error, Result};
+use crate::base::options::Selection;
+use crate::stages::embedding::Accuracy;
+use crate::stages::job::Job;
 
 /// Eigenvalues asked for beyond the graph's components when K is unknown. Doubled while all count.
 const SPARE_EIGENVALUES: usize = 3;
@@ -23,8 +23,8 @@ pub(super) struct Split {
     pub loose: f64,
 }
 
-pub(super) fn split(scene: Scene, plan: &Plan, trial: &Trial, outliers: Option<&[bool]>) -> Result<Split> {
-    let (len, wanted) = (scene.points.len(), scene.settings.clusters);
+pub(super) fn split(job: Job, plan: &Plan, trial: &Trial, outliers: Option<&[bool]>) -> Result<Split> {
+    let (len, wanted) = (job.points.len(), job.settings.clusters);
     let inliers = outliers.map_or(len, |flags| flags.iter().filter(|flag| !**flag).count());
     if inliers == 0 && trial.degrees().iter().any(|&degree| degree > 0.0) && trial.alone {
         let expected = "such that some degree passes the outlier threshold: lower it for O2, or raise it for O1";
@@ -33,23 +33,23 @@ pub(super) fn split(scene: Scene, plan: &Plan, trial: &Trial, outliers: Option<&
     let (core, components) = match &trial.factor {
         Some(factor) => (factor.linked_points(outliers), 1),
         None if trial.graph.entries() == 0 => return Err(Error::EmptyGraph),
-        None => core(scene, plan, trial, outliers, wanted)?,
+        None => core(job, plan, trial, outliers, wanted)?,
     };
     let embed = |count: usize| match &trial.factor {
-        Some(factor) => Embedded::of_factor(scene, factor, core.clone(), count),
-        None => Embedded::new(scene, &trial.graph, core.clone(), count, Accuracy::Full),
+        Some(factor) => Embedded::of_factor(job, factor, core.clone(), count),
+        None => Embedded::new(job, &trial.graph, core.clone(), count, Accuracy::Full),
     };
-    let with_gap = len <= GAP_POINTS || scene.settings.selection == Some(Selection::Likelihood);
+    let with_gap = len <= GAP_POINTS || job.settings.selection == Some(Selection::Likelihood);
     let cut = match wanted {
-        Some(clusters) => embed(clusters + usize::from(with_gap))?.cut(scene, clusters)?,
+        Some(clusters) => embed(clusters + usize::from(with_gap))?.cut(job, clusters)?,
         None => {
-            let most = scene.settings.max_clusters().min(core.len());
+            let most = job.settings.max_clusters().min(core.len());
             let mut count = (components + SPARE_EIGENVALUES).min(most);
             loop {
                 let embedded = embed(count)?;
                 let clusters = count_clusters(embedded.eigenvalues(), plan.whole.points, Some(plan.whole.rho))?;
                 if clusters < count || count == most {
-                    break embedded.cut(scene, clusters.max(1))?;
+                    break embedded.cut(job, clusters.max(1))?;
                 }
                 count = (2 * count).min(most);
             }
@@ -60,7 +60,7 @@ pub(super) fn split(scene: Scene, plan: &Plan, trial: &Trial, outliers: Option<&
 
 /// The points to embed, and the number of components that they form.
 fn core(
-    scene: Scene,
+    job: Job,
     plan: &Plan,
     trial: &Trial,
     outliers: Option<&[bool]>,
@@ -69,9 +69,9 @@ fn core(
     let (graph, needed) = (&trial.graph, wanted.unwrap_or(1));
     let linked = linked_points(graph, outliers, needed);
     let components = if linked.len() == graph.len() {
-        graph.components(scene.monitor)?
+        graph.components(job.monitor)?
     } else {
-        graph.subgraph(&linked, scene.monitor)?.components(scene.monitor)?
+        graph.subgraph(&linked, job.monitor)?.components(job.monitor)?
     };
     // A piece of a tuple or two would take an eigenvector from a cluster.
     let large = components.sizes.partition_point(|&size| size > 2 * plan.order);

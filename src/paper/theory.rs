@@ -1,6 +1,6 @@
 //! The settings and thresholds that the paper's theory prescribes.
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// What the paper's theory asks for, as lengths in the unit cube.
 ///

@@ -6,15 +6,16 @@ use ndarray::Array2;
 use super::plan::{Plan, Whole, highest_dim};
 use super::search;
 use crate::affinity::GraphSettings;
-use crate::error::{Error, Result};
-use crate::graph::Graph;
-use crate::limits;
-use crate::neighbors::Index;
-use crate::outcome::Outcome;
-use crate::scene::{OUTLIER, Scene};
-use crate::settings::{Settings, check_clusters};
-use crate::spectral::Cut;
-use crate::warning::Warning;
+use crate::affinity::outcome::Outcome;
+use crate::affinity::spectral::Cut;
+use crate::base::error::{Error, Result};
+use crate::base::limits;
+use crate::base::warning::Warning;
+use crate::data::graph::Graph;
+use crate::data::labels::OUTLIER;
+use crate::stages::job::Job;
+use crate::stages::neighbors::Index;
+use crate::stages::settings::{Settings, check_clusters};
 
 /// A part of the points, and what one step made of it.
 struct Step {
@@ -23,9 +24,9 @@ struct Step {
     outcome: Option<Outcome>,
 }
 
-pub(super) fn fit(scene: Scene) -> Result<Outcome> {
-    let whole = Whole::of(scene)?;
-    let top = scene.settings.dim.unwrap_or_else(|| highest_dim(scene, usize::MAX));
+pub(super) fn fit(job: Job) -> Result<Outcome> {
+    let whole = Whole::of(job)?;
+    let top = job.settings.dim.unwrap_or_else(|| highest_dim(job, usize::MAX));
     let mut clusters = vec![(0..whole.points as u32).collect::<Vec<_>>()];
     let (mut bin, mut steps) = (Vec::new(), Vec::new());
     for dim in (1..=top).rev() {
@@ -36,11 +37,11 @@ pub(super) fn fit(scene: Scene) -> Result<Outcome> {
         for (place, part) in parts.into_iter().enumerate() {
             // Leave room under the limit for the parts still to come.
             let taken = clusters.len() + known.saturating_sub(place + 1);
-            let room = scene.settings.max_clusters().saturating_sub(taken);
-            let outcome = step(scene, whole, &part, dim, room)?;
+            let room = job.settings.max_clusters().saturating_sub(taken);
+            let outcome = step(job, whole, &part, dim, room)?;
             match &outcome {
                 Some(outcome) => sort_into(&part, &outcome.cut, &mut clusters, &mut bin),
-                None if place == known || scene.settings.outliers.is_some() => {
+                None if place == known || job.settings.outliers.is_some() => {
                     bin.extend(part);
                     continue;
                 }
@@ -50,20 +51,20 @@ pub(super) fn fit(scene: Scene) -> Result<Outcome> {
         }
         bin.sort_unstable();
     }
-    join(scene, whole, steps, clusters.len())
+    join(job, whole, steps, clusters.len())
 }
 
 /// HOSC on one part, into at most `room` clusters.
-fn step(scene: Scene, whole: Whole, part: &[u32], dim: usize, room: usize) -> Result<Option<Outcome>> {
-    let neighbors = scene.settings.neighbors.map(|count| count.min(part.len().saturating_sub(1)));
-    let settings = Settings { dim: Some(dim), neighbors, max_clusters: Some(room), ..scene.settings.clone() };
+fn step(job: Job, whole: Whole, part: &[u32], dim: usize, room: usize) -> Result<Option<Outcome>> {
+    let neighbors = job.settings.neighbors.map(|count| count.min(part.len().saturating_sub(1)));
+    let settings = Settings { dim: Some(dim), neighbors, max_clusters: Some(room), ..job.settings.clone() };
     if room == 0 || part.len() < settings.order.unwrap_or(settings.least_order(dim)) {
         return Ok(None);
     }
-    let points = scene.points.subset(part);
-    let index = Index::build(&points, settings.stages.search.as_deref(), scene.monitor)?;
-    let scene = Scene { points: &points, index: &index, settings: &settings, monitor: scene.monitor };
-    match search::run(scene, &Plan::new(scene, whole)?, None) {
+    let points = job.points.subset(part);
+    let index = Index::build(&points, settings.stages.search.as_deref(), job.monitor)?;
+    let job = Job { points: &points, index: &index, settings: &settings, monitor: job.monitor };
+    match search::run(job, &Plan::new(job, whole)?, None) {
         Ok((outcome, _)) => Ok(Some(outcome)),
         // No tuple is flat, or every point is an outlier.
         Err(Error::EmptyGraph | Error::InvalidSetting { setting: "rho", .. }) => Ok(None),
@@ -83,12 +84,12 @@ fn sort_into(part: &[u32], cut: &Cut, clusters: &mut Vec<Vec<u32>>, bin: &mut Ve
 }
 
 /// The last step's results side by side: W is block diagonal, and its spectrum that of the blocks.
-fn join(scene: Scene, whole: Whole, steps: Vec<Step>, clusters: usize) -> Result<Outcome> {
+fn join(job: Job, whole: Whole, steps: Vec<Step>, clusters: usize) -> Result<Outcome> {
     let len = whole.points;
     let last = steps.iter().filter(|step| step.outcome.is_some()).max_by_key(|step| step.part.len());
     let settings: GraphSettings = match last.and_then(|step| step.outcome.as_ref()) {
         Some(outcome) => outcome.settings.clone(),
-        None if scene.settings.outliers.is_none() => return Err(Error::EmptyGraph),
+        None if job.settings.outliers.is_none() => return Err(Error::EmptyGraph),
         None => {
             return Err(Error::invalid("rho", whole.rho, "low enough that some degree passes the outlier threshold"));
         }
@@ -126,7 +127,7 @@ fn join(scene: Scene, whole: Whole, steps: Vec<Step>, clusters: usize) -> Result
         cut.variance += inner.variance * part.len() as f64 / len as f64;
     }
     cut.eigenvalues.sort_by(|a, b| b.total_cmp(a));
-    let limit = scene.settings.max_clusters();
+    let limit = job.settings.max_clusters();
     let warnings = (clusters >= limit).then_some(Warning::ClusterLimit { limit }).into_iter().collect();
     Ok(Outcome { graph: Graph::from_lists(rows), settings, cut, candidates: Vec::new(), warnings })
 }

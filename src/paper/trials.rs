@@ -9,11 +9,11 @@ use crate::affinity::locality::Locality;
 use crate::affinity::measure::Measure;
 use crate::affinity::tuples::Tuples;
 use crate::affinity::{GraphSettings, local_scaling, pairwise};
-use crate::error::Result;
-use crate::flatness::{Flatness, LeastSquares, PolarCurvature};
-use crate::graph::Graph;
-use crate::options::{Localization, Method};
-use crate::scene::Scene;
+use crate::base::error::Result;
+use crate::base::options::{Localization, Method};
+use crate::data::graph::Graph;
+use crate::stages::flatness::{Flatness, LeastSquares, PolarCurvature};
+use crate::stages::job::Job;
 
 /// Weights held at once for the graphs of several η: 400 MB.
 const SHARED_WEIGHTS: usize = 100_000_000;
@@ -46,31 +46,31 @@ impl Trial {
 /// Takes a graph, and says whether to go on to the next.
 type Visit<'a> = &'a mut dyn FnMut(Trial) -> Result<ControlFlow<()>>;
 
-pub(super) fn for_each(scene: Scene, plan: &Plan, visit: Visit) -> Result<()> {
+pub(super) fn for_each(job: Job, plan: &Plan, visit: Visit) -> Result<()> {
     let base = GraphSettings { localization: plan.localization, ..GraphSettings::new(plan.method) };
     match (plan.method, plan.localization) {
         (Method::LocalScaling, _) | (Method::Pairwise, Localization::LocalScaling) => {
-            locally_scaled_pairs(scene, base, visit)
+            locally_scaled_pairs(job, base, visit)
         }
-        (Method::Pairwise, _) => pairs(scene, plan, base, visit),
+        (Method::Pairwise, _) => pairs(job, plan, base, visit),
         (method, _) => {
             let base = GraphSettings { dim: Some(plan.dim), order: Some(plan.order), ..base };
             match method {
-                Method::Curvature => curvatures(scene, plan, base, visit),
-                _ => tuples(scene, plan, base, visit),
+                Method::Curvature => curvatures(job, plan, base, visit),
+                _ => tuples(job, plan, base, visit),
             }
         }
     }
 }
 
-fn locally_scaled_pairs(scene: Scene, base: GraphSettings, visit: Visit) -> Result<()> {
-    let counts = scales::neighbor_counts(scene);
-    let neighbors = scene.index.all_nearest(counts[0], scene.monitor)?;
+fn locally_scaled_pairs(job: Job, base: GraphSettings, visit: Visit) -> Result<()> {
+    let counts = scales::neighbor_counts(job);
+    let neighbors = job.index.all_nearest(counts[0], job.monitor)?;
     let build = |count: usize| {
         let graph = if base.localization == Localization::Neighbors {
-            local_scaling::build(scene.points, &neighbors, count, scene.settings.stages.kernel(), scene.monitor)?
+            local_scaling::build(job.points, &neighbors, count, job.settings.stages.kernel(), job.monitor)?
         } else {
-            pairwise::build(scene, &Locality::local_scaling(scene, &neighbors, count, 2)?)?
+            pairwise::build(job, &Locality::local_scaling(job, &neighbors, count, 2)?)?
         };
         Ok(Trial::new(GraphSettings { neighbors: Some(count), ..base.clone() }, graph, counts.len() == 1))
     };
@@ -83,41 +83,41 @@ fn locally_scaled_pairs(scene: Scene, base: GraphSettings, visit: Visit) -> Resu
     until_break(counts.iter().copied().map(build), visit).map(drop)
 }
 
-fn pairs(scene: Scene, plan: &Plan, base: GraphSettings, visit: Visit) -> Result<()> {
-    let radii = scales::radii(scene, plan)?;
+fn pairs(job: Job, plan: &Plan, base: GraphSettings, visit: Visit) -> Result<()> {
+    let radii = scales::radii(job, plan)?;
     let count = (plan.localization == Localization::Neighbors).then_some(plan.neighbors);
-    let neighbors = count.map(|count| scene.index.all_nearest(count, scene.monitor)).transpose()?;
+    let neighbors = count.map(|count| job.index.all_nearest(count, job.monitor)).transpose()?;
     let build = |&radius: &f64| {
         let locality = match &neighbors {
-            Some(neighbors) => Locality::nearest(scene.points, neighbors, plan.neighbors, Some(radius)),
-            None => Locality::range(scene, radius)?,
+            Some(neighbors) => Locality::nearest(job.points, neighbors, plan.neighbors, Some(radius)),
+            None => Locality::range(job, radius)?,
         };
-        let settings = GraphSettings { neighbors: count, radius: Some(radius * scene.points.unit()), ..base.clone() };
-        Ok(Trial::new(settings, pairwise::build(scene, &locality)?, radii.len() == 1))
+        let settings = GraphSettings { neighbors: count, radius: Some(radius * job.points.unit()), ..base.clone() };
+        Ok(Trial::new(settings, pairwise::build(job, &locality)?, radii.len() == 1))
     };
     until_break(radii.iter().map(build), visit).map(drop)
 }
 
-fn tuples(scene: Scene, plan: &Plan, mut base: GraphSettings, visit: Visit) -> Result<()> {
-    let (points, count) = (scene.points, plan.neighbors);
+fn tuples(job: Job, plan: &Plan, mut base: GraphSettings, visit: Visit) -> Result<()> {
+    let (points, count) = (job.points, plan.neighbors);
     let mut radius = plan.radius;
     let neighbors;
     let locality = if plan.localization == Localization::Range {
-        let typical = scales::neighbor_distance(scene, RANGE_NEIGHBORS_PER_MEMBER * plan.order)?;
-        Locality::range(scene, *radius.get_or_insert(typical))?
+        let typical = scales::neighbor_distance(job, RANGE_NEIGHBORS_PER_MEMBER * plan.order)?;
+        Locality::range(job, *radius.get_or_insert(typical))?
     } else {
-        neighbors = scene.index.all_nearest(count, scene.monitor)?;
+        neighbors = job.index.all_nearest(count, job.monitor)?;
         base.neighbors = Some(count);
         match plan.localization {
             Localization::Neighbors => Locality::nearest(points, &neighbors, count, radius),
-            _ => Locality::local_scaling(scene, &neighbors, count, plan.order)?,
+            _ => Locality::local_scaling(job, &neighbors, count, plan.order)?,
         }
     };
-    let tuples = Tuples::new(scene, &locality, measure(scene, plan, &LeastSquares), plan.budget);
+    let tuples = Tuples::new(job, &locality, measure(job, plan, &LeastSquares), plan.budget);
     base.radius = radius.map(|radius| radius * points.unit());
     base.sampled_tuples = tuples.are_sampled().then_some(plan.budget);
 
-    let thicknesses = scales::thicknesses(scene, plan)?;
+    let thicknesses = scales::thicknesses(job, plan)?;
     let entries: usize = (0..points.len()).map(|point| locality.of(point).len()).sum();
     for shared in thicknesses.chunks((SHARED_WEIGHTS / entries.max(1)).max(1)) {
         let trial = |(graph, thickness): (Result<Graph>, &f64)| {
@@ -131,23 +131,23 @@ fn tuples(scene: Scene, plan: &Plan, mut base: GraphSettings, visit: Visit) -> R
     Ok(())
 }
 
-fn curvatures(scene: Scene, plan: &Plan, mut base: GraphSettings, visit: Visit) -> Result<()> {
-    let curvatures = Curvatures::measure(scene, measure(scene, plan, &PolarCurvature), plan.budget)?;
+fn curvatures(job: Job, plan: &Plan, mut base: GraphSettings, visit: Visit) -> Result<()> {
+    let curvatures = Curvatures::measure(job, measure(job, plan, &PolarCurvature), plan.budget)?;
     base.radius = Some(f64::INFINITY);
     base.sampled_tuples = curvatures.sampled.then_some(plan.budget);
-    let thicknesses = scales::thicknesses(scene, plan)?;
+    let thicknesses = scales::thicknesses(job, plan)?;
     let build = |&thickness: &f64| {
-        let settings = GraphSettings { thickness: Some(thickness * scene.points.unit()), ..base.clone() };
-        let edgeless = Graph::edgeless(scene.points.len());
-        let factor = Some(curvatures.factor(scene, thickness)?);
+        let settings = GraphSettings { thickness: Some(thickness * job.points.unit()), ..base.clone() };
+        let edgeless = Graph::edgeless(job.points.len());
+        let factor = Some(curvatures.factor(job, thickness)?);
         Ok(Trial { factor, ..Trial::new(settings, edgeless, thicknesses.len() == 1) })
     };
     until_break(thicknesses.iter().map(build), visit).map(drop)
 }
 
-fn measure<'a>(scene: Scene<'a>, plan: &Plan, default: &'a dyn Flatness) -> Measure<'a> {
-    let custom = scene.settings.stages.flatness.as_deref();
-    Measure { points: scene.points, custom, default, dim: plan.dim, order: plan.order }
+fn measure<'a>(job: Job<'a>, plan: &Plan, default: &'a dyn Flatness) -> Measure<'a> {
+    let custom = job.settings.stages.flatness.as_deref();
+    Measure { points: job.points, custom, default, dim: plan.dim, order: plan.order }
 }
 
 fn until_break(trials: impl Iterator<Item = Result<Trial>>, visit: Visit) -> Result<ControlFlow<()>> {

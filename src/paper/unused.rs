@@ -1,9 +1,9 @@
 //! Which settings each of the paper's methods has no use for.
 
 use super::plan::localization;
-use crate::error::Result;
-use crate::options::{Localization, Method, Outliers, Selection};
-use crate::settings::{Settings, reject};
+use crate::base::error::Result;
+use crate::base::options::{Localization, Method, Outliers, Selection};
+use crate::stages::settings::{Settings, reject};
 
 pub(super) fn check(s: &Settings) -> Result<()> {
     let method = s.method;
@@ -22,6 +22,9 @@ pub(super) fn check(s: &Settings) -> Result<()> {
     let scaled_locally = method == Method::LocalScaling;
     for (unused, setting) in [
         (s.outliers == Some(Outliers::Auto), "Outliers::Auto"),
+        (s.refine.is_some(), "refine"),
+        (s.min_cluster_size.is_some(), "min_cluster_size"),
+        (s.crease_angle.is_some(), "crease_angle"),
         (pairwise && s.dim.is_some(), "dim"),
         (pairwise && s.order.is_some(), "order"),
         (pairwise && s.thickness.is_some(), "thickness"),

@@ -6,9 +6,9 @@ use rayon::prelude::*;
 
 use super::Surface;
 use super::tube::Tube;
-use crate::error::{Error, Result};
-use crate::limits;
-use crate::random::{self, Generator};
+use crate::base::error::{Error, Result};
+use crate::base::limits;
+use crate::base::random::{self, Generator};
 
 /// Rejected draws of one point after which its region is taken to be empty.
 const ATTEMPTS: usize = 10_000;

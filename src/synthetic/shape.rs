@@ -5,7 +5,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::{Scene, Surface};
-use crate::error::Error;
+use crate::base::error::Error;
 
 /// A ready-made scene. It parses from, and prints as, its [name](Shape::name).
 ///

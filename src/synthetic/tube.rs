@@ -5,9 +5,9 @@ use std::f64::consts::TAU;
 use rand::RngExt;
 
 use super::Surface;
-use crate::error::{Error, Result};
-use crate::flatness::linalg::{dot, orthogonalize, remove_part};
-use crate::random::{self, Generator};
+use crate::base::error::{Error, Result};
+use crate::base::random::{self, Generator};
+use crate::stages::flatness::linalg::{dot, orthogonalize, remove_part};
 
 /// The step of the finite differences: near the fourth root of the machine's precision, which
 /// suits second derivatives.

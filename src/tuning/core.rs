@@ -3,13 +3,13 @@
 //! Weakly linked points and tiny components would take the top eigenvectors for themselves.
 
 use super::recipe::{Kind, Recipe};
-use crate::error::Result;
-use crate::graph::Graph;
-use crate::options::Outliers;
-use crate::progress::Monitor;
-use crate::scene::OUTLIER;
-use crate::settings::Settings;
-use crate::space::{median, spread};
+use crate::base::error::Result;
+use crate::base::options::Outliers;
+use crate::base::progress::Monitor;
+use crate::base::sample::{median, spread};
+use crate::data::graph::Graph;
+use crate::data::labels::OUTLIER;
+use crate::stages::settings::Settings;
 
 /// A point is weakly linked under this share of the median degree.
 const WEAK: f64 = 0.1;

@@ -9,8 +9,8 @@ use super::prune::prune;
 use super::refine::{Rated, refine};
 use super::trial::Trial;
 use super::union::Goal;
-use crate::error::Result;
-use crate::surfaces::Surfaces;
+use crate::base::error::Result;
+use crate::geometry::surfaces::Surfaces;
 
 /// Pieces cut beyond the number that the spectrum suggests. If they all stand, there may be more.
 const SPARE_PIECES: usize = 2;

@@ -9,9 +9,10 @@ use super::Context;
 use super::faces::{Faces, LEAST_FACE};
 use super::flat::prediction_error;
 use super::labels::renumbered;
-use crate::error::Result;
-use crate::scene::OUTLIER;
-use crate::surfaces::{ClusterModel, Surfaces, members_by_label};
+use crate::base::error::Result;
+use crate::data::labels::OUTLIER;
+use crate::data::labels::members_by_label;
+use crate::geometry::surfaces::{ClusterModel, Surfaces};
 
 /// The degree of the smooth rival to flats. A wave's crest looks like a crease to any lower one.
 const DEGREE: usize = 4;

@@ -1,9 +1,10 @@
 //! The dimensions worth trying when none is given.
 
-use crate::error::Result;
-use crate::points::squared_distance;
-use crate::settings::Settings;
-use crate::space::{Space, median, spread};
+use crate::base::error::Result;
+use crate::base::sample::{median, spread};
+use crate::data::points::squared_distance;
+use crate::geometry::space::Space;
+use crate::stages::settings::Settings;
 
 /// Above this, a neighbourhood has too few points to fit a surface to.
 const HIGHEST_DIM: usize = 6;

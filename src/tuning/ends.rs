@@ -6,11 +6,11 @@ use std::collections::HashMap;
 use rayon::prelude::*;
 
 use super::Context;
-use crate::error::Result;
-use crate::points::squared_distance;
-use crate::simd::dot;
-use crate::space::{HORIZON, Space};
-use crate::surfaces::ClusterModel;
+use crate::base::error::Result;
+use crate::base::simd::dot;
+use crate::data::points::squared_distance;
+use crate::geometry::space::{HORIZON, Space};
+use crate::geometry::surfaces::ClusterModel;
 
 /// At an end, the unit vectors from its nearest members add up to this share of their number.
 const ONE_SIDED: f64 = 0.85;

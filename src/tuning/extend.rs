@@ -4,11 +4,11 @@ use rayon::prelude::*;
 
 use super::refine::{flag, keep_clusters};
 use super::{Context, Solution};
-use crate::error::Result;
-use crate::progress::{Monitor, Stage};
-use crate::scene::OUTLIER;
-use crate::space::Space;
-use crate::surfaces::Surfaces;
+use crate::base::error::Result;
+use crate::base::progress::{Monitor, Stage};
+use crate::data::labels::OUTLIER;
+use crate::geometry::space::Space;
+use crate::geometry::surfaces::Surfaces;
 
 /// A point joins a cluster without a fit when this many of the nearest labelled points are in it.
 const UNANIMOUS: usize = 12;

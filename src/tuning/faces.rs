@@ -7,9 +7,10 @@ use rayon::prelude::*;
 
 use super::Context;
 use super::flat::Flat;
-use crate::error::Result;
-use crate::progress::Monitor;
-use crate::space::{HORIZON, spread};
+use crate::base::error::Result;
+use crate::base::progress::Monitor;
+use crate::base::sample::spread;
+use crate::geometry::space::HORIZON;
 
 /// The fewest points of a face.
 pub(super) const LEAST_FACE: usize = 24;

@@ -5,7 +5,7 @@ use super::menu::{FAINT, THIN, WIDENING, probes};
 use super::probe::Probe;
 use super::recipe::{Kind, Recipe};
 use crate::affinity::patches::Patches;
-use crate::error::Result;
+use crate::base::error::Result;
 
 const PATCH_NEIGHBORS: usize = 40;
 const PAIRWISE_NEIGHBORS: usize = 16;
@@ -27,7 +27,7 @@ pub(super) fn finest_recipe(context: Context) -> Result<(Recipe, bool)> {
     // Beside another curve, some point in 100,000 has no neighbour of its own to one side, and the curve breaks.
     if best.as_ref().is_some_and(is_crowded_curve) {
         let wider = best_probe(context, 2 * PATCH_NEIGHBORS)?;
-        best = wider.filter(|probe| is_crowded_curve(probe) && probe.patches.shape.degree == 1).or(best);
+        best = wider.filter(|probe| is_crowded_curve(probe) && probe.patches.basis.degree == 1).or(best);
     }
     let thin = best.is_some_and(|probe| probe.relative_thickness <= THIN && probe.evidence >= 2.0 * FAINT);
     let kind = match best.filter(|_| thin || settings.needs_patches()) {
@@ -45,15 +45,15 @@ pub(super) fn finest_recipe(context: Context) -> Result<(Recipe, bool)> {
 
 fn best_probe(context: Context, neighbors: usize) -> Result<Option<Probe>> {
     let mut probes = probes(context, &[(neighbors, 1), (neighbors, 2)])?;
-    let dim = probes.first().map(|probe| probe.patches.shape.dim);
-    probes.retain(|probe| Some(probe.patches.shape.dim) == dim);
+    let dim = probes.first().map(|probe| probe.patches.basis.dim);
+    probes.retain(|probe| Some(probe.patches.basis.dim) == dim);
     // Two close surfaces have more evidence as one thick one.
     if probes.iter().any(is_crowded) {
         probes.retain(is_crowded);
     }
     // A curved patch can bend from one curve over to the next.
     let serves = |flat: &&Probe| flat.evidence > probes[0].evidence.min(AMPLE) * NEARLY || is_crowded_curve(flat);
-    Ok(probes.iter().filter(|probe| probe.patches.shape.degree == 1).find(serves).or(probes.first()).copied())
+    Ok(probes.iter().filter(|probe| probe.patches.basis.degree == 1).find(serves).or(probes.first()).copied())
 }
 
 /// Whether thin patches plainly fit, and leave much of their neighbourhood to other surfaces.
@@ -62,5 +62,5 @@ fn is_crowded(probe: &Probe) -> bool {
 }
 
 fn is_crowded_curve(probe: &Probe) -> bool {
-    probe.patches.shape.dim == 1 && is_crowded(probe)
+    probe.patches.basis.dim == 1 && is_crowded(probe)
 }

@@ -6,14 +6,14 @@ use ndarray::Array2;
 
 use super::refine::{flag, keep_clusters};
 use super::{Context, Solution};
-use crate::embedding::Accuracy;
-use crate::error::Result;
-use crate::outcome::Outcome;
-use crate::partition::normalize_rows;
-use crate::scene::OUTLIER;
-use crate::spectral::{Cut, Embedded, gap};
-use crate::surfaces::Surfaces;
-use crate::warning::Warning;
+use crate::affinity::outcome::Outcome;
+use crate::affinity::spectral::{Cut, Embedded, gap};
+use crate::base::error::Result;
+use crate::base::warning::Warning;
+use crate::data::labels::OUTLIER;
+use crate::geometry::surfaces::Surfaces;
+use crate::stages::embedding::Accuracy;
+use crate::stages::partition::normalize_rows;
 
 /// Below this log ratio of eigenvalues, the graph has no preference for the number of clusters.
 const CLEAR_GAP: f64 = 0.2;
@@ -31,12 +31,12 @@ pub(super) fn finish(context: Context, solution: Solution) -> Result<Outcome> {
     let count = clusters + usize::from(core.len() <= super::SMALL);
     let embedded = match embedded {
         Some(embedded) => embedded,
-        None => Embedded::new(context.scene(), &graph, core.clone(), count, Accuracy::Full)?.into(),
+        None => Embedded::new(context.job(), &graph, core.clone(), count, Accuracy::Full)?.into(),
     };
     let cut = if settings.stages.any() {
-        let mut cut = embedded.cut(context.scene(), clusters)?;
+        let mut cut = embedded.cut(context.job(), clusters)?;
         let of_core = cut.labels.clone();
-        cut.attach(context.scene(), &graph, None)?;
+        cut.attach(context.job(), &graph, None)?;
         if settings.outliers.is_some() {
             let verdicts = Surfaces::fit(space, of_core.clone(), clusters, dims)?.judge_members(&monitor.nested())?;
             flag(&mut cut.labels, &verdicts, settings.outliers, space.source.repeats());

@@ -2,8 +2,8 @@
 
 use ndarray::{Array1, Array2, ArrayView2, Axis};
 
-use crate::dense::symmetric_eigen;
-use crate::error::Result;
+use crate::base::dense::symmetric_eigen;
+use crate::base::error::Result;
 
 /// Directions of the normal equations weaker than this share of the strongest are rounding.
 const RANK: f64 = 1e-12;

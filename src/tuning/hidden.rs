@@ -12,10 +12,10 @@ use super::refine::{Rated, likelihood, refine};
 use super::search::search;
 use super::trial::{JURY, Trial};
 use super::union::Goal;
-use crate::error::Result;
-use crate::scene::OUTLIER;
-use crate::settings::Settings;
-use crate::space::HORIZON;
+use crate::base::error::Result;
+use crate::data::labels::OUTLIER;
+use crate::geometry::space::HORIZON;
+use crate::stages::settings::Settings;
 
 /// Fewer points are too few to be searched for surfaces.
 pub(super) const LEAST_SEARCHED: usize = 40;

@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use ndarray::{Array2, Axis};
 
 use super::Context;
-use crate::error::Result;
-use crate::scene::OUTLIER;
-use crate::surfaces::Surfaces;
+use crate::base::error::Result;
+use crate::data::labels::OUTLIER;
+use crate::geometry::surfaces::Surfaces;
 
 /// Partitions that differ on a smaller share of the points are the same.
 pub(super) const SAME: f64 = 0.05;

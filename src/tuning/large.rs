@@ -15,16 +15,16 @@ use super::recipe::Recipe;
 use super::refine::likelihood;
 use super::union::Goal;
 use super::{Context, Solution, small};
-use crate::embedding::Accuracy;
-use crate::error::{Error, Result};
-use crate::outcome::Candidate;
-use crate::progress::Stage;
-use crate::random;
-use crate::scene::OUTLIER;
-use crate::settings::Settings;
-use crate::space::{HORIZON, Space};
-use crate::spectral::Embedded;
-use crate::surfaces::Surfaces;
+use crate::affinity::outcome::Candidate;
+use crate::affinity::spectral::Embedded;
+use crate::base::error::{Error, Result};
+use crate::base::progress::Stage;
+use crate::base::random;
+use crate::data::labels::OUTLIER;
+use crate::geometry::space::{HORIZON, Space};
+use crate::geometry::surfaces::Surfaces;
+use crate::stages::embedding::Accuracy;
+use crate::stages::settings::Settings;
 
 /// Each thinning keeps one point in so many.
 const THINNING: usize = 4;
@@ -149,12 +149,12 @@ fn on_one_graph(context: Context, recipe: &Recipe) -> Result<Option<(Solution, b
     let core: Vec<u32> = linked.into_iter().filter(|&point| labels[point as usize] != OUTLIER).collect();
     let mut solution = Solution::new(graph, described, core, labels, found);
     if !separate {
-        let embedded =
-            match Embedded::new(context.scene(), &solution.graph, solution.core.clone(), most, Accuracy::Full) {
-                Err(Error::NotConverged { .. }) => return Ok(None),
-                embedded => embedded?,
-            };
-        (solution.labels, solution.clusters) = (embedded.cut(context.scene(), most)?.labels, most);
+        let embedded = match Embedded::new(context.job(), &solution.graph, solution.core.clone(), most, Accuracy::Full)
+        {
+            Err(Error::NotConverged { .. }) => return Ok(None),
+            embedded => embedded?,
+        };
+        (solution.labels, solution.clusters) = (embedded.cut(context.job(), most)?.labels, most);
         solution.embedded = Some(embedded.into());
     }
     Ok(Some((solution, separate)))

@@ -6,12 +6,12 @@ use super::Context;
 use super::probe::{Probe, probe};
 use super::recipe::{Kind, Recipe};
 use crate::affinity::patches::Patches;
-use crate::error::Result;
-use crate::options::Outliers;
-use crate::progress::Monitor;
-use crate::settings::Settings;
-use crate::sheet::Shape;
-use crate::space::{HORIZON, Space};
+use crate::base::error::Result;
+use crate::base::options::Outliers;
+use crate::base::progress::Monitor;
+use crate::geometry::sheet::Basis;
+use crate::geometry::space::{HORIZON, Space};
+use crate::stages::settings::Settings;
 
 /// Neighbour counts of the pairwise graphs.
 const PAIRWISE: [usize; 4] = [4, 8, 16, 32];
@@ -80,7 +80,7 @@ fn promising(context: Context, whitened: bool) -> Result<Vec<Probe>> {
     let most = if context.space.len() > FEW_POINTS || whitened { PROMISING } else { PROMISING + 2 };
     // Each dimension keeps its best families: two curves side by side also make one fine sheet.
     let leads = |rank: usize| {
-        let rivals = probes[..rank].iter().filter(|other| other.patches.shape.dim == probes[rank].patches.shape.dim);
+        let rivals = probes[..rank].iter().filter(|other| other.patches.basis.dim == probes[rank].patches.basis.dim);
         rivals.count() < PROMISING && probes[rank].relative_thickness <= THIN
     };
     // Two close surfaces have more evidence as one thick one, so the best inner peak is always tried.
@@ -95,24 +95,24 @@ pub(super) fn probes(context: Context, families: &[(usize, usize)]) -> Result<Ve
     let mut shapes = Vec::new();
     for &dim in dims.iter().filter(|&&dim| dim < space.columns()) {
         for &(count, degree) in families {
-            let shape = Shape { columns: space.columns(), dim, degree };
+            let basis = Basis { columns: space.columns(), dim, degree };
             // Higher dimensions need more neighbours, which the large families have already.
             let scaled = (count * dim.div_ceil(2).min(1 + FAMILIES[1].0 / count)).max(settings.least_order(dim));
             let neighbors = settings.neighbors.unwrap_or(scaled).min(space.len() - 1);
-            if (degree == 1 || neighbors >= 3 * shape.terms()) && !shapes.contains(&(shape, neighbors)) {
-                shapes.push((shape, neighbors));
+            if (degree == 1 || neighbors >= 3 * basis.terms()) && !shapes.contains(&(basis, neighbors)) {
+                shapes.push((basis, neighbors));
             }
         }
     }
     let all: Vec<Result<Vec<Probe>>> =
-        shapes.into_par_iter().map(|(shape, neighbors)| probe(space, shape, neighbors, settings, monitor)).collect();
+        shapes.into_par_iter().map(|(basis, neighbors)| probe(space, basis, neighbors, settings, monitor)).collect();
     let all = all.into_iter().collect::<Result<Vec<Vec<Probe>>>>()?.concat();
 
     let of_dim = |dim: usize| {
-        all.iter().filter(|probe| probe.patches.shape.dim == dim).fold(0.0, |best: f64, probe| best.max(probe.evidence))
+        all.iter().filter(|probe| probe.patches.basis.dim == dim).fold(0.0, |best: f64, probe| best.max(probe.evidence))
     };
     let adds = |dim: usize| dim == dims[0] || of_dim(dim) > WORTH_A_DIMENSION * of_dim(dim - 1);
-    let mut probes: Vec<Probe> = all.iter().copied().filter(|probe| adds(probe.patches.shape.dim)).collect();
+    let mut probes: Vec<Probe> = all.iter().copied().filter(|probe| adds(probe.patches.basis.dim)).collect();
 
     let promise = |probe: &Probe| probe.evidence * if probe.relative_thickness <= THIN { 1.0 } else { THICK_DISCOUNT };
     probes.sort_by(|a, b| promise(b).total_cmp(&promise(a)));

@@ -7,10 +7,11 @@ use rayon::prelude::*;
 use super::Context;
 use super::labels::renumbered;
 use super::union::{Bond, Goal, Pair, Union};
-use crate::error::Result;
-use crate::scene::OUTLIER;
-use crate::space::HORIZON;
-use crate::surfaces::{Surfaces, members_by_label};
+use crate::base::error::Result;
+use crate::data::labels::OUTLIER;
+use crate::data::labels::members_by_label;
+use crate::geometry::space::HORIZON;
+use crate::geometry::surfaces::Surfaces;
 
 /// A point is on the seam of two clusters when both are among this many of their nearest points.
 const SEAM_NEIGHBORS: usize = 24;

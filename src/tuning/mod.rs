@@ -34,17 +34,17 @@ pub(crate) use recut::recut;
 pub(crate) use trial::GAP_WEIGHT;
 
 use crate::affinity::GraphSettings;
-use crate::error::Result;
-use crate::graph::Graph;
-use crate::options::{Localization, Method, Outliers, Selection};
-use crate::outcome::{Candidate, Outcome};
-use crate::progress::Monitor;
-use crate::scene::Scene;
-use crate::settings::{Settings, check_clusters, reject};
-use crate::space::{HORIZON, Space};
-use crate::spectral::Embedded;
-use crate::surfaces::Surfaces;
-use crate::warning::Warning;
+use crate::affinity::outcome::{Candidate, Outcome};
+use crate::affinity::spectral::Embedded;
+use crate::base::error::Result;
+use crate::base::options::{Localization, Method, Outliers, Selection};
+use crate::base::progress::Monitor;
+use crate::base::warning::Warning;
+use crate::data::graph::Graph;
+use crate::geometry::space::{HORIZON, Space};
+use crate::geometry::surfaces::Surfaces;
+use crate::stages::job::Job;
+use crate::stages::settings::{Settings, check_clusters, reject};
 
 /// Up to this many points, every candidate graph is tried on all of them.
 const SMALL: usize = 10_000;
@@ -64,8 +64,8 @@ impl<'a> Context<'a> {
         Self { monitor, ..self }
     }
 
-    fn scene(self) -> Scene<'a> {
-        self.space.scene(self.settings, self.monitor)
+    fn job(self) -> Job<'a> {
+        self.space.job(self.settings, self.monitor)
     }
 }
 

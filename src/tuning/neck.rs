@@ -6,14 +6,15 @@ use super::Context;
 use super::labels::renumbered;
 use super::valley::hills;
 use crate::affinity::local_scaling;
-use crate::embedding::{Accuracy, solve};
-use crate::error::Result;
-use crate::graph::Graph;
-use crate::kernel::Heat;
-use crate::neighbors::Index;
-use crate::partition::{normalize_rows, split};
-use crate::spectral::gap;
-use crate::surfaces::{Surfaces, members_by_label};
+use crate::affinity::spectral::gap;
+use crate::base::error::Result;
+use crate::data::graph::Graph;
+use crate::data::labels::members_by_label;
+use crate::geometry::surfaces::Surfaces;
+use crate::stages::embedding::{Accuracy, solve};
+use crate::stages::kernel::Heat;
+use crate::stages::neighbors::Index;
+use crate::stages::partition::{normalize_rows, split};
 
 /// Enough neighbours to step over the gaps that chance leaves in a curve.
 const NEIGHBORS: usize = 24;

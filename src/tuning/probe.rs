@@ -1,13 +1,14 @@
 //! The thickness of the surfaces, if there are any, from patches at a few points.
 
 use crate::affinity::patches::{PatchSearch, Patches};
-use crate::error::Result;
-use crate::progress::Monitor;
-use crate::random;
-use crate::settings::Settings;
-use crate::sheet::Shape;
-use crate::sheet::lanes::at;
-use crate::space::{Space, median, spread};
+use crate::base::error::Result;
+use crate::base::lanes::at;
+use crate::base::progress::Monitor;
+use crate::base::random;
+use crate::base::sample::{median, spread};
+use crate::geometry::sheet::Basis;
+use crate::geometry::space::Space;
+use crate::stages::settings::Settings;
 
 /// Points at which patches are fitted.
 const SITES: usize = 48;
@@ -41,7 +42,7 @@ pub(super) struct Probe {
 /// surfaces also look like one thick one.
 pub(super) fn probe(
     space: &Space,
-    shape: Shape,
+    basis: Basis,
     neighbors: usize,
     settings: &Settings,
     monitor: &Monitor,
@@ -54,11 +55,11 @@ pub(super) fn probe(
     let radius = median(&mut radii).max(space.floor);
     let mut search = PatchSearch::default();
     let mut try_thickness = |relative_thickness: f64| {
-        let patches = Patches { shape, neighbors, thickness: relative_thickness * radius };
+        let patches = Patches { basis, neighbors, thickness: relative_thickness * radius };
         let (mut total, mut share) = (0.0, 0.0);
         for (point, near) in &sites {
             patches.search(&mut search, &space.points, *point, near, &mut random::stream(settings.seed, *point as u64));
-            search.measure_best(shape);
+            search.measure_best(basis);
             let here = evidence(&search, &patches);
             (total, share) = (total + here.0, share + here.0 * f64::from(here.1));
         }
@@ -99,15 +100,15 @@ fn second_evidence(space: &Space, patches: &Patches, sites: &[(usize, Vec<u32>)]
     for (point, near) in sites {
         let mut random = random::stream(seed, *point as u64);
         patches.search(&mut search, &space.points, *point, near, &mut random);
-        search.measure_best(patches.shape);
+        search.measure_best(patches.basis);
         let on_patch = (2.0 * patches.thickness / search.cloud.radius).powi(2) as f32;
         let rest: Vec<u32> = (0..near.len())
             .filter(|&place| at(&search.fitter.residuals, place) > on_patch)
             .map(|place| near[place])
             .collect();
-        if rest.len() > patches.shape.terms() {
+        if rest.len() > patches.basis.terms() {
             patches.search(&mut search, &space.points, *point, &rest, &mut random);
-            search.measure_best(patches.shape);
+            search.measure_best(patches.basis);
             total += evidence(&search, patches).0;
         }
     }
@@ -130,7 +131,7 @@ fn evidence(search: &PatchSearch, patches: &Patches) -> (f64, f32) {
             .step_by(16)
             .map(|from| (from..search.cloud.len.min(from + 16)).map(ratio).product::<f64>().ln())
             .sum();
-        let by_chance = (patches.shape.terms() - 1) as f64 * f64::from(1.0 + share * peak).ln();
+        let by_chance = (patches.basis.terms() - 1) as f64 * f64::from(1.0 + share * peak).ln();
         if gain - by_chance > best.0 {
             best = (gain - by_chance, share);
         }

@@ -3,10 +3,10 @@
 use super::Context;
 use super::labels::renumbered;
 use super::refine::refine;
-use crate::error::Result;
-use crate::options::Outliers;
-use crate::scene::OUTLIER;
-use crate::surfaces::Surfaces;
+use crate::base::error::Result;
+use crate::base::options::Outliers;
+use crate::data::labels::OUTLIER;
+use crate::geometry::surfaces::Surfaces;
 
 /// A cluster must gain this many times log N to stand.
 const COST: f64 = 4.0;

@@ -2,13 +2,13 @@
 
 use crate::affinity::patches::{HIGH_ORDER, Patches};
 use crate::affinity::{GraphSettings, local_scaling};
-use crate::error::Result;
-use crate::graph::Graph;
-use crate::options::Method;
-use crate::progress::Monitor;
-use crate::settings::Settings;
-use crate::sheet::Shape;
-use crate::space::Space;
+use crate::base::error::Result;
+use crate::base::options::Method;
+use crate::base::progress::Monitor;
+use crate::data::graph::Graph;
+use crate::geometry::sheet::Basis;
+use crate::geometry::space::Space;
+use crate::stages::settings::Settings;
 
 /// The thicknesses that a brittle graph falls back on, over its own.
 const FALLBACKS: [f64; 2] = [4.0, 16.0];
@@ -73,7 +73,7 @@ impl Recipe {
             ));
         };
         let (graph, thickness) = patches.build(space, &table, settings, monitor)?;
-        let Shape { dim, degree, .. } = patches.shape;
+        let Basis { dim, degree, .. } = patches.basis;
         let described = GraphSettings {
             method: Method::Patches,
             dim: Some(dim),

@@ -3,14 +3,14 @@
 use super::extend::extend;
 use super::finish::finish;
 use super::{Context, Solution, plausible_dims, with_table_if_small};
-use crate::embedding::Accuracy;
-use crate::error::Result;
-use crate::outcome::Outcome;
-use crate::progress::Monitor;
-use crate::scene::OUTLIER;
-use crate::settings::Settings;
-use crate::space::Space;
-use crate::spectral::{Embedded, linked_points};
+use crate::affinity::outcome::Outcome;
+use crate::affinity::spectral::{Embedded, linked_points};
+use crate::base::error::Result;
+use crate::base::progress::Monitor;
+use crate::data::labels::OUTLIER;
+use crate::geometry::space::Space;
+use crate::stages::embedding::Accuracy;
+use crate::stages::settings::Settings;
 
 /// Outliers stay outliers, and the points outside the graph join the surface they lie on.
 pub(crate) fn recut(space: &Space, old: &Outcome, settings: &Settings, clusters: usize) -> Result<Outcome> {
@@ -20,8 +20,8 @@ pub(crate) fn recut(space: &Space, old: &Outcome, settings: &Settings, clusters:
     let settings = &Settings { outliers: None, ..settings.clone() };
     let space = &with_table_if_small(space, settings, monitor)?;
     let context = Context { space, dims: &plausible_dims(space, settings)?, settings, monitor };
-    let embedded = Embedded::new(context.scene(), &old.graph, core.clone(), clusters, Accuracy::Rough)?;
-    let mut labels = embedded.cut(context.scene(), clusters)?.labels;
+    let embedded = Embedded::new(context.job(), &old.graph, core.clone(), clusters, Accuracy::Rough)?;
+    let mut labels = embedded.cut(context.job(), clusters)?.labels;
     if !settings.stages.any() {
         let of_core = core.iter().map(|&point| labels[point as usize]).collect();
         let all = (0..core.len() as u32).collect();

@@ -1,11 +1,11 @@
 //! Moves each point to the cluster that predicts it best.
 
 use super::Context;
-use crate::error::Result;
-use crate::options::Outliers;
-use crate::scene::OUTLIER;
-use crate::space::spread;
-use crate::surfaces::{Surfaces, Verdict};
+use crate::base::error::Result;
+use crate::base::options::Outliers;
+use crate::base::sample::spread;
+use crate::data::labels::OUTLIER;
+use crate::geometry::surfaces::{Surfaces, Verdict};
 
 /// A sweep that moves fewer than this share of the points is the last.
 const SETTLED: f64 = 0.003;

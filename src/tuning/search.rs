@@ -11,12 +11,12 @@ use super::menu::recipes;
 use super::recipe::Recipe;
 use super::refine::{Rated, refine};
 use super::trial::Trial;
-use crate::error::{Error, Result};
-use crate::options::Outliers;
-use crate::outcome::Candidate;
-use crate::progress::Stage;
-use crate::surfaces::Surfaces;
-use crate::warning::Warning;
+use crate::affinity::outcome::Candidate;
+use crate::base::error::{Error, Result};
+use crate::base::options::Outliers;
+use crate::base::progress::Stage;
+use crate::base::warning::Warning;
+use crate::geometry::surfaces::Surfaces;
 
 /// Distinct partitions that go on to the last round.
 const FINALISTS: usize = 2;

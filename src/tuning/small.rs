@@ -5,13 +5,15 @@ use super::hidden::LEAST_SEARCHED;
 use super::labels::renumbered;
 use super::search::{Found, search};
 use super::{Context, Solution};
-use crate::error::Result;
-use crate::options::Outliers;
-use crate::scene::OUTLIER;
-use crate::settings::Settings;
-use crate::space::{HORIZON, spread};
-use crate::surfaces::{Surfaces, ln_sum, members_by_label};
-use crate::warning::Warning;
+use crate::base::error::Result;
+use crate::base::options::Outliers;
+use crate::base::sample::spread;
+use crate::base::warning::Warning;
+use crate::data::labels::OUTLIER;
+use crate::data::labels::members_by_label;
+use crate::geometry::space::HORIZON;
+use crate::geometry::surfaces::{Surfaces, ln_sum};
+use crate::stages::settings::Settings;
 
 /// Clusters that are not this much denser than an even spread, in nats, are no structure at all.
 const LEAST_CONTRAST: f64 = 0.15;

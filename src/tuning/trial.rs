@@ -8,12 +8,12 @@ use super::recipe::Recipe;
 use super::refine::likelihood;
 use super::union::Goal;
 use crate::affinity::GraphSettings;
-use crate::embedding::Accuracy;
-use crate::error::Result;
-use crate::graph::Graph;
-use crate::outcome::Candidate;
-use crate::spectral::{Embedded, gap};
-use crate::surfaces::{ClusterModel, Surfaces};
+use crate::affinity::outcome::Candidate;
+use crate::affinity::spectral::{Embedded, gap};
+use crate::base::error::Result;
+use crate::data::graph::Graph;
+use crate::geometry::surfaces::{ClusterModel, Surfaces};
+use crate::stages::embedding::Accuracy;
 
 /// Points on which every candidate is scored.
 pub(super) const JURY: usize = 300;
@@ -59,12 +59,12 @@ impl Trial {
             (mended(context, &graph, &core, most)?, most, Vec::new())
         } else {
             let count = settings.clusters.unwrap_or((core.components + LOOKAHEAD).min(most));
-            let embedded = Embedded::new(context.scene(), &graph, core.points.clone(), count + 1, Accuracy::Rough)?;
+            let embedded = Embedded::new(context.job(), &graph, core.points.clone(), count + 1, Accuracy::Rough)?;
             let values = embedded.eigenvalues();
             let clusters = settings
                 .clusters
                 .unwrap_or_else(|| last_wide_gap(values, core.components.clamp(1, most), EIGENVALUE_FLOOR * share));
-            (embedded.cut(context.scene(), clusters)?.labels, clusters, values.to_vec())
+            (embedded.cut(context.job(), clusters)?.labels, clusters, values.to_vec())
         };
         let surfaces = Surfaces::fit(space, labels, clusters, dims)?;
         let curves = settings.clusters.is_some() && surfaces.models.iter().all(ClusterModel::is_curve);
@@ -109,8 +109,8 @@ impl Trial {
     pub(super) fn cut(&self, context: Context, pieces: usize) -> Result<Surfaces> {
         let kept = core(&self.graph, self.core.eligible.clone(), None, pieces, context.monitor)?.points;
         let pieces = pieces.min(kept.len());
-        let embedded = Embedded::new(context.scene(), &self.graph, kept, pieces, Accuracy::Rough)?;
-        Surfaces::fit(context.space, embedded.cut(context.scene(), pieces)?.labels, pieces, context.dims)
+        let embedded = Embedded::new(context.job(), &self.graph, kept, pieces, Accuracy::Rough)?;
+        Surfaces::fit(context.space, embedded.cut(context.job(), pieces)?.labels, pieces, context.dims)
     }
 }
 

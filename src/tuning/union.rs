@@ -3,10 +3,11 @@
 use super::Context;
 use super::ends::end_to_end;
 use super::neck::has_neck_between;
-use crate::error::Result;
-use crate::sheet::Shape;
-use crate::space::{Space, spread};
-use crate::surfaces::{ClusterModel, Form, Query, Scratch};
+use crate::base::error::Result;
+use crate::base::sample::spread;
+use crate::geometry::sheet::Basis;
+use crate::geometry::space::Space;
+use crate::geometry::surfaces::{ClusterModel, Form, Query, Scratch};
 
 /// The most points of a seam that are judged.
 const SEAM_JURY: usize = 150;
@@ -127,7 +128,7 @@ impl Pair<'_> {
 /// The flat through the fewest members, which extrapolates round a sharp bend best.
 fn smallest(form: Form) -> Form {
     match form {
-        Form::Sheet { shape, .. } => Form::Sheet { shape: Shape { degree: 1, ..shape }, members: 3 * (shape.dim + 1) },
+        Form::Sheet { basis, .. } => Form::Sheet { basis: Basis { degree: 1, ..basis }, members: 3 * (basis.dim + 1) },
         Form::Cloud => form,
     }
 }

@@ -5,9 +5,9 @@
 
 use petgraph::unionfind::UnionFind;
 
-use crate::error::Result;
-use crate::space::Space;
-use crate::surfaces::members_by_label;
+use crate::base::error::Result;
+use crate::data::labels::members_by_label;
+use crate::geometry::space::Space;
 
 /// Neighbours that give a density: as many as the root of the points, within these limits.
 const FEWEST: usize = 12;

@@ -2,12 +2,12 @@
 
 use super::search::{DOMINANT, PatchSearch};
 use super::{Atlas, Patches};
-use crate::error::Result;
-use crate::kernel::{Kernel, weigh_checked};
-use crate::neighbors::Neighbors;
-use crate::points::Points;
-use crate::sheet::lanes::{Lanes, at};
-use crate::sheet::{Cloud, Shape};
+use crate::base::error::Result;
+use crate::base::lanes::{Lanes, at};
+use crate::data::neighbors::Neighbors;
+use crate::data::points::Points;
+use crate::geometry::sheet::{Basis, Cloud};
+use crate::stages::kernel::{Kernel, weigh_checked};
 
 /// Nearest neighbours whose patches a point also tries. They make up for unlucky draws.
 const LENDERS: usize = 4;
@@ -42,18 +42,18 @@ pub(super) struct Blender {
 
 impl Blender {
     #[inline(always)]
-    pub(super) fn weigh(&mut self, source: &Source, shape: Shape, point: usize, weights: &mut [f32]) -> Result<()> {
+    pub(super) fn weigh(&mut self, source: &Source, basis: Basis, point: usize, weights: &mut [f32]) -> Result<()> {
         let near = &source.table.of(point)[..weights.len()];
         let share = source.atlas.extents[point].1;
-        self.search.cloud.load(source.points, &source.points.row(point)[..shape.columns], near);
+        self.search.cloud.load(source.points, &source.points.row(point)[..basis.columns], near);
         self.search.prepare(source.patches.thickness);
         self.opinions.clear();
         self.shares.clear();
         for (turn, owner) in [point as u32].into_iter().chain(near.iter().copied().take(LENDERS)).enumerate() {
             let promising = share < DOMINANT && source.atlas.extents[owner as usize].1 > CLEARLY_BETTER * share;
             if turn == 0 || promising || source.power < DECISIVE_POWER {
-                self.try_patch(source, shape, point, owner as usize);
-                self.note(source, shape)?;
+                self.try_patch(source, basis, point, owner as usize);
+                self.note(source, basis)?;
             }
         }
 
@@ -76,28 +76,28 @@ impl Blender {
 
     /// Measures the neighbours against the owner's patch, refitted through the point if borrowed.
     #[inline(always)]
-    fn try_patch(&mut self, source: &Source, shape: Shape, point: usize, owner: usize) {
+    fn try_patch(&mut self, source: &Source, basis: Basis, point: usize, owner: usize) {
         self.sheet.clear();
-        self.sheet.extend_from_slice(&source.atlas.sheets[owner * shape.size()..][..shape.size()]);
+        self.sheet.extend_from_slice(&source.atlas.sheets[owner * basis.size()..][..basis.size()]);
         let (search, their_radius) = (&mut self.search, source.atlas.extents[owner].0);
         let stretch = (search.cloud.radius / their_radius).clamp(1e-4, 1e4) as f32;
         let apart = source.points.row(point).iter().zip(source.points.row(owner));
         self.shift.clear();
         self.shift.extend(apart.map(|(ours, theirs)| ((ours - theirs) / their_radius).clamp(-1e4, 1e4) as f32));
         self.moved.load_moved(&search.cloud, stretch, &self.shift);
-        search.fitter.project(shape, &self.moved, &self.sheet);
-        search.fitter.measure(shape, self.moved.blocks, &self.sheet);
+        search.fitter.project(basis, &self.moved, &self.sheet);
+        search.fitter.measure(basis, self.moved.blocks, &self.sheet);
         search.fitter.residuals.iter_mut().for_each(|lanes| *lanes = *lanes * stretch.powi(-2));
         for _ in 0..if owner == point { 0 } else { 2 } {
-            search.refit(shape, 0.0, &mut self.sheet);
+            search.refit(basis, 0.0, &mut self.sheet);
         }
     }
 
     /// Records the weights of the patch last measured.
     #[inline(always)]
-    fn note(&mut self, source: &Source, shape: Shape) -> Result<()> {
+    fn note(&mut self, source: &Source, basis: Basis) -> Result<()> {
         let search = &mut self.search;
-        self.shares.push(search.share(shape, &self.sheet));
+        self.shares.push(search.share(basis, &self.sheet));
         if let Some(kernel) = source.kernel {
             let scaled =
                 |neighbor| f64::from(at(&search.fitter.residuals, neighbor) / search.tolerance).min(1e30).sqrt();

@@ -2,9 +2,9 @@
 
 use rand::RngExt;
 
-use crate::random::Generator;
-use crate::sheet::lanes::{Lanes, WIDTH, at};
-use crate::sheet::{Cloud, Shape};
+use crate::base::lanes::{Lanes, WIDTH, at};
+use crate::base::random::Generator;
+use crate::geometry::sheet::{Basis, Cloud};
 
 /// Flats that are kept for refinement.
 pub(super) const FINALISTS: usize = 3;
@@ -34,18 +34,18 @@ impl Draws {
     #[inline(always)]
     pub(super) fn best(
         &mut self,
-        shape: Shape,
+        basis: Basis,
         jury: Jury,
         random: &mut Generator,
         finalists: &mut [f32],
     ) -> [f32; FINALISTS] {
-        let (size, span) = (shape.size(), shape.dim * shape.columns);
+        let (size, span) = (basis.size(), basis.dim * basis.columns);
         self.tangents.resize(span, Lanes::ZERO);
         let mut shares = [-1.0f32; FINALISTS];
-        let distinct = jury.cloud.len.saturating_pow(shape.dim as u32).div_ceil(WIDTH);
+        let distinct = jury.cloud.len.saturating_pow(basis.dim as u32).div_ceil(WIDTH);
         for batch in 1..=MOST_BATCHES.min(distinct) {
-            self.draw(shape, jury.cloud, random);
-            let support = self.support(shape, &jury) * (1.0 / jury.nearness.1);
+            self.draw(basis, jury.cloud, random);
+            let support = self.support(basis, &jury) * (1.0 / jury.nearness.1);
             for (lane, share) in support.0.into_iter().enumerate() {
                 if share > shares[FINALISTS - 1] && !shares.contains(&share) {
                     let rank = shares.iter().filter(|&&kept| kept > share).count();
@@ -58,7 +58,7 @@ impl Draws {
                         .for_each(|(slot, lanes)| *slot = lanes.0[lane]);
                 }
             }
-            if (batch * WIDTH) as f32 * shares[0].powi(shape.dim as i32 + 1) > EXPECTED_HITS {
+            if (batch * WIDTH) as f32 * shares[0].powi(basis.dim as i32 + 1) > EXPECTED_HITS {
                 break;
             }
         }
@@ -67,7 +67,7 @@ impl Draws {
 
     /// Near neighbours are favoured: a curved surface leaves its tangents.
     #[inline(always)]
-    fn draw(&mut self, Shape { columns, dim, .. }: Shape, cloud: &Cloud, random: &mut Generator) {
+    fn draw(&mut self, Basis { columns, dim, .. }: Basis, cloud: &Cloud, random: &mut Generator) {
         for axis in 0..dim {
             let (before, rest) = self.tangents.split_at_mut(axis * columns);
             let tangent = &mut rest[..columns];
@@ -90,7 +90,7 @@ impl Draws {
     }
 
     #[inline(always)]
-    fn support(&self, Shape { columns, dim, .. }: Shape, jury: &Jury) -> Lanes {
+    fn support(&self, Basis { columns, dim, .. }: Basis, jury: &Jury) -> Lanes {
         let (cloud, mut support) = (jury.cloud, Lanes::ZERO);
         let tangents = &self.tangents[..dim * columns];
         let offsets = &cloud.offsets[..columns * cloud.blocks];

@@ -8,15 +8,15 @@ use rand::seq::IndexedRandom;
 use rayon::prelude::*;
 
 use super::Patches;
-use crate::error::Result;
-use crate::flatness::{Flatness, check_lengths};
-use crate::kernel::weigh_checked;
-use crate::neighbors::Neighbors;
-use crate::points::Points;
-use crate::progress::Monitor;
-use crate::random;
-use crate::settings::Settings;
-use crate::space::{median, spread};
+use crate::base::error::Result;
+use crate::base::progress::Monitor;
+use crate::base::random;
+use crate::base::sample::{median, spread};
+use crate::data::neighbors::Neighbors;
+use crate::data::points::Points;
+use crate::stages::flatness::{Flatness, check_lengths};
+use crate::stages::kernel::weigh_checked;
+use crate::stages::settings::Settings;
 
 /// Tuples for each pair. They must all be flat, as one can be so by chance.
 const TUPLES: usize = 2;
@@ -37,7 +37,7 @@ pub(super) fn reweigh(
     weights: &mut [f32],
     monitor: &Monitor,
 ) -> Result<f64> {
-    let (count, dim) = (patches.neighbors, patches.shape.dim);
+    let (count, dim) = (patches.neighbors, patches.basis.dim);
     let size = settings.order.unwrap_or(settings.least_order(dim) + SPARE_POINTS).min(count + 1);
     let lengths_at = |point: usize, weights: &[f32]| -> Result<(Vec<f64>, Vec<f64>)> {
         monitor.check()?;

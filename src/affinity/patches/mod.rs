@@ -14,15 +14,15 @@ use rayon::prelude::*;
 use blend::Blender;
 pub(crate) use search::PatchSearch;
 
-use crate::error::Result;
-use crate::graph::Graph;
-use crate::neighbors::Neighbors;
-use crate::points::Points;
-use crate::progress::{Monitor, Stage};
-use crate::random;
-use crate::settings::Settings;
-use crate::sheet::{Shape, unrolled};
-use crate::space::Space;
+use crate::base::error::Result;
+use crate::base::progress::{Monitor, Stage};
+use crate::base::random;
+use crate::data::graph::Graph;
+use crate::data::neighbors::Neighbors;
+use crate::data::points::Points;
+use crate::geometry::sheet::{Basis, unrolled};
+use crate::geometry::space::Space;
+use crate::stages::settings::Settings;
 
 /// Points in one piece of parallel work.
 const CHUNK: usize = 128;
@@ -36,7 +36,7 @@ const WEAKEST_LINK: f32 = 1e-3;
 /// What a patch graph is built with.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Patches {
-    pub shape: Shape,
+    pub basis: Basis,
     pub neighbors: usize,
     /// η, in internal units.
     pub thickness: f64,
@@ -61,7 +61,7 @@ impl Patches {
         let monitor = monitor.start(Stage::Affinity, 2 * space.len())?;
         let atlas = self.atlas(&space.points, table, settings.seed, &monitor)?;
         let mut weights = vec![0.0; space.len() * self.neighbors];
-        let power = settings.order.unwrap_or(self.shape.dim + HIGH_ORDER) - 2;
+        let power = settings.order.unwrap_or(self.basis.dim + HIGH_ORDER) - 2;
         let kernel = settings.stages.kernel.as_deref().filter(|_| settings.stages.flatness.is_none());
         let chunks = weights.par_chunks_mut(CHUNK * self.neighbors).enumerate().with_max_len(RUN);
         chunks.try_for_each_init(Blender::default, |blender, (chunk, weights)| {
@@ -73,9 +73,9 @@ impl Patches {
                 power: power as i32,
                 kernel,
             };
-            let shape = self.shape;
+            let basis = self.basis;
             for (point, weights) in (chunk * CHUNK..).zip(weights.chunks_exact_mut(self.neighbors)) {
-                unrolled!(shape => blender.weigh(&source, shape, point, weights))?;
+                unrolled!(basis => blender.weigh(&source, basis, point, weights))?;
             }
             monitor.advance(weights.len() / self.neighbors)
         })?;
@@ -90,7 +90,7 @@ impl Patches {
     }
 
     fn atlas(&self, points: &Points, table: &Neighbors, seed: u64, monitor: &Monitor) -> Result<Atlas> {
-        let size = self.shape.size();
+        let size = self.basis.size();
         let mut atlas = Atlas { sheets: vec![0.0; points.len() * size], extents: vec![(0.0, 0.0); points.len()] };
         let chunks = atlas.sheets.par_chunks_mut(CHUNK * size).zip(atlas.extents.par_chunks_mut(CHUNK)).enumerate();
         chunks.with_max_len(RUN).try_for_each_init(PatchSearch::default, |search, (chunk, (sheets, extents))| {
@@ -114,11 +114,11 @@ impl Patches {
         near: &[u32],
         random: &mut random::Generator,
     ) -> f32 {
-        let shape = self.shape;
-        unrolled!(shape => {
-            search.cloud.load(points, &points.row(point)[..shape.columns], near);
+        let basis = self.basis;
+        unrolled!(basis => {
+            search.cloud.load(points, &points.row(point)[..basis.columns], near);
             search.prepare(self.thickness);
-            search.find(shape, random)
+            search.find(basis, random)
         })
     }
 }
@@ -130,7 +130,7 @@ fn agreement(table: &Neighbors, count: usize, weights: Vec<f32>, monitor: &Monit
     let peak = weights.par_iter().copied().reduce(|| f32::MIN_POSITIVE, f32::max);
     let mut products = vec![0.0; weights.len()];
     products.par_chunks_mut(CHUNK * count).enumerate().with_max_len(RUN).try_for_each(|(chunk, products)| {
-        crate::simd::vectorized(
+        crate::base::simd::vectorized(
             #[inline(always)]
             || {
                 for (point, products) in (chunk * CHUNK..).zip(products.chunks_exact_mut(count)) {

@@ -2,9 +2,9 @@
 
 use super::draws::{Draws, FINALISTS, Jury};
 
-use crate::random::Generator;
-use crate::sheet::lanes::{Lanes, dot};
-use crate::sheet::{self, Cloud, Fitter, Shape};
+use crate::base::lanes::{Lanes, dot};
+use crate::base::random::Generator;
+use crate::geometry::sheet::{self, Basis, Cloud, Fitter};
 
 /// A patch with this share of the neighbourhood on it cannot be beaten by much.
 pub(super) const DOMINANT: f32 = 0.45;
@@ -52,32 +52,32 @@ impl PatchSearch {
 
     /// Leaves the best patch in `best`, and returns its share of the neighbourhood.
     #[inline(always)]
-    pub(crate) fn find(&mut self, shape: Shape, random: &mut Generator) -> f32 {
-        let size = shape.size();
+    pub(crate) fn find(&mut self, basis: Basis, random: &mut Generator) -> f32 {
+        let size = basis.size();
         let mut sheets = std::mem::take(&mut self.sheets);
         sheets.resize(FINALISTS * size, 0.0);
         self.best.resize(size, 0.0);
         // Below this the residual of a flat, a difference of squares, is rounding.
-        let (tolerance, bend) = (self.tolerance.max(1e-6), self.bend(shape));
+        let (tolerance, bend) = (self.tolerance.max(1e-6), self.bend(basis));
         self.sharpness.clone_from(&self.cloud.squares);
         for lanes in &mut self.sharpness {
             *lanes = lanes.map(|square| 1.0 / (tolerance + (bend * square) * (bend * square)));
         }
         let jury = Jury { cloud: &self.cloud, nearness: (&self.nearness, self.whole), sharpness: &self.sharpness };
-        let supports = self.draws.best(shape, jury, random, &mut sheets);
+        let supports = self.draws.best(basis, jury, random, &mut sheets);
         let mut best = -1.0;
         for (sheet, support) in sheets.chunks_exact_mut(size).zip(supports) {
             if support < 0.0 || best > DOMINANT {
                 break;
             }
-            self.fitter.project(shape, &self.cloud, sheet);
-            sheet[shape.dim * shape.columns..].fill(0.0);
-            self.fitter.measure(shape, self.cloud.blocks, sheet);
+            self.fitter.project(basis, &self.cloud, sheet);
+            sheet[basis.dim * basis.columns..].fill(0.0);
+            self.fitter.measure(basis, self.cloud.blocks, sheet);
             // A flat needs no slack taken back, so it is done a round sooner.
-            for slack in &[1.0, 0.3, 0.0][2 - std::hint::black_box(shape.degree)..] {
-                self.refit(shape, slack * bend, sheet);
+            for slack in &[1.0, 0.3, 0.0][2 - std::hint::black_box(basis.degree)..] {
+                self.refit(basis, slack * bend, sheet);
             }
-            let share = self.share(shape, sheet);
+            let share = self.share(basis, sheet);
             if share > best {
                 best = share;
                 self.best.copy_from_slice(sheet);
@@ -88,41 +88,41 @@ impl PatchSearch {
     }
 
     #[inline(always)]
-    fn bend(&self, shape: Shape) -> f32 {
-        if shape.degree > 1 { BEND } else { 0.0 }
+    fn bend(&self, basis: Basis) -> f32 {
+        if basis.degree > 1 { BEND } else { 0.0 }
     }
 
     /// One round of reweighted least squares, from the residuals in the fitter to new ones.
     #[inline(always)]
-    pub(super) fn refit(&mut self, shape: Shape, slack: f32, sheet: &mut [f32]) {
+    pub(super) fn refit(&mut self, basis: Basis, slack: f32, sheet: &mut [f32]) {
         for block in 0..self.cloud.blocks {
             let bent = self.cloud.squares[block] * slack;
             let scaled =
                 self.fitter.residuals[block].zip(bent * bent, |residual, bent| residual / (self.tolerance + bent));
             self.weights[block] = self.nearness[block] * scaled.decay();
         }
-        sheet::tilt(shape, sheet);
-        self.fitter.project(shape, &self.cloud, sheet);
+        sheet::tilt(basis, sheet);
+        self.fitter.project(basis, &self.cloud, sheet);
         let stiffness = self.tolerance / (BEND_PRIOR * BEND_PRIOR);
-        self.fitter.regress(shape, &self.weights, ANCHOR, stiffness, sheet);
-        self.fitter.measure(shape, self.cloud.blocks, sheet);
+        self.fitter.regress(basis, &self.weights, ANCHOR, stiffness, sheet);
+        self.fitter.measure(basis, self.cloud.blocks, sheet);
     }
 
     /// The share of the neighbourhood on the sheet last measured, times the point's own weight.
     #[inline(always)]
-    pub(super) fn share(&mut self, shape: Shape, sheet: &[f32]) -> f32 {
+    pub(super) fn share(&mut self, basis: Basis, sheet: &[f32]) -> f32 {
         let sharpness = 1.0 / self.tolerance;
         for (weight, &residual) in self.weights.iter_mut().zip(&self.fitter.residuals) {
             *weight = (residual * sharpness).decay();
         }
-        let own = Lanes::splat(sheet::centre_residual(shape, sheet) * sharpness).decay().0[0];
+        let own = Lanes::splat(sheet::centre_residual(basis, sheet) * sharpness).decay().0[0];
         own * dot(&self.weights, &self.nearness) / self.whole
     }
 
     /// Fills the fitter's residuals from `best`.
     #[inline(always)]
-    pub(crate) fn measure_best(&mut self, shape: Shape) {
-        self.fitter.project(shape, &self.cloud, &self.best);
-        self.fitter.measure(shape, self.cloud.blocks, &self.best);
+    pub(crate) fn measure_best(&mut self, basis: Basis) {
+        self.fitter.project(basis, &self.cloud, &self.best);
+        self.fitter.measure(basis, self.cloud.blocks, &self.best);
     }
 }

@@ -1,0 +1,58 @@
+//! What a method hands to the model.
+
+use crate::affinity::GraphSettings;
+use crate::affinity::spectral::{Cut, Embedded, linked_points};
+use crate::base::error::Result;
+use crate::base::progress::Monitor;
+use crate::base::warning::Warning;
+use crate::data::graph::Graph;
+use crate::data::points::Points;
+use crate::stages::embedding::Accuracy;
+use crate::stages::job::Job;
+use crate::stages::neighbors::Index;
+use crate::stages::settings::Settings;
+
+/// A graph that was tried, and how it fared.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Candidate {
+    /// What the graph was built with.
+    pub settings: GraphSettings,
+    /// The number of clusters it was cut into.
+    pub clusters: usize,
+    /// Higher is better, among the candidates of one fit. Where the number of clusters is open, the
+    /// best few are scored again once their pieces are merged, and the choice is among those.
+    pub score: f64,
+    /// Whether this is the graph that won.
+    pub chosen: bool,
+}
+
+/// A finished clustering of the distinct points.
+pub(crate) struct Outcome {
+    pub graph: Graph,
+    pub settings: GraphSettings,
+    pub cut: Cut,
+    /// Empty when there was no choice to make.
+    pub candidates: Vec<Candidate>,
+    pub warnings: Vec<Warning>,
+}
+
+impl Outcome {
+    /// The same graph cut into another number of clusters by the back end alone.
+    pub(crate) fn recut(&self, points: &Points, settings: &Settings, clusters: usize) -> Result<Self> {
+        let monitor = &Monitor::silent();
+        let index = &Index::build(points, settings.stages.search.as_deref(), monitor)?;
+        let job = Job { points, index, settings, monitor };
+        let outliers = self.cut.outliers();
+        let core = linked_points(&self.graph, Some(&outliers), clusters);
+        let mut cut = Embedded::new(job, &self.graph, core, clusters, Accuracy::Full)?.cut(job, clusters)?;
+        cut.attach(job, &self.graph, Some(&outliers))?;
+        Ok(Self {
+            graph: self.graph.clone(),
+            settings: self.settings.clone(),
+            cut,
+            candidates: Vec::new(),
+            warnings: Vec::new(),
+        })
+    }
+}

@@ -1,0 +1,260 @@
+//! The builder: every setting of a fit.
+
+use std::fmt;
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use ndarray::ArrayRef2;
+
+use crate::api::model::Hosc;
+use crate::api::pipeline;
+use crate::base::error::Result;
+use crate::base::options::{Localization, Method, Outliers, Selection};
+use crate::base::progress::{Monitor, Observer, Progress};
+use crate::stages::embedding::Embedding;
+use crate::stages::flatness::Flatness;
+use crate::stages::kernel::Kernel;
+use crate::stages::neighbors::NeighborSearch;
+use crate::stages::partition::Partitioner;
+use crate::stages::settings::Settings;
+
+impl Hosc {
+    /// A builder with nothing set: every choice is left to the fit.
+    pub fn builder() -> HoscBuilder {
+        HoscBuilder::default()
+    }
+}
+
+/// The settings of a fit. All are optional, and all are checked by [`fit`](Self::fit).
+///
+/// A setting or stage that the chosen method has no use for is an error, never ignored.
+///
+/// Setting any stage, even to its default, gives the stages the last word: the fit is slower, and
+/// no longer moves points between clusters afterwards.
+///
+/// ```
+/// use hosc::{Hosc, ndarray::Array2};
+///
+/// // Two parallel lines, closer to each other than their own points are.
+/// let x = Array2::from_shape_fn((200, 2), |(i, j)| [(i / 2) as f64, 0.5 * (i % 2) as f64][j]);
+/// let model = Hosc::builder().dim(1).clusters(2).fit(&x)?;
+/// assert!(model.labels().iter().enumerate().all(|(i, label)| *label == Some(i % 2)));
+/// # Ok::<(), hosc::Error>(())
+/// ```
+#[derive(Clone, Default)]
+#[must_use = "a builder does nothing until `fit` is called"]
+pub struct HoscBuilder {
+    settings: Settings,
+    observer: Option<Observer>,
+}
+
+impl HoscBuilder {
+    /// Clusters the rows of any 2-D array or view of `f32` or `f64`, in any memory order.
+    ///
+    /// The work runs in the caller's rayon pool. The same points and seed give the same labels
+    /// on any number of threads.
+    ///
+    /// # Errors
+    ///
+    /// An [`Error`](crate::Error) if the points are empty, not finite or too few for the settings,
+    /// a setting is out of range or has no use, a size is past the [`limits`](crate::limits), a
+    /// custom stage breaks its contract, the eigensolver does not converge, or the observer cancels.
+    pub fn fit<A: Copy + Into<f64> + Sync>(&self, points: &ArrayRef2<A>) -> Result<Hosc> {
+        pipeline::fit(points.view(), &self.settings, &Monitor::new(self.observer.clone()))
+    }
+
+    /// The number of clusters K, from 1 to [`CLUSTERS`](crate::limits::CLUSTERS). None of them
+    /// will be empty. Default: found from the data.
+    pub fn clusters(mut self, clusters: usize) -> Self {
+        self.settings.clusters = Some(clusters);
+        self
+    }
+
+    /// The most clusters to look for, from 1 to [`CLUSTERS`](crate::limits::CLUSTERS). Reaching it
+    /// gives a [`Warning`](crate::Warning). Not together with [`clusters`](Self::clusters). Default: 64.
+    pub fn max_clusters(mut self, limit: usize) -> Self {
+        self.settings.max_clusters = Some(limit);
+        self
+    }
+
+    /// The dimension d of the surfaces: 1 for curves, 2 for sheets, and below the number of
+    /// columns. Not for the pairwise methods. Default: found from the data, for each cluster, up to 6.
+    /// The [`paper`](crate::paper)'s methods estimate it in their own way.
+    pub fn dim(mut self, dim: usize) -> Self {
+        self.settings.dim = Some(dim);
+        self
+    }
+
+    /// The size m of a tuple, from d + 2 to [`ORDER`](crate::limits::ORDER). It never changes the
+    /// method. Default: d + 2 for tuples, and d + 30 for patches.
+    pub fn order(mut self, order: usize) -> Self {
+        self.settings.order = Some(order);
+        self
+    }
+
+    /// The number ℓ of nearest neighbours, from 1 to [`NEIGHBORS`](crate::limits::NEIGHBORS) and
+    /// below the number of distinct points. Default: several are tried.
+    pub fn neighbors(mut self, count: usize) -> Self {
+        self.settings.neighbors = Some(count);
+        self
+    }
+
+    /// The paper's scale ε of distances, in the units of the points: positive, and possibly
+    /// infinite. Only for the paper's methods. Default: several are tried.
+    pub fn radius(mut self, radius: f64) -> Self {
+        self.settings.radius = Some(radius);
+        self
+    }
+
+    /// The paper's scale η of residuals, in the units of the points: positive. With
+    /// [`Method::Auto`] it leaves only patch graphs. Default: several are tried.
+    pub fn thickness(mut self, thickness: f64) -> Self {
+        self.settings.thickness = Some(thickness);
+        self
+    }
+
+    /// The slack ρ in the paper's thresholds: finite and at least 1. Only for the paper's methods.
+    /// Default: log N.
+    pub fn rho(mut self, rho: f64) -> Self {
+        self.settings.rho = Some(rho);
+        self
+    }
+
+    /// The most tuples to list for each point, at least 1. Past it they are sampled without bias, and
+    /// [`GraphSettings::sampled_tuples`](crate::GraphSettings::sampled_tuples) says so. Only for the
+    /// paper's multiway methods. Default: 5000. With [`Method::Curvature`] it counts all tuples, at
+    /// most 4000, and the default is 100 for each cluster, kept from 500 to 2000.
+    pub fn tuple_budget(mut self, tuples: usize) -> Self {
+        self.settings.tuple_budget = Some(tuples);
+        self
+    }
+
+    /// How the affinities are built. Default: [`Method::Auto`].
+    pub fn method(mut self, method: Method) -> Self {
+        self.settings.method = method;
+        self
+    }
+
+    /// Which pairs or tuples count as local. Only for the paper's methods. Default: as in the
+    /// paper's experiments with that method.
+    pub fn localization(mut self, localization: Localization) -> Self {
+        self.settings.localization = Some(localization);
+        self
+    }
+
+    /// How a graph is chosen among the candidates. Default: [`Selection::Variance`] with the
+    /// paper's methods, and [`Selection::Likelihood`] with the others.
+    pub fn selection(mut self, selection: Selection) -> Self {
+        self.settings.selection = Some(selection);
+        self
+    }
+
+    /// Which points get no cluster, in the fit and in [`predict`](Hosc::predict). Default: every
+    /// point gets one.
+    ///
+    /// ```
+    /// use hosc::{Hosc, Outliers, metrics, synthetic::Shape};
+    ///
+    /// let sample = Shape::Lines.scene().outliers(0.2).margin(0.02).sample()?;
+    /// let model = Hosc::builder().outliers(Outliers::Auto).fit(&sample.points)?;
+    /// assert!(metrics::outlier_recall(&sample.labels, model.labels())? > 0.9);
+    /// # Ok::<(), hosc::Error>(())
+    /// ```
+    pub fn outliers(mut self, rule: Outliers) -> Self {
+        self.settings.outliers = Some(rule);
+        self
+    }
+
+    /// Whether the default method may move points after the spectral cut. With `false` the labels
+    /// are the cut of W. Not for the paper's methods. Default: `true`, unless the [`Flatness`],
+    /// [`Embedding`] or [`Partitioner`] is your own, which then has the last word.
+    pub fn refine(mut self, refine: bool) -> Self {
+        self.settings.refine = Some(refine);
+        self
+    }
+
+    /// The fewest rows in a cluster, at least 1. A smaller one joins a neighbour, or becomes outliers
+    /// if those were asked for. Not together with [`clusters`](Self::clusters), and not for the
+    /// paper's methods. Default: as few as pay for their description.
+    pub fn min_cluster_size(mut self, rows: usize) -> Self {
+        self.settings.min_cluster_size = Some(rows);
+        self
+    }
+
+    /// Faces that meet at less than this angle are one surface: above 0 and at most 90 degrees. At 90,
+    /// all that meet are, which gives whole buildings. Not for the paper's methods. Default: 15.
+    pub fn crease_angle(mut self, degrees: f64) -> Self {
+        self.settings.crease_angle = Some(degrees);
+        self
+    }
+
+    /// Whether to scale each column to unit variance, in the fit and in
+    /// [`predict`](Hosc::predict). Lengths are then in standard deviations. Default: `false`.
+    pub fn standardize(mut self, standardize: bool) -> Self {
+        self.settings.standardize = standardize;
+        self
+    }
+
+    /// The seed of every random draw: any number. Default: 0.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.settings.seed = seed;
+        self
+    }
+
+    /// Replaces the neighbour search. Default: [`KdTree`](crate::neighbors::KdTree), which is exact.
+    pub fn neighbor_search(mut self, search: impl NeighborSearch + 'static) -> Self {
+        self.settings.stages.search = Some(Arc::new(search));
+        self
+    }
+
+    /// Replaces the measure of flatness. With [`Method::Auto`] it leaves only patch graphs.
+    /// Default: [`LeastSquares`](crate::flatness::LeastSquares), but
+    /// [`PolarCurvature`](crate::flatness::PolarCurvature) with [`Method::Curvature`].
+    pub fn flatness(mut self, measure: impl Flatness + 'static) -> Self {
+        self.settings.stages.flatness = Some(Arc::new(measure));
+        self
+    }
+
+    /// Replaces the kernel. Default: [`Heat`](crate::kernel::Heat).
+    pub fn kernel(mut self, kernel: impl Kernel + 'static) -> Self {
+        self.settings.stages.kernel = Some(Arc::new(kernel));
+        self
+    }
+
+    /// Replaces the eigensolver. Default: [`BlockSolver`](crate::embedding::BlockSolver).
+    pub fn embedding(mut self, embedding: impl Embedding + 'static) -> Self {
+        self.settings.stages.embedding = Some(Arc::new(embedding));
+        self
+    }
+
+    /// Replaces the grouping of the embedded points. Default: [`KMeans`](crate::partition::KMeans).
+    pub fn partitioner(mut self, partitioner: impl Partitioner + 'static) -> Self {
+        self.settings.stages.partitioner = Some(Arc::new(partitioner));
+        self
+    }
+
+    /// Calls `observer` as the fit goes on: often, and from any of the pool's threads, so keep it
+    /// quick. Returning `Break` ends the fit with [`Error::Cancelled`](crate::Error::Cancelled).
+    /// Default: none.
+    ///
+    /// ```
+    /// use std::ops::ControlFlow;
+    /// use hosc::{Error, Hosc, ndarray::array};
+    ///
+    /// let fit = Hosc::builder().observer(|_| ControlFlow::Break(())).fit(&array![[0.0], [1.0]]);
+    /// assert_eq!(fit.unwrap_err(), Error::Cancelled);
+    /// ```
+    pub fn observer(mut self, observer: impl Fn(Progress) -> ControlFlow<()> + Send + Sync + 'static) -> Self {
+        self.observer = Some(Arc::new(observer));
+        self
+    }
+}
+
+impl fmt::Debug for HoscBuilder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("HoscBuilder")
+            .field("settings", &self.settings)
+            .field("observed", &self.observer.is_some())
+            .finish()
+    }
+}

@@ -1,0 +1,5 @@
+//! What users hold: the builder and the fitted model.
+
+pub(crate) mod builder;
+pub(crate) mod model;
+pub(crate) mod pipeline;

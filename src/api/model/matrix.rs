@@ -1,0 +1,95 @@
+//! The affinity matrix in the user's rows.
+
+use petgraph::graph::{NodeIndex, UnGraph};
+use sprs::CsMat;
+
+use super::Hosc;
+use crate::base::error::Result;
+use crate::base::limits;
+use crate::data::labels::members_by_label;
+
+impl Hosc {
+    /// The degree of each row: its sum in [`affinity`](Self::affinity).
+    pub fn degrees(&self) -> Vec<f64> {
+        let points = &self.fit.points;
+        let degrees = match &self.fit.factor {
+            Some(factor) => factor.degrees(),
+            None => self.fit.outcome.graph.degrees(),
+        };
+        let share = |&point: &u32| degrees[point as usize] / f64::from(points.repeats()[point as usize]);
+        points.point_of_row().iter().map(share).collect()
+    }
+
+    /// The symmetric affinity matrix W, in compressed rows.
+    ///
+    /// Equal rows count as one point, and share its affinities evenly. With the default method and
+    /// with patches, the points left out of the eigenproblem have no entries.
+    ///
+    /// ```
+    /// use hosc::{Hosc, synthetic::Shape};
+    ///
+    /// let model = Hosc::builder().fit(&Shape::Lines.scene().points(300).sample()?.points)?;
+    /// let w = model.affinity()?;
+    /// assert_eq!(w.shape(), (300, 300));
+    /// assert!(w.iter().all(|(weight, (i, j))| w.get(j, i) == Some(weight)));
+    /// # Ok::<(), hosc::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`TooLarge`](crate::Error::TooLarge) past [`EDGES`](limits::EDGES) entries, or with
+    /// the curvature method past [`DENSE_POINTS`](limits::DENSE_POINTS) rows.
+    pub fn affinity(&self) -> Result<CsMat<f64>> {
+        let (points, graph) = (&self.fit.points, &self.fit.outcome.graph);
+        if let Some(factor) = &self.fit.factor {
+            return factor.to_sprs(points);
+        }
+        let copies = |point: u32| points.repeats()[point as usize] as usize;
+        let width = |point: u32| graph.row(point as usize).0.iter().map(|&other| copies(other)).sum::<usize>();
+        let entries =
+            (0..graph.len() as u32).fold(0, |sum: usize, point| sum.saturating_add(copies(point) * width(point)));
+        limits::check(
+            "the entries of the affinity matrix",
+            entries,
+            limits::EDGES,
+            "fit fewer points, or drop repeated rows",
+        )?;
+
+        let rows_of_point = members_by_label(points.point_of_row(), points.len());
+        let (mut offsets, mut columns, mut values) =
+            (vec![0], Vec::with_capacity(entries), Vec::with_capacity(entries));
+        let mut row = Vec::new();
+        for &point in points.point_of_row() {
+            let (targets, weights) = graph.row(point as usize);
+            for (&other, &weight) in targets.iter().zip(weights) {
+                let share = f64::from(weight) / (copies(point) * copies(other)) as f64;
+                row.extend(rows_of_point[other as usize].iter().map(|&column| (column as usize, share)));
+            }
+            row.sort_unstable_by_key(|entry| entry.0);
+            for (column, value) in row.drain(..) {
+                columns.push(column);
+                values.push(value);
+            }
+            offsets.push(columns.len());
+        }
+        let size = offsets.len() - 1;
+        Ok(CsMat::new((size, size), offsets, columns, values))
+    }
+
+    /// W as an undirected graph. Node `i` is row `i` and carries that number; edges carry their affinity.
+    ///
+    /// # Errors
+    ///
+    /// As for [`affinity`](Self::affinity).
+    pub fn graph(&self) -> Result<UnGraph<usize, f64>> {
+        let matrix = self.affinity()?;
+        let mut graph = UnGraph::with_capacity(matrix.rows(), matrix.nnz() / 2);
+        for row in 0..matrix.rows() {
+            graph.add_node(row);
+        }
+        for (&weight, (row, column)) in matrix.iter().filter(|(_, (row, column))| row < column) {
+            graph.add_edge(NodeIndex::new(row), NodeIndex::new(column), weight);
+        }
+        Ok(graph)
+    }
+}

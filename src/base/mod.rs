@@ -1,0 +1,13 @@
+//! The vocabulary of a fit, and arithmetic that knows nothing of points.
+
+pub(crate) mod dense;
+pub(crate) mod error;
+pub(crate) mod lanes;
+pub mod limits;
+pub(crate) mod options;
+pub(crate) mod progress;
+pub(crate) mod random;
+pub(crate) mod sample;
+pub(crate) mod simd;
+pub(crate) mod subsets;
+pub(crate) mod warning;

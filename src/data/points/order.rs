@@ -1,0 +1,126 @@
+//! The order of the leaves of a kd-tree, which puts neighbours near each other in memory.
+//!
+//! Where a range of points splits depends on its length alone, so the order is the whole tree.
+
+use std::cmp::Ordering;
+
+use rayon::prelude::*;
+
+use crate::base::error::Result;
+use crate::base::progress::Monitor;
+
+/// Points in a leaf: four vectors of coordinates, and fewer than a usual neighbourhood.
+pub(crate) const LEAF: usize = 16;
+/// The most columns a tree splits on. Beyond it boxes overlap too much to prune.
+pub(crate) const TREE_COLUMNS: usize = 8;
+/// Ranges shorter than this are not worth a task.
+const PARALLEL_POINTS: usize = 1 << 12;
+
+/// How many of `len > LEAF` points go to the left child. All leaves but the last are full.
+pub(crate) fn left_len(len: usize) -> usize {
+    len.div_ceil(LEAF).div_ceil(2) * LEAF
+}
+
+/// `rows` of a row-major table in tree order. Distinct rows give the same sequence of points
+/// however they are listed.
+pub(crate) fn spatial(coords: &[f64], columns: usize, rows: &[u32], monitor: &Monitor) -> Result<Vec<u32>> {
+    let table = Table { coords, columns };
+    match columns {
+        ..=2 => table.order::<2>(rows, monitor),
+        3 => table.order::<3>(rows, monitor),
+        4 => table.order::<4>(rows, monitor),
+        _ => table.order::<TREE_COLUMNS>(rows, monitor),
+    }
+}
+
+/// A row with its splitting coordinates beside it, so that partitioning reads memory in order.
+#[derive(Clone, Copy)]
+struct Item<const D: usize> {
+    at: [f64; D],
+    row: u32,
+}
+
+struct Table<'a> {
+    coords: &'a [f64],
+    columns: usize,
+}
+
+impl Table<'_> {
+    fn row(&self, row: u32) -> &[f64] {
+        &self.coords[row as usize * self.columns..][..self.columns]
+    }
+
+    fn order<const D: usize>(&self, rows: &[u32], monitor: &Monitor) -> Result<Vec<u32>> {
+        let keys = self.widest_columns();
+        let item = |&row: &u32| Item::<D> {
+            at: std::array::from_fn(|k| keys.get(k).map_or(0.0, |&key| self.row(row)[key])),
+            row,
+        };
+        let items = rows.par_iter().with_min_len(PARALLEL_POINTS).map(item);
+        let mut items: Vec<_> = items.collect();
+        monitor.check()?;
+        self.split(&mut items, monitor)?;
+        Ok(items.iter().map(|item| item.row).collect())
+    }
+
+    fn widest_columns(&self) -> Vec<usize> {
+        let mut columns: Vec<usize> = (0..self.columns).collect();
+        if self.columns > TREE_COLUMNS {
+            let (mut lows, mut highs) = (vec![f64::MAX; self.columns], vec![f64::MIN; self.columns]);
+            for row in self.coords.chunks_exact(self.columns) {
+                widen(&mut lows, &mut highs, row);
+            }
+            columns.sort_by(|&a, &b| (highs[b] - lows[b]).total_cmp(&(highs[a] - lows[a])));
+            columns.truncate(TREE_COLUMNS);
+        }
+        columns
+    }
+
+    fn split<const D: usize>(&self, items: &mut [Item<D>], monitor: &Monitor) -> Result<()> {
+        let (mut lows, mut highs) = ([f64::MAX; D], [f64::MIN; D]);
+        for item in items.iter() {
+            widen(&mut lows, &mut highs, &item.at);
+        }
+        let extent = |axis: &usize| highs[*axis] - lows[*axis];
+        let widest = (0..D).max_by(|a, b| extent(a).total_cmp(&extent(b)));
+        let axis = widest.unwrap_or(0);
+        let compare = |a: &Item<D>, b: &Item<D>| {
+            if a.at[axis] == b.at[axis] {
+                self.break_tie(a.row, b.row)
+            } else if a.at[axis] < b.at[axis] {
+                Ordering::Less
+            } else {
+                Ordering::Greater
+            }
+        };
+        let len = items.len();
+        if len <= LEAF {
+            items.sort_unstable_by(compare);
+            return Ok(());
+        }
+        items.select_nth_unstable_by(left_len(len), compare);
+        let (left, right) = items.split_at_mut(left_len(len));
+        if len < PARALLEL_POINTS {
+            self.split(left, monitor)?;
+            return self.split(right, monitor);
+        }
+        monitor.check()?;
+        let (left, right) = rayon::join(|| self.split(left, monitor), || self.split(right, monitor));
+        left.and(right)
+    }
+
+    #[cold]
+    fn break_tie(&self, a: u32, b: u32) -> Ordering {
+        let by_coordinates = self.row(a).partial_cmp(self.row(b));
+        by_coordinates.unwrap_or(Ordering::Equal).then(a.cmp(&b))
+    }
+}
+
+/// Grows a box to hold a point. Plain comparisons vectorise, which `f64::min` does not.
+#[inline(always)]
+pub(crate) fn widen(lows: &mut [f64], highs: &mut [f64], point: &[f64]) {
+    for ((low, high), &value) in lows.iter_mut().zip(highs).zip(point) {
+        *low = if value < *low { value } else { *low };
+        *high = if value > *high { value } else { *high };
+    }
+}

@@ -1,0 +1,5 @@
+//! Surfaces fitted to points, and the coordinates in which that is done.
+
+pub(crate) mod sheet;
+pub(crate) mod space;
+pub(crate) mod surfaces;

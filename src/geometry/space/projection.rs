@@ -1,0 +1,63 @@
+//! The leading principal axes: the points, less the directions that hold only noise.
+
+use ndarray::{Array1, Array2, ArrayView2, Axis, Slice};
+use rayon::prelude::*;
+
+use crate::base::error::Result;
+use crate::base::sample::spread;
+use crate::data::points::{Points, principal_axes, squared_distance};
+use crate::stages::settings::Settings;
+
+/// The most principal axes kept. A local fit has some tens of points, too few to learn more.
+const MOST_AXES: usize = 24;
+/// Fewer trailing axes of equal variance may be a round shape rather than noise.
+const LEAST_NOISE_AXES: usize = 8;
+
+/// Variances further apart than this are no floor of noise, however few the points.
+const WIDEST_FLOOR: f64 = 1.5;
+
+pub(super) struct Projection {
+    pub mean: Array1<f64>,
+    pub axes: Array2<f64>,
+}
+
+impl Projection {
+    /// The leading principal axes, down to where the rest is a floor of equal variances.
+    pub(super) fn onto_signal(points: &Points, settings: &Settings) -> Result<Option<Self>> {
+        let (count, columns) = (points.len(), points.columns());
+        let least = settings.dim.map_or(2, |dim| dim + 1);
+        if columns < least + LEAST_NOISE_AXES {
+            return Ok(None);
+        }
+        let most = MOST_AXES.max(least + 1).min(columns);
+        let (mean, variances, axes) = principal_axes(points, most, settings.seed)?;
+        let sample: Vec<usize> = spread(count, 20_000).collect();
+        let total =
+            sample.iter().map(|&point| squared_distance(points.row(point), &mean)).sum::<f64>() / sample.len() as f64;
+        let is_noise_from = |axis: usize| {
+            let last = (axis + LEAST_NOISE_AXES - 1).min(variances.len() - 1);
+            // Sampling alone spreads equal variances this far apart (Marchenko and Pastur).
+            let edge = (1.0 + (columns as f64 / sample.len() as f64).sqrt()).powi(2);
+            let negligible = variances[axis] <= 1e-24 * total;
+            negligible
+                || (axis + LEAST_NOISE_AXES <= variances.len()
+                    && variances[axis] <= edge.min(WIDEST_FLOOR) * variances[last])
+        };
+        let signal = (1..variances.len()).find(|&axis| is_noise_from(axis)).unwrap_or(most);
+        let kept = signal.max(least).min(variances.len());
+        let axes = axes.slice_axis(Axis(1), Slice::from(..kept)).to_owned();
+        Ok((kept < columns).then(|| Self { mean: mean.into(), axes }))
+    }
+
+    pub(super) fn apply(&self, rows: ArrayView2<f64>) -> Points {
+        const CHUNK: usize = 256;
+        let kept = self.axes.ncols();
+        let mut coords = vec![0.0; rows.nrows() * kept];
+        coords.par_chunks_mut(CHUNK * kept).enumerate().for_each(|(chunk, out)| {
+            let span = Slice::from(chunk * CHUNK..chunk * CHUNK + out.len() / kept);
+            let product = (&rows.slice_axis(Axis(0), span) - &self.mean).dot(&self.axes);
+            out.iter_mut().zip(&product).for_each(|(out, value)| *out = *value);
+        });
+        Points::from_coords(coords, kept)
+    }
+}

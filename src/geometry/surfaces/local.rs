@@ -1,0 +1,146 @@
+//! The density of a cluster at a point, from a sheet fitted to the cluster's nearest members.
+
+use super::density::{Student, ln_ball};
+use crate::base::lanes::{Lanes, at, dot};
+use crate::data::points::Points;
+use crate::geometry::sheet::{self, Basis, Cloud, Fitter, unrolled};
+
+/// Degrees of freedom of the noise across a sheet: heavy tails, as its scale comes from few points.
+const TAILS: usize = 4;
+/// Members that give the density along any sheet, so that sheets of all sizes compete on fit alone.
+const ALONG: usize = 12;
+
+/// Repeated values aside, those members span at least this share of what an even spread would.
+const TIGHTEST: f64 = 0.2;
+
+/// Scratch space, reused from point to point.
+#[derive(Default)]
+pub(super) struct SheetFit {
+    cloud: Cloud,
+    fitter: Fitter,
+    sheet: Vec<f32>,
+    weights: Vec<Lanes>,
+    numbers: Vec<f32>,
+}
+
+/// What a sheet says of the point at its centre.
+#[derive(Clone, Copy)]
+pub(super) struct Prediction {
+    /// The log of the number of members expected in a unit of volume there.
+    pub ln_intensity: f64,
+    /// The members' deviation from the sheet along each normal direction.
+    pub noise: f64,
+    /// How far the members fill their ball: 0 on an exact sheet, and 1 where there is none.
+    pub fill: f64,
+}
+
+impl SheetFit {
+    /// Fits `members`, nearest first and more than the sheet has terms. They are all the members
+    /// within `reach` of `query`.
+    pub(super) fn predict(
+        &mut self,
+        points: &Points,
+        basis: Basis,
+        query: &[f64],
+        members: &[u32],
+        reach: f64,
+        floor: f64,
+    ) -> Prediction {
+        let normals = basis.columns - basis.dim;
+        let (variance, leverage) = unrolled!(basis => {
+            self.cloud.load(points, &query[..basis.columns], members);
+            self.fit(basis, (floor / self.cloud.radius).powi(2).clamp(1e-12, 1e6) as f32)
+        });
+        let (radius, variance) = (self.cloud.radius, f64::from(variance));
+        let miss = f64::from(sheet::centre_residual(basis, &self.sheet));
+        let spread = variance * (1.0 + f64::from(leverage));
+        // Members that fill their ball surround the query because they were chosen for being
+        // near it. Give back the distance that this choice hides.
+        let fill = (variance * (basis.columns + 2) as f64).min(1.0);
+        let hidden = normals as f64 * fill;
+        let ln_determinant = normals as f64 * (spread * radius * radius).ln();
+        let across = Student::new(TAILS, normals).ln_density(miss / spread + hidden, ln_determinant);
+        let (count, extent) = self
+            .nearest_along(basis, fill)
+            .map_or((members.len(), reach.max(radius)), |extent| (ALONG, extent * radius));
+        let along = ((count - 1) as f64).ln() - ln_ball(basis.dim, extent);
+        let ln_intensity = along + across;
+        Prediction {
+            ln_intensity: if ln_intensity.is_finite() { ln_intensity } else { f64::MIN_POSITIVE.ln() },
+            noise: variance.sqrt() * radius,
+            fill,
+        }
+    }
+
+    /// The distance along the sheet to the last of the [`ALONG`] nearest members, if there are more.
+    fn nearest_along(&mut self, basis: Basis, fill: f64) -> Option<f64> {
+        if self.cloud.len <= ALONG {
+            return None;
+        }
+        self.fitter.tangent_squares(basis.dim, &self.cloud, &mut self.numbers);
+        let square = *self.numbers.select_nth_unstable_by_key(ALONG - 1, |x| x.to_bits()).1;
+        // Members that fill their ball crowd in the middle of any sheet: trust an even spread then.
+        let even = (ALONG as f64 / self.cloud.len as f64).powf(1.0 / basis.dim as f64);
+        Some((f64::from(square).sqrt() * (1.0 - fill) + even * fill).max(TIGHTEST * even))
+    }
+
+    /// Returns the variance along each normal, at least `least`, and the leverage of the centre.
+    #[inline(always)]
+    fn fit(&mut self, basis: Basis, least: f32) -> (f32, f32) {
+        let blocks = self.cloud.blocks;
+        self.sheet.resize(basis.size(), 0.0);
+        self.weights.clone_from(&self.cloud.present);
+        self.span(basis);
+        for basis in [Basis { degree: 1, ..basis }, basis] {
+            self.fitter.project(basis, &self.cloud, &self.sheet);
+            self.fitter.regress(basis, &self.weights, 0.0, 0.0, &mut self.sheet);
+            self.fitter.measure(basis, blocks, &self.sheet);
+            sheet::tilt(basis, &mut self.sheet);
+        }
+        self.fitter.project(basis, &self.cloud, &self.sheet);
+        let normals = (basis.columns - basis.dim) as f32;
+        let spare = (self.cloud.len - basis.terms()) as f32 / self.cloud.len as f32;
+        self.reweigh(normals, spare, least);
+        self.fitter.regress(basis, &self.weights, 0.0, 0.0, &mut self.sheet);
+        self.fitter.measure(basis, blocks, &self.sheet);
+        let leverage = self.fitter.leverage(basis, &mut self.numbers);
+        self.reweigh(normals, spare, least);
+        let mean = dot(&self.weights, &self.fitter.residuals) / dot(&self.weights, &self.cloud.present);
+        (mean / (normals * spare) + least, leverage)
+    }
+
+    /// Student's weights, on the scale of the median residual, so that a stray member has no say.
+    #[inline(always)]
+    fn reweigh(&mut self, normals: f32, spare: f32, least: f32) {
+        self.numbers.clear();
+        self.numbers.extend(self.fitter.residuals.iter().flat_map(|lanes| lanes.0));
+        let middle = *self.numbers[..self.cloud.len].select_nth_unstable_by_key(self.cloud.len / 2, |x| x.to_bits()).1;
+        // The median of a χ² lies about 0.55 below its mean.
+        let variance = middle / ((normals - 0.55) * spare) + least;
+        let (top, knee) = ((TAILS as f32 + normals) * variance, TAILS as f32 * variance);
+        for ((weight, present), residual) in
+            self.weights.iter_mut().zip(&self.cloud.present).zip(&self.fitter.residuals)
+        {
+            *weight = *present * residual.map(|square| top / (knee + square));
+        }
+    }
+
+    /// First tangents: each the chord between two members that the earlier ones leave farthest apart.
+    #[inline(always)]
+    fn span(&mut self, basis: Basis) {
+        let columns = basis.columns;
+        for axis in 0..basis.dim {
+            let known = Basis { columns, dim: axis, degree: 1 };
+            self.fitter.project(known, &self.cloud, &self.sheet);
+            self.fitter.shift_to_first(known, self.cloud.blocks, &mut self.sheet);
+            self.fitter.measure(known, self.cloud.blocks, &self.sheet);
+            let away = |member: &usize| at(&self.fitter.residuals, *member).to_bits();
+            let farthest = (0..self.cloud.len).max_by_key(away).unwrap_or(0);
+            for column in 0..columns {
+                let coordinate = self.cloud.coordinate(column);
+                self.sheet[axis * columns + column] = at(coordinate, farthest) - at(coordinate, 0);
+            }
+            sheet::orthonormalize(&mut self.sheet, axis, columns);
+        }
+    }
+}

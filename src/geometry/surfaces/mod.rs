@@ -1,0 +1,177 @@
+//! One likelihood for thin surfaces, whole flats and blobs: how well each point is predicted by
+//! the others of its cluster.
+//!
+//! It chooses among partitions, improves them, and labels new points.
+
+mod blob;
+mod clutter;
+mod density;
+mod form;
+mod local;
+
+use std::f64::consts::LN_2;
+
+use rayon::prelude::*;
+
+use clutter::Clutter;
+pub(crate) use density::ln_sum;
+pub(crate) use form::{ClusterModel, Form, Query, Scratch};
+
+use crate::base::error::Result;
+use crate::base::progress::Monitor;
+use crate::data::labels::{OUTLIER, members_by_label};
+use crate::data::points::Points;
+use crate::geometry::space::{HORIZON, Space};
+
+/// Points in one piece of parallel work.
+const CHUNK: usize = 64;
+
+/// A net counts as clutter up to this share of the density of all points spread evenly.
+const BROAD_NET: f64 = 0.2;
+
+/// A partition with a density for each cluster.
+#[derive(Clone)]
+pub(crate) struct Surfaces {
+    pub space: Space,
+    /// Points labelled [`OUTLIER`] are predicted, but predict nothing.
+    pub labels: Vec<u32>,
+    pub models: Vec<ClusterModel>,
+    pub clutter: Clutter,
+}
+
+/// What the clusters say of one point.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Verdict {
+    /// The cluster that predicts it best.
+    pub label: u32,
+    /// That cluster's log intensity at the point.
+    pub best: f64,
+    /// The log intensity of the point's own cluster, and the best of any other.
+    pub own: f64,
+    pub rival: f64,
+    /// The log intensity of all clusters together.
+    pub total: f64,
+    /// The log intensity of the clutter.
+    pub clutter: f64,
+    /// The total that the point must reach to be no outlier.
+    pub bar: f64,
+}
+
+impl Surfaces {
+    /// Describes each of the `clusters`, none of them empty, with sheets of the dimensions `dims`.
+    pub(crate) fn fit(space: &Space, labels: Vec<u32>, clusters: usize, dims: &[usize]) -> Result<Self> {
+        let mut groups = members_by_label(&labels, clusters);
+        let clutter = Clutter::fit(space, &groups.pop().unwrap_or_default())?;
+        let describe = |(label, members): (usize, &Vec<u32>)| {
+            ClusterModel::fit(space, members, |other| labels[other as usize] == label as u32, dims)
+        };
+        let models = groups.par_iter().enumerate().map(describe).collect::<Result<_>>()?;
+        Ok(Self { space: space.clone(), labels, models, clutter })
+    }
+
+    pub(crate) fn clusters(&self) -> usize {
+        self.models.len()
+    }
+
+    /// The log intensity of one cluster at the query.
+    pub(crate) fn ln_intensity(&self, label: u32, query: Query, scratch: &mut Scratch) -> f64 {
+        self.models[label as usize].ln_intensity_and_net(&self.space, query, self.is_in(label), scratch).0
+    }
+
+    pub(crate) fn is_in(&self, label: u32) -> impl Fn(u32) -> bool + Copy {
+        move |point| self.labels[point as usize] == label
+    }
+
+    /// Weighs every cluster that could hold the query: those among its neighbours, and the blobs.
+    pub(crate) fn judge(&self, query: Query, scratch: &mut Scratch) -> Verdict {
+        let own_label = query.member.map_or(OUTLIER, |member| self.labels[member as usize]);
+        let mut nearby = vec![false; self.clusters()];
+        for label in query.near.iter().map(|&other| self.labels[other as usize]).chain([own_label]) {
+            if label != OUTLIER {
+                nearby[label as usize] = true;
+            }
+        }
+        let lost = !nearby.contains(&true);
+        let clutter = self.clutter.ln_intensity(query.at);
+        let mut verdict = Verdict {
+            label: 0,
+            best: f64::MIN,
+            own: f64::MIN,
+            rival: f64::MIN,
+            total: f64::MIN,
+            clutter,
+            bar: clutter,
+        };
+        let mut nets = f64::MIN;
+        for (label, model) in (0..).zip(&self.models) {
+            if lost || nearby[label as usize] || model.blob_share >= 0.5 {
+                let (value, net) = model.ln_intensity_and_net(&self.space, query, self.is_in(label), scratch);
+                verdict.total = ln_sum(verdict.total, value);
+                if let Some(net) = net {
+                    nets = ln_sum(nets, net);
+                }
+                if value > verdict.best {
+                    (verdict.label, verdict.best) = (label, value);
+                }
+                let slot = if label == own_label { &mut verdict.own } else { &mut verdict.rival };
+                *slot = slot.max(value);
+            }
+        }
+        // A safety net as broad as clutter holds no point on a surface, however clean the fit was.
+        let even = (self.space.len() as f64).ln() - self.clutter.ln_volume;
+        // A cluster's members include the clutter under it, so it must be twice as dense to be likelier.
+        Verdict { bar: ln_sum(clutter + LN_2, (nets + LN_2).min(even + BROAD_NET.ln())), ..verdict }
+    }
+
+    /// Applies `work` to some of the fit's own points, each left out of what predicts it.
+    pub(crate) fn map_members<T: Send>(
+        &self,
+        points: &[u32],
+        monitor: &Monitor,
+        work: impl Fn(Query, &mut Scratch) -> T + Sync,
+    ) -> Result<Vec<T>> {
+        in_chunks(points.len(), monitor, |place, buffer, scratch| {
+            Ok(work(Query::member(&self.space, points[place], buffer)?, scratch))
+        })
+    }
+
+    /// The verdict on each of the fit's own points.
+    pub(crate) fn judge_members(&self, monitor: &Monitor) -> Result<Vec<Verdict>> {
+        let all: Vec<u32> = (0..self.space.len() as u32).collect();
+        self.map_members(&all, monitor, |query, scratch| self.judge(query, scratch))
+    }
+
+    /// The verdict on each of some other points, in the fit's internal coordinates.
+    pub(crate) fn judge_new(&self, source: &Points, monitor: &Monitor) -> Result<Vec<Verdict>> {
+        let points = self.space.admit(source);
+        self.judge_places(&points, if self.space.indexes_source { source } else { &points }, monitor)
+    }
+
+    /// The verdict on each of some places in this space, which the index knows as `searched`.
+    pub(crate) fn judge_places(&self, points: &Points, searched: &Points, monitor: &Monitor) -> Result<Vec<Verdict>> {
+        in_chunks(points.len(), monitor, |point, near, scratch| {
+            let at = points.row(point);
+            self.space.index.nearest(searched.row(point), (HORIZON + 1).min(self.space.len()), near)?;
+            let member = near.first().copied().filter(|&first| self.space.points.row(first as usize) == at);
+            let near = &near[usize::from(member.is_some())..];
+            Ok(self.judge(Query { at, near: &near[..near.len().min(HORIZON)], member }, scratch))
+        })
+    }
+}
+
+fn in_chunks<T: Send>(
+    len: usize,
+    monitor: &Monitor,
+    work: impl Fn(usize, &mut Vec<u32>, &mut Scratch) -> Result<T> + Sync,
+) -> Result<Vec<T>> {
+    let chunks: Vec<Vec<T>> = (0..len.div_ceil(CHUNK))
+        .into_par_iter()
+        .with_max_len(1)
+        .map_init(<(Vec<u32>, Scratch)>::default, |(buffer, scratch), chunk| {
+            let span = chunk * CHUNK..len.min((chunk + 1) * CHUNK);
+            monitor.advance(span.len())?;
+            span.map(|place| work(place, buffer, scratch)).collect()
+        })
+        .collect::<Result<_>>()?;
+    Ok(chunks.into_iter().flatten().collect())
+}

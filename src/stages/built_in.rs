@@ -1,0 +1,36 @@
+//! How a stage says that it is one of the crate's own, also from inside a box.
+
+use super::embedding::BlockSolver;
+use super::partition::KMeans;
+
+/// A built-in stage with its settings. Outside the crate it has no name, so no other stage can claim one.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum BuiltIn {
+    KdTree,
+    BruteForce,
+    LeastSquares,
+    ThinnestTube,
+    PolarCurvature,
+    Polynomial {
+        degree: usize,
+    },
+    Heat,
+    Simple,
+    BlockSolver(BlockSolver),
+    #[cfg(feature = "lapack")]
+    Lapack,
+    KMeans(KMeans),
+    PivotedQr,
+}
+
+impl BuiltIn {
+    /// Whether a fit with no stage named would use this one.
+    pub(crate) fn is_default(self) -> bool {
+        match self {
+            Self::KdTree | Self::LeastSquares | Self::Heat => true,
+            Self::BlockSolver(solver) => solver == BlockSolver::new(),
+            Self::KMeans(means) => means == KMeans::new(),
+            _ => false,
+        }
+    }
+}

@@ -1,0 +1,135 @@
+//! Vectors stored four side by side, so that one instruction serves all four.
+
+use std::array::from_fn;
+use std::ops::{Add, AddAssign, Mul, Range, Sub};
+
+use rayon::prelude::*;
+
+use crate::base::error::Result;
+use crate::base::progress::Monitor;
+use crate::base::simd::vectorized;
+
+/// Vectors in a panel: one 256-bit register.
+pub(super) const WIDTH: usize = 4;
+/// Rows in one parallel task. It is fixed, so that threads do not change the rounding of sums.
+pub(super) const ROWS_PER_TASK: usize = 4_096;
+
+/// One point's entries in the vectors of a panel.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(align(32))]
+pub(super) struct Lanes(pub(super) [f64; WIDTH]);
+
+/// [`WIDTH`] vectors, with an entry for each point.
+pub(super) type Panel = Vec<Lanes>;
+
+/// Filled in parallel, since the first touch of a large panel's pages costs more than a product.
+pub(super) fn zeros(len: usize) -> Panel {
+    rayon::iter::repeat_n(Lanes::default(), len).with_min_len(ROWS_PER_TASK).collect()
+}
+
+impl Lanes {
+    /// The quotient, or zero where the divisor is not positive.
+    pub(super) fn over(self, divisor: Self) -> Self {
+        let quotient = |a: f64, b: f64| if b > 0.0 { a / b } else { 0.0 };
+        Self(from_fn(|lane| quotient(self.0[lane], divisor.0[lane])))
+    }
+}
+
+macro_rules! lane_by_lane {
+    ($trait:ident, $method:ident, $operator:tt) => {
+        impl $trait for Lanes {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                let ([a, b, c, d], [e, f, g, h]) = (self.0, other.0);
+                Self([a $operator e, b $operator f, c $operator g, d $operator h])
+            }
+        }
+    };
+}
+lane_by_lane!(Add, add, +);
+lane_by_lane!(Sub, sub, -);
+lane_by_lane!(Mul, mul, *);
+
+impl Mul<f64> for Lanes {
+    type Output = Self;
+
+    #[inline(always)]
+    fn mul(self, factor: f64) -> Self {
+        self * Self([factor; WIDTH])
+    }
+}
+
+impl AddAssign for Lanes {
+    #[inline(always)]
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
+    }
+}
+
+/// The rows of each task.
+pub(super) fn spans(len: usize) -> impl ExactSizeIterator<Item = Range<usize>> {
+    let starts = (0..len).step_by(ROWS_PER_TASK);
+    starts.map(move |start| start..(start + ROWS_PER_TASK).min(len))
+}
+
+/// Runs `work`, vectorised, on each task and returns the results in order. A lone task stays on
+/// this thread: small graphs and coarse levels make thousands of such calls.
+#[inline(always)]
+pub(super) fn run<T: Send, R: Send>(
+    tasks: impl Iterator<Item = T>,
+    monitor: &Monitor,
+    work: impl Fn(T) -> R + Sync,
+) -> Result<Vec<R>> {
+    let tasks: Vec<T> = tasks.collect();
+    let work = |task| {
+        vectorized(
+            #[inline(always)]
+            || work(task),
+        )
+    };
+    if tasks.len() <= 1 {
+        return Ok(tasks.into_iter().map(work).collect());
+    }
+    let checked = |task| monitor.check().map(|()| work(task));
+    tasks.into_par_iter().with_max_len(1).map(checked).collect()
+}
+
+/// Sets each entry to `value(point, old entry)`.
+#[inline(always)]
+pub(super) fn update(
+    panel: &mut [Lanes],
+    monitor: &Monitor,
+    value: impl Fn(usize, Lanes) -> Lanes + Sync,
+) -> Result<()> {
+    let tasks = spans(panel.len()).zip(panel.chunks_mut(ROWS_PER_TASK));
+    run(
+        tasks,
+        monitor,
+        #[inline(always)]
+        |(points, entries)| {
+            for (point, entry) in points.zip(entries) {
+                *entry = value(point, *entry);
+            }
+        },
+    )?;
+    Ok(())
+}
+
+/// The inner product of each vector of `a` with its counterpart in `b`.
+pub(super) fn dot(a: &[Lanes], b: &[Lanes], monitor: &Monitor) -> Result<Lanes> {
+    let parts = run(
+        a.chunks(ROWS_PER_TASK).zip(b.chunks(ROWS_PER_TASK)),
+        monitor,
+        #[inline(always)]
+        |(a, b)| {
+            let mut sum = Lanes::default();
+            for (&a, &b) in a.iter().zip(b) {
+                sum += a * b;
+            }
+            sum
+        },
+    )?;
+    Ok(parts.into_iter().fold(Lanes::default(), Add::add))
+}

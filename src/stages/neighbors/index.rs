@@ -1,0 +1,119 @@
+//! The index a fit queries: the crate's own or the user's.
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use rayon::prelude::*;
+
+use super::NeighborSearch;
+use super::custom::Custom;
+use super::exact::Exact;
+use crate::base::error::Result;
+use crate::base::limits;
+use crate::base::progress::{Monitor, Stage};
+use crate::data::neighbors::Neighbors;
+use crate::data::points::Points;
+
+/// Single queries in one parallel task.
+const QUERIES_PER_TASK: usize = 64;
+/// Points whose ranges are counted to foresee the size of a range search.
+const RANGE_PROBES: usize = 256;
+
+#[derive(Debug)]
+pub(crate) struct Index {
+    points: Points,
+    search: Search,
+}
+
+#[derive(Debug)]
+enum Search {
+    Exact(Exact),
+    Custom(Custom),
+}
+
+impl Index {
+    pub(crate) fn build(points: &Points, custom: Option<&dyn NeighborSearch>, monitor: &Monitor) -> Result<Self> {
+        let search = match custom {
+            Some(search) => Search::Custom(Custom::build(points, search)?),
+            None => Search::Exact(Exact::build(points, monitor)?),
+        };
+        Ok(Self { points: points.clone(), search })
+    }
+
+    /// Every point's `count` nearest others, or all others if there are fewer. Ties go by index.
+    pub(crate) fn all_nearest(&self, count: usize, monitor: &Monitor) -> Result<Neighbors> {
+        let len = self.points.len();
+        let count = count.min(len.saturating_sub(1));
+        limits::check(
+            "points times neighbours",
+            len.saturating_mul(count),
+            limits::NEIGHBOR_ENTRIES,
+            "lower `neighbors`",
+        )?;
+        let monitor = monitor.start(Stage::Neighbors, len)?;
+        if count == 0 {
+            return Ok(Neighbors::empty(len));
+        }
+        let mut table = vec![0; len * count];
+        match &self.search {
+            Search::Exact(exact) => exact.fill_table(count, &mut table, &monitor)?,
+            Search::Custom(custom) => {
+                let tasks = table.par_chunks_mut(QUERIES_PER_TASK * count).enumerate();
+                let outcomes = tasks.map(|(task, rows)| {
+                    for (point, row) in (task * QUERIES_PER_TASK..).zip(rows.chunks_mut(count)) {
+                        let query = self.points.row(point);
+                        row.copy_from_slice(&custom.nearest(query, Some(point as u32), count)?);
+                    }
+                    monitor.advance(rows.len() / count)
+                });
+                // The first failure, so that the message does not depend on the threads.
+                outcomes.find_first(Result::is_err).transpose()?;
+            }
+        }
+        Ok(Neighbors::from_table(table, count))
+    }
+
+    /// Replaces `found` by the `count` points nearest to a position in the internal frame.
+    pub(crate) fn nearest(&self, query: &[f64], count: usize, found: &mut Vec<u32>) -> Result<()> {
+        let count = count.min(self.points.len());
+        match &self.search {
+            Search::Exact(exact) => exact.nearest(query, count, found),
+            Search::Custom(custom) => *found = custom.nearest(query, None, count)?,
+        }
+        Ok(())
+    }
+
+    /// For every point, the others no farther than `radius`, nearest first.
+    pub(crate) fn all_within(&self, radius: f64, monitor: &Monitor) -> Result<Vec<Vec<u32>>> {
+        let len = self.points.len();
+        let monitor = monitor.start(Stage::Neighbors, len)?;
+        let within = |point: usize| match &self.search {
+            Search::Exact(exact) => Ok(exact.within(self.points.row(point), point as u32, radius * radius)),
+            Search::Custom(custom) => custom.within(point as u32, radius * radius),
+        };
+        let refuse_past_limit = |edges: usize| {
+            let remedy = "lower `radius`, or localise by `neighbors`";
+            limits::check("the edges of the range search", edges, limits::EDGES, remedy)
+        };
+        if len.saturating_mul(len) > limits::EDGES {
+            // A sample tells a hopeless radius at once, before anything is stored.
+            let mut sampled = 0;
+            for probe in 0..RANGE_PROBES {
+                sampled += within(probe * len / RANGE_PROBES)?.len();
+                refuse_past_limit(sampled.saturating_mul(len) / RANGE_PROBES)?;
+                monitor.check()?;
+            }
+        }
+        let edges = AtomicUsize::new(0);
+        let mut lists = vec![Vec::new(); len];
+        let tasks = lists.par_chunks_mut(QUERIES_PER_TASK).enumerate();
+        tasks.try_for_each(|(task, lists)| {
+            for (point, list) in (task * QUERIES_PER_TASK..).zip(lists.iter_mut()) {
+                *list = within(point)?;
+            }
+            let found: usize = lists.iter().map(Vec::len).sum();
+            refuse_past_limit(edges.fetch_add(found, Relaxed) + found)?;
+            monitor.advance(lists.len())
+        })?;
+        Ok(lists)
+    }
+}

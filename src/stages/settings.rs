@@ -1,0 +1,173 @@
+//! The builder's choices, and the checks that hold for every method.
+
+use std::fmt;
+use std::sync::Arc;
+
+use crate::base::error::{Error, Result};
+use crate::base::limits;
+use crate::base::options::{Localization, Method, Outliers, Selection};
+use crate::data::points::Points;
+use crate::stages::embedding::Embedding;
+use crate::stages::flatness::Flatness;
+use crate::stages::kernel::{Heat, Kernel};
+use crate::stages::neighbors::NeighborSearch;
+use crate::stages::partition::Partitioner;
+
+/// The most clusters looked for unless the user says otherwise.
+pub(crate) const DEFAULT_MAX_CLUSTERS: usize = 64;
+
+/// What the user asked for. `None` leaves the choice to the fit. Lengths are in the user's units.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Settings {
+    pub method: Method,
+    pub clusters: Option<usize>,
+    pub max_clusters: Option<usize>,
+    pub dim: Option<usize>,
+    pub order: Option<usize>,
+    pub neighbors: Option<usize>,
+    pub radius: Option<f64>,
+    pub thickness: Option<f64>,
+    pub rho: Option<f64>,
+    pub tuple_budget: Option<usize>,
+    pub localization: Option<Localization>,
+    pub selection: Option<Selection>,
+    pub outliers: Option<Outliers>,
+    pub refine: Option<bool>,
+    pub min_cluster_size: Option<usize>,
+    /// In degrees.
+    pub crease_angle: Option<f64>,
+    pub standardize: bool,
+    pub seed: u64,
+    pub stages: Stages,
+}
+
+/// The stages that the user plugged in.
+#[derive(Clone, Default)]
+pub(crate) struct Stages {
+    pub search: Option<Arc<dyn NeighborSearch>>,
+    pub flatness: Option<Arc<dyn Flatness>>,
+    pub kernel: Option<Arc<dyn Kernel>>,
+    pub embedding: Option<Arc<dyn Embedding>>,
+    pub partitioner: Option<Arc<dyn Partitioner>>,
+}
+
+impl Stages {
+    pub(crate) fn kernel(&self) -> &dyn Kernel {
+        self.kernel.as_deref().unwrap_or(&Heat)
+    }
+
+    /// Whether any stage is the user's. The fit then leaves the last word to the stages.
+    pub(crate) fn any(&self) -> bool {
+        self.custom().next().is_some()
+    }
+
+    fn custom(&self) -> impl Iterator<Item = &'static str> {
+        [
+            ("neighbor_search", self.search.is_some()),
+            ("flatness", self.flatness.is_some()),
+            ("kernel", self.kernel.is_some()),
+            ("embedding", self.embedding.is_some()),
+            ("partitioner", self.partitioner.is_some()),
+        ]
+        .into_iter()
+        .filter_map(|(name, set)| set.then_some(name))
+    }
+}
+
+impl fmt::Debug for Stages {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_set().entries(self.custom()).finish()
+    }
+}
+
+impl Settings {
+    pub(crate) fn max_clusters(&self) -> usize {
+        self.max_clusters.unwrap_or(DEFAULT_MAX_CLUSTERS)
+    }
+
+    /// The smallest order that tells flat from bent in `dim` dimensions.
+    pub(crate) fn least_order(&self, dim: usize) -> usize {
+        let of_measure = self.stages.flatness.as_ref().map_or(0, |measure| measure.min_points(dim));
+        of_measure.max(dim.saturating_add(2))
+    }
+
+    /// Checks each value against its range, and those that exclude each other.
+    pub(crate) fn check(&self) -> Result<()> {
+        for (name, count, limit) in [
+            ("clusters", self.clusters, limits::CLUSTERS),
+            ("max_clusters", self.max_clusters, limits::CLUSTERS),
+            ("dim", self.dim, limits::COLUMNS),
+            ("order", self.order, limits::ORDER),
+            ("neighbors", self.neighbors, limits::NEIGHBORS),
+            ("min_cluster_size", self.min_cluster_size, limits::POINTS),
+            ("tuple_budget", self.tuple_budget, usize::MAX),
+        ] {
+            if count == Some(0) {
+                return Err(Error::invalid(name, 0, "at least 1"));
+            }
+            limits::check(name, count.unwrap_or(0), limit, "choose a smaller value")?;
+        }
+        let require = |name, value: Option<f64>, holds: fn(f64) -> bool, expected| match value {
+            Some(value) if !holds(value) => Err(Error::invalid(name, value, expected)),
+            _ => Ok(()),
+        };
+        require("radius", self.radius, |x| x > 0.0, "positive")?;
+        require("thickness", self.thickness, |x| x > 0.0, "positive")?;
+        require("rho", self.rho, |x| x >= 1.0 && x.is_finite(), "finite and at least 1")?;
+        require("crease_angle", self.crease_angle, |x| x > 0.0 && x <= 90.0, "above 0 and at most 90 degrees")?;
+        reject(self.clusters.and(self.min_cluster_size).is_some(), "min_cluster_size", "clusters")?;
+        if let Some(Outliers::Fraction(share)) = self.outliers {
+            require("the outlier fraction", Some(share), |x| (0.0..1.0).contains(&x), "at least 0 and below 1")?;
+        }
+        reject(self.clusters.and(self.max_clusters).is_some(), "max_clusters", "clusters")?;
+        if let Some(order) = self.order {
+            let dim = self.dim.unwrap_or(1);
+            let needed = self.least_order(dim);
+            if order < needed {
+                return Err(Error::OrderTooLow { order, dim, needed });
+            }
+        }
+        Ok(())
+    }
+
+    /// Checks the settings against the points.
+    pub(crate) fn check_against(&self, points: &Points) -> Result<()> {
+        let (distinct, columns) = (points.len(), points.columns());
+        if let Some(clusters) = self.clusters {
+            check_clusters(clusters, distinct, distinct)?;
+        }
+        let multiway = match self.method {
+            Method::Pairwise | Method::LocalScaling => false,
+            Method::Auto => self.dim.is_some() || self.needs_patches(),
+            _ => true,
+        };
+        let dim = self.dim.unwrap_or(1);
+        if multiway && dim >= columns {
+            return Err(Error::DimTooLarge { dim, columns });
+        }
+        let need = |what, needed: usize| {
+            if distinct < needed { Err(Error::TooFewPoints { what, needed, found: distinct }) } else { Ok(()) }
+        };
+        need("neighbors", self.neighbors.map_or(0, |count| count + 1))?;
+        need("order", self.order.unwrap_or(0))?;
+        need("dim", if multiway { self.least_order(dim) } else { 0 })
+    }
+
+    /// Whether `auto` must leave pairwise graphs out, because they would ignore a setting.
+    pub(crate) fn needs_patches(&self) -> bool {
+        self.method == Method::Patches || self.stages.flatness.is_some() || self.thickness.is_some()
+    }
+}
+
+/// Checks that `distinct` points can make this many clusters, and that their embedding fits.
+pub(crate) fn check_clusters(clusters: usize, distinct: usize, rows: usize) -> Result<()> {
+    if clusters > distinct {
+        return Err(Error::TooManyClusters { clusters, distinct });
+    }
+    limits::check("points times clusters", rows.saturating_mul(clusters), limits::CELLS, "ask for fewer clusters")
+}
+
+/// Fails if a setting was given that `context` would have to ignore.
+pub(crate) fn reject(given: bool, setting: &'static str, context: &'static str) -> Result<()> {
+    if given { Err(Error::UnusedSetting { setting, context }) } else { Ok(()) }
+}
