@@ -5,9 +5,11 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use ndarray::ArrayRef2;
+use petgraph::graph::{IndexType, UnGraph};
+use sprs::CsMatView;
 
 use crate::api::model::Hosc;
-use crate::api::pipeline;
+use crate::api::{pipeline, precomputed};
 use crate::base::error::Result;
 use crate::base::options::{Localization, Method, Outliers, Selection};
 use crate::base::progress::{Monitor, Observer, Progress};
@@ -58,9 +60,54 @@ impl HoscBuilder {
     ///
     /// An [`Error`](crate::Error) if the points are empty, not finite or too few for the settings,
     /// a setting is out of range or has no use, a size is past the [`limits`](crate::limits), a
-    /// custom stage breaks its contract, the eigensolver does not converge, or the observer cancels.
+    /// custom stage breaks its contract, the eigensolver does not converge, memory is short, or the
+    /// observer cancels.
     pub fn fit<A: Copy + Into<f64> + Sync>(&self, points: &ArrayRef2<A>) -> Result<Hosc> {
         pipeline::fit(points.view(), &self.settings, &Monitor::new(self.observer.clone()))
+    }
+
+    /// Clusters the rows of your own sparse similarity matrix W, stored by rows or by columns.
+    ///
+    /// W must be square, finite, not negative, and symmetric to single precision, in which it is kept.
+    /// Its diagonal is ignored. A row with no link to another gets no cluster. Without
+    /// [`clusters`](Self::clusters), K is the number of components, or more at a clear gap in the spectrum.
+    ///
+    /// The settings that apply are `clusters`, `max_clusters`, `seed`, `embedding`, `partitioner`,
+    /// `observer`, and [`Outliers::Fraction`], which takes the rows of lowest degree.
+    ///
+    /// ```
+    /// use hosc::{Hosc, sprs::TriMat};
+    ///
+    /// // Two triangles and a weak link.
+    /// let mut w = TriMat::new((6, 6));
+    /// for (i, j, weight) in [(0, 1, 1.), (1, 2, 1.), (0, 2, 1.), (3, 4, 1.), (4, 5, 1.), (3, 5, 1.), (2, 3, 0.1)] {
+    ///     w.add_triplet(i, j, weight);
+    ///     w.add_triplet(j, i, weight);
+    /// }
+    /// let model = Hosc::builder().fit_affinity(w.to_csr().view())?;
+    /// assert_eq!(model.labels(), [0, 0, 0, 1, 1, 1].map(Some));
+    /// # Ok::<(), hosc::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`InvalidSetting`](crate::Error::InvalidSetting) names the first entry that is not as described.
+    /// Any other setting gives [`NeedsPoints`](crate::Error::NeedsPoints) or
+    /// [`UnusedSetting`](crate::Error::UnusedSetting). Otherwise as for [`fit`](Self::fit).
+    pub fn fit_affinity(&self, affinity: CsMatView<f64>) -> Result<Hosc> {
+        precomputed::fit(affinity, &self.settings, &Monitor::new(self.observer.clone()))
+    }
+
+    /// As [`fit_affinity`](Self::fit_affinity), with node `i` as row `i` and each edge's weight as its
+    /// affinity. Parallel edges add up.
+    ///
+    /// # Errors
+    ///
+    /// As for [`fit_affinity`](Self::fit_affinity).
+    pub fn fit_graph<N, E: Copy + Into<f64>, Ix: IndexType>(&self, graph: &UnGraph<N, E, Ix>) -> Result<Hosc> {
+        let edges =
+            graph.raw_edges().iter().map(|edge| (edge.source().index(), edge.target().index(), edge.weight.into()));
+        self.fit_affinity(precomputed::from_edges(graph.node_count(), edges)?.view())
     }
 
     /// The number of clusters K, from 1 to [`CLUSTERS`](crate::limits::CLUSTERS). None of them

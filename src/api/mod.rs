@@ -3,3 +3,5 @@
 pub(crate) mod builder;
 pub(crate) mod model;
 pub(crate) mod pipeline;
+mod precomputed;
+mod saved;

@@ -4,11 +4,14 @@ use std::sync::Arc;
 
 use ndarray::ArrayView2;
 
+use crate::affinity::curvature::Factor;
+use crate::affinity::outcome::Outcome;
 use crate::api::model::Hosc;
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
+use crate::base::memory;
 use crate::base::options::Method;
 use crate::base::progress::Monitor;
-use crate::data::points::Points;
+use crate::data::points::{Points, check_size};
 use crate::geometry::space::Space;
 use crate::paper;
 use crate::stages::job::Job;
@@ -16,28 +19,74 @@ use crate::stages::neighbors::Index;
 use crate::stages::settings::Settings;
 use crate::tuning;
 
+/// About what a fit holds at its peak: copies of the input, and bytes for each distinct point.
+const INPUT_COPIES: usize = 3;
+const BYTES_PER_POINT: usize = 800;
+
+/// What a method leaves behind.
+pub(crate) struct Solved {
+    pub outcome: Outcome,
+    /// The space that the method worked in, if it used one.
+    pub space: Option<Space>,
+    /// W of the curvature method, whose graph has no edges.
+    pub factor: Option<Arc<Factor>>,
+}
+
 pub(crate) fn fit<A: Copy + Into<f64> + Sync>(
     x: ArrayView2<A>,
     settings: &Settings,
     monitor: &Monitor,
 ) -> Result<Hosc> {
     settings.check()?;
+    check_size(x.nrows(), x.ncols())?;
+    // Only the copies are certain until repeated rows have been merged.
+    if !memory::is_available(x.len().saturating_mul(INPUT_COPIES * size_of::<f64>())) {
+        return Err(Error::OutOfMemory { what: "the fit", bytes: peak_bytes(x.nrows(), x.ncols()) });
+    }
     // A custom stage sees the points in the user's order.
     let points = Points::new(x, settings.standardize, !settings.stages.any(), monitor)?;
-    cluster(points, settings, monitor)
+    let solved = solve(&points, settings, monitor)?;
+    Ok(Hosc::of_points(points, settings.clone(), solved))
 }
 
-/// Apart from `fit`, so that it is compiled once and not for each type of number.
-fn cluster(points: Points, settings: &Settings, monitor: &Monitor) -> Result<Hosc> {
-    settings.check_against(&points)?;
-    let (space, factor, outcome) = if matches!(settings.method, Method::Auto | Method::Patches) {
-        let space = Space::new(&points, settings, monitor)?;
+pub(crate) fn solve(points: &Points, settings: &Settings, monitor: &Monitor) -> Result<Solved> {
+    if settings.method == Method::Precomputed {
+        return Err(Error::invalid("method", settings.method, "one that takes points: pass a matrix to fit_affinity"));
+    }
+    settings.check_against(points)?;
+    memory::check("the fit", peak_bytes(points.len(), points.columns()))?;
+    if matches!(settings.method, Method::Auto | Method::Patches) {
+        let space = Space::new(points, settings, monitor)?;
         let outcome = tuning::fit(&space, settings, monitor)?;
-        (Some(space), None, outcome)
+        Ok(Solved { outcome, space: Some(space), factor: None })
     } else {
-        let index = Index::build(&points, settings.stages.search.as_deref(), monitor)?;
-        let (outcome, factor) = paper::fit(Job { points: &points, index: &index, settings, monitor })?;
-        (None, factor.map(Arc::new), outcome)
-    };
-    Ok(Hosc::new(points, settings.clone(), space, factor, outcome))
+        let index = Index::build(points, settings.stages.search.as_deref(), monitor)?;
+        let (outcome, factor) = paper::fit(Job { points, index: &index, settings, monitor })?;
+        Ok(Solved { outcome, space: None, factor: factor.map(Arc::new) })
+    }
+}
+
+fn peak_bytes(rows: usize, columns: usize) -> usize {
+    rows.saturating_mul(INPUT_COPIES * size_of::<f64>() * columns + BYTES_PER_POINT)
+}
+
+impl Solved {
+    /// The same graph in another number of clusters. `settings` are those of the fit.
+    pub(crate) fn recut(&self, points: &Points, settings: &Settings, clusters: usize) -> Result<Self> {
+        let settings = &with_clusters(settings, clusters)?;
+        settings.check_against(points)?;
+        let outcome = match (&self.factor, &self.space) {
+            (Some(factor), _) => paper::recut(points, factor, &self.outcome, settings, clusters),
+            (None, Some(space)) => tuning::recut(space, &self.outcome, settings, clusters),
+            (None, None) => self.outcome.recut(points, settings, clusters),
+        }?;
+        Ok(Self { outcome, space: self.space.clone(), factor: self.factor.clone() })
+    }
+}
+
+/// The settings with K given, in place of those that led to a K.
+pub(crate) fn with_clusters(settings: &Settings, clusters: usize) -> Result<Settings> {
+    let given = Settings { clusters: Some(clusters), max_clusters: None, min_cluster_size: None, ..settings.clone() };
+    given.check()?;
+    Ok(given)
 }

@@ -153,6 +153,71 @@ pub enum Error {
     /// The observer asked the fit to stop.
     #[error("the fit was cancelled by its observer")]
     Cancelled,
+
+    /// The system would not give the memory that a step needs.
+    #[error(
+        "there is not enough memory for {what}, which needs about {} MB: free some, or use fewer points",
+        bytes.div_ceil(1_000_000)
+    )]
+    #[non_exhaustive]
+    OutOfMemory {
+        /// The step.
+        what: &'static str,
+        /// About how much it needs.
+        bytes: usize,
+    },
+
+    /// A setting or call needs coordinates, and the fit has only an affinity matrix.
+    #[error("`{what}` needs points, and a fit of an affinity matrix has none: leave it out, or fit the points")]
+    #[non_exhaustive]
+    NeedsPoints {
+        /// The setting or call.
+        what: &'static str,
+    },
+
+    /// A model cannot be saved, because one of its stages is the user's own code.
+    #[error("a model with a {stage} of your own cannot be saved: fit with a built-in one, or keep the labels")]
+    #[non_exhaustive]
+    StageNotSavable {
+        /// The name of the stage's trait.
+        stage: &'static str,
+    },
+
+    /// The data does not start with the mark of a saved model.
+    #[error("this is not a saved model: pass a file that hosc saved")]
+    NotAModel,
+
+    /// A saved model ends too soon.
+    #[error("the saved model is cut short: copy it again, or save it again")]
+    ModelCutShort,
+
+    /// A saved model fails its checksum, or contradicts itself.
+    #[error("the saved model is damaged ({problem}): copy it again, or save it again")]
+    #[non_exhaustive]
+    ModelDamaged {
+        /// What is wrong with it.
+        problem: String,
+    },
+
+    /// A model was saved by a later release, in a format that this one does not know.
+    #[error("the saved model has format version {version}, and this release reads up to {supported}: update hosc")]
+    #[non_exhaustive]
+    ModelTooNew {
+        /// The version of the file's format.
+        version: u32,
+        /// The latest that this release reads.
+        supported: u32,
+    },
+
+    /// The reader or writer of a saved model failed.
+    #[error("the model could not be read or written: {message}")]
+    #[non_exhaustive]
+    Io {
+        /// The kind of its error.
+        kind: std::io::ErrorKind,
+        /// Its own words.
+        message: String,
+    },
 }
 
 impl Error {
@@ -168,6 +233,10 @@ impl Error {
 
     pub(crate) fn invalid(setting: &'static str, value: impl ToString, expected: &'static str) -> Self {
         Self::InvalidSetting { setting, value: value.to_string(), expected }
+    }
+
+    pub(crate) fn damaged(problem: impl ToString) -> Self {
+        Self::ModelDamaged { problem: problem.to_string() }
     }
 
     pub(crate) fn bad_output(stage: &'static str, problem: impl Into<String>) -> Self {

@@ -4,6 +4,7 @@ pub(crate) mod dense;
 pub(crate) mod error;
 pub(crate) mod lanes;
 pub mod limits;
+pub(crate) mod memory;
 pub(crate) mod options;
 pub(crate) mod progress;
 pub(crate) mod random;

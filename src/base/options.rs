@@ -23,6 +23,8 @@ pub enum Method {
     Curvature,
     /// HOSC from the highest dimension down, for mixed dimensions (section 4.3 of the paper).
     TopDown,
+    /// The user's own W. [`fit_affinity`](crate::HoscBuilder::fit_affinity) reports it, and it need not be set.
+    Precomputed,
 }
 
 impl fmt::Display for Method {
@@ -35,6 +37,7 @@ impl fmt::Display for Method {
             Self::LocalScaling => "local-scaling",
             Self::Curvature => "curvature",
             Self::TopDown => "top-down",
+            Self::Precomputed => "precomputed",
         })
     }
 }

@@ -11,13 +11,10 @@ pub enum BuiltIn {
     LeastSquares,
     ThinnestTube,
     PolarCurvature,
-    Polynomial {
-        degree: usize,
-    },
+    Polynomial { degree: usize },
     Heat,
     Simple,
     BlockSolver(BlockSolver),
-    #[cfg(feature = "lapack")]
     Lapack,
     KMeans(KMeans),
     PivotedQr,

@@ -1,6 +1,6 @@
-//! What the clusters' surfaces say: dimension, jitter, confidence and the labels of new points.
+//! What the clusters' densities say: confidence, and the labels of new points.
 
-use super::Fit;
+use super::fit::{Fit, PointSource};
 use crate::base::error::Result;
 use crate::base::options::Outliers;
 use crate::base::progress::Monitor;
@@ -16,29 +16,14 @@ const CALIBRATION: usize = 4000;
 /// Room in log intensity below the lowest of those points, which a fresh draw may fall a little under.
 const LOWEST_SLACK: f64 = 1.0;
 
-/// One cluster of a fit.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Cluster {
-    /// The number of rows in it.
-    pub size: usize,
-    /// The dimension of its surface; that of the space around it if it has none.
-    pub dim: usize,
-    /// The standard deviation of its points along each direction at right angles to the surface;
-    /// 0 if it has none. The paper's τ, which is the jitter of [`paper`](crate::paper) and
-    /// [`synthetic`](crate::synthetic), is √(D − d + 2) times this.
-    pub jitter: f64,
-}
-
-pub(super) struct Description {
-    pub clusters: Vec<Cluster>,
-    surfaces: Surfaces,
+pub(crate) struct Description {
+    pub surfaces: Surfaces,
     /// The median log intensity of the clusters at their own points.
-    typical: f64,
+    pub typical: f64,
     /// Far below any of the fit's own points a new one is an outlier, even where there was no clutter.
-    lowest: f64,
+    pub lowest: f64,
     /// By how much a cluster must beat the clutter to claim a point, if there are outliers.
-    margin: Option<f64>,
+    pub margin: Option<f64>,
 }
 
 pub(super) struct Scores {
@@ -47,24 +32,18 @@ pub(super) struct Scores {
 }
 
 impl Description {
-    pub(super) fn new(fit: &Fit) -> Result<Self> {
-        let (cut, monitor) = (&fit.outcome.cut, Monitor::silent());
-        let space = match &fit.space {
-            Some(space) => space.clone(),
-            None => Space::new(&fit.points, &fit.settings, &monitor)?,
+    pub(super) fn new(fit: &Fit, source: &PointSource) -> Result<Self> {
+        let (labels, monitor) = (&fit.summary.labels, Monitor::silent());
+        let space = match source.solved.get().and_then(|solved| solved.space.clone()) {
+            Some(space) => space,
+            None => Space::new(&source.points, &fit.settings, &monitor)?,
         };
         let dims = plausible_dims(&space, &fit.settings)?;
-        let surfaces = Surfaces::fit(&space, cut.labels.clone(), cut.clusters, &dims)?;
-        let mut clusters = vec![Cluster { size: 0, dim: 0, jitter: 0.0 }; cut.clusters];
-        for (model, &number) in surfaces.models.iter().zip(&fit.numbers) {
-            let (dim, noise) = model.dim_and_noise(space.columns());
-            clusters[number] = Cluster { size: 0, dim: dim.min(model.size - 1), jitter: noise * space.unit() };
-        }
-        fit.labels.iter().flatten().for_each(|&number| clusters[number].size += 1);
+        let surfaces = Surfaces::fit(&space, labels.clone(), fit.summary.clusters, &dims)?;
 
         let sample: Vec<u32> = spread(space.len(), CALIBRATION).map(|point| point as u32).collect();
         let verdicts = surfaces.map_members(&sample, &monitor, |query, scratch| surfaces.judge(query, scratch))?;
-        let inside = sample.iter().zip(&verdicts).filter(|(point, _)| cut.labels[**point as usize] != OUTLIER);
+        let inside = sample.iter().zip(&verdicts).filter(|(point, _)| labels[**point as usize] != OUTLIER);
         let mut own: Vec<f64> = inside.map(|(_, verdict)| verdict.total).collect();
         let margin = fit.settings.outliers.map(|rule| {
             // Any other rule is matched by flagging as large a share as the fit did.
@@ -75,7 +54,7 @@ impl Description {
             if matched { 0.5 * (leads[flagged - 1] + leads[flagged]) } else { 0.0 }
         });
         let lowest = own.iter().fold(f64::INFINITY, |lowest, &total| lowest.min(total - LOWEST_SLACK));
-        Ok(Self { clusters, surfaces, lowest, typical: median(&mut own), margin })
+        Ok(Self { surfaces, lowest, typical: median(&mut own), margin })
     }
 
     pub(super) fn predict(&self, fit: &Fit, points: Points) -> Result<Vec<Option<usize>>> {
@@ -87,7 +66,7 @@ impl Description {
         Ok(verdicts.into_iter().map(label).collect())
     }
 
-    pub(super) fn scores(&self, fit: &Fit) -> Result<Scores> {
+    pub(super) fn scores(&self, points: &Points) -> Result<Scores> {
         let verdicts = self.surfaces.judge_members(&Monitor::silent())?;
         let of_row = |&point: &u32| {
             let verdict = &verdicts[point as usize];
@@ -95,7 +74,7 @@ impl Description {
             let own = if self.surfaces.labels[point as usize] == OUTLIER { clutter } else { verdict.own };
             ((own - ln_sum(verdict.total, clutter)).exp().min(1.0), self.typical - verdict.total)
         };
-        let (confidence, outlier) = fit.points.point_of_row().iter().map(of_row).unzip();
+        let (confidence, outlier) = points.point_of_row().iter().map(of_row).unzip();
         Ok(Scores { confidence, outlier })
     }
 }

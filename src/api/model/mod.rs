@@ -1,76 +1,52 @@
 //! The result of a fit.
 
-mod description;
+mod cluster;
+pub(super) mod description;
+pub(super) mod fit;
 mod matrix;
+mod normals;
 mod recut;
+mod spectral;
 
 use std::fmt;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use ndarray::{Array2, ArrayRef2};
 
-pub use description::Cluster;
-use description::{Description, Scores};
+pub use cluster::Cluster;
+use description::Scores;
+use fit::{Fit, PointSource, Source, Summary, cached};
 
 use crate::affinity::GraphSettings;
-use crate::affinity::curvature::Factor;
-use crate::affinity::outcome::{Candidate, Outcome};
-use crate::base::error::Result;
+use crate::affinity::outcome::Candidate;
+use crate::api::pipeline::Solved;
+use crate::base::error::{Error, Result};
+use crate::base::memory;
 use crate::base::warning::Warning;
-use crate::data::labels::OUTLIER;
-use crate::data::points::Points;
-use crate::geometry::space::Space;
+use crate::data::points::{Points, check_size};
+use crate::geometry::surfaces::Verdict;
 use crate::stages::settings::Settings;
 
 /// A fitted clustering. Made by [`HoscBuilder::fit`](crate::HoscBuilder::fit); cloning is cheap.
 ///
 /// Whatever has a row for each point has one for each row of the input, in the input's order.
-/// Lengths are in the input's units, or in standard deviations if the fit standardised them.
+/// Lengths are in the input's units, or in standard deviations if the fit standardised them, but the
+/// geometry of a [`Cluster`] and the [`normals`](Self::normals) are always in the input's units.
 /// Clusters are numbered from 0 by first appearance.
 #[derive(Clone)]
 pub struct Hosc {
-    fit: Arc<Fit>,
-}
-
-struct Fit {
-    points: Points,
-    settings: Settings,
-    outcome: Outcome,
-    /// The space that the method worked in, if it used one.
-    space: Option<Space>,
-    /// W of the curvature method, whose graph has no edges.
-    factor: Option<Arc<Factor>>,
-    labels: Vec<Option<usize>>,
-    /// The user's number of each of the outcome's clusters.
-    numbers: Vec<usize>,
-    description: OnceLock<Description>,
-    scores: OnceLock<Scores>,
+    pub(super) fit: Arc<Fit>,
+    column_names: Option<Arc<[String]>>,
 }
 
 impl Hosc {
-    pub(crate) fn new(
-        points: Points,
-        settings: Settings,
-        space: Option<Space>,
-        factor: Option<Arc<Factor>>,
-        mut outcome: Outcome,
-    ) -> Self {
-        let (mut numbers, mut seen) = (vec![usize::MAX; outcome.cut.clusters], 0);
-        let mut number = |label: u32| {
-            let number = &mut numbers[label as usize];
-            if *number == usize::MAX {
-                (*number, seen) = (seen, seen + 1);
-            }
-            *number
-        };
-        let of_point = |&point: &u32| Some(outcome.cut.labels[point as usize]).filter(|&label| label != OUTLIER);
-        let labels = points.point_of_row().iter().map(|point| of_point(point).map(&mut number)).collect();
-        if outcome.candidates.is_empty() {
-            let (settings, clusters) = (outcome.settings.clone(), outcome.cut.clusters);
-            outcome.candidates.push(Candidate { settings, clusters, score: 0.0, chosen: true });
-        }
-        let (description, scores) = (OnceLock::new(), OnceLock::new());
-        Self { fit: Arc::new(Fit { points, settings, outcome, space, factor, labels, numbers, description, scores }) }
+    pub(super) fn new(source: Source, settings: Settings, summary: Summary) -> Self {
+        Self { fit: Arc::new(Fit::new(source, settings, summary)), column_names: None }
+    }
+
+    pub(super) fn of_points(points: Points, settings: Settings, solved: Solved) -> Self {
+        let summary = Summary::of(&solved.outcome);
+        Self::new(Source::Points(Box::new(PointSource::fitted(points, solved))), settings, summary)
     }
 
     /// The cluster of each row, or `None` for an outlier. Equal rows have equal labels.
@@ -80,41 +56,47 @@ impl Hosc {
 
     /// The number of clusters: at least 1, and none of them empty.
     pub fn n_clusters(&self) -> usize {
-        self.fit.outcome.cut.clusters
+        self.fit.summary.clusters
     }
 
     /// Reasons to doubt the result; usually none.
     pub fn warnings(&self) -> &[Warning] {
-        &self.fit.outcome.warnings
+        &self.fit.summary.warnings
     }
 
     /// The settings of the graph that won, whether given or chosen.
     pub fn settings(&self) -> &GraphSettings {
-        &self.fit.outcome.settings
+        &self.fit.summary.graph
     }
 
     /// Every graph that was tried, with its score. Where there was no choice, the one graph scores 0.
     /// A graph that lost on its degrees alone was never cut, and has 0 clusters unless K was given.
     pub fn candidates(&self) -> &[Candidate] {
-        &self.fit.outcome.candidates
+        &self.fit.summary.candidates
     }
 
     /// The top eigenvalues of the paper's Z = D<sup>−1/2</sup> W D<sup>−1/2</sup>, descending: at
     /// least one for each cluster. The next one shows the gap. It is usually there up to 10,000
     /// points, and may be left out beyond that, where it costs too much.
+    ///
+    /// Empty if they are computed on request, as after [`load`](Self::load), and that fails.
     pub fn eigenvalues(&self) -> &[f64] {
-        &self.fit.outcome.cut.eigenvalues
+        self.fit.spectrum().map_or(&[], |(eigenvalues, _)| eigenvalues)
     }
 
     /// The paper's V: the top eigenvectors as columns, with each row scaled to unit length.
     ///
     /// An outlier has a row of zeros. A point that the graph left out has a row from its cluster.
+    /// It has no columns where the [`eigenvalues`](Self::eigenvalues) are empty.
     pub fn embedding(&self) -> Array2<f64> {
-        let (rows, of_row) = (&self.fit.outcome.cut.embedding, self.fit.points.point_of_row());
-        Array2::from_shape_fn((of_row.len(), rows.ncols()), |(row, axis)| rows[[of_row[row] as usize, axis]])
+        let Ok((_, rows)) = self.fit.spectrum() else {
+            return Array2::zeros((self.labels().len(), 0));
+        };
+        let point = |row: usize| self.fit.source.point_of_row(row);
+        Array2::from_shape_fn((self.labels().len(), rows.ncols()), |(row, axis)| rows[[point(row), axis]])
     }
 
-    /// The size, dimension and jitter of each cluster, in the order of their labels.
+    /// The size, dimension, jitter and geometry of each cluster, in the order of their labels.
     ///
     /// The first call fits a surface to each cluster. The result is kept, and a failure is not.
     ///
@@ -129,10 +111,11 @@ impl Hosc {
     ///
     /// # Errors
     ///
-    /// Whatever a custom neighbour search fails with, or
-    /// [`NotConverged`](crate::Error::NotConverged) if a cluster's principal axes cannot be found.
+    /// [`NeedsPoints`](Error::NeedsPoints) after [`fit_affinity`](crate::HoscBuilder::fit_affinity),
+    /// [`OutOfMemory`](Error::OutOfMemory), whatever a custom neighbour search fails with, or
+    /// [`NotConverged`](Error::NotConverged) if a cluster's principal axes cannot be found.
     pub fn clusters(&self) -> Result<&[Cluster]> {
-        Ok(&self.description()?.clusters)
+        self.clusters_for("clusters")
     }
 
     /// The [dimension](Cluster::dim) of the largest cluster.
@@ -141,7 +124,7 @@ impl Hosc {
     ///
     /// As for [`clusters`](Self::clusters).
     pub fn dim(&self) -> Result<usize> {
-        Ok(self.largest()?.dim)
+        Ok(self.largest("dim")?.dim)
     }
 
     /// The [jitter](Cluster::jitter) of the largest cluster: a standard deviation.
@@ -150,7 +133,7 @@ impl Hosc {
     ///
     /// As for [`clusters`](Self::clusters).
     pub fn jitter(&self) -> Result<f64> {
-        Ok(self.largest()?.jitter)
+        Ok(self.largest("jitter")?.jitter)
     }
 
     /// For each row, the probability that its label is right, from 0 to 1. It is low where
@@ -160,7 +143,7 @@ impl Hosc {
     ///
     /// As for [`clusters`](Self::clusters).
     pub fn confidence(&self) -> Result<&[f64]> {
-        Ok(&self.scores()?.confidence)
+        Ok(&self.scores("confidence")?.confidence)
     }
 
     /// For each row, the log of how much less dense the clusters are there than at the median
@@ -170,7 +153,7 @@ impl Hosc {
     ///
     /// As for [`clusters`](Self::clusters).
     pub fn outlier_scores(&self) -> Result<&[f64]> {
-        Ok(&self.scores()?.outlier)
+        Ok(&self.scores("outlier_scores")?.outlier)
     }
 
     /// Labels new points by the surface that they lie on, which need not be that of the nearest
@@ -195,31 +178,52 @@ impl Hosc {
     /// [`TooLarge`](crate::Error::TooLarge) for the new points, and otherwise as for
     /// [`clusters`](Self::clusters).
     pub fn predict<A: Copy + Into<f64> + Sync>(&self, points: &ArrayRef2<A>) -> Result<Vec<Option<usize>>> {
-        let coords = self.fit.points.to_internal(points.view())?;
-        self.description()?.predict(&self.fit, Points::from_coords(coords, self.fit.points.columns()))
+        let source = self.fit.source.points("predict")?;
+        check_size(points.nrows(), points.ncols())?;
+        let per_row = 2 * (points.ncols() * size_of::<f64>() + size_of::<Verdict>());
+        memory::check("labelling the points", points.nrows().saturating_mul(per_row))?;
+        let coords = source.points.to_internal(points.view())?;
+        self.fit.description(source)?.predict(&self.fit, Points::from_coords(coords, source.points.columns()))
     }
 
-    fn description(&self) -> Result<&Description> {
-        cached(&self.fit.description, || Description::new(&self.fit))
+    /// The same model with a name for each column of its points, which [`save`](Self::save) keeps.
+    /// `hosc predict` matches a file's columns by them.
+    ///
+    /// # Errors
+    ///
+    /// [`InvalidSetting`](Error::InvalidSetting) unless there is one name for each column, and
+    /// [`NeedsPoints`](Error::NeedsPoints) after [`fit_affinity`](crate::HoscBuilder::fit_affinity).
+    pub fn with_column_names(self, names: impl IntoIterator<Item = impl Into<String>>) -> Result<Self> {
+        let names: Arc<[String]> = names.into_iter().map(Into::into).collect();
+        if names.len() != self.fit.source.points("with_column_names")?.points.columns() {
+            return Err(Error::invalid("the number of column names", names.len(), "that of the columns"));
+        }
+        Ok(Self { column_names: Some(names), ..self })
     }
 
-    fn scores(&self) -> Result<&Scores> {
-        cached(&self.fit.scores, || self.description()?.scores(&self.fit))
+    /// The names given to [`with_column_names`](Self::with_column_names), if any.
+    pub fn column_names(&self) -> Option<&[String]> {
+        self.column_names.as_deref()
+    }
+
+    /// `caller` is named in the error if there are no points, here and below.
+    fn clusters_for(&self, caller: &'static str) -> Result<&[Cluster]> {
+        let source = self.fit.source.points(caller)?;
+        Ok(cached(&source.clusters, || cluster::measure_all(&self.fit, &self.fit.description(source)?.surfaces))?)
+    }
+
+    fn scores(&self, caller: &'static str) -> Result<&Scores> {
+        let source = self.fit.source.points(caller)?;
+        cached(&source.scores, || {
+            memory::check("the scores", self.labels().len().saturating_mul(2 * size_of::<Verdict>()))?;
+            self.fit.description(source)?.scores(&source.points)
+        })
     }
 
     /// The first among equals.
-    fn largest(&self) -> Result<&Cluster> {
-        Ok(self.clusters()?.iter().rev().max_by_key(|cluster| cluster.size).expect("a fit has a cluster"))
+    fn largest(&self, caller: &'static str) -> Result<&Cluster> {
+        Ok(self.clusters_for(caller)?.iter().rev().max_by_key(|cluster| cluster.size).expect("a fit has a cluster"))
     }
-}
-
-/// Computes outside the cell's lock: a thread that waits in rayon may pick up a task that asks again.
-fn cached<T>(cell: &OnceLock<T>, compute: impl FnOnce() -> Result<T>) -> Result<&T> {
-    if let Some(value) = cell.get() {
-        return Ok(value);
-    }
-    let value = compute()?;
-    Ok(cell.get_or_init(|| value))
 }
 
 impl fmt::Debug for Hosc {

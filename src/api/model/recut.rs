@@ -1,13 +1,14 @@
 //! Another number of clusters from the graph of a fit.
 
 use super::Hosc;
+use super::fit::Source;
+use crate::api::{pipeline, precomputed};
 use crate::base::error::Result;
-use crate::stages::settings::Settings;
-use crate::{paper, tuning};
+use crate::base::progress::Monitor;
 
 impl Hosc {
     /// Cuts the same graph into another number of clusters, without building it again. Outliers
-    /// stay outliers.
+    /// stay outliers. A [loaded](Self::load) model has to build it first.
     ///
     /// ```
     /// use hosc::{Hosc, synthetic::Shape};
@@ -27,14 +28,16 @@ impl Hosc {
         if clusters == self.n_clusters() {
             return Ok(self.clone());
         }
-        let settings = Settings { clusters: Some(clusters), max_clusters: None, ..fit.settings.clone() };
-        settings.check()?;
-        settings.check_against(&fit.points)?;
-        let outcome = match (&fit.factor, &fit.space) {
-            (Some(factor), _) => paper::recut(&fit.points, factor, &fit.outcome, &settings, clusters),
-            (None, Some(space)) => tuning::recut(space, &fit.outcome, &settings, clusters),
-            (None, None) => fit.outcome.recut(&fit.points, &settings, clusters),
-        }?;
-        Ok(Self::new(fit.points.clone(), settings, fit.space.clone(), fit.factor.clone(), outcome))
+        let recut = match &fit.source {
+            Source::Points(source) => {
+                let solved = fit.solved(source)?.recut(&source.points, &fit.settings, clusters)?;
+                Self::of_points(source.points.clone(), fit.settings.clone(), solved)
+            }
+            Source::Matrix(source) => {
+                let settings = pipeline::with_clusters(&fit.settings, clusters)?;
+                precomputed::cluster(source.matrix.clone(), &settings, &Monitor::silent())?
+            }
+        };
+        Ok(Self { column_names: self.column_names.clone(), ..recut })
     }
 }

@@ -13,12 +13,12 @@ const FARTHEST: f64 = 1e100;
 
 /// `internal = (user - origin) * factor`, column by column.
 #[derive(Clone, Debug)]
-pub(super) struct Frame {
-    origin: Vec<f64>,
-    factor: Vec<f64>,
+pub(crate) struct Frame {
+    pub origin: Vec<f64>,
+    pub factor: Vec<f64>,
     /// `origin` as custom stages see it: divided by the column's deviation if standardised.
-    stage_origin: Vec<f64>,
-    unit: f64,
+    pub stage_origin: Vec<f64>,
+    pub unit: f64,
 }
 
 impl Frame {
@@ -87,6 +87,11 @@ impl Frame {
         for ((user, value), origin) in user.iter_mut().zip(internal).zip(&self.stage_origin) {
             *user = value * self.unit + origin;
         }
+    }
+
+    /// A position in the input's own units, standardised or not.
+    pub(crate) fn to_input(&self, internal: &[f64]) -> Vec<f64> {
+        internal.iter().zip(&self.factor).zip(&self.origin).map(|((x, factor), origin)| x / factor + origin).collect()
     }
 
     /// The standard deviation of each column in this frame.

@@ -13,7 +13,7 @@ use ndarray::ArrayView2;
 use rayon::prelude::*;
 
 pub(crate) use self::axes::principal_axes;
-use self::frame::Frame;
+pub(crate) use self::frame::Frame;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::progress::Monitor;
@@ -86,6 +86,14 @@ impl Points {
         Self::in_frame(coords, columns, Frame::identity(columns))
     }
 
+    /// The points of an earlier fit, from what its accessors gave. Each row must name one of `coords`.
+    pub(crate) fn restore(coords: Vec<f64>, frame: Frame, point_of_row: Vec<u32>, spatial_order: bool) -> Self {
+        let columns = frame.origin.len();
+        let mut repeats = vec![0; coords.len() / columns];
+        point_of_row.iter().for_each(|&point| repeats[point as usize] += 1);
+        Self(Arc::new(Inner { coords, columns, frame, point_of_row, repeats, spatial_order }))
+    }
+
     /// The listed points in the same frame, one row each.
     pub(crate) fn subset(&self, kept: &[u32]) -> Self {
         let coords = gather(self.coords(), self.columns(), kept);
@@ -141,6 +149,10 @@ impl Points {
         self.0.spatial_order
     }
 
+    pub(crate) fn frame(&self) -> &Frame {
+        &self.0.frame
+    }
+
     /// The user's length of an internal length of one.
     pub(crate) fn unit(&self) -> f64 {
         self.0.frame.unit()
@@ -167,7 +179,7 @@ impl Points {
     }
 }
 
-fn check_size(rows: usize, columns: usize) -> Result<()> {
+pub(crate) fn check_size(rows: usize, columns: usize) -> Result<()> {
     let (fewer_rows, fewer_columns) = ("pass a sample of the rows", "pass fewer columns");
     limits::check("the number of rows", rows, limits::POINTS, fewer_rows)?;
     limits::check("the number of columns", columns, limits::COLUMNS, fewer_columns)?;

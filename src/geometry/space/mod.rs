@@ -2,6 +2,7 @@
 
 mod background;
 mod projection;
+mod stored;
 
 use std::sync::Arc;
 

@@ -16,16 +16,16 @@ const MOST_POINTS: usize = 1000;
 
 /// A Student's t fitted to a cluster, which can leave any one of its points out.
 #[derive(Clone, Debug)]
-pub(super) struct Blob {
-    mean: Vec<f64>,
+pub(crate) struct Blob {
+    pub mean: Vec<f64>,
     /// Rows are the principal axes over the root of their scatter.
-    whitening: Vec<f64>,
-    ln_determinant: f64,
-    tails: Student,
-    /// The points that it was fitted to, ascending, and their weights.
-    fitted: Vec<u32>,
-    weights: Vec<f64>,
-    total_weight: f64,
+    pub whitening: Vec<f64>,
+    pub ln_determinant: f64,
+    pub tails: Student,
+    /// The points that it was fitted to, an even sample of the members, and their weights.
+    pub fitted: Vec<u32>,
+    pub weights: Vec<f64>,
+    pub total_weight: f64,
 }
 
 impl Blob {

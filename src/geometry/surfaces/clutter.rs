@@ -24,7 +24,7 @@ pub(crate) struct Clutter {
     pub count: f64,
     /// Of the bounding box.
     pub ln_volume: f64,
-    blob: Option<Blob>,
+    pub blob: Option<Blob>,
 }
 
 impl Clutter {

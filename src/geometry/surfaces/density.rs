@@ -24,17 +24,21 @@ pub(super) fn ln_ball(dim: usize, radius: f64) -> f64 {
 
 /// Student's t in several dimensions.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Student {
+pub(crate) struct Student {
     freedom: f64,
     dim: f64,
     constant: f64,
 }
 
 impl Student {
-    pub(super) fn new(freedom: usize, dim: usize) -> Self {
+    pub(crate) fn new(freedom: usize, dim: usize) -> Self {
         let gammas = ln_gamma_half(freedom + dim) - ln_gamma_half(freedom);
         let (freedom, dim) = (freedom as f64, dim as f64);
         Self { freedom, dim, constant: gammas - 0.5 * dim * (freedom * PI).ln() }
+    }
+
+    pub(crate) fn freedom(self) -> usize {
+        self.freedom as usize
     }
 
     /// The log density at a squared Mahalanobis distance, given the scale's log determinant.

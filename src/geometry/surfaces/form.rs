@@ -49,6 +49,8 @@ pub(crate) struct Scratch {
     sheet: SheetFit,
     members: Vec<u32>,
     offset: Vec<f64>,
+    /// The clusters being weighed.
+    pub(super) labels: Vec<u32>,
 }
 
 /// A place at which clusters are judged.
@@ -75,9 +77,9 @@ pub(crate) struct ClusterModel {
     pub form: Form,
     pub size: usize,
     pub blob_share: f64,
-    blob: Blob,
+    pub blob: Blob,
     /// Deviation from the sheets, along each normal direction.
-    noise: f64,
+    pub noise: f64,
     /// How far the members of a fit fill their ball, from 0 to 1.
     pub fill: f64,
 }
@@ -207,6 +209,33 @@ impl ClusterModel {
             _ => self.ln_global(query, belongs, scratch),
         };
         Prediction { ln_intensity, noise: 0.0, fill: 1.0 }
+    }
+
+    /// The unit normal of the sheet through the nearest members, if it has one normal and they span it.
+    pub(super) fn normal(
+        &self,
+        space: &Space,
+        point: u32,
+        belongs: impl Fn(u32) -> bool,
+        buffer: &mut Vec<u32>,
+        scratch: &mut Scratch,
+    ) -> Result<Option<Vec<f64>>> {
+        let Form::Sheet { basis, members } = self.form else {
+            return Ok(None);
+        };
+        // Away from other clusters, the shorter search is enough.
+        for count in [members, HORIZON] {
+            let near = space.near(point as usize, count, buffer)?;
+            scratch.members.clear();
+            scratch.members.extend(near.iter().copied().filter(|&other| belongs(other)).take(members));
+            if scratch.members.len() == members {
+                break;
+            }
+        }
+        if basis.dim + 1 != basis.columns || scratch.members.len() <= basis.terms() + 1 {
+            return Ok(None);
+        }
+        Ok(scratch.sheet.normal(&space.points, basis, space.points.row(point as usize), &scratch.members, space.floor))
     }
 
     pub(crate) fn is_curve(&self) -> bool {

@@ -47,10 +47,7 @@ impl SheetFit {
         floor: f64,
     ) -> Prediction {
         let normals = basis.columns - basis.dim;
-        let (variance, leverage) = unrolled!(basis => {
-            self.cloud.load(points, &query[..basis.columns], members);
-            self.fit(basis, (floor / self.cloud.radius).powi(2).clamp(1e-12, 1e6) as f32)
-        });
+        let (variance, leverage) = self.fit_around(points, basis, query, members, floor);
         let (radius, variance) = (self.cloud.radius, f64::from(variance));
         let miss = f64::from(sheet::centre_residual(basis, &self.sheet));
         let spread = variance * (1.0 + f64::from(leverage));
@@ -70,6 +67,40 @@ impl SheetFit {
             noise: variance.sqrt() * radius,
             fill,
         }
+    }
+
+    /// The unit normal at `query` of a sheet that has only one, or `None` if `members` do not span it.
+    pub(super) fn normal(
+        &mut self,
+        points: &Points,
+        basis: Basis,
+        query: &[f64],
+        members: &[u32],
+        floor: f64,
+    ) -> Option<Vec<f64>> {
+        self.fit_around(points, basis, query, members, floor);
+        sheet::tilt(basis, &mut self.sheet);
+        let tangents = self.sheet[..basis.dim * basis.columns].chunks_exact(basis.columns);
+        if !tangents.clone().all(|tangent| tangent.iter().map(|x| x * x).sum::<f32>() > 0.5) {
+            return None;
+        }
+        // What the tangents leave of the column that they cover least.
+        let covered = |column: &usize| tangents.clone().map(|tangent| tangent[*column].powi(2)).sum::<f32>();
+        let column = (0..basis.columns).min_by(|a, b| covered(a).total_cmp(&covered(b)))?;
+        let mut normal = vec![0.0; basis.columns];
+        normal[column] = 1.0;
+        for tangent in tangents {
+            normal.iter_mut().zip(tangent).for_each(|(x, along)| *x -= f64::from(tangent[column] * along));
+        }
+        let length = normal.iter().map(|x| x * x).sum::<f64>().sqrt();
+        Some(normal.into_iter().map(|x| x / length).collect())
+    }
+
+    fn fit_around(&mut self, points: &Points, basis: Basis, query: &[f64], members: &[u32], floor: f64) -> (f32, f32) {
+        unrolled!(basis => {
+            self.cloud.load(points, &query[..basis.columns], members);
+            self.fit(basis, (floor / self.cloud.radius).powi(2).clamp(1e-12, 1e6) as f32)
+        })
     }
 
     /// The distance along the sheet to the last of the [`ALONG`] nearest members, if there are more.

@@ -8,14 +8,17 @@ mod clutter;
 mod density;
 mod form;
 mod local;
+mod rivals;
 
 use std::f64::consts::LN_2;
 
 use rayon::prelude::*;
 
-use clutter::Clutter;
-pub(crate) use density::ln_sum;
+pub(crate) use blob::Blob;
+pub(crate) use clutter::Clutter;
+pub(crate) use density::{Student, ln_sum};
 pub(crate) use form::{ClusterModel, Form, Query, Scratch};
+use rivals::Rivals;
 
 use crate::base::error::Result;
 use crate::base::progress::Monitor;
@@ -37,6 +40,7 @@ pub(crate) struct Surfaces {
     pub labels: Vec<u32>,
     pub models: Vec<ClusterModel>,
     pub clutter: Clutter,
+    rivals: Rivals,
 }
 
 /// What the clusters say of one point.
@@ -66,7 +70,11 @@ impl Surfaces {
             ClusterModel::fit(space, members, |other| labels[other as usize] == label as u32, dims)
         };
         let models = groups.par_iter().enumerate().map(describe).collect::<Result<_>>()?;
-        Ok(Self { space: space.clone(), labels, models, clutter })
+        Self::new(space.clone(), labels, models, clutter)
+    }
+
+    pub(crate) fn new(space: Space, labels: Vec<u32>, models: Vec<ClusterModel>, clutter: Clutter) -> Result<Self> {
+        Ok(Self { rivals: Rivals::new(&models, space.columns())?, space, labels, models, clutter })
     }
 
     pub(crate) fn clusters(&self) -> usize {
@@ -82,16 +90,12 @@ impl Surfaces {
         move |point| self.labels[point as usize] == label
     }
 
-    /// Weighs every cluster that could hold the query: those among its neighbours, and the blobs.
+    /// Weighs every cluster that could hold the query: those among its neighbours, and the largest blobs.
     pub(crate) fn judge(&self, query: Query, scratch: &mut Scratch) -> Verdict {
         let own_label = query.member.map_or(OUTLIER, |member| self.labels[member as usize]);
-        let mut nearby = vec![false; self.clusters()];
-        for label in query.near.iter().map(|&other| self.labels[other as usize]).chain([own_label]) {
-            if label != OUTLIER {
-                nearby[label as usize] = true;
-            }
-        }
-        let lost = !nearby.contains(&true);
+        let mut labels = std::mem::take(&mut scratch.labels);
+        let nearby = query.near.iter().map(|&other| self.labels[other as usize]).chain([own_label]);
+        self.rivals.list(query.at, nearby, &mut labels);
         let clutter = self.clutter.ln_intensity(query.at);
         let mut verdict = Verdict {
             label: 0,
@@ -103,20 +107,20 @@ impl Surfaces {
             bar: clutter,
         };
         let mut nets = f64::MIN;
-        for (label, model) in (0..).zip(&self.models) {
-            if lost || nearby[label as usize] || model.blob_share >= 0.5 {
-                let (value, net) = model.ln_intensity_and_net(&self.space, query, self.is_in(label), scratch);
-                verdict.total = ln_sum(verdict.total, value);
-                if let Some(net) = net {
-                    nets = ln_sum(nets, net);
-                }
-                if value > verdict.best {
-                    (verdict.label, verdict.best) = (label, value);
-                }
-                let slot = if label == own_label { &mut verdict.own } else { &mut verdict.rival };
-                *slot = slot.max(value);
+        for &label in &labels {
+            let model = &self.models[label as usize];
+            let (value, net) = model.ln_intensity_and_net(&self.space, query, self.is_in(label), scratch);
+            verdict.total = ln_sum(verdict.total, value);
+            if let Some(net) = net {
+                nets = ln_sum(nets, net);
             }
+            if value > verdict.best {
+                (verdict.label, verdict.best) = (label, value);
+            }
+            let slot = if label == own_label { &mut verdict.own } else { &mut verdict.rival };
+            *slot = slot.max(value);
         }
+        scratch.labels = labels;
         // A safety net as broad as clutter holds no point on a surface, however clean the fit was.
         let even = (self.space.len() as f64).ln() - self.clutter.ln_volume;
         // A cluster's members include the clutter under it, so it must be twice as dense to be likelier.
@@ -139,6 +143,14 @@ impl Surfaces {
     pub(crate) fn judge_members(&self, monitor: &Monitor) -> Result<Vec<Verdict>> {
         let all: Vec<u32> = (0..self.space.len() as u32).collect();
         self.map_members(&all, monitor, |query, scratch| self.judge(query, scratch))
+    }
+
+    /// The unit normal at each of some members, where the cluster's sheet has exactly one.
+    pub(crate) fn normals(&self, points: &[u32]) -> Result<Vec<Option<Vec<f64>>>> {
+        in_chunks(points.len(), &Monitor::silent(), |place, buffer, scratch| {
+            let (point, label) = (points[place], self.labels[points[place] as usize]);
+            self.models[label as usize].normal(&self.space, point, self.is_in(label), buffer, scratch)
+        })
     }
 
     /// The verdict on each of some other points, in the fit's internal coordinates.

@@ -45,9 +45,9 @@ const ROUGH_RESOLUTION: f64 = 1e-7;
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct BlockSolver {
-    tolerance: f64,
-    max_iterations: usize,
-    seed: u64,
+    pub(crate) tolerance: f64,
+    pub(crate) max_iterations: usize,
+    pub(crate) seed: u64,
 }
 
 impl Default for BlockSolver {

@@ -37,7 +37,7 @@ const MAX_RUNS: usize = 1_000;
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct KMeans {
-    runs: usize,
+    pub(crate) runs: usize,
 }
 
 impl Default for KMeans {

@@ -1,0 +1,89 @@
+//! The normal at each row.
+
+use ndarray::{Array1, Array2, Axis};
+use rayon::prelude::*;
+
+use super::{Cluster, Hosc};
+use crate::base::error::Result;
+use crate::base::memory;
+use crate::data::labels::members_by_label;
+use crate::geometry::surfaces::Surfaces;
+
+impl Hosc {
+    /// The unit normal of its cluster's surface at each row, in the input's columns, from a robust fit
+    /// to the nearest members. It follows a curved surface, and does not blur across a crease.
+    ///
+    /// A row is zero where there is not exactly one normal: for an outlier, a blob, or a curve in space.
+    /// If the fit dropped directions that hold only noise, those do not count.
+    ///
+    /// A cluster's normals all point to the side of its first [`across`](Cluster::across) axis, or all
+    /// away from its centre, whichever is clearer: up on a roof, and out of a sphere.
+    ///
+    /// ```
+    /// use hosc::{Hosc, ndarray::Array2};
+    ///
+    /// let circle = Array2::from_shape_fn((200, 2), |(i, j)| [f64::cos, f64::sin][j](i as f64));
+    /// let normals = Hosc::builder().dim(1).clusters(1).fit(&circle)?.normals()?;
+    /// assert!((normals - circle).iter().all(|error| error.abs() < 0.01));
+    /// # Ok::<(), hosc::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`clusters`](Self::clusters).
+    pub fn normals(&self) -> Result<Array2<f64>> {
+        let (source, clusters) = (self.fit.source.points("normals")?, self.clusters()?);
+        let (points, surfaces) = (&source.points, &self.fit.description(source)?.surfaces);
+        let per_row = 2 * (points.columns() * size_of::<f64>() + size_of::<Array1<f64>>());
+        memory::check("the normals", self.labels().len().saturating_mul(per_row))?;
+
+        let groups = members_by_label(&surfaces.labels, clusters.len());
+        let of_cluster = |(members, &number): (&Vec<u32>, &usize)| of_members(surfaces, members, &clusters[number]);
+        let found: Vec<_> = groups.par_iter().zip(&self.fit.numbers).map(of_cluster).collect::<Result<_>>()?;
+        let mut normals = Array2::zeros((points.len(), points.columns()));
+        for (members, found) in groups.iter().zip(found) {
+            members.iter().zip(found).for_each(|(&point, normal)| normals.row_mut(point as usize).assign(&normal));
+        }
+        let rows: Vec<usize> = points.point_of_row().iter().map(|&point| point as usize).collect();
+        Ok(normals.select(Axis(0), &rows))
+    }
+}
+
+/// The normal at each member, or none at all.
+fn of_members(surfaces: &Surfaces, members: &[u32], cluster: &Cluster) -> Result<Vec<Array1<f64>>> {
+    let (space, frame) = (&surfaces.space, surfaces.space.source.frame());
+    if cluster.dim == 0 || cluster.dim + 1 != space.columns() || cluster.across.is_empty() {
+        return Ok(Vec::new());
+    }
+    let flat = cluster.across.row(0);
+    // A normal scales the other way from a direction: with the column's factor, and not against it.
+    let in_input = |normal: Vec<f64>| {
+        let normal = Array1::from(normal);
+        let unprojected = space.projection().map_or_else(|| normal.clone(), |(_, axes)| axes.dot(&normal));
+        unit(unprojected * ndarray::aview1(&frame.factor))
+    };
+    // A member with too few others near it takes the normal of the whole cluster.
+    let local = surfaces.normals(members)?.into_iter();
+    let mut normals: Vec<_> =
+        local.map(|normal| normal.and_then(in_input).unwrap_or_else(|| flat.to_owned())).collect();
+
+    let outward = |(&point, normal): (&u32, &Array1<f64>)| {
+        let offset = Array1::from(frame.to_input(space.source.row(point as usize))) - &cluster.centre;
+        unit(offset).map_or(0.0, |direction| normal.dot(&direction))
+    };
+    let outward: Vec<f64> = members.iter().zip(&normals).map(outward).collect();
+    let upward: Vec<f64> = normals.iter().map(|normal| normal.dot(&flat)).collect();
+    let clarity = |cosines: &[f64]| cosines.iter().map(|cosine| cosine.abs()).sum::<f64>();
+    let sides = if clarity(&outward) > clarity(&upward) { outward } else { upward };
+    for (normal, side) in normals.iter_mut().zip(sides) {
+        normal.mapv_inplace(|x| x * side.signum() + 0.0);
+    }
+    Ok(normals)
+}
+
+/// The direction of a vector of any magnitude, if it has one.
+fn unit(mut vector: Array1<f64>) -> Option<Array1<f64>> {
+    vector /= vector.fold(0.0, |largest, x| x.abs().max(largest));
+    let length = vector.dot(&vector).sqrt();
+    length.is_finite().then(|| vector / length)
+}

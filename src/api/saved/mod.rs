@@ -1,0 +1,173 @@
+//! Saved models. `docs/models.md` describes the format.
+//!
+//! The types that derive `Serialize` here are the format, and every later release must read what they
+//! wrote. So never change, remove or reorder a field or a variant. Append a variant, and raise
+//! [`envelope::VERSION`] if the last one was released.
+
+mod envelope;
+mod input;
+mod settings;
+mod stages;
+mod summary;
+mod surfaces;
+
+use std::io::{Read, Write};
+use std::sync::{Arc, OnceLock};
+
+use serde::{Deserialize, Serialize};
+
+use self::input::{StoredMatrix, StoredPoints};
+use self::settings::Setting;
+use self::summary::StoredSummary;
+use self::surfaces::StoredSurfaces;
+use crate::api::model::Hosc;
+use crate::api::model::fit::{MatrixSource, PointSource, Source};
+use crate::base::error::{Error, Result};
+use crate::base::memory;
+
+/// About what saving and loading hold, in sizes of the file.
+const COPIES: usize = 4;
+
+#[derive(Serialize, Deserialize)]
+struct StoredModel<'a> {
+    settings: Vec<Setting>,
+    summary: StoredSummary,
+    source: StoredSource<'a>,
+    extras: Vec<Extra>,
+}
+
+#[derive(Serialize, Deserialize)]
+enum StoredSource<'a> {
+    Points(Box<StoredPoints<'a>>, Box<StoredSurfaces>),
+    Matrix(StoredMatrix),
+}
+
+/// What a model may or may not have.
+#[derive(Serialize, Deserialize)]
+enum Extra {
+    ColumnNames(Vec<String>),
+}
+
+impl Hosc {
+    /// Writes the model, in a format that is the same on every platform and that every later release opens.
+    ///
+    /// It holds the points, their labels and the clusters' surfaces, which are fitted now if they were not
+    /// yet. Nothing is written until all of it is ready. To replace a file safely, save beside it and rename.
+    ///
+    /// ```
+    /// use hosc::{Hosc, synthetic::Shape};
+    ///
+    /// let x = Shape::Lines.scene().points(300).sample()?.points;
+    /// let model = Hosc::builder().fit(&x)?;
+    /// let mut file = Vec::new();
+    /// model.save(&mut file)?;
+    /// assert_eq!(Hosc::load(&file[..])?.predict(&x)?, model.predict(&x)?);
+    /// # Ok::<(), hosc::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`StageNotSavable`](Error::StageNotSavable) if a stage is your own, [`Io`](Error::Io) if the writer
+    /// fails, and otherwise as for [`clusters`](Self::clusters).
+    pub fn save(&self, mut writer: impl Write) -> Result<()> {
+        envelope::write(&mut writer, &self.encode()?)
+    }
+
+    /// Reads a model that [`save`](Self::save) wrote, and nothing past its end.
+    ///
+    /// It has the labels, clusters, warnings and predictions of the one that was saved, without a search.
+    /// The first call that needs W or its spectrum fits the points again, and leaves the labels as they are.
+    ///
+    /// # Errors
+    ///
+    /// [`NotAModel`](Error::NotAModel), [`ModelCutShort`](Error::ModelCutShort),
+    /// [`ModelDamaged`](Error::ModelDamaged), [`ModelTooNew`](Error::ModelTooNew),
+    /// [`OutOfMemory`](Error::OutOfMemory), or [`Io`](Error::Io) if the reader fails.
+    pub fn load(mut reader: impl Read) -> Result<Self> {
+        Self::decode(envelope::read(&mut reader)?)
+    }
+
+    fn encode(&self) -> Result<Vec<u8>> {
+        let fit = &self.fit;
+        let settings = settings::store(&fit.settings)?;
+        let numbers = match &fit.source {
+            Source::Points(source) => source.points.coords().len() + fit.labels.len(),
+            Source::Matrix(source) => source.matrix.graph.entries() + fit.labels.len(),
+        };
+        memory::check("saving the model", numbers.saturating_mul(COPIES * size_of::<f64>()))?;
+        let source = match &fit.source {
+            Source::Points(source) => StoredSource::Points(
+                StoredPoints::of(&source.points).into(),
+                StoredSurfaces::of(fit.description(source)?).into(),
+            ),
+            Source::Matrix(source) => StoredSource::Matrix(StoredMatrix::of(&source.matrix)),
+        };
+        let extras = self.column_names().map(|names| Extra::ColumnNames(names.to_vec())).into_iter().collect();
+        let stored = StoredModel { settings, summary: StoredSummary::of(&fit.summary), source, extras };
+        Ok(postcard::to_allocvec(&stored).expect("every sequence knows its length"))
+    }
+
+    fn decode(body: Vec<u8>) -> Result<Self> {
+        memory::check("loading the model", body.len().saturating_mul(COPIES))?;
+        let (stored, rest) = postcard::take_from_bytes::<StoredModel>(&body)
+            .map_err(|_| Error::damaged("its contents do not follow the format"))?;
+        require(rest.is_empty(), "the length of its contents")?;
+        drop(body);
+
+        let (settings, summary) = (settings::restore(stored.settings)?, stored.summary.restore()?);
+        let source = match stored.source {
+            StoredSource::Points(points, surfaces) => {
+                let points = points.restore(summary.labels.len())?;
+                let description = surfaces.restore(&points, &summary, &settings)?;
+                Source::Points(PointSource::loaded(points, description).into())
+            }
+            StoredSource::Matrix(matrix) => {
+                let matrix = Arc::new(matrix.restore(summary.labels.len())?);
+                Source::Matrix(MatrixSource { matrix, spectral: OnceLock::new() })
+            }
+        };
+        stored.extras.into_iter().try_fold(Self::new(source, settings, summary), |model, extra| match extra {
+            Extra::ColumnNames(names) => model.with_column_names(names).map_err(|_| invalid("the column names")),
+        })
+    }
+}
+
+/// A checksum shows only that the file is as it was written, so whatever later code relies on is checked too.
+fn require(holds: bool, what: &str) -> Result<()> {
+    if holds { Ok(()) } else { Err(invalid(what)) }
+}
+
+fn invalid(what: &str) -> Error {
+    Error::damaged(format!("{what} cannot be right"))
+}
+
+fn all_finite(numbers: &[f64]) -> bool {
+    numbers.iter().all(|x| x.is_finite())
+}
+
+/// Declares the stored twin of an enum, with conversions both ways. Variants are numbered as listed here.
+macro_rules! stored_enum {
+    ($stored:ident for $live:ident { $($variant:ident $({ $($field:ident: $type:ty),+ })?),+ $(,)? }) => {
+        #[derive(serde::Serialize, serde::Deserialize)]
+        pub(super) enum $stored {
+            $($variant $({ $($field: $type),+ })?),+
+        }
+
+        impl From<$live> for $stored {
+            fn from(live: $live) -> Self {
+                match live {
+                    $($live::$variant $({ $($field),+ })? => Self::$variant $({ $($field),+ })?),+
+                }
+            }
+        }
+
+        impl From<$stored> for $live {
+            fn from(stored: $stored) -> Self {
+                match stored {
+                    $($stored::$variant $({ $($field),+ })? => Self::$variant $({ $($field),+ })?),+
+                }
+            }
+        }
+    };
+}
+use stored_enum;

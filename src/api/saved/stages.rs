@@ -1,0 +1,107 @@
+//! The built-in stages as stored.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::invalid;
+use crate::base::error::{Error, Result};
+use crate::stages::built_in::BuiltIn;
+use crate::stages::embedding::BlockSolver;
+#[cfg(feature = "lapack")]
+use crate::stages::embedding::Lapack;
+use crate::stages::flatness::{LeastSquares, PolarCurvature, Polynomial, ThinnestTube};
+use crate::stages::kernel::{Heat, Simple};
+use crate::stages::neighbors::{BruteForce, KdTree};
+use crate::stages::partition::{KMeans, PivotedQr};
+use crate::stages::settings::Stages;
+
+#[derive(Serialize, Deserialize)]
+pub(super) enum Stage {
+    KdTree,
+    BruteForce,
+    LeastSquares,
+    ThinnestTube,
+    PolarCurvature,
+    Polynomial { degree: usize },
+    Heat,
+    Simple,
+    BlockSolver { tolerance: f64, max_iterations: usize, seed: u64 },
+    Lapack,
+    KMeans { runs: usize },
+    PivotedQr,
+}
+
+/// The stages that were named. Fails at one that is the user's own.
+pub(super) fn store(stages: &Stages) -> Result<Vec<Stage>> {
+    let named = [
+        stages.search.as_ref().map(|stage| ("NeighborSearch", stage.built_in())),
+        stages.flatness.as_ref().map(|stage| ("Flatness", stage.built_in())),
+        stages.kernel.as_ref().map(|stage| ("Kernel", stage.built_in())),
+        stages.embedding.as_ref().map(|stage| ("Embedding", stage.built_in())),
+        stages.partitioner.as_ref().map(|stage| ("Partitioner", stage.built_in())),
+    ];
+    named
+        .into_iter()
+        .flatten()
+        .map(|(stage, known)| known.map(Stage::of).ok_or(Error::StageNotSavable { stage }))
+        .collect()
+}
+
+impl Stage {
+    fn of(stage: BuiltIn) -> Self {
+        match stage {
+            BuiltIn::KdTree => Self::KdTree,
+            BuiltIn::BruteForce => Self::BruteForce,
+            BuiltIn::LeastSquares => Self::LeastSquares,
+            BuiltIn::ThinnestTube => Self::ThinnestTube,
+            BuiltIn::PolarCurvature => Self::PolarCurvature,
+            BuiltIn::Polynomial { degree } => Self::Polynomial { degree },
+            BuiltIn::Heat => Self::Heat,
+            BuiltIn::Simple => Self::Simple,
+            BuiltIn::BlockSolver(BlockSolver { tolerance, max_iterations, seed }) => {
+                Self::BlockSolver { tolerance, max_iterations, seed }
+            }
+            BuiltIn::Lapack => Self::Lapack,
+            BuiltIn::KMeans(KMeans { runs }) => Self::KMeans { runs },
+            BuiltIn::PivotedQr => Self::PivotedQr,
+        }
+    }
+
+    pub(super) fn plug_into(self, stages: &mut Stages) -> Result<()> {
+        match self {
+            Self::KdTree => stages.search = Some(Arc::new(KdTree)),
+            Self::BruteForce => stages.search = Some(Arc::new(BruteForce)),
+            Self::LeastSquares => stages.flatness = Some(Arc::new(LeastSquares)),
+            Self::ThinnestTube => stages.flatness = Some(Arc::new(ThinnestTube)),
+            Self::PolarCurvature => stages.flatness = Some(Arc::new(PolarCurvature)),
+            Self::Polynomial { degree } => {
+                stages.flatness = Some(Arc::new(Polynomial::new(degree).map_err(|_| invalid("the degree"))?));
+            }
+            Self::Heat => stages.kernel = Some(Arc::new(Heat)),
+            Self::Simple => stages.kernel = Some(Arc::new(Simple)),
+            Self::BlockSolver { tolerance, max_iterations, seed } => {
+                stages.embedding = Some(Arc::new(BlockSolver { tolerance, max_iterations, seed }));
+            }
+            Self::Lapack => stages.embedding = Some(Arc::new(Lapack)),
+            Self::KMeans { runs } => stages.partitioner = Some(Arc::new(KMeans { runs })),
+            Self::PivotedQr => stages.partitioner = Some(Arc::new(PivotedQr)),
+        }
+        Ok(())
+    }
+}
+
+/// Lets a build without the feature open the model and predict, which needs no eigensolver.
+#[cfg(not(feature = "lapack"))]
+struct Lapack;
+
+#[cfg(not(feature = "lapack"))]
+impl crate::stages::embedding::Embedding for Lapack {
+    fn embed(&self, _: sprs::CsMatView<f64>, _: usize) -> Result<crate::stages::embedding::Spectrum> {
+        Err(Error::invalid("the model's embedding", "Lapack", "built in: turn on the feature `lapack`"))
+    }
+
+    fn built_in(&self) -> Option<BuiltIn> {
+        Some(BuiltIn::Lapack)
+    }
+}

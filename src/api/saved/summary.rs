@@ -1,0 +1,153 @@
+//! The labels, and what the fit reported, as stored.
+
+use serde::{Deserialize, Serialize};
+
+use super::settings::{StoredLocalization, StoredMethod};
+use super::{require, stored_enum};
+use crate::affinity::GraphSettings;
+use crate::affinity::outcome::Candidate;
+use crate::api::model::fit::Summary;
+use crate::base::error::Result;
+use crate::base::limits;
+use crate::base::warning::Warning;
+use crate::data::labels::OUTLIER;
+
+stored_enum!(StoredWarning for Warning {
+    NoClearGap { clusters: usize },
+    Tie { disagreement: f64 },
+    MoreComponents { components: usize, clusters: usize },
+    ClusterLimit { limit: usize },
+    NoSurfaces,
+});
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct StoredSummary {
+    clusters: usize,
+    /// For each distinct point, 0 for an outlier and otherwise its cluster plus 1.
+    labels: Vec<u32>,
+    graph: StoredGraph,
+    candidates: Vec<StoredCandidate>,
+    warnings: Vec<StoredWarning>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct StoredCandidate {
+    graph: StoredGraph,
+    clusters: usize,
+    score: f64,
+    chosen: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+struct StoredGraph {
+    method: StoredMethod,
+    localization: StoredLocalization,
+    details: Vec<Detail>,
+}
+
+#[derive(Serialize, Deserialize)]
+enum Detail {
+    Dim(usize),
+    Order(usize),
+    Neighbors(usize),
+    Radius(f64),
+    Thickness(f64),
+    Degree(usize),
+    WhitenedAxes(usize),
+    SampledTuples(usize),
+    SampledPoints(usize),
+}
+
+impl StoredSummary {
+    pub(super) fn of(summary: &Summary) -> Self {
+        let candidate = |&Candidate { ref settings, clusters, score, chosen }| StoredCandidate {
+            graph: StoredGraph::of(settings),
+            clusters,
+            score,
+            chosen,
+        };
+        Self {
+            clusters: summary.clusters,
+            labels: summary.labels.iter().map(|&label| if label == OUTLIER { 0 } else { label + 1 }).collect(),
+            graph: StoredGraph::of(&summary.graph),
+            candidates: summary.candidates.iter().map(candidate).collect(),
+            warnings: summary.warnings.iter().cloned().map(Into::into).collect(),
+        }
+    }
+
+    pub(super) fn restore(self) -> Result<Summary> {
+        let Self { clusters, labels, graph, candidates, warnings } = self;
+        require(labels.len() <= limits::POINTS && (1..=labels.len()).contains(&clusters), "the number of clusters")?;
+        require(labels.iter().all(|&label| label as usize <= clusters), "the labels")?;
+        let mut used = vec![false; clusters + 1];
+        labels.iter().for_each(|&label| used[label as usize] = true);
+        require(!used[1..].contains(&false), "an empty cluster")?;
+        let candidate = |StoredCandidate { graph, clusters, score, chosen }| Candidate {
+            settings: graph.restore(),
+            clusters,
+            score,
+            chosen,
+        };
+        Ok(Summary {
+            labels: labels.into_iter().map(|label| label.checked_sub(1).unwrap_or(OUTLIER)).collect(),
+            clusters,
+            graph: graph.restore(),
+            candidates: candidates.into_iter().map(candidate).collect(),
+            warnings: warnings.into_iter().map(Into::into).collect(),
+        })
+    }
+}
+
+impl StoredGraph {
+    fn of(graph: &GraphSettings) -> Self {
+        // Without `..`, so that a new field cannot be forgotten.
+        let GraphSettings {
+            method,
+            localization,
+            dim,
+            order,
+            neighbors,
+            radius,
+            thickness,
+            degree,
+            whitened_axes,
+            sampled_tuples,
+            sampled_points,
+        } = *graph;
+        let details = [
+            dim.map(Detail::Dim),
+            order.map(Detail::Order),
+            neighbors.map(Detail::Neighbors),
+            radius.map(Detail::Radius),
+            thickness.map(Detail::Thickness),
+            degree.map(Detail::Degree),
+            whitened_axes.map(Detail::WhitenedAxes),
+            sampled_tuples.map(Detail::SampledTuples),
+            sampled_points.map(Detail::SampledPoints),
+        ];
+        Self {
+            method: method.into(),
+            localization: localization.into(),
+            details: details.into_iter().flatten().collect(),
+        }
+    }
+
+    fn restore(self) -> GraphSettings {
+        let mut graph =
+            GraphSettings { localization: self.localization.into(), ..GraphSettings::new(self.method.into()) };
+        for detail in self.details {
+            match detail {
+                Detail::Dim(dim) => graph.dim = Some(dim),
+                Detail::Order(order) => graph.order = Some(order),
+                Detail::Neighbors(count) => graph.neighbors = Some(count),
+                Detail::Radius(radius) => graph.radius = Some(radius),
+                Detail::Thickness(thickness) => graph.thickness = Some(thickness),
+                Detail::Degree(degree) => graph.degree = Some(degree),
+                Detail::WhitenedAxes(count) => graph.whitened_axes = Some(count),
+                Detail::SampledTuples(count) => graph.sampled_tuples = Some(count),
+                Detail::SampledPoints(count) => graph.sampled_points = Some(count),
+            }
+        }
+        graph
+    }
+}
