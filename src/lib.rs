@@ -69,6 +69,8 @@ mod manual {
     struct Settings;
     #[doc = include_str!("../docs/custom-stages.md")]
     struct CustomStages;
+    #[doc = include_str!("../docs/models.md")]
+    struct Models;
     #[doc = include_str!("../docs/paper.md")]
     struct Paper;
 }

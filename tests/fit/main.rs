@@ -1,13 +1,19 @@
 //! The default method, through the public API.
 
 mod accuracy;
+mod affinity;
 mod api;
 mod blind;
 mod creases;
 mod errors;
+mod geometry;
 mod hard_inputs;
 mod invariance;
+#[cfg(target_os = "linux")]
+mod memory;
 mod model;
+mod released_files;
+mod saved;
 
 use hosc::ndarray::{Array2, Axis, concatenate};
 use hosc::synthetic::{Sample, Scene, Surface};

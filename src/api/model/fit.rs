@@ -124,7 +124,7 @@ impl PointSource {
         Self::with(points, OnceLock::new(), description.into())
     }
 
-    fn with(points: Points, solved: OnceLock<Solved>, description: OnceLock<Description>) -> Self {
+    pub(super) fn with(points: Points, solved: OnceLock<Solved>, description: OnceLock<Description>) -> Self {
         Self { points, solved, description, clusters: OnceLock::new(), scores: OnceLock::new() }
     }
 }

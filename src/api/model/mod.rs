@@ -7,6 +7,8 @@ mod matrix;
 mod normals;
 mod recut;
 mod spectral;
+#[cfg(test)]
+mod tests;
 
 use std::fmt;
 use std::sync::Arc;

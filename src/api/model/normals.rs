@@ -6,8 +6,12 @@ use rayon::prelude::*;
 use super::{Cluster, Hosc};
 use crate::base::error::Result;
 use crate::base::memory;
+use crate::base::sample::median;
 use crate::data::labels::members_by_label;
 use crate::geometry::surfaces::Surfaces;
+
+/// A surface whose normals keep this [`clearance`] along one axis does not turn over.
+const CLEAR: f64 = 0.5;
 
 impl Hosc {
     /// The unit normal of its cluster's surface at each row, in the input's columns, from a robust fit
@@ -16,8 +20,8 @@ impl Hosc {
     /// A row is zero where there is not exactly one normal: for an outlier, a blob, or a curve in space.
     /// If the fit dropped directions that hold only noise, those do not count.
     ///
-    /// A cluster's normals all point to the side of its first [`across`](Cluster::across) axis, or all
-    /// away from its centre, whichever is clearer: up on a roof, and out of a sphere.
+    /// A cluster's normals point to the side of its first [`across`](Cluster::across) axis, or away from
+    /// its centre if it curves around that: up on a roof, and out of a sphere.
     ///
     /// ```
     /// use hosc::{Hosc, ndarray::Array2};
@@ -68,17 +72,23 @@ fn of_members(surfaces: &Surfaces, members: &[u32], cluster: &Cluster) -> Result
         local.map(|normal| normal.and_then(in_input).unwrap_or_else(|| flat.to_owned())).collect();
 
     let outward = |(&point, normal): (&u32, &Array1<f64>)| {
-        let offset = Array1::from(frame.to_input(space.source.row(point as usize))) - &cluster.centre;
-        unit(offset).map_or(0.0, |direction| normal.dot(&direction))
+        normal.dot(&(Array1::from(frame.to_input(space.source.row(point as usize))) - &cluster.centre))
     };
     let outward: Vec<f64> = members.iter().zip(&normals).map(outward).collect();
     let upward: Vec<f64> = normals.iter().map(|normal| normal.dot(&flat)).collect();
-    let clarity = |cosines: &[f64]| cosines.iter().map(|cosine| cosine.abs()).sum::<f64>();
-    let sides = if clarity(&outward) > clarity(&upward) { outward } else { upward };
-    for (normal, side) in normals.iter_mut().zip(sides) {
-        normal.mapv_inplace(|x| x * side.signum() + 0.0);
+    let turns_over = clearance(&upward) < CLEAR.min(clearance(&outward));
+    for (normal, side) in normals.iter_mut().zip(if turns_over { outward } else { upward }) {
+        // Adding zero turns -0.0 into 0.0.
+        normal.mapv_inplace(|x| if side < 0.0 { -x } else { x } + 0.0);
     }
     Ok(normals)
+}
+
+/// How far the values stay from zero, where their sign would flip: the lowest twentieth over the median.
+fn clearance(values: &[f64]) -> f64 {
+    let mut sizes: Vec<f64> = values.iter().map(|x| x.abs()).collect();
+    let low = *sizes.select_nth_unstable_by(values.len() / 20, f64::total_cmp).1;
+    low / median(&mut sizes).max(f64::MIN_POSITIVE)
 }
 
 /// The direction of a vector of any magnitude, if it has one.

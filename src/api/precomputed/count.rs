@@ -6,14 +6,16 @@
 pub(super) const WINDOW: usize = 64;
 /// On one unbroken curve the eigenvalues grow as 1, 4, 9, and on any other shape more slowly.
 const CLEAR_RATIO: f64 = 5.0;
-/// Smaller steps also part the nearly equal eigenvalues of a symmetric shape.
+/// A step must be this wide, and at this ratio. Lesser ones also part the groups of nearly equal
+/// eigenvalues that a sphere or a round blob has.
 const CLEAR_STEP: f64 = 0.05;
+const STEP_RATIO: f64 = 1.7;
 /// Under this ratio the graph has no preference between a count and the next.
 const WEAK_RATIO: f64 = 1.2;
 /// Eigenvalues under this are all zero to a rough solution.
 const FLOOR: f64 = 1e-7;
 
-/// The eigenvalues after a gap that it is compared with. Equal components repeat each of theirs.
+/// The fewest eigenvalues after a gap that it is compared with. Equal components repeat each of theirs.
 pub(super) fn following(components: usize) -> usize {
     8 + (2 * components).min(WINDOW)
 }
@@ -25,9 +27,9 @@ pub(super) fn following(components: usize) -> usize {
 pub(super) fn at_clear_gap(eigenvalues: &[f64], components: usize, most: usize) -> usize {
     let is_clear = |&count: &usize| {
         let (last, next) = (lifted(eigenvalues[count - 1]), lifted(eigenvalues[count]));
-        let crowd = lifted(eigenvalues[(count + following(components)).min(eigenvalues.len() - 1)]) - next;
-        // From 1 on, an eigenvector has more weight between its groups than within them.
-        last < 1.0 && (next > CLEAR_RATIO * last || next - last > crowd.max(CLEAR_STEP))
+        let crowd_end = (count + following(components).max(3 * count)).min(eigenvalues.len() - 1);
+        let crowd = lifted(eigenvalues[crowd_end]) - next;
+        next > CLEAR_RATIO * last || (next > STEP_RATIO * last && next - last > crowd.max(CLEAR_STEP))
     };
     (components + 1..=most.min(eigenvalues.len() - 1)).rev().find(is_clear).unwrap_or(components)
 }

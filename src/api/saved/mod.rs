@@ -10,6 +10,8 @@ mod settings;
 mod stages;
 mod summary;
 mod surfaces;
+#[cfg(test)]
+mod tests;
 
 use std::io::{Read, Write};
 use std::sync::{Arc, OnceLock};

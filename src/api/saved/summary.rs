@@ -46,7 +46,7 @@ struct StoredGraph {
 }
 
 #[derive(Serialize, Deserialize)]
-enum Detail {
+pub(super) enum Detail {
     Dim(usize),
     Order(usize),
     Neighbors(usize),

@@ -48,8 +48,8 @@ impl Frame {
                 if deviation > 0.0 {
                     let factor = frame.factor[column];
                     widest = f64::max(widest, reach[column] * factor / deviation);
-                    frame.stage_origin[column] *= factor / deviation;
                     frame.factor[column] = (factor / deviation).min(f64::MAX);
+                    frame.stage_origin[column] *= frame.factor[column];
                 }
             }
         }
