@@ -78,3 +78,45 @@ fn every_format_comes_through_a_pipe() {
         assert_eq!(outcome.ok().labels(), cloud_labels());
     }
 }
+
+#[test]
+fn npy_from_python_2() {
+    let bytes: Vec<_> = cloud().concat().iter().map(|&value| value as u8).collect();
+    assert_reads(npy("u'|u1'", "(24L, 3L)", &bytes), "", &cloud());
+}
+
+#[test]
+fn withheld_points_get_an_empty_label() {
+    let mut file = sample("format-3.las");
+    // A 25th point with the highest bit of its class set.
+    let mut withheld = file[file.len() - 34..].to_vec();
+    withheld[15] |= 0x80;
+    file.extend(withheld);
+    file[107] = 25;
+    assert_eq!(cluster(file, "").ok().says(&["1 withheld point"]).labels(), labels_with_gaps(&[24]));
+}
+
+#[test]
+fn las_extra_fields_are_columns() {
+    assert_reads(sample("extra-fields.las"), "--columns pair_1,pair_2,height", &cloud());
+    let outcome = cluster(sample("extra-fields.las"), "--id treeID --truth treeid").ok().says(&["0.00% of 23 points"]);
+    assert!(outcome.out.starts_with("label,treeID\n0,\n0,-70000\n") && outcome.out.ends_with("\n1,70000\n"));
+}
+
+/// The one chunk of a small file, without the table of chunks and its offset.
+pub fn unchunked_laz() -> Vec<u8> {
+    let mut file = sample("format-3.laz");
+    let number = |file: &[u8], at: usize| u32::from_le_bytes(file[at..at + 4].try_into().unwrap()) as usize;
+    let start = number(&file, 96);
+    file.truncate(number(&file, start));
+    file.drain(start..start + 8);
+    let record = file.windows(14).position(|bytes| bytes == b"laszip encoded").unwrap() + 52;
+    file[record] = 1;
+    file[record + 12..record + 16].fill(0);
+    file
+}
+
+#[test]
+fn laz_without_chunks() {
+    assert_reads(unchunked_laz(), "", &on_the_map());
+}

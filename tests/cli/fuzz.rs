@@ -65,6 +65,15 @@ fn mutated(original: &[u8], random: &mut Xoshiro256PlusPlus) -> Vec<u8> {
 }
 
 fn fuzz(format: &str, originals: &[Vec<u8>], flags: &[&str]) {
+    fuzz_with(format, originals, flags, mutated);
+}
+
+fn fuzz_with(
+    format: &str,
+    originals: &[Vec<u8>],
+    flags: &[&str],
+    mutated: impl Fn(&[u8], &mut Xoshiro256PlusPlus) -> Vec<u8>,
+) {
     let cases = std::env::var("HOSC_FUZZ_CASES").map_or(QUICK_CASES, |count| count.parse().unwrap());
     let mut failures = Vec::new();
     for seed in 0..cases {
@@ -108,4 +117,55 @@ fn ply() {
 #[test]
 fn las() {
     fuzz("las", &["format-3.las", "format-3.laz", "format-8.laz"].map(sample), &FLAGS[..4]);
+}
+
+#[test]
+fn las_with_extra_fields_or_no_chunks() {
+    fuzz("las-more", &[sample("extra-fields.las"), crate::binary::unchunked_laz()], &["", "--id 13 --cloud out.laz"]);
+}
+
+#[test]
+fn pcd() {
+    fuzz("pcd", &[crate::pcd::text().into(), sample("binary.pcd"), sample("compressed.pcd")], &FLAGS[..4]);
+}
+
+#[test]
+fn meshes() {
+    let originals =
+        [crate::meshes::obj(), crate::meshes::off("OFF\n", ""), crate::meshes::off("CN4nOFF\n2\n", " 1 1 9 9 9")];
+    fuzz("mesh", &originals.map(String::into_bytes), &FLAGS[..4]);
+}
+
+#[test]
+fn scans() {
+    let pts = format!("//X Y Z R G B\n12\n{0}12\n{0}", spaced(&cloud()[..12], colour));
+    fuzz(
+        "scan",
+        &[crate::scans::ptx(1.0).into(), pts.into()],
+        &["", "--skip-missing --cloud out.las", "--id 1 --truth 3"],
+    );
+}
+
+#[test]
+fn gzip() {
+    fuzz("gzip", &[cloud_csv().into_bytes(), sample("binary.pcd")].map(crate::support::gzip), &FLAGS[..4]);
+}
+
+#[test]
+fn e57() {
+    // The file keeps its length and gets new checksums, or no change would pass them.
+    fuzz_with("e57", &[sample("two-scans.e57"), crate::e57::scaled()], &FLAGS[..4], |original, random| {
+        let mut bytes = original.to_vec();
+        for _ in 0..random.random_range(1..4) {
+            let digits: Vec<_> = (0..bytes.len()).filter(|&at| bytes[at].is_ascii_digit()).collect();
+            let (at, byte) = match random.random_range(0..3) {
+                0 => (random.random_range(0..160), random.random()),
+                1 => (random.random_range(0..bytes.len()), random.random()),
+                _ => (digits[random.random_range(0..digits.len())], b"0199-e"[random.random_range(0..6)]),
+            };
+            bytes[at] = byte;
+        }
+        crate::e57::set_checksums(&mut bytes);
+        bytes
+    });
 }

@@ -105,3 +105,26 @@ fn settings_past_a_limit_are_usage_errors() {
     }
     capped("", "$HOSC generate circles --points 200000001").fails(2, &["--points"]);
 }
+
+#[test]
+fn the_headers_of_scans_and_meshes_are_not_trusted() {
+    let pcd = |count: &str, points: &str, data: &str| {
+        format!("FIELDS x\nSIZE 4\nTYPE F\nCOUNT {count}\nPOINTS {points}\nDATA {data}\n").into_bytes()
+    };
+    assert_refused(pcd("1", "100000000", "binary"), &["promises 100000000 points"]);
+    assert_refused(pcd("1", "300000000", "ascii"), &["points are past the limit"]);
+    assert_refused(pcd("99999999999", "1", "binary"), &["columns are past the limit"]);
+    let block = |sizes: [u32; 2]| {
+        [&pcd("1", "100000000", "binary_compressed"), sizes.map(u32::to_le_bytes).as_flattened()].concat()
+    };
+    assert_refused(block([4, 400_000_000]), &["does not hold"]);
+    assert_refused(block([400_000_000; 2]), &["promises a compressed block"]);
+    capped(block([400_000_000; 2]), "cat in | $HOSC cluster -").fails(1, &["cut short"]);
+    capped("FIELDS x\nSIZE 4\nTYPE F\n", "(cat in; yes '#') | $HOSC cluster -").fails(1, &["PCD header"]);
+
+    assert_refused("OFF\n100000000 0 0\n1 2 3\n", &["promises 100000000 vertices"]);
+    assert_refused("nOFF\n99999999999\n1 0 0\n1 2 3\n", &["columns are past the limit"]);
+    assert_refused(crate::scans::ptx(1.0).replacen("13\n1\n", "99999\n99999\n", 1), &["past the limit"]);
+    assert_refused(patched("two-scans.e57", 32, &[0xFF; 3]), &["promises a description"]);
+    assert_refused(gzip("1".repeat(5 << 20)), &["line 1 is past the limit"]);
+}

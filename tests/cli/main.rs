@@ -1,10 +1,17 @@
 //! The `hosc` command, run as a user runs it.
 
 mod binary;
+mod clouds;
+mod e57;
 mod fitting;
+mod foreign;
 mod fuzz;
 mod limits;
+mod memory;
+mod meshes;
+mod pcd;
 mod plots;
+mod scans;
 mod support;
 mod text;
 mod writing;

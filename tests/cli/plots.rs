@@ -66,3 +66,72 @@ fn estimate_draws_its_curves() {
     let svg = folder.read("plot.svg");
     assert!(svg.contains("pairwise correlation") && svg.contains("slope 1") && svg.ends_with("</svg>\n"));
 }
+
+/// Every dot with its colour, in the order of drawing.
+fn dots(svg: &str) -> Vec<(&str, [f64; 2])> {
+    let paths = svg.lines().filter(|line| line.starts_with("<path fill=\"none\"") && !line.contains("width=\"9\""));
+    fn of_path(path: &str) -> impl Iterator<Item = (&str, [f64; 2])> {
+        let colour = path.split('"').nth(3).unwrap();
+        markers(path, colour).into_iter().map(move |place| (colour, place))
+    }
+    paths.flat_map(of_path).collect()
+}
+
+#[test]
+fn nearer_points_are_drawn_on_top() {
+    // Two sheets, of which the upper lies just where it covers the lower in one of the views.
+    let (turn, rise) = (30f64.to_radians(), 35f64.to_radians());
+    let to_the_eye = [turn.sin() * rise.cos(), -turn.cos() * rise.cos(), rise.sin()];
+    for (shift, is_plan) in [(to_the_eye, false), ([0.0, 0.0, 1.0], true)] {
+        for (side, upper_first) in [(8, true), (8, false), (60, true), (60, false)] {
+            let point = |at: usize| {
+                let lift = if (at < side * side) == upper_first { 50.0 * side as f64 } else { 0.0 };
+                let [x, y] = [at % side, at / side % side].map(|step| 3.0 * step as f64);
+                // Slightly off the line of sight, so that the dots overlap without being equal.
+                [x + lift * (shift[0] + 1e-6), y + lift * shift[1], lift * shift[2]]
+            };
+            let points: Vec<_> = (0..2 * side * side).map(point).collect();
+            let svg = plot("x y z\n".to_owned() + &rows(&points, |_, [x, y, z]| format!("{x} {y} {z}")), "");
+            let upper = if upper_first { "#0072B2" } else { "#E69F00" };
+            let mut view = dots(&svg);
+            view.retain(|(_, [across, _])| (*across > 720.0) == is_plan);
+            let is_hidden = |at: usize| {
+                let [a, b] = view[at].1;
+                view[at..].iter().any(|(colour, [c, d])| *colour == upper && (a - c).hypot(b - d) < 1.0)
+            };
+            let bare = (0..view.len()).filter(|&at| view[at].0 != upper && !is_hidden(at)).count();
+            assert!(bare * 10 < view.len(), "{side} {upper_first} {is_plan}: {bare} of {}", view.len());
+        }
+    }
+}
+
+#[test]
+fn touching_clusters_differ_in_colour() {
+    // A grid of 42 by 3 tight groups: counting through 7, 14 or 21 colours would repeat one just below.
+    let place = |at: usize| [at / 4 % 42 * 20 + at % 2, at / 4 / 42 * 20 + at / 2 % 2];
+    let table: String = (0..4 * 42 * 3).map(|at| format!("{}.5,{}.5\n", place(at)[0], place(at)[1])).collect();
+    let folder = Folder::with(table);
+    let outcome = folder.run("cluster in --method pairwise --radius 2 -k 126 --threads 1 --plot plot.svg").ok();
+    assert!(outcome.labels().iter().enumerate().all(|(at, label)| *label == (at / 4).to_string()));
+    let svg = folder.read("plot.svg");
+    let dots = dots(&svg);
+    let mut pairs = 0;
+    for (at, (colour, [a, b])) in dots.iter().enumerate() {
+        for (other, _) in dots[..at].iter().filter(|(_, [c, d])| (5.0..15.0).contains(&(a - c).hypot(b - d))) {
+            assert_ne!(colour, other);
+            pairs += 1;
+        }
+    }
+    assert!(pairs > 1000 && svg.contains("and 104 more"));
+}
+
+#[test]
+fn a_far_point_does_not_shrink_the_oblique_view() {
+    let mut many: Vec<_> = cloud().into_iter().cycle().take(6000).collect();
+    many.push([2000.0, 5.0, 2.0]);
+    let svg = plot(rows(&many, |_, [x, y, z]| format!("{x},{y},{z}")), "");
+    let across: Vec<_> = dots(&svg).iter().map(|(_, [across, _])| *across).collect();
+    let has_dot = |range: std::ops::Range<f64>| across.iter().any(|across| range.contains(across));
+    assert!(has_dot(0.0..150.0) && has_dot(570.0..720.0) && has_dot(1350.0..1440.0));
+    assert!(svg.contains("1 point beyond the box"));
+}

@@ -188,3 +188,38 @@ pub fn ply(encoding: &str) -> Vec<u8> {
     }
     file
 }
+
+/// The cloud as lines of `x y z`, each followed by `more` of its row.
+pub fn spaced(points: &[[f64; 3]], more: impl Fn(usize) -> String) -> String {
+    rows(points, |at, [x, y, z]| format!("{x:.1} {y:.1} {z:.1}{}", more(at)))
+}
+
+/// A colour that alternates by row, and would decide the clusters if it were a coordinate.
+pub fn colour(at: usize) -> String {
+    [" 250 10 10", " 10 10 250"][at % 2].into()
+}
+
+/// The cloud's labels with an empty one at each of these rows.
+pub fn labels_with_gaps(gaps: &[usize]) -> Vec<&'static str> {
+    let mut labels = cloud_labels();
+    gaps.iter().for_each(|&at| labels.insert(at, "\"\""));
+    labels
+}
+
+pub fn gzip(content: impl AsRef<[u8]>) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    encoder.write_all(content.as_ref()).unwrap();
+    encoder.finish().unwrap()
+}
+
+pub fn replaced(bytes: &[u8], old: &str, new: impl AsRef<[u8]>) -> Vec<u8> {
+    let at = bytes.windows(old.len()).position(|window| window == old.as_bytes()).unwrap();
+    [&bytes[..at], new.as_ref(), &bytes[at + old.len()..]].concat()
+}
+
+/// Clusters a file whose name matters.
+pub fn cluster_named(name: &str, content: impl AsRef<[u8]>, flags: &str) -> Outcome {
+    let folder = Folder::with("");
+    fs::write(folder.path().join(name), content).unwrap();
+    folder.run(&format!("cluster {name} {QUICK} {flags}"))
+}

@@ -120,3 +120,33 @@ fn the_report_holds_settings_clusters_warnings_and_timings() {
     assert_eq!(chosen.count(), 1);
     assert!(report["seconds"]["stages"]["indexing"].is_number() && report["seconds"]["total"].is_number());
 }
+
+#[test]
+fn a_folders_name_is_not_taken_for_a_file() {
+    let folder = Folder::with(cloud_csv());
+    for flags in ["--output results/", "--report results/.", "--cloud results.ply/", "--output in/"] {
+        folder.cluster(flags).fails(1, &["cannot write", "folder"]);
+    }
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_link_is_written_through_before_its_target_exists() {
+    let folder = Folder::with(cloud_csv());
+    folder.shell("mkdir d; ln -s d/next link; ln -s target d/next; ln -s loop loop; ln -s absent/a lost").ok();
+    folder.cluster("--output link --report d/target").fails(2, &["--output and --report"]);
+    folder.cluster("--output link").ok();
+    assert_eq!(folder.read("d/target"), folder.cluster("").out);
+    folder.cluster("--output loop").fails(1, &["cannot write loop"]);
+    folder.cluster("--output lost").fails(1, &["cannot write lost"]);
+    assert!(["link", "d/next", "loop", "lost"].iter().all(|name| folder.path().join(name).is_symlink()));
+}
+
+#[test]
+fn known_labels_may_be_many() {
+    let many: Vec<_> = cloud().into_iter().cycle().take(24_000).collect();
+    // Each label has one point of each group, so each cluster can match only one point.
+    let table = rows(&many, |at, [x, y, z]| format!("{x},{y},{z},{}", at / 24 * 12 + at % 12));
+    cluster(table, "--truth 4").ok().says(&["misclassified: 99.99% of 24000 points"]);
+}

@@ -5,9 +5,10 @@ use std::time::{Duration, Instant};
 
 use hosc::Hosc;
 
-use crate::args::Cluster;
+use crate::args::{CloudFormat, Cluster};
 use crate::console::{self, counted, spelled_out};
 use crate::failure::{Result, with_flags};
+use crate::memory::Load;
 use crate::read::{self, Request};
 use crate::truth::Truth;
 use crate::write::{self, Added, Destination, Report};
@@ -20,20 +21,28 @@ pub fn run(args: &Cluster) -> Result<()> {
     let output = Destination::new("--output", args.output.as_deref());
     let report = args.report.as_deref().map(|path| Destination::new("--report", Some(path)));
     let picture = args.plot.as_deref().map(|path| Destination::new("--plot", Some(path)));
-    write::check([Some(&output), report.as_ref(), picture.as_ref()], Some(&args.input))?;
+    let cloud = args.cloud.as_deref().map(|path| Destination::new("--cloud", Some(path)));
+    let cloud_format = args.cloud.as_deref().and_then(CloudFormat::of);
+    write::check([Some(&output), report.as_ref(), picture.as_ref(), cloud.as_ref()], Some(&args.input))?;
+    if args.output.as_deref().and_then(CloudFormat::of).is_some() {
+        console::warning("--output writes CSV whatever its name: for a point cloud, give that name to --cloud");
+    }
 
-    let table = read::read(Request {
+    let mut table = read::read(Request {
         input: &args.input,
         id: args.id.as_deref(),
         truth: args.truth.as_deref(),
         standardize: args.fit.standardize,
+        cloud: cloud_format,
     })?;
+    let original = table.original.take();
     table.announce(console);
     let truth = table.truth.as_ref().map(|column| Truth::new(column, table.points.nrows())).transpose()?;
     let reading = started.elapsed();
 
     // What the model computes on demand runs in this pool too.
     args.run.thread_pool()?.install(|| {
+        Load { neighbors: args.fit.neighbors, ..Load::of(table.points.dim()) }.check()?;
         let (model, stages) = progress::fit(builder, &table.points, console, report.is_some())?;
         let fitting = started.elapsed() - reading;
         let doubts: Vec<_> = model.warnings().iter().map(|doubt| with_flags(&doubt.to_string())).collect();
@@ -42,6 +51,9 @@ pub fn run(args: &Cluster) -> Result<()> {
         let added = Added::new(&model, &args.add)?;
         output.write(|out| write::labels(out, &table, &model, &added))?;
         drop(added);
+        if let (Some(cloud), Some(format), Some(original)) = (cloud, cloud_format, original) {
+            write::cloud(&cloud, format, original, &table, model.labels(), console)?;
+        }
         if let Some(picture) = picture {
             let svg = plot::clusters(&args.input.name(), &table, &model, args.fit.standardize)?;
             picture.write(|out| out.write_all(svg.as_bytes()))?;

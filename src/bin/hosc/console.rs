@@ -54,8 +54,12 @@ pub fn listed(names: &[String]) -> String {
 }
 
 pub fn spelled_out<T>(items: &[T], words: impl Fn(&T) -> String) -> String {
-    let shown = items.iter().take(LISTED_ITEMS).map(words).collect::<Vec<_>>().join(", ");
-    match items.len().saturating_sub(LISTED_ITEMS) {
+    spelled_out_up_to(LISTED_ITEMS, items, words)
+}
+
+pub fn spelled_out_up_to<T>(most: usize, items: &[T], words: impl Fn(&T) -> String) -> String {
+    let shown = items.iter().take(most).map(words).collect::<Vec<_>>().join(", ");
+    match items.len().saturating_sub(most) {
         0 => shown,
         more => format!("{shown} and {more} more"),
     }

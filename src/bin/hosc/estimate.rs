@@ -7,6 +7,7 @@ use serde_json::json;
 
 use crate::args::Estimate;
 use crate::failure::{Result, with_flags};
+use crate::memory::Load;
 use crate::read::{self, Request};
 use crate::write::{self, Destination};
 use crate::{console, plot, progress};
@@ -16,10 +17,11 @@ pub fn run(args: &Estimate) -> Result<()> {
     let output = Destination::new("--output", args.output.as_deref());
     let picture = args.plot.as_deref().map(|path| Destination::new("--plot", Some(path)));
     write::check([Some(&output), picture.as_ref()], Some(&args.input))?;
-    let table = read::read(Request { input: &args.input, id: None, truth: None, standardize: false })?;
+    let table = read::read(Request::points(&args.input))?;
     table.announce(console);
 
     args.run.thread_pool()?.install(|| {
+        Load::of(table.points.dim()).check()?;
         let estimate = paper::estimate(&table.points, args.run.seed)?;
         let builder = Hosc::builder().seed(args.run.seed);
         let (model, _) = progress::fit(builder, &table.points, console, false)?;

@@ -1,6 +1,5 @@
 //! Why a command stopped, in the command's terms.
 
-use std::collections::TryReserveError;
 use std::io;
 
 use hosc::Error;
@@ -64,12 +63,6 @@ impl From<io::Error> for Failure {
             io::ErrorKind::UnexpectedEof => "the data ends too soon: it is cut short or damaged".into(),
             _ => error.to_string(),
         })
-    }
-}
-
-impl From<TryReserveError> for Failure {
-    fn from(_: TryReserveError) -> Self {
-        Self::Run("there is not enough memory for the points: cluster a part of the data".into())
     }
 }
 

@@ -6,6 +6,7 @@ mod console;
 mod estimate;
 mod failure;
 mod generate;
+mod memory;
 mod plot;
 mod progress;
 mod read;
@@ -20,6 +21,7 @@ use args::Command;
 use failure::Failure;
 
 fn main() -> ExitCode {
+    memory::fail_on_abort();
     let outcome = match Command::parse() {
         Command::Cluster(args) => cluster::run(&args),
         Command::Estimate(args) => estimate::run(&args),

@@ -2,11 +2,14 @@
 
 use std::collections::HashMap;
 
-use hosc::{limits, metrics};
+use hosc::metrics;
 
 use crate::console::{counted, excerpt};
 use crate::failure::{Result, fail};
 use crate::read::TextColumn;
+
+/// As many as a fit can have clusters.
+const MAX_LABELS: usize = 1_000_000;
 
 /// Known labels, numbered as the library numbers its own.
 pub struct Truth {
@@ -31,17 +34,18 @@ impl Truth {
         let mut truth = Self { name: column.name.clone(), points: Vec::new(), labels: Vec::new() };
         let mut numbers = HashMap::new();
         for point in 0..count {
-            let cell = column.get(point);
-            if ["", "NA", "NaN", "nan"].contains(&cell) {
+            let bytes = column.get(point);
+            let cell = String::from_utf8_lossy(bytes);
+            if ["", "NA", "NaN", "nan"].contains(&&*cell) {
                 continue;
             }
-            let value = cell.replace('−', "-").replace(',', ".").parse::<f64>().map_err(|_| cell);
+            let value = cell.replace('−', "-").replace(',', ".").parse::<f64>().map_err(|_| bytes);
             let next = numbers.len();
             let key = value.map(|value| (value + 0.0).to_bits());
             truth.labels.push((value != Ok(-1.0)).then(|| *numbers.entry(key).or_insert(next)));
             truth.points.push(point);
-            if numbers.len() > limits::DENSE_POINTS {
-                let (name, limit) = (excerpt(&truth.name), limits::DENSE_POINTS);
+            if numbers.len() > MAX_LABELS {
+                let (name, limit) = (excerpt(&truth.name), MAX_LABELS);
                 fail!("--truth: column {name} has more than {limit} labels: choose another");
             }
         }

@@ -34,7 +34,7 @@ pub struct Fit {
     method: Option<MethodName>,
     /// Number of nearest neighbours
     #[arg(long, value_name = "L", value_parser = count(1, limits::NEIGHBORS))]
-    neighbors: Option<usize>,
+    pub neighbors: Option<usize>,
     /// Size of a tuple, at least D + 2 [default: D + 30 for patches, D + 2 for tuples]
     #[arg(long, value_name = "M", value_parser = count(3, limits::ORDER))]
     order: Option<usize>,

@@ -7,10 +7,10 @@ use clap::{Args, ValueEnum};
 #[derive(Args)]
 #[command(next_help_heading = "Reading")]
 pub struct Input {
-    /// Delimited text, .npy, PLY, LAS or LAZ with one point a row; - for standard input
+    /// Delimited text, .npy, PLY, LAS, LAZ, E57, PCD, PTX, OBJ or OFF, plain or under gzip; - for standard input
     #[arg(help_heading = None)]
     pub file: PathBuf,
-    /// Coordinates by name or position from 1, as in x,y,z or 2-4 [default: those with numbers]
+    /// Coordinates by name or position from 1, as in x,y,z or 2-4 [default: a scan's x,y,z; a table's numbers]
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     pub columns: Vec<String>,
     /// Go on past rows with a missing or unreadable coordinate, which get an empty label
@@ -40,7 +40,13 @@ impl Input {
         if self.is_stdin() { "standard input".into() } else { self.file.display().to_string() }
     }
 
-    /// A flag that was given and means nothing to a binary format.
+    /// How the file's name ends, in lower case and apart from `.gz`.
+    pub fn ending(&self) -> String {
+        let name = self.file.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+        name.trim_end_matches(".gz").rsplit_once('.').map_or("", |(_, ending)| ending).into()
+    }
+
+    /// A flag that was given and means nothing to any format but a table.
     pub fn text_flag(&self) -> Option<&'static str> {
         let flags = [
             self.delimiter.map(|_| "--delimiter"),

@@ -4,7 +4,7 @@ mod fit;
 mod input;
 mod values;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, ValueEnum};
@@ -40,7 +40,7 @@ comes first, counts from 0, and is -1 for an outlier.
 
 Examples:
   hosc cluster points.csv --plot clusters.svg > labels.csv
-  hosc cluster scan.laz --dim 2 --outliers auto --output labels.csv
+  hosc cluster scan.laz --dim 2 --outliers auto --cloud labelled.laz --output labels.csv
   hosc cluster survey.csv --columns east,north,depth --id name --add confidence
   hosc generate circles | hosc cluster - --method tuples --truth label")]
     Cluster(Box<Cluster>),
@@ -70,6 +70,9 @@ pub struct Cluster {
     /// Write the labels to this file, not to standard output
     #[arg(short, long, value_name = "FILE", help_heading = "Writing")]
     pub output: Option<PathBuf>,
+    /// Write the points with a label field, as .ply, .las or .laz
+    #[arg(long, value_name = "FILE", value_parser = values::cloud_path, help_heading = "Writing")]
+    pub cloud: Option<PathBuf>,
     /// Copy this column of the input to the output, after the label
     #[arg(long, value_name = "COLUMN", help_heading = "Writing")]
     pub id: Option<String>,
@@ -88,6 +91,25 @@ pub struct Cluster {
 
     #[command(flatten)]
     pub run: Run,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum CloudFormat {
+    Ply,
+    Las,
+    Laz,
+}
+
+impl CloudFormat {
+    /// The format that a name ends in.
+    pub fn of(path: &Path) -> Option<Self> {
+        match path.extension()?.to_ascii_lowercase().to_str()? {
+            "ply" => Some(Self::Ply),
+            "las" => Some(Self::Las),
+            "laz" => Some(Self::Laz),
+            _ => None,
+        }
+    }
 }
 
 /// A column that the output can have beside the label.

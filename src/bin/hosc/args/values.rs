@@ -4,6 +4,8 @@ use std::path::PathBuf;
 
 use hosc::Outliers;
 
+use super::CloudFormat;
+
 pub fn count(least: usize, most: usize) -> impl Fn(&str) -> Result<usize, String> + Clone {
     move |word| match word.parse() {
         Ok(count) if (least..=most).contains(&count) => Ok(count),
@@ -45,4 +47,9 @@ pub fn svg_path(word: &str) -> Result<PathBuf, String> {
     } else {
         Err("plots are SVG, so the name must end in .svg".into())
     }
+}
+
+pub fn cloud_path(word: &str) -> Result<PathBuf, String> {
+    let path = PathBuf::from(word);
+    CloudFormat::of(&path).map(|_| path).ok_or_else(|| "the name must end in .ply, .las or .laz".into())
 }

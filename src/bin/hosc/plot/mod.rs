@@ -1,8 +1,13 @@
 //! Pictures as SVG.
 
+mod colours;
 mod curves;
+mod dots;
 mod frame;
+mod legend;
+mod oblique;
 mod projection;
+mod scale;
 mod scatter;
 mod spectrum;
 
@@ -13,18 +18,35 @@ use crate::console::counted;
 use crate::failure::Result;
 use crate::read::Table;
 use crate::write::sizes;
+use colours::Colours;
 use projection::Projection;
+
+/// The side of a view in pixels, and the width of the legend and the spectrum beside the views.
+const VIEW: u32 = 720;
+const SIDE: u32 = 380;
 
 /// The points by cluster, beside the legend and the spectrum.
 pub fn clusters(file: &str, table: &Table, model: &Hosc, standardize: bool) -> Result<String> {
     let (sizes, outliers) = sizes(model);
     let title = format!("{} in {}", counted(sizes.len(), "cluster"), counted(model.labels().len(), "point"));
-    let projection = Projection::new(&table.points, &table.names, standardize);
-    frame::picture((1100, 720), file, &title, |area| {
-        let (left, right) = area.split_horizontally(720);
+    let (Table { points, names, .. }, labels) = (table, model.labels());
+    let upright = (names.len() == 3).then(|| oblique::upright(points, names, standardize));
+    let page = (VIEW * (1 + u32::from(upright.is_some())) + SIDE, VIEW);
+    frame::picture(page, file, &title, |area| {
+        let (left, right) = area.split_horizontally(page.0 - SIDE);
         let (upper, lower) = right.split_vertically(330);
         spectrum::draw(&lower, model.eigenvalues(), sizes.len())?;
-        Ok(scatter::draw(&left, &projection, model.labels())? + &scatter::legend(&upper, &sizes, outliers)?)
+        let views = match upright {
+            Some(columns) => {
+                let (left, middle) = left.split_horizontally(VIEW);
+                let plan = scatter::draw(&middle, &Projection::plan(points, names, columns, standardize), labels)?;
+                vec![plan, oblique::draw(&left, points, names, columns, standardize, labels)?]
+            }
+            None => vec![scatter::draw(&left, &Projection::new(points, names, standardize), labels)?],
+        };
+        let colours = Colours::new(&sizes, &views, page);
+        let dots: String = views.iter().map(|dots| dots.svg(&colours)).collect();
+        Ok(dots + &legend::draw(&upper, &sizes, outliers, &colours)?)
     })
 }
 

@@ -11,39 +11,65 @@ const POWER_STEPS: usize = 50;
 
 pub struct Projection<'a> {
     points: &'a Array2<f64>,
-    /// The centre and the two directions, or none where the columns are shown as they are.
-    principal: Option<(Array1<f64>, [Array1<f64>; 2])>,
+    view: View,
     pub names: [String; 2],
     /// Whether both axes have one unit, so that shapes should keep their proportions.
     pub same_units: bool,
 }
 
+enum View {
+    /// One or two columns as they are.
+    Columns,
+    /// The columns that run across, along and up.
+    Plan([usize; 3]),
+    /// The centre and the two directions.
+    Principal(Array1<f64>, [Array1<f64>; 2]),
+}
+
 impl<'a> Projection<'a> {
     pub fn new(points: &'a Array2<f64>, names: &[String], standardize: bool) -> Self {
-        let name = |name: &String| match name.parse::<usize>() {
-            Ok(position) => format!("column {position}"),
-            Err(_) => name.clone(),
-        };
-        let (principal, names, same_units) = match names {
-            [only] => (None, [name(only), "row".into()], false),
-            [x, y] => (None, [name(x), name(y)], !standardize),
+        let (view, names, same_units) = match names {
+            [only] => (View::Columns, [axis_name(only), "row".into()], false),
+            [x, y] => (View::Columns, [axis_name(x), axis_name(y)], !standardize),
             _ => {
-                let names = ["first principal axis", "second principal axis"].map(String::from);
-                (Some(principal_axes(points, standardize)), names, true)
+                let (centre, axes) = principal_axes(points, standardize);
+                (
+                    View::Principal(centre, axes),
+                    ["first principal axis", "second principal axis"].map(String::from),
+                    true,
+                )
             }
         };
-        Self { points, principal, names, same_units }
+        Self { points, view, names, same_units }
+    }
+
+    pub fn plan(points: &'a Array2<f64>, names: &[String], columns: [usize; 3], standardize: bool) -> Self {
+        let names = [0, 1].map(|axis| axis_name(&names[columns[axis]]));
+        Self { points, view: View::Plan(columns), names, same_units: !standardize }
     }
 
     pub fn place(&self, point: usize) -> [f64; 2] {
         let row = self.points.row(point);
-        match &self.principal {
-            Some((centre, axes)) => {
+        match &self.view {
+            View::Columns => [row[0], row.get(1).copied().unwrap_or(point as f64 + 1.0)],
+            View::Plan([across, along, _]) => [row[*across], row[*along]],
+            View::Principal(centre, axes) => {
                 axes.each_ref().map(|axis| (0..row.len()).map(|at| (row[at] - centre[at]) * axis[at]).sum())
             }
-            None => [row[0], row.get(1).copied().unwrap_or(point as f64 + 1.0)],
         }
     }
+
+    /// How high a point stands above a plan.
+    pub fn height(&self, point: usize) -> Option<f64> {
+        match self.view {
+            View::Plan([.., up]) => Some(self.points[[point, up]]),
+            _ => None,
+        }
+    }
+}
+
+pub fn axis_name(column: &str) -> String {
+    column.parse::<usize>().map_or(column.into(), |position| format!("column {position}"))
 }
 
 fn principal_axes(points: &Array2<f64>, standardize: bool) -> (Array1<f64>, [Array1<f64>; 2]) {

@@ -7,6 +7,8 @@ use crate::failure::Result;
 
 /// Separate components have eigenvalue 1 exactly, and are drawn this close to it.
 const FLOOR: f64 = 1e-8;
+/// More circles than this cover each other.
+const MOST_CIRCLES: usize = 300;
 
 pub fn draw(area: &Area, eigenvalues: &[f64], clusters: usize) -> Result<()> {
     let heights = eigenvalues.iter().map(|value| (1.0 - value).max(FLOOR).log10());
@@ -25,7 +27,9 @@ pub fn draw(area: &Area, eigenvalues: &[f64], clusters: usize) -> Result<()> {
     )?;
     let cut = clusters as f64 + 0.5;
     chart.draw_series([PathElement::new([(cut, range.start), (cut, range.end)], GREY)])?;
-    chart.draw_series(heights.enumerate().map(|(at, height)| {
+    let step = eigenvalues.len().div_ceil(MOST_CIRCLES);
+    let shown = heights.enumerate().filter(|&(at, _)| at % step == 0 || (at..=at + 1).contains(&clusters));
+    chart.draw_series(shown.map(|(at, height)| {
         let style = if at < clusters { PALETTE[0].filled() } else { PALETTE[0].stroke_width(1) };
         Circle::new((at as f64 + 1.0, height), 4, style)
     }))?;

@@ -1,12 +1,15 @@
 //! Which columns are coordinates.
 
 use super::Request;
-use crate::console::{excerpt, listed};
+use crate::console::{excerpt, listed, spelled_out_up_to};
 use crate::failure::{Failure, Result, fail};
 
+pub const AXES: [&str; 3] = ["x", "y", "z"];
 /// Headings of columns that describe a point without locating it.
 const RESERVED: [&str; 10] =
     ["id", "ids", "label", "labels", "class", "classes", "cluster", "clusters", "date", "datetime"];
+/// Enough to show the extra fields of a LAS file, which come last.
+const OFFERED_COLUMNS: usize = 30;
 
 /// What a column holds, as far as its reader can tell.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -26,11 +29,18 @@ pub struct Column {
 }
 
 impl Column {
-    /// A field of a point cloud, where x, y and z are the position.
-    pub fn of_cloud(name: &str) -> Self {
-        let is_axis = ["x", "y", "z"].iter().any(|axis| name.eq_ignore_ascii_case(axis));
-        Self { name: name.into(), kind: if is_axis { Kind::Numbers } else { Kind::Attribute } }
+    /// The fields of a point cloud, where the first x, y and z are the position.
+    pub fn of_cloud(names: &[impl AsRef<str>]) -> Vec<Self> {
+        let axes = AXES.map(|axis| names.iter().position(|name| name.as_ref().eq_ignore_ascii_case(axis)));
+        let kind = |at| if axes.contains(&Some(at)) { Kind::Numbers } else { Kind::Attribute };
+        names.iter().enumerate().map(|(at, name)| Self { name: name.as_ref().into(), kind: kind(at) }).collect()
     }
+}
+
+/// The columns of numbers that are headed x, y and z, if there are all three.
+pub fn axes(columns: &[Column]) -> Option<Vec<usize>> {
+    let is_axis = |column: &Column, axis| column.kind == Kind::Numbers && column.name.eq_ignore_ascii_case(axis);
+    AXES.iter().map(|axis| columns.iter().position(|column| is_axis(column, *axis))).collect()
 }
 
 /// The part that each column plays. Positions count from 0.
@@ -38,6 +48,8 @@ pub struct Selection {
     /// For every column of the file, its heading or else its position from 1.
     pub titles: Vec<String>,
     pub coordinates: Vec<usize>,
+    /// The columns that place a point in a cloud, if one is to be written.
+    pub position: Option<Vec<usize>>,
     pub id: Option<usize>,
     pub truth: Option<usize>,
     /// Columns left out unasked, each with the reason.
@@ -55,6 +67,7 @@ impl Selection {
         let mut selection = Self {
             titles: columns.iter().enumerate().map(title).collect(),
             coordinates: Vec::new(),
+            position: None,
             id: None,
             truth: None,
             left_out: Vec::new(),
@@ -67,6 +80,17 @@ impl Selection {
             selection.take_numeric(columns)?;
         } else {
             selection.take_listed(columns, &request.input.columns)?;
+        }
+        if request.cloud.is_some() {
+            let position = axes(columns).unwrap_or_else(|| selection.coordinates.clone());
+            if position.len() > AXES.len() {
+                fail!(
+                    "--cloud cannot place points of {} coordinates: head three columns x, y and z, \
+                     or choose up to three --columns",
+                    position.len()
+                );
+            }
+            selection.position = Some(position);
         }
         Ok(selection)
     }
@@ -151,7 +175,7 @@ impl Selection {
             ([], None) => fail!(
                 "{flag}: there is no column '{}': give one of {} or a position from 1 to {}",
                 excerpt(word),
-                listed(&self.titles),
+                spelled_out_up_to(OFFERED_COLUMNS, &self.titles, |title| excerpt(title)),
                 columns.len()
             ),
             _ => fail!("{flag}: several columns are headed '{}': give a position", excerpt(word)),

@@ -1,74 +1,124 @@
-//! Bytes in any common encoding, as lines with any line end.
+//! Lines with any line end, in UTF-8 or in a code page.
 
-use std::io::{BufRead, BufReader};
+use std::borrow::Cow;
+use std::io::BufRead;
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use encoding_rs_io::DecodeReaderBytesBuilder;
+use encoding_rs::WINDOWS_1252;
 
 use crate::failure::{Result, fail};
-use crate::read::BUFFER_BYTES;
 
 /// Room for the most columns allowed at 40 bytes each.
 pub const MAX_LINE_BYTES: usize = 4 << 20;
-
-/// Turns UTF-16 into UTF-8, and leaves other text as it is. `start` is the source's first bytes.
-pub fn decoded<'a>(source: impl BufRead + 'a, start: &[u8]) -> Box<dyn BufRead + 'a> {
-    // Digits and separators in UTF-16 have a zero in every other byte.
-    let zeros = |parity| start.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
-    let encoding = match Encoding::for_bom(start) {
-        Some((encoding, _)) => encoding,
-        None if zeros(1) > start.len() / 4 && zeros(0) < zeros(1) / 8 + 1 => UTF_16LE,
-        None if zeros(0) > start.len() / 4 && zeros(1) < zeros(0) / 8 + 1 => UTF_16BE,
-        None => return Box::new(source),
-    };
-    let mut decoder = DecodeReaderBytesBuilder::new();
-    decoder.encoding(Some(encoding)).utf8_passthru(true).strip_bom(true);
-    Box::new(BufReader::with_capacity(BUFFER_BYTES, decoder.build(source)))
-}
 
 pub struct Lines<R> {
     source: R,
     /// The number of the line last read, from 1.
     pub number: usize,
+    /// Whether that line was not UTF-8, and so was taken for Windows-1252.
+    pub in_code_page: bool,
 }
 
 impl<R: BufRead> Lines<R> {
     pub fn new(source: R) -> Self {
-        Self { source, number: 0 }
+        Self { source, number: 0, in_code_page: false }
     }
 
     /// Replaces `line` by the next one, without its end. Returns false when there is none.
     pub fn read(&mut self, line: &mut String) -> Result<bool> {
         let mut bytes = std::mem::take(line).into_bytes();
-        bytes.clear();
+        let is_line = self.read_bytes(&mut bytes)?;
+        // Text in a code page is next to never valid UTF-8.
+        (*line, self.in_code_page) = match String::from_utf8(bytes) {
+            Ok(text) => (text, false),
+            Err(error) => (decoded(error.as_bytes()).into_owned(), true),
+        };
+        Ok(is_line)
+    }
+
+    /// The same, with the bytes as they are.
+    pub fn read_bytes(&mut self, line: &mut Vec<u8>) -> Result<bool> {
+        line.clear();
         let end = loop {
             let available = self.source.fill_buf()?;
             let stop = memchr::memchr3(b'\n', b'\r', 0, available);
             let (length, end) = (stop.unwrap_or(available.len()), stop.map(|at| available[at]));
-            if bytes.len() + length > MAX_LINE_BYTES {
+            if line.len() + length > MAX_LINE_BYTES {
                 let number = self.number + 1;
                 fail!("line {number} is past the limit of {MAX_LINE_BYTES} bytes: write one point a line");
             }
-            bytes.extend_from_slice(&available[..length]);
+            line.extend_from_slice(&available[..length]);
             self.source.consume(length + usize::from(end.is_some()));
             if end.is_some() || length == 0 {
                 break end;
             }
         };
         match end {
-            None if bytes.is_empty() => return Ok(false),
+            None if line.is_empty() => return Ok(false),
             Some(0) => fail!(
-                "line {} holds a zero byte, so this is not text: the formats read are delimited \
-                 text, .npy, PLY, LAS and LAZ",
+                "line {} holds a zero byte, so this is not text: the binary formats read are .npy, \
+                 PLY, LAS, LAZ, PCD and E57",
                 self.number + 1
             ),
             Some(b'\r') if self.source.fill_buf()?.starts_with(b"\n") => self.source.consume(1),
             _ => {}
         }
         self.number += 1;
-        // Text in a Windows code page is next to never valid UTF-8.
-        *line = String::from_utf8(bytes)
-            .unwrap_or_else(|error| WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned());
         Ok(true)
+    }
+}
+
+/// Text that is UTF-8, or else Windows-1252.
+pub fn decoded(bytes: &[u8]) -> Cow<'_, str> {
+    str::from_utf8(bytes).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::Borrowed)
+}
+
+/// The bytes of text that was taken for Windows-1252. That code page has a character for every
+/// byte, so they come back whatever the true encoding is.
+pub fn code_page_bytes(text: &str) -> Cow<'_, [u8]> {
+    match WINDOWS_1252.encode(text) {
+        (bytes, _, false) => bytes,
+        _ => text.as_bytes().into(),
+    }
+}
+
+/// The lines of a header that binary data may follow.
+pub struct HeaderLines<'a> {
+    source: &'a mut dyn BufRead,
+    format: &'static str,
+    bytes_read: usize,
+    /// Whether lines end in CR alone, so that an LF after the last one is data.
+    ends_in_cr: Option<bool>,
+}
+
+impl<'a> HeaderLines<'a> {
+    /// Room for thousands of fields and comments.
+    const MAX_BYTES: usize = 1 << 20;
+
+    pub fn new(source: &'a mut dyn BufRead, format: &'static str) -> Self {
+        Self { source, format, bytes_read: 0, ends_in_cr: None }
+    }
+
+    /// The next line without its end. A header never ends with the file.
+    pub fn read(&mut self) -> Result<Vec<u8>> {
+        let mut line = Vec::new();
+        loop {
+            let Some(&byte) = self.source.fill_buf()?.first() else {
+                fail!("the {} header has no end: the file is cut short or damaged", self.format);
+            };
+            self.source.consume(1);
+            self.bytes_read += 1;
+            if self.bytes_read > Self::MAX_BYTES {
+                fail!("the {} header is past the limit of {} bytes: it is damaged", self.format, Self::MAX_BYTES);
+            }
+            if byte != b'\r' && byte != b'\n' {
+                line.push(byte);
+                continue;
+            }
+            let is_pair = byte == b'\r' && self.source.fill_buf()?.starts_with(b"\n");
+            if !*self.ends_in_cr.get_or_insert(byte == b'\r' && !is_pair) && is_pair {
+                self.source.consume(1);
+            }
+            return Ok(line);
+        }
     }
 }

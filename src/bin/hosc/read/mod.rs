@@ -1,36 +1,38 @@
-//! Reading points from a file whose format is told by its first bytes.
+//! Reading points from a file of any format.
 
+mod attributes;
+mod collector;
 mod columns;
-mod las;
+mod e57;
+mod foreign;
+mod format;
+pub mod las;
+mod lines;
 mod npy;
-mod ply;
+mod obj;
+mod off;
+mod pcd;
+pub mod ply;
+mod ptx;
+mod scalar;
 mod scales;
+mod source;
+mod statements;
 mod table;
 mod text;
 
-use std::fs::File;
-use std::io::{self, BufRead, BufReader, Cursor, Read};
+use std::panic::{self, AssertUnwindSafe};
 
-use crate::args::Input;
+use crate::args::{CloudFormat, Input};
 use crate::failure::{Failure, Result, fail};
-pub use table::{Table, TextColumn};
+use format::Format;
+pub use lines::Lines;
+use source::Source;
+pub use source::Stored;
+pub use table::{Original, Table, TextColumn};
 
 /// Small enough to stay in the processor's cache, large enough to make system calls rare.
 const BUFFER_BYTES: usize = 1 << 16;
-/// Enough for every signature, and to tell UTF-16 by its zero bytes.
-const SIGNATURE_BYTES: u64 = 512;
-
-/// Formats that people pass by mistake, with what to do instead.
-const UNREADABLE: [(&[u8], &str); 8] = [
-    (b"PK\x03\x04", "a zip archive, such as .xlsx or .npz: save the table as CSV or .npy"),
-    (b"\xD0\xCF\x11\xE0", "an Excel workbook: save the sheet as CSV"),
-    (b"\x1F\x8B", "compressed with gzip: unpack it, or pipe `gzip -dc` into `hosc`"),
-    (b"PAR1\x15", "a Parquet file: save the table as CSV or .npy"),
-    (b"\x89HDF", "an HDF5 file: save the array as CSV or .npy"),
-    (b"ASTM-E57", "an E57 scan: export it as LAS, PLY or text"),
-    (b"\xFF\xFE\0\0", "text in UTF-32: save it as UTF-8"),
-    (b"\0\0\xFE\xFF", "text in UTF-32: save it as UTF-8"),
-];
 
 /// What a command wants from a file.
 #[derive(Clone, Copy)]
@@ -42,6 +44,15 @@ pub struct Request<'a> {
     pub truth: Option<&'a str>,
     /// Whether the columns will be brought to one scale.
     pub standardize: bool,
+    /// The format in which the points will be written again.
+    pub cloud: Option<CloudFormat>,
+}
+
+impl<'a> Request<'a> {
+    /// The coordinates and nothing else.
+    pub fn points(input: &'a Input) -> Self {
+        Self { input, id: None, truth: None, standardize: false, cloud: None }
+    }
 }
 
 /// Reads the requested file. Every failure starts with the file's name.
@@ -53,42 +64,36 @@ pub fn read(request: Request) -> Result<Table> {
 }
 
 fn read_any(request: Request) -> Result<Table> {
-    let path = &request.input.file;
-    let (mut stream, size): (Box<dyn Read>, _) = if request.input.is_stdin() {
-        (Box::new(io::stdin()), None)
-    } else {
-        let file = File::open(path)?;
-        let metadata = file.metadata()?;
-        (Box::new(file), metadata.is_file().then_some(metadata.len()))
-    };
-    let mut start = Vec::new();
-    stream.by_ref().take(SIGNATURE_BYTES).read_to_end(&mut start)?;
-    let mut source = BufReader::with_capacity(BUFFER_BYTES, Cursor::new(start.clone()).chain(stream));
-
-    if let Some((_, advice)) = UNREADABLE.iter().find(|(mark, _)| start.starts_with(mark)) {
-        fail!("this is {advice}");
-    }
-    let is_npy = start.starts_with(b"\x93NUMPY");
-    let is_ply = start.starts_with(b"ply\n") || start.starts_with(b"ply\r");
-    let is_las = start.starts_with(b"LASF") && start.contains(&0);
-    if !(is_npy || is_ply || is_las) {
-        return text::read(text::decoded(source, &start), request);
-    }
-    if let Some(flag) = request.input.text_flag() {
+    let (format, mut source) = format::detect(Source::open(request.input)?, request.input)?;
+    if let Some(flag) = request.input.text_flag().filter(|_| format != Format::Table) {
         return Err(Failure::Usage(format!("{flag} applies to tables of text only")));
     }
-    if is_npy {
-        npy::read(&mut source, size, request)
-    } else if is_ply {
-        ply::read(&mut source, size, request)
-    } else if size.is_some() {
-        las::read(BufReader::with_capacity(BUFFER_BYTES, File::open(path)?), request)
-    } else {
-        // LAS needs to seek, which a pipe cannot.
-        let mut bytes = Vec::new();
-        source.read_to_end(&mut bytes)?;
-        las::read(Cursor::new(bytes), request)
-    }
+    // A file that is written again in its own format is copied, so its positions need not be kept.
+    let copying = Request { cloud: None, ..request };
+    let (stream, size) = (&mut *source.stream, source.size);
+    let table = match (format, request.cloud) {
+        (Format::Las, Some(CloudFormat::Las | CloudFormat::Laz)) => {
+            let mut stored = source.stored()?;
+            let table = las::read(&mut stored, copying)?;
+            return Ok(Table { original: Some(Original::Las(stored)), ..table });
+        }
+        (Format::Ply, Some(CloudFormat::Ply)) => {
+            let mut stored = source.stored()?;
+            let table = ply::read(&mut stored, size, copying)?;
+            return Ok(Table { original: Some(Original::Ply(stored)), ..table });
+        }
+        (Format::Las, _) => return las::read(&mut source.stored()?, request),
+        (Format::E57, _) => return e57::read(source.stored()?, request),
+        (Format::Npy, _) => npy::read(stream, size, request),
+        (Format::Ply, _) => ply::read(stream, size, request),
+        (Format::Pcd, _) => pcd::read(stream, size, request),
+        (Format::Obj, _) => obj::read(stream, request),
+        (Format::Off, _) => off::read(stream, size, request),
+        (Format::Ptx, _) => ptx::read(stream, size, request),
+        (Format::Table, _) => text::read(stream, request),
+    }?;
+    source.finish()?;
+    Ok(table)
 }
 
 /// Refuses a header that promises more bytes than the file has.
@@ -102,6 +107,11 @@ fn check_promise(what: &str, promised: u128, size: Option<u64>) -> Result<()> {
     }
 }
 
-fn at_end(source: &mut dyn BufRead) -> Result<bool> {
-    Ok(source.fill_buf()?.is_empty())
+/// Runs a crate that panics on some damaged files. No other thread may be running.
+fn without_panics(format: &str, read: impl FnOnce() -> Result<Table>) -> Result<Table> {
+    let hook = panic::take_hook();
+    panic::set_hook(Box::new(|_| {}));
+    let outcome = panic::catch_unwind(AssertUnwindSafe(read));
+    panic::set_hook(hook);
+    outcome.unwrap_or_else(|_| fail!("the {format} data is damaged"))
 }

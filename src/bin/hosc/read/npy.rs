@@ -5,11 +5,12 @@ use std::io::{BufRead, Read};
 use hosc::ndarray::{Array2, ShapeBuilder};
 use ndarray_npy::npy::header::Header;
 
+use super::collector::{Collector, NumericRow, check_size};
 use super::columns::{Column, Kind};
-use super::table::{Collector, NumericRow, check_size};
-use super::{BUFFER_BYTES, Request, Table, at_end, check_promise};
+use super::{BUFFER_BYTES, Request, Table, check_promise};
 use crate::console::excerpt;
 use crate::failure::{Result, fail};
+use crate::memory::Load;
 
 /// NumPy's own limit when it loads a file.
 const MAX_HEADER_BYTES: usize = 10_000;
@@ -42,26 +43,27 @@ pub fn read(source: &mut dyn BufRead, size: Option<u64>, request: Request) -> Re
     let unnamed = |_| Column { name: String::new(), kind: Kind::Numbers };
     let mut collector = Collector::new(&(0..columns).map(unnamed).collect::<Vec<_>>(), request)?;
     let mut values = Vec::new();
+    let shortage = |_| Load::of((rows, columns)).shortage();
     // A pipe's header cannot be checked, so memory is taken only as its data arrives.
-    values.try_reserve_exact(if size.is_some() { cells } else { 0 })?;
+    values.try_reserve_exact(if size.is_some() { cells } else { 0 }).map_err(shortage)?;
     let mut buffer = vec![0; BUFFER_BYTES];
     let mut finite = true;
     while values.len() < cells {
         let start = values.len();
         let count = (cells - start).min(BUFFER_BYTES / width);
         source.read_exact(&mut buffer[..count * width])?;
-        values.try_reserve(count)?;
+        values.try_reserve(count).map_err(shortage)?;
         decode(&buffer[..count * width], &mut values);
         finite = values[start..].iter().fold(finite, |all, value| all & value.is_finite());
     }
-    if !at_end(source)? {
+    if !source.fill_buf()?.is_empty() {
         fail!("more data follows the {shape} that the header promises: save one array a file");
     }
     let array = Array2::from_shape_vec((rows, columns).set_f(header.layout.is_fortran()), values)
         .expect("one value was read for each cell");
 
     let all_columns = collector.selection.coordinates.iter().copied().eq(0..columns);
-    if finite && all_columns && request.id.is_none() {
+    if finite && all_columns && request.id.is_none() && request.cloud.is_none() {
         return collector.finish_with(array);
     }
     for (index, row) in array.rows().into_iter().enumerate() {
@@ -87,10 +89,25 @@ fn read_header(source: &mut dyn BufRead) -> Result<(Header, usize)> {
     if brackets.count() > MAX_HEADER_BRACKETS {
         fail!("the array holds records: {PLAIN_ARRAYS_ONLY}");
     }
+    blank_python_2_marks(&mut bytes[start as usize..]);
     match Header::from_reader(&mut bytes.as_slice()) {
         Ok(header) if header.type_descriptor.is_string() => Ok((header, bytes.len())),
         Ok(_) => fail!("the array holds records: {PLAIN_ARRAYS_ONLY}"),
         Err(_) => fail!("the .npy header is damaged: save the array again"),
+    }
+}
+
+/// Python 2 wrote `120L` for a long integer, and `u'descr'` for a Unicode string.
+fn blank_python_2_marks(header: &mut [u8]) {
+    for at in 1..header.len().saturating_sub(1) {
+        let is_mark = match header[at - 1..=at + 1] {
+            [b'0'..=b'9', b'L' | b'l', _] => true,
+            [before, b'u', b'\''] => b"{ ,:".contains(&before),
+            _ => false,
+        };
+        if is_mark {
+            header[at] = b' ';
+        }
     }
 }
 

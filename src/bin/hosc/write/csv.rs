@@ -8,6 +8,8 @@ use hosc::synthetic::Sample;
 
 use super::destination::Sink;
 use crate::args::Extra;
+use crate::failure::Result;
+use crate::memory;
 use crate::read::Table;
 
 /// The columns of `--add`. They are computed before anything is written, because that can fail.
@@ -17,7 +19,11 @@ pub struct Added<'a> {
 }
 
 impl<'a> Added<'a> {
-    pub fn new(model: &'a Hosc, extras: &[Extra]) -> hosc::Result<Self> {
+    pub fn new(model: &'a Hosc, extras: &[Extra]) -> Result<Self> {
+        if extras.contains(&Extra::Embedding) {
+            let cells = model.labels().len() as u64 * model.n_clusters() as u64;
+            memory::check("--add embedding", cells * size_of::<f64>() as u64)?;
+        }
         let mut scores = Vec::new();
         if extras.contains(&Extra::Confidence) {
             scores.push(("confidence", model.confidence()?));
@@ -42,16 +48,13 @@ pub fn labels(out: &mut Sink, table: &Table, model: &Hosc, added: &Added) -> io:
     if let Some(id) = &table.id {
         let is_taken = id.name == "label" || names.contains(&id.name);
         out.write_all(b",")?;
-        text(out, &format!("{}{}", if is_taken { "input_" } else { "" }, id.name))?;
+        text(out, &[if is_taken { &b"input_"[..] } else { b"" }, &id.heading].concat())?;
     }
     names.iter().try_for_each(|name| write!(out, ",{name}"))?;
     out.write_all(b"\n")?;
 
     let (labels, spellings) = (model.labels(), spellings(model.n_clusters()));
-    let mut skipped = table.skipped.iter().peekable();
-    let mut points = 0..labels.len();
-    for row in 0..labels.len() + table.skipped.len() {
-        let point = if skipped.next_if_eq(&&row).is_some() { None } else { points.next() };
+    for (row, point) in table.rows().enumerate() {
         match point {
             Some(point) => out.write_all(spelling(&spellings, labels[point]))?,
             // Most readers would drop a blank line, and the rows would no longer line up.
@@ -96,15 +99,17 @@ fn spelling(spellings: &[String], label: Option<usize>) -> &[u8] {
 }
 
 /// Writes a user's text so that a spreadsheet shows it and never runs it.
-fn text(out: &mut Sink, cell: &str) -> io::Result<()> {
+fn text(out: &mut Sink, bytes: &[u8]) -> io::Result<()> {
+    let cell = String::from_utf8_lossy(bytes);
     let is_number = cell.parse::<f64>().is_ok_and(f64::is_finite);
     let is_formula = cell.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
     let guard = if is_formula && !is_number { "'" } else { "" };
     // Semicolons and tabs are quoted too, as a spreadsheet may split at them.
     if cell.contains([',', ';', '\t', '"', '\n', '\r']) {
-        write!(out, "\"{guard}{}\"", cell.replace('"', "\"\""))
+        let pieces: Vec<_> = bytes.split(|&byte| byte == b'"').collect();
+        out.write_all(&[b"\"", guard.as_bytes(), &pieces.join(&b"\"\""[..]), b"\""].concat())
     } else {
         out.write_all(guard.as_bytes())?;
-        out.write_all(cell.as_bytes())
+        out.write_all(bytes)
     }
 }

@@ -1,7 +1,7 @@
 //! Output that appears whole or not at all.
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
@@ -10,6 +10,8 @@ use crate::args::Input;
 use crate::failure::{Failure, Result};
 
 const BUFFER_BYTES: usize = 1 << 16;
+/// As many links in a row as Linux follows.
+const MAX_LINKS: usize = 40;
 
 pub type Sink<'a> = BufWriter<&'a mut dyn Write>;
 
@@ -53,15 +55,32 @@ impl Destination {
             Target::Stream(path) => File::options().append(true).open(path).and_then(|mut file| buffered(&mut file)),
             Target::File(path) => draft(path).and_then(|mut draft| {
                 buffered(draft.as_file_mut())?;
-                // Some file systems report a full disk only now.
-                draft.as_file().sync_data()?;
-                draft.persist(path).map(drop).map_err(|failure| failure.error)
+                publish(draft, path)
             }),
         };
         match outcome {
             Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(self.failure(&error)),
             _ => Ok(()),
         }
+    }
+
+    /// The same for a format that goes back to complete its header, and that can fail in its own ways.
+    pub fn write_file<T>(&self, fill: impl FnOnce(&mut BufWriter<&File>) -> Result<T>) -> Result<T> {
+        let buffered = |file: &File| {
+            let mut sink = BufWriter::with_capacity(BUFFER_BYTES, file);
+            let outcome = fill(&mut sink).and_then(|outcome| Ok(sink.flush().map(|()| outcome)?));
+            outcome.map_err(|failure| failure.within(&format!("cannot write {}", self.name)))
+        };
+        let failure = |error| self.failure(&error);
+        if let Target::File(path) = &self.target {
+            let draft = draft(path).map_err(failure)?;
+            let outcome = buffered(draft.as_file())?;
+            return publish(draft, path).map(|()| outcome).map_err(failure);
+        }
+        let mut whole = tempfile::tempfile().map_err(failure)?;
+        let outcome = buffered(&whole)?;
+        self.write(|out| whole.rewind().and_then(|()| io::copy(&mut whole, out).map(drop)))?;
+        Ok(outcome)
     }
 
     fn failure(&self, error: &io::Error) -> Failure {
@@ -94,6 +113,12 @@ pub fn check<const N: usize>(outputs: [Option<&Destination>; N], input: Option<&
     Ok(())
 }
 
+fn publish(draft: NamedTempFile, path: &Path) -> io::Result<()> {
+    // Some file systems report a full disk only now.
+    draft.as_file().sync_data()?;
+    draft.persist(path).map(drop).map_err(|failure| failure.error)
+}
+
 /// A hidden file beside `path`, with the permissions that `path` has or would get.
 fn draft(path: &Path) -> io::Result<NamedTempFile> {
     let existing = fs::metadata(path).ok();
@@ -102,6 +127,10 @@ fn draft(path: &Path) -> io::Result<NamedTempFile> {
         Some(found) if found.permissions().readonly() => {
             return Err(io::ErrorKind::PermissionDenied.into());
         }
+        None if names_a_folder(path) => {
+            return Err(io::Error::other("this names a folder, not a file: add the file's name"));
+        }
+        None if path.is_symlink() => return Err(io::Error::other("its links run in a circle")),
         _ => {}
     }
     let create = |name: &Path| File::create_new(name);
@@ -116,8 +145,17 @@ fn folder(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-/// One spelling for all names of a file, whether it exists or not.
+/// `Path` takes `results/` and `results/.` for `results`.
+fn names_a_folder(path: &Path) -> bool {
+    let last = path.to_string_lossy().rsplit(std::path::is_separator).next().map(String::from);
+    matches!(last.as_deref(), Some("" | "." | ".."))
+}
+
+/// One spelling for all names of a file, whether it exists or not. A link leads to its target
+/// even before that exists.
 fn resolved(path: &Path) -> PathBuf {
-    let in_folder = || Some(folder(path).canonicalize().ok()?.join(path.file_name()?));
-    path.canonicalize().ok().or_else(in_folder).unwrap_or_else(|| path.into())
+    let targets = std::iter::successors(Some(path.to_owned()), |link| Some(folder(link).join(link.read_link().ok()?)));
+    let end = targets.take(MAX_LINKS + 1).last().unwrap_or_default();
+    let in_folder = || Some(folder(&end).canonicalize().ok()?.join(end.file_name().filter(|_| !names_a_folder(&end))?));
+    path.canonicalize().ok().or_else(in_folder).unwrap_or(end)
 }

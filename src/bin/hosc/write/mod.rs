@@ -1,9 +1,11 @@
 //! What the commands write, and where.
 
+mod cloud;
 mod csv;
 mod destination;
 mod report;
 
+pub use cloud::cloud;
 pub use csv::{Added, labels, sample};
 pub use destination::{Destination, check};
 pub use report::{Report, sizes};

@@ -1,57 +1,52 @@
-//! Every length that the `las` and `laz` crates allocate on trust, held against the file's size.
+//! Every length that the `laz` crate allocates on trust, held against the file's size.
 
 use std::io::{Read, Seek, SeekFrom};
+use std::ops::Range;
 
 use las::point::Format;
-use las::{Header, raw};
+use las::raw;
+use laz::LazVlr;
 
+use super::file::{LAZ_RECORD, is_kind};
 use crate::failure::{Result, fail};
 use crate::read::check_promise;
-use crate::read::table::check_size;
 
-/// Where an extended record's header keeps the length of its data.
-const RECORD_LENGTH_OFFSET: u64 = 20;
 /// The layers into which LAZ splits the fields that all of the formats 6 to 10 share.
 const BASE_LAYERS: u64 = 9;
 /// How the LAZ record starts when there are no chunks, and when they are split into layers.
 const UNCHUNKED: [u8; 2] = [1, 0];
 const LAYERED: [u8; 2] = [3, 0];
+/// Where that record keeps the number of points in a chunk.
+const CHUNK_SIZE: Range<usize> = 12..16;
 
-pub fn check(source: &mut (impl Read + Seek)) -> Result<()> {
-    let size = source.seek(SeekFrom::End(0))?;
-    source.rewind()?;
-    let raw = raw::Header::read_from(&mut *source)?;
-    let count = match (raw.number_of_point_records, raw.large_file) {
-        (0, Some(large)) => large.number_of_point_records,
-        (count, _) => count.into(),
+/// How the points are compressed, and whether that is in chunks.
+pub fn compression(records: &[raw::Vlr], format: &Format) -> Result<(LazVlr, bool)> {
+    let Some(record) = records.iter().find(|record| is_kind(&record.user_id, record.record_id, LAZ_RECORD)) else {
+        fail!("the points are compressed and there is no LAZ record: the file is damaged");
     };
-    check_size(count, 3)?;
-    if let Some(records) = raw.evlr {
-        let at = records.start_of_first_evlr.saturating_add(RECORD_LENGTH_OFFSET);
-        let length = integer_at::<8>(source, at.min(size))?;
-        check_promise("an extended record", length.into(), Some(size))?;
+    let mut data = record.data.clone();
+    let is_chunked = !data.starts_with(&UNCHUNKED);
+    if let Some(chunk_size) = data.get_mut(CHUNK_SIZE).filter(|_| !is_chunked) {
+        // It has no meaning here, but the crate takes the usual 0 for chunks of varying size.
+        chunk_size.fill(1);
     }
-    let start = u64::from(raw.offset_to_point_data);
-    let record = u64::from(raw.point_data_record_length);
-    if !Format::new(raw.point_data_record_format)?.is_compressed {
-        return check_promise(&format!("{count} points"), (start + count * record).into(), Some(size));
+    let laz = LazVlr::from_buffer(&data)?;
+    if !has_items_of(&laz, format) || data.starts_with(&LAYERED) != format.is_extended {
+        fail!("the LAZ record does not match the point format: the file is damaged");
     }
-
-    source.rewind()?;
-    let header = Header::new(&mut *source)?;
-    check_items(&header)?;
-    if !is_compressed_as(&header, UNCHUNKED) {
-        check_chunk_table(source, start, record, size)?;
-    }
-    if header.point_format().is_extended {
-        check_layers(source, &header, start, size)?;
-    }
-    Ok(())
+    Ok((laz, is_chunked))
 }
 
-fn is_compressed_as(header: &Header, scheme: [u8; 2]) -> bool {
-    let record = header.vlrs().iter().find(|record| las::laz::is_laszip_vlr(record));
-    record.is_some_and(|record| record.data.starts_with(&scheme))
+/// `data` runs from the first point to the end of the file.
+pub fn check_chunks(
+    source: &mut (impl Read + Seek),
+    laz: &LazVlr,
+    format: &Format,
+    count: u64,
+    data: Range<u64>,
+) -> Result<()> {
+    check_chunk_table(source, data.start, format.len().into(), data.end)?;
+    if format.is_extended { check_layers(source, laz, format, count, data) } else { Ok(()) }
 }
 
 /// After a failed seek to the table, the decompressor would go on from the wrong place.
@@ -68,8 +63,7 @@ fn check_chunk_table(source: &mut (impl Read + Seek), start: u64, record: u64, s
 }
 
 /// The decompressor goes by its own list of a point's parts, which must be those of the format.
-fn check_items(header: &Header) -> Result<()> {
-    let (format, laz) = (header.point_format(), header.laz_vlr()?);
+fn has_items_of(laz: &LazVlr, format: &Format) -> bool {
     let extra = format.extra_bytes;
     // Whether the format has a part, its type in the LAZ specification, and its size.
     let parts = if format.is_extended {
@@ -81,19 +75,21 @@ fn check_items(header: &Header) -> Result<()> {
     };
     let expected = parts.into_iter().filter(|part| part.0).map(|(_, kind, size)| (kind, size));
     let listed = laz.items().iter().map(|item| (u16::from(item.item_type()), item.size()));
-    if !listed.eq(expected) || is_compressed_as(header, LAYERED) != format.is_extended {
-        fail!("the LAZ record does not match the point format: the file is damaged");
-    }
-    Ok(())
+    listed.eq(expected)
 }
 
 /// A chunk is its first point, its number of points, its layers' lengths, and the layers.
-fn check_layers(source: &mut (impl Read + Seek), header: &Header, start: u64, size: u64) -> Result<()> {
-    let (format, laz) = (header.point_format(), header.laz_vlr()?);
+fn check_layers(
+    source: &mut (impl Read + Seek),
+    laz: &LazVlr,
+    format: &Format,
+    count: u64,
+    Range { start, end: size }: Range<u64>,
+) -> Result<()> {
     let options = [format.has_color, format.has_nir, format.has_waveform].map(u64::from);
     let layers = BASE_LAYERS + options.iter().sum::<u64>() + u64::from(format.extra_bytes);
     let record = u64::from(format.len());
-    let (mut chunk, mut points_left) = (start + 8, header.number_of_points());
+    let (mut chunk, mut points_left) = (start + 8, count);
     while points_left > 0 {
         let points = integer_at::<4>(source, chunk + record)?;
         if !laz.uses_variable_size_chunks() && points != points_left.min(laz.chunk_size().into()) {
@@ -109,7 +105,7 @@ fn check_layers(source: &mut (impl Read + Seek), header: &Header, start: u64, si
     Ok(())
 }
 
-fn integer_at<const BYTES: usize>(source: &mut (impl Read + Seek), at: u64) -> Result<u64> {
+pub fn integer_at<const BYTES: usize>(source: &mut (impl Read + Seek), at: u64) -> Result<u64> {
     source.seek(SeekFrom::Start(at))?;
     integer::<BYTES>(source)
 }

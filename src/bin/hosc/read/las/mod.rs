@@ -1,21 +1,22 @@
 //! LAS point clouds, and their compressed form, LAZ.
 
+pub mod extra;
+pub mod file;
 mod lengths;
 
-use std::io::{Read, Seek};
-use std::panic::{self, AssertUnwindSafe};
+use las::{Point, PointDataBuilder, Transform, Vector};
 
-use las::{Point, PointDataBuilder, Reader};
-
+use super::collector::{Collector, NumericRow, Unmeasured};
 use super::columns::Column;
-use super::table::{Collector, NumericRow};
-use super::{BUFFER_BYTES, Request, Table};
-use crate::failure::{Failure, Result, fail};
+use super::{Request, Stored, Table, without_panics};
+use crate::failure::Result;
+use extra::ExtraFields;
+use file::LasFile;
 
 /// A column's name, and its value where the point's format has it.
 type Field = (&'static str, fn(&Point) -> Option<f64>);
 
-const FIELDS: [Field; 14] = [
+const FIELDS: [Field; 15] = [
     ("x", |p| Some(p.x)),
     ("y", |p| Some(p.y)),
     ("z", |p| Some(p.z)),
@@ -30,50 +31,47 @@ const FIELDS: [Field; 14] = [
     ("red", |p| p.color.map(|color| color.red.into())),
     ("green", |p| p.color.map(|color| color.green.into())),
     ("blue", |p| p.color.map(|color| color.blue.into())),
+    ("nir", |p| p.nir.map(f64::from)),
 ];
 /// The class that the crate reports as a flag.
 const OVERLAP: u8 = 12;
 
-impl From<las::Error> for Failure {
-    fn from(error: las::Error) -> Self {
-        Self::Run(format!("the LAS data is cut short or damaged: {error}"))
-    }
+pub fn read(source: &mut Stored, request: Request) -> Result<Table> {
+    without_panics("LAS", || read_points(source, request))
 }
 
-pub fn read(source: impl Read + Seek + Send + Sync + 'static, request: Request) -> Result<Table> {
-    // The decompressor panics on some damaged streams. No other thread runs yet.
-    let hook = panic::take_hook();
-    panic::set_hook(Box::new(|_| {}));
-    let outcome = panic::catch_unwind(AssertUnwindSafe(|| read_points(source, request)));
-    panic::set_hook(hook);
-    outcome.unwrap_or_else(|_| fail!("the LAS data is damaged"))
-}
-
-fn read_points(mut source: impl Read + Seek + Send + Sync + 'static, request: Request) -> Result<Table> {
-    lengths::check(&mut source)?;
-    source.rewind()?;
-    let mut reader = Reader::new(source)?;
-    let (count, format) = (reader.header().number_of_points(), *reader.header().point_format());
+fn read_points(source: &mut Stored, request: Request) -> Result<Table> {
+    let file = LasFile::open(source)?;
+    let (header, format) = (&file.header, file.format);
     let example = Point {
         gps_time: format.has_gps_time.then_some(0.0),
         color: format.has_color.then(Default::default),
+        nir: format.has_nir.then_some(0),
         ..Point::default()
     };
     let fields: Vec<_> = FIELDS.iter().filter(|(_, get)| get(&example).is_some()).collect();
-    let columns: Vec<_> = fields.iter().map(|(name, _)| Column::of_cloud(name)).collect();
-    let mut collector = Collector::new(&columns, request)?;
+    let extra = ExtraFields::new(&file.descriptions, format.extra_bytes.into()).fields;
+    let names = fields.iter().map(|(name, _)| *name).chain(extra.iter().map(|field| field.name.as_str()));
+    let mut collector = Collector::new(&Column::of_cloud(&names.collect::<Vec<_>>()), request)?;
 
-    let mut batch = PointDataBuilder::new().for_header(reader.header()).build();
-    let batch_points = BUFFER_BYTES.div_ceil(format.len().into()) as u64;
-    while reader.fill_points(batch_points, &mut batch)? > 0 {
+    let transforms = Vector {
+        x: Transform { scale: header.x_scale_factor, offset: header.x_offset },
+        y: Transform { scale: header.y_scale_factor, offset: header.y_offset },
+        z: Transform { scale: header.z_scale_factor, offset: header.z_offset },
+    };
+    let mut batch = PointDataBuilder::new().with_format(format).with_transforms(transforms).build();
+    file.read_points(source, |bytes| {
+        batch.resize_for(bytes.len() / usize::from(format.len())).copy_from_slice(bytes);
         for (point, class) in batch.points().zip(batch.classification()) {
             let point = Point { is_overlap: class == OVERLAP, ..point? };
-            let cell = |column: usize| fields[column].1(&point).unwrap_or(f64::NAN);
-            collector.push(&mut NumericRow::new("point", collector.rows(), cell))?;
+            let cell = |column: usize| match fields.get(column) {
+                Some((_, get)) => get(&point).unwrap_or(f64::NAN),
+                None => extra[column - fields.len()].value(&point.extra_bytes),
+            };
+            let row = &mut NumericRow::new("point", collector.rows(), cell);
+            collector.push_unless(point.is_withheld.then_some(Unmeasured::Withheld), row)?;
         }
-    }
-    if collector.rows() as u64 != count {
-        fail!("the header promises {count} points and the file has {}", collector.rows());
-    }
+        Ok(())
+    })?;
     collector.finish()
 }

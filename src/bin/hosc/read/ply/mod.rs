@@ -1,119 +1,120 @@
 //! The vertices of a PLY file.
 
-use std::io::{BufRead, Read};
+mod header;
 
-use ply_rs_bw::parser::{Parser, Reader};
-use ply_rs_bw::ply::{ElementDef, Encoding, Property, PropertyAccess, PropertyAccessResult, PropertyType, ScalarType};
+use std::io::{self, BufRead, Read, Write};
 
-use super::columns::Column;
-use super::table::{Collector, NumericRow, check_size};
-use super::text::Lines;
+use super::collector::{Collector, NumericRow, Unmeasured, check_size};
+use super::columns::{Column, Kind};
+use super::lines::Lines;
+use super::scalar::Scalar;
 use super::{Request, Table, check_promise};
 use crate::console::excerpt;
 use crate::failure::{Result, fail};
+pub use header::{Element, Encoding, Header};
 
-/// Room for thousands of properties and comments.
-const MAX_HEADER_BYTES: u64 = 1 << 20;
-
-/// An element's properties in the header's order. A list stands as NaN.
-struct Values(Vec<f64>);
-
-impl PropertyAccess for Values {
-    fn new() -> Self {
-        Self(Vec::new())
-    }
-
-    fn set_property(&mut self, _name: &str, property: Property) -> PropertyAccessResult {
-        self.0.push(match property {
-            Property::Char(value) => value.into(),
-            Property::UChar(value) => value.into(),
-            Property::Short(value) => value.into(),
-            Property::UShort(value) => value.into(),
-            Property::Int(value) => value.into(),
-            Property::UInt(value) => value.into(),
-            Property::Float(value) => value.into(),
-            Property::Double(value) => value,
-            _ => f64::NAN,
-        });
-        PropertyAccessResult::Set
-    }
-}
-
-pub fn read(mut source: &mut dyn BufRead, size: Option<u64>, request: Request) -> Result<Table> {
-    let parser = Parser::<Values>::new();
-    let header = match parser.read_header(&mut Reader::new(source.take(MAX_HEADER_BYTES))) {
-        Ok(header) => header,
-        Err(error) => fail!("the PLY header is damaged: {}", first_line(&error)),
-    };
-    let Some((position, _, vertex)) = header.elements.get_full("vertex") else {
-        fail!("the PLY header has no element named vertex");
-    };
-    let columns: Vec<_> = vertex.properties.keys().map(|name| Column::of_cloud(name)).collect();
+pub fn read(source: &mut dyn BufRead, size: Option<u64>, request: Request) -> Result<Table> {
+    let header = Header::read(source)?;
+    let vertex = &header.vertex;
+    let columns = Column::of_cloud(&vertex.properties.iter().map(|property| &property.name).collect::<Vec<_>>());
+    let axes: Vec<_> = (0..columns.len()).filter(|&at| columns[at].kind == Kind::Numbers).collect();
     let mut collector = Collector::new(&columns, request)?;
-    check_size(vertex.count as u64, collector.selection.coordinates.len())?;
-    // Elements before the vertices are read past. One with no properties takes no room.
-    let elements = header.elements.values().take(position + 1);
-    let elements = elements.filter(|element| !element.properties.is_empty());
-    let least_bytes = elements.clone().map(|element| least_bytes(element, header.encoding));
+    check_size(vertex.count, collector.selection.coordinates.len())?;
+    let least_bytes = header.before.iter().chain([vertex]).map(|element| least_bytes(element, header.encoding));
     check_promise(&format!("{} vertices", vertex.count), least_bytes.sum(), size)?;
 
-    let mut line = String::new();
-    for element in elements {
-        for index in 0..element.count {
-            let values = match header.encoding {
-                Encoding::BinaryBigEndian => parser.read_big_endian_element(&mut source, element).ok(),
-                Encoding::BinaryLittleEndian => parser.read_little_endian_element(&mut source, element).ok(),
-                Encoding::Ascii => {
-                    let mut lines = Lines::new(&mut source);
-                    while lines.read(&mut line)? && line.trim().is_empty() {}
-                    text_element(&line, element)
-                }
-            };
-            let Some(Values(values)) = values else {
-                fail!(
-                    "{} {} of {} is missing or does not match the header",
-                    excerpt(&element.name),
-                    index + 1,
-                    element.count
-                );
-            };
-            if element.name == vertex.name {
-                collector.push(&mut NumericRow::new("vertex", index, |column| values[column]))?;
-            }
-        }
+    let mut items = Items::new(source, header.encoding);
+    for element in &header.before {
+        (0..element.count).try_for_each(|index| items.read(element, index, &mut io::sink()).map(drop))?;
+    }
+    for index in 0..vertex.count {
+        let values = items.read(vertex, index, &mut io::sink())?;
+        // Depth cameras keep their grid by writing NaN for the whole position.
+        let is_invalid = axes.len() > 1 && axes.iter().all(|&at| values[at].is_nan());
+        let row = &mut NumericRow::new("vertex", collector.rows(), |column| values[column]);
+        collector.push_unless(is_invalid.then_some(Unmeasured::Invalid), row)?;
     }
     collector.finish()
 }
 
-/// The crate's text parser rounds a `float` to 32 bits, which loses the centimetres of map
-/// coordinates, and refuses the `nan` that depth cameras write.
-fn text_element(line: &str, element: &ElementDef) -> Option<Values> {
-    let mut words = line.split_ascii_whitespace();
-    let value = |property: &ply_rs_bw::ply::PropertyDef| match property.data_type {
-        PropertyType::Scalar(_) => words.next()?.parse().ok(),
-        PropertyType::List(..) => {
-            let length = words.next()?.parse().ok()?;
-            (words.by_ref().take(length).count() == length).then_some(f64::NAN)
-        }
+fn least_bytes(element: &Element, encoding: Encoding) -> u128 {
+    let width = |property: &header::Property| match encoding {
+        Encoding::Text => 2,
+        _ => property.length.unwrap_or(property.scalar).width() as u128,
     };
-    let values = element.properties.values().map(value).collect::<Option<_>>()?;
-    words.next().is_none().then_some(Values(values))
+    u128::from(element.count) * element.properties.iter().map(width).sum::<u128>()
 }
 
-fn least_bytes(element: &ElementDef, encoding: Encoding) -> u128 {
-    let widths = element.properties.values().map(|property| {
-        let (PropertyType::Scalar(scalar) | PropertyType::List(scalar, _)) = &property.data_type;
-        match scalar {
-            _ if encoding == Encoding::Ascii => 2,
-            ScalarType::Char | ScalarType::UChar => 1,
-            ScalarType::Short | ScalarType::UShort => 2,
-            ScalarType::Int | ScalarType::UInt | ScalarType::Float => 4,
-            ScalarType::Double => 8,
+/// The vertices, faces and so on that follow the header.
+pub struct Items<'a> {
+    source: &'a mut dyn BufRead,
+    encoding: Encoding,
+    line: Vec<u8>,
+    values: Vec<f64>,
+}
+
+impl<'a> Items<'a> {
+    pub fn new(source: &'a mut dyn BufRead, encoding: Encoding) -> Self {
+        Self { source, encoding, line: Vec::new(), values: Vec::new() }
+    }
+
+    /// The next item's properties, with NaN for a list. Its bytes go to `copy`, without a line end.
+    pub fn read(&mut self, element: &Element, index: u64, copy: &mut impl Write) -> Result<&[f64]> {
+        self.values.clear();
+        let is_whole = if self.encoding == Encoding::Text {
+            let mut lines = Lines::new(&mut self.source);
+            while lines.read_bytes(&mut self.line)? && self.line.trim_ascii().is_empty() {}
+            copy.write_all(self.line.trim_ascii())?;
+            self.parse_line(element).is_some()
+        } else {
+            match self.read_binary(element, copy) {
+                Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => false,
+                outcome => outcome?,
+            }
+        };
+        if !is_whole {
+            let (name, count) = (excerpt(&element.name), element.count);
+            fail!("{name} {} of {count} is missing or does not match the header", index + 1);
         }
-    });
-    element.count as u128 * widths.sum::<u128>()
-}
+        Ok(&self.values)
+    }
 
-fn first_line(error: &impl ToString) -> String {
-    error.to_string().lines().next().unwrap_or_default().chars().take(200).collect()
+    /// A `float` is not rounded to 32 bits, which would lose the centimetres of map coordinates.
+    fn parse_line(&mut self, element: &Element) -> Option<()> {
+        let mut words = str::from_utf8(&self.line).ok()?.split_ascii_whitespace();
+        for property in &element.properties {
+            let word = words.next()?;
+            self.values.push(if property.length.is_some() {
+                let length = word.parse().ok()?;
+                (words.by_ref().take(length).count() == length).then_some(f64::NAN)?
+            } else {
+                word.parse().ok()?
+            });
+        }
+        words.next().is_none().then_some(())
+    }
+
+    fn read_binary(&mut self, element: &Element, copy: &mut impl Write) -> io::Result<bool> {
+        for property in &element.properties {
+            let value = self.read_number(property.length.unwrap_or(property.scalar), copy)?;
+            if property.length.is_some() {
+                let bytes = (value as u64).saturating_mul(property.scalar.width() as u64);
+                if value < 0.0 || io::copy(&mut self.source.take(bytes), copy)? < bytes {
+                    return Ok(false);
+                }
+            }
+            self.values.push(if property.length.is_some() { f64::NAN } else { value });
+        }
+        Ok(true)
+    }
+
+    fn read_number(&mut self, scalar: Scalar, copy: &mut impl Write) -> io::Result<f64> {
+        let bytes = &mut [0; 8][..scalar.width()];
+        self.source.read_exact(bytes)?;
+        copy.write_all(bytes)?;
+        if self.encoding == Encoding::BigEndian {
+            bytes.reverse();
+        }
+        Ok(scalar.read(bytes))
+    }
 }

@@ -1,5 +1,7 @@
 //! Holding each row to the layout that the first rows showed.
 
+use std::borrow::Cow;
+
 use super::dialect;
 use super::layout::Layout;
 use super::number::{self, Look, look};
@@ -7,8 +9,8 @@ use super::records::{self, Record};
 use crate::args::{Decimal, Delimiter};
 use crate::console::counted;
 use crate::failure::{Result, fail};
+use crate::read::collector::{Collector, Row, Unmeasured};
 use crate::read::columns::{Kind, is_reserved};
-use crate::read::table::{Collector, Row};
 
 /// What spreadsheets put at the start of a closing row.
 const TOTALS: [&str; 6] = ["total", "totals", "grand total", "sum", "mean", "average"];
@@ -23,6 +25,8 @@ pub struct Body {
     least_width: usize,
     /// Columns that were left out because their first rows are empty.
     presumed_empty: Vec<usize>,
+    /// The columns of a scan's position.
+    axes: Vec<usize>,
     /// Lines passed over since the last row, and between rows.
     open_gaps: usize,
     pub inner_gaps: usize,
@@ -45,8 +49,15 @@ impl Body {
             columns_inferred && kind(at) == Kind::Empty && !is_described && !carried.contains(&Some(at))
         };
         Self {
-            least_width: (0..width).rfind(|&at| kind(at) == Kind::Numbers).map_or(0, |at| at + 1),
+            least_width: (0..width)
+                .rfind(|&at| matches!(kind(at), Kind::Numbers | Kind::Attribute))
+                .map_or(0, |at| at + 1),
             presumed_empty: (0..width).filter(is_presumed_empty).collect(),
+            axes: if layout.is_scan {
+                (0..width).filter(|&at| kind(at) == Kind::Numbers).collect()
+            } else {
+                Vec::new()
+            },
             collector,
             delimiter,
             decimal,
@@ -98,12 +109,17 @@ impl Body {
             self.decimal = dialect::decimal(row, &selection.coordinates, like)?;
         }
         let last_coordinate = selection.coordinates.last().copied().unwrap_or(0);
-        self.collector.push(&mut TextRow {
-            record,
-            last_coordinate,
-            decimal: self.decimal.unwrap_or(Decimal::Point),
-            lacking: self.least_width.saturating_sub(record.width()),
-        })
+        let is_nan = |&at: &usize| record.cell(at).trim_start_matches('-').eq_ignore_ascii_case("nan");
+        let is_invalid = !self.axes.is_empty() && self.axes.iter().all(is_nan);
+        self.collector.push_unless(
+            is_invalid.then_some(Unmeasured::Invalid),
+            &mut TextRow {
+                record,
+                last_coordinate,
+                decimal: self.decimal.unwrap_or(Decimal::Point),
+                lacking: self.least_width.saturating_sub(record.width()),
+            },
+        )
     }
 }
 
@@ -125,8 +141,8 @@ impl Row for TextRow<'_> {
         number::read(self.record.cell(column), self.decimal)
     }
 
-    fn text(&mut self, column: usize) -> Result<&str> {
-        Ok(self.record.cell(column))
+    fn text(&mut self, column: usize) -> Result<Cow<'_, [u8]>> {
+        Ok(self.record.bytes(column))
     }
 
     fn place(&self) -> String {

@@ -20,9 +20,6 @@ pub fn find(records: &[Record], shape: &Shape) -> Result<(Option<usize>, usize)>
         return Ok((Some(at), at + 1));
     }
     let first = records.iter().position(|record| shape.is_row(record)).unwrap_or(0);
-    if shape.spaced && shape.width > 2 && starts_with_count(&records[first..]) {
-        return Ok((None, first + 1));
-    }
     check_years(&records[first..], shape)?;
     if has_numbered_names(&records[first..])? {
         return Ok((Some(first), first + 1));
@@ -61,12 +58,6 @@ pub fn find(records: &[Record], shape: &Shape) -> Result<(Option<usize>, usize)>
         );
     }
     Ok((None, first))
-}
-
-/// A scanner's `.pts` file starts with its number of points.
-fn starts_with_count(rows: &[Record]) -> bool {
-    let is_count = |count: usize| rows.len() > 1 && count >= rows.len() - 1;
-    rows[0].width() == 1 && rows[0].cell(0).parse().is_ok_and(is_count)
 }
 
 /// Refuses a first row of consecutive years, unless the second has such numbers too.

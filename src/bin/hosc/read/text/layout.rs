@@ -16,6 +16,8 @@ pub struct Layout {
     pub header_line: Option<usize>,
     /// How many of the sampled records come before the data.
     pub preamble: usize,
+    /// Whether only x, y and z are coordinates.
+    pub is_scan: bool,
 }
 
 impl Layout {
@@ -46,6 +48,7 @@ impl Layout {
             columns: names.into_iter().enumerate().map(column).collect(),
             header_line: heading.map(|at| records[at].line),
             preamble,
+            is_scan: false,
         })
     }
 }

@@ -4,23 +4,24 @@ mod body;
 mod dialect;
 mod header;
 mod layout;
-mod lines;
 mod number;
 mod records;
+mod scan;
 mod shape;
 
 use std::io::{BufRead, Read};
 
-use super::table::Collector;
-use super::{Request, Table};
+use super::collector::Collector;
+use super::lines::{Lines, code_page_bytes};
+use super::{Request, Table, attributes};
 use crate::args::Delimiter;
 use crate::console::counted;
 use crate::failure::{Failure, Result, fail};
 use body::Body;
 use layout::Layout;
-pub use lines::{Lines, decoded};
 use number::{Look, look};
 use records::{Record, Records};
+use scan::Counts;
 
 /// Lines with data that settle the layout: many more than any title has.
 const SAMPLE_ROWS: usize = 500;
@@ -31,13 +32,13 @@ const MIN_SAMPLE_ROWS: usize = 8;
 const MAX_SAMPLE_BYTES: usize = 16 << 20;
 const MAX_SAMPLE_LINES: usize = 100_000;
 
-pub fn read(mut source: Box<dyn BufRead>, request: Request) -> Result<Table> {
+pub fn read(source: &mut dyn BufRead, request: Request) -> Result<Table> {
     let input = request.input;
     let skipped_lines = input.skip_lines.unwrap_or(0);
-    let head = read_head(&mut source, skipped_lines)?;
+    let head = read_head(source, skipped_lines)?;
     let split = |delimiter| sample(&head, skipped_lines, delimiter);
     let delimiter = input.delimiter.unwrap_or_else(|| dialect::delimiter(|d| split(d).0));
-    let (records, failure) = split(delimiter);
+    let (mut records, failure) = split(delimiter);
     if records.len() < 2 {
         match failure {
             Some(failure) => return Err(failure),
@@ -47,7 +48,11 @@ pub fn read(mut source: Box<dyn BufRead>, request: Request) -> Result<Table> {
             None => {}
         }
     }
-    let layout = Layout::of(&records, delimiter, input.header.unwrap_or_default())?;
+    let mut counts = Counts::take_from(&mut records, delimiter, input);
+    let mut layout = Layout::of(&records, delimiter, input.header.unwrap_or_default())?;
+    if scan::is_scan(&records, &layout, counts.is_some(), input) {
+        scan::keep_position(&mut layout, &records, request);
+    }
     let rows = &records[layout.preamble..];
     let Some(first_line) = rows.first().map(|row| row.line) else {
         fail!("there are no points in it");
@@ -62,9 +67,12 @@ pub fn read(mut source: Box<dyn BufRead>, request: Request) -> Result<Table> {
     };
     let mut body = Body::new(&layout, collector, delimiter, decimal, input.columns.is_empty());
 
-    let mut all = Records::new(head.as_bytes().chain(source), skipped_lines, delimiter);
+    let mut all = Records::new(head.as_slice().chain(source), skipped_lines, delimiter);
     let mut record = Record::default();
     while all.read(&mut record)? {
+        if counts.as_mut().is_some_and(|counts| counts.take(&record, body.collector.rows())) {
+            continue;
+        }
         if record.line == first_line && !input.skip_missing {
             body.push(&record).map_err(|failure| match failure {
                 Failure::Run(message) if record.cells().any(|cell| look(cell) == Look::Text) => {
@@ -76,7 +84,16 @@ pub fn read(mut source: Box<dyn BufRead>, request: Request) -> Result<Table> {
             body.push(&record)?;
         }
     }
+    let miscount = counts.and_then(|counts| counts.doubt(body.collector.rows()));
     let mut table = body.collector.finish()?;
+    table.warnings.extend(miscount);
+    if input.columns.is_empty() {
+        table.warnings.extend(attributes::doubt(&table));
+    }
+    let is_header_in_code_page = |record: &Record| Some(record.line) == layout.header_line && record.in_code_page;
+    if let Some(id) = table.id.as_mut().filter(|_| records.iter().any(is_header_in_code_page)) {
+        id.heading = code_page_bytes(&id.name).into();
+    }
     let is_title = |record: &&Record| !record.is_marked && Some(record.line) != layout.header_line;
     let titles = records[..layout.preamble].iter().filter(is_title).count();
     if titles > 0 {
@@ -92,27 +109,27 @@ pub fn read(mut source: Box<dyn BufRead>, request: Request) -> Result<Table> {
     Ok(table)
 }
 
-/// The first lines after those to be skipped, as UTF-8.
-fn read_head(source: &mut dyn BufRead, skipped_lines: usize) -> Result<String> {
+/// The first lines after those to be skipped.
+fn read_head(source: &mut dyn BufRead, skipped_lines: usize) -> Result<Vec<u8>> {
     let mut lines = Lines::new(source);
-    let (mut head, mut line, mut rows) = (String::new(), String::new(), 0);
-    while lines.number < skipped_lines && lines.read(&mut line)? {}
+    let (mut head, mut line, mut rows) = (Vec::new(), Vec::new(), 0);
+    while lines.number < skipped_lines && lines.read_bytes(&mut line)? {}
     while rows < if head.len() < SAMPLE_BYTES { SAMPLE_ROWS } else { MIN_SAMPLE_ROWS }
         && head.len() < MAX_SAMPLE_BYTES
         && lines.number - skipped_lines.min(lines.number) < MAX_SAMPLE_LINES
-        && lines.read(&mut line)?
+        && lines.read_bytes(&mut line)?
     {
-        let has_digit = line.bytes().any(|byte| byte.is_ascii_digit());
-        rows += usize::from(has_digit && !line.starts_with("# "));
-        head.push_str(&line);
-        head.push('\n');
+        let has_digit = line.iter().any(u8::is_ascii_digit);
+        rows += usize::from(has_digit && !line.starts_with(b"# "));
+        head.extend_from_slice(&line);
+        head.push(b'\n');
     }
     Ok(head)
 }
 
 /// The head's records that are not empty, up to the first that cannot be split.
-fn sample(head: &str, lines_before: usize, delimiter: Delimiter) -> (Vec<Record>, Option<Failure>) {
-    let mut records = Records::new(head.as_bytes(), lines_before, delimiter);
+fn sample(head: &[u8], lines_before: usize, delimiter: Delimiter) -> (Vec<Record>, Option<Failure>) {
+    let mut records = Records::new(head, lines_before, delimiter);
     let (mut sample, mut record) = (Vec::new(), Record::default());
     loop {
         match records.read(&mut record) {

@@ -1,0 +1,37 @@
+//! The clusters' colours and sizes.
+
+use plotters::prelude::*;
+
+use super::colours::{Colours, by_size};
+use super::dots;
+use super::frame::{Area, TEXT};
+use crate::console::counted;
+use crate::failure::Result;
+
+const ROWS: usize = 12;
+const ROW_PIXELS: i32 = 22;
+const COLUMN_PIXELS: i32 = 190;
+
+/// Writes the sizes and returns the markers as SVG elements. Of too many, the largest are listed.
+pub fn draw(area: &Area, sizes: &[usize], outliers: usize, colours: &Colours) -> Result<String> {
+    let room = 2 * ROWS - 1;
+    let listed = if sizes.len() > room { by_size(sizes)[..room - 1].to_vec() } else { (0..sizes.len()).collect() };
+    let entry = |label: usize| (Some(Some(label)), format!("{label}: {}", counted(sizes[label], "point")));
+    let mut entries: Vec<_> = listed.into_iter().map(entry).collect();
+    if sizes.len() > room {
+        entries.push((None, format!("and {} more", sizes.len() - entries.len())));
+    }
+    if outliers > 0 {
+        entries.push((Some(None), counted(outliers, "outlier")));
+    }
+    let (left, top) = area.get_base_pixel();
+    let mut markers = String::new();
+    for (at, (label, words)) in entries.into_iter().enumerate() {
+        let (column, row) = ((at / ROWS) as i32, (at % ROWS) as i32);
+        let (x, y) = (10 + COLUMN_PIXELS * column, 30 + ROW_PIXELS * row);
+        area.draw(&Text::new(words, (x + 14, y - 5), TEXT))?;
+        let colour = label.map(|label| Colours::colour(colours.number(label)));
+        markers.extend(colour.map(|colour| dots::path(colour, vec![(10 * (top + y), 10 * (left + x))], 9.0)));
+    }
+    Ok(markers)
+}

@@ -1,0 +1,238 @@
+//! The one place where the rows of every format are checked and collected.
+
+use std::borrow::Cow;
+use std::collections::TryReserveError;
+use std::fmt::Write;
+
+use hosc::limits;
+use hosc::ndarray::Array2;
+
+use super::columns::{Column, Selection};
+use super::{Original, Request, Table, TextColumn};
+use crate::console::{counted, listed};
+use crate::failure::{Result, fail};
+use crate::memory::Load;
+
+/// Above this, neighbouring integers share one `f64`.
+const EXACT_INTEGERS: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
+
+/// Refuses a size past the library's limits.
+pub fn check_size(rows: u64, columns: usize) -> Result<()> {
+    let sizes = [
+        ("points", rows, limits::POINTS),
+        ("columns", columns as u64, limits::COLUMNS),
+        ("coordinates", rows.saturating_mul(columns as u64), limits::CELLS),
+    ];
+    match sizes.into_iter().find(|&(_, found, limit)| found > limit as u64) {
+        Some((what, found, limit)) => {
+            fail!("{found} {what} are past the limit of {limit}: cluster a part of the data")
+        }
+        None => Ok(()),
+    }
+}
+
+/// One row of any format.
+pub trait Row {
+    /// The finite number in a column, or what is wrong with the cell.
+    fn number(&mut self, column: usize) -> Result<f64, String>;
+    /// A cell as the file has it.
+    fn text(&mut self, column: usize) -> Result<Cow<'_, [u8]>>;
+    /// Where the row is, in words.
+    fn place(&self) -> String;
+}
+
+/// Why the file itself says that a row is not a point.
+#[derive(Clone, Copy)]
+pub enum Unmeasured {
+    Invalid,
+    Withheld,
+}
+
+/// What grows with the rows.
+#[derive(Default)]
+struct Store {
+    coordinates: Vec<f64>,
+    skipped: Vec<usize>,
+    positions: Vec<[f64; 3]>,
+    id: Option<TextColumn>,
+    truth: Option<TextColumn>,
+}
+
+impl Store {
+    fn reserve_row(&mut self, width: usize) -> Result<(), TryReserveError> {
+        self.coordinates.try_reserve(width)?;
+        self.skipped.try_reserve(1)?;
+        self.positions.try_reserve(1)
+    }
+}
+
+/// Builds a [`Table`] row by row.
+pub struct Collector {
+    pub selection: Selection,
+    skip_missing: bool,
+    /// None once memory has run out. The rows are then only counted, to say how much is needed.
+    store: Option<Store>,
+    rows: usize,
+    /// The first faulty row, and how many there are.
+    gaps: Option<(String, usize)>,
+    unmeasured: Option<(Unmeasured, usize)>,
+}
+
+impl Collector {
+    pub fn new(columns: &[Column], request: Request) -> Result<Self> {
+        let selection = Selection::new(columns, request)?;
+        let text =
+            |at: usize, unnamed| TextColumn::new(if columns[at].name.is_empty() { unnamed } else { &columns[at].name });
+        let (id, truth) = (selection.id.map(|at| text(at, "id")), selection.truth.map(|at| text(at, "truth")));
+        Ok(Self {
+            selection,
+            skip_missing: request.input.skip_missing,
+            store: Some(Store { id, truth, ..Store::default() }),
+            rows: 0,
+            gaps: None,
+            unmeasured: None,
+        })
+    }
+
+    pub fn rows(&self) -> usize {
+        self.rows
+    }
+
+    pub fn push(&mut self, row: &mut impl Row) -> Result<()> {
+        self.push_unless(None, row)
+    }
+
+    /// A row that is not a point keeps its place, and gets an empty label.
+    pub fn push_unless(&mut self, unmeasured: Option<Unmeasured>, row: &mut impl Row) -> Result<()> {
+        self.rows += 1;
+        check_size(self.rows as u64, self.selection.coordinates.len())?;
+        if !self.store_row(unmeasured, row)? {
+            self.store = None;
+        }
+        Ok(())
+    }
+
+    /// Returns whether there was memory for it.
+    fn store_row(&mut self, unmeasured: Option<Unmeasured>, row: &mut impl Row) -> Result<bool> {
+        let (selection, Some(store)) = (&self.selection, &mut self.store) else { return Ok(false) };
+        if store.reserve_row(selection.coordinates.len()).is_err() || !carry(&mut store.id, selection.id, row)? {
+            return Ok(false);
+        }
+        if let Some(columns) = &selection.position {
+            let value = |axis: usize| columns.get(axis).map_or(0.0, |&at| row.number(at).unwrap_or(f64::NAN));
+            store.positions.push([0, 1, 2].map(value));
+        }
+        if let Some(reason) = unmeasured {
+            self.unmeasured.get_or_insert((reason, 0)).1 += 1;
+            store.skipped.push(self.rows - 1);
+            return Ok(true);
+        }
+        let start = store.coordinates.len();
+        for &at in &selection.coordinates {
+            let problem = match row.number(at) {
+                Ok(value) => {
+                    store.coordinates.push(value);
+                    continue;
+                }
+                Err(problem) => problem,
+            };
+            let gap = format!("{}, {}: {problem}", row.place(), selection.describe(at));
+            if !self.skip_missing {
+                fail!(
+                    "{gap}. Correct it, pass --skip-missing to leave such rows unlabelled, or choose \
+                     other --columns"
+                );
+            }
+            self.gaps.get_or_insert((gap, 0)).1 += 1;
+            store.coordinates.truncate(start);
+            store.skipped.push(self.rows - 1);
+            return Ok(true);
+        }
+        carry(&mut store.truth, selection.truth, row)
+    }
+
+    pub fn finish(mut self) -> Result<Table> {
+        let width = self.selection.coordinates.len();
+        let Some(store) = &mut self.store else { return Err(Load::of((self.rows, width)).shortage()) };
+        let mut coordinates = std::mem::take(&mut store.coordinates);
+        coordinates.shrink_to_fit();
+        let shape = (self.rows - store.skipped.len(), width);
+        self.finish_with(Array2::from_shape_vec(shape, coordinates).expect("rows are pushed whole"))
+    }
+
+    /// Takes the points whole, from a reader that has checked them and pushed no row.
+    pub fn finish_with(self, points: Array2<f64>) -> Result<Table> {
+        let unmeasured = self.unmeasured.map(|(reason, count)| match reason {
+            Unmeasured::Invalid => counted(count, "invalid point"),
+            Unmeasured::Withheld => counted(count, "withheld point"),
+        });
+        match (points.nrows(), &self.gaps, &unmeasured) {
+            (0, Some((gap, _)), _) => fail!("no row is complete, starting at {gap}"),
+            (0, None, Some(unmeasured)) => fail!("there are no points in it but {unmeasured}"),
+            (0, None, None) => fail!("there are no points in it"),
+            _ => {}
+        }
+        let gaps =
+            self.gaps.map(|(gap, count)| format!("{} left unlabelled, starting at {gap}", counted(count, "row")));
+        let Selection { titles, coordinates, position, left_out, empty, .. } = self.selection;
+        let lost = (!empty.is_empty()).then(|| format!("left out for having no values: column {}", listed(&empty)));
+        let Store { skipped, positions, id, truth, .. } = self.store.unwrap_or_default();
+        Ok(Table {
+            points,
+            names: coordinates.iter().map(|&at| titles[at].clone()).collect(),
+            left_out,
+            skipped,
+            id,
+            truth,
+            original: position.map(|_| Original::Positions(positions)),
+            notices: unmeasured.map(|points| format!("{points} left unlabelled")).into_iter().collect(),
+            warnings: lost.into_iter().chain(gaps).collect(),
+        })
+    }
+}
+
+/// Adds a row's cell to a column that is carried along. Returns whether there was memory for it.
+fn carry(column: &mut Option<TextColumn>, at: Option<usize>, row: &mut impl Row) -> Result<bool> {
+    match (column, at) {
+        (Some(column), Some(at)) => Ok(column.push(&row.text(at)?).is_ok()),
+        _ => Ok(true),
+    }
+}
+
+/// A row of a format in which every cell is a number.
+pub struct NumericRow<F> {
+    /// The format's word for a row.
+    noun: &'static str,
+    index: usize,
+    cell: F,
+    text: String,
+}
+
+impl<F: Fn(usize) -> f64> NumericRow<F> {
+    pub fn new(noun: &'static str, index: usize, cell: F) -> Self {
+        Self { noun, index, cell, text: String::new() }
+    }
+}
+
+impl<F: Fn(usize) -> f64> Row for NumericRow<F> {
+    fn number(&mut self, column: usize) -> Result<f64, String> {
+        let value = (self.cell)(column);
+        if value.is_finite() { Ok(value) } else { Err(format!("{value} is not a finite number")) }
+    }
+
+    fn text(&mut self, column: usize) -> Result<Cow<'_, [u8]>> {
+        let value = (self.cell)(column);
+        if value.abs() >= EXACT_INTEGERS {
+            fail!("{}: {value:e} is too large to carry exactly as an id or label", self.place());
+        }
+        self.text.clear();
+        if !value.is_nan() {
+            write!(self.text, "{value}").expect("a String takes any text");
+        }
+        Ok(self.text.as_bytes().into())
+    }
+
+    fn place(&self) -> String {
+        format!("{} {}", self.noun, self.index + 1)
+    }
+}
