@@ -9,6 +9,7 @@ mod fuzz;
 mod limits;
 mod memory;
 mod meshes;
+mod models;
 mod pcd;
 mod plots;
 mod scans;

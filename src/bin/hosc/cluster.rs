@@ -23,7 +23,11 @@ pub fn run(args: &Cluster) -> Result<()> {
     let picture = args.plot.as_deref().map(|path| Destination::new("--plot", Some(path)));
     let cloud = args.cloud.as_deref().map(|path| Destination::new("--cloud", Some(path)));
     let cloud_format = args.cloud.as_deref().and_then(CloudFormat::of);
-    write::check([Some(&output), report.as_ref(), picture.as_ref(), cloud.as_ref()], Some(&args.input))?;
+    let saved = args.save_model.as_deref().map(|path| Destination::new("--save-model", Some(path)));
+    write::check(
+        [Some(&output), report.as_ref(), picture.as_ref(), cloud.as_ref(), saved.as_ref()],
+        Some(&args.input),
+    )?;
     if args.output.as_deref().and_then(CloudFormat::of).is_some() {
         console::warning("--output writes CSV whatever its name: for a point cloud, give that name to --cloud");
     }
@@ -34,6 +38,7 @@ pub fn run(args: &Cluster) -> Result<()> {
         truth: args.truth.as_deref(),
         standardize: args.fit.standardize,
         cloud: cloud_format,
+        model_columns: None,
     })?;
     let original = table.original.take();
     table.announce(console);
@@ -48,9 +53,12 @@ pub fn run(args: &Cluster) -> Result<()> {
         let doubts: Vec<_> = model.warnings().iter().map(|doubt| with_flags(&doubt.to_string())).collect();
         let score = truth.map(|truth| truth.score(model.labels())).transpose()?;
 
-        let added = Added::new(&model, &args.add)?;
-        output.write(|out| write::labels(out, &table, &model, &added))?;
+        let added = Added::new(&model, &table, &args.add)?;
+        output.write(|out| write::labels(out, &table, model.labels(), &added))?;
         drop(added);
+        if let Some(saved) = saved {
+            write::model(&saved, &model, &table)?;
+        }
         if let (Some(cloud), Some(format), Some(original)) = (cloud, cloud_format, original) {
             write::cloud(&cloud, format, original, &table, model.labels(), console)?;
         }

@@ -23,9 +23,12 @@ macro_rules! fail {
 pub(crate) use fail;
 
 /// The library's settings that have a flag of the same name.
-const SETTINGS: [&str; 21] = [
+const SETTINGS: [&str; 24] = [
     "clusters",
     "max_clusters",
+    "min_cluster_size",
+    "crease_angle",
+    "refine",
     "dim",
     "order",
     "neighbors",
@@ -93,6 +96,7 @@ impl From<Error> for Failure {
                 "{clusters} clusters cannot be made of {}: lower --clusters",
                 crate::console::counted(distinct, "distinct point")
             )),
+            Error::OutOfMemory { what, bytes, .. } => crate::memory::shortage(what, bytes as u64),
             Error::EmptyGraph => {
                 Self::Run("no two points are linked: raise --radius, --thickness or --neighbors".into())
             }

@@ -8,6 +8,7 @@ mod failure;
 mod generate;
 mod memory;
 mod plot;
+mod predict;
 mod progress;
 mod read;
 mod truth;
@@ -24,6 +25,7 @@ fn main() -> ExitCode {
     memory::fail_on_abort();
     let outcome = match Command::parse() {
         Command::Cluster(args) => cluster::run(&args),
+        Command::Predict(args) => predict::run(&args),
         Command::Estimate(args) => estimate::run(&args),
         Command::Generate(args) => generate::run(&args),
     };

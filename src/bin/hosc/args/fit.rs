@@ -26,6 +26,12 @@ pub struct Fit {
     /// Label clutter -1: a known FRACTION, auto, or the paper's rule o1 or o2 [default: none]
     #[arg(long, value_name = "RULE", value_parser = values::outliers)]
     pub outliers: Option<Outliers>,
+    /// Fewest points in a cluster: a smaller one joins a neighbour, or the outliers
+    #[arg(long, value_name = "N", value_parser = count(1, limits::POINTS), conflicts_with = "clusters")]
+    min_cluster_size: Option<usize>,
+    /// Faces that meet at less than this angle are one surface [default: 15]
+    #[arg(long, value_name = "DEGREES", value_parser = values::angle)]
+    crease_angle: Option<f64>,
     /// Scale each column to unit variance, for columns in different units
     #[arg(long)]
     pub standardize: bool,
@@ -42,6 +48,9 @@ pub struct Fit {
     #[arg(long, value_name = "LENGTH", value_parser = values::length)]
     thickness: Option<f64>,
 
+    /// Whether points may move between clusters after the spectral cut [default: true]
+    #[arg(long, value_name = "WHETHER", help_heading = VARIANTS)]
+    refine: Option<bool>,
     /// Scale of distances between points (epsilon), in the file's units, or inf
     #[arg(long, value_name = "LENGTH", value_parser = values::length, help_heading = VARIANTS)]
     radius: Option<f64>,
@@ -130,6 +139,7 @@ impl Fit {
             )+};
         }
         pass!(clusters, max_clusters, dim, outliers, neighbors, order, thickness, radius, rho, tuple_budget);
+        pass!(min_cluster_size, crease_angle, refine);
         if let Some(name) = self.method {
             builder = builder.method(match name {
                 MethodName::Auto => Method::Auto,

@@ -2,6 +2,7 @@
 
 mod fit;
 mod input;
+mod predict;
 mod values;
 
 use std::path::{Path, PathBuf};
@@ -15,6 +16,7 @@ use crate::console::Console;
 use crate::failure::{Result, fail};
 pub use fit::Fit;
 pub use input::{Decimal, Delimiter, Header, Input};
+pub use predict::Predict;
 
 /// Past the cores of any machine, and short of what the system would refuse.
 const MAX_THREADS: usize = 1024;
@@ -44,6 +46,16 @@ Examples:
   hosc cluster survey.csv --columns east,north,depth --id name --add confidence
   hosc generate circles | hosc cluster - --method tuples --truth label")]
     Cluster(Box<Cluster>),
+
+    /// Label new points by a saved model
+    #[command(after_help = "\
+The output is the same CSV as that of `hosc cluster`. Columns are matched by name where
+both the model and the file have names, and otherwise by their order.
+
+Examples:
+  hosc cluster monday.csv --save-model site.hosc > monday-labels.csv
+  hosc predict site.hosc tuesday.csv > tuesday-labels.csv")]
+    Predict(Predict),
 
     /// Print the dimension, jitter and number of clusters of a file as JSON
     #[command(after_help = "\
@@ -85,6 +97,9 @@ pub struct Cluster {
     /// Write the settings, clusters, warnings and timings as JSON
     #[arg(long, value_name = "FILE", help_heading = "Writing")]
     pub report: Option<PathBuf>,
+    /// Write the model, for `hosc predict`
+    #[arg(long, value_name = "FILE", help_heading = "Writing")]
+    pub save_model: Option<PathBuf>,
     /// Draw the points by cluster, beside the spectrum
     #[arg(long, value_name = "FILE.svg", value_parser = values::svg_path, help_heading = "Writing")]
     pub plot: Option<PathBuf>,
@@ -119,6 +134,7 @@ pub enum Extra {
     #[value(alias = "outlier_score")]
     OutlierScore,
     Embedding,
+    Normals,
 }
 
 #[derive(Args)]

@@ -174,12 +174,13 @@ impl Collector {
         }
         let gaps =
             self.gaps.map(|(gap, count)| format!("{} left unlabelled, starting at {gap}", counted(count, "row")));
-        let Selection { titles, coordinates, position, left_out, empty, .. } = self.selection;
+        let Selection { titles, coordinates, is_named, position, left_out, empty, .. } = self.selection;
         let lost = (!empty.is_empty()).then(|| format!("left out for having no values: column {}", listed(&empty)));
         let Store { skipped, positions, id, truth, .. } = self.store.unwrap_or_default();
         Ok(Table {
             points,
             names: coordinates.iter().map(|&at| titles[at].clone()).collect(),
+            is_named,
             left_out,
             skipped,
             id,

@@ -1,6 +1,6 @@
 //! Which columns are coordinates.
 
-use super::Request;
+use super::{Request, matching};
 use crate::console::{excerpt, listed, spelled_out_up_to};
 use crate::failure::{Failure, Result, fail};
 
@@ -48,6 +48,8 @@ pub struct Selection {
     /// For every column of the file, its heading or else its position from 1.
     pub titles: Vec<String>,
     pub coordinates: Vec<usize>,
+    /// Whether each of them has a heading of its own.
+    pub is_named: bool,
     /// The columns that place a point in a cloud, if one is to be written.
     pub position: Option<Vec<usize>>,
     pub id: Option<usize>,
@@ -67,6 +69,7 @@ impl Selection {
         let mut selection = Self {
             titles: columns.iter().enumerate().map(title).collect(),
             coordinates: Vec::new(),
+            is_named: false,
             position: None,
             id: None,
             truth: None,
@@ -76,11 +79,16 @@ impl Selection {
         let find = |flag, word: Option<&str>| word.map(|word| selection.find(columns, flag, word));
         (selection.id, selection.truth) =
             (find("--id", request.id).transpose()?, find("--truth", request.truth).transpose()?);
-        if request.input.columns.is_empty() {
-            selection.take_numeric(columns)?;
-        } else {
+        let model_columns = request.model_columns.filter(|_| matching::has_headings(columns));
+        if !request.input.columns.is_empty() {
             selection.take_listed(columns, &request.input.columns)?;
+            selection.order_as(columns, model_columns.unwrap_or_default());
+        } else if let Some(names) = model_columns {
+            selection.take_named(columns, names)?;
+        } else {
+            selection.take_numeric(columns)?;
         }
+        selection.is_named = matching::are_named(columns, &selection.coordinates);
         if request.cloud.is_some() {
             let position = axes(columns).unwrap_or_else(|| selection.coordinates.clone());
             if position.len() > AXES.len() {

@@ -8,6 +8,7 @@ mod foreign;
 mod format;
 pub mod las;
 mod lines;
+mod matching;
 mod npy;
 mod obj;
 mod off;
@@ -46,12 +47,14 @@ pub struct Request<'a> {
     pub standardize: bool,
     /// The format in which the points will be written again.
     pub cloud: Option<CloudFormat>,
+    /// The headings of a saved model's columns, which choose the coordinates where the file has headings too.
+    pub model_columns: Option<&'a [String]>,
 }
 
 impl<'a> Request<'a> {
     /// The coordinates and nothing else.
     pub fn points(input: &'a Input) -> Self {
-        Self { input, id: None, truth: None, standardize: false, cloud: None }
+        Self { input, id: None, truth: None, standardize: false, cloud: None, model_columns: None }
     }
 }
 

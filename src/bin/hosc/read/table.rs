@@ -13,6 +13,8 @@ pub struct Table {
     pub points: Array2<f64>,
     /// The title of each column of `points`.
     pub names: Vec<String>,
+    /// Whether those are all headings, and all different.
+    pub is_named: bool,
     /// Columns left out unasked, each with the reason.
     pub left_out: Vec<String>,
     /// The rows that are not in `points`, ascending and counted from 0.

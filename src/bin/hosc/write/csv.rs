@@ -9,17 +9,20 @@ use hosc::synthetic::Sample;
 use super::destination::Sink;
 use crate::args::Extra;
 use crate::failure::Result;
-use crate::memory;
 use crate::read::Table;
+use crate::{console, memory};
 
 /// The columns of `--add`. They are computed before anything is written, because that can fail.
+#[derive(Default)]
 pub struct Added<'a> {
     scores: Vec<(&'static str, &'a [f64])>,
     embedding: Option<Array2<f64>>,
+    /// With the title of each coordinate.
+    normals: Option<(Array2<f64>, &'a [String])>,
 }
 
 impl<'a> Added<'a> {
-    pub fn new(model: &'a Hosc, extras: &[Extra]) -> Result<Self> {
+    pub fn new(model: &'a Hosc, table: &'a Table, extras: &[Extra]) -> Result<Self> {
         if extras.contains(&Extra::Embedding) {
             let cells = model.labels().len() as u64 * model.n_clusters() as u64;
             memory::check("--add embedding", cells * size_of::<f64>() as u64)?;
@@ -31,18 +34,27 @@ impl<'a> Added<'a> {
         if extras.contains(&Extra::OutlierScore) {
             scores.push(("outlier_score", model.outlier_scores()?));
         }
-        Ok(Self { scores, embedding: extras.contains(&Extra::Embedding).then(|| model.embedding()) })
+        let normals = extras.contains(&Extra::Normals).then(|| model.normals()).transpose()?;
+        if normals.as_ref().is_some_and(|normals| normals.iter().all(|&x| x == 0.0)) {
+            console::warning("all normals are zero: no cluster has exactly one dimension fewer than the points");
+        }
+        let normals = normals.map(|normals| (normals, &table.names[..]));
+        Ok(Self { scores, embedding: extras.contains(&Extra::Embedding).then(|| model.embedding()), normals })
     }
 
     fn columns(&self) -> (Vec<String>, Vec<ArrayView1<'_, f64>>) {
         let scores = self.scores.iter().map(|&(name, values)| (name.to_owned(), values.into()));
         let axes = self.embedding.iter().flat_map(|embedding| embedding.columns());
-        scores.chain((1..).map(|axis| format!("embedding_{axis}")).zip(axes)).unzip()
+        let normals = self
+            .normals
+            .iter()
+            .flat_map(|(normals, titles)| titles.iter().map(|title| format!("normal_{title}")).zip(normals.columns()));
+        scores.chain((1..).map(|axis| format!("embedding_{axis}")).zip(axes)).chain(normals).unzip()
     }
 }
 
 /// Writes one row for each row of the input.
-pub fn labels(out: &mut Sink, table: &Table, model: &Hosc, added: &Added) -> io::Result<()> {
+pub fn labels(out: &mut Sink, table: &Table, labels: &[Option<usize>], added: &Added) -> io::Result<()> {
     let (names, columns) = added.columns();
     out.write_all(b"label")?;
     if let Some(id) = &table.id {
@@ -50,10 +62,10 @@ pub fn labels(out: &mut Sink, table: &Table, model: &Hosc, added: &Added) -> io:
         out.write_all(b",")?;
         text(out, &[if is_taken { &b"input_"[..] } else { b"" }, &id.heading].concat())?;
     }
-    names.iter().try_for_each(|name| write!(out, ",{name}"))?;
+    names.iter().try_for_each(|name| out.write_all(b",").and_then(|()| text(out, name.as_bytes())))?;
     out.write_all(b"\n")?;
 
-    let (labels, spellings) = (model.labels(), spellings(model.n_clusters()));
+    let spellings = spellings(labels);
     for (row, point) in table.rows().enumerate() {
         match point {
             Some(point) => out.write_all(spelling(&spellings, labels[point]))?,
@@ -80,7 +92,7 @@ pub fn labels(out: &mut Sink, table: &Table, model: &Hosc, added: &Added) -> io:
 pub fn sample(out: &mut Sink, sample: &Sample) -> io::Result<()> {
     (1..=sample.points.ncols()).try_for_each(|axis| write!(out, "x{axis},"))?;
     out.write_all(b"label\n")?;
-    let spellings = spellings(sample.labels.iter().flatten().max().map_or(0, |last| last + 1));
+    let spellings = spellings(&sample.labels);
     for (point, &label) in sample.points.rows().into_iter().zip(&sample.labels) {
         point.iter().try_for_each(|value| write!(out, "{value:?},"))?;
         out.write_all(spelling(&spellings, label))?;
@@ -90,7 +102,8 @@ pub fn sample(out: &mut Sink, sample: &Sample) -> io::Result<()> {
 }
 
 /// Each label formatted once, which is several times as fast as formatting each row.
-fn spellings(clusters: usize) -> Vec<String> {
+fn spellings(labels: &[Option<usize>]) -> Vec<String> {
+    let clusters = labels.iter().flatten().max().map_or(0, |last| last + 1);
     (0..clusters).map(|label| label.to_string()).collect()
 }
 

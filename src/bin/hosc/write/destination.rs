@@ -83,6 +83,15 @@ impl Destination {
         Ok(outcome)
     }
 
+    /// Refuses to replace a file that the command reads.
+    pub fn spare(&self, what: &str, read: &Path) -> Result<()> {
+        if matches!(&self.target, Target::File(path) if resolved(read) == *path) {
+            let Self { flag, name, .. } = self;
+            return Err(Failure::Usage(format!("{flag} would replace {what}, {name}: name another file")));
+        }
+        Ok(())
+    }
+
     fn failure(&self, error: &io::Error) -> Failure {
         Failure::Run(format!("cannot write {}: {error}", self.name))
     }
@@ -104,9 +113,7 @@ pub fn check<const N: usize>(outputs: [Option<&Destination>; N], input: Option<&
             return Err(Failure::Usage(format!("{other} and {flag} both go to {name}: name another file")));
         }
         if let Target::File(path) = &output.target {
-            if input.is_some_and(|input| resolved(input) == *path) {
-                return Err(Failure::Usage(format!("{flag} would replace the input, {name}: name another file")));
-            }
+            input.map_or(Ok(()), |input| output.spare("the input", input))?;
             draft(path).map_err(|error| output.failure(&error))?;
         }
     }

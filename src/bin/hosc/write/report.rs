@@ -2,6 +2,7 @@
 
 use std::time::{Duration, Instant};
 
+use hosc::ndarray::Array2;
 use hosc::{GraphSettings, Hosc};
 use serde_json::{Map, Value, json};
 
@@ -26,9 +27,7 @@ pub struct Report<'a> {
 impl Report<'_> {
     pub fn json(&self) -> hosc::Result<Value> {
         let Self { args, table, model, .. } = self;
-        let clusters = model.clusters()?.iter().enumerate().map(|(label, cluster)| {
-            json!({ "label": label, "size": cluster.size, "dim": cluster.dim, "jitter": cluster.jitter })
-        });
+        let clusters = model.clusters()?.iter().enumerate().map(cluster);
         let candidates = model.candidates().iter().map(|candidate| {
             json!({
                 "settings": settings(&candidate.settings),
@@ -93,6 +92,21 @@ fn columns(table: &Table) -> Vec<Value> {
     }
     let column = |(name, (min, mean, max))| json!({ "name": name, "min": min, "mean": mean, "max": max });
     table.names.iter().zip(summaries).map(column).collect()
+}
+
+fn cluster((label, cluster): (usize, &hosc::Cluster)) -> Value {
+    let rows = |axes: &Array2<f64>| axes.rows().into_iter().map(|axis| axis.to_vec()).collect::<Vec<_>>();
+    json!({
+        "label": label,
+        "size": cluster.size,
+        "dim": cluster.dim,
+        "jitter": cluster.jitter,
+        "centre": cluster.centre.to_vec(),
+        "along": rows(&cluster.along),
+        "across": rows(&cluster.across),
+        "extent": cluster.extent.to_vec(),
+        "residual": cluster.residual,
+    })
 }
 
 fn settings(settings: &GraphSettings) -> Value {
