@@ -1,6 +1,7 @@
 //! Even samples and medians.
 
 /// Up to `count` evenly spaced places in `0..len`. On points in spatial order, an even sample.
+/// Saved models rely on these very places.
 pub(crate) fn spread(len: usize, count: usize) -> impl ExactSizeIterator<Item = usize> + Clone {
     let count = count.min(len);
     (0..count).map(move |place| (2 * place + 1) * len / (2 * count))

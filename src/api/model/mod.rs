@@ -89,9 +89,10 @@ impl Hosc {
     /// The paper's V: the top eigenvectors as columns, with each row scaled to unit length.
     ///
     /// An outlier has a row of zeros. A point that the graph left out has a row from its cluster.
-    /// It has no columns where the [`eigenvalues`](Self::eigenvalues) are empty.
+    /// It has no columns where the [`eigenvalues`](Self::eigenvalues) are empty, or there is no memory for it.
     pub fn embedding(&self) -> Array2<f64> {
-        let Ok((_, rows)) = self.fit.spectrum() else {
+        let bytes = self.labels().len().saturating_mul(self.n_clusters()).saturating_mul(size_of::<f64>());
+        let Ok((_, rows)) = memory::check("the embedding", bytes).and_then(|()| self.fit.spectrum()) else {
             return Array2::zeros((self.labels().len(), 0));
         };
         let point = |row: usize| self.fit.source.point_of_row(row);
