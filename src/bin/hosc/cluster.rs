@@ -39,10 +39,10 @@ pub fn run(args: &Cluster) -> Result<()> {
     table.announce(console);
     let truth = table.truth.as_ref().map(|column| Truth::new(column, table.points.nrows())).transpose()?;
     let reading = started.elapsed();
+    let load = Load { neighbors: args.fit.neighbors, ..Load::of(table.points.dim()) };
 
     // What the model computes on demand runs in this pool too.
-    args.run.thread_pool()?.install(|| {
-        Load { neighbors: args.fit.neighbors, ..Load::of(table.points.dim()) }.check()?;
+    load.prepare(&args.run)?.install(|| {
         let (model, stages) = progress::fit(builder, &table.points, console, report.is_some())?;
         let fitting = started.elapsed() - reading;
         let doubts: Vec<_> = model.warnings().iter().map(|doubt| with_flags(&doubt.to_string())).collect();

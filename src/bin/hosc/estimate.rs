@@ -20,8 +20,7 @@ pub fn run(args: &Estimate) -> Result<()> {
     let table = read::read(Request::points(&args.input))?;
     table.announce(console);
 
-    args.run.thread_pool()?.install(|| {
-        Load::of(table.points.dim()).check()?;
+    Load::of(table.points.dim()).prepare(&args.run)?.install(|| {
         let estimate = paper::estimate(&table.points, args.run.seed)?;
         let builder = Hosc::builder().seed(args.run.seed);
         let (model, _) = progress::fit(builder, &table.points, console, false)?;

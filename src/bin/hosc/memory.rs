@@ -4,6 +4,9 @@ use std::hint::black_box;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use rayon::ThreadPool;
+
+use crate::args::Run;
 use crate::console::counted;
 use crate::failure::{Failure, Result};
 
@@ -12,6 +15,8 @@ const INPUT_COPIES: u64 = 3;
 const BYTES_PER_POINT: u64 = 800;
 const BYTES_PER_LINK: u64 = 24;
 const FIXED_BYTES: u64 = 50 << 20;
+/// What a thread reserves for its stack and for the allocator, which counts under `ulimit -v`.
+const BYTES_PER_THREAD: u64 = 66 << 20;
 
 /// The size of a fit.
 #[derive(Clone, Copy)]
@@ -27,14 +32,29 @@ impl Load {
         Self { points, columns, neighbors: None }
     }
 
-    /// Refuses a fit that has no room beside its input, which is in memory already.
-    pub fn check(self) -> Result<()> {
-        if is_free(self.fit_bytes()) { Ok(()) } else { Err(self.shortage()) }
+    /// Refuses a fit that has no room beside its input, which is in memory already. Returns the
+    /// threads to run it on.
+    pub fn prepare(self, run: &Run) -> Result<ThreadPool> {
+        if !is_free(self.fit_bytes()) {
+            return Err(self.shortage());
+        }
+        let pool = run.thread_pool()?;
+        // A thread takes its room when it first allocates.
+        pool.broadcast(|_| is_free(1));
+        if !is_free(self.fit_bytes()) {
+            let threads = pool.current_num_threads();
+            let task = format!("{} with --threads {threads}", self.task());
+            return Err(shortage(&task, self.input_bytes() + self.fit_bytes() + threads as u64 * BYTES_PER_THREAD));
+        }
+        Ok(pool)
     }
 
     pub fn shortage(self) -> Failure {
-        let task = format!("clustering {} in {}", counted(self.points, "point"), counted(self.columns, "column"));
-        shortage(&task, self.input_bytes() + self.fit_bytes())
+        shortage(&self.task(), self.input_bytes() + self.fit_bytes())
+    }
+
+    fn task(self) -> String {
+        format!("clustering {} in {}", counted(self.points, "point"), counted(self.columns, "column"))
     }
 
     fn input_bytes(self) -> u64 {

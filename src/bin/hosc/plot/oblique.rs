@@ -40,18 +40,31 @@ pub fn upright(points: &Array2<f64>, names: &[String], standardize: bool) -> [us
     }
 }
 
-/// A column's extent without its strays.
-fn bulk(column: ArrayView1<f64>) -> Range<f64> {
-    let whole = frame::extent(column.iter().copied());
-    if column.len() <= MANY_POINTS {
+/// The box's sides: the columns' extents, without strays where that enlarges the view.
+fn extents(points: &Array2<f64>, columns: [usize; 3], standardize: bool) -> [Range<f64>; 3] {
+    let whole = columns.map(|at| frame::extent(points.column(at).iter().copied()));
+    if points.nrows() <= MANY_POINTS {
         return whole;
     }
+    let bulk = [0, 1, 2].map(|axis| bulk(points.column(columns[axis]), &whole[axis]));
+    let is_gain = if standardize {
+        (0..3).any(|axis| LEAST_GAIN * half(&bulk[axis]) < half(&whole[axis]))
+    } else {
+        LEAST_GAIN * longest_half(&bulk) < longest_half(&whole)
+    };
+    if is_gain { bulk } else { whole }
+}
+
+fn bulk(column: ArrayView1<f64>, whole: &Range<f64>) -> Range<f64> {
     let (mut values, strays) = (column.to_vec(), column.len() / POINTS_PER_STRAY);
     let [low, high] =
         [strays, values.len() - 1 - strays].map(|at| *values.select_nth_unstable_by(at, f64::total_cmp).1);
     let padded = frame::padded(low..high, 0.0);
-    let bulk = padded.start.max(whole.start)..padded.end.min(whole.end);
-    if low < high && LEAST_GAIN * half(&bulk) < half(&whole) { bulk } else { whole }
+    if low < high { padded.start.max(whole.start)..padded.end.min(whole.end) } else { whole.clone() }
+}
+
+fn longest_half(extents: &[Range<f64>; 3]) -> f64 {
+    extents.iter().map(half).fold(0.0, f64::max)
 }
 
 /// The span of finite numbers can overflow, and its half cannot.
@@ -75,9 +88,9 @@ pub fn draw(
     standardize: bool,
     labels: &[Option<usize>],
 ) -> Result<Dots> {
-    let extents = columns.map(|at| bulk(points.column(at)));
+    let extents = extents(points, columns, standardize);
     let halves = extents.each_ref().map(half);
-    let longest = halves.iter().fold(0.0, |longest: f64, &half| longest.max(half));
+    let longest = longest_half(&extents);
     let units = halves.map(|half| if standardize { half } else { longest }.max(f64::MIN_POSITIVE));
     let sides = [0, 1, 2].map(|axis| halves[axis] / units[axis]);
 
