@@ -37,9 +37,9 @@ mod base;
 mod data;
 mod geometry;
 pub mod paper;
+mod search;
 mod stages;
 pub mod synthetic;
-mod tuning;
 
 pub use affinity::GraphSettings;
 pub use affinity::outcome::Candidate;

@@ -27,6 +27,17 @@ pub struct Candidate {
     pub chosen: bool,
 }
 
+/// What a fit decided. A saved model holds all of it.
+#[derive(Clone)]
+pub(crate) struct Summary {
+    /// Of each distinct point: below `clusters`, or `OUTLIER`.
+    pub labels: Vec<u32>,
+    pub clusters: usize,
+    pub graph: GraphSettings,
+    pub candidates: Vec<Candidate>,
+    pub warnings: Vec<Warning>,
+}
+
 /// A finished clustering of the distinct points.
 pub(crate) struct Outcome {
     pub graph: Graph,
@@ -38,6 +49,16 @@ pub(crate) struct Outcome {
 }
 
 impl Outcome {
+    pub(crate) fn summary(&self) -> Summary {
+        Summary {
+            labels: self.cut.labels.clone(),
+            clusters: self.cut.clusters,
+            graph: self.settings.clone(),
+            candidates: self.candidates.clone(),
+            warnings: self.warnings.clone(),
+        }
+    }
+
     /// The same graph cut into another number of clusters by the back end alone.
     pub(crate) fn recut(&self, points: &Points, settings: &Settings, clusters: usize) -> Result<Self> {
         let monitor = &Monitor::silent();

@@ -51,12 +51,13 @@ pub(crate) fn gap(eigenvalues: &[f64], clusters: usize, floor: f64) -> f64 {
 }
 
 impl Embedded {
-    /// Finds up to `count` eigenvectors of the graph on `core`, an ascending list of points.
+    /// Finds up to `count` eigenvectors of the graph on `core`, in that order.
     pub(crate) fn new(job: Job, graph: &Graph, core: Vec<u32>, count: usize, accuracy: Accuracy) -> Result<Self> {
         if core.is_empty() {
             return Err(Error::EmptyGraph);
         }
-        let part = (core.len() < graph.len()).then(|| graph.subgraph(&core, job.monitor)).transpose()?;
+        let part =
+            (core.len() < graph.len() || !core.is_sorted()).then(|| graph.subgraph(&core, job.monitor)).transpose()?;
         let spectrum = embedding::solve(
             part.as_ref().unwrap_or(graph),
             count.min(core.len()),
@@ -98,7 +99,7 @@ impl Embedded {
         let groups = partition::split(rows.view(), clusters, job.settings.seed, custom, job.monitor)?;
         let variance = partition::variance(rows.view(), &groups);
         let eigenvalues = self.spectrum.values.clone();
-        if self.core.len() == self.points {
+        if self.core.len() == self.points && self.core.is_sorted() {
             return Ok(Cut { labels: groups, clusters, eigenvalues, embedding: rows, variance });
         }
         let mut labels = vec![OUTLIER; self.points];

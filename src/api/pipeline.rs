@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ndarray::ArrayView2;
 
 use crate::affinity::curvature::Factor;
-use crate::affinity::outcome::Outcome;
+use crate::affinity::outcome::{Outcome, Summary};
 use crate::api::model::Hosc;
 use crate::base::error::{Error, Result};
 use crate::base::memory;
@@ -14,22 +14,20 @@ use crate::base::progress::Monitor;
 use crate::data::points::{Points, check_size};
 use crate::geometry::space::Space;
 use crate::paper;
+use crate::search::{self, Found};
 use crate::stages::job::Job;
 use crate::stages::neighbors::Index;
 use crate::stages::settings::Settings;
-use crate::tuning;
 
 /// About what a fit holds at its peak: copies of the input, and bytes for each distinct point.
 const INPUT_COPIES: usize = 3;
 const BYTES_PER_POINT: usize = 800;
 
 /// What a method leaves behind.
-pub(crate) struct Solved {
-    pub outcome: Outcome,
-    /// The space that the method worked in, if it used one.
-    pub space: Option<Space>,
-    /// W of the curvature method, whose graph has no edges.
-    pub factor: Option<Arc<Factor>>,
+pub(crate) enum Solved {
+    Search(Box<Found>),
+    /// The factor is W of the curvature method, whose graph has no edges.
+    Paper(Box<Outcome>, Option<Arc<Factor>>),
 }
 
 pub(crate) fn fit<A: Copy + Into<f64> + Sync>(
@@ -43,8 +41,9 @@ pub(crate) fn fit<A: Copy + Into<f64> + Sync>(
     if !memory::is_available(x.len().saturating_mul(INPUT_COPIES * size_of::<f64>())) {
         return Err(Error::OutOfMemory { what: "the fit", bytes: peak_bytes(x.nrows(), x.ncols()) });
     }
-    // A custom stage sees the points in the user's order.
-    let points = Points::new(x, settings.standardize, !settings.stages.any(), monitor)?;
+    // The paper's methods hand their points straight to a custom stage, which sees them in the user's order.
+    let spatial_order = settings.is_bottom_up() || !settings.stages.any();
+    let points = Points::new(x, settings.standardize, spatial_order, monitor)?;
     let solved = solve(&points, settings, monitor)?;
     Ok(Hosc::of_points(points, settings.clone(), solved))
 }
@@ -55,14 +54,13 @@ pub(crate) fn solve(points: &Points, settings: &Settings, monitor: &Monitor) -> 
     }
     settings.check_against(points)?;
     memory::check("the fit", peak_bytes(points.len(), points.columns()))?;
-    if matches!(settings.method, Method::Auto | Method::Patches) {
+    if settings.is_bottom_up() {
         let space = Space::new(points, settings, monitor)?;
-        let outcome = tuning::fit(&space, settings, monitor)?;
-        Ok(Solved { outcome, space: Some(space), factor: None })
+        Ok(Solved::Search(search::fit(&space, settings, monitor)?.into()))
     } else {
         let index = Index::build(points, settings.stages.search.as_deref(), monitor)?;
         let (outcome, factor) = paper::fit(Job { points, index: &index, settings, monitor })?;
-        Ok(Solved { outcome, space: None, factor: factor.map(Arc::new) })
+        Ok(Solved::Paper(outcome.into(), factor.map(Arc::new)))
     }
 }
 
@@ -75,12 +73,25 @@ impl Solved {
     pub(crate) fn recut(&self, points: &Points, settings: &Settings, clusters: usize) -> Result<Self> {
         let settings = &with_clusters(settings, clusters)?;
         settings.check_against(points)?;
-        let outcome = match (&self.factor, &self.space) {
-            (Some(factor), _) => paper::recut(points, factor, &self.outcome, settings, clusters),
-            (None, Some(space)) => tuning::recut(space, &self.outcome, settings, clusters),
-            (None, None) => self.outcome.recut(points, settings, clusters),
-        }?;
-        Ok(Self { outcome, space: self.space.clone(), factor: self.factor.clone() })
+        Ok(match self {
+            Self::Search(found) => Self::Search(found.recut(settings)?.into()),
+            Self::Paper(outcome, None) => Self::Paper(outcome.recut(points, settings, clusters)?.into(), None),
+            Self::Paper(outcome, Some(factor)) => {
+                Self::Paper(paper::recut(points, factor, outcome, settings, clusters)?.into(), Some(Arc::clone(factor)))
+            }
+        })
+    }
+
+    /// The space that the method worked in, if it used one.
+    pub(crate) fn space(&self) -> Option<Space> {
+        if let Self::Search(found) = self { Some(found.space.clone()) } else { None }
+    }
+
+    pub(crate) fn summary(&self) -> Summary {
+        match self {
+            Self::Search(found) => found.summary.clone(),
+            Self::Paper(outcome, _) => outcome.summary(),
+        }
     }
 }
 

@@ -15,7 +15,7 @@ pub const NEIGHBORS: usize = 2_000;
 /// The size of a tuple.
 pub const ORDER: usize = 1_000;
 /// Clusters, asked for or searched for.
-pub const CLUSTERS: usize = 1_000;
+pub const CLUSTERS: usize = 1_000_000;
 /// Entries of a neighbour table: points times neighbours.
 pub const NEIGHBOR_ENTRIES: usize = 2_000_000_000;
 /// Edges found by a range search, and entries of an affinity matrix handed to the caller.

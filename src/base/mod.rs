@@ -3,6 +3,7 @@
 pub(crate) mod dense;
 pub(crate) mod error;
 pub(crate) mod lanes;
+pub(crate) mod lazy;
 pub mod limits;
 pub(crate) mod memory;
 pub(crate) mod options;

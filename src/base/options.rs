@@ -4,7 +4,7 @@ use std::fmt;
 
 /// How the affinity matrix W is built. It prints as the command names it.
 ///
-/// All but `Auto` and `Patches` are "the paper's methods", whose defaults are in [`paper`](crate::paper).
+/// All but `Auto`, `Patches` and `SelfExpression` are "the paper's methods", whose defaults are in [`paper`](crate::paper).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Method {
@@ -25,6 +25,9 @@ pub enum Method {
     TopDown,
     /// The user's own W. [`fit_affinity`](crate::HoscBuilder::fit_affinity) reports it, and it need not be set.
     Precomputed,
+    /// Links the rows that help to express each other as sums, whatever their lengths. It is for flats
+    /// through the origin with up to about 30 dimensions, such as one face under changing light.
+    SelfExpression,
 }
 
 impl fmt::Display for Method {
@@ -32,6 +35,7 @@ impl fmt::Display for Method {
         f.pad(match self {
             Self::Auto => "auto",
             Self::Patches => "patches",
+            Self::SelfExpression => "self-expression",
             Self::Tuples => "tuples",
             Self::Pairwise => "pairwise",
             Self::LocalScaling => "local-scaling",

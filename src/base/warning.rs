@@ -34,6 +34,24 @@ pub enum Warning {
     },
     /// Nothing stands out from uniform clutter, so all points form one cluster.
     NoSurfaces,
+    /// Many points lie in clusters that are neither thin surfaces nor well apart.
+    #[non_exhaustive]
+    PoorFit {
+        /// Their share of the points.
+        share: f64,
+    },
+    /// Some of the points are spread evenly, as clutter is, and each was given a cluster.
+    #[non_exhaustive]
+    Clutter {
+        /// About their share of the points.
+        share: f64,
+    },
+    /// One column varies so much more than the rest that it alone decides the distances.
+    #[non_exhaustive]
+    UnequalColumns {
+        /// Its standard deviation over the next largest.
+        ratio: f64,
+    },
 }
 
 impl fmt::Display for Warning {
@@ -54,6 +72,18 @@ impl fmt::Display for Warning {
             Self::ClusterLimit { limit } => {
                 write!(f, "the search stopped at its limit of {limit} clusters: raise `max_clusters`")
             }
+            Self::PoorFit { share } => write!(
+                f,
+                "{:.0}% of the points lie in clusters that are neither thin nor well apart: look at a plot, and try `dim` or another value of `clusters`",
+                100.0 * share
+            ),
+            Self::Clutter { share } => {
+                write!(f, "about {:.0}% of the points look like even clutter: set `outliers` to auto", 100.0 * share)
+            }
+            Self::UnequalColumns { ratio } => write!(
+                f,
+                "one column varies {ratio:.0} times as much as any other: if their units differ, set `standardize`"
+            ),
             Self::NoSurfaces => f.write_str(
                 "no surfaces were found, so all points form one cluster: set `clusters` to split them anyway",
             ),

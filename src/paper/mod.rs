@@ -52,7 +52,6 @@ use crate::geometry::space::Space;
 use crate::stages::job::Job;
 use crate::stages::neighbors::Index;
 use crate::stages::settings::Settings;
-use crate::tuning;
 
 /// Runs one of the paper's methods. The factor stands for W where the method never forms it.
 pub(crate) fn fit(job: Job) -> Result<(Outcome, Option<Factor>)> {
@@ -72,7 +71,7 @@ pub(crate) fn fit(job: Job) -> Result<(Outcome, Option<Factor>)> {
         None => {
             let (seed, dim, max_clusters) = (settings.seed, settings.dim, settings.max_clusters);
             let auto = Settings { seed, dim, max_clusters, ..Settings::default() };
-            tuning::fit(&space, &auto, job.monitor)?.cut.clusters
+            crate::search::fit(&space, &auto, job.monitor)?.summary.clusters
         }
     };
     let settings = &Settings { clusters: Some(clusters), ..settings.clone() };

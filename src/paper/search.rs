@@ -12,9 +12,12 @@ use crate::affinity::spectral;
 use crate::base::error::{Error, Result};
 use crate::base::warning::Warning;
 use crate::geometry::space::Space;
+use crate::geometry::surfaces::Surfaces;
+use crate::search;
 use crate::stages::job::Job;
-use crate::tuning;
 
+/// The nats that a unit of spectral gap is worth. The likelihood barely notices a cut through a surface.
+const GAP_WEIGHT: f64 = 0.1;
 /// Scores closer than this tie, and the more connected graph is kept. It is the variance that the
 /// eigensolver's tolerance leaves in separate clusters.
 const TIE: f64 = 1e-10;
@@ -73,7 +76,9 @@ impl Search<'_> {
             let cut = &mut split.cut;
             cut.attach(job, &trial.graph, flags.as_deref())?;
             let gap = spectral::gap(&cut.eigenvalues, clusters, GAP_FLOOR / job.points.len() as f64);
-            tuning::likelihood(space, job.settings, &cut.labels, clusters)? + tuning::GAP_WEIGHT * gap
+            let surfaces =
+                Surfaces::fit(space, cut.labels.clone(), clusters, &search::plausible_dims(space, job.settings)?)?;
+            search::likelihood(&surfaces, job.settings, job.monitor)? + GAP_WEIGHT * gap
         } else if wanted.is_some() {
             // A point that is cut off has a row of zeros, one away from every centre.
             -(split.cut.variance + split.loose) - f64::from(last)

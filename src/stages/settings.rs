@@ -7,13 +7,14 @@ use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::options::{Localization, Method, Outliers, Selection};
 use crate::data::points::Points;
+use crate::stages::built_in::BuiltIn;
 use crate::stages::embedding::Embedding;
 use crate::stages::flatness::Flatness;
 use crate::stages::kernel::{Heat, Kernel};
 use crate::stages::neighbors::NeighborSearch;
 use crate::stages::partition::Partitioner;
 
-/// The most clusters looked for unless the user says otherwise.
+/// The most clusters that an eigenproblem looks for unless the user says otherwise.
 pub(crate) const DEFAULT_MAX_CLUSTERS: usize = 64;
 
 /// What the user asked for. `None` leaves the choice to the fit. Lengths are in the user's units.
@@ -56,6 +57,11 @@ impl Stages {
         self.kernel.as_deref().unwrap_or(&Heat)
     }
 
+    /// The measure of flatness, unless it is the default.
+    pub(crate) fn other_flatness(&self) -> Option<&dyn Flatness> {
+        self.flatness.as_deref().filter(|measure| !measure.built_in().is_some_and(BuiltIn::is_default))
+    }
+
     /// Whether any stage is the user's. The fit then leaves the last word to the stages.
     pub(crate) fn any(&self) -> bool {
         self.custom().next().is_some()
@@ -82,13 +88,69 @@ impl fmt::Debug for Stages {
 
 impl Settings {
     pub(crate) fn max_clusters(&self) -> usize {
-        self.max_clusters.unwrap_or(DEFAULT_MAX_CLUSTERS)
+        self.max_clusters.unwrap_or(if self.is_bottom_up() { limits::CLUSTERS } else { DEFAULT_MAX_CLUSTERS })
+    }
+
+    /// Whether the method is the default one or a part of it, and none of the paper's.
+    pub(crate) fn is_bottom_up(&self) -> bool {
+        matches!(self.method, Method::Auto | Method::Patches | Method::SelfExpression)
+    }
+
+    /// Whether points may move after the spectral cut. A user's own flatness, embedding or
+    /// partitioner says what a cluster is, so it has the last word unless asked otherwise.
+    pub(crate) fn refines(&self) -> bool {
+        let Stages { flatness, embedding, partitioner, .. } = &self.stages;
+        let built_in = flatness.iter().all(|stage| stage.built_in().is_some())
+            && embedding.iter().all(|stage| stage.built_in().is_some())
+            && partitioner.iter().all(|stage| stage.built_in().is_some());
+        self.refine.unwrap_or(built_in)
+    }
+
+    /// Refuses the settings that belong to the paper's methods, and those that `distinct` points cannot meet.
+    pub(crate) fn check_bottom_up(&self, distinct: usize) -> Result<()> {
+        let context = match self.method {
+            Method::Auto => "Method::Auto",
+            Method::Patches => "Method::Patches",
+            _ => "Method::SelfExpression",
+        };
+        if self.method == Method::SelfExpression {
+            reject(self.dim.is_some(), "dim", context)?;
+            reject(self.order.is_some(), "order", context)?;
+            reject(self.thickness.is_some(), "thickness", context)?;
+            reject(self.crease_angle.is_some(), "crease_angle", context)?;
+            reject(self.stages.flatness.is_some(), "flatness", context)?;
+            reject(self.stages.search.is_some(), "neighbor_search", context)?;
+        }
+        reject(self.radius.is_some(), "radius", context)?;
+        reject(self.rho.is_some(), "rho", context)?;
+        reject(self.tuple_budget.is_some(), "tuple_budget", context)?;
+        reject(self.localization.is_some_and(|kind| kind != Localization::Neighbors), "localization", context)?;
+        reject(self.selection == Some(Selection::Variance), "Selection::Variance", context)?;
+        reject(self.outliers == Some(Outliers::RelativeDegree), "Outliers::RelativeDegree", context)?;
+        reject(self.outliers == Some(Outliers::AbsoluteDegree), "Outliers::AbsoluteDegree", context)?;
+        // A measure gets its tuples from one neighbourhood.
+        if let (Some(order), Some(neighbors), Some(_)) = (self.order, self.neighbors, self.stages.other_flatness())
+            && order > neighbors
+        {
+            return Err(Error::invalid("order", order, "at most neighbors, for a flatness to get tuples of that size"));
+        }
+        match (self.clusters, self.outliers) {
+            (Some(clusters), Some(Outliers::Fraction(share))) => {
+                check_clusters(clusters, distinct - (share * distinct as f64).round() as usize, 0)
+            }
+            _ => Ok(()),
+        }
     }
 
     /// The smallest order that tells flat from bent in `dim` dimensions.
     pub(crate) fn least_order(&self, dim: usize) -> usize {
         let of_measure = self.stages.flatness.as_ref().map_or(0, |measure| measure.min_points(dim));
         of_measure.max(dim.saturating_add(2))
+    }
+
+    /// The size of a patch's tuples.
+    pub(crate) fn order_for(&self, dim: usize) -> usize {
+        self.order.unwrap_or(0).max(self.least_order(dim))
     }
 
     /// Checks each value against its range, and those that exclude each other.
@@ -134,10 +196,12 @@ impl Settings {
     pub(crate) fn check_against(&self, points: &Points) -> Result<()> {
         let (distinct, columns) = (points.len(), points.columns());
         if let Some(clusters) = self.clusters {
-            check_clusters(clusters, distinct, distinct)?;
+            // Charts need no embedding of all the points.
+            let embedded = if self.is_bottom_up() { 0 } else { distinct };
+            check_clusters(clusters, distinct, embedded)?;
         }
         let multiway = match self.method {
-            Method::Pairwise | Method::LocalScaling => false,
+            Method::Pairwise | Method::LocalScaling | Method::SelfExpression => false,
             Method::Auto => self.dim.is_some() || self.needs_patches(),
             _ => true,
         };
@@ -155,7 +219,7 @@ impl Settings {
 
     /// Whether `auto` must leave pairwise graphs out, because they would ignore a setting.
     pub(crate) fn needs_patches(&self) -> bool {
-        self.method == Method::Patches || self.stages.flatness.is_some() || self.thickness.is_some()
+        self.method == Method::Patches || self.stages.other_flatness().is_some() || self.thickness.is_some()
     }
 }
 

@@ -6,12 +6,8 @@ use crate::base::lanes::{Lanes, WIDTH, at};
 use crate::base::random::Generator;
 use crate::geometry::sheet::{Basis, Cloud};
 
-/// Flats that are kept for refinement.
-pub(super) const FINALISTS: usize = 3;
-/// The most batches of flats drawn at a point.
-const MOST_BATCHES: usize = 10;
-/// Drawing stops once a flat as good as the best would have turned up this many times.
-const EXPECTED_HITS: f32 = 4.0;
+/// How far a surface may bend from its tangent at the edge of a neighbourhood of radius 1.
+const BEND: f32 = 0.05;
 
 /// Scratch space, reused from point to point.
 #[derive(Default)]
@@ -20,49 +16,23 @@ pub(super) struct Draws {
     tangents: Vec<Lanes>,
 }
 
-/// What flats are judged by, for each neighbour.
-pub(super) struct Jury<'a> {
-    pub cloud: &'a Cloud,
-    /// The weights, and their sum.
-    pub nearness: (&'a [Lanes], f32),
-    /// The inverse squared tolerances.
-    pub sharpness: &'a [Lanes],
-}
-
 impl Draws {
-    /// Writes the best flats' tangents into `finalists`, and returns their shares, descending.
+    /// Writes the tangents of the flat with the least product of distances from the neighbours. That
+    /// rewards close neighbours at any scale, so it needs no thickness.
     #[inline(always)]
-    pub(super) fn best(
-        &mut self,
-        basis: Basis,
-        jury: Jury,
-        random: &mut Generator,
-        finalists: &mut [f32],
-    ) -> [f32; FINALISTS] {
-        let (size, span) = (basis.size(), basis.dim * basis.columns);
-        self.tangents.resize(span, Lanes::ZERO);
-        let mut shares = [-1.0f32; FINALISTS];
-        let distinct = jury.cloud.len.saturating_pow(basis.dim as u32).div_ceil(WIDTH);
-        for batch in 1..=MOST_BATCHES.min(distinct) {
-            self.draw(basis, jury.cloud, random);
-            let support = self.support(basis, &jury) * (1.0 / jury.nearness.1);
-            for (lane, share) in support.0.into_iter().enumerate() {
-                if share > shares[FINALISTS - 1] && !shares.contains(&share) {
-                    let rank = shares.iter().filter(|&&kept| kept > share).count();
-                    shares.copy_within(rank..FINALISTS - 1, rank + 1);
-                    finalists.copy_within(rank * size..(FINALISTS - 1) * size, (rank + 1) * size);
-                    shares[rank] = share;
-                    finalists[rank * size..]
-                        .iter_mut()
-                        .zip(&self.tangents)
-                        .for_each(|(slot, lanes)| *slot = lanes.0[lane]);
+    pub(super) fn best(&mut self, basis: Basis, cloud: &Cloud, floor: f32, random: &mut Generator, best: &mut [f32]) {
+        self.tangents.resize(basis.dim * basis.columns, Lanes::ZERO);
+        let mut least = f32::INFINITY;
+        // Enough for a few flats of a surface that holds half of the neighbours.
+        for _ in 0..1 << basis.dim.min(4) {
+            self.draw(basis, cloud, random);
+            for (lane, misfit) in self.misfit(basis, cloud, floor).0.into_iter().enumerate() {
+                if misfit < least {
+                    least = misfit;
+                    best.iter_mut().zip(&self.tangents).for_each(|(slot, lanes)| *slot = lanes.0[lane]);
                 }
             }
-            if (batch * WIDTH) as f32 * shares[0].powi(basis.dim as i32 + 1) > EXPECTED_HITS {
-                break;
-            }
         }
-        shares
     }
 
     /// Near neighbours are favoured: a curved surface leaves its tangents.
@@ -90,30 +60,31 @@ impl Draws {
     }
 
     #[inline(always)]
-    fn support(&self, Basis { columns, dim, .. }: Basis, jury: &Jury) -> Lanes {
-        let (cloud, mut support) = (jury.cloud, Lanes::ZERO);
+    fn misfit(&self, Basis { columns, dim, .. }: Basis, cloud: &Cloud, floor: f32) -> Lanes {
+        let mut misfit = Lanes::ZERO;
         let tangents = &self.tangents[..dim * columns];
         let offsets = &cloud.offsets[..columns * cloud.blocks];
         for block in 0..cloud.blocks {
-            let (squares, sharpness, nearness) =
-                (&cloud.squares[block].0, &jury.sharpness[block].0, &jury.nearness.0[block].0);
-            for lane in 0..WIDTH {
-                let mut residual = Lanes::splat(squares[lane]);
-                for axis in 0..dim {
-                    let mut along = tangents[axis * columns] * offsets[block].0[lane];
-                    for column in 1..columns {
-                        along =
-                            along + tangents[axis * columns + column] * offsets[column * cloud.blocks + block].0[lane];
+            // Four factors at a time stay within the range of 32 bits.
+            for half in [0, WIDTH / 2] {
+                let mut product = Lanes::splat(1.0);
+                for lane in half..half + WIDTH / 2 {
+                    let square = cloud.squares[block].0[lane];
+                    let mut residual = Lanes::splat(square + floor + (BEND * square) * (BEND * square));
+                    for axis in 0..dim {
+                        let mut along = tangents[axis * columns] * offsets[block].0[lane];
+                        for column in 1..columns {
+                            let offset = offsets[column * cloud.blocks + block].0[lane];
+                            along = along + tangents[axis * columns + column] * offset;
+                        }
+                        residual = residual - along * along;
                     }
-                    residual = residual - along * along;
+                    product = product * residual;
                 }
-                // Tukey's biweight, a cheap stand-in for the heat kernel.
-                let closeness =
-                    (Lanes::splat(1.0) - residual * (0.4 * sharpness[lane])).map(|x| if x > 0.0 { x } else { 0.0 });
-                support = support + closeness * closeness * nearness[lane];
+                misfit = misfit + product.ln();
             }
         }
-        support.settled()
+        misfit.settled()
     }
 }
 

@@ -1,6 +1,7 @@
 //! What the clusters' densities say: confidence, and the labels of new points.
 
 use super::fit::{Fit, PointSource};
+use crate::api::pipeline::Solved;
 use crate::base::error::Result;
 use crate::base::options::Outliers;
 use crate::base::progress::Monitor;
@@ -9,7 +10,7 @@ use crate::data::labels::OUTLIER;
 use crate::data::points::Points;
 use crate::geometry::space::Space;
 use crate::geometry::surfaces::{Surfaces, Verdict, ln_sum};
-use crate::tuning::plausible_dims;
+use crate::search::plausible_dims;
 
 /// Points that place the threshold between clusters and outliers.
 const CALIBRATION: usize = 4000;
@@ -34,7 +35,7 @@ pub(super) struct Scores {
 impl Description {
     pub(super) fn new(fit: &Fit, source: &PointSource) -> Result<Self> {
         let (labels, monitor) = (&fit.summary.labels, Monitor::silent());
-        let space = match source.solved.get().and_then(|solved| solved.space.clone()) {
+        let space = match source.solved.get().and_then(Solved::space) {
             Some(space) => space,
             None => Space::new(&source.points, &fit.settings, &monitor)?,
         };

@@ -4,12 +4,11 @@ use std::sync::{Arc, OnceLock};
 
 use super::Cluster;
 use super::description::{Description, Scores};
-use crate::affinity::GraphSettings;
-use crate::affinity::outcome::{Candidate, Outcome};
+use crate::affinity::outcome::{Candidate, Summary};
 use crate::api::pipeline::Solved;
 use crate::api::precomputed::{Matrix, Spectral};
 use crate::base::error::{Error, Result};
-use crate::base::warning::Warning;
+use crate::base::lazy::cached;
 use crate::data::labels::OUTLIER;
 use crate::data::points::Points;
 use crate::stages::settings::Settings;
@@ -23,16 +22,6 @@ pub(crate) struct Fit {
     pub labels: Vec<Option<usize>>,
     /// The user's number of each of the summary's clusters.
     pub numbers: Vec<usize>,
-}
-
-/// What a fit decided. A saved model holds all of it.
-pub(crate) struct Summary {
-    /// Of each distinct point: below `clusters`, or [`OUTLIER`].
-    pub labels: Vec<u32>,
-    pub clusters: usize,
-    pub graph: GraphSettings,
-    pub candidates: Vec<Candidate>,
-    pub warnings: Vec<Warning>,
 }
 
 /// What was clustered, with what is computed from it on request.
@@ -79,18 +68,6 @@ impl Fit {
     }
 }
 
-impl Summary {
-    pub(super) fn of(outcome: &Outcome) -> Self {
-        Self {
-            labels: outcome.cut.labels.clone(),
-            clusters: outcome.cut.clusters,
-            graph: outcome.settings.clone(),
-            candidates: outcome.candidates.clone(),
-            warnings: outcome.warnings.clone(),
-        }
-    }
-}
-
 impl Source {
     /// The points, or the error that `caller` needs some.
     pub(super) fn points(&self, caller: &'static str) -> Result<&PointSource> {
@@ -127,13 +104,4 @@ impl PointSource {
     pub(super) fn with(points: Points, solved: OnceLock<Solved>, description: OnceLock<Description>) -> Self {
         Self { points, solved, description, clusters: OnceLock::new(), scores: OnceLock::new() }
     }
-}
-
-/// Computes outside the cell's lock: a thread that waits in rayon may pick up a task that asks again.
-pub(super) fn cached<T>(cell: &OnceLock<T>, compute: impl FnOnce() -> Result<T>) -> Result<&T> {
-    if let Some(value) = cell.get() {
-        return Ok(value);
-    }
-    let value = compute()?;
-    Ok(cell.get_or_init(|| value))
 }

@@ -15,9 +15,11 @@ use std::sync::Arc;
 
 use ndarray::{Array2, ArrayRef2};
 
+use crate::affinity::outcome::Summary;
+use crate::base::lazy::cached;
 pub use cluster::Cluster;
 use description::Scores;
-use fit::{Fit, PointSource, Source, Summary, cached};
+use fit::{Fit, PointSource, Source};
 
 use crate::affinity::GraphSettings;
 use crate::affinity::outcome::Candidate;
@@ -47,7 +49,7 @@ impl Hosc {
     }
 
     pub(super) fn of_points(points: Points, settings: Settings, solved: Solved) -> Self {
-        let summary = Summary::of(&solved.outcome);
+        let summary = solved.summary();
         Self::new(Source::Points(Box::new(PointSource::fitted(points, solved))), settings, summary)
     }
 
@@ -83,7 +85,7 @@ impl Hosc {
     ///
     /// Empty if they are computed on request, as after [`load`](Self::load), and that fails.
     pub fn eigenvalues(&self) -> &[f64] {
-        self.fit.spectrum().map_or(&[], |(eigenvalues, _)| eigenvalues)
+        self.fit.eigenvalues().unwrap_or_default()
     }
 
     /// The paper's V: the top eigenvectors as columns, with each row scaled to unit length.
@@ -92,7 +94,7 @@ impl Hosc {
     /// It has no columns where the [`eigenvalues`](Self::eigenvalues) are empty, or there is no memory for it.
     pub fn embedding(&self) -> Array2<f64> {
         let bytes = self.labels().len().saturating_mul(self.n_clusters()).saturating_mul(size_of::<f64>());
-        let Ok((_, rows)) = memory::check("the embedding", bytes).and_then(|()| self.fit.spectrum()) else {
+        let Ok(rows) = memory::check("the embedding", bytes).and_then(|()| self.fit.embedding()) else {
             return Array2::zeros((self.labels().len(), 0));
         };
         let point = |row: usize| self.fit.source.point_of_row(row);

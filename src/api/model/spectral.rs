@@ -2,11 +2,12 @@
 
 use ndarray::Array2;
 
-use super::fit::{Fit, PointSource, Source, cached};
+use super::fit::{Fit, MatrixSource, PointSource, Source};
 use crate::affinity::curvature::Factor;
 use crate::api::pipeline::{self, Solved};
 use crate::api::precomputed::{Matrix, Spectral};
 use crate::base::error::Result;
+use crate::base::lazy::cached;
 use crate::base::progress::Monitor;
 use crate::data::graph::Graph;
 use crate::data::points::Points;
@@ -22,35 +23,50 @@ impl Fit {
     pub(super) fn weights(&self) -> Result<Weights<'_>> {
         Ok(match &self.source {
             Source::Points(source) => match self.solved(source)? {
-                Solved { factor: Some(factor), .. } => Weights::Factor(&source.points, factor),
-                Solved { outcome, .. } => Weights::Graph(&source.points, &outcome.graph),
+                Solved::Paper(_, Some(factor)) => Weights::Factor(&source.points, factor),
+                Solved::Paper(outcome, None) => Weights::Graph(&source.points, &outcome.graph),
+                Solved::Search(found) => Weights::Graph(&source.points, found.graph()?),
             },
             Source::Matrix(source) => Weights::Given(&source.matrix),
         })
     }
 
-    /// The eigenvalues, and the embedding with a row for each distinct point.
-    pub(super) fn spectrum(&self) -> Result<(&[f64], &Array2<f64>)> {
+    pub(super) fn eigenvalues(&self) -> Result<&[f64]> {
         match &self.source {
-            Source::Points(source) => {
-                let outcome = &self.solved(source)?.outcome;
-                Ok((&outcome.cut.eigenvalues, &outcome.cut.embedding))
-            }
-            Source::Matrix(source) => {
-                let solve = || Spectral::beside(&self.summary, &source.matrix.graph, &self.settings);
-                cached(&source.spectral, solve).map(|spectral| (&spectral.eigenvalues[..], &spectral.embedding))
-            }
+            Source::Points(source) => match self.solved(source)? {
+                Solved::Paper(outcome, _) => Ok(&outcome.cut.eigenvalues),
+                Solved::Search(found) => found.eigenvalues(&self.settings),
+            },
+            Source::Matrix(source) => Ok(&self.of_matrix(source)?.eigenvalues),
         }
+    }
+
+    /// With a row for each distinct point.
+    pub(super) fn embedding(&self) -> Result<&Array2<f64>> {
+        match &self.source {
+            Source::Points(source) => match self.solved(source)? {
+                Solved::Paper(outcome, _) => Ok(&outcome.cut.embedding),
+                Solved::Search(found) => found.embedding(&self.settings),
+            },
+            Source::Matrix(source) => Ok(&self.of_matrix(source)?.embedding),
+        }
+    }
+
+    fn of_matrix<'a>(&self, source: &'a MatrixSource) -> Result<&'a Spectral> {
+        cached(&source.spectral, || Spectral::beside(&self.summary, &source.matrix.graph, &self.settings))
     }
 
     /// A loaded model fits again for its W. It keeps its own labels, whatever this release would find.
     pub(super) fn solved<'a>(&self, source: &'a PointSource) -> Result<&'a Solved> {
         cached(&source.solved, || {
             let mut solved = pipeline::solve(&source.points, &self.settings, &Monitor::silent())?;
-            if solved.outcome.cut.clusters != self.summary.clusters {
+            if solved.summary().clusters != self.summary.clusters {
                 solved = solved.recut(&source.points, &self.settings, self.summary.clusters)?;
             }
-            solved.outcome.cut.labels.clone_from(&self.summary.labels);
+            match &mut solved {
+                Solved::Paper(outcome, _) => outcome.cut.labels.clone_from(&self.summary.labels),
+                Solved::Search(found) => found.summary.labels.clone_from(&self.summary.labels),
+            }
             Ok(solved)
         })
     }

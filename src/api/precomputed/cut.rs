@@ -4,7 +4,7 @@ use ndarray::{Array2, Axis, Slice};
 
 use super::count::{self, WINDOW};
 use crate::affinity::GraphSettings;
-use crate::api::model::fit::Summary;
+use crate::affinity::outcome::Summary;
 use crate::base::error::{Error, Result};
 use crate::base::options::{Method, Outliers};
 use crate::base::progress::Monitor;

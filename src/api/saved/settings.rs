@@ -16,7 +16,7 @@ stored_enum!(StoredMethod for Method {
     LocalScaling,
     Curvature,
     TopDown,
-    Precomputed,
+    Precomputed, SelfExpression,
 });
 stored_enum!(StoredLocalization for Localization { Neighbors, Range, LocalScaling });
 stored_enum!(StoredSelection for Selection { Likelihood, Variance });

@@ -6,7 +6,7 @@ use super::settings::{StoredLocalization, StoredMethod};
 use super::{require, stored_enum};
 use crate::affinity::GraphSettings;
 use crate::affinity::outcome::Candidate;
-use crate::api::model::fit::Summary;
+use crate::affinity::outcome::Summary;
 use crate::base::error::Result;
 use crate::base::limits;
 use crate::base::warning::Warning;
@@ -18,6 +18,9 @@ stored_enum!(StoredWarning for Warning {
     MoreComponents { components: usize, clusters: usize },
     ClusterLimit { limit: usize },
     NoSurfaces,
+    PoorFit { share: f64 },
+    Clutter { share: f64 },
+    UnequalColumns { ratio: f64 },
 });
 
 #[derive(Serialize, Deserialize)]

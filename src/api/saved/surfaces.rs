@@ -4,8 +4,8 @@ use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 
 use super::{all_finite, invalid, require};
+use crate::affinity::outcome::Summary;
 use crate::api::model::description::Description;
-use crate::api::model::fit::Summary;
 use crate::base::error::Result;
 use crate::base::sample::spread;
 use crate::data::labels::members_by_label;

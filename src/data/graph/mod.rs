@@ -45,6 +45,16 @@ impl Graph {
         Self::from_rows(offsets, columns.0, columns.1)
     }
 
+    /// From each pair of different points at most once, with its weight.
+    pub(crate) fn from_links(points: usize, links: &[([u32; 2], f64)]) -> Self {
+        let mut rows = vec![Vec::new(); points];
+        for &([a, b], weight) in links {
+            rows[a as usize].push((b, weight.min(1e30) as f32));
+            rows[b as usize].push((a, weight.min(1e30) as f32));
+        }
+        Self::from_lists(rows)
+    }
+
     pub(crate) fn edgeless(points: usize) -> Self {
         Self::from_rows(vec![0; points + 1], Vec::new(), Vec::new())
     }

@@ -140,6 +140,16 @@ impl Points {
         &self.0.point_of_row
     }
 
+    /// The points in the order in which the input first has them.
+    pub(crate) fn by_first_appearance(&self) -> Vec<u32> {
+        let mut seen = vec![false; self.len()];
+        self.point_of_row()
+            .iter()
+            .copied()
+            .filter(|&point| !std::mem::replace(&mut seen[point as usize], true))
+            .collect()
+    }
+
     /// The number of input rows that each point stands for.
     pub(crate) fn repeats(&self) -> &[u32] {
         &self.0.repeats

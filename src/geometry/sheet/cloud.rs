@@ -21,9 +21,15 @@ impl Cloud {
     /// Loads `members`, of which the last must be the farthest from `centre`, or nearly so.
     #[inline(always)]
     pub(crate) fn load(&mut self, points: &Points, centre: &[f64], members: &[u32]) {
-        let (columns, blocks) = (centre.len(), members.len().div_ceil(WIDTH));
         let farthest = members.last().map_or(0.0, |&last| squared_distance(centre, points.row(last as usize)));
-        (self.len, self.blocks, self.radius) = (members.len(), blocks, farthest.sqrt().max(1e-100));
+        self.load_within(points, centre, members, farthest.sqrt());
+    }
+
+    /// Loads `members` in units of `radius`.
+    #[inline(always)]
+    pub(crate) fn load_within(&mut self, points: &Points, centre: &[f64], members: &[u32], radius: f64) {
+        let (columns, blocks) = (centre.len(), members.len().div_ceil(WIDTH));
+        (self.len, self.blocks, self.radius) = (members.len(), blocks, radius.max(1e-100));
         for (rows, buffer) in [(columns, &mut self.offsets), (1, &mut self.squares), (1, &mut self.present)] {
             buffer.clear();
             buffer.resize(rows * blocks, Lanes::ZERO);
@@ -47,17 +53,5 @@ impl Cloud {
     #[inline(always)]
     pub(crate) fn coordinate(&self, column: usize) -> &[Lanes] {
         &self.offsets[column * self.blocks..][..self.blocks]
-    }
-
-    /// The offsets of `other`, times `stretch` and then moved by `shift`.
-    #[inline(always)]
-    pub(crate) fn load_moved(&mut self, other: &Self, stretch: f32, shift: &[f32]) {
-        (self.len, self.blocks) = (other.len, other.blocks);
-        self.offsets.clone_from(&other.offsets);
-        for (row, &shift) in self.offsets.chunks_exact_mut(other.blocks).zip(shift) {
-            for offset in row {
-                *offset = *offset * stretch + Lanes::splat(shift);
-            }
-        }
     }
 }

@@ -21,6 +21,17 @@ pub(crate) struct Basis {
 }
 
 impl Basis {
+    #[inline(always)]
+    pub(crate) fn flat(self) -> Self {
+        Self { degree: 1, ..self }
+    }
+
+    /// The number of directions at right angles to the sheet.
+    #[inline(always)]
+    pub(crate) fn normals(self) -> usize {
+        self.columns - self.dim
+    }
+
     /// The number of monomials.
     #[inline(always)]
     pub(crate) fn terms(self) -> usize {
@@ -164,6 +175,38 @@ impl Fitter {
             }
             self.residuals[block] = square;
         }
+    }
+
+    /// Fills `scatter` with the weighted sums of products of the projected cloud's residuals.
+    #[inline(always)]
+    pub(crate) fn scatter(&mut self, basis: Basis, weights: &[Lanes], sheet: &[f32], scatter: &mut Vec<f64>) {
+        let (columns, terms, blocks) = (basis.columns, basis.terms(), weights.len());
+        let coefficients = &sheet[basis.dim * columns..][..terms * columns];
+        self.weighted.resize(columns * blocks, Lanes::ZERO);
+        for (block, weight) in weights.iter().enumerate() {
+            let root = weight.map(f32::sqrt);
+            for column in 0..columns {
+                let mut rest = self.normals[column * blocks + block];
+                for term in 0..terms {
+                    rest = rest - self.monomials[term * blocks + block] * coefficients[term * columns + column];
+                }
+                self.weighted[column * blocks + block] = rest * root;
+            }
+        }
+        scatter.resize(columns * columns, 0.0);
+        for a in 0..columns {
+            for b in 0..a + 1 {
+                let sum = f64::from(dot(&self.weighted[a * blocks..][..blocks], &self.weighted[b * blocks..]));
+                (scatter[a * columns + b], scatter[b * columns + a]) = (sum, sum);
+            }
+        }
+    }
+
+    /// The log determinant of the covariance along the tangents, as the last regression weighted it.
+    #[inline(always)]
+    pub(crate) fn ln_spread_along(&self, basis: Basis) -> f64 {
+        let pivot = |term: usize| f64::from(self.factor[term * basis.terms() + term]);
+        2.0 * (1..=basis.dim).map(|axis| pivot(0) / pivot(axis)).product::<f64>().ln()
     }
 
     /// The squared lengths of the projected neighbours along the tangents.

@@ -65,7 +65,7 @@ impl Space {
         monitor: &Monitor,
     ) -> Result<Self> {
         let search = settings.stages.search.as_deref();
-        let indexes_source = search.is_some();
+        let indexes_source = search.is_some_and(|search| search.built_in().is_none());
         let index = Arc::new(Index::build(if indexes_source { &source } else { &points }, search, monitor)?);
         let mut space =
             Self { points, source, index, table: None, floor: 0.0, background: 0.0, projection, indexes_source };
@@ -76,8 +76,20 @@ impl Space {
     /// Some of the points, with an index of their own.
     pub(crate) fn subset(&self, kept: &[u32], settings: &Settings, monitor: &Monitor) -> Result<Self> {
         let (points, source) = (self.points.subset(kept), self.source.subset(kept));
-        let part = Self::indexed(points, source, self.projection.clone(), settings, monitor)?;
-        part.with_background(settings, monitor)
+        Ok(Self {
+            background: self.background,
+            ..Self::indexed(points, source, self.projection.clone(), settings, monitor)?
+        })
+    }
+
+    /// Other coordinates for the points `source`, with an index of their own.
+    pub(crate) fn moved(&self, points: Points, source: Points, settings: &Settings, monitor: &Monitor) -> Result<Self> {
+        Ok(Self { background: self.background, ..Self::indexed(points, source, None, settings, monitor)? })
+    }
+
+    /// The log volume of the bounding box.
+    pub(crate) fn ln_volume(&self) -> f64 {
+        self.bounds().iter().map(|(low, high)| (high - low).max(self.floor).ln()).sum()
     }
 
     /// The user's length of one internal unit.

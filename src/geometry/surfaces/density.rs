@@ -18,7 +18,7 @@ pub(crate) fn ln_sum(a: f64, b: f64) -> f64 {
 }
 
 /// The log volume of a ball.
-pub(super) fn ln_ball(dim: usize, radius: f64) -> f64 {
+pub(crate) fn ln_ball(dim: usize, radius: f64) -> f64 {
     0.5 * dim as f64 * (PI * radius * radius).ln() - ln_gamma_half(dim + 2)
 }
 
@@ -42,12 +42,12 @@ impl Student {
     }
 
     /// The log density at a squared Mahalanobis distance, given the scale's log determinant.
-    pub(super) fn ln_density(self, square: f64, ln_determinant: f64) -> f64 {
+    pub(crate) fn ln_density(self, square: f64, ln_determinant: f64) -> f64 {
         self.constant - 0.5 * ln_determinant - 0.5 * (self.freedom + self.dim) * (square / self.freedom).ln_1p()
     }
 
     /// The weight of a point at that distance in a maximum-likelihood fit.
-    pub(super) fn weight(self, square: f64) -> f64 {
+    pub(crate) fn weight(self, square: f64) -> f64 {
         (self.freedom + self.dim) / (self.freedom + square)
     }
 }

@@ -16,7 +16,7 @@ use rayon::prelude::*;
 
 pub(crate) use blob::Blob;
 pub(crate) use clutter::Clutter;
-pub(crate) use density::{Student, ln_sum};
+pub(crate) use density::{Student, ln_ball, ln_sum};
 pub(crate) use form::{ClusterModel, Form, Query, Scratch};
 use rivals::Rivals;
 

@@ -109,7 +109,7 @@ pub(crate) fn solve(
 ) -> Result<Spectrum> {
     check_count(graph.len(), count)?;
     let monitor = monitor.start(Stage::Embedding, 0)?;
-    match custom {
+    match custom.filter(|stage| !stage.built_in().is_some_and(BuiltIn::is_default)) {
         Some(stage) => checked(stage.embed(graph.to_sprs().view(), count)?, graph.len(), count),
         None => BlockSolver::new().seed(seed).solve(graph, count, accuracy, &monitor),
     }

@@ -12,18 +12,21 @@ const FIRST_RANGE_COUNT: usize = 16;
 #[derive(Debug)]
 pub(super) struct Custom {
     points: Points,
+    /// The point in each of the rows that the search was given.
+    order: Vec<u32>,
     index: Box<dyn NeighborIndex>,
 }
 
 impl Custom {
     pub(super) fn build(points: &Points, search: &dyn NeighborSearch) -> Result<Self> {
         let mut user = vec![0.0; points.coords().len()];
-        for (point, row) in user.chunks_exact_mut(points.columns()).enumerate() {
-            points.user_row(point, row);
+        let order = points.by_first_appearance();
+        for (&point, row) in order.iter().zip(user.chunks_exact_mut(points.columns())) {
+            points.user_row(point as usize, row);
         }
         let user =
             Array2::from_shape_vec((points.len(), points.columns()), user).expect("the coordinates fill whole rows");
-        Ok(Self { points: points.clone(), index: search.index(user.view())? })
+        Ok(Self { points: points.clone(), order, index: search.index(user.view())? })
     }
 
     /// Exactly `count` neighbours of `query`, none of them `own`.
@@ -43,7 +46,7 @@ impl Custom {
         if let Some(pair) = sorted.windows(2).find(|pair| pair[0] == pair[1]) {
             return broken(format!("returned row {} twice for one query", pair[0]));
         }
-        let others = rows.iter().map(|&row| row as u32);
+        let others = rows.iter().map(|&row| self.order[row]);
         let others: Vec<u32> = others.filter(|&row| Some(row) != own).take(count).collect();
         // A query on an indexed point may have had that point left out.
         let needed = if own.is_none() { asked - 1 } else { count };

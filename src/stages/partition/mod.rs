@@ -92,7 +92,7 @@ pub(crate) fn split(
 ) -> Result<Vec<u32>> {
     let monitor = monitor.start(Stage::Partition, 0)?;
     let checked = Rows::checked(rows, clusters)?;
-    let Some(stage) = custom else {
+    let Some(stage) = custom.filter(|stage| !stage.built_in().is_some_and(BuiltIn::is_default)) else {
         return KMeans::new().group(&checked, clusters, seed, &monitor);
     };
     let labels = stage.partition(rows, clusters, seed)?;

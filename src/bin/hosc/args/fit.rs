@@ -89,6 +89,7 @@ enum MethodName {
     LocalScaling,
     Curvature,
     TopDown,
+    SelfExpression,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -143,6 +144,7 @@ impl Fit {
         if let Some(name) = self.method {
             builder = builder.method(match name {
                 MethodName::Auto => Method::Auto,
+                MethodName::SelfExpression => Method::SelfExpression,
                 MethodName::Patches => Method::Patches,
                 MethodName::Tuples => Method::Tuples,
                 MethodName::Pairwise => Method::Pairwise,

@@ -1,0 +1,149 @@
+//! The state of the search: charts, and the points in each.
+
+use rayon::prelude::*;
+
+use super::chart::{Chart, Scratch};
+use super::level::Level;
+use crate::base::error::Result;
+use crate::data::labels::{OUTLIER, members_by_label};
+
+/// Charts in one piece of parallel work.
+pub(super) const CHARTS_PER_TASK: usize = 8;
+
+#[derive(Clone)]
+pub(super) struct Atlas {
+    /// [`OUTLIER`] for a loose point.
+    pub chart_of: Vec<u32>,
+    pub charts: Vec<Chart>,
+    pub members: Vec<Vec<u32>>,
+}
+
+/// Points to be made a chart, and tangents to start its fit from: none for a blob.
+pub(super) struct Piece {
+    pub members: Vec<u32>,
+    pub tangents: Vec<f32>,
+}
+
+/// A chart among a point's neighbours.
+#[derive(Clone, Copy)]
+pub(super) struct Vote {
+    pub chart: u32,
+    /// Its share of them, with the nearer ones counting for more, and with all counting alike.
+    pub say: f32,
+    pub share: f32,
+}
+
+/// Two charts, the lower first, and the weight of the neighbour links between them.
+pub(super) type Link = ([u32; 2], f64);
+
+impl Atlas {
+    pub(super) fn empty(len: usize) -> Self {
+        Self { chart_of: vec![OUTLIER; len], charts: Vec::new(), members: Vec::new() }
+    }
+
+    pub(super) fn loose(&self) -> Vec<u32> {
+        (0..).zip(&self.chart_of).filter(|(_, chart)| **chart == OUTLIER).map(|(point, _)| point).collect()
+    }
+
+    /// Makes a chart of each piece of loose points.
+    pub(super) fn add(&mut self, level: &Level, pieces: Vec<Piece>) -> Result<()> {
+        let fit = |piece: usize, scratch: &mut Scratch| {
+            Chart::fit(level, &[&pieces[piece].members], &pieces[piece].tangents, scratch)
+        };
+        let charts = map_charts(level, pieces.len(), fit)?;
+        pieces.into_iter().zip(charts).for_each(|(piece, chart)| self.push(chart, piece.members));
+        Ok(())
+    }
+
+    pub(super) fn push(&mut self, chart: Chart, members: Vec<u32>) {
+        members.iter().for_each(|&point| self.chart_of[point as usize] = self.charts.len() as u32);
+        self.charts.push(chart);
+        self.members.push(members);
+    }
+
+    /// Takes new labels, refits the charts that they change, and drops those left with too few points.
+    pub(super) fn relabel(&mut self, level: &Level, chart_of: Vec<u32>) -> Result<()> {
+        let members = members_by_label(&chart_of, self.charts.len());
+        let refit = |chart: usize, scratch: &mut Scratch| {
+            let (old, members) = (&self.charts[chart], &members[chart]);
+            let changed =
+                members.len() != old.size || members.iter().any(|&point| self.chart_of[point as usize] != chart as u32);
+            (changed && members.len() >= fewest(old.dim()))
+                .then(|| Chart::fit(level, &[members], old.tangents(), scratch))
+        };
+        let refitted = map_charts(level, self.charts.len(), refit)?;
+        let old = std::mem::replace(self, Self::empty(chart_of.len()));
+        for ((old, new), members) in old.charts.into_iter().zip(refitted).zip(members) {
+            if members.len() >= fewest(old.dim()) {
+                self.push(new.unwrap_or(old), members);
+            }
+        }
+        Ok(())
+    }
+
+    /// Fills `votes` with the charts among a point's neighbours, and returns the share of the loose ones.
+    #[inline]
+    pub(super) fn votes(&self, level: &Level, point: u32, votes: &mut Vec<Vote>) -> f32 {
+        let (own, near) = (self.chart_of[point as usize], level.near(point));
+        votes.clear();
+        if near.iter().fold(own != OUTLIER, |same, &other| same & (self.chart_of[other as usize] == own)) {
+            votes.push(Vote { chart: own, say: 1.0, share: 1.0 });
+            return 0.0;
+        }
+        let (mut loose, each) = (0.0, 1.0 / near.len() as f32);
+        for (&other, &say) in near.iter().zip(&level.votes) {
+            let chart = self.chart_of[other as usize];
+            match votes.iter_mut().find(|vote| vote.chart == chart) {
+                Some(vote) => (vote.say, vote.share) = (vote.say + say, vote.share + each),
+                None if chart == OUTLIER => loose += each,
+                None => votes.push(Vote { chart, say, share: each }),
+            }
+        }
+        loose
+    }
+
+    /// Every pair of charts that neighbours link, ascending.
+    pub(super) fn links(&self, level: &Level) -> Result<Vec<Link>> {
+        let lists = map_charts(level, self.charts.len(), |chart, votes: &mut Vec<Vote>| {
+            let (chart, mut list) = (chart as u32, Vec::<Link>::new());
+            for &point in &self.members[chart as usize] {
+                self.votes(level, point, votes);
+                for &Vote { chart: other, say: share, .. } in votes.iter().filter(|vote| vote.chart != chart) {
+                    let pair = [chart.min(other), chart.max(other)];
+                    match list.iter_mut().rev().take(64).find(|link| link.0 == pair) {
+                        Some(link) => link.1 += f64::from(share),
+                        None => list.push((pair, f64::from(share))),
+                    }
+                }
+            }
+            list
+        })?;
+        Ok(summed(lists.concat()))
+    }
+}
+
+/// One link for each pair, ascending.
+pub(super) fn summed(mut links: Vec<Link>) -> Vec<Link> {
+    links.par_sort_by_key(|link| link.0);
+    links.chunk_by(|a, b| a.0 == b.0).map(|same| (same[0].0, same.iter().map(|link| link.1).sum())).collect()
+}
+
+/// The fewest points that say anything of a chart's noise.
+pub(super) fn fewest(dim: usize) -> usize {
+    2 * dim + 2
+}
+
+/// Applies `work` to each of `len` charts or pairs, in parallel and with scratch space.
+pub(super) fn map_charts<S: Default, T: Send>(
+    level: &Level,
+    len: usize,
+    work: impl Fn(usize, &mut S) -> T + Sync,
+) -> Result<Vec<T>> {
+    let run = |scratch: &mut S, place: usize| {
+        if place.is_multiple_of(CHARTS_PER_TASK) {
+            level.monitor.check()?;
+        }
+        Ok(work(place, scratch))
+    };
+    (0..len).into_par_iter().map_init(S::default, run).collect()
+}

@@ -1,0 +1,291 @@
+//! A chart: a flat or quadratic sheet with Gaussian noise across it. One of dimension 0 is a blob.
+
+use ndarray::ArrayView2;
+
+use super::cost::{self, Length};
+use super::level::Level;
+use crate::affinity::patches::THICKEST;
+use crate::base::dense::symmetric_eigen;
+use crate::base::lanes::{Lanes, WIDTH, dot};
+use crate::base::sample::spread;
+use crate::base::simd;
+use crate::data::points::squared_distance;
+use crate::geometry::sheet::{self, Basis, Cloud, Fitter, unrolled};
+use crate::stages::flatness::linalg::rotate_to_principal;
+
+/// A fit looks at this many points for each column. Real noise is not independent, so more would
+/// only make every bump significant.
+const SAMPLE: usize = 128;
+
+#[derive(Clone, Debug)]
+pub(super) struct Chart {
+    pub basis: Basis,
+    pub centre: Vec<f64>,
+    /// The length that is 1 to `sheet`.
+    scale: f64,
+    sheet: Vec<f32>,
+    pub noise: Noise,
+    pub size: usize,
+    /// The log of the radius of a typical member's neighbourhood.
+    pub ln_radius: f64,
+    /// The log determinant of the members' covariance along the sheet.
+    pub ln_along: f64,
+    pub length: Length,
+}
+
+/// The covariance across a sheet: a few wide axes, and one variance for the other directions.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Noise {
+    /// Each times the root of the precision that it lacks beside the others.
+    axes: Vec<f64>,
+    pub thinnest: f64,
+    /// The mean squared distance from the sheet.
+    pub total: f64,
+    pub ln_determinant: f64,
+}
+
+/// Scratch space, reused from fit to fit.
+#[derive(Default)]
+pub(super) struct Scratch {
+    cloud: Cloud,
+    fitter: Fitter,
+    sample: Vec<u32>,
+    weights: Vec<Lanes>,
+    sheet: Vec<f32>,
+    scatter: Vec<f64>,
+}
+
+/// The members that stand for a chart.
+pub(super) fn sample<'a>(level: &Level, members: &'a [u32]) -> impl Iterator<Item = u32> + Clone + use<'a> {
+    spread(members.len(), SAMPLE * level.columns()).map(|place| members[place])
+}
+
+impl Chart {
+    /// The briefest description of the `groups` together, with at least as many dimensions as there
+    /// are `tangents` to start from. No group is empty.
+    pub(super) fn fit(level: &Level, groups: &[&[u32]], tangents: &[f32], scratch: &mut Scratch) -> Self {
+        let columns = level.columns();
+        let curved = Basis { columns, dim: tangents.len() / columns, degree: 2 };
+        let size: usize = groups.iter().map(|group| group.len()).sum();
+        let basis = if curved.dim > 0 && size >= 2 * curved.terms() + 2 { curved } else { curved.flat() };
+        let chart = unrolled!(basis => Self::fit_in(basis, level, groups, size, tangents, scratch));
+        let reach =
+            chart.ln_radius.min(0.5 * chart.ln_along / basis.dim.max(1) as f64 + super::tune("REACH", 1.0)).exp();
+        if basis.dim == 0 || chart.noise.total.sqrt() < super::tune("THICK", THICKEST) * reach {
+            return chart;
+        }
+        // Noise as wide as the sheet or its neighbourhoods is one more dimension, or no sheet at all.
+        let Some(widest) = chart.noise.axes.get(..columns).filter(|_| level.dims.contains(&(basis.dim + 1))) else {
+            return Self::fit(level, groups, &[], scratch);
+        };
+        let mut tangents: Vec<f32> = chart
+            .tangents()
+            .iter()
+            .copied()
+            .chain(widest.iter().map(|x| (x * chart.noise.thinnest.sqrt()) as f32))
+            .collect();
+        sheet::orthonormalize(&mut tangents, basis.dim, columns);
+        Self::fit(level, groups, &tangents, scratch)
+    }
+
+    #[inline(always)]
+    fn fit_in(
+        basis: Basis,
+        level: &Level,
+        groups: &[&[u32]],
+        size: usize,
+        start: &[f32],
+        scratch: &mut Scratch,
+    ) -> Self {
+        let Scratch { cloud, fitter, sample: points, weights, sheet, scatter } = scratch;
+        let (flat, columns) = (basis.flat(), basis.columns);
+        let (mut centre, mut ln_radius) = (vec![0.0; columns], 0.0);
+        points.clear();
+        weights.clear();
+        for group in groups {
+            let from = points.len();
+            points.extend(sample(level, group));
+            let weight = group.len() as f64 / ((points.len() - from) * size) as f64;
+            weights.resize(points.len().div_ceil(WIDTH), Lanes::ZERO);
+            for (place, &point) in points.iter().enumerate().skip(from) {
+                weights[place / WIDTH].0[place % WIDTH] = (weight * size as f64) as f32;
+                centre[..columns].iter_mut().zip(level.row(point)).for_each(|(sum, x)| *sum += weight * x);
+                ln_radius += weight * level.ln_radius(point);
+            }
+        }
+        let reach = |point: u32| squared_distance(&centre, level.row(point)).sqrt();
+        let scale = reach(points[0]).max(reach(points[points.len() - 1])).max(ln_radius.exp());
+        cloud.load_within(&level.space.points, &centre[..columns], points, scale);
+        sheet.clear();
+        sheet.extend_from_slice(start);
+        sheet.resize(basis.size(), 0.0);
+        if basis.dim > 0 {
+            fitter.project(flat, cloud, sheet);
+            fitter.regress(flat, weights, 0.0, 0.0, sheet);
+            sheet::tilt(flat, sheet);
+        }
+        fitter.project(basis, cloud, sheet);
+        let effective = (size * size) as f64 / f64::from(dot(weights, weights));
+        let noise = Noise::default();
+        let length = Length { points: f64::INFINITY, charge: 0.0 };
+        let mut chart = Self { basis, centre, scale, sheet: Vec::new(), noise, size, ln_radius, ln_along: 0.0, length };
+
+        fitter.regress(flat, weights, 0.0, 0.0, sheet);
+        chart.ln_along = fitter.ln_spread_along(flat) + 2.0 * basis.dim as f64 * scale.ln();
+        fitter.scatter(flat, weights, sheet, scatter);
+        chart.consider(level, flat, sheet, scatter, effective);
+        if basis.degree > 1 {
+            fitter.regress(basis, weights, 0.0, 0.0, sheet);
+            fitter.scatter(basis, weights, sheet, scatter);
+            chart.consider(level, basis, sheet, scatter, effective);
+        }
+        chart
+    }
+
+    /// Takes this sheet if it is briefer, with as many wide axes of noise as pay for themselves.
+    fn consider(&mut self, level: &Level, basis: Basis, sheet: &[f32], scatter: &mut [f64], effective: f64) {
+        let (columns, normals) = (basis.columns, basis.normals());
+        let trace: f64 = scatter.iter().step_by(columns + 1).sum();
+        let axes = if normals > 1 { principal(scatter, columns) } else { Vec::new() };
+        let spare = (effective - basis.terms() as f64).max(0.5);
+        let to_variance = self.scale * self.scale * effective / (self.size as f64 * spare);
+        // The second term is the rounding of the sums.
+        let least = level.least_noise(self.ln_radius).powi(2).max(1e-7 * trace * to_variance);
+        let (mut rest, mut ln_wide, mut best) = (trace, 0.0, None);
+        for wide in 0..normals.min(spare as usize / 2 + 1) {
+            let thinnest = (rest * to_variance * spare / ((normals - wide) as f64 * (spare - wide as f64))).max(least);
+            if wide > 0 && axes[wide - 1].0 * to_variance <= thinnest {
+                break;
+            }
+            let ln_determinant = ln_wide + (normals - wide) as f64 * thinnest.ln();
+            let length = cost::of_chart(level, self, basis, wide, ln_determinant, effective);
+            if length.total() < self.length.total() || self.sheet.is_empty() && best.is_none() {
+                (self.length, best) = (length, Some((wide, thinnest, ln_determinant)));
+            }
+            if let Some((value, _)) = axes.get(wide) {
+                (rest, ln_wide) = (rest - value, ln_wide + (value * to_variance).max(least).ln());
+            }
+        }
+        let Some((wide, thinnest, ln_determinant)) = best else { return };
+        let scaled = axes[..wide].iter().flat_map(|(value, axis)| {
+            let lack = (1.0 / thinnest - 1.0 / (value * to_variance)).max(0.0).sqrt();
+            axis.iter().map(move |x| x * lack)
+        });
+        let total = (trace * to_variance).max(normals as f64 * least);
+        self.noise = Noise { axes: scaled.collect(), thinnest, total, ln_determinant };
+        self.basis = basis;
+        self.sheet.clear();
+        self.sheet.extend_from_slice(&sheet[..basis.size()]);
+    }
+
+    pub(super) fn dim(&self) -> usize {
+        self.basis.dim
+    }
+
+    pub(super) fn tangents(&self) -> &[f32] {
+        &self.sheet[..self.basis.dim * self.basis.columns]
+    }
+
+    /// The squared distance of `at` from the sheet, in standard deviations.
+    pub(super) fn misfit(&self, at: &[f64]) -> f64 {
+        self.with_residual(at, |residual| {
+            let wide = self.noise.axes.chunks_exact(residual.len()).map(|axis| simd::dot(axis, residual).powi(2));
+            (simd::dot(residual, residual) / self.noise.thinnest - wide.sum::<f64>()).max(0.0)
+        })
+    }
+
+    pub(super) fn distance(&self, at: &[f64]) -> f64 {
+        self.with_residual(at, |residual| simd::dot(residual, residual).sqrt())
+    }
+
+    /// The step from the sheet to `at`.
+    pub(super) fn residual(&self, at: &[f64]) -> Vec<f64> {
+        self.with_residual(at, <[f64]>::to_vec)
+    }
+
+    /// The place on the sheet beneath `at`.
+    pub(super) fn foot(&self, at: &[f64]) -> Vec<f64> {
+        self.with_residual(at, |residual| at.iter().zip(residual).map(|(x, step)| x - step).collect())
+    }
+
+    /// The coordinate of `at` along one tangent.
+    pub(super) fn along(&self, axis: usize, at: &[f64]) -> f64 {
+        let tangent = &self.sheet[axis * at.len()..];
+        at.iter().zip(&self.centre).zip(tangent).map(|((x, centre), &t)| (x - centre) * f64::from(t)).sum()
+    }
+
+    /// The place on the sheet `distance` along one tangent from beneath `at`.
+    pub(super) fn walk(&self, at: &[f64], axis: usize, distance: f64) -> Vec<f64> {
+        let tangent = &self.sheet[axis * at.len()..];
+        self.foot(&at.iter().zip(tangent).map(|(x, &t)| x + distance * f64::from(t)).collect::<Vec<f64>>())
+    }
+
+    #[inline(always)]
+    fn with_residual<T>(&self, at: &[f64], then: impl Fn(&[f64]) -> T) -> T {
+        let Basis { columns, dim, degree } = self.basis;
+        // Known sizes let the compiler unroll the short loops.
+        match (columns, dim) {
+            (2, 1) => then(self.residual_in(Basis { columns: 2, dim: 1, degree }, at, &mut [0.0; 3])),
+            (3, 2) => then(self.residual_in(Basis { columns: 3, dim: 2, degree }, at, &mut [0.0; 5])),
+            _ if columns + dim <= 32 => then(self.residual_in(self.basis, at, &mut [0.0; 32])),
+            _ => then(self.residual_in(self.basis, at, &mut vec![0.0; columns + dim])),
+        }
+    }
+
+    #[inline(always)]
+    fn residual_in<'a>(&self, Basis { columns, dim, degree }: Basis, at: &[f64], room: &'a mut [f64]) -> &'a [f64] {
+        let (residual, along) = room[..columns + dim].split_at_mut(columns);
+        let mut rows = self.sheet.chunks_exact(columns);
+        residual.iter_mut().zip(at).zip(&self.centre).for_each(|((slot, x), centre)| *slot = x - centre);
+        for (along, tangent) in along.iter_mut().zip(rows.clone()) {
+            *along = residual.iter().zip(tangent).map(|(x, &t)| x * f64::from(t)).sum();
+        }
+        let mut subtract = |multiple: f64| {
+            residual.iter_mut().zip(rows.next().unwrap_or_default()).for_each(|(x, &c)| *x -= multiple * f64::from(c));
+        };
+        along.iter().for_each(|&along| subtract(along));
+        subtract(self.scale);
+        along.iter().for_each(|&along| subtract(along));
+        for a in 0..dim * (degree - 1) {
+            let first = along[a] / self.scale;
+            along[a..].iter().for_each(|second| subtract(first * second));
+        }
+        residual
+    }
+}
+
+/// The eigenvalues of a scatter matrix with their axes, descending.
+fn principal(scatter: &mut [f64], columns: usize) -> Vec<(f64, Vec<f64>)> {
+    // Rotations in place are quicker on small matrices, and never fail.
+    if columns > WIDTH
+        && let Ok(matrix) = ArrayView2::from_shape((columns, columns), &*scatter)
+        && let Ok((values, axes)) = symmetric_eigen(matrix)
+    {
+        return values.into_iter().zip(axes.columns()).map(|(value, axis)| (value.max(0.0), axis.to_vec())).collect();
+    }
+    rotate_to_principal(scatter, columns);
+    let pair = |row: &[f64]| {
+        let value = simd::dot(row, row).sqrt();
+        (value, row.iter().map(|x| x / value.max(f64::MIN_POSITIVE)).collect())
+    };
+    let mut pairs: Vec<(f64, Vec<f64>)> = scatter.chunks_exact(columns).map(pair).collect();
+    pairs.sort_by(|a, b| b.0.total_cmp(&a.0));
+    pairs
+}
+
+/// The direction in which the members spread most, by power iteration from the farthest one.
+pub(super) fn longest_axis(level: &Level, members: &[u32], centre: &[f64]) -> Vec<f64> {
+    let points = spread(members.len(), SAMPLE).map(|place| level.row(members[place]));
+    let farthest = points.clone().max_by(|a, b| squared_distance(a, centre).total_cmp(&squared_distance(b, centre)));
+    let mut axis: Vec<f64> = farthest.unwrap_or(centre).iter().zip(centre).map(|(x, centre)| x - centre).collect();
+    for _ in 0..3 {
+        let (mut next, middle) = (vec![0.0; axis.len()], simd::dot(&axis, centre));
+        for row in points.clone() {
+            let along = simd::dot(&axis, row) - middle;
+            next.iter_mut().zip(row).zip(centre).for_each(|((sum, x), centre)| *sum += along * (x - centre));
+        }
+        let length = simd::dot(&next, &next).sqrt().max(f64::MIN_POSITIVE);
+        axis = next.into_iter().map(|x| x / length).collect();
+    }
+    axis
+}

@@ -1,0 +1,55 @@
+//! Drops a chart whose points its neighbours, or the background, would hold for less than its charge.
+
+use super::cheapest;
+use crate::base::error::Result;
+use crate::base::sample::spread;
+use crate::data::labels::OUTLIER;
+use crate::search::atlas::{Atlas, Vote, map_charts};
+use crate::search::cost::{self, Background};
+use crate::search::level::Level;
+
+/// Members that show whether a chart is worth a closer look.
+const GLANCE: usize = 16;
+
+pub(in crate::search) fn dissolve(level: &Level, atlas: &mut Atlas, background: Background) -> Result<()> {
+    let judge = |chart: usize, votes: &mut Vec<Vote>| {
+        let (members, own) = (&atlas.members[chart], &atlas.charts[chart]);
+        let mut without = |point: u32| {
+            let loose = atlas.votes(level, point, votes);
+            let (say, share) =
+                votes.iter().find(|vote| vote.chart == chart as u32).map_or((0.0, 0.0), |vote| (vote.say, vote.share));
+            let least = 0.5 / level.neighbors() as f32;
+            let here = cost::of_point(level, point, own, say.max(least), share.max(least));
+            // Whoever takes the point is likely to take its neighbours too.
+            let others = votes.iter().filter(|vote| vote.chart != chart as u32);
+            let others = others.map(|vote| Vote { say: vote.say + say, share: vote.share + share, ..*vote });
+            let (heir, there) = cheapest(level, atlas, point, others);
+            let alone = cost::of_loose_point(level, point, background, loose + share);
+            if there <= alone { (heir, there - here) } else { (OUTLIER, alone - here) }
+        };
+        let glance: f64 = spread(members.len(), GLANCE).map(|place| without(members[place]).1 / GLANCE as f64).sum();
+        if glance * members.len() as f64 > 4.0 * own.length.charge {
+            return None;
+        }
+        let (heirs, losses): (Vec<u32>, Vec<f64>) = members.iter().map(|&point| without(point)).unzip();
+        let loss = losses.iter().sum::<f64>() - own.length.charge;
+        (loss < 0.0).then_some((chart, heirs))
+    };
+    let mut doomed: Vec<_> = map_charts(level, atlas.charts.len(), judge)?.into_iter().flatten().collect();
+    if doomed.is_empty() {
+        return Ok(());
+    }
+    doomed.sort_by_key(|(_, heirs)| heirs.len());
+    // Two charts may each be spare only because of the other.
+    let (mut gone, mut needed) = (vec![false; atlas.charts.len()], vec![false; atlas.charts.len()]);
+    let mut labels = atlas.chart_of.clone();
+    for (chart, heirs) in doomed {
+        let named = || heirs.iter().filter(|&&heir| heir != OUTLIER).map(|&heir| heir as usize);
+        if !needed[chart] && !named().any(|heir| gone[heir]) {
+            gone[chart] = true;
+            named().for_each(|heir| needed[heir] = true);
+            atlas.members[chart].iter().zip(&heirs).for_each(|(&point, &heir)| labels[point as usize] = heir);
+        }
+    }
+    atlas.relabel(level, labels)
+}

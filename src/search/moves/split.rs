@@ -1,0 +1,112 @@
+//! Makes two charts of one: side by side, as at a crease, or one above the other, as close surfaces are.
+
+use crate::base::error::Result;
+use crate::base::simd::dot;
+use crate::search::atlas::{Atlas, fewest, map_charts};
+use crate::search::chart::{Chart, Scratch, longest_axis, sample};
+use crate::search::cost;
+use crate::search::level::Level;
+
+/// Rounds in which two halves are fitted and trade points.
+const ROUNDS: usize = 3;
+
+/// The two halves of a chart, and the nats that they save.
+struct Halves {
+    gain: f64,
+    charts: [Chart; 2],
+    members: [Vec<u32>; 2],
+}
+
+pub(in crate::search) fn split(level: &Level, atlas: &mut Atlas) -> Result<()> {
+    let all = map_charts(level, atlas.charts.len(), |chart, scratch| halve(level, atlas, chart, 0.0, scratch))?;
+    for (chart, halves) in all.into_iter().enumerate() {
+        if let Some(halves) = halves.filter(|halves| halves.gain > 0.0) {
+            take(atlas, chart, halves);
+        }
+    }
+    Ok(())
+}
+
+/// Makes the cheapest splits, even at a loss, until there are `count` charts or none can be split.
+pub(in crate::search) fn force_splits(level: &Level, atlas: &mut Atlas, count: usize) -> Result<()> {
+    while atlas.charts.len() < count {
+        let all =
+            map_charts(level, atlas.charts.len(), |chart, scratch| halve(level, atlas, chart, f64::MIN, scratch))?;
+        let mut all: Vec<_> =
+            all.into_iter().enumerate().filter_map(|(chart, halves)| Some((chart, halves?))).collect();
+        if all.is_empty() {
+            break;
+        }
+        all.sort_by(|a, b| b.1.gain.total_cmp(&a.1.gain));
+        // Half at a time, since a half may be the next cheapest.
+        all.truncate((count - atlas.charts.len()).div_ceil(2));
+        all.into_iter().for_each(|(chart, halves)| take(atlas, chart, halves));
+    }
+    Ok(())
+}
+
+fn take(atlas: &mut Atlas, chart: usize, Halves { charts: [first, second], members: [kept, moved], .. }: Halves) {
+    (atlas.charts[chart], atlas.members[chart]) = (first, kept);
+    atlas.push(second, moved);
+}
+
+/// The best halves from a few starts, unless their sample shows that they cannot save `least`.
+fn halve(level: &Level, atlas: &Atlas, label: usize, least: f64, scratch: &mut Scratch) -> Option<Halves> {
+    let (chart, members) = (&atlas.charts[label], &atlas.members[label]);
+    let points: Vec<u32> = sample(level, members).collect();
+    if points.len() < 2 * fewest(chart.dim()) {
+        return None;
+    }
+    let long = longest_axis(level, members, &chart.centre);
+    let sides = |side: &dyn Fn(&[f64]) -> f64| parted(&points, |point| side(level.row(point)) > 0.0);
+    let mut starts = vec![sides(&|row| dot(row, &long) - dot(&chart.centre, &long))];
+    if chart.dim() > 0 {
+        let farthest = points.iter().map(|&point| chart.residual(level.row(point)));
+        let up = farthest.take(8).max_by(|a, b| dot(a, a).total_cmp(&dot(b, b)))?;
+        starts.push(sides(&|row| dot(&chart.residual(row), &up)));
+    }
+    if chart.dim() > 1 {
+        let tip: Vec<f64> = chart.centre.iter().zip(&long).map(|(centre, step)| centre + step).collect();
+        let [first, second] = [0, 1].map(|axis| chart.along(axis, &tip));
+        starts.push(sides(&|row| first * chart.along(1, row) - second * chart.along(0, row)));
+    }
+    let whole =
+        if points.len() < members.len() { &Chart::fit(level, &[&points], chart.tangents(), scratch) } else { chart };
+    let prefers_first = |[first, second]: &[Chart; 2], point| {
+        cost::of_point(level, point, first, 1.0, 1.0) < cost::of_point(level, point, second, 1.0, 1.0)
+    };
+    let fit = |groups: &[Vec<u32>; 2], scratch: &mut Scratch| {
+        let enough = groups.iter().all(|group| group.len() >= fewest(chart.dim()));
+        enough.then(|| groups.each_ref().map(|group| Chart::fit(level, &[group], chart.tangents(), scratch)))
+    };
+    let gain = |halves: &[Chart; 2], whole: &Chart, links| -cost::of_merging(halves.each_ref(), whole, links);
+
+    let mut best: Option<(f64, [Chart; 2])> = None;
+    for start in starts {
+        let mut halves = fit(&start, scratch);
+        for _ in 0..ROUNDS {
+            let Some(current) = halves.take() else { break };
+            let saved = gain(&current, whole, 0.0);
+            // A start that loses more than the new chart's charge has found nothing to improve on.
+            if saved > least - 1.5 * whole.length.charge {
+                halves = fit(&parted(&points, |point| prefers_first(&current, point)), scratch);
+            }
+            if saved > best.as_ref().map_or(least, |best| best.0) {
+                best = Some((saved, current));
+            }
+        }
+    }
+    let (_, sketch) = best?;
+    let members = parted(members, |point| prefers_first(&sketch, point));
+    let charts = fit(&members, scratch)?;
+    let mut smaller = members.iter().min_by_key(|half| half.len())?.clone();
+    smaller.sort_unstable();
+    let crosses = |other: u32| atlas.chart_of[other as usize] == label as u32 && smaller.binary_search(&other).is_err();
+    let links = sample(level, &smaller).map(|point| level.share(point, crosses));
+    let links = 2.0 * links.clone().sum::<f64>() * smaller.len() as f64 / links.count() as f64;
+    Some(Halves { gain: gain(&charts, chart, links), charts, members })
+}
+
+fn parted(points: &[u32], in_first: impl Fn(u32) -> bool) -> [Vec<u32>; 2] {
+    <[Vec<u32>; 2]>::from(points.iter().partition(|&&point| in_first(point)))
+}
