@@ -68,8 +68,7 @@ impl Atlas {
             let (old, members) = (&self.charts[chart], &members[chart]);
             let changed =
                 members.len() != old.size || members.iter().any(|&point| self.chart_of[point as usize] != chart as u32);
-            (changed && members.len() >= fewest(old.dim()))
-                .then(|| Chart::fit(level, &[members], old.tangents(), scratch))
+            (changed && members.len() >= fewest(old.dim())).then(|| old.refitted(level, members, scratch))
         };
         let refitted = map_charts(level, self.charts.len(), refit)?;
         let old = std::mem::replace(self, Self::empty(chart_of.len()));
@@ -102,14 +101,18 @@ impl Atlas {
         loose
     }
 
-    /// Every pair of charts that neighbours link, ascending.
-    pub(super) fn links(&self, level: &Level) -> Result<Vec<Link>> {
+    /// The pairs of charts that neighbours link, ascending, as far as the `wanted` ones are among them.
+    pub(super) fn links(&self, level: &Level, wanted: &[bool]) -> Result<Vec<Link>> {
         let lists = map_charts(level, self.charts.len(), |chart, votes: &mut Vec<Vote>| {
             let (chart, mut list) = (chart as u32, Vec::<Link>::new());
-            for &point in &self.members[chart as usize] {
+            for &point in self.members[chart as usize].iter().filter(|_| wanted[chart as usize]) {
                 self.votes(level, point, votes);
                 for &Vote { chart: other, say: share, .. } in votes.iter().filter(|vote| vote.chart != chart) {
-                    let pair = [chart.min(other), chart.max(other)];
+                    // Links are about as many in either direction.
+                    let (pair, share) = (
+                        [chart.min(other), chart.max(other)],
+                        if wanted[other as usize] { share } else { 2.0 * share },
+                    );
                     match list.iter_mut().rev().take(64).find(|link| link.0 == pair) {
                         Some(link) => link.1 += f64::from(share),
                         None => list.push((pair, f64::from(share))),

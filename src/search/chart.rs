@@ -17,12 +17,16 @@ use crate::stages::flatness::linalg::rotate_to_principal;
 /// only make every bump significant.
 const SAMPLE: usize = 128;
 
+/// One point in so many hardly changes a chart.
+pub(super) const SLIGHT: usize = 8;
+
 #[derive(Clone, Debug)]
 pub(super) struct Chart {
     pub basis: Basis,
     pub centre: Vec<f64>,
-    /// The length that is 1 to `sheet`.
+    /// The length that is 1 to `sheet`, and its inverse.
     scale: f64,
+    shrink: f64,
     sheet: Vec<f32>,
     pub noise: Noise,
     pub size: usize,
@@ -31,6 +35,8 @@ pub(super) struct Chart {
     /// The log determinant of the members' covariance along the sheet.
     pub ln_along: f64,
     pub length: Length,
+    /// Its size when no merge, and when no split, was last worth taking.
+    pub refused: [usize; 2],
 }
 
 /// The covariance across a sheet: a few wide axes, and one variance for the other directions.
@@ -69,9 +75,8 @@ impl Chart {
         let size: usize = groups.iter().map(|group| group.len()).sum();
         let basis = if curved.dim > 0 && size >= 2 * curved.terms() + 2 { curved } else { curved.flat() };
         let chart = unrolled!(basis => Self::fit_in(basis, level, groups, size, tangents, scratch));
-        let reach =
-            chart.ln_radius.min(0.5 * chart.ln_along / basis.dim.max(1) as f64 + super::tune("REACH", 1.0)).exp();
-        if basis.dim == 0 || chart.noise.total.sqrt() < super::tune("THICK", THICKEST) * reach {
+        let reach = chart.ln_radius.min(0.5 * chart.ln_along / basis.dim.max(1) as f64 + std::f64::consts::LN_2).exp();
+        if basis.dim == 0 || chart.noise.total.sqrt() < THICKEST * reach {
             return chart;
         }
         // Noise as wide as the sheet or its neighbourhoods is one more dimension, or no sheet at all.
@@ -128,7 +133,19 @@ impl Chart {
         let effective = (size * size) as f64 / f64::from(dot(weights, weights));
         let noise = Noise::default();
         let length = Length { points: f64::INFINITY, charge: 0.0 };
-        let mut chart = Self { basis, centre, scale, sheet: Vec::new(), noise, size, ln_radius, ln_along: 0.0, length };
+        let mut chart = Self {
+            basis,
+            centre,
+            scale,
+            shrink: 1.0 / scale,
+            refused: [0; 2],
+            sheet: Vec::new(),
+            noise,
+            size,
+            ln_radius,
+            ln_along: 0.0,
+            length,
+        };
 
         fitter.regress(flat, weights, 0.0, 0.0, sheet);
         chart.ln_along = fitter.ln_spread_along(flat) + 2.0 * basis.dim as f64 * scale.ln();
@@ -178,6 +195,21 @@ impl Chart {
         self.sheet.extend_from_slice(&sheet[..basis.size()]);
     }
 
+    /// Whether it has changed enough since it was `refused` to be worth another try.
+    pub(super) fn has_changed(&self, refused: usize) -> bool {
+        SLIGHT * self.size.abs_diff(refused) >= self.size
+    }
+
+    /// The same chart on other members.
+    pub(super) fn refitted(&self, level: &Level, members: &[u32], scratch: &mut Scratch) -> Self {
+        Self { refused: self.refused, ..Self::fit(level, &[members], self.tangents(), scratch) }
+    }
+
+    /// Whether it was fitted to every one of so many points.
+    pub(super) fn is_fit_to(&self, level: &Level, size: usize) -> bool {
+        self.size == size && size <= SAMPLE * level.columns()
+    }
+
     pub(super) fn dim(&self) -> usize {
         self.basis.dim
     }
@@ -188,14 +220,27 @@ impl Chart {
 
     /// The squared distance of `at` from the sheet, in standard deviations.
     pub(super) fn misfit(&self, at: &[f64]) -> f64 {
-        self.with_residual(at, |residual| {
-            let wide = self.noise.axes.chunks_exact(residual.len()).map(|axis| simd::dot(axis, residual).powi(2));
-            (simd::dot(residual, residual) / self.noise.thinnest - wide.sum::<f64>()).max(0.0)
-        })
+        self.with_residual(
+            at,
+            #[inline(always)]
+            |residual| {
+                let round = simd::dot(residual, residual) / self.noise.thinnest;
+                if self.noise.axes.is_empty() {
+                    return round;
+                }
+                let wide = self.noise.axes.chunks_exact(residual.len()).map(|axis| simd::dot(axis, residual).powi(2));
+                (round - wide.sum::<f64>()).max(0.0)
+            },
+        )
     }
 
     pub(super) fn distance(&self, at: &[f64]) -> f64 {
         self.with_residual(at, |residual| simd::dot(residual, residual).sqrt())
+    }
+
+    /// How far `at` is above the sheet, in the direction `up`.
+    pub(super) fn height(&self, at: &[f64], up: &[f64]) -> f64 {
+        self.with_residual(at, |residual| simd::dot(residual, up))
     }
 
     /// The step from the sheet to `at`.
@@ -220,37 +265,59 @@ impl Chart {
         self.foot(&at.iter().zip(tangent).map(|(x, &t)| x + distance * f64::from(t)).collect::<Vec<f64>>())
     }
 
+    /// About the angle by which the sheet has turned from its centre to `at`. A parabola's slope is twice its rise over its run.
+    pub(super) fn turn(&self, at: &[f64]) -> f64 {
+        let run: f64 = (0..self.dim()).map(|axis| self.along(axis, at).powi(2)).sum();
+        let rise = (squared_distance(&self.foot(at), &self.foot(&self.centre)) - run).max(0.0);
+        (2.0 * (rise / run.max(f64::MIN_POSITIVE)).sqrt()).atan()
+    }
+
     #[inline(always)]
     fn with_residual<T>(&self, at: &[f64], then: impl Fn(&[f64]) -> T) -> T {
         let Basis { columns, dim, degree } = self.basis;
+        let constant = |columns, dim, degree| Basis { columns, dim, degree };
         // Known sizes let the compiler unroll the short loops.
-        match (columns, dim) {
-            (2, 1) => then(self.residual_in(Basis { columns: 2, dim: 1, degree }, at, &mut [0.0; 3])),
-            (3, 2) => then(self.residual_in(Basis { columns: 3, dim: 2, degree }, at, &mut [0.0; 5])),
+        match (columns, dim, degree) {
+            (2, 0, _) => then(self.residual_in(constant(2, 0, 1), at, &mut [0.0; 2])),
+            (2, 1, 1) => then(self.residual_in(constant(2, 1, 1), at, &mut [0.0; 3])),
+            (2, 1, _) => then(self.residual_in(constant(2, 1, 2), at, &mut [0.0; 3])),
+            (3, 2, 1) => then(self.residual_in(constant(3, 2, 1), at, &mut [0.0; 5])),
+            (3, 2, _) => then(self.residual_in(constant(3, 2, 2), at, &mut [0.0; 5])),
             _ if columns + dim <= 32 => then(self.residual_in(self.basis, at, &mut [0.0; 32])),
             _ => then(self.residual_in(self.basis, at, &mut vec![0.0; columns + dim])),
         }
     }
 
     #[inline(always)]
-    fn residual_in<'a>(&self, Basis { columns, dim, degree }: Basis, at: &[f64], room: &'a mut [f64]) -> &'a [f64] {
+    fn residual_in<'a>(&self, basis: Basis, at: &[f64], room: &'a mut [f64]) -> &'a [f64] {
+        let Basis { columns, dim, degree } = basis;
+        let (at, centre, sheet) = (&at[..columns], &self.centre[..columns], &self.sheet[..basis.size()]);
         let (residual, along) = room[..columns + dim].split_at_mut(columns);
-        let mut rows = self.sheet.chunks_exact(columns);
-        residual.iter_mut().zip(at).zip(&self.centre).for_each(|((slot, x), centre)| *slot = x - centre);
-        for (along, tangent) in along.iter_mut().zip(rows.clone()) {
-            *along = residual.iter().zip(tangent).map(|(x, &t)| x * f64::from(t)).sum();
+        for column in 0..columns {
+            residual[column] = at[column] - centre[column];
         }
-        let mut subtract = |multiple: f64| {
-            residual.iter_mut().zip(rows.next().unwrap_or_default()).for_each(|(x, &c)| *x -= multiple * f64::from(c));
-        };
-        along.iter().for_each(|&along| subtract(along));
-        subtract(self.scale);
-        along.iter().for_each(|&along| subtract(along));
-        for a in 0..dim * (degree - 1) {
-            let first = along[a] / self.scale;
-            along[a..].iter().for_each(|second| subtract(first * second));
+        for axis in 0..dim {
+            along[axis] = (0..columns)
+                .fold(0.0, |sum, column| sum + residual[column] * f64::from(sheet[axis * columns + column]));
+        }
+        subtract(residual, &sheet[dim * columns..], self.scale);
+        let mut row = 2 * dim + 1;
+        for a in 0..dim {
+            subtract(residual, &sheet[a * columns..], along[a]);
+            subtract(residual, &sheet[(dim + 1 + a) * columns..], along[a]);
+            for b in a..dim * (degree - 1) {
+                subtract(residual, &sheet[row * columns..], along[a] * along[b] * self.shrink);
+                row += 1;
+            }
         }
         residual
+    }
+}
+
+#[inline(always)]
+fn subtract(values: &mut [f64], row: &[f32], multiple: f64) {
+    for (value, &entry) in values.iter_mut().zip(row) {
+        *value -= multiple * f64::from(entry);
     }
 }
 

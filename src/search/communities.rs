@@ -15,7 +15,7 @@ use crate::data::graph::Graph;
 use crate::data::labels::{members_by_label, renumber};
 
 /// A community stands when its border is narrower than this share of its waist.
-const NARROWER: f64 = 0.7;
+const NARROWER: f64 = 1.2;
 
 /// Labels from the `graph` on the level's points, and their number: that given, if it can be reached.
 pub(super) fn communities(level: &Level, graph: &Graph) -> Result<(Vec<u32>, usize)> {

@@ -1,8 +1,12 @@
 //! Reasons to doubt a result.
 
+use ndarray::Axis;
+
 use super::level::Level;
 use super::proposals::{Charted, Choice};
+use crate::base::error::Result;
 use crate::base::options::Outliers;
+use crate::base::sample::spread;
 use crate::base::warning::Warning;
 use crate::data::labels::OUTLIER;
 use crate::geometry::space::Space;
@@ -11,6 +15,8 @@ use crate::geometry::space::Space;
 const LEAST_CONTRAST: f64 = 0.15;
 /// Below this log ratio of eigenvalues, the graph has no preference for the number of clusters.
 const CLEAR_GAP: f64 = 0.2;
+/// A column so many times as wide as the others leaves them no say.
+const UNEQUAL: f64 = 10.0;
 /// A doubt about a smaller share of the points is not worth a warning.
 const NOTABLE: f64 = 0.1;
 
@@ -63,7 +69,27 @@ pub(super) fn weigh(level: &Level, charted: &Charted, choice: &mut Choice) -> Ve
     warnings
 }
 
-/// The doubts about the points themselves.
-pub(super) fn of_input(_level: &Level, _charted: &Charted, _space: &Space) -> Vec<Warning> {
-    Vec::new()
+/// The doubts about the points themselves, which a setting would meet.
+pub(super) fn of_input(level: &Level, charted: &Charted, space: &Space) -> Result<Vec<Warning>> {
+    let (settings, mut warnings) = (level.settings, Vec::new());
+    if charted.crisp > 0.9
+        && charted.atlas.members.iter().map(Vec::len).sum::<usize>() as f64 > (1.0 - NOTABLE) * level.len() as f64
+    {
+        return Ok(warnings);
+    }
+    if settings.outliers.is_none() && charted.thin > NOTABLE {
+        let share = space.even_share(settings.seed, level.monitor)?;
+        warnings.extend((NOTABLE..1.0 - NOTABLE).contains(&share).then_some(Warning::Clutter { share }));
+    }
+    let sample: Vec<u32> = spread(space.len(), 1024).map(|point| point as u32).collect();
+    let mut deviations = space.source.subset(&sample).view().std_axis(Axis(0), 0.0).to_vec();
+    deviations.sort_by(|a, b| b.total_cmp(a));
+    if let [widest, next, ..] = deviations[..]
+        && next > 0.0
+        && widest > UNEQUAL * next
+        && charted.thin < 1.0 - NOTABLE
+    {
+        warnings.push(Warning::UnequalColumns { ratio: widest / next });
+    }
+    Ok(warnings)
 }

@@ -2,18 +2,20 @@
 //! even if the two also cross or pass each other elsewhere.
 
 use super::atlas::{Atlas, map_charts};
-use super::level::Level;
+use super::chart::Chart;
+use super::level::{Level, WIDER};
+use super::seams::STEP;
 use crate::base::error::Result;
 use crate::base::simd::dot;
 use crate::data::labels::OUTLIER;
 use crate::data::points::squared_distance;
 
-/// An end looks for another among this many times the usual neighbours.
-const REACH: usize = 6;
-/// Chance leaves a gap of about log N spacings in a curve, and seldom this many more.
-const GAP_MARGIN: f64 = 5.0;
 /// The sharpest corner in one curve, in radians.
 const SHARPEST: f64 = 2.0;
+/// A smaller turn may be the error of two charts at their ends.
+const CORNER: f64 = 0.5;
+/// Two charts of one curve may overlap by this share of the shorter.
+const OVERLAP: f64 = 1.5;
 
 struct End {
     chart: usize,
@@ -37,13 +39,13 @@ pub(super) fn bonds(level: &Level, atlas: &Atlas) -> Result<Vec<([u32; 2], f64, 
     let offers = map_charts(level, ends.len(), |chart, buffer: &mut Vec<u32>| {
         let mut offers = Vec::new();
         for (side, end) in ends[chart].iter().enumerate() {
-            let near = level.space.near(end.tip as usize, REACH * level.neighbors(), buffer)?.iter();
-            let mut others: Vec<u32> = near.map(|&point| atlas.chart_of[point as usize]).collect();
+            let near = level.space.near(end.tip as usize, WIDER * level.neighbors(), buffer)?;
+            let mut others: Vec<u32> = near.iter().map(|&point| atlas.chart_of[point as usize]).collect();
             others.sort_unstable();
             others.dedup();
             for other in others.into_iter().filter(|&other| other != OUTLIER && other as usize != chart) {
                 for (facing, theirs) in ends[other as usize].iter().enumerate() {
-                    let rated = end.runs_into(theirs, atlas, level.ln_len + super::tune("GAP", GAP_MARGIN));
+                    let rated = end.runs_into(theirs, level, atlas, near);
                     offers.extend(rated.map(|(doubt, bond)| (doubt, bond, [(chart, side), (other as usize, facing)])));
                 }
             }
@@ -88,44 +90,62 @@ fn ends_of(level: &Level, atlas: &Atlas, label: usize) -> Vec<End> {
 
 impl End {
     /// How doubtful it is that the two are one curve, and the strength of their bond, if they face
-    /// each other. `widest` is the widest gap that chance leaves, in spacings.
-    fn runs_into(&self, other: &Self, atlas: &Atlas, widest: f64) -> Option<(f64, f64)> {
-        let turn = (-dot(&self.heading, &other.heading)).clamp(-1.0, 1.0).acos();
-        // An arc meets its chord at equal angles, so the mean heading runs along the chord.
-        let way = unit(&other.heading, &self.heading);
-        let gap = dot(&other.place, &way) - dot(&self.place, &way);
+    /// each other. `near` are the points around this one.
+    fn runs_into(&self, other: &Self, level: &Level, atlas: &Atlas, near: &[u32]) -> Option<(f64, f64)> {
         let charts = [self, other].map(|end| &atlas.charts[end.chart]);
-        let middle: Vec<f64> = self.place.iter().zip(&other.place).map(|(a, b)| 0.5 * (a + b)).collect();
-        let distance = squared_distance(&self.place, &other.place).sqrt();
-        let off_chord = (distance * distance - gap * gap).max(0.0).sqrt();
-        let aside = off_chord
-            .min(squared_distance(&charts[0].foot(&middle), &charts[1].foot(&middle)).sqrt() + 0.05 * off_chord);
         let (noise, shorter) = ((self.variance + other.variance).sqrt(), self.length.min(other.length));
         let spacing = self.spacing.max(other.spacing);
-        let slack = 3.0 * noise + 0.1 * spacing + gap.max(0.0) * (0.02 + (0.5 * turn).tan() + 3.0 * noise / shorter);
-        if turn > SHARPEST || aside > slack || gap < -0.7 * shorter {
+        // An arc meets its chord at equal angles, so the mean heading runs along the chord.
+        let (turn, way) = (angle(&self.heading, &other.heading), unit(&other.heading, &self.heading));
+        let gap = dot(&other.place, &way) - dot(&self.place, &way);
+        if turn > SHARPEST || gap < -OVERLAP * shorter {
             return None;
         }
-        // Across a gap the curves go on bending. What is left of the turn is a corner, and round a
-        // corner a gap is a coincidence much sooner.
+        // Across a gap the curves go on bending. What is left of the turn is a corner.
         let [ours, theirs] = [self, other].map(|end| {
             let ahead = |distance: f64| atlas.charts[end.chart].walk(&end.place, 0, end.sign * distance);
             unit(&ahead(0.5 * gap - 0.1 * spacing), &ahead(0.5 * gap + 0.1 * spacing))
         });
-        let kink = turn.min((-dot(&ours, &theirs)).clamp(-1.0, 1.0).acos());
-        let cornered = (1.0 + (kink / super::tune("KINK", 0.3)).powi(2))
-            .min(super::tune("CORNER", 1.5) + 4.0 * self.evenness.max(other.evenness));
-        let overlap = if gap < 0.0 { 0.5 * shorter / (1.0 + (kink / 0.3).powi(4)) } else { 0.0 };
-        let empty = (distance - 2.0 * noise - overlap).max(0.0);
-        let surprise = empty / (spacing * widest) * cornered;
+        let kink = turn.min(angle(&ours, &theirs));
+
+        // A chart is least exact at its end, so the tips themselves and the two extensions have a say too.
+        let off_chord =
+            |a: &[f64], b: &[f64]| (squared_distance(a, b) - (dot(a, &way) - dot(b, &way)).powi(2)).max(0.0).sqrt();
+        let middle: Vec<f64> = self.place.iter().zip(&other.place).map(|(a, b)| 0.5 * (a + b)).collect();
+        let of_ends = off_chord(&self.place, &other.place);
+        let extended = squared_distance(&charts[0].foot(&middle), &charts[1].foot(&middle)).sqrt() + 0.05 * of_ends;
+        let aside = of_ends.min(extended).min(off_chord(level.row(self.tip), level.row(other.tip)));
+        let slack = STEP * noise + 0.05 * spacing + gap.max(0.0) * (0.02 + STEP * noise / shorter + (0.5 * kink).tan());
+        let distance = squared_distance(&self.place, &other.place).sqrt();
+        if aside > slack + 0.2 * distance {
+            return None;
+        }
+
+        // Where another curve crosses, the points in between may have gone to that one, and both ends are less sure.
+        let between = near.iter().filter_map(|&point| {
+            let along = dot(level.row(point), &way) - dot(&self.place, &way);
+            let is_on = |chart: &&Chart| chart.distance(level.row(point)) < 2.0 * noise;
+            (0.0 < along && along < gap && charts.iter().any(is_on)).then_some(along)
+        });
+        let mut stops: Vec<f64> = between.chain([0.0, distance]).collect();
+        stops.sort_unstable_by(f64::total_cmp);
+        let longest = stops.windows(2).map(|pair| pair[1] - pair[0]).fold(0.0, f64::max);
+        if aside > slack + 0.2 * (distance - longest) {
+            return None;
+        }
+        // Round a corner a gap is a coincidence much sooner, most of all between evenly spaced points.
+        let cornered = (1.0 + (kink / CORNER).powi(4)).min(2.5 + 4.0 * self.evenness.max(other.evenness));
+        let overlap = if gap < 0.0 { OVERLAP * shorter / (1.0 + (2.0 * kink / CORNER).powi(4)) } else { 0.0 };
+        let empty = (longest.max(0.4 * distance) - 2.0 * noise - overlap).max(0.0);
+        let surprise = empty * cornered / (spacing * level.widest_gap());
         let bond = if surprise <= 1.0 { 1.0 / (1.0 + 0.7 * kink * kink) } else { 0.2 / surprise };
-        Some((
-            2.0 * (aside / (3.0 * noise + 0.1 * spacing + 0.1 * gap.abs())).powi(2).ln_1p()
-                + 4.0 * kink
-                + 3.0 * surprise,
-            bond,
-        ))
+        Some((2.0 * ((aside / slack).powi(2) + kink) + surprise - gap.min(0.0) / shorter, bond))
     }
+}
+
+/// The angle by which a curve turns, from one heading to the reverse of another.
+fn angle(out: &[f64], back: &[f64]) -> f64 {
+    (-dot(out, back)).clamp(-1.0, 1.0).acos()
 }
 
 /// The unit vector, or zeros between equal points.

@@ -3,14 +3,14 @@
 use super::atlas::Atlas;
 use super::cost::Background;
 use super::level::Level;
-use super::moves::{dissolve, merge, reassign, split};
+use super::moves::{dissolve, merge, reassign, sever, split};
 use super::pieces;
 use crate::base::error::Result;
 use crate::base::options::Outliers;
 use crate::base::progress::Stage;
 
-/// Rounds of moves after the last pieces are added.
-const ROUNDS: usize = 3;
+/// The most times that pieces are sought among the loose points, and the most rounds of moves after that.
+const ROUNDS: usize = 4;
 
 pub(super) fn grow(level: &Level) -> Result<Atlas> {
     let (settings, mut atlas) = (level.settings, Atlas::empty(level.len()));
@@ -24,23 +24,20 @@ pub(super) fn grow(level: &Level) -> Result<Atlas> {
             super::trace("added", &atlas);
             round(level, &mut atlas, Background::Crowd)?;
         }
-        if 20 * atlas.loose().len() > 19 * before {
+        if 20 * atlas.loose().len() >= 19 * before {
             break;
         }
     }
     level.monitor.start(Stage::Refinement, 0)?;
     // Whoever names the surfaces' dimension and asks for outliers means those that are on no surface.
-    let only_surfaces = settings.outliers.is_some() && settings.dim.is_some() && !atlas.charts.is_empty();
-    if !only_surfaces {
+    if settings.outliers.is_none() || settings.dim.is_none() || atlas.charts.is_empty() {
         atlas.add(level, pieces::in_blobs(level, &atlas))?;
         super::trace("blobs", &atlas);
     }
     for _ in 0..ROUNDS {
-        let before = atlas.charts.len();
         let background = clutter(level, &atlas);
-        round(level, &mut atlas, background)?;
-        if atlas.charts.len() == before {
-            break;
+        if !round(level, &mut atlas, background)? {
+            return Ok(atlas);
         }
     }
     let background = clutter(level, &atlas);
@@ -48,18 +45,24 @@ pub(super) fn grow(level: &Level) -> Result<Atlas> {
     Ok(atlas)
 }
 
-fn round(level: &Level, atlas: &mut Atlas, background: Background) -> Result<()> {
+/// Makes each move once. Says whether any chart came or went.
+fn round(level: &Level, atlas: &mut Atlas, background: Background) -> Result<bool> {
+    let before = atlas.charts.len();
     reassign(level, atlas, background)?;
-    super::trace("reassign", atlas);
     merge(level, atlas)?;
     super::trace("merge", atlas);
-    reassign(level, atlas, background)?;
+    if atlas.charts.len() < before {
+        reassign(level, atlas, background)?;
+    }
     super::trace("reassign", atlas);
+    let merged = atlas.charts.len();
     split(level, atlas)?;
     super::trace("split", atlas);
+    let parted = atlas.charts.len();
     dissolve(level, atlas, background)?;
+    sever(level, atlas)?;
     super::trace("dissolve", atlas);
-    Ok(())
+    Ok([before, merged, parted] != [atlas.charts.len(); 3])
 }
 
 /// Even clutter, as much as was asked for or shows.

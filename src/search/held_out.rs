@@ -20,7 +20,9 @@ const JURY: usize = 500;
 /// The mean log intensity of the points under their own clusters. Higher is better.
 pub(crate) fn likelihood(surfaces: &Surfaces, settings: &Settings, monitor: &Monitor) -> Result<f64> {
     let (own, whole) = parts(surfaces, settings, monitor)?;
-    Ok(own + super::tune("WHOLE", WHOLENESS) * (whole - own))
+    Ok(own
+        + if settings.clusters.is_some() { super::tune("WHOLE", WHOLENESS) } else { super::tune("WHOLEB", 0.15) }
+            * (whole - own))
 }
 
 pub(crate) fn parts(surfaces: &Surfaces, settings: &Settings, monitor: &Monitor) -> Result<(f64, f64)> {
@@ -52,7 +54,7 @@ pub(crate) fn parts(surfaces: &Surfaces, settings: &Settings, monitor: &Monitor)
 /// Moves the points at borders to the cluster that predicts them best, for as long as that raises
 /// the likelihood. A wrong border retreats only a neighbourhood in each sweep. No cluster is emptied.
 pub(super) fn polish(level: &Level, mut surfaces: Surfaces, mut score: f64, sweeps: usize) -> Result<(Surfaces, f64)> {
-    for sweep in 0..sweeps {
+    for _ in 0..sweeps {
         let label = |point: u32| surfaces.labels[point as usize];
         let stays_out = |point: u32| label(point) == OUTLIER && level.settings.outliers.is_some();
         let at_border = |&point: &u32| {
@@ -70,8 +72,7 @@ pub(super) fn polish(level: &Level, mut surfaces: Surfaces, mut score: f64, swee
         }
         let next = Surfaces::fit(&surfaces.space, labels, surfaces.clusters(), &level.dims)?;
         let next_score = likelihood(&next, level.settings, level.monitor)?;
-        // The first sweep labels the points that the graph left out.
-        if next_score < score && sweep > 0 {
+        if next_score < score {
             break;
         }
         (surfaces, score) = (next, next_score);

@@ -14,7 +14,7 @@ use crate::data::points::Points;
 use crate::stages::neighbors::Index;
 
 /// A seam of this strength joins two groups, and one of twice as much is beyond doubt.
-const JOINED: f64 = 0.25;
+const JOINED: f64 = 0.3;
 /// A weaker seam says nothing of whether two groups belong together.
 const FAINT: f64 = 0.01;
 
@@ -82,12 +82,16 @@ impl Joiner<'_> {
     /// From 0 to 1: the smooth share of a seam, less where it is a neck, or a valley between blobs.
     fn strength(&self, seam: &Seam) -> f64 {
         let [a, b] = seam.pair.map(|group| &self.groups[group as usize]);
-        let depth = (seam.ln_radii - seam.thick * a.ln_radius.max(b.ln_radius)).max(0.0) / seam.links.max(1e-9);
-        let width = seam.smooth.powi(2)
-            / (seam.links
-                * seam.links.max(a.waist.min(b.waist) * (seam.thick / seam.links).max(super::tune("WAIST", 0.2))))
-            .max(1e-9);
-        seam.bond.max(width * (-super::tune("DEPTH", 2.0) * self.level.growth * depth).exp())
+        let links = seam.links.max(1e-9);
+        // A border settles where chance left the fewest points, so a short one gets the benefit of the doubt.
+        let doubt = super::tune("DOUBT", 0.3) / links.max(1.0).sqrt();
+        let depth = self.level.growth * (seam.ln_radii - seam.thick * a.ln_radius.max(b.ln_radius)) / links;
+        // Necks in surfaces show better in the spectrum.
+        let waist = a.waist.min(b.waist) * (seam.thick / links).max(0.2);
+        let width = (links * (1.0 + doubt) / waist.max(1e-9)).min(1.0);
+        seam.bond.max(
+            (seam.smooth / links).powi(2) * width * (-super::tune("DEPTH", 2.0) * (depth - 0.5 * doubt).max(0.0)).exp(),
+        )
     }
 
     fn smaller(&self, pair: [u32; 2]) -> usize {

@@ -25,6 +25,10 @@ use crate::stages::settings::Settings;
 pub(super) const POINTS_PER_TASK: usize = 1024;
 /// Neighbours for each dimension of a sheet: enough for a quadratic patch on one of two close surfaces.
 const NEIGHBORS: usize = 16;
+/// Where the usual neighbours miss a curve's next stretch or a sparse surface, so many times as many are asked.
+pub(super) const WIDER: usize = 6;
+/// The nats by which the widest chance gap may surprise.
+const GAP_MARGIN: f64 = 6.0;
 /// Surfaces are plain where patches save each point this many nats.
 const PLAIN: f64 = 0.6;
 /// A coarser level may lose this many nats of density at each point.
@@ -113,7 +117,7 @@ impl<'a> Level<'a> {
         if count < least {
             return Ok(part);
         }
-        let (mut best, mut kept) = (plainness(&self.space, &part, &part)?.max(super::tune("FAINT", 0.45)), None);
+        let (mut best, mut kept) = (plainness(&self.space, &part, &part)?, None);
         let mut random = random::stream(self.settings.seed, u64::from(part[0]));
         while best < super::tune("PLAIN", PLAIN) && count >= least {
             // One point from each run of the points' order, which is even in space.
@@ -124,8 +128,11 @@ impl<'a> Level<'a> {
             if std::env::var("DBG").is_ok() {
                 eprintln!("level {count} {found:.2} best {best:.2}");
             }
-            if found > best {
+            // Two close surfaces are faint too, but no plainer in a sample until they pass for one.
+            if found > (best + PLAIN / 3.0).max(0.75 * PLAIN) {
                 (best, kept) = (found, Some(sample));
+            } else if best > 0.5 * PLAIN {
+                break;
             }
             count /= THINNING;
         }
@@ -193,6 +200,11 @@ impl<'a> Level<'a> {
             .filter(|(other, _)| counts(**other))
             .map(|(_, &vote)| f64::from(vote))
             .sum()
+    }
+
+    /// The widest gap that chance leaves in a curve, in mean spacings: about log N, and seldom much more.
+    pub(super) fn widest_gap(&self) -> f64 {
+        self.ln_len + GAP_MARGIN
     }
 
     /// The least deviation that a chart is credited with, among neighbourhoods of this log radius.

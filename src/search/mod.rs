@@ -1,6 +1,7 @@
 //! The default method: one path from points to clusters, from the bottom up.
 
 mod atlas;
+mod bends;
 mod chart;
 mod communities;
 mod cost;
@@ -55,6 +56,9 @@ fn trace(name: &str, atlas: &atlas::Atlas) {
 pub(crate) fn fit(space: &Space, settings: &Settings, monitor: &Monitor) -> Result<Found> {
     trace("start", &atlas::Atlas::empty(0));
     settings.check_bottom_up(space.len())?;
+    if std::env::var("PROPS").is_ok() {
+        _ = proposals::ROWS.set(space.source.point_of_row().to_vec());
+    }
     let working = rounding::unrounded(space, settings, monitor)?;
     let (level, kept) = Level::new(working.clone(), settings, monitor)?.coarsened()?;
     trace("level", &atlas::Atlas::empty(0));
@@ -69,7 +73,9 @@ pub(crate) fn fit(space: &Space, settings: &Settings, monitor: &Monitor) -> Resu
     }
 
     let labels = extend::extend(&level, &working, kept.as_deref(), &choice.best, space.source.repeats())?;
-    warnings.extend(doubts::of_input(&level, &charted, space));
+    if !choice.best.is_even {
+        warnings.extend(doubts::of_input(&level, &charted, space)?);
+    }
     trace("done", &charted.atlas);
     Ok(Found::new(space, settings, labels, kept, choice, warnings))
 }

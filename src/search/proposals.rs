@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::atlas::Atlas;
+use super::atlas::{Atlas, map_charts};
 use super::communities::communities;
 use super::cut::{MOST_CUT, cut_of_cells};
 use super::graphs::Affinity;
@@ -10,9 +10,9 @@ use super::grow::{clutter, grow};
 use super::held_out::{likelihood, polish};
 use super::join::join;
 use super::level::Level;
-use super::moves::{cheapest, force_splits, reassign};
+use super::moves::{adopt, force_splits, reassign};
 use super::necks::split_at_necks;
-use super::seams::seams;
+use super::seams::{BLUNT, seams, sharpness};
 use crate::affinity::outcome::Candidate;
 use crate::affinity::self_expression;
 use crate::base::error::{Error, Result};
@@ -54,6 +54,8 @@ pub(super) struct Charted {
     pub atlas: Atlas,
     /// The share of the points that are on thin surfaces.
     pub thin: f64,
+    /// The share on surfaces so thin that no pairwise graph can show more.
+    pub crisp: f64,
     /// The number of clusters that the seams alone show.
     pub unforced: usize,
     /// The share of the points whose cluster turns on a seam that might as well have gone the other way.
@@ -73,7 +75,8 @@ pub(super) fn charted(level: &Level, rows: usize) -> Result<Charted> {
             atlas = if next.charts.len() == atlas.charts.len() { next } else { atlas };
         }
     }
-    let seams = seams(level, &atlas)?;
+    let sharpness = sharpness(level, &atlas)?;
+    let seams = seams(level, &atlas, &sharpness)?;
     super::trace("seams", &atlas);
     let joined = join(level, &atlas, &seams, least_size)?;
     super::trace("join", &atlas);
@@ -92,34 +95,38 @@ pub(super) fn charted(level: &Level, rows: usize) -> Result<Charted> {
                 .collect::<String>(),
         )
         .unwrap();
-        for (i, c) in atlas.charts.iter().enumerate().take(80) {
+        for (i, c) in atlas.charts.iter().enumerate().take(800) {
             eprintln!(
-                "chart {i} n {} d {} deg {} s/R {:.3} -> {}",
+                "chart {i} n {} d {} deg {} s/R {:.3} sharp {:.2} -> {}",
                 c.size,
                 c.dim(),
                 c.basis.degree,
                 c.noise.total.sqrt() / c.ln_radius.exp(),
+                sharpness[i],
                 joined.cluster_of_chart[i]
             );
         }
-        for s in seams.iter().filter(|s| s.links > 0.5 || s.bond > 0.0).take(150) {
+        for s in seams.iter().filter(|s| s.links > 0.5 || s.bond > 0.0).take(15000) {
             eprintln!("seam {:?} links {:.1} smooth {:.2} bond {:.2}", s.pair, s.links, s.smooth / s.links, s.bond);
         }
     }
-    let mut votes = Vec::new();
-    let label = |(point, &chart): (u32, &u32)| {
-        let mut chart = chart;
-        if chart == OUTLIER && level.settings.outliers.is_none() {
-            atlas.votes(level, point, &mut votes);
-            chart = cheapest(level, &atlas, point, votes.iter().copied()).0;
-        }
-        joined.cluster_of_chart.get(chart as usize).copied().unwrap_or(OUTLIER)
+    let mut chart_of = atlas.chart_of.clone();
+    if level.settings.outliers.is_none() {
+        let loose = atlas.loose();
+        let adopted = map_charts(level, loose.len(), |place, buffer| adopt(level, &atlas, loose[place], buffer))?;
+        loose
+            .into_iter()
+            .zip(adopted)
+            .try_for_each(|(point, chart)| chart.map(|chart| chart_of[point as usize] = chart))?;
+    }
+    let cluster = |chart: u32| joined.cluster_of_chart.get(chart as usize).copied().unwrap_or(OUTLIER);
+    let mut labels: Vec<u32> = chart_of.into_iter().map(cluster).collect();
+    let share_over = |nats: f64| {
+        let sharp = atlas.charts.iter().zip(&sharpness).filter(|(_, sharpness)| **sharpness >= nats);
+        sharp.map(|(chart, _)| chart.size).sum::<usize>() as f64
+            / atlas.members.iter().map(Vec::len).sum::<usize>().max(1) as f64
     };
-    let mut labels: Vec<u32> = (0..).zip(&atlas.chart_of).map(label).collect();
-    let size = |thin: bool| {
-        atlas.charts.iter().filter(|chart| chart.dim() > 0 || !thin).map(|chart| chart.size).sum::<usize>()
-    };
-    let thin = size(true) as f64 / size(false).max(1) as f64;
+    let (thin, crisp) = (share_over(BLUNT), share_over(5.0 * BLUNT));
     let affinity = match thin >= 0.5 || level.settings.needs_patches() {
         true => Affinity::patches(level, &atlas, &seams)?,
         false => Affinity::pairwise(level, level.settings.neighbors.unwrap_or(16))?,
@@ -134,7 +141,7 @@ pub(super) fn charted(level: &Level, rows: usize) -> Result<Charted> {
     }
     let proposal = Proposal { charted: true, ..Proposal::new(labels, clusters, affinity) };
     let unforced = joined.unforced + clusters - joined.clusters;
-    Ok(Charted { proposal, atlas, thin, unforced, undecided: joined.undecided })
+    Ok(Charted { proposal, atlas, thin, crisp, unforced, undecided: joined.undecided })
 }
 
 /// The cuts of W, and of other graphs where the charts leave a doubt.
@@ -142,7 +149,11 @@ pub(super) fn cuts(level: &Level, own: &Charted) -> Result<Vec<Proposal>> {
     let (settings, found) = (level.settings, &own.proposal);
     level.monitor.start(Stage::Tuning, 0)?;
     let views = views(level)?;
-    let is_plain = own.thin > 0.9 && own.unforced == found.clusters && views.is_empty();
+    let is_plain = views.is_empty()
+        && match own.unforced == found.clusters {
+            true => own.crisp > 0.9 || own.thin > 0.9 && level.columns() <= 3,
+            false => own.crisp > 0.9 && level.columns() <= 3,
+        };
     let is_wide = level.columns() > 3 && settings.dim.is_none() && !settings.needs_patches() && !is_plain;
     let mut graphs = Vec::new();
     if settings.method == Method::SelfExpression
@@ -157,7 +168,7 @@ pub(super) fn cuts(level: &Level, own: &Charted) -> Result<Vec<Proposal>> {
         (is_wide && others).then(|| Affinity::pairwise(level, settings.neighbors.unwrap_or(16))).transpose()?;
     for affinity in pairwise.into_iter().chain(graphs.clone()) {
         let (labels, clusters) = communities(level, &affinity.graph(level.monitor)?)?;
-        proposals.push(Proposal::new(labels, clusters, affinity));
+        proposals.push(Proposal { gap: -1.0, ..Proposal::new(labels, clusters, affinity) });
     }
     // With the number open, the cuts at necks have been tried already.
     let Some(clusters) =
@@ -257,11 +268,28 @@ pub(super) fn choose(level: &Level, charted: &Charted, mut proposals: Vec<Propos
             let proposal = &proposals[leader];
             let surfaces = Surfaces::fit(space, proposal.labels.clone(), proposal.clusters, &level.dims)?;
             let score = likelihood(&surfaces, level.settings, level.monitor)?;
-            // Charts place their borders well already, where there are few columns to fit.
-            let sweeps = if proposal.charted && level.columns() <= 3 { 0 } else { super::tune("SWEEPS", 8.0) as usize };
-            if std::env::var("PROPS").is_ok() { Ok((surfaces, score)) } else { polish(level, surfaces, score, sweeps) }
+            Ok((surfaces, score))
         };
-        let mut rated = leaders.par_iter().map(rate).collect::<Result<Vec<(Surfaces, f64)>>>()?;
+        let rated = leaders.par_iter().map(rate).collect::<Result<Vec<(Surfaces, f64)>>>()?;
+        // A few strays cost a cluster more, the more columns it has.
+        let hopeless = rated.iter().map(|rated| rated.1).fold(f64::MIN, f64::max)
+            - super::tune("HOPE", 0.2) * (level.columns().max(3) - 2).pow(3) as f64;
+        let improve = |((surfaces, score), &leader): ((Surfaces, f64), &usize)| {
+            // Charts place their borders well already, where there are few columns to fit.
+            let is_done =
+                score < hopeless || proposals[leader].charted && level.columns() <= 3 || std::env::var("PROPS").is_ok();
+            if is_done {
+                Ok((surfaces, score))
+            } else {
+                polish(level, surfaces, score, super::tune("SWEEPS", 8.0) as usize)
+            }
+        };
+        let mut rated = rated
+            .into_par_iter()
+            .zip(&leaders)
+            .with_max_len(1)
+            .map(improve)
+            .collect::<Result<Vec<(Surfaces, f64)>>>()?;
         if let Ok(path) = std::env::var("PROPS") {
             let mut out = String::new();
             for (&leader, (surfaces, score)) in leaders.iter().zip(&rated) {
@@ -270,13 +298,8 @@ pub(super) fn choose(level: &Level, charted: &Charted, mut proposals: Vec<Propos
                 for (stage, s) in [surfaces, &polished].into_iter().enumerate() {
                     let (own, whole) = super::held_out::parts(s, level.settings, level.monitor)?;
                     let g = &p.affinity.settings;
-                    let labels: Vec<String> = level
-                        .space
-                        .source
-                        .point_of_row()
-                        .iter()
-                        .map(|&q| (s.labels[q as usize] as i32).to_string())
-                        .collect();
+                    let labels: Vec<String> =
+                        ROWS.get().unwrap().iter().map(|&q| (s.labels[q as usize] as i32).to_string()).collect();
                     out += &format!(
                         "{} {stage} {}-{}-{} {own} {whole} {} {}\n",
                         p.charted as u8 * (1 + (level.settings.clusters == Some(charted.unforced)) as u8),
@@ -293,7 +316,21 @@ pub(super) fn choose(level: &Level, charted: &Charted, mut proposals: Vec<Propos
         for ((score, (_, likelihood)), &leader) in scores.iter_mut().zip(&rated).zip(&leaders) {
             let confirmed =
                 proposals[leader].charted && level.settings.clusters == Some(charted.unforced) && level.columns() <= 3;
-            *score = likelihood + if confirmed { super::tune("OWN", 0.1) } else { 0.0 };
+            let expressed = proposals[leader].affinity.settings.method == Method::SelfExpression;
+            let community = !proposals[leader].charted && proposals[leader].gap < 0.0;
+            // With the number open, each cluster is charged for its place.
+            let charge = (level.settings.clusters.is_none() as usize * proposals[leader].clusters * level.columns())
+                as f64
+                * super::tune("KCH", 3.5)
+                * level.ln_len
+                / level.len() as f64;
+            *score = likelihood - charge + if confirmed { super::tune("OWN", 0.1) } else { 0.0 }
+                - if expressed {
+                    (level.len() as f64 / (100 * level.space.source.columns()) as f64).min(1.0)
+                } else {
+                    0.0
+                }
+                + if community { super::tune("COMM", 0.2) } else { 0.0 };
         }
         winner = (0..scores.len()).rev().max_by(|&a, &b| scores[a].total_cmp(&scores[b])).unwrap_or(0);
         let close = (0..scores.len()).filter(|&other| scores[winner] - scores[other] < 0.02);
@@ -314,3 +351,4 @@ pub(super) fn choose(level: &Level, charted: &Charted, mut proposals: Vec<Propos
     let candidates = proposals.iter().zip(&leader_of).enumerate().map(candidate).collect();
     Ok(Choice { best: proposals.swap_remove(chosen), candidates, rival, margin })
 }
+pub(super) static ROWS: std::sync::OnceLock<Vec<u32>> = std::sync::OnceLock::new();

@@ -1,10 +1,13 @@
 //! Where charts meet, and how far they continue each other there.
 
 use super::atlas::{Atlas, map_charts};
-use super::chart::{Chart, Scratch, longest_axis, sample};
+use super::bends::is_bend;
+use super::chart::{Chart, longest_axis};
+use super::cost::{self, Background};
 use super::ends;
-use super::level::Level;
+use super::level::{Level, WIDER};
 use crate::base::error::Result;
+use crate::base::sample::{median, spread};
 use crate::base::simd::dot;
 use crate::data::labels::OUTLIER;
 use crate::data::points::squared_distance;
@@ -13,8 +16,10 @@ use crate::data::points::squared_distance;
 const CREASE: f64 = 15.0;
 /// The shortest links of a seam, from either side, at which the two charts are compared.
 const PLACES: usize = 6;
+/// A surface that saves each point fewer nats than this hardly stands out, and meets others as a blob does.
+pub(super) const BLUNT: f64 = 0.4;
 /// A step is this many standard deviations or more.
-const STEP: f64 = 3.0;
+pub(super) const STEP: f64 = 3.0;
 
 /// Brings the closeness of a point's links to about the sum of its votes.
 const THICK_LINK: f32 = 0.125;
@@ -27,8 +32,6 @@ pub(super) struct Seam {
     pub links: f64,
     /// The links across which the two continue each other.
     pub smooth: f64,
-    /// The links at which the two meet, at whatever angle.
-    pub touching: f64,
     /// The links between blobs, and the same weighted by the log radius of their neighbourhoods.
     pub thick: f64,
     pub ln_radii: f64,
@@ -39,19 +42,38 @@ pub(super) struct Seam {
 }
 
 /// Every seam, ascending.
-pub(super) fn seams(level: &Level, atlas: &Atlas) -> Result<Vec<Seam>> {
+pub(super) fn seams(level: &Level, atlas: &Atlas, sharpness: &[f64]) -> Result<Vec<Seam>> {
+    let thick: Vec<bool> = sharpness.iter().map(|&nats| nats < super::tune("BLUNT", BLUNT)).collect();
     let mut all =
-        map_charts(level, atlas.charts.len(), |chart, links| around(level, atlas, chart as u32, links))?.concat();
+        map_charts(level, atlas.charts.len(), |chart, links| around(level, atlas, &thick, chart as u32, links))?
+            .into_iter()
+            .collect::<Result<Vec<_>>>()?
+            .concat();
     let bond = |(pair, bond, tips)| Seam { pair, bond, facing: vec![tips], ..Seam::default() };
     let bonds = ends::bonds(level, atlas)?;
     all.extend(bonds.into_iter().map(bond));
     let mut all = combined(all);
     let bends = map_charts(level, all.len(), |place, scratch| {
         let seam = &all[place];
-        seam.touching > 1.5 * seam.smooth && is_bend(level, atlas, seam, scratch)
+        seam.thick == 0.0 && seam.links > 1.5 * seam.smooth && seam.links > 0.25 && is_bend(level, atlas, seam, scratch)
     })?;
-    all.iter_mut().zip(bends).filter(|(_, bend)| *bend).for_each(|(seam, _)| seam.smooth = seam.touching);
+    all.iter_mut().zip(bends).filter(|(_, bend)| *bend).for_each(|(seam, _)| seam.smooth = seam.links);
     Ok(all)
+}
+
+/// For each chart, the nats that it saves a typical member over filling its neighbourhood. 0 for a blob.
+pub(super) fn sharpness(level: &Level, atlas: &Atlas) -> Result<Vec<f64>> {
+    map_charts(level, atlas.charts.len(), |label, ()| {
+        let (chart, members) = (&atlas.charts[label], &atlas.members[label]);
+        let saved = |place: usize| {
+            let point = members[place];
+            let own = level.near(point).iter().filter(|&&other| atlas.chart_of[other as usize] == label as u32);
+            let share = (own.count() + 1) as f32 / (level.neighbors() + 1) as f32;
+            cost::of_loose_point(level, point, Background::Crowd, 1.0)
+                - cost::of_point(level, point, chart, share, share)
+        };
+        if chart.dim() == 0 { 0.0 } else { median(&mut spread(members.len(), 32).map(saved).collect::<Vec<f64>>()) }
+    })
 }
 
 /// One seam for each pair, ascending.
@@ -60,8 +82,7 @@ pub(super) fn combined(mut seams: Vec<Seam>) -> Vec<Seam> {
     seams.sort_by_key(|seam| seam.pair);
     seams.dedup_by(|next, sum| {
         if next.pair == sum.pair {
-            (sum.links, sum.smooth, sum.touching) =
-                (sum.links + next.links, sum.smooth + next.smooth, sum.touching + next.touching);
+            (sum.links, sum.smooth) = (sum.links + next.links, sum.smooth + next.smooth);
             (sum.thick, sum.ln_radii, sum.bond) =
                 (sum.thick + next.thick, sum.ln_radii + next.ln_radii, sum.bond.max(next.bond));
             sum.facing.append(&mut next.facing);
@@ -81,16 +102,28 @@ struct Contact {
 }
 
 /// The seams of one chart, as far as its own points' links show them.
-fn around(level: &Level, atlas: &Atlas, label: u32, contacts: &mut Vec<Contact>) -> Vec<Seam> {
+fn around(level: &Level, atlas: &Atlas, thick: &[bool], label: u32, contacts: &mut Vec<Contact>) -> Result<Vec<Seam>> {
     contacts.clear();
-    for &point in &atlas.members[label as usize] {
+    let (members, mut buffer) = (&atlas.members[label as usize], Vec::new());
+    // A sparse surface beside a dense one has few of its own among its neighbours.
+    let own = |place: usize| level.share(members[place], |other| atlas.chart_of[other as usize] == label);
+    let is_sparse = !thick[label as usize]
+        && atlas.charts[label as usize].dim() > 1
+        && spread(members.len(), 8).map(own).sum::<f64>() < 8.0 / WIDER as f64;
+    let wider = if is_sparse { WIDER } else { 1 };
+    for &point in members {
         let from = contacts.len();
-        for (rank, &other) in level.near(point).iter().enumerate() {
+        for (rank, &other) in
+            level.space.near(point as usize, wider * level.neighbors(), &mut buffer)?.iter().enumerate()
+        {
             let chart = atlas.chart_of[other as usize];
             if chart != label && chart != OUTLIER {
-                let is_thick = atlas.charts[label as usize].dim().min(atlas.charts[chart as usize].dim()) == 0;
-                let share =
-                    if is_thick { level.closeness(point, other) as f32 * THICK_LINK } else { level.votes[rank] };
+                let is_thick = thick[label as usize] || thick[chart as usize];
+                let share = if is_thick {
+                    level.closeness(point, other) as f32 * THICK_LINK
+                } else {
+                    level.votes[rank / wider]
+                };
                 match contacts[from..].iter_mut().find(|contact| contact.chart == chart) {
                     Some(contact) => contact.share += share,
                     None => contacts.push(Contact { chart, rank, ends: [point, other], share }),
@@ -105,28 +138,26 @@ fn around(level: &Level, atlas: &Atlas, label: u32, contacts: &mut Vec<Contact>)
         let [ours, theirs] = pair.map(|chart| &atlas.charts[chart as usize]);
         let links: f64 = contacts.iter().map(|contact| f64::from(contact.share)).sum();
         let mut seam = Seam { pair, links, ..Seam::default() };
-        if ours.dim().min(theirs.dim()) == 0 {
+        let is_thick = pair.map(|chart| thick[chart as usize]);
+        if is_thick.contains(&true) {
             // A tree does not continue the ground that it stands on.
-            let [thin, thick] = if ours.dim() > 0 { [ours, theirs] } else { [theirs, ours] };
-            let alike = thin.dim() == 0 || thick.noise.thinnest < STEP * STEP * thin.noise.thinnest;
+            let [thin, thick] = if is_thick[1] { [ours, theirs] } else { [theirs, ours] };
+            let alike = is_thick == [true; 2] || thick.noise.thinnest < STEP * STEP * thin.noise.thinnest;
             let ln_radii = contacts.iter().map(|contact| f64::from(contact.share) * level.ln_spacing(contact.ends[0]));
             (seam.smooth, seam.thick, seam.ln_radii) = (links * f64::from(alike), links, ln_radii.sum());
         } else if ours.dim().max(theirs.dim()) > 1 {
             seam.facing =
                 contacts.iter().take(PLACES.min(contacts.len().div_ceil(3))).map(|contact| contact.ends).collect();
-            for &ends in &seam.facing {
-                let (touches, smooth) = meeting(level, [ours, theirs], ends);
-                seam.touching += touches * links / seam.facing.len() as f64;
-                seam.smooth += touches * smooth * links / seam.facing.len() as f64;
-            }
+            let smooth = seam.facing.iter().map(|&ends| smoothness(level, [ours, theirs], ends));
+            seam.smooth = links * smooth.sum::<f64>() / seam.facing.len() as f64;
         }
         seam
     };
-    contacts.chunk_by(|a, b| a.chart == b.chart).map(seam).collect()
+    Ok(contacts.chunk_by(|a, b| a.chart == b.chart).map(seam).collect())
 }
 
-/// How surely two surfaces have no step between these points, and how surely no crease, each from 0 to 1.
-fn meeting(level: &Level, [a, b]: [&Chart; 2], ends: [u32; 2]) -> (f64, f64) {
+/// How surely two surfaces have neither a step nor a crease between these points, from 0 to 1.
+fn smoothness(level: &Level, [a, b]: [&Chart; 2], ends: [u32; 2]) -> f64 {
     let (low, high) = if a.dim() <= b.dim() { (a, b) } else { (b, a) };
     let [from, to] = ends.map(|point| level.row(point));
     let middle: Vec<f64> = from.iter().zip(to).map(|(a, b)| 0.5 * (a + b)).collect();
@@ -139,51 +170,32 @@ fn meeting(level: &Level, [a, b]: [&Chart; 2], ends: [u32; 2]) -> (f64, f64) {
     };
     let sine = (0..low.dim()).map(slope).sum::<f64>().sqrt().min(1.0);
     let noise = (a.noise.total + b.noise.total).sqrt();
-    // A crease must also be large beside the roughness around it.
-    let crease = level.settings.crease_angle.unwrap_or(CREASE).to_radians().hypot(noise / radius);
+    // A crease must also be large beside the roughness around it, and beside the error of a bent chart at its edge.
+    let crease = level
+        .settings
+        .crease_angle
+        .unwrap_or(CREASE)
+        .to_radians()
+        .hypot(super::tune("ROUGH", 1.5) * noise / radius)
+        .hypot(super::tune("TURN", 0.3) * (a.turn(&middle) + b.turn(&middle)));
     let within = |value: f64, limit: f64| 1.0 / (1.0 + (value / limit).powi(8));
     let mut smooth = if crease >= 90f64.to_radians() { 1.0 } else { within(sine.asin(), crease) };
     // A flat face ends where the other leaves its plane, even without a crease, as at a fillet.
     for (face, other, end) in [(a, b, to), (b, a, from)] {
-        let is_face =
-            face.basis.degree == 1 && face.dim() > 1 && face.size >= level.neighbors() && other.dim() == face.dim();
+        let is_face = face.basis.degree == 1
+            && face.dim() > 1
+            && face.basis.normals() == 1
+            && face.size >= level.neighbors()
+            && other.dim() == face.dim();
         if is_face && level.settings.crease_angle.is_none() {
             let inward = radius / squared_distance(&other.centre, end).sqrt().max(radius);
             let inside = other.foot(
                 &end.iter().zip(&other.centre).map(|(x, centre)| x + inward * (centre - x)).collect::<Vec<f64>>(),
             );
-            smooth *= within(
-                face.misfit(&inside).sqrt(),
-                super::tune("EDGE", 8.0) * (1.0 + other.noise.thinnest / face.noise.thinnest).sqrt(),
-            );
+            smooth *= within(face.distance(&inside), super::tune("EDGE", 8.0) * noise);
         }
     }
-    (within(dot(&step, &step).sqrt(), STEP * noise + (0.15 + sine) * length), smooth)
-}
-
-/// Whether one chart describes the halves of both that are nearest their seam as well as they do.
-/// Charts on a noisy bend meet at an angle too.
-fn is_bend(level: &Level, atlas: &Atlas, seam: &Seam, scratch: &mut Scratch) -> bool {
-    let charts = seam.pair.map(|chart| &atlas.charts[chart as usize]);
-    if charts[0].dim() != charts[1].dim() {
-        return false;
-    }
-    let halves = seam.pair.map(|chart| {
-        let from_seam = |point: u32| {
-            let distances = seam.facing.iter().map(|ends| squared_distance(level.row(point), level.row(ends[0])));
-            (distances.fold(f64::MAX, f64::min).to_bits(), point)
-        };
-        let mut points: Vec<(u64, u32)> = sample(level, &atlas.members[chart as usize]).map(from_seam).collect();
-        points.sort_unstable();
-        let count = points.len() * charts[0].size.min(charts[1].size) / (2 * atlas.charts[chart as usize].size);
-        points.into_iter().take(count.max(1)).map(|(_, point)| point).collect::<Vec<u32>>()
-    });
-    let whole = Chart::fit(level, &[&halves[0], &halves[1]], charts[0].tangents(), scratch);
-    let squares = |chart: &Chart, points: &[u32]| {
-        points.iter().map(|&point| chart.residual(level.row(point))).map(|step| dot(&step, &step)).sum::<f64>()
-    };
-    let apart = squares(charts[0], &halves[0]) + squares(charts[1], &halves[1]);
-    whole.size >= 6 * whole.basis.terms() && whole.noise.total * whole.size as f64 <= super::tune("BEND", 1.03) * apart
+    smooth * within(dot(&step, &step).sqrt(), STEP * noise + (0.15 + sine) * length)
 }
 
 /// The links across the middle of a chart, at right angles to its longest axis. A seam much narrower
@@ -201,5 +213,7 @@ pub(super) fn waist(level: &Level, atlas: &Atlas, label: usize) -> f64 {
         let others = level.near(point).iter().filter(|&&other| across(other));
         others.map(|&other| level.closeness(point, other) * f64::from(THICK_LINK)).sum::<f64>()
     };
-    members.iter().map(crossing).sum()
+    // Every so many points tell as much of a large chart.
+    let step = (members.len() / 2048).max(1);
+    members.iter().step_by(step).map(crossing).sum::<f64>() * step as f64
 }

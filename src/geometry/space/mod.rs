@@ -52,9 +52,14 @@ impl Space {
 
     fn with_background(mut self, settings: &Settings, monitor: &Monitor) -> Result<Self> {
         if settings.outliers == Some(Outliers::Auto) {
-            self.background = background::share(&self, settings.seed, monitor)?;
+            self.background = self.even_share(settings.seed, monitor)?;
         }
         Ok(self)
+    }
+
+    /// The share of the points that are spread evenly over their bounding box.
+    pub(crate) fn even_share(&self, seed: u64, monitor: &Monitor) -> Result<f64> {
+        background::share(self, seed, monitor)
     }
 
     fn indexed(

@@ -1,6 +1,6 @@
 //! Drops a chart whose points its neighbours, or the background, would hold for less than its charge.
 
-use super::cheapest;
+use super::reassign::cheapest;
 use crate::base::error::Result;
 use crate::base::sample::spread;
 use crate::data::labels::OUTLIER;

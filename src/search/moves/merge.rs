@@ -1,85 +1,99 @@
 //! Makes one chart of two, best pairs first and in rounds, so that charts grow evenly.
 
 use crate::base::error::Result;
-use crate::data::labels::OUTLIER;
 use crate::search::atlas::{Atlas, Link, map_charts, summed};
-use crate::search::chart::{Chart, Scratch};
+use crate::search::chart::{Chart, SLIGHT, Scratch};
 use crate::search::cost;
 use crate::search::level::Level;
 
-/// A chart so many times smaller than another hardly changes it.
-const SLIGHT: usize = 8;
+/// Charts with less than half a point's links between them lie across a gap.
+const TOUCHING: f64 = 0.5;
 
 pub(in crate::search) fn merge(level: &Level, atlas: &mut Atlas) -> Result<()> {
-    let mut links = atlas.links(level)?;
-    // The charts whose pairs have not been refused in their present form.
-    let mut fresh = vec![true; atlas.charts.len()];
-    let least = crate::search::tune("TOUCH", 0.5);
+    let fresh: Vec<bool> = atlas.charts.iter().map(|chart| chart.has_changed(chart.refused[0])).collect();
+    if !fresh.contains(&true) {
+        return Ok(());
+    }
+    let (mut links, mut refused) = (atlas.links(level, &fresh)?, Vec::<[u32; 2]>::new());
     loop {
-        let open: Vec<Link> =
-            links.iter().copied().filter(|link| link.1 >= least && link.0.iter().any(|&c| fresh[c as usize])).collect();
-        let judge = |place: usize, scratch: &mut Scratch| {
-            let (pair, weight) = open[place];
-            let [a, b] = pair.map(|chart| &atlas.charts[chart as usize]);
-            let gain = cost::of_merging([a, b], &union(level, atlas, pair, scratch), weight);
-            (gain / a.size.min(b.size) as f64, if a.size < b.size { [pair[1], pair[0]] } else { pair })
-        };
-        let mut willing = map_charts(level, open.len(), judge)?;
-        willing.retain(|(gain, _)| *gain > 0.0);
-        if willing.is_empty() {
+        let open = strongest(&links, &refused, atlas.charts.len());
+        if open.is_empty() {
             break;
         }
-        willing.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let judge = |place: usize, scratch: &mut Scratch| {
+            let (pair, weight) = open[place];
+            let ([a, b], whole) = (pair.map(|chart| &atlas.charts[chart as usize]), union(level, atlas, pair, scratch));
+            (cost::of_merging([a, b], &whole, weight) / a.size.min(b.size) as f64, pair, whole)
+        };
+        let mut offers = map_charts(level, open.len(), judge)?;
+        refused.extend(offers.iter().filter(|offer| offer.0 <= 0.0 || offer.0.is_nan()).map(|offer| offer.1));
+        offers.retain(|offer| offer.0 > 0.0);
+        offers.sort_by(|a, b| b.0.total_cmp(&a.0));
 
         let mut into: Vec<u32> = (0..atlas.charts.len() as u32).collect();
-        let (mut gained, mut merged) = (vec![0; into.len()], Vec::new());
-        fresh.fill(false);
-        for (_, pair) in willing {
-            let [kept, gone] = pair.map(|chart| chart as usize);
-            let unchanged =
-                |chart: usize| into[chart] == chart as u32 && SLIGHT * gained[chart] < atlas.charts[chart].size;
-            if unchanged(kept) && unchanged(gone) && gained[gone] == 0 {
-                merged.extend((gained[kept] == 0).then_some(pair));
-                (into[gone], gained[kept]) = (kept as u32, gained[kept] + atlas.charts[gone].size);
-            } else {
-                fresh[gone] = true;
+        let mut gained = vec![0; into.len()];
+        for (_, pair, whole) in offers {
+            let [a, b] = pair.map(|chart| chart as usize);
+            let (kept, gone) = if atlas.members[a].len() < atlas.members[b].len() { (b, a) } else { (a, b) };
+            // A large chart may take several small ones in a round.
+            if into[kept] == kept as u32
+                && into[gone] == gone as u32
+                && gained[gone] == 0
+                && SLIGHT * gained[kept] < atlas.members[kept].len()
+            {
+                let moved = std::mem::take(&mut atlas.members[gone]);
+                (into[gone], gained[kept], atlas.charts[kept]) = (kept as u32, gained[kept] + moved.len(), whole);
+                atlas.members[kept].extend(moved);
             }
         }
-        let starts = map_charts(level, merged.len(), |place, scratch| {
-            match merged[place].map(|c| atlas.charts[c as usize].dim()) {
-                [a, b] if a == b => atlas.charts[merged[place][0] as usize].tangents().to_vec(),
-                _ => union(level, atlas, merged[place], scratch).tangents().to_vec(),
-            }
-        })?;
-        for (gone, &kept) in into.iter().enumerate().filter(|(gone, kept)| *gone != **kept as usize) {
-            let moved = std::mem::take(&mut atlas.members[gone]);
-            atlas.members[kept as usize].extend(moved);
-        }
+        // A union's cost is that of its parts' samples. The next must be compared with one from its own.
+        let stale: Vec<usize> = (0..into.len())
+            .filter(|&chart| gained[chart] > 0 && !atlas.charts[chart].is_fit_to(level, atlas.members[chart].len()))
+            .collect();
         let refit = |place: usize, scratch: &mut Scratch| {
-            Chart::fit(level, &[&atlas.members[merged[place][0] as usize]], &starts[place], scratch)
+            Chart::fit(level, &[&atlas.members[stale[place]]], atlas.charts[stale[place]].tangents(), scratch)
         };
-        for (chart, [kept, _]) in map_charts(level, merged.len(), refit)?.into_iter().zip(&merged) {
-            fresh[*kept as usize] |= SLIGHT * gained[*kept as usize] >= chart.size;
-            atlas.charts[*kept as usize] = chart;
-        }
+        map_charts(level, stale.len(), refit)?
+            .into_iter()
+            .zip(&stale)
+            .for_each(|(chart, &place)| atlas.charts[place] = chart);
+
+        let is_as_before = |&chart: &u32| {
+            into[chart as usize] == chart && SLIGHT * gained[chart as usize] < atlas.members[chart as usize].len()
+        };
+        refused.retain(|pair| pair.iter().all(is_as_before));
+        refused.sort_unstable();
         let renamed = links.iter().map(|(pair, weight)| (pair.map(|chart| into[chart as usize]), *weight));
         links = summed(
             renamed.filter(|([a, b], _)| a != b).map(|([a, b], weight)| ([a.min(b), a.max(b)], weight)).collect(),
         );
     }
-    let Atlas { charts, members, mut chart_of } = std::mem::replace(atlas, Atlas::empty(0));
-    chart_of.fill(OUTLIER);
-    atlas.chart_of = chart_of;
-    charts
-        .into_iter()
-        .zip(members)
-        .filter(|(_, members)| !members.is_empty())
-        .for_each(|(chart, members)| atlas.push(chart, members));
+    let old = std::mem::replace(atlas, Atlas::empty(level.len()));
+    for (mut chart, members) in old.charts.into_iter().zip(old.members).filter(|(_, members)| !members.is_empty()) {
+        chart.refused[0] = chart.size;
+        atlas.push(chart, members);
+    }
     Ok(())
 }
 
+/// The strongest few links of each chart that have not been refused. Most of the others are gone after a round.
+fn strongest(links: &[Link], refused: &[[u32; 2]], charts: usize) -> Vec<Link> {
+    let mut open: Vec<Link> =
+        links.iter().copied().filter(|link| link.1 >= TOUCHING && refused.binary_search(&link.0).is_err()).collect();
+    let mut top = vec![[0.0f64; 2]; charts];
+    for &(pair, weight) in &open {
+        for chart in pair {
+            let [first, second] = top[chart as usize];
+            top[chart as usize] = [first.max(weight), second.max(weight.min(first))];
+        }
+    }
+    let rank = crate::search::tune("TOP", 1.0) as usize;
+    open.retain(|(pair, weight)| rank > 1 || pair.iter().any(|&chart| *weight >= top[chart as usize][rank]));
+    open
+}
+
 /// Two charts as one, of whichever of their dimensions is briefer.
-pub(in crate::search) fn union(level: &Level, atlas: &Atlas, pair: [u32; 2], scratch: &mut Scratch) -> Chart {
+fn union(level: &Level, atlas: &Atlas, pair: [u32; 2], scratch: &mut Scratch) -> Chart {
     let [a, b] = pair.map(|chart| &atlas.charts[chart as usize]);
     let (large, small) = if a.size < b.size { (b, a) } else { (a, b) };
     let groups = pair.map(|chart| &atlas.members[chart as usize][..]);

@@ -3,9 +3,11 @@
 mod dissolve;
 mod merge;
 mod reassign;
+mod sever;
 mod split;
 
 pub(super) use dissolve::dissolve;
-pub(super) use merge::{merge, union};
-pub(super) use reassign::{cheapest, reassign};
+pub(super) use merge::merge;
+pub(super) use reassign::{adopt, reassign};
+pub(super) use sever::sever;
 pub(super) use split::{force_splits, split};

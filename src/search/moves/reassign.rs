@@ -6,7 +6,7 @@ use crate::base::error::Result;
 use crate::data::labels::OUTLIER;
 use crate::search::atlas::{Atlas, Vote};
 use crate::search::cost::{self, Background};
-use crate::search::level::{Level, POINTS_PER_TASK};
+use crate::search::level::{Level, POINTS_PER_TASK, WIDER};
 
 pub(in crate::search) fn reassign(level: &Level, atlas: &mut Atlas, background: Background) -> Result<()> {
     let mut labels = vec![OUTLIER; level.len()];
@@ -26,6 +26,22 @@ pub(in crate::search) fn reassign(level: &Level, atlas: &mut Atlas, background: 
         level.monitor.check()
     })?;
     atlas.relabel(level, labels)
+}
+
+/// The best chart for a loose point that must have one, from farther around than usual.
+pub(in crate::search) fn adopt(level: &Level, atlas: &Atlas, point: u32, buffer: &mut Vec<u32>) -> Result<u32> {
+    let near = level.space.near(point as usize, WIDER * level.neighbors(), buffer)?;
+    let (mut votes, each) = (Vec::<Vote>::new(), 1.0 / near.len() as f32);
+    for (rank, chart) in
+        near.iter().map(|&other| atlas.chart_of[other as usize]).enumerate().filter(|(_, chart)| *chart != OUTLIER)
+    {
+        // A chart counts for as much as its nearest point does.
+        if votes.iter().all(|vote| vote.chart != chart) {
+            let say = each.max(1.0 / (1 + rank * rank) as f32);
+            votes.push(Vote { chart, say, share: say });
+        }
+    }
+    Ok(cheapest(level, atlas, point, votes.into_iter()).0)
 }
 
 fn is_plainly_on(level: &Level, atlas: &Atlas, point: u32, chart: u32) -> bool {

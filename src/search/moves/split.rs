@@ -18,10 +18,13 @@ struct Halves {
 }
 
 pub(in crate::search) fn split(level: &Level, atlas: &mut Atlas) -> Result<()> {
-    let all = map_charts(level, atlas.charts.len(), |chart, scratch| halve(level, atlas, chart, 0.0, scratch))?;
-    for (chart, halves) in all.into_iter().enumerate() {
-        if let Some(halves) = halves.filter(|halves| halves.gain > 0.0) {
-            take(atlas, chart, halves);
+    let is_fresh = |chart: &usize| atlas.charts[*chart].has_changed(atlas.charts[*chart].refused[1]);
+    let fresh: Vec<usize> = (0..atlas.charts.len()).filter(is_fresh).collect();
+    let all = map_charts(level, fresh.len(), |place, scratch| halve(level, atlas, fresh[place], 0.0, scratch))?;
+    for (chart, halves) in fresh.into_iter().zip(all) {
+        match halves.filter(|halves| halves.gain > 0.0) {
+            Some(halves) => take(atlas, chart, halves),
+            None => atlas.charts[chart].refused[1] = atlas.charts[chart].size,
         }
     }
     Ok(())
@@ -59,11 +62,18 @@ fn halve(level: &Level, atlas: &Atlas, label: usize, least: f64, scratch: &mut S
     }
     let long = longest_axis(level, members, &chart.centre);
     let sides = |side: &dyn Fn(&[f64]) -> f64| parted(&points, |point| side(level.row(point)) > 0.0);
-    let mut starts = vec![sides(&|row| dot(row, &long) - dot(&chart.centre, &long))];
+    let mut places: Vec<f64> = points.iter().map(|&point| dot(level.row(point), &long)).collect();
+    places.sort_unstable_by(f64::total_cmp);
+    // Across the middle, or at a gap near it that is too wide for chance.
+    let inner = &places[places.len() / 5..places.len() - places.len() / 5];
+    let (gap, at) = inner.windows(2).map(|pair| (pair[1] - pair[0], pair[0])).max_by(|a, b| a.0.total_cmp(&b.0))?;
+    let is_wide = gap * inner.len() as f64 > level.ln_len * (inner[inner.len() - 1] - inner[0]);
+    let middle = if is_wide { at } else { dot(&chart.centre, &long) };
+    let mut starts = vec![sides(&|row| dot(row, &long) - middle)];
     if chart.dim() > 0 {
         let farthest = points.iter().map(|&point| chart.residual(level.row(point)));
         let up = farthest.take(8).max_by(|a, b| dot(a, a).total_cmp(&dot(b, b)))?;
-        starts.push(sides(&|row| dot(&chart.residual(row), &up)));
+        starts.push(sides(&|row| chart.height(row, &up)));
     }
     if chart.dim() > 1 {
         let tip: Vec<f64> = chart.centre.iter().zip(&long).map(|(centre, step)| centre + step).collect();

@@ -1,0 +1,80 @@
+//! Whether an angle or a step between two charts is real. Charts on a noisy bend do not quite meet either.
+
+use super::atlas::Atlas;
+use super::chart::{Chart, Scratch, sample};
+use super::level::Level;
+use super::seams::Seam;
+use crate::base::sample::spread;
+use crate::base::simd::dot;
+use crate::data::points::squared_distance;
+
+/// The squared error that one sheet may have beyond that of the two charts, and still count as good.
+const ALLOWANCE: f64 = 1.08;
+
+/// Whether one sheet fits the points around the seam as well as the two charts do.
+pub(super) fn is_bend(level: &Level, atlas: &Atlas, seam: &Seam, scratch: &mut Scratch) -> bool {
+    let [first, second] = seam.pair.map(|chart| &atlas.charts[chart as usize]);
+    if first.dim() != second.dim() || first.dim() < 2 {
+        return false;
+    }
+    // Flat charts leave room for a wide test, which shows a crease under more noise. Bent ones are
+    // as large as one sheet can be, and are tested place by place.
+    let is_flat = first.basis.degree == 1 && second.basis.degree == 1;
+    let mut groups = if is_flat { Vec::new() } else { neighbourhoods(level, atlas, seam) };
+    let is_enough = |group: &Vec<u32>| group.len() > 6 * first.basis.flat().terms();
+    groups.retain(is_enough);
+    if groups.is_empty() {
+        groups.extend(Some(nearer_halves(level, atlas, seam)).filter(is_enough));
+    }
+    // A point's own chart is the one that its noise favours. Where the two are close, go by which is above the other.
+    let step = |at: &[f64]| first.foot(at).iter().zip(second.foot(at)).map(|(a, b)| a - b).collect::<Vec<f64>>();
+    let side_of_first: Vec<f64> = step(&first.centre).iter().zip(step(&second.centre)).map(|(a, b)| a - b).collect();
+    let square = |&point: &u32| {
+        let (at, apart) = (level.row(point), step(level.row(point)));
+        let is_close = dot(&apart, &apart) < 9.0 * first.noise.total.min(second.noise.total);
+        let in_first =
+            if is_close { dot(&apart, &side_of_first) > 0.0 } else { atlas.chart_of[point as usize] == seam.pair[0] };
+        if in_first { first } else { second }.distance(at).powi(2)
+    };
+    let (mut together, mut apart) = (0.0, 0.0);
+    for group in &groups {
+        let whole = Chart::fit(level, &[group], first.tangents(), scratch);
+        together += if whole.dim() == first.dim() { whole.noise.total * whole.size as f64 } else { f64::INFINITY };
+        apart += group.iter().map(square).sum::<f64>();
+        if together > 4.0 * apart {
+            break;
+        }
+    }
+    together < if is_flat { super::tune("BEND", 1.08) } else { super::tune("BEND2", 1.2) } * apart
+}
+
+/// As many points of either chart as half of the smaller has, nearest the seam.
+fn nearer_halves(level: &Level, atlas: &Atlas, seam: &Seam) -> Vec<u32> {
+    let members = seam.pair.map(|chart| &atlas.members[chart as usize]);
+    let from_seam = |point: u32| {
+        let distances = seam.facing.iter().map(|ends| squared_distance(level.row(point), level.row(ends[0])));
+        (distances.fold(f64::MAX, f64::min).to_bits(), point)
+    };
+    let half = |own: &[u32]| {
+        let mut points: Vec<(u64, u32)> = sample(level, own).map(from_seam).collect();
+        points.sort_unstable();
+        let count = points.len() * members[0].len().min(members[1].len()) / (2 * own.len());
+        points.into_iter().take(count).map(|(_, point)| point)
+    };
+    half(members[0]).chain(half(members[1])).collect()
+}
+
+/// The points of either chart around a few places on the seam.
+fn neighbourhoods(level: &Level, atlas: &Atlas, seam: &Seam) -> Vec<Vec<u32>> {
+    let around = |place: usize| {
+        // Through the farthest neighbours too, for about twice as many points.
+        let near = level.near(seam.facing[place][0]);
+        let outer = near.iter().rev().take(4).flat_map(|&far| &level.near(far)[..near.len() / 2]);
+        let mut points: Vec<u32> = near.iter().chain(outer).copied().collect();
+        points.retain(|&point| seam.pair.contains(&atlas.chart_of[point as usize]));
+        points.sort_unstable();
+        points.dedup();
+        points
+    };
+    spread(seam.facing.len(), 6).map(around).collect()
+}
