@@ -55,6 +55,15 @@ impl Atlas {
         Ok(())
     }
 
+    /// Fits every chart again, for a level with another cost.
+    pub(super) fn refit(&mut self, level: &Level) -> Result<()> {
+        let refit =
+            |chart: usize, scratch: &mut Scratch| self.charts[chart].refitted(level, &self.members[chart], scratch);
+        self.charts = map_charts(level, self.charts.len(), refit)?;
+        self.charts.iter_mut().for_each(|chart| chart.refused[0] = 0);
+        Ok(())
+    }
+
     pub(super) fn push(&mut self, chart: Chart, members: Vec<u32>) {
         members.iter().for_each(|&point| self.chart_of[point as usize] = self.charts.len() as u32);
         self.charts.push(chart);

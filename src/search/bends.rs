@@ -67,9 +67,14 @@ fn nearer_halves(level: &Level, atlas: &Atlas, seam: &Seam) -> Vec<u32> {
 /// The points of either chart around a few places on the seam.
 fn neighbourhoods(level: &Level, atlas: &Atlas, seam: &Seam) -> Vec<Vec<u32>> {
     let around = |place: usize| {
-        // Through the farthest neighbours too, for about twice as many points.
+        // Through the farthest neighbours too, as long as that stays small beside the charts.
         let near = level.near(seam.facing[place][0]);
-        let outer = near.iter().rev().take(4).flat_map(|&far| &level.near(far)[..near.len() / 2]);
+        let smaller = seam.pair.map(|chart| atlas.members[chart as usize].len()).into_iter().min().unwrap_or(0);
+        let outer = near
+            .iter()
+            .rev()
+            .take((smaller / near.len()).saturating_sub(2).min(4))
+            .flat_map(|&far| &level.near(far)[..near.len() / 2]);
         let mut points: Vec<u32> = near.iter().chain(outer).copied().collect();
         points.retain(|&point| seam.pair.contains(&atlas.chart_of[point as usize]));
         points.sort_unstable();

@@ -197,7 +197,7 @@ impl Chart {
 
     /// Whether it has changed enough since it was `refused` to be worth another try.
     pub(super) fn has_changed(&self, refused: usize) -> bool {
-        SLIGHT * self.size.abs_diff(refused) >= self.size
+        super::tune("CH", 8.0) as usize * self.size.abs_diff(refused) >= self.size
     }
 
     /// The same chart on other members.

@@ -32,6 +32,7 @@ impl Length {
 }
 
 /// The closed forms that depend only on a chart's dimension.
+#[derive(Clone)]
 pub(super) struct Constants {
     /// The log volume of a unit ball over the number of neighbours in it, for each dimension.
     room: Vec<f64>,
@@ -69,7 +70,10 @@ pub(super) fn of_chart(
     let slenderness = 0.5 * (normals as f64 * chart.ln_along / basis.dim.max(1) as f64 - ln_noise);
     let digits = if basis.dim == 0 { 0.0 } else { terms as f64 * slenderness.max(0.0) };
     let charge = (0.5 * parameters as f64 * (effective + 1.0).ln() + digits) * size / effective;
-    Length { points: size * each, charge: charge + super::tune("LN", 1.5) * level.ln_len }
+    Length {
+        points: size * each,
+        charge: charge + 1.5 * level.ln_len + level.stiffness * size * (basis.degree - 1) as f64,
+    }
 }
 
 /// One point under a chart that holds this share of its neighbours.

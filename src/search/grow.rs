@@ -11,24 +11,29 @@ use crate::base::progress::Stage;
 
 /// The most times that pieces are sought among the loose points, and the most rounds of moves after that.
 const ROUNDS: usize = 4;
+/// Borders have settled when a smaller share of the points moves.
+const SETTLED: f64 = 0.02;
 
 pub(super) fn grow(level: &Level) -> Result<Atlas> {
     let (settings, mut atlas) = (level.settings, Atlas::empty(level.len()));
     level.monitor.start(Stage::Affinity, 0)?;
-    // Surfaces first, while any point may stay loose among its like.
+    // Surfaces first, while any point may stay loose among its like. Until the borders have found
+    // the creases, a chart that bends would settle across one.
+    let stiff = &level.stiffened(super::tune("BENT", 0.1));
     for _ in 0..ROUNDS {
         let (before, pieces) = (atlas.loose().len(), pieces::on_surfaces(level, &atlas)?);
         super::trace("pieces", &atlas);
         if !pieces.is_empty() {
-            atlas.add(level, pieces)?;
+            atlas.add(stiff, pieces)?;
             super::trace("added", &atlas);
-            round(level, &mut atlas, Background::Crowd)?;
+            round(stiff, &mut atlas, Background::Crowd)?;
         }
         if 20 * atlas.loose().len() >= 19 * before {
             break;
         }
     }
     level.monitor.start(Stage::Refinement, 0)?;
+    atlas.refit(level)?;
     // Whoever names the surfaces' dimension and asks for outliers means those that are on no surface.
     if settings.outliers.is_none() || settings.dim.is_none() || atlas.charts.is_empty() {
         atlas.add(level, pieces::in_blobs(level, &atlas))?;
@@ -48,11 +53,15 @@ pub(super) fn grow(level: &Level) -> Result<Atlas> {
 /// Makes each move once. Says whether any chart came or went.
 fn round(level: &Level, atlas: &mut Atlas, background: Background) -> Result<bool> {
     let before = atlas.charts.len();
-    reassign(level, atlas, background)?;
+    let (mut count, mut moved) = (before, reassign(level, atlas, background)?);
     merge(level, atlas)?;
     super::trace("merge", atlas);
-    if atlas.charts.len() < before {
-        reassign(level, atlas, background)?;
+    // A border moves only a neighbourhood at a time.
+    for _ in 0..super::tune("SW", 2.0) as usize {
+        if moved < SETTLED && atlas.charts.len() == count {
+            break;
+        }
+        (count, moved) = (atlas.charts.len(), reassign(level, atlas, background)?);
     }
     super::trace("reassign", atlas);
     let merged = atlas.charts.len();

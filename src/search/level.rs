@@ -37,6 +37,7 @@ const BLUR: f64 = 0.4;
 const THINNING: usize = 3;
 
 /// Points with their neighbours, and what every step of the search shares.
+#[derive(Clone)]
 pub(super) struct Level<'a> {
     pub space: Space,
     pub settings: &'a Settings,
@@ -50,8 +51,10 @@ pub(super) struct Level<'a> {
     pub votes: Vec<f32>,
     pub constants: Constants,
     pub ln_len: f64,
+    /// A further charge for bending a chart, in nats for each of its points.
+    pub stiffness: f64,
     /// To each point's last neighbour, and to the last of its nearest quarter.
-    ln_radii: Vec<[f32; 2]>,
+    ln_radii: Arc<Vec<[f32; 2]>>,
 }
 
 impl<'a> Level<'a> {
@@ -69,14 +72,15 @@ impl<'a> Level<'a> {
                     .ln()
             })
         };
-        let ln_radii = (0..space.len()).into_par_iter().with_min_len(POINTS_PER_TASK).map(ln_radius).collect();
+        let ln_radii =
+            (0..space.len()).into_par_iter().with_min_len(POINTS_PER_TASK).map(ln_radius).collect::<Vec<_>>().into();
         let mut votes: Vec<f32> =
             (0..table.count()).map(|rank| (-3.0 * rank as f32 / table.count() as f32).exp()).collect();
         let total: f32 = votes.iter().sum();
         votes.iter_mut().for_each(|vote| *vote /= total);
         let (constants, growth) = (Constants::new(space.columns(), table.count()), growth_rate(&space)?);
         let ln_len = (space.len() as f64).ln();
-        Ok(Self { space, settings, monitor, table, dims, growth, votes, constants, ln_len, ln_radii })
+        Ok(Self { space, settings, monitor, table, dims, growth, votes, constants, ln_len, stiffness: 0.0, ln_radii })
     }
 
     /// The level at which each part of the neighbour graph looks thinnest, and the points of this
@@ -150,6 +154,10 @@ impl<'a> Level<'a> {
         let mut labels = sets.into_labeling();
         let count = renumber(&mut labels);
         members_by_label(&labels, count - 1)
+    }
+
+    pub(super) fn stiffened(&self, stiffness: f64) -> Self {
+        Self { stiffness, ..self.clone() }
     }
 
     pub(super) fn len(&self) -> usize {

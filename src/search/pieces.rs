@@ -97,7 +97,15 @@ fn patches_in_run(
                 .iter()
                 .for_each(|&other| _ = covered.get_mut((other as usize).wrapping_sub(first)).map(|flag| *flag = true));
         };
-        let Some(patch) = search.find(&space.points, point, near, dims, &mut random) else {
+        // The commonest dimension goes first, and takes the rows of a scan or the crowds among its curves.
+        let stands_out = |patch: &Patch| {
+            patch.dim < commonest && patch.is_ample(near.len()) && patch.sharpness() > super::tune("OUT", 5.0)
+        };
+        let mut patch = search.find(&space.points, point, near, dims, &mut random);
+        if patch.as_ref().is_some_and(|patch| patch.dim != commonest && !stands_out(patch)) {
+            patch = search.find(&space.points, point, near, &[commonest], &mut random);
+        }
+        let Some(patch) = patch else {
             cover(&near[..near.len() / 16]);
             continue;
         };
@@ -110,10 +118,7 @@ fn patches_in_run(
         let mut members = those(&weights, &|weight| weight >= STRONG);
         cover(&members[..2 * members.len() / 3]);
         members.push(point as u32);
-        // The commonest dimension goes first, and takes the rows along its edges or the crowds among its curves.
-        if patch.dim == commonest || patch.dim < commonest && patch.is_ample(near.len()) {
-            found.push((patch.sharpness(), Piece { members, tangents: patch.tangents }));
-        }
+        found.push((patch.sharpness(), Piece { members, tangents: patch.tangents }));
     }
     level.monitor.advance(covered.len())?;
     Ok(found)

@@ -105,12 +105,7 @@ struct Contact {
 fn around(level: &Level, atlas: &Atlas, thick: &[bool], label: u32, contacts: &mut Vec<Contact>) -> Result<Vec<Seam>> {
     contacts.clear();
     let (members, mut buffer) = (&atlas.members[label as usize], Vec::new());
-    // A sparse surface beside a dense one has few of its own among its neighbours.
-    let own = |place: usize| level.share(members[place], |other| atlas.chart_of[other as usize] == label);
-    let is_sparse = !thick[label as usize]
-        && atlas.charts[label as usize].dim() > 1
-        && spread(members.len(), 8).map(own).sum::<f64>() < 8.0 / WIDER as f64;
-    let wider = if is_sparse { WIDER } else { 1 };
+    let wider = if !thick[label as usize] && is_sparse(level, atlas, label) { WIDER } else { 1 };
     for &point in members {
         let from = contacts.len();
         for (rank, &other) in
@@ -156,6 +151,22 @@ fn around(level: &Level, atlas: &Atlas, thick: &[bool], label: u32, contacts: &m
     Ok(contacts.chunk_by(|a, b| a.chart == b.chart).map(seam).collect())
 }
 
+/// Whether a sheet's neighbourhoods hardly reach the rest of it: they are filled by a denser
+/// surface, or by one row of a scan.
+fn is_sparse(level: &Level, atlas: &Atlas, label: u32) -> bool {
+    let members = &atlas.members[label as usize];
+    let is_cut_off = |&point: &u32| {
+        let (at, near) = (level.row(point), level.near(point));
+        let offset = |other: &u32| level.row(*other).iter().zip(at).map(|(x, at)| x - at).collect::<Vec<f64>>();
+        let outer: Vec<Vec<f64>> = near.iter().rev().take(8).map(offset).collect();
+        let in_row =
+            outer.iter().all(|step| dot(step, &outer[0]).powi(2) > 0.7 * dot(step, step) * dot(&outer[0], &outer[0]));
+        in_row || 5.0 * level.share(point, |other| atlas.chart_of[other as usize] == label) < 1.0
+    };
+    atlas.charts[label as usize].dim() > 1
+        && spread(members.len(), 8).map(|place| members[place]).filter(is_cut_off).count() >= 3
+}
+
 /// How surely two surfaces have neither a step nor a crease between these points, from 0 to 1.
 fn smoothness(level: &Level, [a, b]: [&Chart; 2], ends: [u32; 2]) -> f64 {
     let (low, high) = if a.dim() <= b.dim() { (a, b) } else { (b, a) };
@@ -168,7 +179,7 @@ fn smoothness(level: &Level, [a, b]: [&Chart; 2], ends: [u32; 2]) -> f64 {
         let ahead = low.walk(&foot, axis, 0.01 * radius);
         squared_distance(&high.residual(&ahead), &step) / squared_distance(&ahead, &foot).max(f64::MIN_POSITIVE)
     };
-    let sine = (0..low.dim()).map(slope).sum::<f64>().sqrt().min(1.0);
+    let sine = ((0..low.dim()).map(slope).sum::<f64>() / (low.dim().max(2) - 1) as f64).sqrt().min(1.0);
     let noise = (a.noise.total + b.noise.total).sqrt();
     // A crease must also be large beside the roughness around it, and beside the error of a bent chart at its edge.
     let crease = level
@@ -177,7 +188,7 @@ fn smoothness(level: &Level, [a, b]: [&Chart; 2], ends: [u32; 2]) -> f64 {
         .unwrap_or(CREASE)
         .to_radians()
         .hypot(super::tune("ROUGH", 1.5) * noise / radius)
-        .hypot(super::tune("TURN", 0.3) * (a.turn(&middle) + b.turn(&middle)));
+        .hypot(super::tune("TURN", 0.5) * (a.turn(&middle) + b.turn(&middle)));
     let within = |value: f64, limit: f64| 1.0 / (1.0 + (value / limit).powi(8));
     let mut smooth = if crease >= 90f64.to_radians() { 1.0 } else { within(sine.asin(), crease) };
     // A flat face ends where the other leaves its plane, even without a crease, as at a fillet.
@@ -195,7 +206,11 @@ fn smoothness(level: &Level, [a, b]: [&Chart; 2], ends: [u32; 2]) -> f64 {
             smooth *= within(face.distance(&inside), super::tune("EDGE", 8.0) * noise);
         }
     }
-    smooth * within(dot(&step, &step).sqrt(), STEP * noise + (0.15 + sine) * length)
+    smooth
+        * within(
+            dot(&step, &step).sqrt(),
+            STEP * noise + (0.15 + if level.settings.crease_angle.is_some() { sine } else { 0.0 }) * length,
+        )
 }
 
 /// The links across the middle of a chart, at right angles to its longest axis. A seam much narrower

@@ -24,7 +24,7 @@ impl Draws {
         self.tangents.resize(basis.dim * basis.columns, Lanes::ZERO);
         let mut least = f32::INFINITY;
         // Enough for a few flats of a surface that holds half of the neighbours.
-        for _ in 0..1 << basis.dim.min(4) {
+        for _ in 0..(1 << basis.dim.min(4)).max(4) {
             self.draw(basis, cloud, random);
             for (lane, misfit) in self.misfit(basis, cloud, floor).0.into_iter().enumerate() {
                 if misfit < least {

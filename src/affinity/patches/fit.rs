@@ -93,8 +93,11 @@ impl PatchSearch {
             // A short or sharply bent surface shows only among the nearest.
             for count in (0..3).map(|halvings| near.len() >> halvings).take_while(|&count| count >= 3 * dim + 3) {
                 let Some(patch) = self.among(points, point, &near[..count], dim, random) else { continue };
-                let (alone, is_sheet) =
-                    (patch.is_alone(), dim > 1 && patch.round && count == near.len() && patch.is_ample(count));
+                // Two close curves round a bend pass for one thick one, until they are seen from nearer.
+                let (alone, is_sheet) = (
+                    patch.is_alone() && (dim > 1 || patch.sharpness() > SIGNIFICANT.into()),
+                    dim > 1 && patch.round && count == near.len() && patch.is_ample(near.len()),
+                );
                 if is_sheet && !self.starts_in_a_row() {
                     return Some(patch);
                 }

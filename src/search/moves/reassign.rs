@@ -8,7 +8,8 @@ use crate::search::atlas::{Atlas, Vote};
 use crate::search::cost::{self, Background};
 use crate::search::level::{Level, POINTS_PER_TASK, WIDER};
 
-pub(in crate::search) fn reassign(level: &Level, atlas: &mut Atlas, background: Background) -> Result<()> {
+/// Returns the share of the points that moved.
+pub(in crate::search) fn reassign(level: &Level, atlas: &mut Atlas, background: Background) -> Result<f64> {
     let mut labels = vec![OUTLIER; level.len()];
     labels.par_chunks_mut(POINTS_PER_TASK).enumerate().try_for_each(|(task, labels)| {
         let mut votes = Vec::new();
@@ -25,7 +26,8 @@ pub(in crate::search) fn reassign(level: &Level, atlas: &mut Atlas, background: 
         }
         level.monitor.check()
     })?;
-    atlas.relabel(level, labels)
+    let moved = labels.iter().zip(&atlas.chart_of).filter(|(new, old)| new != old).count();
+    atlas.relabel(level, labels).map(|()| moved as f64 / level.len() as f64)
 }
 
 /// The best chart for a loose point that must have one, from farther around than usual.

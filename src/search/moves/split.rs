@@ -73,7 +73,14 @@ fn halve(level: &Level, atlas: &Atlas, label: usize, least: f64, scratch: &mut S
     if chart.dim() > 0 {
         let farthest = points.iter().map(|&point| chart.residual(level.row(point)));
         let up = farthest.take(8).max_by(|a, b| dot(a, a).total_cmp(&dot(b, b)))?;
-        starts.push(sides(&|row| chart.height(row, &up)));
+        // Above or below the nearest members, since one chart on two surfaces may weave between them.
+        let is_above = |point: u32| {
+            let near =
+                level.near(point).iter().filter(|&&other| atlas.chart_of[other as usize] == label as u32).take(6);
+            let own = chart.height(level.row(point), &up);
+            near.map(|&other| own - chart.height(level.row(other), &up)).sum::<f64>() > 0.0
+        };
+        starts.push(parted(&points, is_above));
     }
     if chart.dim() > 1 {
         let tip: Vec<f64> = chart.centre.iter().zip(&long).map(|(centre, step)| centre + step).collect();
@@ -94,9 +101,17 @@ fn halve(level: &Level, atlas: &Atlas, label: usize, least: f64, scratch: &mut S
     let mut best: Option<(f64, [Chart; 2])> = None;
     for start in starts {
         let mut halves = fit(&start, scratch);
-        for _ in 0..ROUNDS {
+        for _ in 0..crate::search::tune("SR", 3.0) as usize {
             let Some(current) = halves.take() else { break };
             let saved = gain(&current, whole, 0.0);
+            if std::env::var("SPL").is_ok() {
+                eprintln!(
+                    "split n{} {:?} saved {saved:.1} charge {:.1}",
+                    chart.size,
+                    current.each_ref().map(|c| (c.size, c.dim())),
+                    whole.length.charge
+                );
+            }
             // A start that loses more than the new chart's charge has found nothing to improve on.
             if saved > least - 1.5 * whole.length.charge {
                 halves = fit(&parted(&points, |point| prefers_first(&current, point)), scratch);
