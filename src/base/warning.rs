@@ -34,7 +34,7 @@ pub enum Warning {
     },
     /// Nothing stands out from uniform clutter, so all points form one cluster.
     NoSurfaces,
-    /// Many points lie in clusters that are neither thin surfaces nor well apart.
+    /// Most points lie in one cluster that is neither a thin surface nor a single blob.
     #[non_exhaustive]
     PoorFit {
         /// Their share of the points.
@@ -74,7 +74,7 @@ impl fmt::Display for Warning {
             }
             Self::PoorFit { share } => write!(
                 f,
-                "{:.0}% of the points lie in clusters that are neither thin nor well apart: look at a plot, and try `dim` or another value of `clusters`",
+                "{:.0}% of the points form one cluster that is neither a thin surface nor a single blob: look at a plot, and set `clusters` or `dim`",
                 100.0 * share
             ),
             Self::Clutter { share } => {

@@ -7,8 +7,8 @@ use super::level::Level;
 use crate::base::error::Result;
 use crate::data::labels::{OUTLIER, members_by_label};
 
-/// Charts in one piece of parallel work.
-pub(super) const CHARTS_PER_TASK: usize = 8;
+/// Charts between two looks at the observer.
+const CHARTS_PER_TASK: usize = 8;
 
 #[derive(Clone)]
 pub(super) struct Atlas {

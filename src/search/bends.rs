@@ -8,8 +8,8 @@ use crate::base::sample::spread;
 use crate::base::simd::dot;
 use crate::data::points::squared_distance;
 
-/// The squared error that one sheet may have beyond that of the two charts, and still count as good.
-const ALLOWANCE: f64 = 1.08;
+/// The squared error that one sheet may have beyond that of two flat charts, and beyond that of bent ones.
+const ALLOWANCES: [f64; 2] = [1.08, 1.2];
 
 /// Whether one sheet fits the points around the seam as well as the two charts do.
 pub(super) fn is_bend(level: &Level, atlas: &Atlas, seam: &Seam, scratch: &mut Scratch) -> bool {
@@ -45,7 +45,7 @@ pub(super) fn is_bend(level: &Level, atlas: &Atlas, seam: &Seam, scratch: &mut S
             break;
         }
     }
-    together < if is_flat { super::tune("BEND", 1.08) } else { super::tune("BEND2", 1.2) } * apart
+    together < ALLOWANCES[usize::from(!is_flat)] * apart
 }
 
 /// As many points of either chart as half of the smaller has, nearest the seam.

@@ -197,7 +197,7 @@ impl Chart {
 
     /// Whether it has changed enough since it was `refused` to be worth another try.
     pub(super) fn has_changed(&self, refused: usize) -> bool {
-        super::tune("CH", 8.0) as usize * self.size.abs_diff(refused) >= self.size
+        SLIGHT * self.size.abs_diff(refused) >= self.size
     }
 
     /// The same chart on other members.
@@ -355,4 +355,20 @@ pub(super) fn longest_axis(level: &Level, members: &[u32], centre: &[f64]) -> Ve
         axis = next.into_iter().map(|x| x / length).collect();
     }
     axis
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::search::fixtures::{curves, level};
+
+    #[test]
+    fn a_parabola_and_its_noise_are_recovered() {
+        let level = level(200, |i| [i - 100.0, 0.002 * (i - 100.0).powi(2)]);
+        let chart = &curves(&level, 1, |_| 0).charts[0];
+        let chart = chart.refitted(&level, &Vec::from_iter(0..200), &mut Scratch::default());
+        assert_eq!((chart.dim(), chart.basis.degree), (1, 2));
+        approx::assert_abs_diff_eq!(chart.distance(&[50.0, 8.0]), 3.0, epsilon = 0.05);
+        approx::assert_abs_diff_eq!(chart.turn(&[50.0, 5.0]), 0.2f64.atan(), epsilon = 0.01);
+    }
 }

@@ -35,9 +35,7 @@ pub(super) fn communities(level: &Level, graph: &Graph) -> Result<(Vec<u32>, usi
         level.monitor.check()?;
         let Some(widest) = (0..groups.len()).max_by(|&a, &b| widths[a].0.total_cmp(&widths[b].0)) else { break };
         let (ratio, heir) = widths[widest];
-        if ratio <= 0.0
-            || ratio < super::tune("NARROWER", NARROWER) && given.is_none() && count <= level.settings.max_clusters()
-        {
+        if ratio <= 0.0 || ratio < NARROWER && given.is_none() && count <= level.settings.max_clusters() {
             break;
         }
         let (heir, moved) = (labels[heir as usize] as usize, std::mem::take(&mut groups[widest]));

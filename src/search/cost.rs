@@ -6,6 +6,7 @@
 
 use std::f64::consts::{E, TAU};
 
+use super::atlas::Atlas;
 use super::chart::Chart;
 use super::level::Level;
 use crate::geometry::sheet::Basis;
@@ -79,7 +80,7 @@ pub(super) fn of_chart(
 /// One point under a chart that holds this share of its neighbours.
 pub(super) fn of_point(level: &Level, point: u32, chart: &Chart, say: f32, share: f32) -> f64 {
     // Along a surface the share is a density; a blob has its own. The nearest neighbours keep both from crossing gaps.
-    let share = if chart.dim() == 0 { say } else { share.min(super::tune("SAY", 1.0) as f32 * say) };
+    let share = if chart.dim() == 0 { say } else { share.min(say) };
     let across =
         level.constants.across[chart.dim()].ln_density(chart.misfit(level.row(point)), chart.noise.ln_determinant);
     ln_room(level, chart.dim(), chart.size, level.ln_radius(point)) - across - f64::from(share.ln())
@@ -112,6 +113,26 @@ pub(super) fn of_merging(parts: [&Chart; 2], whole: &Chart, links: f64) -> f64 {
     // Slices of one thick surface have few links, but leave every label in doubt.
     let alike = whole.dim() > 0 && parts.iter().all(|part| part.dim() == whole.dim());
     let overlap = if alike { along(parts[0]) + along(parts[1]) - along(whole) } else { 0.0 };
-    parts[0].length.total() + parts[1].length.total() - whole.length.total()
-        + overlap.max(links * if whole.dim() == 0 { super::tune("BSEAM", SEAM) } else { SEAM })
+    parts[0].length.total() + parts[1].length.total() - whole.length.total() + overlap.max(links * SEAM)
+}
+
+/// All the points, each in its chart or in the `background`, and all the charts.
+pub(super) fn of_atlas(level: &Level, atlas: &Atlas, background: Background) -> f64 {
+    let mut votes = Vec::new();
+    let of_one = |(point, &label): (u32, &u32)| {
+        let loose = atlas.votes(level, point, &mut votes);
+        let own = votes.iter().find(|vote| vote.chart == label).map_or((0.0, 0.0), |vote| (vote.say, vote.share));
+        match atlas.charts.get(label as usize) {
+            Some(chart) => of_member(level, point, chart, own),
+            None => of_loose_point(level, point, background, loose),
+        }
+    };
+    (0..).zip(&atlas.chart_of).map(of_one).sum::<f64>()
+        + atlas.charts.iter().map(|chart| chart.length.charge).sum::<f64>()
+}
+
+/// One point under its own chart, which has this say and share among its neighbours, or none.
+pub(super) fn of_member(level: &Level, point: u32, chart: &Chart, (say, share): (f32, f32)) -> f64 {
+    let least = 0.5 / level.neighbors().max(1) as f32;
+    of_point(level, point, chart, say.max(least), share.max(least))
 }

@@ -8,7 +8,7 @@ use crate::stages::settings::Settings;
 
 /// Above this, a neighbourhood has too few points to show a patch. Such flats are found as blobs,
 /// or by self-expression.
-const HIGHEST_PATCH: usize = 6;
+pub(super) const HIGHEST_PATCH: usize = 6;
 
 /// The given dimension, or those up to the growth rate of neighbour distances, ascending.
 pub(crate) fn plausible_dims(space: &Space, settings: &Settings) -> Result<Vec<usize>> {

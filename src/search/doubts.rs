@@ -2,8 +2,9 @@
 
 use ndarray::Axis;
 
+use super::charted::Charted;
+use super::choice::Choice;
 use super::level::Level;
-use super::proposals::{Charted, Choice};
 use crate::base::error::Result;
 use crate::base::options::Outliers;
 use crate::base::sample::spread;
@@ -21,7 +22,7 @@ const UNEQUAL: f64 = 10.0;
 const NOTABLE: f64 = 0.1;
 
 /// The doubts about the choice. If nothing stands out from an even spread, it becomes one cluster.
-pub(super) fn weigh(level: &Level, charted: &Charted, choice: &mut Choice) -> Vec<Warning> {
+pub(super) fn weigh(level: &Level, charted: &Charted, space: &Space, choice: &mut Choice) -> Result<Vec<Warning>> {
     let (settings, clusters) = (level.settings, choice.best.clusters);
     let even = level.space.ln_volume() - level.ln_len;
     let saved = charted.atlas.charts.iter().map(|chart| (even * chart.size as f64 - chart.length.total()).max(0.0));
@@ -35,42 +36,33 @@ pub(super) fn weigh(level: &Level, charted: &Charted, choice: &mut Choice) -> Ve
             .filter(|label| !(keeps_outliers && **label == OUTLIER))
             .for_each(|label| *label = 0);
         (choice.best.clusters, choice.best.is_even) = (1, true);
-        return vec![Warning::NoSurfaces];
+        return Ok(vec![Warning::NoSurfaces]);
     }
     let mut warnings = Vec::new();
     if settings.clusters.is_none() && clusters >= settings.max_clusters() {
         warnings.push(Warning::ClusterLimit { limit: clusters });
     }
-    if settings.outliers.is_none() && charted.unforced > clusters {
+    if settings.outliers.is_none() && settings.min_cluster_size.is_none() && charted.unforced > clusters {
         let components = level.parts().len();
         warnings.extend((components > clusters).then_some(Warning::MoreComponents { components, clusters }));
     }
-    if charted.unforced < clusters && choice.best.gap < CLEAR_GAP {
+    let is_forced = settings.clusters.is_some() && (charted.unforced < clusters || charted.unforced > 2 * clusters + 1);
+    if is_forced && clusters > 1 && choice.best.gap < CLEAR_GAP {
         warnings.push(Warning::NoClearGap { clusters });
     }
     let disagreement = choice.rival.max(charted.undecided);
     if disagreement > NOTABLE {
         warnings.push(Warning::Tie { disagreement });
     }
-    if std::env::var("FEAT").is_ok() {
-        eprintln!(
-            "feat {} {} {} {} {} {} {} {} {}",
-            clusters,
-            charted.unforced,
-            choice.best.gap,
-            choice.rival,
-            charted.undecided,
-            charted.thin,
-            charted.atlas.loose().len() as f64 / level.len() as f64,
-            choice.best.charted as u8,
-            choice.margin
-        );
+    if settings.clusters.is_none() && charted.patchwork > 1.0 - NOTABLE && clusters == 1 {
+        warnings.push(Warning::PoorFit { share: charted.patchwork });
     }
-    warnings
+    warnings.extend(of_input(level, charted, space)?);
+    Ok(warnings)
 }
 
 /// The doubts about the points themselves, which a setting would meet.
-pub(super) fn of_input(level: &Level, charted: &Charted, space: &Space) -> Result<Vec<Warning>> {
+fn of_input(level: &Level, charted: &Charted, space: &Space) -> Result<Vec<Warning>> {
     let (settings, mut warnings) = (level.settings, Vec::new());
     if charted.crisp > 0.9
         && charted.atlas.members.iter().map(Vec::len).sum::<usize>() as f64 > (1.0 - NOTABLE) * level.len() as f64

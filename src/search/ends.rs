@@ -153,3 +153,21 @@ fn unit(from: &[f64], to: &[f64]) -> Vec<f64> {
     let length = squared_distance(from, to).sqrt().max(f64::MIN_POSITIVE);
     to.iter().zip(from).map(|(to, from)| (to - from) / length).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::search::fixtures::{close_lines, curves};
+
+    #[test]
+    fn ends_bond_along_their_own_line_and_not_across_to_the_next() {
+        let (level, _) = close_lines();
+        let atlas =
+            curves(&level, 4, |point| if (94..106).contains(&point) { OUTLIER } else { point % 2 + 2 * (point / 100) });
+        let mut pairs: Vec<[u32; 2]> =
+            bonds(&level, &atlas).unwrap().into_iter().filter(|bond| bond.1 > 0.9).map(|bond| bond.0).collect();
+        pairs.iter_mut().for_each(|pair| pair.sort_unstable());
+        pairs.sort_unstable();
+        assert_eq!(pairs, [[0, 2], [1, 3]]);
+    }
+}

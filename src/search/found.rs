@@ -4,10 +4,10 @@ use std::sync::{Arc, OnceLock};
 
 use ndarray::Array2;
 
+use super::choice::Choice;
 use super::cut::{MOST_CUT, core};
 use super::extend::drop_small;
 use super::graphs::Affinity;
-use super::proposals::Choice;
 use crate::affinity::outcome::Summary;
 use crate::affinity::spectral::{Embedded, linked_points};
 use crate::base::error::{Error, Result};

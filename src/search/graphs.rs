@@ -18,6 +18,9 @@ use crate::data::labels::OUTLIER;
 use crate::data::neighbors::Neighbors;
 use crate::stages::kernel::weigh_checked;
 
+/// Neighbours in the pairwise graph.
+pub(super) const PAIRWISE: usize = 16;
+
 /// A graph on the points of a level, and what it was built with.
 #[derive(Clone)]
 pub(super) struct Affinity {

@@ -1,7 +1,9 @@
 //! From pieces to charts, by rounds of moves.
 
 use super::atlas::Atlas;
-use super::cost::Background;
+use rayon::prelude::*;
+
+use super::cost::{self, Background};
 use super::level::Level;
 use super::moves::{dissolve, merge, reassign, sever, split};
 use super::pieces;
@@ -11,21 +13,37 @@ use crate::base::progress::Stage;
 
 /// The most times that pieces are sought among the loose points, and the most rounds of moves after that.
 const ROUNDS: usize = 4;
+/// The coordinates that all attempts together may look at.
+const ATTEMPTED: usize = 16_000;
+/// The nats a point that bending must save at first.
+const STIFFNESS: f64 = 0.1;
 /// Borders have settled when a smaller share of the points moves.
 const SETTLED: f64 = 0.02;
 
+/// The cheapest of a few attempts. Moves settle in the nearest minimum, which shows where there are few
+/// points to outvote a bad start, and there another attempt costs little.
 pub(super) fn grow(level: &Level) -> Result<Atlas> {
+    let attempts = (ATTEMPTED / (level.len() * level.columns())).clamp(1, 4) as u64;
+    if attempts == 1 {
+        return attempt(level, 0);
+    }
+    let atlases: Vec<Result<Atlas>> = (0..attempts).into_par_iter().map(|seed| attempt(level, seed)).collect();
+    let atlases = atlases.into_iter().collect::<Result<Vec<Atlas>>>()?;
+    let background = clutter(level, &atlases[0]);
+    let rated = atlases.into_iter().map(|atlas| (cost::of_atlas(level, &atlas, background), atlas));
+    Ok(rated.min_by(|a, b| a.0.total_cmp(&b.0)).expect("there is an attempt").1)
+}
+
+fn attempt(level: &Level, seed: u64) -> Result<Atlas> {
     let (settings, mut atlas) = (level.settings, Atlas::empty(level.len()));
     level.monitor.start(Stage::Affinity, 0)?;
     // Surfaces first, while any point may stay loose among its like. Until the borders have found
     // the creases, a chart that bends would settle across one.
-    let stiff = &level.stiffened(super::tune("BENT", 0.1));
+    let stiff = &level.stiffened(STIFFNESS);
     for _ in 0..ROUNDS {
-        let (before, pieces) = (atlas.loose().len(), pieces::on_surfaces(level, &atlas)?);
-        super::trace("pieces", &atlas);
+        let (before, pieces) = (atlas.loose().len(), pieces::on_surfaces(level, &atlas, seed)?);
         if !pieces.is_empty() {
             atlas.add(stiff, pieces)?;
-            super::trace("added", &atlas);
             round(stiff, &mut atlas, Background::Crowd)?;
         }
         if 20 * atlas.loose().len() >= 19 * before {
@@ -36,8 +54,7 @@ pub(super) fn grow(level: &Level) -> Result<Atlas> {
     atlas.refit(level)?;
     // Whoever names the surfaces' dimension and asks for outliers means those that are on no surface.
     if settings.outliers.is_none() || settings.dim.is_none() || atlas.charts.is_empty() {
-        atlas.add(level, pieces::in_blobs(level, &atlas))?;
-        super::trace("blobs", &atlas);
+        atlas.add(level, pieces::in_blobs(level, &atlas, seed))?;
     }
     for _ in 0..ROUNDS {
         let background = clutter(level, &atlas);
@@ -55,22 +72,18 @@ fn round(level: &Level, atlas: &mut Atlas, background: Background) -> Result<boo
     let before = atlas.charts.len();
     let (mut count, mut moved) = (before, reassign(level, atlas, background)?);
     merge(level, atlas)?;
-    super::trace("merge", atlas);
     // A border moves only a neighbourhood at a time.
-    for _ in 0..super::tune("SW", 2.0) as usize {
+    for _ in 0..2 {
         if moved < SETTLED && atlas.charts.len() == count {
             break;
         }
         (count, moved) = (atlas.charts.len(), reassign(level, atlas, background)?);
     }
-    super::trace("reassign", atlas);
     let merged = atlas.charts.len();
     split(level, atlas)?;
-    super::trace("split", atlas);
     let parted = atlas.charts.len();
     dissolve(level, atlas, background)?;
     sever(level, atlas)?;
-    super::trace("dissolve", atlas);
     Ok([before, merged, parted] != [atlas.charts.len(); 3])
 }
 

@@ -19,13 +19,6 @@ const JURY: usize = 500;
 
 /// The mean log intensity of the points under their own clusters. Higher is better.
 pub(crate) fn likelihood(surfaces: &Surfaces, settings: &Settings, monitor: &Monitor) -> Result<f64> {
-    let (own, whole) = parts(surfaces, settings, monitor)?;
-    Ok(own
-        + if settings.clusters.is_some() { super::tune("WHOLE", WHOLENESS) } else { super::tune("WHOLEB", 0.15) }
-            * (whole - own))
-}
-
-pub(crate) fn parts(surfaces: &Surfaces, settings: &Settings, monitor: &Monitor) -> Result<(f64, f64)> {
     let jury: Vec<u32> = spread(surfaces.space.len(), JURY).map(|point| point as u32).collect();
     let mut terms = surfaces.map_members(&jury, &monitor.nested(), |query, scratch| {
         let mut label = query.member.map_or(OUTLIER, |member| surfaces.labels[member as usize]);
@@ -47,14 +40,13 @@ pub(crate) fn parts(surfaces: &Surfaces, settings: &Settings, monitor: &Monitor)
         terms.sort_by(|a, b| b.0.total_cmp(&a.0));
         terms.truncate((((1.0 - share) * jury.len() as f64) as usize).max(1));
     }
-    let len = terms.len() as f64;
-    Ok((terms.iter().map(|t| t.0).sum::<f64>() / len, terms.iter().map(|t| t.1).sum::<f64>() / len))
+    Ok(terms.iter().map(|(own, whole)| own + WHOLENESS * (whole - own)).sum::<f64>() / terms.len() as f64)
 }
 
 /// Moves the points at borders to the cluster that predicts them best, for as long as that raises
 /// the likelihood. A wrong border retreats only a neighbourhood in each sweep. No cluster is emptied.
-pub(super) fn polish(level: &Level, mut surfaces: Surfaces, mut score: f64, sweeps: usize) -> Result<(Surfaces, f64)> {
-    for _ in 0..sweeps {
+pub(super) fn polish(level: &Level, mut surfaces: Surfaces, mut score: f64) -> Result<(Surfaces, f64)> {
+    for _ in 0..8 {
         let label = |point: u32| surfaces.labels[point as usize];
         let stays_out = |point: u32| label(point) == OUTLIER && level.settings.outliers.is_some();
         let at_border = |&point: &u32| {

@@ -56,14 +56,13 @@ pub(super) fn join(level: &Level, atlas: &Atlas, seams: &[Seam], least_size: usi
     let seams = seams.iter().map(|seam| Seam { facing: Vec::new(), ..seam.clone() }).collect();
     let mut joiner = Joiner { level, atlas, groups, seams };
     let given = level.settings.clusters;
-    let joined = super::tune("JOINED", JOINED);
-    joiner.join_seams(2.0 * joined, given.unwrap_or(1))?;
+    joiner.join_seams(2.0 * JOINED, given.unwrap_or(1))?;
     let mut unforced = Joiner { groups: joiner.groups.clone(), seams: joiner.seams.clone(), ..joiner };
-    unforced.join_seams(2.0 * joined, 1)?;
-    let close = unforced.seams.iter().filter(|seam| unforced.strength(seam) > super::tune("UND", 0.5) * joined);
+    unforced.join_seams(2.0 * JOINED, 1)?;
+    let close = unforced.seams.iter().filter(|seam| unforced.strength(seam) > 0.5 * JOINED);
     let at_stake: usize = close.map(|seam| unforced.smaller(seam.pair)).sum();
     let undecided = if given.is_some() { 0.0 } else { (at_stake as f64 / level.len() as f64).min(1.0) };
-    unforced.join_seams(joined, 1)?;
+    unforced.join_seams(JOINED, 1)?;
     let count = unforced.groups.len();
     if given.is_none_or(|given| given == count) {
         joiner = unforced;
@@ -84,14 +83,12 @@ impl Joiner<'_> {
         let [a, b] = seam.pair.map(|group| &self.groups[group as usize]);
         let links = seam.links.max(1e-9);
         // A border settles where chance left the fewest points, so a short one gets the benefit of the doubt.
-        let doubt = super::tune("DOUBT", 0.3) / links.max(1.0).sqrt();
+        let doubt = 0.3 / links.max(1.0).sqrt();
         let depth = self.level.growth * (seam.ln_radii - seam.thick * a.ln_radius.max(b.ln_radius)) / links;
         // Necks in surfaces show better in the spectrum.
         let waist = a.waist.min(b.waist) * (seam.thick / links).max(0.2);
         let width = (links * (1.0 + doubt) / waist.max(1e-9)).min(1.0);
-        seam.bond.max(
-            (seam.smooth / links).powi(2) * width * (-super::tune("DEPTH", 2.0) * (depth - 0.5 * doubt).max(0.0)).exp(),
-        )
+        seam.bond.max((seam.smooth / links).powi(2) * width * (-2.0 * (depth - 0.5 * doubt).max(0.0)).exp())
     }
 
     fn smaller(&self, pair: [u32; 2]) -> usize {
@@ -143,7 +140,7 @@ impl Joiner<'_> {
             let mut price = smaller * (2.0 * JOINED / strength.max(FAINT)).ln();
             if strength < FAINT {
                 let whole = Chart::fit(level, &[&a.1, &b.1], &[], scratch);
-                price += (-cost::of_merging([&a.0, &b.0], &whole, seam.links)).max(0.0) * super::tune("WH", 0.5);
+                price += (-cost::of_merging([&a.0, &b.0], &whole, seam.links)).max(0.0) * 0.5;
             }
             (price, seam.pair)
         };

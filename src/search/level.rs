@@ -108,10 +108,7 @@ impl<'a> Level<'a> {
                     sharpness += patch.sharpness().min(2.0 * PLAIN) / patches.len() as f64;
                     let nearest = (self.neighbors().div_ceil(4) as f64 - 0.5).ln();
                     let fine = nearest - ln_ball(self.columns(), self.ln_spacing(originals[place]).exp());
-                    blur += fine
-                        - patch.ln_intensity
-                        - (part.len() as f64 / points.len() as f64).ln()
-                        - super::tune("BLUR", BLUR);
+                    blur += fine - patch.ln_intensity - (part.len() as f64 / points.len() as f64).ln() - BLUR;
                 }
             }
             // A row of blobs is a curve from afar, but its points are much denser than that curve's.
@@ -123,15 +120,12 @@ impl<'a> Level<'a> {
         }
         let (mut best, mut kept) = (plainness(&self.space, &part, &part)?, None);
         let mut random = random::stream(self.settings.seed, u64::from(part[0]));
-        while best < super::tune("PLAIN", PLAIN) && count >= least {
+        while best < PLAIN && count >= least {
             // One point from each run of the points' order, which is even in space.
             let run = |run: usize| part[random.random_range(run * part.len() / count..(run + 1) * part.len() / count)];
             let sample: Vec<u32> = (0..count).map(run).collect();
             let space = self.space.subset(&sample, self.settings, &self.monitor.nested())?;
             let found = plainness(&space, &(0..count as u32).collect::<Vec<u32>>(), &sample)?;
-            if std::env::var("DBG").is_ok() {
-                eprintln!("level {count} {found:.2} best {best:.2}");
-            }
             // Two close surfaces are faint too, but no plainer in a sample until they pass for one.
             if found > (best + PLAIN / 3.0).max(0.75 * PLAIN) {
                 (best, kept) = (found, Some(sample));
@@ -197,7 +191,7 @@ impl<'a> Level<'a> {
     /// The weight of a link between blobs. A small group's neighbours lie mostly in other groups, but far off.
     pub(super) fn closeness(&self, point: u32, other: u32) -> f64 {
         let scale = (self.ln_spacing(point) + self.ln_spacing(other)).exp();
-        (-super::tune("CLOSE", 1.0) * squared_distance(self.row(point), self.row(other)) / scale).exp()
+        (-squared_distance(self.row(point), self.row(other)) / scale).exp()
     }
 
     /// The votes of those of a point's neighbours that `counts` accepts.

@@ -55,7 +55,7 @@ pub(super) fn split_at_necks(
         let part = crate::data::graph::Graph::from_fn(nodes.len(), monitor, within)?;
         let core = super::cut::core(&part, (0..nodes.len() as u32).collect(), 1, monitor)?;
         let embedded = Embedded::new(job, &part, core, 4, Accuracy::Rough)?;
-        let is_narrow = |count: &usize| gap(embedded.eigenvalues(), *count, 1e-12) > super::tune("NARROW", NARROW).ln();
+        let is_narrow = |count: &usize| gap(embedded.eigenvalues(), *count, 1e-12) > NARROW.ln();
         let Some(count) = (2..embedded.eigenvalues().len()).rfind(is_narrow) else { return Ok(Vec::new()) };
         let parts = members_by_label(&embedded.cut(job, count)?.labels, count);
         let size = |part: &[u32]| part.iter().map(|&place| cells[nodes[place as usize] as usize].len()).sum::<usize>();

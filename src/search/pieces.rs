@@ -13,6 +13,8 @@ use crate::geometry::space::Space;
 
 /// Points whose patches speak for the rest.
 const SITES: usize = 48;
+/// The nats a point by which a wire beside a wall stands out, and a row of a scan does not.
+const WIRE: f64 = 5.0;
 /// A link is strong from this share of the kernel's peak.
 const STRONG: f64 = 0.3;
 
@@ -29,7 +31,7 @@ pub(super) fn probe(level: &Level, space: &Space, points: &[u32], dims: &[usize]
 }
 
 /// Gathers loose points by their strong links to a patch, sharpest patches first.
-pub(super) fn on_surfaces(level: &Level, atlas: &Atlas) -> Result<Vec<Piece>> {
+pub(super) fn on_surfaces(level: &Level, atlas: &Atlas, attempt: u64) -> Result<Vec<Piece>> {
     let loose = atlas.loose();
     if loose.len() < 2 * fewest(1) {
         return Ok(Vec::new());
@@ -46,16 +48,14 @@ pub(super) fn on_surfaces(level: &Level, atlas: &Atlas) -> Result<Vec<Piece>> {
         level.columns() <= 3 || 8 * seen.iter().flatten().filter(|patch| patch.dim == *dim).count() > seen.len()
     };
     let dims: Vec<usize> = level.dims.iter().copied().filter(is_seen).collect();
-    let commonest = dims.iter().copied().max_by_key(|&dim| {
-        seen.iter().flatten().filter(|patch| patch.dim == dim).count()
-            * if dim > 1 { super::tune("SHEET", 10.0) as usize } else { 10 }
-    });
+    let commonest =
+        dims.iter().copied().max_by_key(|&dim| seen.iter().flatten().filter(|patch| patch.dim == dim).count());
     if dims.is_empty() {
         return Ok(Vec::new());
     }
     let tasks = (0..loose.len().div_ceil(POINTS_PER_TASK / 4)).into_par_iter().with_max_len(4);
     let found: Vec<Result<Vec<(f64, Piece)>>> =
-        tasks.map(|task| patches_in_run(level, space, &dims, commonest.unwrap_or(0), task)).collect();
+        tasks.map(|task| patches_in_run(level, space, &dims, commonest.unwrap_or(0), task, attempt)).collect();
     let mut found: Vec<(f64, Piece)> = found.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
     found.par_sort_by(|a, b| b.0.total_cmp(&a.0));
 
@@ -81,13 +81,14 @@ fn patches_in_run(
     dims: &[usize],
     commonest: usize,
     task: usize,
+    attempt: u64,
 ) -> Result<Vec<(f64, Piece)>> {
     let first = task * POINTS_PER_TASK / 4;
     let mut covered = vec![false; (POINTS_PER_TASK / 4).min(space.len() - first)];
     let (mut search, mut buffer, mut random) =
-        (PatchSearch::default(), Vec::new(), random::stream(level.settings.seed, task as u64));
+        (PatchSearch::default(), Vec::new(), random::stream(level.settings.seed, task as u64 + (attempt << 32)));
     let (weigher, mut found) = (Weigher { source: &space.source, settings: level.settings }, Vec::new());
-    for point in first..first + covered.len() {
+    for point in from_elsewhere(covered.len(), attempt).map(|place| first + place) {
         if covered[point - first] {
             continue;
         }
@@ -98,9 +99,8 @@ fn patches_in_run(
                 .for_each(|&other| _ = covered.get_mut((other as usize).wrapping_sub(first)).map(|flag| *flag = true));
         };
         // The commonest dimension goes first, and takes the rows of a scan or the crowds among its curves.
-        let stands_out = |patch: &Patch| {
-            patch.dim < commonest && patch.is_ample(near.len()) && patch.sharpness() > super::tune("OUT", 5.0)
-        };
+        let stands_out =
+            |patch: &Patch| patch.dim < commonest && patch.is_ample(near.len()) && patch.sharpness() > WIRE;
         let mut patch = search.find(&space.points, point, near, dims, &mut random);
         if patch.as_ref().is_some_and(|patch| patch.dim != commonest && !stands_out(patch)) {
             patch = search.find(&space.points, point, near, &[commonest], &mut random);
@@ -124,13 +124,21 @@ fn patches_in_run(
     Ok(found)
 }
 
+/// All places below `len`, in another order for each attempt.
+fn from_elsewhere(len: usize, attempt: u64) -> impl Iterator<Item = usize> {
+    let stride = 1 + 2 * attempt as usize;
+    (0..stride).rev().flat_map(move |start| (start..len).step_by(stride))
+}
+
 /// Gathers the loose points that are among their like into small blobs.
-pub(super) fn in_blobs(level: &Level, atlas: &Atlas) -> Vec<Piece> {
+pub(super) fn in_blobs(level: &Level, atlas: &Atlas, attempt: u64) -> Vec<Piece> {
     let is_loose = |point: u32| atlas.chart_of[point as usize] == OUTLIER;
     let groups: Vec<u32> = (0..level.len() as u32)
         .map(|point| if is_loose(point) && level.share(point, is_loose) >= 0.5 { 0 } else { OUTLIER })
         .collect();
-    let cells = cells(level, &groups, level.neighbors() / 3).into_iter().filter(|cell| cell.len() >= fewest(0));
+    let cells = cells(level, &groups, level.neighbors() / 3 + attempt as usize)
+        .into_iter()
+        .filter(|cell| cell.len() >= fewest(0));
     cells.map(|members| Piece { members, tangents: Vec::new() }).collect()
 }
 

@@ -1,219 +1,118 @@
-//! Partitions of a level that compete: the joined charts, and the spectral cuts of some graphs.
+//! The partitions of a level that compete: the joined charts, communities, and spectral cuts.
 
 use rayon::prelude::*;
 
-use super::atlas::{Atlas, map_charts};
+use super::charted::{Charted, charted};
 use super::communities::communities;
 use super::cut::{MOST_CUT, cut_of_cells};
-use super::graphs::Affinity;
-use super::grow::{clutter, grow};
-use super::held_out::{likelihood, polish};
-use super::join::join;
+use super::dimension::HIGHEST_PATCH;
+use super::graphs::{Affinity, PAIRWISE};
 use super::level::Level;
-use super::moves::{adopt, force_splits, reassign};
-use super::necks::split_at_necks;
-use super::seams::{BLUNT, seams, sharpness};
-use crate::affinity::outcome::Candidate;
 use crate::affinity::self_expression;
-use crate::base::error::{Error, Result};
+use crate::base::error::Result;
 use crate::base::options::Method;
 use crate::base::progress::Stage;
-use crate::data::labels::{OUTLIER, disagreement};
-use crate::geometry::space::HORIZON;
-use crate::geometry::surfaces::Surfaces;
 
-/// In fewer columns patches find any flat.
-const WIDE: usize = 10;
+/// The nats a point by which a proposal leads when it is not cut to order: the seams or the
+/// modularity arrived at its count themselves. The likelihood barely notices a needless cut.
+const UNFORCED: f64 = 0.1;
 /// Self-expression compares every pair of rows, so `Auto` tries it only up to this many.
 const MOST_EXPRESSED: usize = 20_000;
-/// Partitions that differ on a smaller share of the points are the same.
-pub(super) const SAME: f64 = 0.03;
 
 #[derive(Clone)]
 pub(super) struct Proposal {
-    /// [`OUTLIER`] for the points that it leaves open.
+    /// `OUTLIER` for the points that it leaves open.
     pub labels: Vec<u32>,
     pub clusters: usize,
     pub affinity: Affinity,
+    /// Of a spectral cut: the log ratio of the Laplacian's eigenvalues at its count.
     pub gap: f64,
+    /// The nats a point that are added to its score.
+    pub lead: f64,
+    /// Whether its borders were placed by whole charts in few columns, which held-out points cannot better.
+    pub is_settled: bool,
     /// Whether nothing in it stands out from an even spread.
     pub is_even: bool,
-    /// Whether it has charts, which place the borders better than held-out points do.
-    pub charted: bool,
 }
 
 impl Proposal {
-    fn new(labels: Vec<u32>, clusters: usize, affinity: Affinity) -> Self {
-        Self { labels, clusters, affinity, gap: 0.0, is_even: false, charted: false }
+    pub(super) fn new(labels: Vec<u32>, clusters: usize, affinity: Affinity) -> Self {
+        Self { labels, clusters, affinity, gap: 0.0, lead: 0.0, is_settled: false, is_even: false }
     }
 }
 
-/// The bottom-up proposal, and what its charts say of the points.
-pub(super) struct Charted {
-    pub proposal: Proposal,
-    pub atlas: Atlas,
-    /// The share of the points that are on thin surfaces.
-    pub thin: f64,
-    /// The share on surfaces so thin that no pairwise graph can show more.
-    pub crisp: f64,
-    /// The number of clusters that the seams alone show.
-    pub unforced: usize,
-    /// The share of the points whose cluster turns on a seam that might as well have gone the other way.
-    pub undecided: f64,
-}
-
-/// Grows charts and joins them. The level stands for so many `rows` of the input.
-pub(super) fn charted(level: &Level, rows: usize) -> Result<Charted> {
-    let least_size = level.settings.min_cluster_size.filter(|_| level.settings.outliers.is_none());
-    let least_size = (least_size.unwrap_or(0) * level.len()).div_ceil(rows);
-    let mut atlas = grow(level)?;
-    if let Some(clusters) = level.settings.clusters.filter(|&clusters| clusters > atlas.charts.len()) {
-        force_splits(level, &mut atlas, clusters)?;
-        for _ in 0..3 {
-            let mut next = atlas.clone();
-            reassign(level, &mut next, clutter(level, &atlas))?;
-            atlas = if next.charts.len() == atlas.charts.len() { next } else { atlas };
-        }
-    }
-    let sharpness = sharpness(level, &atlas)?;
-    let seams = seams(level, &atlas, &sharpness)?;
-    super::trace("seams", &atlas);
-    let joined = join(level, &atlas, &seams, least_size)?;
-    super::trace("join", &atlas);
-    if let Ok(path) = std::env::var("CHARTS") {
-        std::fs::write(
-            path,
-            (0..)
-                .zip(&atlas.chart_of)
-                .map(|(p, c)| {
-                    format!(
-                        "{} {}\n",
-                        *c as i32,
-                        level.row(p).iter().map(|x| x.to_string()).collect::<Vec<_>>().join(" ")
-                    )
-                })
-                .collect::<String>(),
-        )
-        .unwrap();
-        for (i, c) in atlas.charts.iter().enumerate().take(800) {
-            eprintln!(
-                "chart {i} n {} d {} deg {} s/R {:.3} sharp {:.2} -> {}",
-                c.size,
-                c.dim(),
-                c.basis.degree,
-                c.noise.total.sqrt() / c.ln_radius.exp(),
-                sharpness[i],
-                joined.cluster_of_chart[i]
-            );
-        }
-        for s in seams.iter().filter(|s| s.links > 0.5 || s.bond > 0.0).take(15000) {
-            eprintln!("seam {:?} links {:.1} smooth {:.2} bond {:.2}", s.pair, s.links, s.smooth / s.links, s.bond);
-        }
-    }
-    let mut chart_of = atlas.chart_of.clone();
-    if level.settings.outliers.is_none() {
-        let loose = atlas.loose();
-        let adopted = map_charts(level, loose.len(), |place, buffer| adopt(level, &atlas, loose[place], buffer))?;
-        loose
-            .into_iter()
-            .zip(adopted)
-            .try_for_each(|(point, chart)| chart.map(|chart| chart_of[point as usize] = chart))?;
-    }
-    let cluster = |chart: u32| joined.cluster_of_chart.get(chart as usize).copied().unwrap_or(OUTLIER);
-    let mut labels: Vec<u32> = chart_of.into_iter().map(cluster).collect();
-    let share_over = |nats: f64| {
-        let sharp = atlas.charts.iter().zip(&sharpness).filter(|(_, sharpness)| **sharpness >= nats);
-        sharp.map(|(chart, _)| chart.size).sum::<usize>() as f64
-            / atlas.members.iter().map(Vec::len).sum::<usize>().max(1) as f64
-    };
-    let (thin, crisp) = (share_over(BLUNT), share_over(5.0 * BLUNT));
-    let affinity = match thin >= 0.5 || level.settings.needs_patches() {
-        true => Affinity::patches(level, &atlas, &seams)?,
-        false => Affinity::pairwise(level, level.settings.neighbors.unwrap_or(16))?,
-    };
-    let mut clusters = joined.clusters;
-    if level.settings.clusters.is_none() {
-        super::trace("affinity", &atlas);
-        clusters = split_at_necks(level, &atlas, &affinity, &mut labels, clusters, least_size)?;
-        if clusters == 0 {
-            (labels, clusters) = (vec![0; level.len()], 1);
-        }
-    }
-    let proposal = Proposal { charted: true, ..Proposal::new(labels, clusters, affinity) };
-    let unforced = joined.unforced + clusters - joined.clusters;
-    Ok(Charted { proposal, atlas, thin, crisp, unforced, undecided: joined.undecided })
-}
-
-/// The cuts of W, and of other graphs where the charts leave a doubt.
-pub(super) fn cuts(level: &Level, own: &Charted) -> Result<Vec<Proposal>> {
-    let (settings, found) = (level.settings, &own.proposal);
+/// Every proposal with the right number of clusters, the charts' first. Other graphs than W are
+/// built only where the charts leave a doubt.
+pub(super) fn propose(level: &Level, own: &Charted) -> Result<Vec<Proposal>> {
+    let (settings, is_narrow) = (level.settings, level.columns() <= 3);
     level.monitor.start(Stage::Tuning, 0)?;
-    let views = views(level)?;
-    let is_plain = views.is_empty()
-        && match own.unforced == found.clusters {
-            true => own.crisp > 0.9 || own.thin > 0.9 && level.columns() <= 3,
-            false => own.crisp > 0.9 && level.columns() <= 3,
-        };
-    let is_wide = level.columns() > 3 && settings.dim.is_none() && !settings.needs_patches() && !is_plain;
-    let mut graphs = Vec::new();
+    let (views, is_unforced) = (views(level)?, own.unforced == own.proposal.clusters);
+    let is_crisp = own.crisp > 0.9 && (is_unforced || is_narrow);
+    let is_plain = views.is_empty() && (is_crisp || own.thin > 0.9 && is_unforced && is_narrow);
+    let may_pair = !is_plain && !settings.needs_patches();
+
+    let (mut proposals, mut graphs) = (Vec::new(), Vec::new());
+    if settings.method != Method::SelfExpression {
+        let lead = if is_narrow && is_unforced && settings.clusters.is_some() { UNFORCED } else { 0.0 };
+        proposals.push(Proposal { lead, is_settled: is_narrow, ..own.proposal.clone() });
+        graphs.push(own.proposal.affinity.clone());
+        if may_pair && !is_narrow && (settings.dim.is_none() || settings.clusters.is_none()) {
+            proposals.push(by_communities(level, Affinity::pairwise(level, settings.neighbors.unwrap_or(PAIRWISE))?)?);
+        }
+        if settings
+            .clusters
+            .is_some_and(|given| given != own.proposal.clusters || may_pair && (2..=MOST_CUT).contains(&given))
+        {
+            let counts = settings.neighbors.map_or([4, 8, 16, 32].into(), |given| vec![given]);
+            let is_new = |count: &usize| graphs[0].charts().is_some() || graphs[0].settings.neighbors != Some(*count);
+            let others = counts.into_iter().filter(is_new).map(|count| Affinity::pairwise(level, count));
+            graphs.extend(others.collect::<Result<Vec<_>>>()?);
+        }
+    }
+    let has_room = level.columns() > 1 + HIGHEST_PATCH && settings.dim.is_none_or(|dim| dim > HIGHEST_PATCH);
     if settings.method == Method::SelfExpression
-        || is_wide && level.columns() >= WIDE && level.len() <= MOST_EXPRESSED && !level.space.indexes_source
+        || may_pair && has_room && level.len() <= MOST_EXPRESSED && !level.space.indexes_source
     {
         let (graph, described) = self_expression::build(&level.space.source, settings, &level.monitor.nested())?;
         graphs.push(Affinity::built(graph, described));
+        proposals.push(by_communities(level, graphs[graphs.len() - 1].clone())?);
     }
-    let others = settings.method != Method::SelfExpression;
-    let mut proposals = Vec::new();
-    let pairwise =
-        (is_wide && others).then(|| Affinity::pairwise(level, settings.neighbors.unwrap_or(16))).transpose()?;
-    for affinity in pairwise.into_iter().chain(graphs.clone()) {
-        let (labels, clusters) = communities(level, &affinity.graph(level.monitor)?)?;
-        proposals.push(Proposal { gap: -1.0, ..Proposal::new(labels, clusters, affinity) });
+    for on_view in views.par_iter().map(on_view).collect::<Vec<_>>() {
+        let (proposal, of_view) = on_view?;
+        proposals.push(proposal);
+        graphs.extend(of_view);
     }
-    // With the number open, the cuts at necks have been tried already.
-    let Some(clusters) =
-        settings.clusters.filter(|&clusters| clusters <= MOST_CUT || found.clusters != clusters || !others)
-    else {
-        return Ok(proposals);
-    };
-    graphs.extend(others.then(|| found.affinity.clone()));
-    if others && (found.clusters != clusters || !is_plain && clusters > 1 && !settings.needs_patches()) {
-        let counts = settings.neighbors.map_or(vec![4, 8, 16, 32], |given| vec![given]);
-        let is_new =
-            |count: &usize| found.affinity.charts().is_some() || found.affinity.settings.neighbors != Some(*count);
-        graphs.extend(
-            counts
-                .into_iter()
-                .filter(is_new)
-                .map(|count| Affinity::pairwise(level, count))
-                .collect::<Result<Vec<_>>>()?,
-        );
+
+    // With the number open, W has been cut at its necks already.
+    if let Some(clusters) = settings.clusters {
+        proposals.retain(|proposal| proposal.clusters == clusters);
+        if clusters <= MOST_CUT || proposals.is_empty() {
+            proposals.extend(spectral_cuts(level, own, graphs, clusters)?);
+        }
     }
-    for view in views.par_iter().map(|view| Ok((view, charted(view, view.len())?.proposal))).collect::<Vec<Result<_>>>()
+    for proposal in proposals.iter_mut().filter(|proposal| proposal.affinity.settings.method == Method::SelfExpression)
     {
-        let (view, own) = view?;
-        let pairwise = (!settings.needs_patches())
-            .then(|| Affinity::pairwise(view, settings.neighbors.unwrap_or(8)))
-            .transpose()?;
-        let whitened = |mut affinity: Affinity| {
-            affinity.settings.whitened_axes = Some(view.columns());
-            affinity
-        };
-        graphs.extend(pairwise.into_iter().chain([own.affinity.clone()]).map(whitened));
-        proposals.push(Proposal::new(own.labels, own.clusters, whitened(own.affinity)));
+        // The more rows for each column, the less the nearest ones mislead.
+        proposal.lead -= (level.len() as f64 / (100 * level.space.source.columns()) as f64).min(1.0);
     }
-    let inliers = if settings.outliers.is_some() && found.clusters == clusters {
-        found.labels.clone()
-    } else {
-        vec![0; level.len()]
-    };
+    Ok(proposals)
+}
+
+fn by_communities(level: &Level, affinity: Affinity) -> Result<Proposal> {
+    let (labels, clusters) = communities(level, &affinity.graph(level.monitor)?)?;
+    Ok(Proposal { lead: 2.0 * UNFORCED, ..Proposal::new(labels, clusters, affinity) })
+}
+
+fn spectral_cuts(level: &Level, own: &Charted, graphs: Vec<Affinity>, clusters: usize) -> Result<Vec<Proposal>> {
+    let has_outliers = level.settings.outliers.is_some() && own.proposal.clusters == clusters;
+    let inliers = if has_outliers { own.proposal.labels.clone() } else { vec![0; level.len()] };
     let cut = |affinity: Affinity| {
         let cut = cut_of_cells(level, &affinity, &inliers, clusters, own.unforced < clusters)?;
         Ok(cut.map(|cut| Proposal { gap: cut.gap, ..Proposal::new(cut.labels, clusters, affinity) }))
     };
     // Collected in two steps, so that the first error does not depend on the threads.
     let cuts: Vec<Result<Option<Proposal>>> = graphs.into_par_iter().with_max_len(1).map(cut).collect();
-    cuts.into_iter().filter_map(Result::transpose).chain(proposals.into_iter().map(Ok)).collect()
+    cuts.into_iter().filter_map(Result::transpose).collect()
 }
 
 /// Views in which directions of low variance count as much as the others. Motion hides in them.
@@ -231,124 +130,16 @@ fn views<'a>(level: &Level<'a>) -> Result<Vec<Level<'a>>> {
     spaces.into_iter().filter_map(Result::transpose).map(|space| Level::new(space?, settings, level.monitor)).collect()
 }
 
-pub(super) struct Choice {
-    pub best: Proposal,
-    pub candidates: Vec<Candidate>,
-    /// The share of the points on which a partition that scored about as well differs.
-    pub rival: f64,
-    pub margin: f64,
+/// The charts' proposal on a view, and its graphs.
+fn on_view(view: &Level) -> Result<(Proposal, Vec<Affinity>)> {
+    let mut proposal = charted(view, view.len())?.proposal;
+    let mut graphs = vec![proposal.affinity.clone()];
+    if !view.settings.needs_patches() {
+        graphs.push(Affinity::pairwise(view, view.settings.neighbors.unwrap_or(PAIRWISE / 2))?);
+    }
+    graphs
+        .iter_mut()
+        .chain([&mut proposal.affinity])
+        .for_each(|graph| graph.settings.whitened_axes = Some(view.columns()));
+    Ok((proposal, graphs))
 }
-
-/// The proposal that predicts the points best. Among those that agree, the first stands for all.
-pub(super) fn choose(level: &Level, charted: &Charted, mut proposals: Vec<Proposal>) -> Result<Choice> {
-    if level.settings.method != Method::SelfExpression {
-        proposals.insert(0, charted.proposal.clone());
-    }
-    proposals.retain(|proposal| proposal.clusters == level.settings.clusters.unwrap_or(proposal.clusters.max(1)));
-    let mut leaders: Vec<usize> = Vec::new();
-    let mut leader_of = Vec::new();
-    for place in 0..proposals.len() {
-        let same = |&leader: &usize| disagreement(&proposals[leader].labels, &proposals[place].labels) < SAME;
-        let leader = leaders.iter().position(same).unwrap_or(leaders.len());
-        leaders.extend((leader == leaders.len()).then_some(place));
-        proposals[leaders[leader]].gap = proposals[leaders[leader]].gap.max(proposals[place].gap);
-        leader_of.push(leader);
-    }
-    let mut scores = vec![0.0; leaders.len()];
-    let (mut winner, mut rival, mut margin) = (0, 0.0, 9.0);
-    if leaders.len() > 1 || proposals.first().is_some_and(|only| !only.charted) {
-        // The table is only a cache, of what many proposals would each ask for.
-        let cached = level.len() <= 2000 * leaders.len();
-        let space = &if cached {
-            level.space.clone().with_table(HORIZON, &level.monitor.nested())?
-        } else {
-            level.space.clone()
-        };
-        let rate = |&leader: &usize| {
-            let proposal = &proposals[leader];
-            let surfaces = Surfaces::fit(space, proposal.labels.clone(), proposal.clusters, &level.dims)?;
-            let score = likelihood(&surfaces, level.settings, level.monitor)?;
-            Ok((surfaces, score))
-        };
-        let rated = leaders.par_iter().map(rate).collect::<Result<Vec<(Surfaces, f64)>>>()?;
-        // A few strays cost a cluster more, the more columns it has.
-        let hopeless = rated.iter().map(|rated| rated.1).fold(f64::MIN, f64::max)
-            - super::tune("HOPE", 0.2) * (level.columns().max(3) - 2).pow(3) as f64;
-        let improve = |((surfaces, score), &leader): ((Surfaces, f64), &usize)| {
-            // Charts place their borders well already, where there are few columns to fit.
-            let is_done =
-                score < hopeless || proposals[leader].charted && level.columns() <= 3 || std::env::var("PROPS").is_ok();
-            if is_done {
-                Ok((surfaces, score))
-            } else {
-                polish(level, surfaces, score, super::tune("SWEEPS", 8.0) as usize)
-            }
-        };
-        let mut rated = rated
-            .into_par_iter()
-            .zip(&leaders)
-            .with_max_len(1)
-            .map(improve)
-            .collect::<Result<Vec<(Surfaces, f64)>>>()?;
-        if let Ok(path) = std::env::var("PROPS") {
-            let mut out = String::new();
-            for (&leader, (surfaces, score)) in leaders.iter().zip(&rated) {
-                let p = &proposals[leader];
-                let (polished, _) = polish(level, surfaces.clone(), *score, 12)?;
-                for (stage, s) in [surfaces, &polished].into_iter().enumerate() {
-                    let (own, whole) = super::held_out::parts(s, level.settings, level.monitor)?;
-                    let g = &p.affinity.settings;
-                    let labels: Vec<String> =
-                        ROWS.get().unwrap().iter().map(|&q| (s.labels[q as usize] as i32).to_string()).collect();
-                    out += &format!(
-                        "{} {stage} {}-{}-{} {own} {whole} {} {}\n",
-                        p.charted as u8 * (1 + (level.settings.clusters == Some(charted.unforced)) as u8),
-                        g.method,
-                        g.neighbors.unwrap_or(0),
-                        g.whitened_axes.unwrap_or(0),
-                        p.gap,
-                        labels.join(",")
-                    );
-                }
-            }
-            std::fs::write(path, out).unwrap();
-        }
-        for ((score, (_, likelihood)), &leader) in scores.iter_mut().zip(&rated).zip(&leaders) {
-            let confirmed =
-                proposals[leader].charted && level.settings.clusters == Some(charted.unforced) && level.columns() <= 3;
-            let expressed = proposals[leader].affinity.settings.method == Method::SelfExpression;
-            let community = !proposals[leader].charted && proposals[leader].gap < 0.0;
-            // With the number open, each cluster is charged for its place.
-            let charge = (level.settings.clusters.is_none() as usize * proposals[leader].clusters * level.columns())
-                as f64
-                * super::tune("KCH", 3.5)
-                * level.ln_len
-                / level.len() as f64;
-            *score = likelihood - charge + if confirmed { super::tune("OWN", 0.1) } else { 0.0 }
-                - if expressed {
-                    (level.len() as f64 / (100 * level.space.source.columns()) as f64).min(1.0)
-                } else {
-                    0.0
-                }
-                + if community { super::tune("COMM", 0.2) } else { 0.0 };
-        }
-        winner = (0..scores.len()).rev().max_by(|&a, &b| scores[a].total_cmp(&scores[b])).unwrap_or(0);
-        let close = (0..scores.len()).filter(|&other| scores[winner] - scores[other] < 0.02);
-        rival = close.map(|other| disagreement(&rated[winner].0.labels, &rated[other].0.labels)).fold(0.0, f64::max);
-        margin = (0..scores.len())
-            .filter(|&o| disagreement(&rated[winner].0.labels, &rated[o].0.labels) > 0.1)
-            .map(|o| scores[winner] - scores[o])
-            .fold(9.0, f64::min);
-        proposals[leaders[winner]].labels = rated.swap_remove(winner).0.labels;
-    }
-    let chosen = *leaders.get(winner).ok_or(Error::EmptyGraph)?;
-    let candidate = |(place, (proposal, &leader)): (usize, (&Proposal, &usize))| Candidate {
-        settings: proposal.affinity.settings.clone(),
-        clusters: proposal.clusters,
-        score: scores[leader],
-        chosen: place == chosen,
-    };
-    let candidates = proposals.iter().zip(&leader_of).enumerate().map(candidate).collect();
-    Ok(Choice { best: proposals.swap_remove(chosen), candidates, rival, margin })
-}
-pub(super) static ROWS: std::sync::OnceLock<Vec<u32>> = std::sync::OnceLock::new();

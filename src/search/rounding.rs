@@ -83,9 +83,6 @@ fn steps(space: &Space, column: usize, runs: &[(f64, usize)], only_lattices: boo
     let counts = || runs.iter().map(|run| run.1);
     let tapers = counts().min().unwrap_or(0) * 8 < counts().max().unwrap_or(0);
     let coarseness = median(&mut gaps.clone()) / median(&mut spacings);
-    if std::env::var("DBG").is_ok() {
-        eprintln!("lattice {column} levels {} tied {tied} coarse {coarseness} tapers {tapers}", runs.len());
-    }
     let shows = 6 * tied >= spacings.len() || only_lattices && coarseness > 0.25;
     let rounded = shows && (tapers || coarseness <= 1.0);
     Ok(rounded.then(|| runs.iter().enumerate().map(|(place, run)| (run.0, step(place))).collect()))

@@ -18,6 +18,8 @@ const CREASE: f64 = 15.0;
 const PLACES: usize = 6;
 /// A surface that saves each point fewer nats than this hardly stands out, and meets others as a blob does.
 pub(super) const BLUNT: f64 = 0.4;
+/// A flat face ends where its neighbour leaves it by this many standard deviations within a neighbourhood.
+const EDGE: f64 = 8.0;
 /// A step is this many standard deviations or more.
 pub(super) const STEP: f64 = 3.0;
 
@@ -43,7 +45,7 @@ pub(super) struct Seam {
 
 /// Every seam, ascending.
 pub(super) fn seams(level: &Level, atlas: &Atlas, sharpness: &[f64]) -> Result<Vec<Seam>> {
-    let thick: Vec<bool> = sharpness.iter().map(|&nats| nats < super::tune("BLUNT", BLUNT)).collect();
+    let thick: Vec<bool> = sharpness.iter().map(|&nats| nats < BLUNT).collect();
     let mut all =
         map_charts(level, atlas.charts.len(), |chart, links| around(level, atlas, &thick, chart as u32, links))?
             .into_iter()
@@ -187,8 +189,8 @@ fn smoothness(level: &Level, [a, b]: [&Chart; 2], ends: [u32; 2]) -> f64 {
         .crease_angle
         .unwrap_or(CREASE)
         .to_radians()
-        .hypot(super::tune("ROUGH", 1.5) * noise / radius)
-        .hypot(super::tune("TURN", 0.5) * (a.turn(&middle) + b.turn(&middle)));
+        .hypot(1.5 * noise / radius)
+        .hypot(0.5 * (a.turn(&middle) + b.turn(&middle)));
     let within = |value: f64, limit: f64| 1.0 / (1.0 + (value / limit).powi(8));
     let mut smooth = if crease >= 90f64.to_radians() { 1.0 } else { within(sine.asin(), crease) };
     // A flat face ends where the other leaves its plane, even without a crease, as at a fillet.
@@ -203,7 +205,7 @@ fn smoothness(level: &Level, [a, b]: [&Chart; 2], ends: [u32; 2]) -> f64 {
             let inside = other.foot(
                 &end.iter().zip(&other.centre).map(|(x, centre)| x + inward * (centre - x)).collect::<Vec<f64>>(),
             );
-            smooth *= within(face.distance(&inside), super::tune("EDGE", 8.0) * noise);
+            smooth *= within(face.distance(&inside), EDGE * noise);
         }
     }
     smooth

@@ -18,13 +18,16 @@ pub(in crate::search) fn dissolve(level: &Level, atlas: &mut Atlas, background: 
             let loose = atlas.votes(level, point, votes);
             let (say, share) =
                 votes.iter().find(|vote| vote.chart == chart as u32).map_or((0.0, 0.0), |vote| (vote.say, vote.share));
-            let least = 0.5 / level.neighbors() as f32;
-            let here = cost::of_point(level, point, own, say.max(least), share.max(least));
+            let here = cost::of_member(level, point, own, (say, share));
             // Whoever takes the point is likely to take its neighbours too.
             let others = votes.iter().filter(|vote| vote.chart != chart as u32);
             let others = others.map(|vote| Vote { say: vote.say + say, share: vote.share + share, ..*vote });
             let (heir, there) = cheapest(level, atlas, point, others);
-            let alone = cost::of_loose_point(level, point, background, loose + share);
+            // A point may be alone in its ball, but a whole chart of them is clutter.
+            let alone = match background {
+                Background::Crowd => cost::of_loose_point(level, point, background, loose + share),
+                Background::Clutter(ln_intensity) => -ln_intensity,
+            };
             if there <= alone { (heir, there - here) } else { (OUTLIER, alone - here) }
         };
         let glance: f64 = spread(members.len(), GLANCE).map(|place| without(members[place]).1 / GLANCE as f64).sum();
@@ -52,4 +55,19 @@ pub(in crate::search) fn dissolve(level: &Level, atlas: &mut Atlas, background: 
         }
     }
     atlas.relabel(level, labels)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::search::fixtures::{close_lines, curves, groups};
+
+    #[test]
+    fn a_spare_chart_goes_and_the_needed_ones_stay() {
+        let (level, lines) = close_lines();
+        let mut atlas =
+            curves(&level, 3, |point| if point % 2 == 0 && (90..104).contains(&point) { 2 } else { point % 2 });
+        dissolve(&level, &mut atlas, Background::Crowd).unwrap();
+        assert_eq!(groups(&atlas), lines);
+    }
 }

@@ -76,7 +76,7 @@ pub(in crate::search) fn merge(level: &Level, atlas: &mut Atlas) -> Result<()> {
     Ok(())
 }
 
-/// The strongest few links of each chart that have not been refused. Most of the others are gone after a round.
+/// The two strongest links of each chart that have not been refused. Most of the others are gone after a round.
 fn strongest(links: &[Link], refused: &[[u32; 2]], charts: usize) -> Vec<Link> {
     let mut open: Vec<Link> =
         links.iter().copied().filter(|link| link.1 >= TOUCHING && refused.binary_search(&link.0).is_err()).collect();
@@ -87,8 +87,7 @@ fn strongest(links: &[Link], refused: &[[u32; 2]], charts: usize) -> Vec<Link> {
             top[chart as usize] = [first.max(weight), second.max(weight.min(first))];
         }
     }
-    let rank = crate::search::tune("TOP", 1.0) as usize;
-    open.retain(|(pair, weight)| rank > 1 || pair.iter().any(|&chart| *weight >= top[chart as usize][rank]));
+    open.retain(|(pair, weight)| pair.iter().any(|&chart| *weight >= top[chart as usize][1]));
     open
 }
 
@@ -100,4 +99,18 @@ fn union(level: &Level, atlas: &Atlas, pair: [u32; 2], scratch: &mut Scratch) ->
     let first = Chart::fit(level, &groups, large.tangents(), scratch);
     let second = (small.dim() != large.dim()).then(|| Chart::fit(level, &groups, small.tangents(), scratch));
     second.filter(|second| second.length.total() < first.length.total()).unwrap_or(first)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::search::fixtures::{close_lines, curves, groups};
+
+    #[test]
+    fn pieces_of_one_line_merge_and_those_of_two_do_not() {
+        let (level, lines) = close_lines();
+        let mut atlas = curves(&level, 20, |point| point % 2 + 2 * (point / 20));
+        merge(&level, &mut atlas).unwrap();
+        assert_eq!(groups(&atlas), lines);
+    }
 }

@@ -63,3 +63,17 @@ pub(in crate::search) fn cheapest(
     });
     costs.fold((OUTLIER, f64::INFINITY), |best, next| if next.1 < best.1 { next } else { best })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::search::fixtures::{close_lines, curves, groups};
+
+    #[test]
+    fn loose_points_join_the_line_that_they_lie_on() {
+        let (level, lines) = close_lines();
+        let mut atlas = curves(&level, 2, |point| if point % 5 == 0 { OUTLIER } else { point % 2 });
+        assert_eq!(reassign(&level, &mut atlas, Background::Crowd).unwrap(), 0.2);
+        assert_eq!(groups(&atlas), lines);
+    }
+}

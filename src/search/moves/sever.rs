@@ -42,3 +42,18 @@ fn stretches(level: &Level, atlas: &Atlas, label: usize) -> Vec<Vec<u32>> {
     stretches.sort_by_key(|stretch| std::cmp::Reverse(stretch.len()));
     if stretches.len() > 1 { stretches } else { Vec::new() }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::search::fixtures::{curves, groups, level};
+
+    #[test]
+    fn two_dashes_are_two_charts_and_a_stray_comes_loose() {
+        let level = level(101, |i| [i + 40.0 * (i / 50.0).floor(), 0.0]);
+        let mut atlas = curves(&level, 1, |_| 0);
+        sever(&level, &mut atlas).unwrap();
+        assert_eq!(groups(&atlas), [Vec::from_iter(0..50), Vec::from_iter(50..100)]);
+        assert_eq!(atlas.loose(), [100]);
+    }
+}

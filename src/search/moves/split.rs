@@ -101,17 +101,9 @@ fn halve(level: &Level, atlas: &Atlas, label: usize, least: f64, scratch: &mut S
     let mut best: Option<(f64, [Chart; 2])> = None;
     for start in starts {
         let mut halves = fit(&start, scratch);
-        for _ in 0..crate::search::tune("SR", 3.0) as usize {
+        for _ in 0..ROUNDS {
             let Some(current) = halves.take() else { break };
             let saved = gain(&current, whole, 0.0);
-            if std::env::var("SPL").is_ok() {
-                eprintln!(
-                    "split n{} {:?} saved {saved:.1} charge {:.1}",
-                    chart.size,
-                    current.each_ref().map(|c| (c.size, c.dim())),
-                    whole.length.charge
-                );
-            }
             // A start that loses more than the new chart's charge has found nothing to improve on.
             if saved > least - 1.5 * whole.length.charge {
                 halves = fit(&parted(&points, |point| prefers_first(&current, point)), scratch);
@@ -134,4 +126,28 @@ fn halve(level: &Level, atlas: &Atlas, label: usize, least: f64, scratch: &mut S
 
 fn parted(points: &[u32], in_first: impl Fn(u32) -> bool) -> [Vec<u32>; 2] {
     <[Vec<u32>; 2]>::from(points.iter().partition(|&&point| in_first(point)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::search::fixtures::{close_lines, curves, groups, level};
+
+    #[test]
+    fn one_chart_on_two_close_lines_is_parted_between_them() {
+        let (level, lines) = close_lines();
+        let mut atlas = curves(&level, 1, |_| 0);
+        for _ in 0..2 {
+            split(&level, &mut atlas).unwrap();
+            assert_eq!(groups(&atlas), lines);
+        }
+    }
+
+    #[test]
+    fn a_forced_split_is_made_even_at_a_loss() {
+        let level = level(100, |i| [i, 0.0]);
+        let mut atlas = curves(&level, 1, |_| 0);
+        force_splits(&level, &mut atlas, 3).unwrap();
+        assert_eq!((atlas.charts.len(), atlas.loose().len()), (3, 0));
+    }
 }

@@ -1,0 +1,100 @@
+//! The bottom-up proposal: charts, joined where they continue each other.
+
+use super::atlas::{Atlas, map_charts};
+use super::graphs::{Affinity, PAIRWISE};
+use super::grow::{clutter, grow};
+use super::join::join;
+use super::level::Level;
+use super::moves::{adopt, force_splits, reassign};
+use super::necks::split_at_necks;
+use super::proposals::Proposal;
+use super::seams::{BLUNT, seams, sharpness};
+use crate::base::error::Result;
+use crate::data::labels::OUTLIER;
+
+/// The proposal, and what its charts say of the points.
+pub(super) struct Charted {
+    pub proposal: Proposal,
+    pub atlas: Atlas,
+    /// The share of the charts' points that are on thin surfaces.
+    pub thin: f64,
+    /// The share on surfaces so thin that no pairwise graph can show more.
+    pub crisp: f64,
+    /// The number of clusters that the seams alone show.
+    pub unforced: usize,
+    /// The share of the points whose cluster turns on a seam that might as well have gone the other way.
+    pub undecided: f64,
+    /// The share in clusters that are a patchwork of several blobs.
+    pub patchwork: f64,
+}
+
+/// The level stands for so many `rows` of the input.
+pub(super) fn charted(level: &Level, rows: usize) -> Result<Charted> {
+    let settings = level.settings;
+    let least_size = settings.min_cluster_size.filter(|_| settings.outliers.is_none());
+    let least_size = (least_size.unwrap_or(0) * level.len()).div_ceil(rows);
+    let atlas = with_enough_charts(level, grow(level)?)?;
+    let sharpness = sharpness(level, &atlas)?;
+    let seams = seams(level, &atlas, &sharpness)?;
+    let joined = join(level, &atlas, &seams, least_size)?;
+    let cluster = |chart: u32| joined.cluster_of_chart.get(chart as usize).copied().unwrap_or(OUTLIER);
+    let mut labels: Vec<u32> = chart_of_every_inlier(level, &atlas)?.into_iter().map(cluster).collect();
+
+    let charted = atlas.members.iter().map(Vec::len).sum::<usize>().max(1) as f64;
+    let share = |counts: &dyn Fn(usize) -> bool| {
+        (0..sharpness.len()).filter(|&chart| counts(chart)).map(|chart| atlas.charts[chart].size).sum::<usize>() as f64
+            / charted
+    };
+    let (thin, crisp) = (share(&|chart| sharpness[chart] >= BLUNT), share(&|chart| sharpness[chart] >= 5.0 * BLUNT));
+    let mut blobs = vec![0; joined.clusters];
+    joined
+        .cluster_of_chart
+        .iter()
+        .zip(&sharpness)
+        .for_each(|(&cluster, &nats)| blobs[cluster as usize] += usize::from(nats < BLUNT));
+    let patchwork = share(&|chart| blobs[joined.cluster_of_chart[chart] as usize] > 2);
+
+    let affinity = match thin >= 0.5 || settings.needs_patches() {
+        true => Affinity::patches(level, &atlas, &seams)?,
+        false => Affinity::pairwise(level, settings.neighbors.unwrap_or(PAIRWISE))?,
+    };
+    let clusters = match settings.clusters {
+        Some(_) => joined.clusters,
+        None if joined.clusters > 0 => {
+            split_at_necks(level, &atlas, &affinity, &mut labels, joined.clusters, least_size)?
+        }
+        None => {
+            labels.fill(0);
+            1
+        }
+    };
+    let proposal = Proposal::new(labels, clusters, affinity);
+    let (unforced, undecided) = (joined.unforced + clusters - joined.clusters, joined.undecided);
+    Ok(Charted { proposal, atlas, thin, crisp, unforced, undecided, patchwork })
+}
+
+/// At least as many charts as there must be clusters, if the points allow.
+fn with_enough_charts(level: &Level, mut atlas: Atlas) -> Result<Atlas> {
+    if let Some(clusters) = level.settings.clusters.filter(|&clusters| clusters > atlas.charts.len()) {
+        force_splits(level, &mut atlas, clusters)?;
+        for _ in 0..3 {
+            let mut next = atlas.clone();
+            reassign(level, &mut next, clutter(level, &atlas))?;
+            atlas = if next.charts.len() == atlas.charts.len() { next } else { atlas };
+        }
+    }
+    Ok(atlas)
+}
+
+/// Each point's chart. Loose points get one too, unless they may be outliers.
+fn chart_of_every_inlier(level: &Level, atlas: &Atlas) -> Result<Vec<u32>> {
+    let mut chart_of = atlas.chart_of.clone();
+    if level.settings.outliers.is_none() && !atlas.charts.is_empty() {
+        let loose = atlas.loose();
+        let adopted = map_charts(level, loose.len(), |place, buffer| adopt(level, atlas, loose[place], buffer))?;
+        for (point, chart) in loose.into_iter().zip(adopted) {
+            chart_of[point as usize] = chart?;
+        }
+    }
+    Ok(chart_of)
+}

@@ -1,0 +1,84 @@
+//! The choice among the proposals.
+
+use rayon::prelude::*;
+
+use super::held_out::{likelihood, polish};
+use super::level::Level;
+use super::proposals::Proposal;
+use crate::affinity::outcome::Candidate;
+use crate::base::error::{Error, Result};
+use crate::data::labels::disagreement;
+use crate::geometry::space::HORIZON;
+use crate::geometry::surfaces::Surfaces;
+
+/// Partitions that differ on a smaller share of the points are the same.
+const SAME: f64 = 0.03;
+/// Scores closer than this are within the noise of their sample.
+const TIE: f64 = 0.08;
+/// With the number open, a cluster is charged this many times log N for each column.
+const PLACE: f64 = 3.5;
+
+pub(super) struct Choice {
+    pub best: Proposal,
+    pub candidates: Vec<Candidate>,
+    /// The share of the points on which a partition that scored about as well differs.
+    pub rival: f64,
+}
+
+/// The proposal that predicts the points best. Among those that agree, the first stands for all.
+pub(super) fn choose(level: &Level, mut proposals: Vec<Proposal>) -> Result<Choice> {
+    let (mut distinct, mut stand_ins) = (Vec::<usize>::new(), Vec::new());
+    for place in 0..proposals.len() {
+        let same = |&first: &usize| disagreement(&proposals[first].labels, &proposals[place].labels) < SAME;
+        let stand_in = distinct.iter().position(same).unwrap_or(distinct.len());
+        distinct.extend((stand_in == distinct.len()).then_some(place));
+        proposals[distinct[stand_in]].gap = proposals[distinct[stand_in]].gap.max(proposals[place].gap);
+        stand_ins.push(stand_in);
+    }
+    let (mut scores, mut winner, mut rival) = (vec![0.0; distinct.len()], 0, 0.0);
+    if distinct.len() > 1 {
+        let mut labels;
+        (labels, scores) = rate(level, &distinct.iter().map(|&place| &proposals[place]).collect::<Vec<_>>())?;
+        winner = (0..scores.len()).rev().max_by(|&a, &b| scores[a].total_cmp(&scores[b])).unwrap_or(0);
+        let close = (0..scores.len()).filter(|&other| scores[winner] - scores[other] < TIE);
+        rival = close.map(|other| disagreement(&labels[winner], &labels[other])).fold(0.0, f64::max);
+        proposals[distinct[winner]].labels = labels.swap_remove(winner);
+    }
+    let chosen = *distinct.get(winner).ok_or(Error::EmptyGraph)?;
+    let candidate = |(place, (proposal, &stand_in)): (usize, (&Proposal, &usize))| Candidate {
+        settings: proposal.affinity.settings.clone(),
+        clusters: proposal.clusters,
+        score: scores[stand_in],
+        chosen: place == chosen,
+    };
+    let candidates = proposals.iter().zip(&stand_ins).enumerate().map(candidate).collect();
+    Ok(Choice { best: proposals.swap_remove(chosen), candidates, rival })
+}
+
+/// Each proposal's labels once its borders are polished, and its score.
+fn rate(level: &Level, proposals: &[&Proposal]) -> Result<(Vec<Vec<u32>>, Vec<f64>)> {
+    // The table is only a cache, of what many proposals would each ask for.
+    let space = &match level.len() <= 2000 * proposals.len() {
+        true => level.space.clone().with_table(HORIZON, &level.monitor.nested())?,
+        false => level.space.clone(),
+    };
+    let describe = |proposal: &&Proposal| {
+        let surfaces = Surfaces::fit(space, proposal.labels.clone(), proposal.clusters, &level.dims)?;
+        likelihood(&surfaces, level.settings, level.monitor).map(|score| (surfaces, score))
+    };
+    let rough = proposals.par_iter().map(describe).collect::<Result<Vec<(Surfaces, f64)>>>()?;
+    // A few strays cost a cluster more, the more columns it has.
+    let hopeless =
+        rough.iter().fold(f64::MIN, |best, rated| best.max(rated.1)) - 0.2 * (level.columns().max(3) - 2).pow(3) as f64;
+    let place = if level.settings.clusters.is_some() {
+        0.0
+    } else {
+        PLACE * level.columns() as f64 * level.ln_len / level.len() as f64
+    };
+    let improve = |((surfaces, score), proposal): ((Surfaces, f64), &&Proposal)| {
+        let (surfaces, score) =
+            if proposal.is_settled || score < hopeless { (surfaces, score) } else { polish(level, surfaces, score)? };
+        Ok((surfaces.labels, score + proposal.lead - place * proposal.clusters as f64))
+    };
+    rough.into_par_iter().zip(proposals).with_max_len(1).map(improve).collect()
+}
