@@ -1,0 +1,176 @@
+//! From the estimator's parameters to a builder. Ranges are left to the library.
+
+use hosc::embedding::BlockSolver;
+use hosc::{Hosc, HoscBuilder, Localization, Method, Outliers, Selection};
+use hosc::{flatness, kernel, neighbors, partition};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::messages::exception;
+
+/// The lowest degree that is not a flat.
+const DEFAULT_DEGREE: usize = 2;
+
+/// What one name of a parameter does to the builder.
+type Choice<'a> = (&'a str, &'a dyn Fn(HoscBuilder) -> HoscBuilder);
+
+pub fn builder(parameters: &Bound<PyDict>) -> PyResult<HoscBuilder> {
+    let given = Parameters(parameters);
+    let mut builder = Hosc::builder();
+    macro_rules! pass {
+        ($read:ident: $($name:literal => $setting:ident),+) => {$(
+            if let Some(value) = given.$read($name)? {
+                builder = builder.$setting(value);
+            }
+        )+};
+    }
+    pass!(count: "n_clusters" => clusters, "max_clusters" => max_clusters, "min_cluster_size" => min_cluster_size);
+    pass!(count: "dim" => dim, "order" => order, "n_neighbors" => neighbors, "tuple_budget" => tuple_budget);
+    pass!(number: "thickness" => thickness, "crease_angle" => crease_angle, "radius" => radius, "rho" => rho);
+    pass!(flag: "standardize" => standardize, "refine" => refine);
+    pass!(outliers: "outliers" => outliers);
+    pass!(method: "method" => method);
+    pass!(localization: "localization" => localization);
+    pass!(selection: "selection" => selection);
+    pass!(seed: "random_state" => seed);
+    [with_search, with_flatness, with_kernel, with_embedding, with_partitioner]
+        .iter()
+        .try_fold(builder, |builder, with_stage| with_stage(builder, &given))
+}
+
+fn with_search(builder: HoscBuilder, given: &Parameters) -> PyResult<HoscBuilder> {
+    let choices: [Choice; 2] = [
+        ("kd-tree", &|builder| builder.neighbor_search(neighbors::KdTree)),
+        ("brute-force", &|builder| builder.neighbor_search(neighbors::BruteForce)),
+    ];
+    given.choose("neighbor_search", &choices, builder)
+}
+
+fn with_flatness(builder: HoscBuilder, given: &Parameters) -> PyResult<HoscBuilder> {
+    let degree = given.count("degree")?;
+    if degree.is_some() && !given.is("flatness", "polynomial")? {
+        return Err(PyValueError::new_err("degree needs flatness='polynomial': set that, or leave degree out"));
+    }
+    let polynomial = flatness::Polynomial::new(degree.unwrap_or(DEFAULT_DEGREE)).map_err(exception)?;
+    let choices: [Choice; 4] = [
+        ("least-squares", &|builder| builder.flatness(flatness::LeastSquares)),
+        ("thinnest-tube", &|builder| builder.flatness(flatness::ThinnestTube)),
+        ("polar-curvature", &|builder| builder.flatness(flatness::PolarCurvature)),
+        ("polynomial", &|builder| builder.flatness(polynomial)),
+    ];
+    given.choose("flatness", &choices, builder)
+}
+
+fn with_kernel(builder: HoscBuilder, given: &Parameters) -> PyResult<HoscBuilder> {
+    let choices: [Choice; 2] =
+        [("heat", &|builder| builder.kernel(kernel::Heat)), ("simple", &|builder| builder.kernel(kernel::Simple))];
+    given.choose("kernel", &choices, builder)
+}
+
+fn with_embedding(builder: HoscBuilder, given: &Parameters) -> PyResult<HoscBuilder> {
+    let (tolerance, iterations) = (given.number("eigen_tol")?, given.count("eigen_max_iter")?);
+    let solver = BlockSolver::new();
+    let solver = tolerance.map_or(solver, |tolerance| solver.tolerance(tolerance));
+    let solver = iterations.map_or(solver, |iterations| solver.max_iterations(iterations));
+    let builder = if tolerance.is_some() || iterations.is_some() { builder.embedding(solver) } else { builder };
+    given.choose("eigen_solver", &[("lobpcg", &|builder| builder.embedding(solver))], builder)
+}
+
+fn with_partitioner(builder: HoscBuilder, given: &Parameters) -> PyResult<HoscBuilder> {
+    let runs = given.count("n_init")?;
+    if runs.is_some() && given.is("assign_labels", "cluster_qr")? {
+        return Err(PyValueError::new_err("n_init has no use with assign_labels='cluster_qr': remove one of the two"));
+    }
+    let k_means = partition::KMeans::new();
+    let k_means = runs.map_or(k_means, |runs| k_means.runs(runs));
+    let builder = if runs.is_some() { builder.partitioner(k_means) } else { builder };
+    let choices: [Choice; 2] = [
+        ("kmeans", &|builder| builder.partitioner(k_means)),
+        ("cluster_qr", &|builder| builder.partitioner(partition::PivotedQr)),
+    ];
+    given.choose("assign_labels", &choices, builder)
+}
+
+/// Each reader gives `None` for a parameter that is `None`.
+struct Parameters<'a, 'py>(&'a Bound<'py, PyDict>);
+
+impl Parameters<'_, '_> {
+    fn read<T>(&self, name: &str, expected: &str, parse: impl Fn(&Bound<PyAny>) -> Option<T>) -> PyResult<Option<T>> {
+        let value = self.0.as_any().get_item(name)?;
+        if value.is_none() {
+            return Ok(None);
+        }
+        match parse(&value) {
+            Some(parsed) => Ok(Some(parsed)),
+            None => Err(PyValueError::new_err(format!("{name} is {}, but must be {expected}", value.repr()?))),
+        }
+    }
+
+    fn count(&self, name: &str) -> PyResult<Option<usize>> {
+        self.read(name, "a whole number, at least 1", |value| not_a_flag(value)?.extract().ok())
+    }
+
+    fn seed(&self, name: &str) -> PyResult<Option<u64>> {
+        let expected = "a whole number from 0 to below 2**64, a NumPy generator or None";
+        self.read(name, expected, |value| not_a_flag(value)?.extract().ok())
+    }
+
+    fn number(&self, name: &str) -> PyResult<Option<f64>> {
+        self.read(name, "a number", |value| not_a_flag(value)?.extract().ok())
+    }
+
+    fn flag(&self, name: &str) -> PyResult<Option<bool>> {
+        self.read(name, "True or False", |value| value.extract().ok())
+    }
+
+    fn outliers(&self, name: &str) -> PyResult<Option<Outliers>> {
+        self.read(name, "a fraction, 'auto', 'o1' or 'o2'", |value| match value.extract::<&str>() {
+            Ok("auto") => Some(Outliers::Auto),
+            Ok("o1") => Some(Outliers::RelativeDegree),
+            Ok("o2") => Some(Outliers::AbsoluteDegree),
+            _ => not_a_flag(value)?.extract().ok().map(Outliers::Fraction),
+        })
+    }
+
+    fn method(&self, name: &str) -> PyResult<Option<Method>> {
+        use Method::*;
+        self.variant(name, &[Auto, Patches, Tuples, Pairwise, LocalScaling, Curvature, TopDown])
+    }
+
+    fn localization(&self, name: &str) -> PyResult<Option<Localization>> {
+        self.variant(name, &[Localization::Neighbors, Localization::Range, Localization::LocalScaling])
+    }
+
+    fn selection(&self, name: &str) -> PyResult<Option<Selection>> {
+        self.variant(name, &[Selection::Likelihood, Selection::Variance])
+    }
+
+    /// The variant that prints as the parameter's value.
+    fn variant<T: Copy + ToString>(&self, name: &str, variants: &[T]) -> PyResult<Option<T>> {
+        Ok(self.position(name, variants.iter().map(T::to_string).collect())?.map(|at| variants[at]))
+    }
+
+    fn choose(&self, name: &str, choices: &[Choice], builder: HoscBuilder) -> PyResult<HoscBuilder> {
+        Ok(match self.position(name, choices.iter().map(|(word, _)| word.to_string()).collect())? {
+            Some(at) => choices[at].1(builder),
+            None => builder,
+        })
+    }
+
+    fn position(&self, name: &str, words: Vec<String>) -> PyResult<Option<usize>> {
+        self.read(name, &format!("one of '{}'", words.join("', '")), |value| {
+            let given = value.extract::<&str>().ok()?;
+            words.iter().position(|word| word == given)
+        })
+    }
+
+    fn is(&self, name: &str, word: &str) -> PyResult<bool> {
+        Ok(self.0.as_any().get_item(name)?.extract::<&str>().is_ok_and(|given| given == word))
+    }
+}
+
+/// Python would take `True` for 1.
+fn not_a_flag<'a, 'py>(value: &'a Bound<'py, PyAny>) -> Option<&'a Bound<'py, PyAny>> {
+    value.extract::<bool>().is_err().then_some(value)
+}
