@@ -1,6 +1,5 @@
 //! Why a command stopped, in the command's terms.
 
-use std::collections::TryReserveError;
 use std::io;
 
 use hosc::Error;
@@ -24,9 +23,12 @@ macro_rules! fail {
 pub(crate) use fail;
 
 /// The library's settings that have a flag of the same name.
-const SETTINGS: [&str; 21] = [
+const SETTINGS: [&str; 24] = [
     "clusters",
     "max_clusters",
+    "min_cluster_size",
+    "crease_angle",
+    "refine",
     "dim",
     "order",
     "neighbors",
@@ -67,12 +69,6 @@ impl From<io::Error> for Failure {
     }
 }
 
-impl From<TryReserveError> for Failure {
-    fn from(_: TryReserveError) -> Self {
-        Self::Run("there is not enough memory for the points: cluster a part of the data".into())
-    }
-}
-
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
         match error {
@@ -100,6 +96,7 @@ impl From<Error> for Failure {
                 "{clusters} clusters cannot be made of {}: lower --clusters",
                 crate::console::counted(distinct, "distinct point")
             )),
+            Error::OutOfMemory { what, bytes, .. } => crate::memory::shortage(what, bytes as u64),
             Error::EmptyGraph => {
                 Self::Run("no two points are linked: raise --radius, --thickness or --neighbors".into())
             }

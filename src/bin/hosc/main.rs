@@ -6,7 +6,9 @@ mod console;
 mod estimate;
 mod failure;
 mod generate;
+mod memory;
 mod plot;
+mod predict;
 mod progress;
 mod read;
 mod truth;
@@ -20,8 +22,10 @@ use args::Command;
 use failure::Failure;
 
 fn main() -> ExitCode {
+    memory::fail_on_abort();
     let outcome = match Command::parse() {
         Command::Cluster(args) => cluster::run(&args),
+        Command::Predict(args) => predict::run(&args),
         Command::Estimate(args) => estimate::run(&args),
         Command::Generate(args) => generate::run(&args),
     };

@@ -2,9 +2,10 @@
 
 mod fit;
 mod input;
+mod predict;
 mod values;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, ValueEnum};
@@ -15,6 +16,7 @@ use crate::console::Console;
 use crate::failure::{Result, fail};
 pub use fit::Fit;
 pub use input::{Decimal, Delimiter, Header, Input};
+pub use predict::Predict;
 
 /// Past the cores of any machine, and short of what the system would refuse.
 const MAX_THREADS: usize = 1024;
@@ -40,10 +42,20 @@ comes first, counts from 0, and is -1 for an outlier.
 
 Examples:
   hosc cluster points.csv --plot clusters.svg > labels.csv
-  hosc cluster scan.laz --dim 2 --outliers auto --output labels.csv
+  hosc cluster scan.laz --dim 2 --outliers auto --cloud labelled.laz --output labels.csv
   hosc cluster survey.csv --columns east,north,depth --id name --add confidence
   hosc generate circles | hosc cluster - --method tuples --truth label")]
     Cluster(Box<Cluster>),
+
+    /// Label new points by a saved model
+    #[command(after_help = "\
+The output is the same CSV as that of `hosc cluster`. Columns are matched by name where
+both the model and the file have names, and otherwise by their order.
+
+Examples:
+  hosc cluster monday.csv --save-model site.hosc > monday-labels.csv
+  hosc predict site.hosc tuesday.csv > tuesday-labels.csv")]
+    Predict(Predict),
 
     /// Print the dimension, jitter and number of clusters of a file as JSON
     #[command(after_help = "\
@@ -70,6 +82,9 @@ pub struct Cluster {
     /// Write the labels to this file, not to standard output
     #[arg(short, long, value_name = "FILE", help_heading = "Writing")]
     pub output: Option<PathBuf>,
+    /// Write the points with a label field, as .ply, .las or .laz
+    #[arg(long, value_name = "FILE", value_parser = values::cloud_path, help_heading = "Writing")]
+    pub cloud: Option<PathBuf>,
     /// Copy this column of the input to the output, after the label
     #[arg(long, value_name = "COLUMN", help_heading = "Writing")]
     pub id: Option<String>,
@@ -82,12 +97,34 @@ pub struct Cluster {
     /// Write the settings, clusters, warnings and timings as JSON
     #[arg(long, value_name = "FILE", help_heading = "Writing")]
     pub report: Option<PathBuf>,
+    /// Write the model, for `hosc predict`
+    #[arg(long, value_name = "FILE", help_heading = "Writing")]
+    pub save_model: Option<PathBuf>,
     /// Draw the points by cluster, beside the spectrum
     #[arg(long, value_name = "FILE.svg", value_parser = values::svg_path, help_heading = "Writing")]
     pub plot: Option<PathBuf>,
 
     #[command(flatten)]
     pub run: Run,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum CloudFormat {
+    Ply,
+    Las,
+    Laz,
+}
+
+impl CloudFormat {
+    /// The format that a name ends in.
+    pub fn of(path: &Path) -> Option<Self> {
+        match path.extension()?.to_ascii_lowercase().to_str()? {
+            "ply" => Some(Self::Ply),
+            "las" => Some(Self::Las),
+            "laz" => Some(Self::Laz),
+            _ => None,
+        }
+    }
 }
 
 /// A column that the output can have beside the label.
@@ -97,6 +134,7 @@ pub enum Extra {
     #[value(alias = "outlier_score")]
     OutlierScore,
     Embedding,
+    Normals,
 }
 
 #[derive(Args)]

@@ -4,6 +4,8 @@ use std::path::PathBuf;
 
 use hosc::Outliers;
 
+use super::CloudFormat;
+
 pub fn count(least: usize, most: usize) -> impl Fn(&str) -> Result<usize, String> + Clone {
     move |word| match word.parse() {
         Ok(count) if (least..=most).contains(&count) => Ok(count),
@@ -18,6 +20,10 @@ fn number(word: &str, holds: fn(f64) -> bool, expected: &str) -> Result<f64, Str
 
 pub fn length(word: &str) -> Result<f64, String> {
     number(word, |value| value > 0.0, "a positive number")
+}
+
+pub fn angle(word: &str) -> Result<f64, String> {
+    number(word, |value| value > 0.0 && value <= 90.0, "degrees, above 0 and at most 90")
 }
 
 pub fn rho(word: &str) -> Result<f64, String> {
@@ -45,4 +51,9 @@ pub fn svg_path(word: &str) -> Result<PathBuf, String> {
     } else {
         Err("plots are SVG, so the name must end in .svg".into())
     }
+}
+
+pub fn cloud_path(word: &str) -> Result<PathBuf, String> {
+    let path = PathBuf::from(word);
+    CloudFormat::of(&path).map(|_| path).ok_or_else(|| "the name must end in .ply, .las or .laz".into())
 }
