@@ -135,7 +135,7 @@ impl Parameters<'_, '_> {
 
     fn method(&self, name: &str) -> PyResult<Option<Method>> {
         use Method::*;
-        self.variant(name, &[Auto, Patches, Tuples, Pairwise, LocalScaling, Curvature, TopDown])
+        self.variant(name, &[Auto, Patches, SelfExpression, Tuples, Pairwise, LocalScaling, Curvature, TopDown])
     }
 
     fn localization(&self, name: &str) -> PyResult<Option<Localization>> {

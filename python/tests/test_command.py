@@ -14,7 +14,7 @@ from scenes import shuffled, with_clutter
 pytestmark = pytest.mark.filterwarnings("ignore::hosc.FitWarning")
 
 FLAGS = {"n_clusters": "clusters", "n_neighbors": "neighbors", "random_state": "seed", "assign_labels": "partitioner"}
-VALUES = {"kmeans": "k-means", "cluster_qr": "pivoted-qr"}
+VALUES = {"kmeans": "k-means", "cluster_qr": "pivoted-qr", False: "false"}
 TUPLES = {"method": "tuples", "n_clusters": 3, "dim": 1, "n_neighbors": 10}
 
 
@@ -42,6 +42,8 @@ def points():
         {"outliers": "auto", "n_neighbors": 20},
         {"outliers": 0.1, "thickness": 0.03},
         {"min_cluster_size": 50, "crease_angle": 60},
+        {"refine": False, "dim": 1},
+        {"method": "self-expression", "n_clusters": 3},
         {"flatness": "polynomial", "degree": 3, "dim": 1},
         {"method": "local-scaling", "n_clusters": 5, "assign_labels": "cluster_qr"},
         {"method": "pairwise", "n_clusters": 3, "radius": 0.2, "kernel": "simple", "assign_labels": "kmeans"},

@@ -54,8 +54,8 @@ class HOSC(ClusterMixin, BaseEstimator):
     affinity : "points" or "precomputed", default="points"
         With "precomputed", X is a symmetric matrix of similarities, dense or sparse, with none negative.
     method : str, default="auto"
-        How points are linked: "auto", "patches", or one of the paper's "tuples", "pairwise", "local-scaling",
-        "curvature" and "top-down".
+        How points are linked: "auto", "patches", "self-expression", or one of the paper's "tuples", "pairwise",
+        "local-scaling", "curvature" and "top-down".
     radius : float, default=None
         The scale of distances between points, for the paper's methods.
     rho : float, default=None
