@@ -129,7 +129,9 @@ def _split(
 def _usual_margin(sample: Floats, tile_size: int) -> float:
     # A sampled point stands for many, whatever the dimension of the surface that they lie on.
     rank = min(max(1, round(MARGIN_POINTS * sample_rate(tile_size))), len(sample) - 1)
-    return float(np.median(KDTree(sample).query(sample, [rank + 1])[0]))
+    # A far rank costs more to find, and varies less.
+    queries = sample[:: 1 + rank // 5]
+    return float(np.median(KDTree(sample).query(queries, [rank + 1])[0]))
 
 
 def _crowded(tiling: Tiling, sample: Floats) -> Flags:
