@@ -31,8 +31,8 @@ impl Hosc {
 ///
 /// A setting or stage that the chosen method has no use for is an error, never ignored.
 ///
-/// Setting any stage, even to its default, gives the stages the last word: the fit is slower, and
-/// no longer moves points between clusters afterwards.
+/// Naming a default stage changes nothing. A flatness, embedding or partitioner of your own has the
+/// last word, unless you set [`refine`](Self::refine).
 ///
 /// ```
 /// use hosc::{Hosc, ndarray::Array2};
@@ -118,14 +118,15 @@ impl HoscBuilder {
     }
 
     /// The most clusters to look for, from 1 to [`CLUSTERS`](crate::limits::CLUSTERS). Reaching it
-    /// gives a [`Warning`](crate::Warning). Not together with [`clusters`](Self::clusters). Default: 64.
+    /// gives a [`Warning`](crate::Warning). Not together with [`clusters`](Self::clusters). Default: that limit,
+    /// and 64 with the [`paper`](crate::paper)'s methods.
     pub fn max_clusters(mut self, limit: usize) -> Self {
         self.settings.max_clusters = Some(limit);
         self
     }
 
     /// The dimension d of the surfaces: 1 for curves, 2 for sheets, and below the number of
-    /// columns. Not for the pairwise methods. Default: found from the data, for each cluster, up to 6.
+    /// columns. Not for the pairwise methods. Default: found from the data, for each cluster.
     /// The [`paper`](crate::paper)'s methods estimate it in their own way.
     pub fn dim(mut self, dim: usize) -> Self {
         self.settings.dim = Some(dim);
@@ -133,14 +134,15 @@ impl HoscBuilder {
     }
 
     /// The size m of a tuple, from d + 2 to [`ORDER`](crate::limits::ORDER). It never changes the
-    /// method. Default: d + 2 for tuples, and d + 30 for patches.
+    /// method. With patches, a higher order weakens the links of points whose neighbours are not all on their
+    /// surface. Default: d + 2, or the least that the flatness needs.
     pub fn order(mut self, order: usize) -> Self {
         self.settings.order = Some(order);
         self
     }
 
     /// The number ℓ of nearest neighbours, from 1 to [`NEIGHBORS`](crate::limits::NEIGHBORS) and
-    /// below the number of distinct points. Default: several are tried.
+    /// below the number of distinct points. Default: 32, and more for surfaces of over two dimensions.
     pub fn neighbors(mut self, count: usize) -> Self {
         self.settings.neighbors = Some(count);
         self
@@ -154,7 +156,8 @@ impl HoscBuilder {
     }
 
     /// The paper's scale η of residuals, in the units of the points: positive. With
-    /// [`Method::Auto`] it leaves only patch graphs. Default: several are tried.
+    /// [`Method::Auto`] it leaves only patch graphs, and no surface counts as thinner. Default: found for each
+    /// patch; the paper's methods try several.
     pub fn thickness(mut self, thickness: f64) -> Self {
         self.settings.thickness = Some(thickness);
         self
@@ -229,7 +232,8 @@ impl HoscBuilder {
     }
 
     /// Faces that meet at less than this angle are one surface: above 0 and at most 90 degrees. At 90,
-    /// all that meet are, which gives whole buildings. Not for the paper's methods. Default: 15.
+    /// all that meet are, which gives whole buildings. Not for the paper's methods. Default: 15, and a flat face also ends
+    /// where a fillet begins.
     pub fn crease_angle(mut self, degrees: f64) -> Self {
         self.settings.crease_angle = Some(degrees);
         self
@@ -254,7 +258,7 @@ impl HoscBuilder {
         self
     }
 
-    /// Replaces the measure of flatness. With [`Method::Auto`] it leaves only patch graphs.
+    /// Replaces the measure of flatness. With [`Method::Auto`], any but the default leaves only patch graphs.
     /// Default: [`LeastSquares`](crate::flatness::LeastSquares), but
     /// [`PolarCurvature`](crate::flatness::PolarCurvature) with [`Method::Curvature`].
     pub fn flatness(mut self, measure: impl Flatness + 'static) -> Self {

@@ -8,7 +8,8 @@ use std::fmt;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Method {
-    /// Builds patch and pairwise graphs, and keeps the partition that predicts the points best.
+    /// Grows surfaces and blobs from patches, sets the cuts of other graphs beside them, and keeps the
+    /// partition that predicts the points best.
     #[default]
     Auto,
     /// Links two points when each lies on a surface patch fitted through the other.

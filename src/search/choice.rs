@@ -36,7 +36,7 @@ pub(super) fn choose(level: &Level, mut proposals: Vec<Proposal>) -> Result<Choi
         stand_ins.push(stand_in);
     }
     let (mut scores, mut winner, mut rival) = (vec![0.0; distinct.len()], 0, 0.0);
-    if distinct.len() > 1 {
+    if distinct.len() > 1 || level.columns() <= 3 && proposals.first().is_some_and(|only| !only.is_settled) {
         let mut labels;
         (labels, scores) = rate(level, &distinct.iter().map(|&place| &proposals[place]).collect::<Vec<_>>())?;
         winner = (0..scores.len()).rev().max_by(|&a, &b| scores[a].total_cmp(&scores[b])).unwrap_or(0);

@@ -92,17 +92,21 @@ impl Found {
             let point = |node: u32| kept.as_ref().map_or(node, |kept| kept[node as usize]);
             let label = |node: u32| labels.get(point(node) as usize).copied().unwrap_or(OUTLIER);
             let mut nodes: Vec<u32> = (0..whole.len() as u32).filter(|&node| label(node) != OUTLIER).collect();
-            let part = if *clusters <= MOST_CUT {
+            let whole = if *clusters <= MOST_CUT {
                 nodes = core(&whole, nodes, *clusters, monitor)?;
-                whole.subgraph(&nodes, monitor)?
+                whole
             } else {
                 let within = |node: usize| {
                     let links = whole.row(node).0.iter().copied().zip(whole.row(node).1.iter().copied());
                     links.filter(move |link| label(link.0) == label(node as u32))
                 };
-                Graph::from_fn(whole.len(), monitor, within)?.subgraph(&nodes, monitor)?
+                Graph::from_fn(whole.len(), monitor, within)?
             };
-            part.scattered(&nodes.into_iter().map(point).collect::<Vec<u32>>(), labels.len(), monitor)
+            if kept.is_none() && whole.len() == labels.len() {
+                return whole.restricted(&nodes, monitor);
+            }
+            let points: Vec<u32> = nodes.iter().map(|&node| point(node)).collect();
+            whole.subgraph(&nodes, monitor)?.scattered(&points, labels.len(), monitor)
         })
     }
 

@@ -13,8 +13,6 @@ use crate::base::progress::Stage;
 
 /// The most times that pieces are sought among the loose points, and the most rounds of moves after that.
 const ROUNDS: usize = 4;
-/// The coordinates that all attempts together may look at.
-const ATTEMPTED: usize = 16_000;
 /// The nats a point that bending must save at first.
 const STIFFNESS: f64 = 0.1;
 /// Borders have settled when a smaller share of the points moves.
@@ -23,7 +21,7 @@ const SETTLED: f64 = 0.02;
 /// The cheapest of a few attempts. Moves settle in the nearest minimum, which shows where there are few
 /// points to outvote a bad start, and there another attempt costs little.
 pub(super) fn grow(level: &Level) -> Result<Atlas> {
-    let attempts = (ATTEMPTED / (level.len() * level.columns())).clamp(1, 4) as u64;
+    let attempts = level.attempts();
     if attempts == 1 {
         return attempt(level, 0);
     }

@@ -40,7 +40,9 @@ pub(crate) fn likelihood(surfaces: &Surfaces, settings: &Settings, monitor: &Mon
         terms.sort_by(|a, b| b.0.total_cmp(&a.0));
         terms.truncate((((1.0 - share) * jury.len() as f64) as usize).max(1));
     }
-    Ok(terms.iter().map(|(own, whole)| own + WHOLENESS * (whole - own)).sum::<f64>() / terms.len() as f64)
+    // Whoever gives the dimension means surfaces, which are seldom far from flat as a whole.
+    let wholeness = if settings.dim.is_some() { 2.0 * WHOLENESS } else { WHOLENESS };
+    Ok(terms.iter().map(|(own, whole)| own + wholeness * (whole - own)).sum::<f64>() / terms.len() as f64)
 }
 
 /// Moves the points at borders to the cluster that predicts them best, for as long as that raises

@@ -29,6 +29,8 @@ const NEIGHBORS: usize = 16;
 pub(super) const WIDER: usize = 6;
 /// The nats by which the widest chance gap may surprise.
 const GAP_MARGIN: f64 = 6.0;
+/// The coordinates that all attempts together may look at.
+const ATTEMPTED: usize = 16_000;
 /// Surfaces are plain where patches save each point this many nats.
 const PLAIN: f64 = 0.6;
 /// A coarser level may lose this many nats of density at each point.
@@ -152,6 +154,11 @@ impl<'a> Level<'a> {
 
     pub(super) fn stiffened(&self, stiffness: f64) -> Self {
         Self { stiffness, ..self.clone() }
+    }
+
+    /// How many times the search can afford to start over.
+    pub(super) fn attempts(&self) -> u64 {
+        (ATTEMPTED / (self.len() * self.columns())).clamp(1, 4) as u64
     }
 
     pub(super) fn len(&self) -> usize {

@@ -53,8 +53,16 @@ pub(super) fn propose(level: &Level, own: &Charted) -> Result<Vec<Proposal>> {
 
     let (mut proposals, mut graphs) = (Vec::new(), Vec::new());
     if settings.method != Method::SelfExpression {
-        let lead = if is_narrow && is_unforced && settings.clusters.is_some() { UNFORCED } else { 0.0 };
-        proposals.push(Proposal { lead, is_settled: is_narrow, ..own.proposal.clone() });
+        let lead = match settings.clusters {
+            Some(_) if is_narrow && is_unforced => UNFORCED,
+            // In many columns, blobs that were fitted to the points flatter the blobs that judge them.
+            Some(_) if !is_narrow && settings.dim.is_none() => -2.0 * UNFORCED,
+            _ => 0.0,
+        };
+        // A short curve's chart can weave over to its neighbour's last points, which a local fit sees.
+        let has_curves = own.thin > 0.9 && own.atlas.charts.iter().all(|chart| chart.dim() == 1);
+        let is_settled = is_narrow && !(has_curves && level.attempts() > 1);
+        proposals.push(Proposal { lead, is_settled, ..own.proposal.clone() });
         graphs.push(own.proposal.affinity.clone());
         if may_pair && !is_narrow && (settings.dim.is_none() || settings.clusters.is_none()) {
             proposals.push(by_communities(level, Affinity::pairwise(level, settings.neighbors.unwrap_or(PAIRWISE))?)?);

@@ -99,7 +99,7 @@ fn endless_text_is_refused() {
 
 #[test]
 fn settings_past_a_limit_are_usage_errors() {
-    for flag in ["--clusters 1001", "--max-clusters 1001", "--neighbors 2001", "--order 1001", "--threads 1025"] {
+    for flag in ["--clusters 1000001", "--max-clusters 1000001", "--neighbors 2001", "--order 1001", "--threads 1025"] {
         let name = flag.split(' ').next().unwrap();
         capped("", &format!("$HOSC cluster in {flag}")).fails(2, &[name]);
     }

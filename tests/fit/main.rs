@@ -12,8 +12,11 @@ mod invariance;
 #[cfg(target_os = "linux")]
 mod memory;
 mod model;
+mod one_path;
 mod released_files;
 mod saved;
+mod scans;
+mod wide;
 
 use hosc::ndarray::{Array2, Axis, concatenate};
 use hosc::synthetic::{Sample, Scene, Surface};

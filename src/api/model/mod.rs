@@ -73,7 +73,7 @@ impl Hosc {
         &self.fit.summary.graph
     }
 
-    /// Every graph that was tried, with its score. Where there was no choice, the one graph scores 0.
+    /// Every proposal that was tried, with its graph and score. Where all agreed, they score 0.
     /// A graph that lost on its degrees alone was never cut, and has 0 clusters unless K was given.
     pub fn candidates(&self) -> &[Candidate] {
         &self.fit.summary.candidates
@@ -83,7 +83,8 @@ impl Hosc {
     /// least one for each cluster. The next one shows the gap. It is usually there up to 10,000
     /// points, and may be left out beyond that, where it costs too much.
     ///
-    /// Empty if they are computed on request, as after [`load`](Self::load), and that fails.
+    /// The default method computes them on first use, and they are empty if that fails. Past 100
+    /// clusters its W has no links between clusters, so they are all 1.
     pub fn eigenvalues(&self) -> &[f64] {
         self.fit.eigenvalues().unwrap_or_default()
     }

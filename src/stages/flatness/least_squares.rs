@@ -9,6 +9,9 @@ use super::{Flatness, local_frame};
 /// The root-mean-square distance of the points from the flat that fits them best: the paper's
 /// Λ⁽²⁾ (section 3).
 ///
+/// The default method and [`Method::Patches`](crate::Method::Patches) list no tuples for it. They take
+/// each point's distance from the least-squares patch of its neighbours, which may bend.
+///
 /// ```
 /// use hosc::Flatness;
 /// use hosc::flatness::LeastSquares;

@@ -17,7 +17,7 @@ pub struct Fit {
     /// Number of clusters
     #[arg(short = 'k', long, value_name = "K", value_parser = count(1, limits::CLUSTERS))]
     clusters: Option<usize>,
-    /// Most clusters to look for [default: 64]
+    /// Most clusters to look for [default: no limit; 64 with the paper's methods]
     #[arg(long, value_name = "K", value_parser = count(1, limits::CLUSTERS), conflicts_with = "clusters")]
     max_clusters: Option<usize>,
     /// Dimension of the clusters: 1 for curves, 2 for surfaces
