@@ -2,8 +2,9 @@
 
 use super::atlas::Atlas;
 use super::chart::{Chart, Scratch, sample};
-use super::level::Level;
+use super::level::{Level, WIDER};
 use super::seams::Seam;
+use crate::base::error::Result;
 use crate::base::sample::spread;
 use crate::base::simd::dot;
 use crate::data::points::squared_distance;
@@ -12,20 +13,18 @@ use crate::data::points::squared_distance;
 const ALLOWANCES: [f64; 2] = [1.08, 1.2];
 
 /// Whether one sheet fits the points around the seam as well as the two charts do.
-pub(super) fn is_bend(level: &Level, atlas: &Atlas, seam: &Seam, scratch: &mut Scratch) -> bool {
+pub(super) fn is_bend(level: &Level, atlas: &Atlas, seam: &Seam, scratch: &mut Scratch) -> Result<bool> {
     let [first, second] = seam.pair.map(|chart| &atlas.charts[chart as usize]);
     if first.dim() != second.dim() || first.dim() < 2 {
-        return false;
+        return Ok(false);
     }
     // Flat charts leave room for a wide test, which shows a crease under more noise. Bent ones are
     // as large as one sheet can be, and are tested place by place.
     let is_flat = first.basis.degree == 1 && second.basis.degree == 1;
-    let mut groups = if is_flat { Vec::new() } else { neighbourhoods(level, atlas, seam) };
-    let is_enough = |group: &Vec<u32>| group.len() > 6 * first.basis.flat().terms();
-    groups.retain(is_enough);
-    if groups.is_empty() {
-        groups.extend(Some(nearer_halves(level, atlas, seam)).filter(is_enough));
-    }
+    let enough = 7 * first.basis.flat().terms();
+    let mut groups =
+        if is_flat { vec![nearer_halves(level, atlas, seam)] } else { neighbourhoods(level, atlas, seam, enough)? };
+    groups.retain(|group| group.len() >= enough);
     // A point's own chart is the one that its noise favours. Where the two are close, go by which is above the other.
     let step = |at: &[f64]| first.foot(at).iter().zip(second.foot(at)).map(|(a, b)| a - b).collect::<Vec<f64>>();
     let side_of_first: Vec<f64> = step(&first.centre).iter().zip(step(&second.centre)).map(|(a, b)| a - b).collect();
@@ -45,7 +44,7 @@ pub(super) fn is_bend(level: &Level, atlas: &Atlas, seam: &Seam, scratch: &mut S
             break;
         }
     }
-    together < ALLOWANCES[usize::from(!is_flat)] * apart
+    Ok(together < ALLOWANCES[usize::from(!is_flat)] * apart)
 }
 
 /// As many points of either chart as half of the smaller has, nearest the seam.
@@ -65,7 +64,8 @@ fn nearer_halves(level: &Level, atlas: &Atlas, seam: &Seam) -> Vec<u32> {
 }
 
 /// The points of either chart around a few places on the seam.
-fn neighbourhoods(level: &Level, atlas: &Atlas, seam: &Seam) -> Vec<Vec<u32>> {
+fn neighbourhoods(level: &Level, atlas: &Atlas, seam: &Seam, enough: usize) -> Result<Vec<Vec<u32>>> {
+    let is_in_either = |point: &u32| seam.pair.contains(&atlas.chart_of[*point as usize]);
     let around = |place: usize| {
         // Through the farthest neighbours too, as long as that stays small beside the charts.
         let near = level.near(seam.facing[place][0]);
@@ -76,10 +76,16 @@ fn neighbourhoods(level: &Level, atlas: &Atlas, seam: &Seam) -> Vec<Vec<u32>> {
             .take((smaller / near.len()).saturating_sub(2).min(4))
             .flat_map(|&far| &level.near(far)[..near.len() / 2]);
         let mut points: Vec<u32> = near.iter().chain(outer).copied().collect();
-        points.retain(|&point| seam.pair.contains(&atlas.chart_of[point as usize]));
+        points.retain(is_in_either);
         points.sort_unstable();
         points.dedup();
-        points
+        // Another surface may fill the neighbourhood.
+        if points.len() < enough && seam.smooth > 0.01 * seam.links {
+            let mut buffer = Vec::new();
+            let wider = level.space.near(seam.facing[place][0] as usize, 2 * WIDER * near.len(), &mut buffer)?;
+            points = wider.iter().copied().filter(is_in_either).take(enough).collect();
+        }
+        Ok(points)
     };
     spread(seam.facing.len(), 6).map(around).collect()
 }

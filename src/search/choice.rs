@@ -32,7 +32,10 @@ pub(super) fn choose(level: &Level, mut proposals: Vec<Proposal>) -> Result<Choi
         let same = |&first: &usize| disagreement(&proposals[first].labels, &proposals[place].labels) < SAME;
         let stand_in = distinct.iter().position(same).unwrap_or(distinct.len());
         distinct.extend((stand_in == distinct.len()).then_some(place));
-        proposals[distinct[stand_in]].gap = proposals[distinct[stand_in]].gap.max(proposals[place].gap);
+        let Proposal { gap, lead, is_settled, .. } = proposals[place];
+        let first = &mut proposals[distinct[stand_in]];
+        (first.gap, first.lead, first.is_settled) =
+            (first.gap.max(gap), first.lead.max(lead), first.is_settled || is_settled);
         stand_ins.push(stand_in);
     }
     let (mut scores, mut winner, mut rival) = (vec![0.0; distinct.len()], 0, 0.0);

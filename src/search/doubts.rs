@@ -64,12 +64,9 @@ pub(super) fn weigh(level: &Level, charted: &Charted, space: &Space, choice: &mu
 /// The doubts about the points themselves, which a setting would meet.
 fn of_input(level: &Level, charted: &Charted, space: &Space) -> Result<Vec<Warning>> {
     let (settings, mut warnings) = (level.settings, Vec::new());
-    if charted.crisp > 0.9
-        && charted.atlas.members.iter().map(Vec::len).sum::<usize>() as f64 > (1.0 - NOTABLE) * level.len() as f64
-    {
-        return Ok(warnings);
-    }
-    if settings.outliers.is_none() && charted.thin > NOTABLE {
+    let on_surfaces =
+        charted.thin * charted.atlas.members.iter().map(Vec::len).sum::<usize>() as f64 / level.len() as f64;
+    if settings.outliers.is_none() && (NOTABLE..1.0 - NOTABLE).contains(&on_surfaces) {
         let share = space.even_share(settings.seed, level.monitor)?;
         warnings.extend((NOTABLE..1.0 - NOTABLE).contains(&share).then_some(Warning::Clutter { share }));
     }
@@ -79,7 +76,7 @@ fn of_input(level: &Level, charted: &Charted, space: &Space) -> Result<Vec<Warni
     if let [widest, next, ..] = deviations[..]
         && next > 0.0
         && widest > UNEQUAL * next
-        && charted.thin < 1.0 - NOTABLE
+        && (charted.unforced == 1 || on_surfaces < 1.0 - NOTABLE)
     {
         warnings.push(Warning::UnequalColumns { ratio: widest / next });
     }

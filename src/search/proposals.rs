@@ -77,7 +77,8 @@ pub(super) fn propose(level: &Level, own: &Charted) -> Result<Vec<Proposal>> {
             graphs.extend(others.collect::<Result<Vec<_>>>()?);
         }
     }
-    let has_room = level.columns() > 1 + HIGHEST_PATCH && settings.dim.is_none_or(|dim| dim > HIGHEST_PATCH);
+    let has_room =
+        level.space.source.columns() > 1 + HIGHEST_PATCH && settings.dim.is_none_or(|dim| dim > HIGHEST_PATCH);
     if settings.method == Method::SelfExpression
         || may_pair && has_room && level.len() <= MOST_EXPRESSED && !level.space.indexes_source
     {
@@ -102,6 +103,10 @@ pub(super) fn propose(level: &Level, own: &Charted) -> Result<Vec<Proposal>> {
     {
         // The more rows for each column, the less the nearest ones mislead.
         proposal.lead -= (level.len() as f64 / (100 * level.space.source.columns()) as f64).min(1.0);
+        // Flats of many dimensions do not fit in the few axes on which they are judged, but show as a gap.
+        if proposal.gap > 1.0 {
+            (proposal.lead, proposal.is_settled) = (proposal.lead + 3.0 * proposal.gap, true);
+        }
     }
     Ok(proposals)
 }
@@ -115,7 +120,8 @@ fn spectral_cuts(level: &Level, own: &Charted, graphs: Vec<Affinity>, clusters: 
     let has_outliers = level.settings.outliers.is_some() && own.proposal.clusters == clusters;
     let inliers = if has_outliers { own.proposal.labels.clone() } else { vec![0; level.len()] };
     let cut = |affinity: Affinity| {
-        let cut = cut_of_cells(level, &affinity, &inliers, clusters, own.unforced < clusters)?;
+        let with_gap = own.unforced < clusters || affinity.settings.method == Method::SelfExpression;
+        let cut = cut_of_cells(level, &affinity, &inliers, clusters, with_gap)?;
         Ok(cut.map(|cut| Proposal { gap: cut.gap, ..Proposal::new(cut.labels, clusters, affinity) }))
     };
     // Collected in two steps, so that the first error does not depend on the threads.

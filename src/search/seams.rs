@@ -57,9 +57,14 @@ pub(super) fn seams(level: &Level, atlas: &Atlas, sharpness: &[f64]) -> Result<V
     let mut all = combined(all);
     let bends = map_charts(level, all.len(), |place, scratch| {
         let seam = &all[place];
-        seam.thick == 0.0 && seam.links > 1.5 * seam.smooth && seam.links > 0.25 && is_bend(level, atlas, seam, scratch)
+        let is_doubtful = seam.thick == 0.0 && seam.links > 1.5 * seam.smooth && seam.links > 0.25;
+        if is_doubtful { is_bend(level, atlas, seam, scratch) } else { Ok(false) }
     })?;
-    all.iter_mut().zip(bends).filter(|(_, bend)| *bend).for_each(|(seam, _)| seam.smooth = seam.links);
+    for (seam, is_bend) in all.iter_mut().zip(bends) {
+        if is_bend? {
+            seam.smooth = seam.links;
+        }
+    }
     Ok(all)
 }
 
@@ -70,7 +75,8 @@ pub(super) fn sharpness(level: &Level, atlas: &Atlas) -> Result<Vec<f64>> {
         let saved = |place: usize| {
             let point = members[place];
             let own = level.near(point).iter().filter(|&&other| atlas.chart_of[other as usize] == label as u32);
-            let share = (own.count() + 1) as f32 / (level.neighbors() + 1) as f32;
+            // A sparse surface is no blunter for lying beside a dense one.
+            let share = ((own.count() + 1) as f32 / (level.neighbors() + 1) as f32).max(1.0 / 3.0);
             cost::of_loose_point(level, point, Background::Crowd, 1.0)
                 - cost::of_point(level, point, chart, share, share)
         };
@@ -163,7 +169,7 @@ fn is_sparse(level: &Level, atlas: &Atlas, label: u32) -> bool {
         let outer: Vec<Vec<f64>> = near.iter().rev().take(8).map(offset).collect();
         let in_row =
             outer.iter().all(|step| dot(step, &outer[0]).powi(2) > 0.7 * dot(step, step) * dot(&outer[0], &outer[0]));
-        in_row || 5.0 * level.share(point, |other| atlas.chart_of[other as usize] == label) < 1.0
+        in_row || 3.5 * level.share(point, |other| atlas.chart_of[other as usize] == label) < 1.0
     };
     atlas.charts[label as usize].dim() > 1
         && spread(members.len(), 8).map(|place| members[place]).filter(is_cut_off).count() >= 3
@@ -183,14 +189,10 @@ fn smoothness(level: &Level, [a, b]: [&Chart; 2], ends: [u32; 2]) -> f64 {
     };
     let sine = ((0..low.dim()).map(slope).sum::<f64>() / (low.dim().max(2) - 1) as f64).sqrt().min(1.0);
     let noise = (a.noise.total + b.noise.total).sqrt();
+    let turn = a.turn(&middle) + b.turn(&middle);
     // A crease must also be large beside the roughness around it, and beside the error of a bent chart at its edge.
-    let crease = level
-        .settings
-        .crease_angle
-        .unwrap_or(CREASE)
-        .to_radians()
-        .hypot(1.5 * noise / radius)
-        .hypot(0.5 * (a.turn(&middle) + b.turn(&middle)));
+    let crease =
+        level.settings.crease_angle.unwrap_or(CREASE).to_radians().hypot(1.5 * noise / radius).hypot(0.5 * turn);
     let within = |value: f64, limit: f64| 1.0 / (1.0 + (value / limit).powi(8));
     let mut smooth = if crease >= 90f64.to_radians() { 1.0 } else { within(sine.asin(), crease) };
     // A flat face ends where the other leaves its plane, even without a crease, as at a fillet.
@@ -211,7 +213,8 @@ fn smoothness(level: &Level, [a, b]: [&Chart; 2], ends: [u32; 2]) -> f64 {
     smooth
         * within(
             dot(&step, &step).sqrt(),
-            STEP * noise + (0.15 + if level.settings.crease_angle.is_some() { sine } else { 0.0 }) * length,
+            STEP * noise * (1.0 + 0.5 * turn * turn)
+                + (0.15 + if level.settings.crease_angle.is_some() { sine } else { 0.0 }) * length,
         )
 }
 

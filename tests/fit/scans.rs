@@ -70,7 +70,7 @@ fn clutter_and_unequal_columns_are_warned_of() {
     let warnings = |points: &Array2<f64>| Hosc::builder().fit(points).unwrap().warnings().to_vec();
     let cluttered = warnings(&draw(close_circles().points(800).outliers(0.4), 0).points);
     assert!(cluttered.iter().any(|warning| matches!(warning, Warning::Clutter { .. })), "{cluttered:?}");
-    let stretched = warnings(&(blobs(&[[0.0, 0.0], [0.0, 5.0]], 2000).0 * array![100.0, 1.0]));
+    let stretched = warnings(&(blobs(&[[0.0, 0.0], [0.0, 3.0]], 100).0 * array![3000.0, 1.0]));
     assert!(stretched.iter().any(|warning| matches!(warning, Warning::UnequalColumns { .. })), "{stretched:?}");
     assert_eq!(warnings(&draw(close_circles(), 0).points), []);
 }

@@ -114,7 +114,12 @@ fn halve(level: &Level, atlas: &Atlas, label: usize, least: f64, scratch: &mut S
         }
     }
     let (_, sketch) = best?;
-    let members = parted(members, |point| prefers_first(&sketch, point));
+    let by_fit = parted(members, |point| prefers_first(&sketch, point));
+    // Two halves of one surface fit each other's points alike, and only their places tell them apart.
+    let members = match by_fit.iter().all(|half| half.len() >= fewest(chart.dim())) {
+        true => by_fit,
+        false => parted(members, |point| dot(level.row(point), &long) > middle),
+    };
     let charts = fit(&members, scratch)?;
     let mut smaller = members.iter().min_by_key(|half| half.len())?.clone();
     smaller.sort_unstable();
