@@ -33,8 +33,11 @@ struct End {
     evenness: f64,
 }
 
-/// Pairs of charts that meet end to end, with the bond's strength and the two tips. Each end is in one at most.
-pub(super) fn bonds(level: &Level, atlas: &Atlas) -> Result<Vec<([u32; 2], f64, [u32; 2])>> {
+/// Two charts, how surely one runs on into the other, and their tips.
+pub(super) type Bond = ([u32; 2], f64, [u32; 2]);
+
+/// Pairs of charts that meet end to end. Each end is in one at most.
+pub(super) fn bonds(level: &Level, atlas: &Atlas) -> Result<Vec<Bond>> {
     let ends = map_charts(level, atlas.charts.len(), |chart, ()| ends_of(level, atlas, chart))?;
     let offers = map_charts(level, ends.len(), |chart, buffer: &mut Vec<u32>| {
         let mut offers = Vec::new();

@@ -126,7 +126,7 @@ enum PartitionerName {
 }
 
 impl Fit {
-    /// A builder with only the given flags set: a stage passed to it binds the fit.
+    /// A builder with only the given flags set.
     pub fn builder(&self) -> Result<HoscBuilder> {
         if self.degree.is_some() && self.flatness != Some(FlatnessName::Polynomial) {
             return Err(Failure::Usage("--degree needs --flatness polynomial".into()));
