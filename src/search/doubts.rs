@@ -36,7 +36,7 @@ pub(super) fn weigh(level: &Level, charted: &Charted, space: &Space, choice: &mu
             .filter(|label| !(keeps_outliers && **label == OUTLIER))
             .for_each(|label| *label = 0);
         (choice.best.clusters, choice.best.is_even) = (1, true);
-        return Ok(vec![Warning::NoSurfaces]);
+        return Ok([vec![Warning::NoSurfaces], of_input(level, charted, space)?].concat());
     }
     let mut warnings = Vec::new();
     if settings.clusters.is_none() && clusters >= settings.max_clusters() {

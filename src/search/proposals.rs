@@ -54,7 +54,7 @@ pub(super) fn propose(level: &Level, own: &Charted) -> Result<Vec<Proposal>> {
     let (mut proposals, mut graphs) = (Vec::new(), Vec::new());
     if settings.method != Method::SelfExpression {
         let lead = match settings.clusters {
-            Some(_) if is_narrow && is_unforced => UNFORCED,
+            Some(given) if is_narrow && (is_unforced || own.thin > 0.9 && own.unforced > given) => UNFORCED,
             // In many columns, blobs that were fitted to the points flatter the blobs that judge them.
             Some(_) if !is_narrow && settings.dim.is_none() => -2.0 * UNFORCED,
             _ => 0.0,
@@ -84,7 +84,9 @@ pub(super) fn propose(level: &Level, own: &Charted) -> Result<Vec<Proposal>> {
     {
         let (graph, described) = self_expression::build(&level.space.source, settings, &level.monitor.nested())?;
         graphs.push(Affinity::built(graph, described));
-        proposals.push(by_communities(level, graphs[graphs.len() - 1].clone())?);
+        let found = by_communities(level, graphs[graphs.len() - 1].clone())?;
+        // Directions that show no flats say nothing against clusters that lie apart.
+        proposals.extend((found.clusters > 1 || proposals.is_empty()).then_some(found));
     }
     for on_view in views.par_iter().map(on_view).collect::<Vec<_>>() {
         let (proposal, of_view) = on_view?;

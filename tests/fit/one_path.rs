@@ -46,7 +46,8 @@ fn other_stages_are_as_right_as_the_default() {
             base().refine(false),
         ] {
             let model = builder.clone().dim(dim).order(dim + 2).fit(&sample.points).unwrap();
-            assert!(wrong(&sample.labels, &model) < 0.01, "{builder:?} in {dim} dimensions");
+            let error = wrong(&sample.labels, &model);
+            assert!(error < 0.01, "{error} on {} clusters in {dim} dimensions: {builder:?}", model.n_clusters());
         }
     }
 }

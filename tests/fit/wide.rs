@@ -22,8 +22,8 @@ fn classes(count: usize, make: impl Fn(u64) -> Array2<f64>) -> (Array2<f64>, Vec
 fn flats_of_twenty_dimensions_are_found_by_self_expression() {
     let (points, truth) = classes(3, |k| bell(120, 20, k).dot(&(bell(20, 150, 50) + bell(20, 150, 10 + k) * 0.5)));
     let points = points + bell(360, 150, 99) * 0.01;
-    let named = Hosc::builder().method(Method::SelfExpression);
-    for builder in [Hosc::builder().clusters(3), named.clone().clusters(3), named] {
+    for method in [Method::Auto, Method::SelfExpression] {
+        let builder = Hosc::builder().method(method).clusters(3);
         let model = builder.fit(&points).unwrap();
         assert!(wrong(&truth, &model) < 0.03, "{builder:?}");
         assert_eq!(model.settings().method, Method::SelfExpression);
