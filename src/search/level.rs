@@ -30,7 +30,7 @@ pub(super) const WIDER: usize = 6;
 /// The nats by which the widest chance gap may surprise.
 const GAP_MARGIN: f64 = 6.0;
 /// The coordinates that all attempts together may look at.
-const ATTEMPTED: usize = 16_000;
+const ATTEMPTED: usize = 24_000;
 /// Surfaces are plain where patches save each point this many nats.
 const PLAIN: f64 = 0.6;
 /// A coarser level may lose this many nats of density at each point.
