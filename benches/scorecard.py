@@ -36,6 +36,8 @@ class Case:
     clusters: int | None
     dim: int | None
     outliers: float | str | None
+    error: float = 100.0
+    warned: bool = False
 
 
 def load_cases(suite: dict, data: Path) -> list[Case]:
@@ -123,6 +125,7 @@ def run_command(command: str, case: Case, extra: list[str]) -> list[int]:
         )
     if done.returncode:
         raise ValueError(f"exit {done.returncode}: {done.stderr.strip()[-160:]}")
+    case.warned = "warning" in done.stderr
     labels = [int(line.split(",")[0]) for line in done.stdout.splitlines()[1:]]
     if len(labels) != len(case.rows):
         raise ValueError(f"{len(labels)} labels for {len(case.rows)} points")
@@ -138,6 +141,7 @@ def score(suite: dict, cases: list[Case], cluster: Callable[[Case], list[int]], 
         except (ValueError, subprocess.TimeoutExpired) as failure:
             print(f"  {case.name}: FAILED: {failure}")
             errors.append(100.0)
+        case.error = errors[-1]
         if verbose:
             print(f"  {case.name:32}{errors[-1]:6.1f}", flush=True)
     return sum(errors) / len(errors)
@@ -158,6 +162,7 @@ def main() -> int:
         parser.error(f"no suite named {', '.join(sorted(unknown))}; there are: {', '.join(table)}")
 
     results = []
+    doubts: list[tuple[float, bool]] = []
     print(f"{'suite':20}{'files':>6}{'error %':>9}{'target':>8}{'peer':>7}{'seconds':>9}")
     for name in args.suites or table:
         suite, start = table[name], time.monotonic()
@@ -165,9 +170,12 @@ def main() -> int:
         if not cases:
             parser.error(f"suite {name} has no files under {args.data}")
         error = score(suite, cases, lambda case: run_command(args.command, case, words[cut + 1:]), args.verbose)
+        doubts += [(case.error, case.warned) for case in cases]
         results.append((name, error, suite["target"]))
         print(f"{name:20}{len(cases):6}{error:9.1f}{suite['target']:8.1f}{suite.get('peer', '-'):>7}"
               f"{time.monotonic() - start:9.1f}", flush=True)
+    bad, good = [warned for error, warned in doubts if error > 20], [warned for error, warned in doubts if error < 2]
+    print(f"warned of: {sum(bad)} of {len(bad)} results over 20% wrong, {sum(good)} of {len(good)} under 2%")
     missed = [f"{name} {error:.1f} > {target}" for name, error, target in results if error > target]
     print("missed: " + "; ".join(missed) if missed else "every target met")
     return bool(missed)
