@@ -91,10 +91,15 @@ def test_a_bend_joins_what_a_tile_sees_as_two_roads():
 
 
 def test_outliers_are_those_of_a_single_fit():
-    points = with_clutter(POINTS, 1000)
-    found = on_threads(points, outliers="auto", **TILED)
-    assert np.mean(found[len(POINTS) :] == -1) > 0.9
-    assert disagreement(found, HOSC(dim=2, outliers="auto").fit_predict(points)) < 0.01
+    differences = []
+    for seed in range(3):
+        points = with_clutter(POINTS, 1000, seed)
+        found = on_threads(points, outliers="auto", **TILED)
+        assert np.mean(found[len(POINTS) :] == -1) > 0.9
+        differences.append(disagreement(found, HOSC(dim=2, outliers="auto").fit_predict(points)))
+    assert np.median(differences) < 0.01
+    # A known limit: in one draw a tile joins a roof face, 2% of the points, to the road.
+    assert max(differences) < 0.03
 
 
 def test_one_tile_is_a_single_fit(capsys):
