@@ -2,14 +2,14 @@
 //! tuple of m − 1 points, and in it the affinity of that tuple joined by each point.
 
 use ndarray::{Array1, Array2, Axis};
-use rayon::prelude::*;
 use sprs::CsMat;
 
 use super::locality::narrow;
 use super::measure::Measure;
-use crate::base::dense::symmetric_eigen;
+use crate::base::dense::top_eigen;
 use crate::base::error::Result;
 use crate::base::limits;
+use crate::base::parallel;
 use crate::base::progress::{Monitor, Stage};
 use crate::base::random;
 use crate::base::subsets::Subsets;
@@ -59,7 +59,8 @@ impl Curvatures {
             }
             monitor.advance(1).map(|()| lengths)
         };
-        let lengths = (0..len).into_par_iter().map_init(|| measure.gather(&members), row).collect::<Result<_>>()?;
+        let lengths =
+            parallel::try_places_with(len, || measure.gather(&members), |point, gathered| row(gathered, point))?;
         let ordered: f64 = (0..size).map(|taken| (len - taken) as f64).product();
         Ok(Self { lengths, count: (ordered / columns as f64).min(LARGEST_COUNT), sampled: subsets.is_sampled() })
     }
@@ -77,7 +78,7 @@ impl Curvatures {
             }
             narrow(&weights)
         };
-        Ok(Factor { rows: self.lengths.par_iter().map(row).collect::<Result<_>>()?, count: self.count })
+        Ok(Factor { rows: parallel::try_map(&self.lengths, row)?, count: self.count })
     }
 }
 
@@ -128,7 +129,7 @@ impl Factor {
             gram += &block.t().dot(&block);
             monitor.advance(block.nrows())?;
         }
-        let (mut values, right) = symmetric_eigen(gram.view())?;
+        let (mut values, right) = top_eigen(gram.view(), count)?;
         values.resize(count, 0.0);
         let stretch = Array2::from_shape_fn((columns, count), |(column, k)| {
             if values[k] > NULL { right[[column, k]] / values[k].sqrt() } else { 0.0 }
@@ -152,6 +153,8 @@ impl Factor {
         for &point in points {
             totals.iter_mut().zip(row(point)).for_each(|(total, a)| *total += a);
         }
-        points.par_iter().map(|&point| row(point).zip(&totals).map(|(a, total)| a * total).sum()).collect()
+        parallel::tabulate(points.len(), BLOCK, |place| {
+            row(points[place]).zip(&totals).map(|(a, total)| a * total).sum()
+        })
     }
 }

@@ -20,11 +20,12 @@ pub struct GraphSettings {
     pub neighbors: Option<usize>,
     /// The scale ε of distances.
     pub radius: Option<f64>,
-    /// The scale η of residuals. On whitened axes, it is a length along the first of them.
+    /// The scale η of residuals: with patches, three times their median deviation. On whitened axes,
+    /// it is a length along the first of them.
     pub thickness: Option<f64>,
     /// The degree of the patches: 1 for flat, 2 for curved.
     pub degree: Option<usize>,
-    /// The graph was built on this many principal axes, each stretched to the length of the first.
+    /// The graph was built on this many principal axes, stretched toward the length of the first.
     pub whitened_axes: Option<usize>,
     /// The tuples were too many to list, and this many were drawn in their place.
     pub sampled_tuples: Option<usize>,

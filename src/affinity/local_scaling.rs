@@ -1,8 +1,7 @@
 //! Pairwise affinities among nearest neighbours, with a scale for each point.
 
-use rayon::prelude::*;
-
 use crate::base::error::Result;
+use crate::base::parallel;
 use crate::base::progress::{Monitor, Stage};
 use crate::data::graph::Graph;
 use crate::data::neighbors::Neighbors;
@@ -27,12 +26,11 @@ pub(crate) fn build(
         return Ok(Graph::edgeless(points.len()));
     }
     let gap = |i: usize, j: u32| squared_distance(points.row(i), points.row(j as usize));
-    let scales: Vec<f64> = (0..points.len())
-        .into_par_iter()
-        .map(|i| gap(i, neighbors.of(i)[count - 1]).sqrt().max(f64::MIN_POSITIVE.sqrt()))
-        .collect();
+    let scales = parallel::tabulate(points.len(), CHUNK, |i| {
+        gap(i, neighbors.of(i)[count - 1]).sqrt().max(f64::MIN_POSITIVE.sqrt())
+    });
     let mut weights = vec![0.0; points.len() * count];
-    weights.par_chunks_mut(CHUNK * count).enumerate().try_for_each(|(chunk, weights)| {
+    parallel::try_map(weights.chunks_mut(CHUNK * count).enumerate(), |(chunk, weights)| {
         let mut values = Vec::with_capacity(weights.len());
         for i in (chunk * CHUNK..).take(weights.len() / count) {
             let scaled = |&j: &u32| (gap(i, j) / (scales[i] * scales[j as usize])).sqrt();

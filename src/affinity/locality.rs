@@ -1,9 +1,8 @@
 //! The three ways to say which pairs and tuples are local (section 1.4 of the paper).
 
-use rayon::prelude::*;
-
 use crate::base::error::{Error, Result};
 use crate::base::limits;
+use crate::base::parallel;
 use crate::base::progress::Monitor;
 use crate::data::graph::Graph;
 use crate::data::neighbors::Neighbors;
@@ -45,7 +44,7 @@ impl<'a> Locality<'a> {
         // A search past the diagonal of the internal frame visits every pair.
         if farthest < 2.0 * (job.points.columns() as f64).sqrt() {
             let mut lists = job.index.all_within(farthest, job.monitor)?;
-            lists.par_iter_mut().for_each(|list| list.sort_unstable());
+            parallel::map(&mut lists, |list| list.sort_unstable());
             locality.members = Members::Reached(lists);
         } else {
             locality.scan(job, 2)?;
@@ -82,7 +81,7 @@ impl<'a> Locality<'a> {
             let reached = |&other: &u32| other as usize != point && self.least_scaled(point, other, order) <= reach;
             Ok((0..len as u32).filter(reached).collect())
         };
-        self.members = Members::Reached((0..len).into_par_iter().map(list).collect::<Result<_>>()?);
+        self.members = Members::Reached(parallel::try_places(len, list)?);
         Ok(())
     }
 
@@ -152,7 +151,7 @@ impl<'a> Locality<'a> {
             };
             Ok(lists[point].iter().zip(weights(point)).filter_map(entry).collect())
         };
-        let rows: Vec<Vec<(u32, f32)>> = (0..len).into_par_iter().map(row).collect::<Result<_>>()?;
+        let rows: Vec<Vec<(u32, f32)>> = parallel::try_places(len, row)?;
         Ok(Graph::from_lists(rows))
     }
 }

@@ -20,8 +20,7 @@ pub struct Candidate {
     pub settings: GraphSettings,
     /// The number of clusters it was cut into.
     pub clusters: usize,
-    /// Higher is better, among the candidates of one fit. Where the number of clusters is open, the
-    /// best few are scored again once their pieces are merged, and the choice is among those.
+    /// Higher is better, among the candidates of one fit.
     pub score: f64,
     /// Whether this is the graph that won.
     pub chosen: bool,

@@ -1,9 +1,8 @@
 //! The pairwise affinity of the paper's Algorithm 1: φ(distance / ε).
 
-use rayon::prelude::*;
-
 use super::locality::{Locality, narrow};
 use crate::base::error::Result;
+use crate::base::parallel;
 use crate::base::progress::Stage;
 use crate::data::graph::Graph;
 use crate::stages::job::Job;
@@ -19,6 +18,6 @@ pub(crate) fn build(job: Job, locality: &Locality) -> Result<Graph> {
         monitor.advance(1)?;
         narrow(&weights)
     };
-    let rows: Vec<Vec<f32>> = (0..len).into_par_iter().map(row).collect::<Result<_>>()?;
+    let rows: Vec<Vec<f32>> = parallel::try_places(len, row)?;
     locality.symmetrize(|point| &rows[point], &monitor)
 }

@@ -6,11 +6,11 @@
 //! among the rows whitened by that matrix. No regression need be solved.
 
 use ndarray::{Array2, Axis};
-use rayon::prelude::*;
 
 use super::{GraphSettings, local_scaling};
 use crate::base::error::Result;
 use crate::base::options::Method;
+use crate::base::parallel;
 use crate::base::progress::Monitor;
 use crate::base::sample::spread;
 use crate::base::simd::dot;
@@ -45,7 +45,7 @@ pub(crate) fn build(source: &Points, settings: &Settings, monitor: &Monitor) -> 
 
     const BLOCK: usize = 256;
     let mut whitened = vec![0.0; source.len() * axes.ncols()];
-    whitened.par_chunks_mut(BLOCK * axes.ncols()).enumerate().try_for_each(|(block, out)| {
+    parallel::try_map(whitened.chunks_mut(BLOCK * axes.ncols()).enumerate(), |(block, out)| {
         let mut rows = Array2::zeros((out.len() / axes.ncols(), columns));
         for (point, row) in (block * BLOCK..).zip(rows.as_slice_mut().unwrap_or_default().chunks_exact_mut(columns)) {
             unit_row(point, row);

@@ -1,10 +1,10 @@
 //! The back end that every method shares: from W to eigenvectors to labels.
 
 use ndarray::{Array2, Axis, Slice};
-use rayon::prelude::*;
 
 use crate::affinity::curvature::Factor;
 use crate::base::error::{Error, Result};
+use crate::base::parallel;
 use crate::data::graph::Graph;
 use crate::data::labels::OUTLIER;
 use crate::stages::embedding::{self, Accuracy, Spectrum};
@@ -123,12 +123,9 @@ impl Cut {
     pub(crate) fn attach(&mut self, job: Job, graph: &Graph, outliers: Option<&[bool]>) -> Result<()> {
         let labels = &self.labels;
         let loose = |&point: &usize| labels[point] == OUTLIER && outliers.is_none_or(|flags| !flags[point]);
-        let hosts: Vec<(usize, usize)> = (0..labels.len())
-            .into_par_iter()
-            .filter(loose)
-            .map(|point| Ok((point, host(job, graph, labels, point)?)))
-            .collect::<Result<_>>()?;
-        for (point, host) in hosts {
+        let loose: Vec<usize> = (0..labels.len()).filter(loose).collect();
+        let hosts = parallel::try_places(loose.len(), |place| host(job, graph, labels, loose[place]))?;
+        for (point, host) in loose.into_iter().zip(hosts) {
             self.labels[point] = self.labels[host];
             let row = self.embedding.row(host).to_owned();
             self.embedding.row_mut(point).assign(&row);

@@ -1,12 +1,11 @@
 //! The multiway affinity of the paper's Algorithm 2: W_ij sums φ(diameter / ε) · φ(Λ / η) over the
 //! ordered tuples that start with i and j.
 
-use rayon::prelude::*;
-
 use super::locality::{Locality, narrow};
 use super::measure::Measure;
 use super::strata;
 use crate::base::error::Result;
+use crate::base::parallel;
 use crate::base::progress::{Monitor, Stage};
 use crate::base::random;
 use crate::data::graph::Graph;
@@ -60,10 +59,9 @@ impl<'a> Tuples<'a> {
         let monitor = self.job.monitor.start(Stage::Affinity, len)?;
         let log_orderings: f64 = (1..self.measure.order - 1).map(|k| (k as f64).ln()).sum();
         let log_factor = log_orderings - self.log_divisor();
-        let rows: Vec<Vec<f32>> = (0..len)
-            .into_par_iter()
-            .map_init(Batch::default, |batch, point| self.row(point, thicknesses, log_factor, batch, &monitor))
-            .collect::<Result<_>>()?;
+        let rows = parallel::try_places_with(len, Batch::default, |point, batch| {
+            self.row(point, thicknesses, log_factor, batch, &monitor)
+        })?;
         Ok((0..thicknesses.len()).map(move |scale| {
             let weights = |point: usize| {
                 let members = self.locality.of(point).len();

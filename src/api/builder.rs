@@ -224,16 +224,16 @@ impl HoscBuilder {
     }
 
     /// The fewest rows in a cluster, at least 1. A smaller one joins a neighbour, or becomes outliers
-    /// if those were asked for. Not together with [`clusters`](Self::clusters), and not for the
-    /// paper's methods. Default: as few as pay for their description.
+    /// if those were asked for; the largest always stays. Not together with [`clusters`](Self::clusters),
+    /// and not for the paper's methods. Default: as few as pay for their description.
     pub fn min_cluster_size(mut self, rows: usize) -> Self {
         self.settings.min_cluster_size = Some(rows);
         self
     }
 
     /// Faces that meet at less than this angle are one surface: above 0 and at most 90 degrees. At 90,
-    /// all that meet are, which gives whole buildings. Not for the paper's methods. Default: 15, and a flat face also ends
-    /// where a fillet begins.
+    /// all that meet are: a building's faces, and the ground under it. Not for the paper's methods.
+    /// Default: 15, and a flat face also ends wherever its neighbour clearly leaves its plane.
     pub fn crease_angle(mut self, degrees: f64) -> Self {
         self.settings.crease_angle = Some(degrees);
         self

@@ -42,7 +42,7 @@ pub(crate) fn fit<A: Copy + Into<f64> + Sync>(
         return Err(Error::OutOfMemory { what: "the fit", bytes: peak_bytes(x.nrows(), x.ncols()) });
     }
     // The paper's methods hand their points straight to a custom stage, which sees them in the user's order.
-    let spatial_order = settings.is_bottom_up() || !settings.stages.any();
+    let spatial_order = settings.is_bottom_up() || !settings.stages.any_own();
     let points = Points::new(x, settings.standardize, spatial_order, monitor)?;
     let solved = solve(&points, settings, monitor)?;
     Ok(Hosc::of_points(points, settings.clone(), solved))

@@ -18,7 +18,8 @@ pub const ORDER: usize = 1_000;
 pub const CLUSTERS: usize = 1_000_000;
 /// Entries of a neighbour table: points times neighbours.
 pub const NEIGHBOR_ENTRIES: usize = 2_000_000_000;
-/// Edges found by a range search, and entries of an affinity matrix handed to the caller.
+/// Edges found by a range search, points times tuples of the curvature method, and entries of an
+/// affinity matrix handed to the caller.
 pub const EDGES: usize = 500_000_000;
 /// Points of a variant that links every pair or forms a dense matrix.
 pub const DENSE_POINTS: usize = 10_000;

@@ -7,6 +7,7 @@ pub(crate) mod lazy;
 pub mod limits;
 pub(crate) mod memory;
 pub(crate) mod options;
+pub(crate) mod parallel;
 pub(crate) mod progress;
 pub(crate) mod random;
 pub(crate) mod sample;

@@ -12,7 +12,7 @@ pub enum Method {
     /// partition that predicts the points best.
     #[default]
     Auto,
-    /// Links two points when each lies on a surface patch fitted through the other.
+    /// The surfaces that `Auto` grows from patches, and the cut of their W, without the other graphs.
     Patches,
     /// The paper's HOSC (Algorithm 2): sums the flatness of tuples of points.
     Tuples,
@@ -24,7 +24,7 @@ pub enum Method {
     Curvature,
     /// HOSC from the highest dimension down, for mixed dimensions (section 4.3 of the paper).
     TopDown,
-    /// The user's own W. [`fit_affinity`](crate::HoscBuilder::fit_affinity) reports it, and it need not be set.
+    /// The user's own W. [`fit_affinity`](crate::HoscBuilder::fit_affinity) reports it. A fit to points refuses it.
     Precomputed,
     /// Links the rows that help to express each other as sums, whatever their lengths. It is for flats
     /// through the origin with up to about 30 dimensions, such as one face under changing light.
@@ -73,7 +73,7 @@ impl fmt::Display for Localization {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Selection {
-    /// By how well each point is predicted by the others of its cluster, and by the spectral gap.
+    /// By how well each point is predicted by the others of its cluster. A clear spectral gap counts too.
     Likelihood,
     /// The paper's rule: the least variance of the clusters in the eigenspace. Only for the
     /// paper's methods.
@@ -95,7 +95,8 @@ impl fmt::Display for Selection {
 pub enum Outliers {
     /// This share of the rows, at least 0 and below 1.
     Fraction(f64),
-    /// Those that uniform clutter explains better than any cluster does. Not for the paper's methods.
+    /// Those that clutter, even or one broad blob, explains better than any cluster does.
+    /// Not for the paper's methods.
     Auto,
     /// The paper's rule O1: a degree far below the largest. Only for the paper's methods.
     RelativeDegree,

@@ -13,7 +13,7 @@ use crate::base::error::{Error, Result};
 pub enum Stage {
     /// Checking, ordering and indexing the points.
     Indexing,
-    /// Trying candidate graphs.
+    /// Making and scoring proposals, or candidate graphs.
     Tuning,
     /// Finding neighbours.
     Neighbors,

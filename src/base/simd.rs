@@ -15,6 +15,30 @@ pub(crate) fn vectorized<R>(work: impl FnOnce() -> R) -> R {
     pulp::Arch::new().dispatch(work)
 }
 
+/// Proof that this processor has the vector instructions usual for its family. Code that is only
+/// there for speed takes one, and so is compiled once.
+#[derive(Clone, Copy)]
+pub(crate) struct Usual(#[cfg(target_arch = "x86_64")] pulp::x86::V3);
+
+impl Usual {
+    #[inline(always)]
+    pub(crate) fn detect() -> Option<Self> {
+        std::cfg_select! {
+            target_arch = "x86_64" => { pulp::x86::V3::try_new().map(Self) }
+            _ => { Some(Self()) }
+        }
+    }
+
+    /// As [`vectorized`].
+    #[inline(always)]
+    pub(crate) fn run<R>(self, work: impl FnOnce() -> R) -> R {
+        std::cfg_select! {
+            target_arch = "x86_64" => { self.0.vectorize(work) }
+            _ => { work() }
+        }
+    }
+}
+
 #[inline(always)]
 pub(crate) fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
     sum_of(a, b, |x, y| (x - y) * (x - y))

@@ -1,12 +1,12 @@
 //! The two correlation curves of section 2.1.1.
 
 use ndarray::ArrayRef2;
-use rayon::prelude::*;
 
 use super::theory::check_dim;
 use crate::affinity::measure::Measure;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
+use crate::base::parallel;
 use crate::base::progress::Monitor;
 use crate::base::random;
 use crate::base::subsets::{Subsets, binomial};
@@ -168,7 +168,7 @@ impl<'a> Correlations<'a> {
     /// The sum over the centres, in their order, scaled up to all points.
     fn curve(&self, of_center: impl Fn(usize) -> Result<[f64; BINS]> + Sync) -> Result<Curve> {
         let checked = |&center: &usize| self.monitor.check().and_then(|()| of_center(center));
-        let terms: Vec<[f64; BINS]> = self.centers.par_iter().map(checked).collect::<Result<_>>()?;
+        let terms: Vec<[f64; BINS]> = parallel::try_map(self.centers.iter(), checked)?;
         let sum = |bin: usize| self.weight() * terms.iter().map(|term| term[bin]).sum::<f64>();
         let sums: Vec<f64> = (0..BINS).map(sum).collect();
         let kept = |&bin: &usize| sums[bin] > 0.0 && (bin == 0 || sums[bin - 1] < sums[BINS - 1]);

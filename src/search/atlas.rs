@@ -1,10 +1,9 @@
 //! The state of the search: charts, and the points in each.
 
-use rayon::prelude::*;
-
 use super::chart::{Chart, Scratch};
 use super::level::Level;
 use crate::base::error::Result;
+use crate::base::parallel;
 use crate::data::labels::{OUTLIER, members_by_label};
 
 /// Charts between two looks at the observer.
@@ -136,7 +135,7 @@ impl Atlas {
 
 /// One link for each pair, ascending.
 pub(super) fn summed(mut links: Vec<Link>) -> Vec<Link> {
-    links.par_sort_by_key(|link| link.0);
+    links.sort_by_key(|link| link.0);
     links.chunk_by(|a, b| a.0 == b.0).map(|same| (same[0].0, same.iter().map(|link| link.1).sum())).collect()
 }
 
@@ -146,16 +145,16 @@ pub(super) fn fewest(dim: usize) -> usize {
 }
 
 /// Applies `work` to each of `len` charts or pairs, in parallel and with scratch space.
-pub(super) fn map_charts<S: Default, T: Send>(
+pub(super) fn map_charts<S: Default + Send, T: Send>(
     level: &Level,
     len: usize,
     work: impl Fn(usize, &mut S) -> T + Sync,
 ) -> Result<Vec<T>> {
-    let run = |scratch: &mut S, place: usize| {
+    let run = |place: usize, scratch: &mut S| {
         if place.is_multiple_of(CHARTS_PER_TASK) {
             level.monitor.check()?;
         }
         Ok(work(place, scratch))
     };
-    (0..len).into_par_iter().map_init(S::default, run).collect()
+    parallel::try_places_with(len, S::default, run)
 }

@@ -1,12 +1,11 @@
 //! The choice among the proposals.
 
-use rayon::prelude::*;
-
 use super::held_out::{likelihood, polish};
 use super::level::Level;
 use super::proposals::Proposal;
 use crate::affinity::outcome::Candidate;
 use crate::base::error::{Error, Result};
+use crate::base::parallel;
 use crate::data::labels::disagreement;
 use crate::geometry::space::HORIZON;
 use crate::geometry::surfaces::Surfaces;
@@ -67,9 +66,9 @@ fn rate(level: &Level, proposals: &[&Proposal]) -> Result<(Vec<Vec<u32>>, Vec<f6
     };
     let describe = |proposal: &&Proposal| {
         let surfaces = Surfaces::fit(space, proposal.labels.clone(), proposal.clusters, &level.dims)?;
-        likelihood(&surfaces, level.settings, level.monitor).map(|score| (surfaces, score))
+        likelihood(&surfaces, level.settings, &level.monitor).map(|score| (surfaces, score))
     };
-    let rough = proposals.par_iter().map(describe).collect::<Result<Vec<(Surfaces, f64)>>>()?;
+    let rough = parallel::try_map(proposals, describe)?;
     // A few strays cost a cluster more, the more columns it has.
     let hopeless =
         rough.iter().fold(f64::MIN, |best, rated| best.max(rated.1)) - 0.2 * (level.columns().max(3) - 2).pow(3) as f64;
@@ -83,5 +82,5 @@ fn rate(level: &Level, proposals: &[&Proposal]) -> Result<(Vec<Vec<u32>>, Vec<f6
             if proposal.is_settled || score < hopeless { (surfaces, score) } else { polish(level, surfaces, score)? };
         Ok((surfaces.labels, score + proposal.lead - place * proposal.clusters as f64))
     };
-    rough.into_par_iter().zip(proposals).with_max_len(1).map(improve).collect()
+    Ok(parallel::try_map(rough.into_iter().zip(proposals), improve)?.into_iter().unzip())
 }

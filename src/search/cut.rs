@@ -50,9 +50,9 @@ pub(super) fn cut_of_cells(
         return Ok(None);
     }
     let graph = affinity.summed(level, &cells)?;
-    let core = core(&graph, (0..cells.len() as u32).collect(), clusters, level.monitor)?;
+    let core = core(&graph, (0..cells.len() as u32).collect(), clusters, &level.monitor)?;
     let share = level.neighbors().min(affinity.settings.neighbors.unwrap_or(usize::MAX)) as f64 / cells.len() as f64;
-    let job = level.space.job(level.settings, level.monitor);
+    let job = level.space.job(level.settings, &level.monitor);
     let embedded = Embedded::new(job, &graph, core, clusters + usize::from(with_gap), Accuracy::Rough)?;
     let mut labels = vec![OUTLIER; level.len()];
     for (points, label) in cells.iter().zip(embedded.cut(job, clusters)?.labels) {
@@ -67,14 +67,14 @@ pub(super) fn cut_of_cells(
 /// The cut of the proposal's W on the level's points themselves, which are those `kept` of `space`.
 /// The stages see them in the user's order.
 pub(super) fn last_word(level: &Level, proposal: &Proposal, space: &Space, kept: Option<&[u32]>) -> Result<Vec<u32>> {
-    let (graph, job) = (proposal.affinity.graph(level.monitor)?, level.space.job(level.settings, level.monitor));
+    let (graph, job) = (proposal.affinity.graph(&level.monitor)?, level.space.job(level.settings, &level.monitor));
     let node = |point: u32| kept.map_or(Some(point), |kept| kept.binary_search(&point).ok().map(|place| place as u32));
     let mut eligible: Vec<u32> = space.source.by_first_appearance().into_iter().filter_map(node).collect();
     eligible.extend(eligible.len() as u32..level.len() as u32);
     let outliers: Vec<bool> =
         proposal.labels.iter().map(|&label| label == OUTLIER && level.settings.outliers.is_some()).collect();
     eligible.retain(|&point| !outliers[point as usize]);
-    let core = core(&graph, eligible, proposal.clusters, level.monitor)?;
+    let core = core(&graph, eligible, proposal.clusters, &level.monitor)?;
     let mut cut = Embedded::new(job, &graph, core, proposal.clusters, Accuracy::Full)?.cut(job, proposal.clusters)?;
     cut.attach(job, &graph, Some(&outliers))?;
     Ok(cut.labels)

@@ -67,7 +67,7 @@ fn of_input(level: &Level, charted: &Charted, space: &Space) -> Result<Vec<Warni
     let on_surfaces =
         charted.thin * charted.atlas.members.iter().map(Vec::len).sum::<usize>() as f64 / level.len() as f64;
     if settings.outliers.is_none() && (NOTABLE..1.0 - NOTABLE).contains(&on_surfaces) {
-        let share = space.even_share(settings.seed, level.monitor)?;
+        let share = space.even_share(settings.seed, &level.monitor)?;
         warnings.extend((NOTABLE..1.0 - NOTABLE).contains(&share).then_some(Warning::Clutter { share }));
     }
     let sample: Vec<u32> = spread(space.len(), 1024).map(|point| point as u32).collect();

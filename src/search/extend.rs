@@ -1,11 +1,10 @@
 //! From the labels of a level to those of all points, outliers included.
 
-use rayon::prelude::*;
-
 use super::level::{Level, POINTS_PER_TASK};
 use super::proposals::Proposal;
 use crate::base::error::Result;
 use crate::base::options::Outliers;
+use crate::base::parallel;
 use crate::base::progress::Stage;
 use crate::data::labels::{OUTLIER, keep_clusters, renumber};
 use crate::geometry::space::Space;
@@ -26,13 +25,10 @@ pub(super) fn extend(
 ) -> Result<Vec<u32>> {
     let (mut labels, clusters) = (proposal.labels.clone(), proposal.clusters);
     let outliers = level.settings.outliers.filter(|&rule| !(proposal.is_even && rule == Outliers::Auto));
-    let monitor = &level.monitor.start(Stage::Refinement, 0)?;
+    let level = &level.in_stage(Stage::Refinement)?;
+    let monitor = &level.monitor;
     if outliers.is_none() {
-        labels = (0..labels.len())
-            .into_par_iter()
-            .with_min_len(POINTS_PER_TASK)
-            .map(|point| nearest_label(level, &labels, point))
-            .collect::<Result<_>>()?;
+        labels = parallel::try_places(labels.len(), |point| nearest_label(level, &labels, point))?;
     }
     let mut all = match kept {
         Some(kept) => {
@@ -44,7 +40,7 @@ pub(super) fn extend(
     };
     let known = all.clone();
     if outliers.is_none() {
-        all.par_chunks_mut(POINTS_PER_TASK).enumerate().try_for_each(|(task, all)| {
+        parallel::try_map(all.chunks_mut(POINTS_PER_TASK).enumerate(), |(task, all)| {
             let mut near = Vec::new();
             for (point, label) in (task * POINTS_PER_TASK..).zip(all).filter(|(_, label)| **label == OUTLIER) {
                 level.space.index.nearest(space.searched().row(point), UNANIMOUS, &mut near)?;
@@ -119,7 +115,7 @@ fn flag(labels: &mut [u32], verdicts: &[Verdict], rule: Outliers, repeats: &[u32
     };
     let mut worst_first: Vec<usize> = (0..repeats.len()).collect();
     let lead = |point: usize| verdicts[point].best - verdicts[point].clutter;
-    worst_first.par_sort_by(|&a, &b| lead(a).total_cmp(&lead(b)));
+    worst_first.sort_by(|&a, &b| lead(a).total_cmp(&lead(b)));
     let mut left = (share * repeats.iter().map(|&rows| f64::from(rows)).sum::<f64>()).round();
     for point in worst_first {
         // A row repeated more often than is left is passed over.

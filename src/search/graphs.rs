@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::atlas::{Atlas, map_charts, summed};
 use super::level::{Level, POINTS_PER_TASK};
 use super::seams::Seam;
@@ -11,6 +9,7 @@ use crate::affinity::patches::{REACH, Weigher};
 use crate::affinity::{GraphSettings, local_scaling};
 use crate::base::error::Result;
 use crate::base::options::Method;
+use crate::base::parallel;
 use crate::base::progress::Monitor;
 use crate::base::sample::median;
 use crate::data::graph::Graph;
@@ -103,7 +102,7 @@ impl Affinity {
         };
         let (len, count) = (links.on_patch.len(), links.table.count());
         let mut weights = vec![0.0; len * count];
-        weights.par_chunks_mut(count.max(1)).enumerate().with_min_len(POINTS_PER_TASK).for_each(|(point, weights)| {
+        parallel::for_rows(&mut weights, count.max(1), POINTS_PER_TASK, |point, weights| {
             weights.iter_mut().zip(links.of(point)).for_each(|(slot, (_, weight))| *slot = weight);
         });
         let graph = Graph::sum_with_transpose(&links.table, count, &weights, monitor)?;

@@ -1,7 +1,6 @@
 //! From pieces to charts, by rounds of moves.
 
 use super::atlas::Atlas;
-use rayon::prelude::*;
 
 use super::cost::{self, Background};
 use super::level::Level;
@@ -9,7 +8,7 @@ use super::moves::{dissolve, merge, reassign, sever, split};
 use super::pieces;
 use crate::base::error::Result;
 use crate::base::options::Outliers;
-use crate::base::progress::Stage;
+use crate::base::parallel;
 
 /// The most times that pieces are sought among the loose points, and the most rounds of moves after that.
 const ROUNDS: usize = 4;
@@ -25,8 +24,7 @@ pub(super) fn grow(level: &Level) -> Result<Atlas> {
     if attempts == 1 {
         return attempt(level, 0);
     }
-    let atlases: Vec<Result<Atlas>> = (0..attempts).into_par_iter().map(|seed| attempt(level, seed)).collect();
-    let atlases = atlases.into_iter().collect::<Result<Vec<Atlas>>>()?;
+    let atlases = parallel::try_map(0..attempts, |seed| attempt(level, seed))?;
     let background = clutter(level, &atlases[0]);
     let rated = atlases.into_iter().map(|atlas| (cost::of_atlas(level, &atlas, background), atlas));
     Ok(rated.min_by(|a, b| a.0.total_cmp(&b.0)).expect("there is an attempt").1)
@@ -34,7 +32,6 @@ pub(super) fn grow(level: &Level) -> Result<Atlas> {
 
 fn attempt(level: &Level, seed: u64) -> Result<Atlas> {
     let (settings, mut atlas) = (level.settings, Atlas::empty(level.len()));
-    level.monitor.start(Stage::Affinity, 0)?;
     // Surfaces first, while any point may stay loose among its like. Until the borders have found
     // the creases, a chart that bends would settle across one.
     let stiff = &level.stiffened(STIFFNESS);
@@ -48,7 +45,6 @@ fn attempt(level: &Level, seed: u64) -> Result<Atlas> {
             break;
         }
     }
-    level.monitor.start(Stage::Refinement, 0)?;
     atlas.refit(level)?;
     // Whoever names the surfaces' dimension and asks for outliers means those that are on no surface.
     if settings.outliers.is_none() || settings.dim.is_none() || atlas.charts.is_empty() {

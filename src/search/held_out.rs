@@ -65,7 +65,7 @@ pub(super) fn polish(level: &Level, mut surfaces: Surfaces, mut score: f64) -> R
             break;
         }
         let next = Surfaces::fit(&surfaces.space, labels, surfaces.clusters(), &level.dims)?;
-        let next_score = likelihood(&next, level.settings, level.monitor)?;
+        let next_score = likelihood(&next, level.settings, &level.monitor)?;
         if next_score < score {
             break;
         }

@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use petgraph::unionfind::UnionFind;
 use rand::RngExt;
-use rayon::prelude::*;
 
 use super::cost::Constants;
 use super::dimension::{growth_rate, plausible_dims};
 use super::pieces::probe;
 use crate::affinity::patches::{FLOOR, REACH};
 use crate::base::error::Result;
-use crate::base::progress::Monitor;
+use crate::base::parallel;
+use crate::base::progress::{Monitor, Stage};
 use crate::base::random;
 use crate::base::sample::spread;
 use crate::data::labels::{members_by_label, renumber};
@@ -43,7 +43,7 @@ const THINNING: usize = 3;
 pub(super) struct Level<'a> {
     pub space: Space,
     pub settings: &'a Settings,
-    pub monitor: &'a Monitor,
+    pub monitor: Monitor,
     pub table: Arc<Neighbors>,
     /// The dimensions that a surface may have, ascending.
     pub dims: Vec<usize>,
@@ -60,7 +60,7 @@ pub(super) struct Level<'a> {
 }
 
 impl<'a> Level<'a> {
-    pub(super) fn new(space: Space, settings: &'a Settings, monitor: &'a Monitor) -> Result<Self> {
+    pub(super) fn new(space: Space, settings: &'a Settings, monitor: &Monitor) -> Result<Self> {
         let dims = plausible_dims(&space, settings)?;
         let highest = dims.last().map_or(1, |&dim| dim).clamp(2, 8);
         let count = settings.neighbors.unwrap_or((NEIGHBORS * highest).max(2 * settings.order_for(1)));
@@ -74,14 +74,14 @@ impl<'a> Level<'a> {
                     .ln()
             })
         };
-        let ln_radii =
-            (0..space.len()).into_par_iter().with_min_len(POINTS_PER_TASK).map(ln_radius).collect::<Vec<_>>().into();
+        let ln_radii = parallel::tabulate(space.len(), POINTS_PER_TASK, ln_radius).into();
         let mut votes: Vec<f32> =
             (0..table.count()).map(|rank| (-3.0 * rank as f32 / table.count() as f32).exp()).collect();
         let total: f32 = votes.iter().sum();
         votes.iter_mut().for_each(|vote| *vote /= total);
         let (constants, growth) = (Constants::new(space.columns(), table.count()), growth_rate(&space)?);
         let ln_len = (space.len() as f64).ln();
+        let monitor = monitor.clone();
         Ok(Self { space, settings, monitor, table, dims, growth, votes, constants, ln_len, stiffness: 0.0, ln_radii })
     }
 
@@ -89,14 +89,13 @@ impl<'a> Level<'a> {
     /// one that it keeps, unless that is all. Where noise is wider than the spacing, neighbours see only noise.
     pub(super) fn coarsened(self) -> Result<(Self, Option<Vec<u32>>)> {
         let least = 8 * self.neighbors().max(4 * self.settings.clusters.unwrap_or(1));
-        let kept = self.parts().into_par_iter().map(|part| self.thinnest_sample(part, least));
-        let mut kept = kept.collect::<Result<Vec<Vec<u32>>>>()?.concat();
+        let mut kept = parallel::try_map(self.parts(), |part| self.thinnest_sample(part, least))?.concat();
         if kept.len() == self.len() {
             return Ok((self, None));
         }
-        kept.par_sort_unstable();
+        kept.sort_unstable();
         let space = self.space.subset(&kept, self.settings, &self.monitor.nested())?;
-        Ok((Self::new(space, self.settings, self.monitor)?, Some(kept)))
+        Ok((Self::new(space, self.settings, &self.monitor)?, Some(kept)))
     }
 
     fn thinnest_sample(&self, part: Vec<u32>, least: usize) -> Result<Vec<u32>> {
@@ -150,6 +149,11 @@ impl<'a> Level<'a> {
         let mut labels = sets.into_labeling();
         let count = renumber(&mut labels);
         members_by_label(&labels, count - 1)
+    }
+
+    /// The same level, whose work the observer sees as this stage.
+    pub(super) fn in_stage(&self, stage: Stage) -> Result<Self> {
+        Ok(Self { monitor: self.monitor.start(stage, 0)?, ..self.clone() })
     }
 
     pub(super) fn stiffened(&self, stiffness: f64) -> Self {

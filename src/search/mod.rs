@@ -33,7 +33,7 @@ pub(crate) use held_out::likelihood;
 
 use self::level::Level;
 use crate::base::error::Result;
-use crate::base::progress::Monitor;
+use crate::base::progress::{Monitor, Stage};
 use crate::geometry::space::Space;
 use crate::stages::settings::Settings;
 
@@ -43,7 +43,8 @@ pub(crate) fn fit(space: &Space, settings: &Settings, monitor: &Monitor) -> Resu
     let unrounded = rounding::unrounded(space, settings, monitor)?;
     let (level, kept) = Level::new(unrounded.clone(), settings, monitor)?.coarsened()?;
 
-    let charted = charted::charted(&level, space.source.point_of_row().len())?;
+    let charted = charted::charted(&level.in_stage(Stage::Affinity)?, space.source.point_of_row().len())?;
+    let level = level.in_stage(Stage::Tuning)?;
     let mut choice = choice::choose(&level, proposals::propose(&level, &charted)?)?;
     let warnings = doubts::weigh(&level, &charted, space, &mut choice)?;
     if !settings.refines() {

@@ -24,7 +24,8 @@ pub(super) fn split_at_necks(
     clusters: usize,
     least_size: usize,
 ) -> Result<usize> {
-    let monitor = &level.monitor.start(Stage::Embedding, 0)?.nested();
+    let level = &level.in_stage(Stage::Embedding)?;
+    let monitor = &level.monitor.nested();
     // A curve is as narrow everywhere, and one small chart has no room for a neck.
     let mut charts = vec![0; clusters];
     let cluster_of = |members: &[u32]| labels[members[0] as usize] as usize;

@@ -1,11 +1,10 @@
 //! Pieces: small groups of points that each lie on one surface, or in one blob.
 
-use rayon::prelude::*;
-
 use super::atlas::{Atlas, Piece, fewest};
 use super::level::{Level, POINTS_PER_TASK};
 use crate::affinity::patches::{Patch, PatchSearch, REACH, Weigher};
 use crate::base::error::Result;
+use crate::base::parallel;
 use crate::base::random;
 use crate::base::sample::spread;
 use crate::data::labels::OUTLIER;
@@ -53,11 +52,11 @@ pub(super) fn on_surfaces(level: &Level, atlas: &Atlas, attempt: u64) -> Result<
     if dims.is_empty() {
         return Ok(Vec::new());
     }
-    let tasks = (0..loose.len().div_ceil(POINTS_PER_TASK / 4)).into_par_iter().with_max_len(4);
-    let found: Vec<Result<Vec<(f64, Piece)>>> =
-        tasks.map(|task| patches_in_run(level, space, &dims, commonest.unwrap_or(0), task, attempt)).collect();
-    let mut found: Vec<(f64, Piece)> = found.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
-    found.par_sort_by(|a, b| b.0.total_cmp(&a.0));
+    let tasks = 0..loose.len().div_ceil(POINTS_PER_TASK / 4);
+    let found =
+        parallel::try_map(tasks, |task| patches_in_run(level, space, &dims, commonest.unwrap_or(0), task, attempt))?;
+    let mut found: Vec<(f64, Piece)> = found.into_iter().flatten().collect();
+    found.sort_by(|a, b| b.0.total_cmp(&a.0));
 
     let mut taken = vec![false; loose.len()];
     let claim = |(_, mut piece): (f64, Piece)| {

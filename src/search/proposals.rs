@@ -1,7 +1,5 @@
 //! The partitions of a level that compete: the joined charts, communities, and spectral cuts.
 
-use rayon::prelude::*;
-
 use super::charted::{Charted, charted};
 use super::communities::communities;
 use super::cut::{MOST_CUT, cut_of_cells};
@@ -11,7 +9,7 @@ use super::level::Level;
 use crate::affinity::self_expression;
 use crate::base::error::Result;
 use crate::base::options::Method;
-use crate::base::progress::Stage;
+use crate::base::parallel;
 
 /// The nats a point by which a proposal leads when it is not cut to order: the seams or the
 /// modularity arrived at its count themselves. The likelihood barely notices a needless cut.
@@ -45,7 +43,6 @@ impl Proposal {
 /// built only where the charts leave a doubt.
 pub(super) fn propose(level: &Level, own: &Charted) -> Result<Vec<Proposal>> {
     let (settings, is_narrow) = (level.settings, level.columns() <= 3);
-    level.monitor.start(Stage::Tuning, 0)?;
     let (views, is_unforced) = (views(level)?, own.unforced == own.proposal.clusters);
     let is_crisp = own.crisp > 0.9 && (is_unforced || is_narrow);
     let is_plain = views.is_empty() && (is_crisp || own.thin > 0.9 && is_unforced && is_narrow);
@@ -88,8 +85,7 @@ pub(super) fn propose(level: &Level, own: &Charted) -> Result<Vec<Proposal>> {
         // Directions that show no flats say nothing against clusters that lie apart.
         proposals.extend((found.clusters > 1 || proposals.is_empty()).then_some(found));
     }
-    for on_view in views.par_iter().map(on_view).collect::<Vec<_>>() {
-        let (proposal, of_view) = on_view?;
+    for (proposal, of_view) in parallel::try_map(&views, on_view)? {
         proposals.push(proposal);
         graphs.extend(of_view);
     }
@@ -114,7 +110,7 @@ pub(super) fn propose(level: &Level, own: &Charted) -> Result<Vec<Proposal>> {
 }
 
 fn by_communities(level: &Level, affinity: Affinity) -> Result<Proposal> {
-    let (labels, clusters) = communities(level, &affinity.graph(level.monitor)?)?;
+    let (labels, clusters) = communities(level, &affinity.graph(&level.monitor)?)?;
     Ok(Proposal { lead: 2.0 * UNFORCED, ..Proposal::new(labels, clusters, affinity) })
 }
 
@@ -126,9 +122,7 @@ fn spectral_cuts(level: &Level, own: &Charted, graphs: Vec<Affinity>, clusters: 
         let cut = cut_of_cells(level, &affinity, &inliers, clusters, with_gap)?;
         Ok(cut.map(|cut| Proposal { gap: cut.gap, ..Proposal::new(cut.labels, clusters, affinity) }))
     };
-    // Collected in two steps, so that the first error does not depend on the threads.
-    let cuts: Vec<Result<Option<Proposal>>> = graphs.into_par_iter().with_max_len(1).map(cut).collect();
-    cuts.into_iter().filter_map(Result::transpose).collect()
+    Ok(parallel::try_map(graphs, cut)?.into_iter().flatten().collect())
 }
 
 /// Views in which directions of low variance count as much as the others. Motion hides in them.
@@ -142,8 +136,8 @@ fn views<'a>(level: &Level<'a>) -> Result<Vec<Level<'a>>> {
     else {
         return Ok(Vec::new());
     };
-    let spaces = [dim + 1, dim + 2].map(|count| level.space.whitened(count, settings, level.monitor));
-    spaces.into_iter().filter_map(Result::transpose).map(|space| Level::new(space?, settings, level.monitor)).collect()
+    let spaces = [dim + 1, dim + 2].map(|count| level.space.whitened(count, settings, &level.monitor));
+    spaces.into_iter().filter_map(Result::transpose).map(|space| Level::new(space?, settings, &level.monitor)).collect()
 }
 
 /// The charts' proposal on a view, and its graphs.

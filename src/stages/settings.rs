@@ -62,9 +62,18 @@ impl Stages {
         self.flatness.as_deref().filter(|measure| !measure.built_in().is_some_and(BuiltIn::is_default))
     }
 
-    /// Whether any stage is the user's. The fit then leaves the last word to the stages.
-    pub(crate) fn any(&self) -> bool {
-        self.custom().next().is_some()
+    /// Whether any stage is the user's own.
+    pub(crate) fn any_own(&self) -> bool {
+        self.own_decides()
+            || self.search.as_ref().is_some_and(|stage| stage.built_in().is_none())
+            || self.kernel.as_ref().is_some_and(|stage| stage.built_in().is_none())
+    }
+
+    /// Whether a stage that says what a cluster is, is the user's own.
+    fn own_decides(&self) -> bool {
+        self.flatness.as_ref().is_some_and(|stage| stage.built_in().is_none())
+            || self.embedding.as_ref().is_some_and(|stage| stage.built_in().is_none())
+            || self.partitioner.as_ref().is_some_and(|stage| stage.built_in().is_none())
     }
 
     fn custom(&self) -> impl Iterator<Item = &'static str> {
@@ -99,11 +108,7 @@ impl Settings {
     /// Whether points may move after the spectral cut. A user's own flatness, embedding or
     /// partitioner says what a cluster is, so it has the last word unless asked otherwise.
     pub(crate) fn refines(&self) -> bool {
-        let Stages { flatness, embedding, partitioner, .. } = &self.stages;
-        let built_in = flatness.iter().all(|stage| stage.built_in().is_some())
-            && embedding.iter().all(|stage| stage.built_in().is_some())
-            && partitioner.iter().all(|stage| stage.built_in().is_some());
-        self.refine.unwrap_or(built_in)
+        self.refine.unwrap_or(!self.stages.own_decides())
     }
 
     /// Refuses the settings that belong to the paper's methods, and those that `distinct` points cannot meet.

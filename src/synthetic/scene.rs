@@ -2,13 +2,15 @@
 
 use ndarray::Array2;
 use rand::RngExt;
-use rayon::prelude::*;
 
 use super::Surface;
 use super::tube::Tube;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
+use crate::base::parallel;
 use crate::base::random::{self, Generator};
+
+const ROWS_PER_TASK: usize = 1024;
 
 /// Rejected draws of one point after which its region is taken to be empty.
 const ATTEMPTS: usize = 10_000;
@@ -98,13 +100,14 @@ impl Scene {
         let labels: Vec<_> = (0..self.points).map(|row| (row < inliers).then(|| row * tubes.len() / inliers)).collect();
 
         let mut coords = vec![0.0; self.points * columns];
-        let rows = coords.par_chunks_mut(columns).zip(&labels).enumerate();
-        rows.try_for_each(|(row, (point, label))| {
-            let mut generator = random::stream(self.seed, row as u64);
-            match label {
-                Some(surface) => draw_inlier(&tubes[*surface], &mut generator, point),
-                None => self.draw_outlier(&tubes, &mut generator, point),
-            }
+        parallel::try_map(coords.chunks_mut(ROWS_PER_TASK * columns).enumerate(), |(task, rows)| {
+            (task * ROWS_PER_TASK..).zip(rows.chunks_mut(columns)).try_for_each(|(row, point)| {
+                let mut generator = random::stream(self.seed, row as u64);
+                match labels[row] {
+                    Some(surface) => draw_inlier(&tubes[surface], &mut generator, point),
+                    None => self.draw_outlier(&tubes, &mut generator, point),
+                }
+            })
         })?;
         let points = Array2::from_shape_vec((self.points, columns), coords)
             .expect("there are `columns` coordinates for each point");

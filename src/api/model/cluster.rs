@@ -1,12 +1,12 @@
 //! Each cluster's size and shape, in the user's units and columns.
 
 use ndarray::{Array1, Array2, Axis, Slice};
-use rayon::prelude::*;
 
 use super::fit::Fit;
 use crate::base::dense::symmetric_eigen;
 use crate::base::error::Result;
 use crate::base::memory;
+use crate::base::parallel;
 use crate::base::simd::dot;
 use crate::data::labels::members_by_label;
 use crate::data::points::{Points, principal_axes};
@@ -74,7 +74,7 @@ pub(super) fn measure_all(fit: &Fit, surfaces: &Surfaces) -> Result<Vec<Cluster>
         let (dim, noise) = model.dim_and_noise(space.columns());
         measure(points, &groups[label], dim.min(model.size - 1), noise * space.unit(), fit.settings.seed)
     };
-    labels.into_par_iter().map(describe).collect()
+    parallel::try_map(labels, describe)
 }
 
 fn measure(points: &Points, members: &[u32], dim: usize, jitter: f64, seed: u64) -> Result<Cluster> {

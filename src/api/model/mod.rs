@@ -73,8 +73,8 @@ impl Hosc {
         &self.fit.summary.graph
     }
 
-    /// Every proposal that was tried, with its graph and score. Where all agreed, they score 0.
-    /// A graph that lost on its degrees alone was never cut, and has 0 clusters unless K was given.
+    /// Every proposal that was tried, with its graph and score. A lone one may go unscored, at 0.
+    /// With the paper's methods, a graph that lost on its degrees alone has 0 clusters unless K was given.
     pub fn candidates(&self) -> &[Candidate] {
         &self.fit.summary.candidates
     }

@@ -1,11 +1,11 @@
 //! The normal at each row.
 
 use ndarray::{Array1, Array2, Axis};
-use rayon::prelude::*;
 
 use super::{Cluster, Hosc};
 use crate::base::error::Result;
 use crate::base::memory;
+use crate::base::parallel;
 use crate::base::sample::median;
 use crate::data::labels::members_by_label;
 use crate::geometry::surfaces::Surfaces;
@@ -43,7 +43,7 @@ impl Hosc {
 
         let groups = members_by_label(&surfaces.labels, clusters.len());
         let of_cluster = |(members, &number): (&Vec<u32>, &usize)| of_members(surfaces, members, &clusters[number]);
-        let found: Vec<_> = groups.par_iter().zip(&self.fit.numbers).map(of_cluster).collect::<Result<_>>()?;
+        let found: Vec<_> = parallel::try_map(groups.iter().zip(&self.fit.numbers), of_cluster)?;
         let mut normals = Array2::zeros((points.len(), points.columns()));
         for (members, found) in groups.iter().zip(found) {
             members.iter().zip(found).for_each(|(&point, normal)| normals.row_mut(point as usize).assign(&normal));

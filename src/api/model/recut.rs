@@ -7,8 +7,8 @@ use crate::base::error::Result;
 use crate::base::progress::Monitor;
 
 impl Hosc {
-    /// Cuts the same graph into another number of clusters, without building it again. Outliers
-    /// stay outliers. A [loaded](Self::load) model has to build it first.
+    /// The same points in another number of clusters. W stays W, and outliers stay outliers. The
+    /// paper's methods cut W again; the default method repeats its search, which takes as long as a fit.
     ///
     /// ```
     /// use hosc::{Hosc, synthetic::Shape};

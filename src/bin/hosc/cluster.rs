@@ -28,9 +28,7 @@ pub fn run(args: &Cluster) -> Result<()> {
         [Some(&output), report.as_ref(), picture.as_ref(), cloud.as_ref(), saved.as_ref()],
         Some(&args.input),
     )?;
-    if args.output.as_deref().and_then(CloudFormat::of).is_some() {
-        console::warning("--output writes CSV whatever its name: for a point cloud, give that name to --cloud");
-    }
+    write::warn_of_cloud_name(args.output.as_deref());
 
     let mut table = read::read(Request {
         input: &args.input,

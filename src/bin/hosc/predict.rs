@@ -19,6 +19,7 @@ pub fn run(args: &Predict) -> Result<()> {
     let cloud_format = args.cloud.as_deref().and_then(CloudFormat::of);
     write::check([Some(&output), cloud.as_ref()], Some(&args.input))?;
     cloud.iter().chain([&output]).try_for_each(|destination| destination.spare("the model", &args.model))?;
+    write::warn_of_cloud_name(args.output.as_deref());
 
     let pool = args.run().thread_pool()?;
     let model = pool.install(|| load(&args.model)).map_err(|failure| failure.within(&args.model.to_string_lossy()))?;

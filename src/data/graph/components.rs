@@ -3,10 +3,10 @@
 use std::cmp::Reverse;
 
 use petgraph::unionfind::UnionFind;
-use rayon::prelude::*;
 
 use super::Graph;
 use crate::base::error::Result;
+use crate::base::parallel;
 use crate::base::progress::Monitor;
 
 /// Rows that one task joins. Points are in spatial order, so few edges leave such a range.
@@ -22,9 +22,9 @@ pub(crate) struct Components {
 impl Graph {
     pub(crate) fn components(&self, monitor: &Monitor) -> Result<Components> {
         let starts: Vec<usize> = (0..self.len()).step_by(ROWS_PER_TASK).collect();
-        let links = starts.par_iter().with_max_len(1).map(|&start| monitor.check().map(|()| self.links(start)));
+        let links = parallel::try_map(&starts, |&start| monitor.check().map(|()| self.links(start)));
         let mut sets = UnionFind::<u32>::new(self.len());
-        for links in links.collect::<Result<Vec<_>>>()? {
+        for links in links? {
             for (a, b) in links {
                 sets.union(a, b);
             }

@@ -6,10 +6,9 @@ mod symmetrize;
 #[cfg(test)]
 pub(crate) mod tests;
 
-use rayon::prelude::*;
-
 pub(crate) use self::components::Components;
 use crate::base::error::Result;
+use crate::base::parallel;
 use crate::base::progress::Monitor;
 
 /// Rows in one parallel task.
@@ -77,8 +76,7 @@ impl Graph {
     /// The sum of each row.
     pub(crate) fn degrees(&self) -> Vec<f64> {
         let degree = |point| (self.row(point).1.iter()).fold(0.0, |sum, &w| sum + f64::from(w));
-        let points = (0..self.len()).into_par_iter();
-        points.with_min_len(ROWS_PER_TASK).map(degree).collect()
+        parallel::tabulate(self.len(), ROWS_PER_TASK, degree)
     }
 
     /// As [`Self::from_rows`], from the targets and weights that `row` lists, twice, for each point.
@@ -88,12 +86,12 @@ impl Graph {
         row: impl Fn(usize) -> R + Sync,
     ) -> Result<Self> {
         let mut lengths = vec![0; len];
-        lengths.par_chunks_mut(ROWS_PER_TASK).enumerate().try_for_each(|(task, lengths)| {
+        parallel::try_map(lengths.chunks_mut(ROWS_PER_TASK).enumerate(), |(task, lengths)| {
             (task * ROWS_PER_TASK..).zip(lengths).for_each(|(point, length)| *length = row(point).count());
             monitor.check()
         })?;
         let mut graph = Self::with_row_lengths(&lengths);
-        graph.blocks_mut().into_par_iter().with_max_len(1).try_for_each(|block| {
+        parallel::try_map(graph.blocks_mut(), |block| {
             let mut slot = 0;
             block.rows.flat_map(&row).for_each(|entry| {
                 (block.targets[slot], block.weights[slot]) = entry;

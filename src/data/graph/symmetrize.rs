@@ -1,9 +1,8 @@
 //! W = A + Aᵀ, from weights on each point's neighbours.
 
-use rayon::prelude::*;
-
 use super::{Graph, ROWS_PER_TASK};
 use crate::base::error::Result;
+use crate::base::parallel;
 use crate::base::progress::Monitor;
 use crate::base::simd::vectorized;
 use crate::data::neighbors::Neighbors;
@@ -33,8 +32,8 @@ impl Graph {
         }
         let row = |point: usize| (&neighbors.of(point)[..count], &weights[point * count..][..count]);
         let mut sums = vec![0f32; weights.len()];
-        let tasks = (sums.par_chunks_mut(ROWS_PER_TASK * count)).zip(lengths.par_chunks_mut(ROWS_PER_TASK)).enumerate();
-        let one_sided = tasks.with_max_len(1).map(|(task, (sums, lengths))| {
+        let tasks = (sums.chunks_mut(ROWS_PER_TASK * count)).zip(lengths.chunks_mut(ROWS_PER_TASK)).enumerate();
+        let one_sided = parallel::try_map(tasks, |(task, (sums, lengths))| {
             let mut one_sided = Vec::new();
             let rows = (task * ROWS_PER_TASK..).zip(sums.chunks_mut(count).zip(lengths));
             vectorized(
@@ -60,13 +59,12 @@ impl Graph {
                 },
             );
             monitor.check().map(|()| one_sided)
-        });
-        let one_sided: Vec<Vec<OneSided>> = one_sided.collect::<Result<_>>()?;
+        })?;
         for entry in one_sided.iter().flatten() {
             lengths[entry.row as usize] += 1;
         }
         let mut graph = Self::with_row_lengths(&lengths);
-        graph.blocks_mut().into_par_iter().with_max_len(1).try_for_each(|block| {
+        parallel::try_map(graph.blocks_mut(), |block| {
             for (point, offset) in block.rows.zip(block.offsets) {
                 let entries = row(point).0.iter().zip(&sums[point * count..]);
                 let slots = offset - block.offsets[0]..;

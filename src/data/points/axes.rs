@@ -2,11 +2,11 @@
 
 use ndarray::{Array1, Array2, ArrayView2, Axis, Slice};
 use rand::RngExt;
-use rayon::prelude::*;
 
 use super::Points;
 use crate::base::dense::symmetric_eigen;
 use crate::base::error::Result;
+use crate::base::parallel;
 use crate::base::random;
 
 /// Up to this many columns the whole covariance matrix is cheaper than iterating.
@@ -60,7 +60,7 @@ fn sum_over_blocks(
         let blocks = part.axis_chunks_iter(Axis(0), BLOCK_ROWS);
         blocks.fold(Array2::zeros(shape), |sum, block| sum + term(block))
     };
-    let sums: Vec<Array2<f64>> = parts.par_iter().map(part_sum).collect();
+    let sums: Vec<Array2<f64>> = parallel::map(&parts, part_sum);
     sums.iter().fold(Array2::zeros(shape), |sum, part| sum + part)
 }
 

@@ -1,9 +1,8 @@
 //! Finds repeated rows.
 
-use rayon::prelude::*;
-
 use super::rows_per_task;
 use crate::base::error::Result;
+use crate::base::parallel;
 use crate::base::progress::Monitor;
 
 /// Rows between two looks at the observer.
@@ -14,14 +13,14 @@ const EMPTY: u32 = u32::MAX;
 /// first row.
 pub(super) fn merge(coords: &[f64], columns: usize, monitor: &Monitor) -> Result<(Vec<u32>, Vec<u32>)> {
     let row = |index: usize| &coords[index * columns..][..columns];
-    let hashes: Vec<u64> = coords.par_chunks_exact(columns).with_min_len(rows_per_task(columns)).map(hash).collect();
+    let hashes: Vec<u64> = parallel::tabulate(coords.len() / columns, rows_per_task(columns), |index| hash(row(index)));
     // Equal rows have equal hashes, so they fall to one thread however many there are.
     let threads = rayon::current_num_threads() as u64;
     let of_thread = |thread| {
         let is_own = |hash: u64| (u64::from(hash as u32) * threads) >> 32 == thread;
         repeats(&hashes, is_own, |a, b| row(a) == row(b), monitor)
     };
-    let found: Vec<Vec<(u32, u32)>> = (0..threads).into_par_iter().map(of_thread).collect::<Result<_>>()?;
+    let found: Vec<Vec<(u32, u32)>> = parallel::try_map(0..threads, of_thread)?;
     let mut point_of_row = vec![EMPTY; hashes.len()];
     found.into_iter().flatten().for_each(|(repeat, first)| point_of_row[repeat as usize] = first);
     let mut first_rows = Vec::with_capacity(hashes.len());

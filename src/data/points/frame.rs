@@ -1,10 +1,10 @@
 //! The change of coordinates between the user's frame and the internal one.
 
 use ndarray::{ArrayView2, Axis};
-use rayon::prelude::*;
 
 use super::{check_finite, rows_per_task};
 use crate::base::error::Result;
+use crate::base::parallel;
 use crate::base::progress::Monitor;
 
 /// New points are pulled in to this many times the data's extent, so that their squared distances
@@ -68,7 +68,7 @@ impl Frame {
     pub(super) fn convert<A: Copy + Into<f64> + Sync>(&self, x: ArrayView2<A>, monitor: &Monitor) -> Result<Vec<f64>> {
         let columns = x.ncols();
         let mut coords = vec![0.0; x.len()];
-        coords.par_chunks_mut(rows_per_task(columns) * columns).zip(blocks(x)).try_for_each(|(coords, block)| {
+        parallel::try_map(coords.chunks_mut(rows_per_task(columns) * columns).zip(blocks(x)), |(coords, block)| {
             let mut rows = coords.chunks_exact_mut(columns);
             for_each_row(block, |row| {
                 let frame = self.origin.iter().zip(&self.factor);
@@ -115,10 +115,12 @@ impl Frame {
 
 /// The least and greatest value of each column.
 fn column_bounds<A: Copy + Into<f64> + Sync>(x: ArrayView2<A>, monitor: &Monitor) -> Result<Vec<(f64, f64)>> {
+    /// Keeps the partial bounds small beside wide rows.
+    const BLOCKS_PER_TASK: usize = 16;
     let empty = || (vec![(f64::INFINITY, f64::NEG_INFINITY); x.ncols()], true);
-    let (bounds, finite) = blocks(x)
-        .into_par_iter()
-        .try_fold(empty, |(mut bounds, mut finite), block| {
+    let parts = parallel::try_map(blocks(x).chunks(BLOCKS_PER_TASK), |blocks| {
+        let (mut bounds, mut finite) = empty();
+        for &block in blocks {
             for_each_row(block, |row| {
                 for ((lo, hi), &value) in bounds.iter_mut().zip(row) {
                     let value: f64 = value.into();
@@ -127,14 +129,14 @@ fn column_bounds<A: Copy + Into<f64> + Sync>(x: ArrayView2<A>, monitor: &Monitor
                     *hi = if value > *hi { value } else { *hi };
                 }
             });
-            monitor.check().map(|()| (bounds, finite))
-        })
-        .try_reduce(empty, |(mut bounds, finite), (other, other_finite)| {
-            for (bound, (lo, hi)) in bounds.iter_mut().zip(other) {
-                *bound = (bound.0.min(lo), bound.1.max(hi));
-            }
-            Ok((bounds, finite && other_finite))
-        })?;
+        }
+        monitor.check().map(|()| (bounds, finite))
+    })?;
+    let (mut bounds, mut finite) = empty();
+    for (part, is_finite) in parts {
+        bounds.iter_mut().zip(part).for_each(|(bound, (lo, hi))| *bound = (bound.0.min(lo), bound.1.max(hi)));
+        finite &= is_finite;
+    }
     if !finite {
         check_finite(x)?;
     }

@@ -10,12 +10,12 @@ pub(crate) mod tests;
 use std::sync::Arc;
 
 use ndarray::ArrayView2;
-use rayon::prelude::*;
 
 pub(crate) use self::axes::principal_axes;
 pub(crate) use self::frame::Frame;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
+use crate::base::parallel;
 use crate::base::progress::Monitor;
 pub(crate) use crate::base::simd::squared_distance;
 
@@ -63,7 +63,9 @@ impl Points {
                 place_of_row[row as usize] = place as u32;
             }
             monitor.check()?;
-            point_of_row.par_iter_mut().for_each(|point| *point = place_of_row[first_rows[*point as usize] as usize]);
+            point_of_row = parallel::tabulate(rows, CELLS_PER_TASK, |row| {
+                place_of_row[first_rows[point_of_row[row] as usize] as usize]
+            });
             first_rows = order;
             monitor.check()?;
         }
@@ -215,10 +217,8 @@ fn rows_per_task(columns: usize) -> usize {
 /// The listed rows of a row-major table.
 fn gather(coords: &[f64], columns: usize, rows: &[u32]) -> Vec<f64> {
     let mut gathered = vec![0.0; rows.len() * columns];
-    gathered
-        .par_chunks_mut(columns)
-        .zip(rows)
-        .with_min_len(rows_per_task(columns))
-        .for_each(|(to, &row)| to.copy_from_slice(&coords[row as usize * columns..][..columns]));
+    parallel::for_rows(&mut gathered, columns, rows_per_task(columns), |place, to| {
+        to.copy_from_slice(&coords[rows[place] as usize * columns..][..columns])
+    });
     gathered
 }

@@ -4,9 +4,8 @@
 
 use std::cmp::Ordering;
 
-use rayon::prelude::*;
-
 use crate::base::error::Result;
+use crate::base::parallel;
 use crate::base::progress::Monitor;
 
 /// Points in a leaf: four vectors of coordinates, and fewer than a usual neighbourhood.
@@ -52,12 +51,11 @@ impl Table<'_> {
 
     fn order<const D: usize>(&self, rows: &[u32], monitor: &Monitor) -> Result<Vec<u32>> {
         let keys = self.widest_columns();
-        let item = |&row: &u32| Item::<D> {
-            at: std::array::from_fn(|k| keys.get(k).map_or(0.0, |&key| self.row(row)[key])),
-            row,
-        };
-        let items = rows.par_iter().with_min_len(PARALLEL_POINTS).map(item);
-        let mut items: Vec<_> = items.collect();
+        let mut items = vec![Item::<D> { at: [0.0; D], row: 0 }; rows.len()];
+        parallel::for_rows(&mut items, 1, PARALLEL_POINTS, |place, item| {
+            let row = rows[place];
+            item[0] = Item { at: std::array::from_fn(|k| keys.get(k).map_or(0.0, |&key| self.row(row)[key])), row };
+        });
         monitor.check()?;
         self.split(&mut items, monitor)?;
         Ok(items.iter().map(|item| item.row).collect())
@@ -105,8 +103,7 @@ impl Table<'_> {
             return self.split(right, monitor);
         }
         monitor.check()?;
-        let (left, right) = rayon::join(|| self.split(left, monitor), || self.split(right, monitor));
-        left.and(right)
+        parallel::try_map([left, right], |half| self.split(half, monitor)).map(drop)
     }
 
     #[cold]

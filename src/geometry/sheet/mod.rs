@@ -45,15 +45,15 @@ impl Basis {
     }
 }
 
-/// Runs `$body` with `$shape` made a constant for curves in the plane and surfaces in space, so
+/// Runs `$body` with `$basis` made a constant for curves in the plane and surfaces in space, so
 /// that the loops over columns and terms unroll.
 macro_rules! unrolled {
     ($basis:ident => $body:expr) => {
         $crate::geometry::sheet::unrolled!($basis => $body, (2, 1, 1) (2, 1, 2) (3, 2, 1) (3, 2, 2))
     };
     ($basis:ident => $body:expr, $(($columns:literal, $dim:literal, $degree:literal))*) => {
-        match ($basis.columns, $basis.dim, $basis.degree) {
-            $(($columns, $dim, $degree) => $crate::base::simd::vectorized(#[inline(always)] || {
+        match ($basis.columns, $basis.dim, $basis.degree, $crate::base::simd::Usual::detect()) {
+            $(($columns, $dim, $degree, Some(usual)) => usual.run(#[inline(always)] || {
                 let $basis = $crate::geometry::sheet::Basis { columns: $columns, dim: $dim, degree: $degree };
                 $body
             }),)*

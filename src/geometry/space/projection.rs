@@ -1,9 +1,9 @@
 //! The leading principal axes: the points, less the directions that hold only noise.
 
 use ndarray::{Array1, Array2, ArrayView2, Axis, Slice};
-use rayon::prelude::*;
 
 use crate::base::error::Result;
+use crate::base::parallel;
 use crate::base::sample::spread;
 use crate::data::points::{Points, principal_axes, squared_distance};
 use crate::stages::settings::Settings;
@@ -53,7 +53,7 @@ impl Projection {
         const CHUNK: usize = 256;
         let kept = self.axes.ncols();
         let mut coords = vec![0.0; rows.nrows() * kept];
-        coords.par_chunks_mut(CHUNK * kept).enumerate().for_each(|(chunk, out)| {
+        parallel::map(coords.chunks_mut(CHUNK * kept).enumerate(), |(chunk, out)| {
             let span = Slice::from(chunk * CHUNK..chunk * CHUNK + out.len() / kept);
             let product = (&rows.slice_axis(Axis(0), span) - &self.mean).dot(&self.axes);
             out.iter_mut().zip(&product).for_each(|(out, value)| *out = *value);

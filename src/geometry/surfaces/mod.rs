@@ -12,8 +12,6 @@ mod rivals;
 
 use std::f64::consts::LN_2;
 
-use rayon::prelude::*;
-
 pub(crate) use blob::Blob;
 pub(crate) use clutter::Clutter;
 pub(crate) use density::{Student, ln_ball, ln_sum};
@@ -21,12 +19,13 @@ pub(crate) use form::{ClusterModel, Form, Query, Scratch};
 use rivals::Rivals;
 
 use crate::base::error::Result;
+use crate::base::parallel;
 use crate::base::progress::Monitor;
 use crate::data::labels::{OUTLIER, members_by_label};
 use crate::data::points::Points;
 use crate::geometry::space::{HORIZON, Space};
 
-/// Points in one piece of parallel work.
+/// Points between two looks at the observer.
 const CHUNK: usize = 64;
 
 /// A net counts as clutter up to this share of the density of all points spread evenly.
@@ -69,7 +68,7 @@ impl Surfaces {
         let describe = |(label, members): (usize, &Vec<u32>)| {
             ClusterModel::fit(space, members, |other| labels[other as usize] == label as u32, dims)
         };
-        let models = groups.par_iter().enumerate().map(describe).collect::<Result<_>>()?;
+        let models = parallel::try_map(groups.iter().enumerate(), describe)?;
         Self::new(space.clone(), labels, models, clutter)
     }
 
@@ -176,14 +175,10 @@ fn in_chunks<T: Send>(
     monitor: &Monitor,
     work: impl Fn(usize, &mut Vec<u32>, &mut Scratch) -> Result<T> + Sync,
 ) -> Result<Vec<T>> {
-    let chunks: Vec<Vec<T>> = (0..len.div_ceil(CHUNK))
-        .into_par_iter()
-        .with_max_len(1)
-        .map_init(<(Vec<u32>, Scratch)>::default, |(buffer, scratch), chunk| {
-            let span = chunk * CHUNK..len.min((chunk + 1) * CHUNK);
-            monitor.advance(span.len())?;
-            span.map(|place| work(place, buffer, scratch)).collect()
-        })
-        .collect::<Result<_>>()?;
-    Ok(chunks.into_iter().flatten().collect())
+    parallel::try_places_with(len, <(Vec<u32>, Scratch)>::default, |place, (buffer, scratch)| {
+        if place.is_multiple_of(CHUNK) {
+            monitor.advance(CHUNK.min(len - place))?;
+        }
+        work(place, buffer, scratch)
+    })
 }

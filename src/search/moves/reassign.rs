@@ -1,8 +1,7 @@
 //! Moves each point to the chart that describes it most briefly.
 
-use rayon::prelude::*;
-
 use crate::base::error::Result;
+use crate::base::parallel;
 use crate::data::labels::OUTLIER;
 use crate::search::atlas::{Atlas, Vote};
 use crate::search::cost::{self, Background};
@@ -11,7 +10,7 @@ use crate::search::level::{Level, POINTS_PER_TASK, WIDER};
 /// Returns the share of the points that moved.
 pub(in crate::search) fn reassign(level: &Level, atlas: &mut Atlas, background: Background) -> Result<f64> {
     let mut labels = vec![OUTLIER; level.len()];
-    labels.par_chunks_mut(POINTS_PER_TASK).enumerate().try_for_each(|(task, labels)| {
+    parallel::try_map(labels.chunks_mut(POINTS_PER_TASK).enumerate(), |(task, labels)| {
         let mut votes = Vec::new();
         for (point, label) in ((task * POINTS_PER_TASK) as u32..).zip(labels) {
             let loose = atlas.votes(level, point, &mut votes);

@@ -3,10 +3,9 @@
 //! A group that straddled a weak cut would hide that cut from every coarser level, so points join
 //! only along links that are strong for them.
 
-use rayon::prelude::*;
-
 use super::panel::{self, ROWS_PER_TASK};
 use crate::base::error::Result;
+use crate::base::parallel;
 use crate::base::progress::Monitor;
 use crate::data::graph::Graph;
 
@@ -27,8 +26,7 @@ pub(super) fn aggregate(graph: &Graph, monitor: &Monitor) -> Result<(Vec<u32>, u
         let bits = graph.row(point).1.iter().map(|weight| weight.to_bits());
         STRONG * f32::from_bits(bits.fold(0, u32::max))
     };
-    let points = (0..graph.len()).into_par_iter().with_min_len(ROWS_PER_TASK);
-    let strong_from: Vec<f32> = points.map(strong_from).collect();
+    let strong_from: Vec<f32> = parallel::tabulate(graph.len(), ROWS_PER_TASK, strong_from);
     let mut aggregate_of = vec![NO_AGGREGATE; graph.len()];
     let mut founders = Vec::new();
     for point in 0..graph.len() {
@@ -99,11 +97,12 @@ pub(super) fn contract(graph: &Graph, aggregate_of: &[u32], count: usize, monito
         }
     }
     let spans: Vec<_> = panel::spans(count).collect();
-    let parts = spans.into_par_iter().map_init(
+    let parts = parallel::try_places_with(
+        spans.len(),
         || Tally::new(count),
-        |tally, aggregates| {
+        |span, tally| {
             let (mut lengths, mut entries) = (Vec::new(), Vec::new());
-            for aggregate in aggregates {
+            for aggregate in spans[span].clone() {
                 let mut member = first[aggregate];
                 while member != END {
                     tally.add_row(graph, member as usize, aggregate_of);
@@ -118,7 +117,7 @@ pub(super) fn contract(graph: &Graph, aggregate_of: &[u32], count: usize, monito
         },
     );
     let (mut offsets, mut targets, mut weights) = (vec![0], Vec::new(), Vec::new());
-    for (lengths, entries) in parts.collect::<Result<Vec<_>>>()? {
+    for (lengths, entries) in parts? {
         for length in lengths {
             offsets.push(offsets[offsets.len() - 1] + length);
         }

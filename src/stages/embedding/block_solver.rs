@@ -1,7 +1,7 @@
 //! The default eigensolver.
 
+use crate::base::parallel;
 use crate::stages::built_in::BuiltIn;
-use rayon::prelude::*;
 use sprs::CsMatView;
 
 use super::laplacian::Laplacian;
@@ -119,11 +119,10 @@ impl BlockSolver {
             *value = 1.0 - gap.max(0.0);
         }
         let cells = spectrum.vectors.as_slice_mut().expect("the layout is standard");
-        let rows = cells.par_chunks_mut(count).zip(multigrid.finest().masses());
-        let rows = rows.enumerate().with_min_len(ROWS_PER_TASK);
-        rows.for_each(|(point, (row, mass))| {
+        let masses = multigrid.finest().masses();
+        parallel::for_rows(cells, count, ROWS_PER_TASK, |point, row| {
             for (k, cell) in row[free..].iter_mut().enumerate() {
-                *cell = mass.sqrt() * found.vectors[k / WIDTH][point].0[k % WIDTH];
+                *cell = masses[point].sqrt() * found.vectors[k / WIDTH][point].0[k % WIDTH];
             }
         });
         Ok(spectrum)

@@ -1,9 +1,9 @@
 //! Z as a dense matrix: for small graphs, and for most of a graph's eigenvectors.
 
-use ndarray::{Array2, Axis, Slice};
+use ndarray::{Array2, Axis};
 
 use super::Spectrum;
-use crate::base::dense::symmetric_eigen;
+use crate::base::dense::top_eigen;
 use crate::base::error::Result;
 use crate::base::limits;
 use crate::data::graph::Graph;
@@ -36,9 +36,8 @@ pub(super) fn complete(graph: &Graph, known: usize, spectrum: &mut Spectrum) -> 
     let mut z = normalized_affinity(graph)?;
     let (first, mut rest) = spectrum.vectors.view_mut().split_at(Axis(1), known);
     z.scaled_add(-DEFLATION, &first.dot(&first.t()));
-    let (values, vectors) = symmetric_eigen(z.view())?;
-    let wanted = Slice::from(..rest.ncols());
-    rest.assign(&vectors.slice_axis(Axis(1), wanted));
+    let (values, vectors) = top_eigen(z.view(), rest.ncols())?;
+    rest.assign(&vectors);
     for (to, value) in spectrum.values[known..].iter_mut().zip(values) {
         *to = value.clamp(-1.0, 1.0);
     }

@@ -6,6 +6,7 @@ use std::ops::{Add, AddAssign, Mul, Range, Sub};
 use rayon::prelude::*;
 
 use crate::base::error::Result;
+use crate::base::parallel;
 use crate::base::progress::Monitor;
 use crate::base::simd::vectorized;
 
@@ -74,26 +75,20 @@ pub(super) fn spans(len: usize) -> impl ExactSizeIterator<Item = Range<usize>> {
     starts.map(move |start| start..(start + ROWS_PER_TASK).min(len))
 }
 
-/// Runs `work`, vectorised, on each task and returns the results in order. A lone task stays on
-/// this thread: small graphs and coarse levels make thousands of such calls.
+/// Runs `work`, vectorised, on each task and returns the results in order.
 #[inline(always)]
 pub(super) fn run<T: Send, R: Send>(
     tasks: impl Iterator<Item = T>,
     monitor: &Monitor,
     work: impl Fn(T) -> R + Sync,
 ) -> Result<Vec<R>> {
-    let tasks: Vec<T> = tasks.collect();
     let work = |task| {
         vectorized(
             #[inline(always)]
             || work(task),
         )
     };
-    if tasks.len() <= 1 {
-        return Ok(tasks.into_iter().map(work).collect());
-    }
-    let checked = |task| monitor.check().map(|()| work(task));
-    tasks.into_par_iter().with_max_len(1).map(checked).collect()
+    parallel::try_map(tasks, |task| monitor.check().map(|()| work(task)))
 }
 
 /// Sets each entry to `value(point, old entry)`.

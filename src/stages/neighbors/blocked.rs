@@ -5,11 +5,11 @@
 
 use ndarray::linalg::general_mat_mul;
 use ndarray::{Array2, ArrayView2, Axis, Slice};
-use rayon::prelude::*;
 
 use super::projection::{Projection, sample};
 use super::shortlist::{Shortlist, write_row};
 use crate::base::error::Result;
+use crate::base::parallel;
 use crate::base::progress::Monitor;
 use crate::base::simd::{dot, squared_distance, vectorized};
 use crate::data::points::Points;
@@ -90,8 +90,8 @@ impl Blocked {
     pub(super) fn fill_table(&self, count: usize, table: &mut [u32], monitor: &Monitor) -> Result<()> {
         let [fewest, most] = QUERIES_PER_TASK;
         let queries = (BOUNDS_PER_TASK / self.points.len()).clamp(fewest, most);
-        let tasks = table.par_chunks_mut(queries * count).enumerate();
-        tasks.try_for_each_init(Vec::new, |bounds, (task, rows)| {
+        let spare = parallel::Spare::default();
+        let fill = |task: usize, rows: &mut [u32], bounds: &mut Vec<f32>| {
             let own = task * queries..task * queries + rows.len() / count;
             bounds.resize(own.len() * self.points.len(), 0.0);
             let sketches = self.sketches.slice_axis(Axis(0), Slice::from(own.clone()));
@@ -110,7 +110,9 @@ impl Blocked {
                 monitor.advance(1)?;
             }
             Ok(())
-        })
+        };
+        let tasks = table.chunks_mut(queries * count).enumerate();
+        parallel::try_map(tasks, |(task, rows)| spare.lend(Vec::new, |bounds| fill(task, rows, bounds))).map(drop)
     }
 
     fn multiply(&self, queries: ArrayView2<f32>, products: &mut [f32], monitor: &Monitor) -> Result<()> {

@@ -2,13 +2,12 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use rayon::prelude::*;
-
 use super::NeighborSearch;
 use super::custom::Custom;
 use super::exact::Exact;
 use crate::base::error::Result;
 use crate::base::limits;
+use crate::base::parallel;
 use crate::base::progress::{Monitor, Stage};
 use crate::data::neighbors::Neighbors;
 use crate::data::points::Points;
@@ -59,16 +58,14 @@ impl Index {
         match &self.search {
             Search::Exact(exact) => exact.fill_table(count, &mut table, &monitor)?,
             Search::Custom(custom) => {
-                let tasks = table.par_chunks_mut(QUERIES_PER_TASK * count).enumerate();
-                let outcomes = tasks.map(|(task, rows)| {
+                let tasks = table.chunks_mut(QUERIES_PER_TASK * count).enumerate();
+                parallel::try_map(tasks, |(task, rows)| {
                     for (point, row) in (task * QUERIES_PER_TASK..).zip(rows.chunks_mut(count)) {
                         let query = self.points.row(point);
                         row.copy_from_slice(&custom.nearest(query, Some(point as u32), count)?);
                     }
                     monitor.advance(rows.len() / count)
-                });
-                // The first failure, so that the message does not depend on the threads.
-                outcomes.find_first(Result::is_err).transpose()?;
+                })?;
             }
         }
         Ok(Neighbors::from_table(table, count))
@@ -107,8 +104,8 @@ impl Index {
         }
         let edges = AtomicUsize::new(0);
         let mut lists = vec![Vec::new(); len];
-        let tasks = lists.par_chunks_mut(QUERIES_PER_TASK).enumerate();
-        tasks.try_for_each(|(task, lists)| {
+        let tasks = lists.chunks_mut(QUERIES_PER_TASK).enumerate();
+        parallel::try_map(tasks, |(task, lists)| {
             for (point, list) in (task * QUERIES_PER_TASK..).zip(lists.iter_mut()) {
                 *list = within(point)?;
             }

@@ -1,9 +1,9 @@
 //! Leading principal components. Distances between them never exceed the true ones.
 
 use ndarray::Array2;
-use rayon::prelude::*;
 
 use crate::base::error::Result;
+use crate::base::parallel;
 use crate::base::progress::Monitor;
 use crate::base::simd::{dot, vectorized};
 use crate::data::points::{Points, principal_axes};
@@ -48,8 +48,8 @@ impl Projection {
 
     pub(super) fn apply_to_all(&self, points: &Points, monitor: &Monitor) -> Result<Points> {
         let mut coords = vec![0.0; points.len() * self.width()];
-        let tasks = coords.par_chunks_mut(POINTS_PER_TASK * self.width());
-        tasks.enumerate().try_for_each(|(task, coords)| {
+        let tasks = coords.chunks_mut(POINTS_PER_TASK * self.width());
+        parallel::try_map(tasks.enumerate(), |(task, coords)| {
             vectorized(
                 #[inline(always)]
                 || {

@@ -4,13 +4,12 @@
 //! take everything inside it from the leaves near this one, and sort. A guess that catches enough
 //! points gives the exact answer; one that fails is widened, or left to a plain tree search.
 
-use rayon::prelude::*;
-
 use super::ranking::{CAPACITY, Ranking};
 use super::shortlist::{Shortlist, write_row};
 use super::tree::{Interval, Node, squared_gap};
 use super::tree_search::TreeSearch;
 use crate::base::error::Result;
+use crate::base::parallel;
 use crate::base::progress::Monitor;
 use crate::base::simd::{dot, squared_distance, vectorized};
 use crate::data::points::order::{LEAF, TREE_COLUMNS};
@@ -37,8 +36,7 @@ impl TreeSearch {
             let take = |&point: &u32| std::mem::take(&mut rows[point as usize]);
             rows = self.tree.order().iter().map(take).collect();
         }
-        let tasks = rows.par_chunks_mut(POINTS_PER_TASK).enumerate().with_max_len(1);
-        tasks.try_for_each(|(task, rows)| {
+        parallel::try_map(rows.chunks_mut(POINTS_PER_TASK).enumerate(), |(task, rows)| {
             let mut sweep = Sweep::new(self, count);
             vectorized(
                 #[inline(always)]
@@ -53,6 +51,7 @@ impl TreeSearch {
                 },
             )
         })
+        .map(drop)
     }
 }
 

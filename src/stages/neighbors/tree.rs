@@ -1,8 +1,7 @@
 //! A kd-tree that is only boxes around runs of points in spatial order.
 
-use rayon::prelude::*;
-
 use crate::base::error::Result;
+use crate::base::parallel;
 use crate::base::progress::Monitor;
 use crate::data::points::Points;
 use crate::data::points::order::{LEAF, left_len, spatial};
@@ -55,9 +54,8 @@ impl Tree {
         }
         let leaves = order.len().div_ceil(LEAF);
         let mut coords = vec![[f64::INFINITY; LEAF]; leaves * axes];
-        let tasks = coords.par_chunks_mut(axes).zip(order.par_chunks(LEAF));
-        tasks.with_min_len(LEAVES_PER_TASK).for_each(|(leaf, points)| {
-            for (lane, &point) in points.iter().enumerate() {
+        parallel::for_rows(&mut coords, axes, LEAVES_PER_TASK, |number, leaf| {
+            for (lane, &point) in order[number * LEAF..].iter().take(LEAF).enumerate() {
                 for (axis, &value) in leaf.iter_mut().zip(keys.row(point as usize)) {
                     axis[lane] = value;
                 }

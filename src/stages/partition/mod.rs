@@ -5,9 +5,9 @@ mod pivoted_qr;
 mod rows;
 mod starts;
 
+use crate::base::parallel;
 use crate::stages::built_in::BuiltIn;
 use ndarray::{Array2, ArrayView2};
-use rayon::prelude::*;
 
 pub use self::kmeans::KMeans;
 pub use self::pivoted_qr::PivotedQr;
@@ -68,8 +68,7 @@ pub(crate) fn normalize_rows(rows: &mut Array2<f64>) {
     }
     let columns = rows.ncols().max(1);
     let cells = rows.as_slice_mut().expect("the layout is standard");
-    let rows = cells.par_chunks_mut(columns).with_min_len(ROWS_PER_TASK);
-    rows.for_each(|row| {
+    parallel::for_rows(cells, columns, ROWS_PER_TASK, |_, row| {
         if !dot(row, row).is_normal() {
             // The squares overflow or vanish, so bring the largest entry to 1 first.
             let largest = row.iter().fold(f64::MIN_POSITIVE, |top, x| x.abs().max(top));

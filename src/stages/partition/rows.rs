@@ -3,10 +3,10 @@
 use std::borrow::Cow;
 
 use ndarray::ArrayView2;
-use rayon::prelude::*;
 
 use crate::base::error::{Error, Result};
 use crate::base::limits;
+use crate::base::parallel;
 use crate::base::progress::Monitor;
 use crate::base::simd::vectorized;
 use crate::data::points::check_finite;
@@ -82,8 +82,8 @@ impl<'a> Rows<'a> {
         monitor: &Monitor,
         visit: impl Fn(&[f64], &mut T) + Sync,
     ) -> Result<()> {
-        let tasks = self.cells.par_chunks(ROWS_PER_TASK * self.columns);
-        tasks.zip(states.par_chunks_mut(ROWS_PER_TASK)).try_for_each(|(cells, states)| {
+        let tasks = self.cells.chunks(ROWS_PER_TASK * self.columns);
+        parallel::try_map(tasks.zip(states.chunks_mut(ROWS_PER_TASK)), |(cells, states)| {
             vectorized(
                 #[inline(always)]
                 || {
@@ -94,6 +94,7 @@ impl<'a> Rows<'a> {
             );
             monitor.check()
         })
+        .map(drop)
     }
 
     /// The mean of each group; zero for an empty one.
@@ -110,7 +111,7 @@ impl<'a> Rows<'a> {
             }
             (sums, sizes)
         };
-        let parts: Vec<_> = labels.par_chunks(share).enumerate().map(part).collect();
+        let parts: Vec<_> = parallel::map(labels.chunks(share).enumerate(), part);
         let mean = |cell: usize| {
             let size: usize = parts.iter().map(|part| part.1[cell / columns]).sum();
             parts.iter().map(|part| part.0[cell]).sum::<f64>() / size.max(1) as f64

@@ -17,7 +17,7 @@ pub struct Fit {
     /// Number of clusters
     #[arg(short = 'k', long, value_name = "K", value_parser = count(1, limits::CLUSTERS))]
     clusters: Option<usize>,
-    /// Most clusters to look for [default: no limit; 64 with the paper's methods]
+    /// Most clusters to look for [default: 1000000; 64 with the paper's methods]
     #[arg(long, value_name = "K", value_parser = count(1, limits::CLUSTERS), conflicts_with = "clusters")]
     max_clusters: Option<usize>,
     /// Dimension of the clusters: 1 for curves, 2 for surfaces
@@ -29,7 +29,7 @@ pub struct Fit {
     /// Fewest points in a cluster: a smaller one joins a neighbour, or the outliers
     #[arg(long, value_name = "N", value_parser = count(1, limits::POINTS), conflicts_with = "clusters")]
     min_cluster_size: Option<usize>,
-    /// Faces that meet at less than this angle are one surface [default: 15]
+    /// Faces that meet at less than this angle are one surface [default: 15, less where both are flat]
     #[arg(long, value_name = "DEGREES", value_parser = values::angle)]
     crease_angle: Option<f64>,
     /// Scale each column to unit variance, for columns in different units
@@ -41,7 +41,7 @@ pub struct Fit {
     /// Number of nearest neighbours
     #[arg(long, value_name = "L", value_parser = count(1, limits::NEIGHBORS))]
     pub neighbors: Option<usize>,
-    /// Size of a tuple, at least D + 2 [default: D + 30 for patches, D + 2 for tuples]
+    /// Size of a tuple, at least D + 2 [default: D + 2]
     #[arg(long, value_name = "M", value_parser = count(3, limits::ORDER))]
     order: Option<usize>,
     /// Scale of distances from a surface (the paper's eta), in the file's units

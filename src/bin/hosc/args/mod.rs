@@ -44,7 +44,7 @@ Examples:
   hosc cluster points.csv --plot clusters.svg > labels.csv
   hosc cluster scan.laz --dim 2 --outliers auto --cloud labelled.laz --output labels.csv
   hosc cluster survey.csv --columns east,north,depth --id name --add confidence
-  hosc generate circles | hosc cluster - --method tuples --truth label")]
+  hosc generate crossing-lines | hosc cluster - --method tuples -k 2 -d 1 --truth label")]
     Cluster(Box<Cluster>),
 
     /// Label new points by a saved model
