@@ -84,6 +84,10 @@ pub(super) fn smallest(
             basis.push(blank()?);
         }
         let (vectors, residuals) = basis.split_at_mut(first_residual);
+        // Rounding leaves a trace of the null space in them, which the preconditioner would take for a large error.
+        for panel in vectors.iter_mut() {
+            null_space.remove_from(panel, masses, monitor)?;
+        }
         let (mut worst, mut converged) = (0f64, true);
         for (index, (x, w)) in vectors.iter().zip(residuals).enumerate() {
             let value = Lanes(std::array::from_fn(|k| values[index * WIDTH + k]));
