@@ -43,15 +43,18 @@ impl Lanes {
         ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7]))
     }
 
-    /// The natural log of positive numbers, within 0.004: the exponent, and a parabola in the mantissa.
     #[inline(always)]
     pub(crate) fn ln(self) -> Self {
-        self.map(|x| {
-            let (exponent, mantissa) = ((x.to_bits() >> 23) as i32 - 127, (x.to_bits() & 0x7F_FFFF) as i32);
-            let fraction = mantissa as f32 / (1 << 23) as f32;
-            (exponent as f32 + fraction + 0.3466 * fraction * (1.0 - fraction)) * std::f32::consts::LN_2
-        })
+        self.map(rough_ln)
     }
+}
+
+/// The natural log of a positive number, within 0.006: the exponent, and a parabola in the mantissa.
+#[inline(always)]
+pub(crate) fn rough_ln(x: f32) -> f32 {
+    let (exponent, mantissa) = ((x.to_bits() >> 23) as i32 - 127, (x.to_bits() & 0x7F_FFFF) as i32);
+    let fraction = mantissa as f32 / (1 << 23) as f32;
+    (exponent as f32 + fraction + 0.3466 * fraction * (1.0 - fraction)) * std::f32::consts::LN_2
 }
 
 /// The value of one neighbour in a row of lanes.

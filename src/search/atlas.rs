@@ -2,6 +2,7 @@
 
 use super::chart::{Chart, Scratch};
 use super::level::Level;
+use super::tally::{Tally, Vote};
 use crate::base::error::Result;
 use crate::base::parallel;
 use crate::data::labels::{OUTLIER, members_by_label};
@@ -21,15 +22,6 @@ pub(super) struct Atlas {
 pub(super) struct Piece {
     pub members: Vec<u32>,
     pub tangents: Vec<f32>,
-}
-
-/// A chart among a point's neighbours.
-#[derive(Clone, Copy)]
-pub(super) struct Vote {
-    pub chart: u32,
-    /// Its share of them, with the nearer ones counting for more, and with all counting alike.
-    pub say: f32,
-    pub share: f32,
 }
 
 /// Two charts, the lower first, and the weight of the neighbour links between them.
@@ -88,33 +80,12 @@ impl Atlas {
         Ok(())
     }
 
-    /// Fills `votes` with the charts among a point's neighbours, and returns the share of the loose ones.
-    #[inline]
-    pub(super) fn votes(&self, level: &Level, point: u32, votes: &mut Vec<Vote>) -> f32 {
-        let (own, near) = (self.chart_of[point as usize], level.near(point));
-        votes.clear();
-        if near.iter().fold(own != OUTLIER, |same, &other| same & (self.chart_of[other as usize] == own)) {
-            votes.push(Vote { chart: own, say: 1.0, share: 1.0 });
-            return 0.0;
-        }
-        let (mut loose, each) = (0.0, 1.0 / near.len() as f32);
-        for (&other, &say) in near.iter().zip(&level.votes) {
-            let chart = self.chart_of[other as usize];
-            match votes.iter_mut().find(|vote| vote.chart == chart) {
-                Some(vote) => (vote.say, vote.share) = (vote.say + say, vote.share + each),
-                None if chart == OUTLIER => loose += each,
-                None => votes.push(Vote { chart, say, share: each }),
-            }
-        }
-        loose
-    }
-
     /// The pairs of charts that neighbours link, ascending, as far as the `wanted` ones are among them.
     pub(super) fn links(&self, level: &Level, wanted: &[bool]) -> Result<Vec<Link>> {
-        let lists = map_charts(level, self.charts.len(), |chart, votes: &mut Vec<Vote>| {
+        let lists = map_charts(level, self.charts.len(), |chart, tally: &mut Tally| {
             let (chart, mut list) = (chart as u32, Vec::<Link>::new());
             for &point in self.members[chart as usize].iter().filter(|_| wanted[chart as usize]) {
-                self.votes(level, point, votes);
+                let (votes, _) = tally.count(level, &self.chart_of, point);
                 for &Vote { chart: other, say: share, .. } in votes.iter().filter(|vote| vote.chart != chart) {
                     // Links are about as many in either direction.
                     let (pair, share) = (

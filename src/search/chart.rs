@@ -24,10 +24,9 @@ pub(super) const SLIGHT: usize = 8;
 pub(super) struct Chart {
     pub basis: Basis,
     pub centre: Vec<f64>,
-    /// The length that is 1 to `sheet`, and its inverse.
-    scale: f64,
-    shrink: f64,
-    sheet: Vec<f32>,
+    tangents: Vec<f32>,
+    /// The tangents again, and then the step from the centre to the sheet for each monomial.
+    steps: Vec<f64>,
     pub noise: Noise,
     pub size: usize,
     /// The log of the radius of a typical member's neighbourhood.
@@ -136,10 +135,9 @@ impl Chart {
         let mut chart = Self {
             basis,
             centre,
-            scale,
-            shrink: 1.0 / scale,
             refused: [0; 2],
-            sheet: Vec::new(),
+            tangents: Vec::new(),
+            steps: Vec::new(),
             noise,
             size,
             ln_radius,
@@ -150,22 +148,29 @@ impl Chart {
         fitter.regress(flat, weights, 0.0, 0.0, sheet);
         chart.ln_along = fitter.ln_spread_along(flat) + 2.0 * basis.dim as f64 * scale.ln();
         fitter.scatter(flat, weights, sheet, scatter);
-        chart.consider(level, flat, sheet, scatter, effective);
+        chart.consider(level, flat, (sheet, scale), scatter, effective);
         if basis.degree > 1 {
             fitter.regress(basis, weights, 0.0, 0.0, sheet);
             fitter.scatter(basis, weights, sheet, scatter);
-            chart.consider(level, basis, sheet, scatter, effective);
+            chart.consider(level, basis, (sheet, scale), scatter, effective);
         }
         chart
     }
 
-    /// Takes this sheet if it is briefer, with as many wide axes of noise as pay for themselves.
-    fn consider(&mut self, level: &Level, basis: Basis, sheet: &[f32], scatter: &mut [f64], effective: f64) {
+    /// Takes this sheet, in units of `scale`, if it is briefer, with as many wide axes of noise as pay for themselves.
+    fn consider(
+        &mut self,
+        level: &Level,
+        basis: Basis,
+        (sheet, scale): (&[f32], f64),
+        scatter: &mut [f64],
+        effective: f64,
+    ) {
         let (columns, normals) = (basis.columns, basis.normals());
         let trace: f64 = scatter.iter().step_by(columns + 1).sum();
         let axes = if normals > 1 { principal(scatter, columns) } else { Vec::new() };
         let spare = (effective - basis.terms() as f64).max(0.5);
-        let to_variance = self.scale * self.scale * effective / (self.size as f64 * spare);
+        let to_variance = scale * scale * effective / (self.size as f64 * spare);
         // The second term is the rounding of the sums.
         let least = level.least_noise(self.ln_radius).powi(2).max(1e-7 * trace * to_variance);
         let (mut rest, mut ln_wide, mut best) = (trace, 0.0, None);
@@ -176,7 +181,7 @@ impl Chart {
             }
             let ln_determinant = ln_wide + (normals - wide) as f64 * thinnest.ln();
             let length = cost::of_chart(level, self, basis, wide, ln_determinant, effective);
-            if length.total() < self.length.total() || self.sheet.is_empty() && best.is_none() {
+            if length.total() < self.length.total() || self.steps.is_empty() && best.is_none() {
                 (self.length, best) = (length, Some((wide, thinnest, ln_determinant)));
             }
             if let Some((value, _)) = axes.get(wide) {
@@ -191,8 +196,15 @@ impl Chart {
         let total = (trace * to_variance).max(normals as f64 * least);
         self.noise = Noise { axes: scaled.collect(), thinnest, total, ln_determinant };
         self.basis = basis;
-        self.sheet.clear();
-        self.sheet.extend_from_slice(&sheet[..basis.size()]);
+        let span = basis.dim * columns;
+        sheet[..span].clone_into(&mut self.tangents);
+        self.steps.clear();
+        self.steps.extend(sheet[..basis.size()].iter().map(|&x| f64::from(x)));
+        let (constant, rest) = self.steps[span..].split_at_mut(columns);
+        let (slopes, bends) = rest.split_at_mut(span);
+        constant.iter_mut().for_each(|x| *x *= scale);
+        slopes.iter_mut().zip(sheet).for_each(|(x, &tangent)| *x += f64::from(tangent));
+        bends.iter_mut().for_each(|x| *x /= scale);
     }
 
     /// Whether it has changed enough since it was `refused` to be worth another try.
@@ -215,7 +227,7 @@ impl Chart {
     }
 
     pub(super) fn tangents(&self) -> &[f32] {
-        &self.sheet[..self.basis.dim * self.basis.columns]
+        &self.tangents
     }
 
     /// The squared distance of `at` from the sheet, in standard deviations.
@@ -255,13 +267,13 @@ impl Chart {
 
     /// The coordinate of `at` along one tangent.
     pub(super) fn along(&self, axis: usize, at: &[f64]) -> f64 {
-        let tangent = &self.sheet[axis * at.len()..];
+        let tangent = &self.tangents[axis * at.len()..];
         at.iter().zip(&self.centre).zip(tangent).map(|((x, centre), &t)| (x - centre) * f64::from(t)).sum()
     }
 
     /// The place on the sheet `distance` along one tangent from beneath `at`.
     pub(super) fn walk(&self, at: &[f64], axis: usize, distance: f64) -> Vec<f64> {
-        let tangent = &self.sheet[axis * at.len()..];
+        let tangent = &self.tangents[axis * at.len()..];
         self.foot(&at.iter().zip(tangent).map(|(x, &t)| x + distance * f64::from(t)).collect::<Vec<f64>>())
     }
 
@@ -291,22 +303,22 @@ impl Chart {
     #[inline(always)]
     fn residual_in<'a>(&self, basis: Basis, at: &[f64], room: &'a mut [f64]) -> &'a [f64] {
         let Basis { columns, dim, degree } = basis;
-        let (at, centre, sheet) = (&at[..columns], &self.centre[..columns], &self.sheet[..basis.size()]);
+        let (at, centre, steps) = (&at[..columns], &self.centre[..columns], &self.steps[..basis.size()]);
         let (residual, along) = room[..columns + dim].split_at_mut(columns);
         for column in 0..columns {
             residual[column] = at[column] - centre[column];
         }
         for axis in 0..dim {
-            along[axis] = (0..columns)
-                .fold(0.0, |sum, column| sum + residual[column] * f64::from(sheet[axis * columns + column]));
+            along[axis] = (1..columns).fold(residual[0] * steps[axis * columns], |sum, column| {
+                sum + residual[column] * steps[axis * columns + column]
+            });
         }
-        subtract(residual, &sheet[dim * columns..], self.scale);
+        subtract(residual, &steps[dim * columns..], 1.0);
         let mut row = 2 * dim + 1;
         for a in 0..dim {
-            subtract(residual, &sheet[a * columns..], along[a]);
-            subtract(residual, &sheet[(dim + 1 + a) * columns..], along[a]);
+            subtract(residual, &steps[(dim + 1 + a) * columns..], along[a]);
             for b in a..dim * (degree - 1) {
-                subtract(residual, &sheet[row * columns..], along[a] * along[b] * self.shrink);
+                subtract(residual, &steps[row * columns..], along[a] * along[b]);
                 row += 1;
             }
         }
@@ -315,9 +327,10 @@ impl Chart {
 }
 
 #[inline(always)]
-fn subtract(values: &mut [f64], row: &[f32], multiple: f64) {
-    for (value, &entry) in values.iter_mut().zip(row) {
-        *value -= multiple * f64::from(entry);
+fn subtract(values: &mut [f64], row: &[f64], multiple: f64) {
+    let row = &row[..values.len()];
+    for (value, entry) in values.iter_mut().zip(row) {
+        *value -= multiple * entry;
     }
 }
 

@@ -8,7 +8,7 @@ use super::level::Level;
 use super::moves::{adopt, force_splits, reassign};
 use super::necks::split_at_necks;
 use super::proposals::Proposal;
-use super::seams::{BLUNT, seams, sharpness};
+use super::seams::{BLUNT, CRISP, seams, sharpness};
 use crate::base::error::Result;
 use crate::data::labels::OUTLIER;
 
@@ -45,7 +45,7 @@ pub(super) fn charted(level: &Level, rows: usize) -> Result<Charted> {
         (0..sharpness.len()).filter(|&chart| counts(chart)).map(|chart| atlas.charts[chart].size).sum::<usize>() as f64
             / charted
     };
-    let (thin, crisp) = (share(&|chart| sharpness[chart] >= BLUNT), share(&|chart| sharpness[chart] >= 5.0 * BLUNT));
+    let (thin, crisp) = (share(&|chart| sharpness[chart] >= BLUNT), share(&|chart| sharpness[chart] >= CRISP));
     let mut blobs = vec![0; joined.clusters];
     joined
         .cluster_of_chart

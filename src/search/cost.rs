@@ -9,6 +9,8 @@ use std::f64::consts::{E, TAU};
 use super::atlas::Atlas;
 use super::chart::Chart;
 use super::level::Level;
+use super::tally::Tally;
+use crate::base::lanes::rough_ln;
 use crate::geometry::sheet::Basis;
 use crate::geometry::surfaces::{Student, ln_ball};
 
@@ -81,9 +83,9 @@ pub(super) fn of_chart(
 pub(super) fn of_point(level: &Level, point: u32, chart: &Chart, say: f32, share: f32) -> f64 {
     // Along a surface the share is a density; a blob has its own. The nearest neighbours keep both from crossing gaps.
     let share = if chart.dim() == 0 { say } else { share.min(say) };
-    let across =
-        level.constants.across[chart.dim()].ln_density(chart.misfit(level.row(point)), chart.noise.ln_determinant);
-    ln_room(level, chart.dim(), chart.size, level.ln_radius(point)) - across - f64::from(share.ln())
+    let across = level.constants.across[chart.dim()]
+        .rough_ln_density(chart.misfit(level.row(point)), chart.noise.ln_determinant);
+    ln_room(level, chart.dim(), chart.size, level.ln_radius(point)) - across - f64::from(rough_ln(share))
 }
 
 /// What describes a point that is in no chart.
@@ -98,8 +100,8 @@ pub(super) enum Background {
 /// One point in no chart, like this share of its neighbours.
 pub(super) fn of_loose_point(level: &Level, point: u32, background: Background, share: f32) -> f64 {
     let in_ball = |share: f32| {
-        let with_itself = f64::from(share) + 1.0 / level.neighbors() as f64;
-        ln_room(level, level.columns(), 1, level.ln_radius(point)) - with_itself.ln()
+        let with_itself = share + 1.0 / level.neighbors() as f32;
+        ln_room(level, level.columns(), 1, level.ln_radius(point)) - f64::from(rough_ln(with_itself))
     };
     match background {
         Background::Crowd => in_ball(share),
@@ -118,9 +120,9 @@ pub(super) fn of_merging(parts: [&Chart; 2], whole: &Chart, links: f64) -> f64 {
 
 /// All the points, each in its chart or in the `background`, and all the charts.
 pub(super) fn of_atlas(level: &Level, atlas: &Atlas, background: Background) -> f64 {
-    let mut votes = Vec::new();
+    let mut tally = Tally::default();
     let of_one = |(point, &label): (u32, &u32)| {
-        let loose = atlas.votes(level, point, &mut votes);
+        let (votes, loose) = tally.count(level, &atlas.chart_of, point);
         let own = votes.iter().find(|vote| vote.chart == label).map_or((0.0, 0.0), |vote| (vote.say, vote.share));
         match atlas.charts.get(label as usize) {
             Some(chart) => of_member(level, point, chart, own),

@@ -103,7 +103,9 @@ impl Affinity {
         let (len, count) = (links.on_patch.len(), links.table.count());
         let mut weights = vec![0.0; len * count];
         parallel::for_rows(&mut weights, count.max(1), POINTS_PER_TASK, |point, weights| {
-            weights.iter_mut().zip(links.of(point)).for_each(|(slot, (_, weight))| *slot = weight);
+            for (slot, (other, weight)) in weights.iter_mut().zip(links.unagreed(point)) {
+                *slot = weight * links.agreement(point as u32, other);
+            }
         });
         let graph = Graph::sum_with_transpose(&links.table, count, &weights, monitor)?;
         drop(weights);
@@ -129,31 +131,35 @@ impl Affinity {
         }
     }
 
-    /// The graph summed over `cells`.
+    /// The graph summed over `cells`, none of which mixes the [charts](Self::charts).
     pub(super) fn summed(&self, level: &Level, cells: &[Vec<u32>]) -> Result<Graph> {
         let mut cell_of = vec![OUTLIER; level.len()];
         (0..).zip(cells).for_each(|(cell, points)| points.iter().for_each(|&point| cell_of[point as usize] = cell));
-        let lists = map_charts(level, cells.len(), |cell, ()| {
-            let (cell, mut list) = (cell as u32, Vec::<([u32; 2], f64)>::new());
-            let mut add = |(other, weight): (u32, f32)| {
-                let theirs = cell_of[other as usize];
-                if theirs != cell && theirs != OUTLIER && weight > 0.0 {
-                    let pair = [cell.min(theirs), cell.max(theirs)];
-                    match list.iter_mut().find(|link| link.0 == pair) {
-                        Some(link) => link.1 += f64::from(weight),
-                        None => list.push((pair, f64::from(weight))),
-                    }
-                }
-            };
-            for point in cells[cell as usize].iter().map(|&point| point as usize) {
+        let lists = map_charts(level, cells.len(), |cell, sums: &mut Sums| {
+            // Links to points in no cell go to one past the last.
+            sums.by_cell.resize(cells.len() + 1, 0.0);
+            let mut add = |other: u32, weight: f32| sums.add(cell_of[other as usize].min(cells.len() as u32), weight);
+            for point in cells[cell].iter().map(|&point| point as usize) {
                 match &*self.links {
-                    Links::Built(graph) => {
-                        graph.row(point).0.iter().copied().zip(graph.row(point).1.iter().copied()).for_each(&mut add)
-                    }
-                    Links::Patches(links) => links.of(point).for_each(&mut add),
+                    Links::Built(graph) => graph
+                        .row(point)
+                        .0
+                        .iter()
+                        .zip(graph.row(point).1)
+                        .for_each(|(&other, &weight)| add(other, weight)),
+                    Links::Patches(links) => links.unagreed(point).for_each(|(other, weight)| add(other, weight)),
                 }
             }
-            list
+            let link = |(other, weight): (u32, f32)| {
+                let theirs = cells.get(other as usize).filter(|_| other as usize != cell)?;
+                let agreement = match &*self.links {
+                    Links::Built(_) => 1.0,
+                    Links::Patches(links) => links.agreement(cells[cell][0], theirs[0]),
+                };
+                let pair = [other.min(cell as u32), other.max(cell as u32)];
+                (weight * agreement > 0.0).then(|| (pair, f64::from(weight * agreement)))
+            };
+            sums.drain().filter_map(link).collect::<Vec<_>>()
         })?;
         let mut all = lists.concat();
         if let Links::Patches(links) = &*self.links {
@@ -169,19 +175,42 @@ impl Affinity {
 }
 
 impl PatchLinks {
-    /// Each of a point's neighbours, and the weight that it gives it.
-    fn of(&self, point: usize) -> impl Iterator<Item = (u32, f32)> {
-        let (chart, own) = (self.chart_of[point], self.on_patch[point]);
-        let mut last = (chart, 1.0);
-        self.table.of(point).iter().zip(&self.by_rank).map(move |(&other, by_rank)| {
-            let theirs = self.chart_of[other as usize];
-            if theirs != chart && theirs != last.0 {
-                let found =
-                    self.agreements.binary_search_by_key(&[chart.min(theirs), chart.max(theirs)], |seam| seam.0);
-                last = (theirs, found.map_or(0.0, |place| self.agreements[place].1));
-            }
-            (other, by_rank * own * self.on_patch[other as usize] * if theirs == chart { 1.0 } else { last.1 })
-        })
+    /// Each of a point's neighbours, and the weight that it would give it on its own chart.
+    fn unagreed(&self, point: usize) -> impl Iterator<Item = (u32, f32)> {
+        let (own, near) = (self.on_patch[point], self.table.of(point).iter().zip(&self.by_rank));
+        near.map(move |(&other, by_rank)| (other, by_rank * own * self.on_patch[other as usize]))
+    }
+
+    /// How far the charts of two points continue each other.
+    fn agreement(&self, point: u32, other: u32) -> f32 {
+        let [a, b] = [point, other].map(|point| self.chart_of[point as usize]);
+        if a == b {
+            return 1.0;
+        }
+        let found = self.agreements.binary_search_by_key(&[a.min(b), a.max(b)], |seam| seam.0);
+        found.map_or(0.0, |place| self.agreements[place].1)
+    }
+}
+
+/// The weights from one cell to each other. Scratch space, reused from cell to cell.
+#[derive(Default)]
+struct Sums {
+    by_cell: Vec<f32>,
+    touched: Vec<u32>,
+}
+
+impl Sums {
+    #[inline]
+    fn add(&mut self, cell: u32, weight: f32) {
+        let sum = &mut self.by_cell[cell as usize];
+        if *sum == 0.0 {
+            self.touched.push(cell);
+        }
+        *sum += weight;
+    }
+
+    fn drain(&mut self) -> impl Iterator<Item = (u32, f32)> {
+        self.touched.drain(..).map(|cell| (cell, std::mem::take(&mut self.by_cell[cell as usize])))
     }
 }
 

@@ -36,7 +36,7 @@ fn attempt(level: &Level, seed: u64) -> Result<Atlas> {
     // the creases, a chart that bends would settle across one.
     let stiff = &level.stiffened(STIFFNESS);
     for _ in 0..ROUNDS {
-        let (before, pieces) = (atlas.loose().len(), pieces::on_surfaces(level, &atlas, seed)?);
+        let (before, pieces) = (atlas.loose().len(), pieces::on_surfaces(stiff, &atlas, seed)?);
         if !pieces.is_empty() {
             atlas.add(stiff, pieces)?;
             round(stiff, &mut atlas, Background::Crowd)?;

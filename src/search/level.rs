@@ -7,9 +7,10 @@ use rand::RngExt;
 
 use super::cost::Constants;
 use super::dimension::{growth_rate, plausible_dims};
-use super::pieces::probe;
-use crate::affinity::patches::{FLOOR, REACH};
+use super::pieces::{SITES, probe};
+use crate::affinity::patches::{FLOOR, Patch, REACH};
 use crate::base::error::Result;
+use crate::base::lanes::WIDTH;
 use crate::base::parallel;
 use crate::base::progress::{Monitor, Stage};
 use crate::base::random;
@@ -49,7 +50,7 @@ pub(super) struct Level<'a> {
     pub dims: Vec<usize>,
     /// The dimension in which the neighbourhoods grow.
     pub growth: f64,
-    /// The say of each neighbour, nearest first. They add up to 1.
+    /// The say of each neighbour, nearest first. They add up to 1, and zeros fill the last lanes.
     pub votes: Vec<f32>,
     pub constants: Constants,
     pub ln_len: f64,
@@ -79,6 +80,7 @@ impl<'a> Level<'a> {
             (0..table.count()).map(|rank| (-3.0 * rank as f32 / table.count() as f32).exp()).collect();
         let total: f32 = votes.iter().sum();
         votes.iter_mut().for_each(|vote| *vote /= total);
+        votes.resize(table.count().next_multiple_of(WIDTH), 0.0);
         let (constants, growth) = (Constants::new(space.columns(), table.count()), growth_rate(&space)?);
         let ln_len = (space.len() as f64).ln();
         let monitor = monitor.clone();
@@ -102,7 +104,7 @@ impl<'a> Level<'a> {
         // Thinning does little for a sheet of many dimensions, and makes a few blobs look like one.
         let dims = &self.dims[..self.dims.partition_point(|&dim| dim <= 2 || self.settings.dim.is_some())];
         let plainness = |space: &Space, points: &[u32], originals: &[u32]| {
-            let patches = probe(self, space, points, dims)?;
+            let patches = probe(self, space, points, dims, SITES)?;
             let (mut sharpness, mut blur) = (0.0, 0.0);
             for (patch, place) in patches.iter().zip(spread(points.len(), patches.len())) {
                 if let Some(patch) = patch {
@@ -116,7 +118,9 @@ impl<'a> Level<'a> {
             Ok(if blur > 0.0 && points.len() < part.len() { 0.0 } else { sharpness })
         };
         let mut count = part.len() / THINNING;
-        if count < least {
+        // Most parts of a scan are plain at a glance.
+        let is_plain = |patch: &Option<Patch>| patch.as_ref().is_some_and(|patch| patch.sharpness() > 2.0 * PLAIN);
+        if count < least || probe(self, &self.space, &part, dims, SITES / 6)?.iter().all(is_plain) {
             return Ok(part);
         }
         let (mut best, mut kept) = (plainness(&self.space, &part, &part)?, None);

@@ -26,6 +26,8 @@ mod pieces;
 mod proposals;
 mod rounding;
 mod seams;
+mod tally;
+mod widen;
 
 pub(crate) use dimension::plausible_dims;
 pub(crate) use found::Found;

@@ -2,6 +2,8 @@
 
 use super::atlas::{Atlas, Piece, fewest};
 use super::level::{Level, POINTS_PER_TASK};
+use super::seams::CRISP;
+use super::widen::Widener;
 use crate::affinity::patches::{Patch, PatchSearch, REACH, Weigher};
 use crate::base::error::Result;
 use crate::base::parallel;
@@ -11,14 +13,20 @@ use crate::data::labels::OUTLIER;
 use crate::geometry::space::Space;
 
 /// Points whose patches speak for the rest.
-const SITES: usize = 48;
+pub(super) const SITES: usize = 48;
 /// The nats a point by which a wire beside a wall stands out, and a row of a scan does not.
 const WIRE: f64 = 5.0;
 /// A link is strong from this share of the kernel's peak.
 const STRONG: f64 = 0.3;
 
 /// The patches at an even sample of some `points` of `space`.
-pub(super) fn probe(level: &Level, space: &Space, points: &[u32], dims: &[usize]) -> Result<Vec<Option<Patch>>> {
+pub(super) fn probe(
+    level: &Level,
+    space: &Space,
+    points: &[u32],
+    dims: &[usize],
+    sites: usize,
+) -> Result<Vec<Option<Patch>>> {
     level.monitor.check()?;
     let (mut search, mut buffer, mut random) =
         (PatchSearch::default(), Vec::new(), random::stream(level.settings.seed, 0));
@@ -26,10 +34,10 @@ pub(super) fn probe(level: &Level, space: &Space, points: &[u32], dims: &[usize]
         let near = space.near(points[place] as usize, level.neighbors(), &mut buffer)?;
         Ok(search.find(&space.points, points[place] as usize, near, dims, &mut random))
     };
-    spread(points.len(), SITES).map(patch).collect()
+    spread(points.len(), sites).map(patch).collect()
 }
 
-/// Gathers loose points by their strong links to a patch, sharpest patches first.
+/// Gathers loose points by their strong links to a patch: widened pieces first, and then the sharpest.
 pub(super) fn on_surfaces(level: &Level, atlas: &Atlas, attempt: u64) -> Result<Vec<Piece>> {
     let loose = atlas.loose();
     if loose.len() < 2 * fewest(1) {
@@ -41,7 +49,7 @@ pub(super) fn on_surfaces(level: &Level, atlas: &Atlas, attempt: u64) -> Result<
         true => level.space.subset(&loose, level.settings, quiet)?.with_table(level.neighbors(), quiet)?,
         false => level.space.clone(),
     };
-    let seen = probe(level, space, &(0..loose.len() as u32).collect::<Vec<u32>>(), &level.dims)?;
+    let seen = probe(level, space, &(0..loose.len() as u32).collect::<Vec<u32>>(), &level.dims, SITES)?;
     // In few columns every dimension is cheap to try, and the sites may have missed a small surface.
     let is_seen = |dim: &usize| {
         level.columns() <= 3 || 8 * seen.iter().flatten().filter(|patch| patch.dim == *dim).count() > seen.len()
@@ -52,9 +60,10 @@ pub(super) fn on_surfaces(level: &Level, atlas: &Atlas, attempt: u64) -> Result<
     if dims.is_empty() {
         return Ok(Vec::new());
     }
-    let tasks = 0..loose.len().div_ceil(POINTS_PER_TASK / 4);
-    let found =
-        parallel::try_map(tasks, |task| patches_in_run(level, space, &dims, commonest.unwrap_or(0), task, attempt))?;
+    let tasks = 0..loose.len().div_ceil(POINTS_PER_TASK);
+    let found = parallel::try_map(tasks, |task| {
+        patches_in_run(level, space, &loose, &dims, commonest.unwrap_or(0), task, attempt)
+    })?;
     let mut found: Vec<(f64, Piece)> = found.into_iter().flatten().collect();
     found.sort_by(|a, b| b.0.total_cmp(&a.0));
 
@@ -77,13 +86,15 @@ pub(super) fn on_surfaces(level: &Level, atlas: &Atlas, attempt: u64) -> Result<
 fn patches_in_run(
     level: &Level,
     space: &Space,
+    loose: &[u32],
     dims: &[usize],
     commonest: usize,
     task: usize,
     attempt: u64,
 ) -> Result<Vec<(f64, Piece)>> {
-    let first = task * POINTS_PER_TASK / 4;
-    let mut covered = vec![false; (POINTS_PER_TASK / 4).min(space.len() - first)];
+    let first = task * POINTS_PER_TASK;
+    let mut covered = vec![false; POINTS_PER_TASK.min(space.len() - first)];
+    let mut widener = Widener::new(level, space, loose, first..first + covered.len());
     let (mut search, mut buffer, mut random) =
         (PatchSearch::default(), Vec::new(), random::stream(level.settings.seed, task as u64 + (attempt << 32)));
     let (weigher, mut found) = (Weigher { source: &space.source, settings: level.settings }, Vec::new());
@@ -117,7 +128,14 @@ fn patches_in_run(
         let mut members = those(&weights, &|weight| weight >= STRONG);
         cover(&members[..2 * members.len() / 3]);
         members.push(point as u32);
-        found.push((patch.sharpness(), Piece { members, tangents: patch.tangents }));
+        // A sheet through one curve would widen into every curve of its plane.
+        let (sharpness, is_round) = (patch.sharpness(), patch.round || patch.dim == 1);
+        let mut piece = Piece { members, tangents: patch.tangents };
+        let is_wide = is_round && sharpness > CRISP && widener.widen(&mut piece)?;
+        if is_wide {
+            cover(&piece.members);
+        }
+        found.push((if is_wide { f64::INFINITY } else { sharpness }, piece));
     }
     level.monitor.advance(covered.len())?;
     Ok(found)

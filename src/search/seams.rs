@@ -18,6 +18,8 @@ const CREASE: f64 = 15.0;
 const PLACES: usize = 6;
 /// A surface that saves each point fewer nats than this hardly stands out, and meets others as a blob does.
 pub(super) const BLUNT: f64 = 0.4;
+/// One that saves this many is under a twentieth as thick as its neighbourhoods are wide, and hides nothing.
+pub(super) const CRISP: f64 = 2.0;
 /// A flat face ends where its neighbour leaves it by this many standard deviations within a neighbourhood.
 const EDGE: f64 = 8.0;
 /// A step is this many standard deviations or more.

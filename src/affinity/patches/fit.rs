@@ -34,7 +34,7 @@ pub(crate) struct Patch {
     /// The log of the number of points in a unit of volume, at a typical one of them.
     pub ln_intensity: f64,
     /// Whether they reach about as far in every direction along it.
-    round: bool,
+    pub round: bool,
 }
 
 impl Patch {

@@ -2,6 +2,8 @@
 
 use std::f64::consts::PI;
 
+use crate::base::lanes::rough_ln;
+
 /// log Γ(n/2), by Stirling's series after lifting small arguments.
 fn ln_gamma_half(n: usize) -> f64 {
     let (mut x, mut lifted) = (n as f64 / 2.0, 1.0);
@@ -44,6 +46,13 @@ impl Student {
     /// The log density at a squared Mahalanobis distance, given the scale's log determinant.
     pub(crate) fn ln_density(self, square: f64, ln_determinant: f64) -> f64 {
         self.constant - 0.5 * ln_determinant - 0.5 * (self.freedom + self.dim) * (square / self.freedom).ln_1p()
+    }
+
+    /// The same within a few hundredths of a nat, in a third of the time.
+    #[inline]
+    pub(crate) fn rough_ln_density(self, square: f64, ln_determinant: f64) -> f64 {
+        let ln_excess = f64::from(rough_ln(1.0 + square as f32 / self.freedom as f32));
+        self.constant - 0.5 * ln_determinant - 0.5 * (self.freedom + self.dim) * ln_excess
     }
 
     /// The weight of a point at that distance in a maximum-likelihood fit.

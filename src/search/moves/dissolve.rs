@@ -4,18 +4,19 @@ use super::reassign::cheapest;
 use crate::base::error::Result;
 use crate::base::sample::spread;
 use crate::data::labels::OUTLIER;
-use crate::search::atlas::{Atlas, Vote, map_charts};
+use crate::search::atlas::{Atlas, map_charts};
 use crate::search::cost::{self, Background};
 use crate::search::level::Level;
+use crate::search::tally::{Tally, Vote};
 
 /// Members that show whether a chart is worth a closer look.
 const GLANCE: usize = 16;
 
 pub(in crate::search) fn dissolve(level: &Level, atlas: &mut Atlas, background: Background) -> Result<()> {
-    let judge = |chart: usize, votes: &mut Vec<Vote>| {
+    let judge = |chart: usize, tally: &mut Tally| {
         let (members, own) = (&atlas.members[chart], &atlas.charts[chart]);
         let mut without = |point: u32| {
-            let loose = atlas.votes(level, point, votes);
+            let (votes, loose) = tally.count(level, &atlas.chart_of, point);
             let (say, share) =
                 votes.iter().find(|vote| vote.chart == chart as u32).map_or((0.0, 0.0), |vote| (vote.say, vote.share));
             let here = cost::of_member(level, point, own, (say, share));

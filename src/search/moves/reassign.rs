@@ -3,18 +3,19 @@
 use crate::base::error::Result;
 use crate::base::parallel;
 use crate::data::labels::OUTLIER;
-use crate::search::atlas::{Atlas, Vote};
+use crate::search::atlas::Atlas;
 use crate::search::cost::{self, Background};
 use crate::search::level::{Level, POINTS_PER_TASK, WIDER};
+use crate::search::tally::{Tally, Vote};
 
 /// Returns the share of the points that moved.
 pub(in crate::search) fn reassign(level: &Level, atlas: &mut Atlas, background: Background) -> Result<f64> {
     let mut labels = vec![OUTLIER; level.len()];
     parallel::try_map(labels.chunks_mut(POINTS_PER_TASK).enumerate(), |(task, labels)| {
-        let mut votes = Vec::new();
+        let mut tally = Tally::default();
         for (point, label) in ((task * POINTS_PER_TASK) as u32..).zip(labels) {
-            let loose = atlas.votes(level, point, &mut votes);
-            *label = match votes[..] {
+            let (votes, loose) = tally.count(level, &atlas.chart_of, point);
+            *label = match *votes {
                 // Within three deviations of the only chart around, nothing else can be briefer.
                 [Vote { chart, say: 1.0, .. }] if is_plainly_on(level, atlas, point, chart) => chart,
                 _ => {
