@@ -16,6 +16,8 @@ const SHARPEST: f64 = 2.0;
 const CORNER: f64 = 0.5;
 /// Two charts of one curve may overlap by this share of the shorter.
 const OVERLAP: f64 = 1.5;
+/// Ends that point a few degrees wrong move the middle of a bridge by this share of its length.
+const BOW: f64 = 0.015;
 
 struct End {
     chart: usize,
@@ -39,10 +41,13 @@ pub(super) type Bond = ([u32; 2], f64, [u32; 2]);
 /// Pairs of charts that meet end to end. Each end is in one at most.
 pub(super) fn bonds(level: &Level, atlas: &Atlas) -> Result<Vec<Bond>> {
     let ends = map_charts(level, atlas.charts.len(), |chart, ()| ends_of(level, atlas, chart))?;
+    // Clutter does not shorten an end's sight.
+    let charted: usize = atlas.members.iter().map(Vec::len).sum();
+    let sight = (WIDER * level.neighbors()).saturating_mul(level.len()) / charted.max(1);
     let offers = map_charts(level, ends.len(), |chart, buffer: &mut Vec<u32>| {
         let mut offers = Vec::new();
         for (side, end) in ends[chart].iter().enumerate() {
-            let near = level.space.near(end.tip as usize, WIDER * level.neighbors(), buffer)?;
+            let near = level.space.near(end.tip as usize, sight, buffer)?;
             let mut others: Vec<u32> = near.iter().map(|&point| atlas.chart_of[point as usize]).collect();
             others.sort_unstable();
             others.dedup();
@@ -124,11 +129,12 @@ impl End {
             return None;
         }
 
-        // Where another curve crosses, the points in between may have gone to that one, and both ends are less sure.
+        // The points in between may have gone to a curve that crosses, or be too few for a chart among clutter.
         let between = near.iter().filter_map(|&point| {
             let along = dot(level.row(point), &way) - dot(&self.place, &way);
             let is_on = |chart: &&Chart| chart.distance(level.row(point)) < 2.0 * noise;
-            (0.0 < along && along < gap && charts.iter().any(is_on)).then_some(along)
+            let is_on_bridge = || self.off_bridge(other, along / gap, level.row(point)) < 2.0 * noise + BOW * gap;
+            (0.0 < along && along < gap && (charts.iter().any(is_on) || is_on_bridge())).then_some(along)
         });
         let mut stops: Vec<f64> = between.chain([0.0, distance]).collect();
         stops.sort_unstable_by(f64::total_cmp);
@@ -143,6 +149,18 @@ impl End {
         let surprise = empty * cornered / (spacing * level.widest_gap());
         let bond = if surprise <= 1.0 { 1.0 / (1.0 + 0.7 * kink * kink) } else { 0.2 / surprise };
         Some((2.0 * ((aside / slack).powi(2) + kink) + surprise - gap.min(0.0) / shorter, bond))
+    }
+
+    /// The distance of a point from the cubic that joins two ends smoothly, at a `share` of its way.
+    fn off_bridge(&self, other: &Self, share: f64, point: &[f64]) -> f64 {
+        let (chord, rest) = (squared_distance(&self.place, &other.place).sqrt(), 1.0 - share);
+        let off = |column: usize| {
+            let (from, to) = (self.place[column], other.place[column]);
+            let bow = rest * (chord * self.heading[column] - (to - from))
+                + share * (chord * other.heading[column] + (to - from));
+            point[column] - (rest * from + share * to + share * rest * bow)
+        };
+        (0..point.len()).map(|column| off(column).powi(2)).sum::<f64>().sqrt()
     }
 }
 
