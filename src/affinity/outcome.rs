@@ -20,7 +20,7 @@ pub struct Candidate {
     pub settings: GraphSettings,
     /// The number of clusters it was cut into.
     pub clusters: usize,
-    /// Higher is better, among the candidates of one fit.
+    /// Higher is better, among the candidates of one fit. Of scores that nearly tie, a lower one may win.
     pub score: f64,
     /// Whether this is the graph that won.
     pub chosen: bool,

@@ -41,7 +41,7 @@ pub(super) fn choose(level: &Level, mut proposals: Vec<Proposal>) -> Result<Choi
     if distinct.len() > 1 || level.columns() <= 3 && proposals.first().is_some_and(|only| !only.is_settled) {
         let mut labels;
         (labels, scores) = rate(level, &distinct.iter().map(|&place| &proposals[place]).collect::<Vec<_>>())?;
-        winner = (0..scores.len()).rev().max_by(|&a, &b| scores[a].total_cmp(&scores[b])).unwrap_or(0);
+        winner = safest(&labels, &scores, &stand_ins);
         let close = (0..scores.len()).filter(|&other| scores[winner] - scores[other] < TIE);
         rival = close.map(|other| disagreement(&labels[winner], &labels[other])).fold(0.0, f64::max);
         proposals[distinct[winner]].labels = labels.swap_remove(winner);
@@ -55,6 +55,22 @@ pub(super) fn choose(level: &Level, mut proposals: Vec<Proposal>) -> Result<Choi
     };
     let candidates = proposals.iter().zip(&stand_ins).enumerate().map(candidate).collect();
     Ok(Choice { best: proposals.swap_remove(chosen), candidates, rival })
+}
+
+/// The partition that differs least from the `voters`, each believed by its score. That is the best
+/// one, unless its lead is mere noise and the others agree against it.
+fn safest(labels: &[Vec<u32>], scores: &[f64], voters: &[usize]) -> usize {
+    let best = scores.iter().fold(f64::MIN, |best, &score| best.max(score));
+    let tied = || (0..scores.len()).filter(|&place| best - scores[place] < TIE);
+    let risk = |one: usize| -> f64 {
+        let votes = |other: usize| voters.iter().filter(|&&voter| voter == other).count() as f64;
+        let belief = |other: usize| votes(other) * (4.0 * (scores[other] - best) / TIE).exp();
+        tied()
+            .filter(|&other| other != one)
+            .map(|other| belief(other) * disagreement(&labels[one], &labels[other]))
+            .sum()
+    };
+    tied().map(|place| (risk(place), place)).min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |safest| safest.1)
 }
 
 /// Each proposal's labels once its borders are polished, and its score.
@@ -83,4 +99,17 @@ fn rate(level: &Level, proposals: &[&Proposal]) -> Result<(Vec<Vec<u32>>, Vec<f6
         Ok((surfaces.labels, score + proposal.lead - place * proposal.clusters as f64))
     };
     Ok(parallel::try_map(rough.into_iter().zip(proposals), improve)?.into_iter().unzip())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn two_that_agree_outvote_a_slight_lead_but_not_a_clear_one() {
+        let labels = [vec![0, 1, 0, 1], vec![0, 0, 1, 1]];
+        assert_eq!(safest(&labels, &[1.005, 1.0], &[0, 1]), 0);
+        assert_eq!(safest(&labels, &[1.005, 1.0], &[0, 1, 1]), 1);
+        assert_eq!(safest(&labels, &[1.05, 1.0], &[0, 1, 1]), 0);
+    }
 }
