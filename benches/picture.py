@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Draws the README's picture: the same points under pairwise clustering and under the default.
+"""Draws the README's picture: curves and a scan, each under pairwise clustering and under the default.
 
     python3 benches/picture.py target/release/hosc > docs/picture.svg
 """
@@ -8,13 +8,17 @@ import math
 import random
 import subprocess
 import sys
+from collections import defaultdict
+from collections.abc import Callable
 
-COLOURS = ["#0072b2", "#e69f00", "#009e73", "#cc79a7"]
-SIDE = 380
-Point = tuple[float, float]
+COLOURS = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#7b3294", "#8c6d31", "#222222"]
+LARGEST_OF_MANY = "#b8bec4"
+WIDTH, HEIGHT = 800, 560
+Point = tuple[float, ...]
+View = Callable[[Point], tuple[float, float]]
 
 
-def shapes() -> list[Point]:
+def curves() -> list[Point]:
     """Two close circles, and a third circle and a wave that cross them."""
     rng = random.Random(1)
     points: list[Point] = []
@@ -26,26 +30,51 @@ def shapes() -> list[Point]:
     return [(rng.gauss(x, 0.0012), rng.gauss(y, 0.0012)) for x, y in points]
 
 
-def panel(command: str, points: list[Point], flags: list[str], title: str, left: int) -> str:
-    table = "x,y\n" + "".join(f"{x},{y}\n" for x, y in points)
+def scan() -> list[Point]:
+    """The ground, two houses and a wire, in metres: eight shapes in all."""
+    rng = random.Random(1)
+    points: list[Point] = [(rng.uniform(0, 30), rng.uniform(0, 14), 0) for _ in range(2600)]
+    for left, right, eaves in [(3, 13, 4), (18, 27, 3)]:
+        points = [(x, y, z) for x, y, z in points if not (left < x < right and 4 < y < 12)]
+        roof = [(rng.uniform(left, right), rng.uniform(4, 12)) for _ in range(900)]
+        points += [(x, y, eaves + 0.4 * (4 - abs(y - 8))) for x, y in roof]
+        points += [(rng.uniform(left, right), 4, rng.uniform(0, eaves)) for _ in range(110 * eaves)]
+    points += [(0.15 * step, 13.5, 7 + 0.006 * (0.15 * step - 15) ** 2) for step in range(200)]
+    rng.shuffle(points)
+    return [tuple(rng.gauss(value, 0.02) for value in point) for point in points]
+
+
+def flat(point: Point) -> tuple[float, float]:
+    return 380 * point[0], 380 * point[1] - 47
+
+
+def oblique(point: Point) -> tuple[float, float]:
+    x, y, z = point
+    return 10 * x + 5.5 * y, 215 - 8 * y - 10 * z
+
+
+def panel(command: str, points: list[Point], view: View, flags: list[str], title: str, corner: tuple[int, int]) -> str:
+    table = "".join(",".join(map(str, point)) + "\n" for point in points)
     done = subprocess.run([command, "cluster", "-", *flags], input=table, capture_output=True, text=True, check=True)
-    dots = ["" for _ in COLOURS]
-    for (x, y), label in zip(points, done.stdout.split()[1:], strict=True):
-        dots[int(label) % len(COLOURS)] += f"M{left + SIDE * x:.1f} {SIDE * y - 25:.1f}h.01"
-    paths = "".join(f'<path stroke="{colour}" d="{path}"/>\n' for colour, path in zip(COLOURS, dots, strict=True))
-    return f'<text x="{left + SIDE // 2}" y="22">{title}</text>\n{paths}'
+    dots = defaultdict(list)
+    for point, label in zip(points, done.stdout.split()[1:], strict=True):
+        dots[label].append("M{:.1f} {:.1f}h.01".format(*view(point)))
+    colours = [LARGEST_OF_MANY] * (len(dots) > 4) + COLOURS
+    clusters = enumerate(sorted(dots.values(), key=len, reverse=True))
+    paths = "".join(f'<path stroke="{colours[k % len(colours)]}" d="{"".join(path)}"/>\n' for k, path in clusters)
+    return f'<g transform="translate{corner}"><text x="190">{title}</text>\n{paths}</g>\n'
 
 
 def main() -> None:
-    command, points = sys.argv[1], shapes()
-    pairwise = ["--method", "local-scaling", "--neighbors", "15", "--clusters", "4"]
+    command, panels = sys.argv[1], ""
+    for points, view, count, top in [(curves(), flat, 4, 22), (scan(), oblique, 8, 330)]:
+        pairwise = ["--method", "local-scaling", "--neighbors", "15", "--clusters", str(count)]
+        panels += panel(command, points, view, pairwise, f"Pairwise, told {count} clusters", (10, top))
+        panels += panel(command, points, view, [], "hosc, told nothing", (410, top))
     print(
-        '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 800 305" font-family="sans-serif" font-size="15"'
-        ' text-anchor="middle" stroke-width="3" stroke-linecap="round">\n'
-        '<rect width="800" height="305" fill="#fff"/>\n'
-        + panel(command, points, pairwise, "Pairwise, told 4 clusters", 10)
-        + panel(command, points, [], "hosc, told nothing", 410)
-        + "</svg>"
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {HEIGHT}" font-family="sans-serif"'
+        ' font-size="15" text-anchor="middle" stroke-width="3" stroke-linecap="round">\n'
+        f'<rect width="{WIDTH}" height="{HEIGHT}" fill="#fff"/>\n{panels}</svg>'
     )
 
 
