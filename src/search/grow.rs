@@ -1,14 +1,15 @@
 //! From pieces to charts, by rounds of moves.
 
 use super::atlas::Atlas;
-
 use super::cost::{self, Background};
 use super::level::Level;
 use super::moves::{dissolve, merge, reassign, sever, split};
 use super::pieces;
+use super::seams::{CRISP, sharpness};
 use crate::base::error::Result;
 use crate::base::options::Outliers;
 use crate::base::parallel;
+use crate::data::labels::OUTLIER;
 
 /// The most times that pieces are sought among the loose points, and the most rounds of moves after that.
 const ROUNDS: usize = 4;
@@ -47,10 +48,14 @@ fn attempt(level: &Level, seed: u64) -> Result<Atlas> {
     }
     atlas.refit(level)?;
     // Whoever names the surfaces' dimension and asks for outliers means those that are on no surface.
-    if settings.outliers.is_none() || settings.dim.is_none() || atlas.charts.is_empty() {
+    let only_sheets = settings.outliers.is_some() && settings.dim.is_some() && is_crisp(level, &atlas)?;
+    if !only_sheets {
         atlas.add(level, pieces::in_blobs(level, &atlas, seed))?;
     }
     for _ in 0..ROUNDS {
+        if only_sheets {
+            loosen_blobs(level, &mut atlas)?;
+        }
         let background = clutter(level, &atlas);
         if !round(level, &mut atlas, background)? {
             return Ok(atlas);
@@ -59,6 +64,18 @@ fn attempt(level: &Level, seed: u64) -> Result<Atlas> {
     let background = clutter(level, &atlas);
     reassign(level, &mut atlas, background)?;
     Ok(atlas)
+}
+
+/// Whether most of the charts' points are on sheets so thin that no stretch of them passes for a blob.
+fn is_crisp(level: &Level, atlas: &Atlas) -> Result<bool> {
+    let lead = |(members, nats): (&Vec<u32>, f64)| members.len() as f64 * (nats - CRISP).signum();
+    Ok(atlas.members.iter().zip(sharpness(level, atlas)?).map(lead).sum::<f64>() > 0.0)
+}
+
+/// Frees the points of the sheets that proved to be blobs.
+fn loosen_blobs(level: &Level, atlas: &mut Atlas) -> Result<()> {
+    let is_sheet = |chart: u32| atlas.charts.get(chart as usize).is_some_and(|chart| chart.dim() > 0);
+    atlas.relabel(level, atlas.chart_of.iter().map(|&chart| if is_sheet(chart) { chart } else { OUTLIER }).collect())
 }
 
 /// Makes each move once. Says whether any chart came or went.
