@@ -34,8 +34,8 @@ const GAP_MARGIN: f64 = 6.0;
 const ATTEMPTED: usize = 24_000;
 /// Surfaces are plain where patches save each point this many nats.
 const PLAIN: f64 = 0.6;
-/// A coarser level may lose this many nats of density at each point.
-const BLUR: f64 = 0.4;
+/// A coarser level may lose this many nats of density at each point. Thick curves lose up to 0.2, and rows of blobs more.
+const BLUR: f64 = 0.3;
 /// Each coarser level keeps one point in so many.
 const THINNING: usize = 3;
 
@@ -117,7 +117,9 @@ impl<'a> Level<'a> {
             // A row of blobs is a curve from afar, but its points are much denser than that curve's.
             Ok(if blur > 0.0 && points.len() < part.len() { 0.0 } else { sharpness })
         };
-        let mut count = part.len() / THINNING;
+        // The last step is shorter, so that how far a part can be thinned does not depend on its size.
+        let coarser = |count: usize| if 2 * count > 3 * least { least.max(count / THINNING) } else { count / THINNING };
+        let mut count = coarser(part.len());
         // Most parts of a scan are plain at a glance.
         let is_plain = |patch: &Option<Patch>| patch.as_ref().is_some_and(|patch| patch.sharpness() > 2.0 * PLAIN);
         if count < least || probe(self, &self.space, &part, dims, SITES / 6)?.iter().all(is_plain) {
@@ -137,7 +139,7 @@ impl<'a> Level<'a> {
             } else if best > 0.5 * PLAIN {
                 break;
             }
-            count /= THINNING;
+            count = coarser(count);
         }
         Ok(kept.unwrap_or(part))
     }

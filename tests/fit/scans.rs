@@ -57,6 +57,31 @@ fn the_rings_of_a_scan_make_one_floor() {
     assert_eq!(Hosc::builder().dim(2).fit(&(Array2::from_shape_fn((2400, 3), place) + noise)).unwrap().n_clusters(), 1);
 }
 
+/// Two lines of length 2 that cross, with bell-shaped noise, and a fifth as many points of clutter.
+fn thick_cross_in_clutter(points: usize, noise: f64) -> (Array2<f64>, Vec<Option<usize>>) {
+    let (along, across) = (2.0 * uniform(points, 1, 0) - 1.0, blobs(&[[0.0, 0.0]], points).0);
+    let across = across * noise / 0.5;
+    let cross = Array2::from_shape_fn((points, 2), |(i, j)| if i % 2 == j { along[[i, 0]] } else { across[[i, j]] });
+    let truth = (0..points + points / 5).map(|row| (row < points).then_some(row % 2)).collect();
+    (stacked(&cross, &(2.0 * uniform(points / 5, 2, 1) - 1.0)), truth)
+}
+
+#[test]
+fn a_thick_cross_in_clutter_is_found_at_any_size() {
+    for size in [1000, 2500, 5000] {
+        let (points, truth) = thick_cross_in_clutter(size, 0.04);
+        let model = Hosc::builder().dim(1).outliers(Outliers::Auto).fit(&points).unwrap();
+        assert!(wrong(&truth, &model) < 0.1, "{size} points");
+    }
+}
+
+#[test]
+fn curves_too_thick_for_charts_are_not_taken_for_clutter() {
+    let (points, _) = thick_cross_in_clutter(5000, 0.08);
+    let model = Hosc::builder().dim(1).outliers(Outliers::Auto).fit(&points).unwrap();
+    assert!(model.labels()[..5000].iter().filter(|label| label.is_none()).count() < 250);
+}
+
 #[test]
 fn invalid_pixels_at_the_origin_are_outliers() {
     let (points, mut truth) = gable(0.4);
