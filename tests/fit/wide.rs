@@ -31,6 +31,13 @@ fn flats_of_twenty_dimensions_are_found_by_self_expression() {
 }
 
 #[test]
+fn the_equal_variances_of_many_classes_are_not_taken_for_noise() {
+    let corner = |k: u64| Array2::from_shape_fn((1, 40), |(_, j)| if j as u64 == k { 12.0 } else { 0.0 });
+    let (points, truth) = classes(12, |k| bell(50, 40, k) + corner(k));
+    assert_eq!(wrong(&truth, &Hosc::builder().fit(&points).unwrap()), 0.0);
+}
+
+#[test]
 fn rows_that_differ_mostly_in_length_need_no_preparation() {
     let (points, truth) = classes(4, |k| bell(100, 60, k) * 0.25 + bell(1, 60, 10 + k) * 0.5 + 1.0);
     let lengths = (uniform(400, 1, 7) * 4.0).exp();

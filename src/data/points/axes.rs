@@ -14,7 +14,7 @@ const EXACT_COLUMNS: usize = 128;
 /// More rows than these add nothing, and would keep a caller who cancels waiting.
 const MOST_ROWS: usize = 1 << 17;
 /// Rows of the sample that stands for wider data.
-const SAMPLE_ROWS: usize = 2_048;
+pub(crate) const SAMPLE_ROWS: usize = 2_048;
 /// Extra directions carried along, which speed up the convergence of the wanted ones.
 const SPARE_AXES: usize = 12;
 /// Products with the covariance matrix in the subspace iteration.

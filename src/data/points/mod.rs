@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use ndarray::ArrayView2;
 
-pub(crate) use self::axes::principal_axes;
+pub(crate) use self::axes::{SAMPLE_ROWS, principal_axes};
 pub(crate) use self::frame::Frame;
 use crate::base::error::{Error, Result};
 use crate::base::limits;

@@ -5,7 +5,7 @@ use ndarray::{Array1, Array2, ArrayView2, Axis, Slice};
 use crate::base::error::Result;
 use crate::base::parallel;
 use crate::base::sample::spread;
-use crate::data::points::{Points, principal_axes, squared_distance};
+use crate::data::points::{Points, SAMPLE_ROWS, principal_axes, squared_distance};
 use crate::stages::settings::Settings;
 
 /// The most principal axes kept. A local fit has some tens of points, too few to learn more.
@@ -37,11 +37,12 @@ impl Projection {
         let is_noise_from = |axis: usize| {
             let last = (axis + LEAST_NOISE_AXES - 1).min(variances.len() - 1);
             // Sampling alone spreads equal variances this far apart (Marchenko and Pastur).
-            let edge = (1.0 + (columns as f64 / sample.len() as f64).sqrt()).powi(2);
-            let negligible = variances[axis] <= 1e-24 * total;
-            negligible
-                || (axis + LEAST_NOISE_AXES <= variances.len()
-                    && variances[axis] <= edge.min(WIDEST_FLOOR) * variances[last])
+            let edge = |rows: usize| (1.0 + (columns as f64 / rows as f64).sqrt()).powi(2);
+            let is_level = axis + LEAST_NOISE_AXES <= variances.len()
+                && variances[axis] <= edge(sample.len()).min(WIDEST_FLOOR) * variances[last];
+            // Many clusters equally far apart have equal variances too, but above the rest.
+            let rest = (total - variances[..axis].iter().sum::<f64>()) / (columns - axis) as f64;
+            variances[axis] <= 1e-24 * total || is_level && variances[axis] <= edge(count.min(SAMPLE_ROWS)) * rest
         };
         let signal = (1..variances.len()).find(|&axis| is_noise_from(axis)).unwrap_or(most);
         let kept = signal.max(least).min(variances.len());
@@ -50,6 +51,7 @@ impl Projection {
     }
 
     pub(super) fn apply(&self, rows: ArrayView2<f64>) -> Points {
+        /// Rows whose centred copy stays in the cache.
         const CHUNK: usize = 256;
         let kept = self.axes.ncols();
         let mut coords = vec![0.0; rows.nrows() * kept];
