@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Times the `hosc` command as one thing grows, and scores it on large draws of the hard shapes.
 
-    python3 benches/growth.py target/release/hosc columns neighbors dim clusters
+    python3 benches/growth.py target/release/hosc columns neighbors dim clusters wide
     python3 benches/growth.py target/release/hosc shapes --points 1000000
 """
 
@@ -49,6 +49,14 @@ def clusters(rng: Rng, n: int) -> Iterator[Run]:
     yield "a filled box, halved", [cube[cube[:, 0] < 0.6], cube[cube[:, 0] >= 0.6]], None, []
 
 
+def wide(rng: Rng, n: int) -> Iterator[Run]:
+    """Twenty classes in 384 columns, as embeddings have them: each of a few dimensions, under noise in all."""
+    for d in (10, 40):
+        bases = [rng.normal(0, d**-0.5, (d, 384)) for _ in range(20)]
+        classes = [rng.normal(0, 0.6, 384) + rng.normal(size=(n // 20, d)) @ basis for basis in bases]
+        yield f"classes of {d} dimensions", jittered(rng, classes, 0.3), None, []
+
+
 def shapes(rng: Rng, n: int) -> Iterator[Run]:
     for name in LARGE_SHAPES:
         usual = sum(map(len, getattr(Shapes(0, 1), name)()))
@@ -56,7 +64,7 @@ def shapes(rng: Rng, n: int) -> Iterator[Run]:
         yield f"{name} in clutter", getattr(Shapes(5, n / usual / 2), name)(), SHAPES[name], ["--outliers", "0.5"]
 
 
-SECTIONS = {section.__name__: section for section in (columns, neighbors, dim, clusters, shapes)}
+SECTIONS = {section.__name__: section for section in (columns, neighbors, dim, clusters, wide, shapes)}
 
 
 def main() -> None:
