@@ -3,7 +3,7 @@
 use super::atlas::{Atlas, map_charts};
 use super::graphs::{Affinity, PAIRWISE};
 use super::grow::{clutter, grow};
-use super::join::join;
+use super::join::{FAINT, join};
 use super::level::Level;
 use super::moves::{adopt, force_splits, reassign};
 use super::necks::split_at_necks;
@@ -26,6 +26,8 @@ pub(super) struct Charted {
     pub undecided: f64,
     /// The share in clusters that are a patchwork of several blobs.
     pub patchwork: f64,
+    /// Whether no two clusters touch.
+    pub is_apart: bool,
 }
 
 /// The level stands for so many `rows` of the input.
@@ -53,6 +55,7 @@ pub(super) fn charted(level: &Level, rows: usize) -> Result<Charted> {
         .zip(&sharpness)
         .for_each(|(&cluster, &nats)| blobs[cluster as usize] += usize::from(nats < BLUNT));
     let patchwork = share(&|chart| blobs[joined.cluster_of_chart[chart] as usize] > 2);
+    let is_apart = seams.iter().all(|seam| seam.links < FAINT || cluster(seam.pair[0]) == cluster(seam.pair[1]));
 
     let affinity = match thin >= 0.5 || settings.needs_patches() {
         true => Affinity::patches(level, &atlas, &seams)?,
@@ -70,7 +73,7 @@ pub(super) fn charted(level: &Level, rows: usize) -> Result<Charted> {
     };
     let proposal = Proposal::new(labels, clusters, affinity);
     let (unforced, undecided) = (joined.unforced + clusters - joined.clusters, joined.undecided);
-    Ok(Charted { proposal, atlas, thin, crisp, unforced, undecided, patchwork })
+    Ok(Charted { proposal, atlas, thin, crisp, unforced, undecided, patchwork, is_apart })
 }
 
 /// At least as many charts as there must be clusters, if the points allow.

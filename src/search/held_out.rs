@@ -34,6 +34,10 @@ pub(crate) fn likelihood(surfaces: &Surfaces, settings: &Settings, monitor: &Mon
         // A curve that is no line gains nothing from being cut shorter.
         let whole = if model.is_curve() { whole.max(own - 2.0) } else { whole };
         let clutter = surfaces.clutter.ln_intensity(query.at);
+        // Nothing is left to predict a cluster's only point.
+        if model.size == 1 {
+            return (clutter, clutter);
+        }
         if settings.outliers == Some(Outliers::Auto) { (own.max(clutter), whole.max(clutter)) } else { (own, whole) }
     })?;
     if let Some(Outliers::Fraction(share)) = settings.outliers {

@@ -16,7 +16,7 @@ use crate::stages::neighbors::Index;
 /// A seam of this strength joins two groups, and one of twice as much is beyond doubt.
 const JOINED: f64 = 0.3;
 /// A weaker seam says nothing of whether two groups belong together.
-const FAINT: f64 = 0.01;
+pub(super) const FAINT: f64 = 0.01;
 
 /// Some charts that are joined.
 #[derive(Clone)]

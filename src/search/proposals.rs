@@ -45,7 +45,8 @@ pub(super) fn propose(level: &Level, own: &Charted) -> Result<Vec<Proposal>> {
     let (settings, is_narrow) = (level.settings, level.columns() <= 3);
     let (views, is_unforced) = (views(level)?, own.unforced == own.proposal.clusters);
     let is_crisp = own.crisp > 0.9 && (is_unforced || is_narrow);
-    let is_plain = views.is_empty() && (is_crisp || own.thin > 0.9 && is_unforced && is_narrow);
+    let is_as_told = settings.clusters.is_some() && is_unforced && own.is_apart;
+    let is_plain = views.is_empty() && (is_crisp || is_as_told || own.thin > 0.9 && is_unforced && is_narrow);
     let may_pair = !is_plain && !settings.needs_patches();
 
     let (mut proposals, mut graphs) = (Vec::new(), Vec::new());

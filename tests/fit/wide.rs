@@ -38,6 +38,14 @@ fn the_equal_variances_of_many_classes_are_not_taken_for_noise() {
 }
 
 #[test]
+fn far_classes_of_fewer_rows_than_columns_are_found_when_told_their_number() {
+    for seed in 0..12 {
+        let (points, truth) = classes(2, |k| bell(20, 32, 2 * seed + k) + 6.0 * bell(1, 32, 50 + 2 * seed + k));
+        assert_eq!(wrong(&truth, &Hosc::builder().clusters(2).fit(&points).unwrap()), 0.0, "seed {seed}");
+    }
+}
+
+#[test]
 fn rows_that_differ_mostly_in_length_need_no_preparation() {
     let (points, truth) = classes(4, |k| bell(100, 60, k) * 0.25 + bell(1, 60, 10 + k) * 0.5 + 1.0);
     let lengths = (uniform(400, 1, 7) * 4.0).exp();
