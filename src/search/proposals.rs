@@ -121,7 +121,10 @@ fn spectral_cuts(level: &Level, own: &Charted, graphs: Vec<Affinity>, clusters: 
     let cut = |affinity: Affinity| {
         let with_gap = own.unforced < clusters || affinity.settings.method == Method::SelfExpression;
         let cut = cut_of_cells(level, &affinity, &inliers, clusters, with_gap)?;
-        Ok(cut.map(|cut| Proposal { gap: cut.gap, ..Proposal::new(cut.labels, clusters, affinity) }))
+        // A pairwise cut runs across thin surfaces, and the likelihood barely notices.
+        let is_blind = own.thin > 0.9 && level.columns() <= 3 && affinity.charts().is_none() && own.unforced < clusters;
+        let lead = if is_blind { -UNFORCED } else { 0.0 };
+        Ok(cut.map(|cut| Proposal { gap: cut.gap, lead, ..Proposal::new(cut.labels, clusters, affinity) }))
     };
     Ok(parallel::try_map(graphs, cut)?.into_iter().flatten().collect())
 }

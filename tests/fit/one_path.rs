@@ -81,6 +81,15 @@ fn more_points_never_make_a_thick_cross_worse() {
 }
 
 #[test]
+fn the_true_count_parts_waves_whose_ends_meet() {
+    let (along, noise) = (10.0 * uniform(10_000, 1, 0), 0.035 * (uniform(10_000, 2, 1) - 0.5));
+    let wave = |(i, j): (usize, usize)| [along[[i, 0]], (along[[i, 0]] + (i % 5) as f64).sin()][j];
+    let truth: Vec<_> = (0..10_000).map(|row| Some(row % 5)).collect();
+    let model = Hosc::builder().clusters(5).dim(1).fit(&(Array2::from_shape_fn((10_000, 2), wave) + noise)).unwrap();
+    assert!(wrong(&truth, &model) < 0.25);
+}
+
+#[test]
 fn a_small_group_far_from_a_large_one_is_a_cluster() {
     let points = stacked(&blobs(&[[0.0, 0.0]], 3000).0, &blobs(&[[40.0, 0.0]], 12).0);
     let truth: Vec<_> = (0..3012).map(|row| Some(row / 3000)).collect();
