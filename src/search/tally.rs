@@ -86,9 +86,8 @@ mod tests {
     fn votes_are_those_of_a_plain_count() {
         for len in [2, 12, 100] {
             let (level, mut tally) = (level(len, |i| [i, 0.0]), Tally::default());
-            let chart_of: Vec<u32> =
-                (0..len as u32).map(|i| if i % 7 == 3 { OUTLIER } else { i * i % 5 * 9 }).collect();
-            for point in 0..len as u32 {
+            let chart_of: Vec<u32> = (0..len).map(|i| if i % 7 == 3 { OUTLIER } else { i * i % 5 * 9 }).collect();
+            for point in 0..len {
                 let (votes, loose) = tally.count(&level, &chart_of, point);
                 let share = |chart: u32| {
                     let on = level.near(point).iter().filter(|&&other| chart_of[other as usize] == chart);
