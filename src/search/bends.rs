@@ -22,8 +22,11 @@ pub(super) fn is_bend(level: &Level, atlas: &Atlas, seam: &Seam, scratch: &mut S
     // as large as one sheet can be, and are tested place by place.
     let is_flat = first.basis.degree == 1 && second.basis.degree == 1;
     let enough = 7 * first.basis.flat().terms();
-    let mut groups =
-        if is_flat { vec![nearer_halves(level, atlas, seam)] } else { neighbourhoods(level, atlas, seam, enough)? };
+    let mut groups = if is_flat {
+        vec![nearer_halves(level, atlas, seam, enough)]
+    } else {
+        neighbourhoods(level, atlas, seam, enough)?
+    };
     groups.retain(|group| group.len() >= enough);
     // A point's own chart is the one that its noise favours. Where the two are close, go by which is above the other.
     let step = |at: &[f64]| first.foot(at).iter().zip(second.foot(at)).map(|(a, b)| a - b).collect::<Vec<f64>>();
@@ -47,8 +50,8 @@ pub(super) fn is_bend(level: &Level, atlas: &Atlas, seam: &Seam, scratch: &mut S
     Ok(together < ALLOWANCES[usize::from(!is_flat)] * apart)
 }
 
-/// As many points of either chart as half of the smaller has, nearest the seam.
-fn nearer_halves(level: &Level, atlas: &Atlas, seam: &Seam) -> Vec<u32> {
+/// As many points of either chart as half of the smaller has, or `enough` in all, nearest the seam.
+fn nearer_halves(level: &Level, atlas: &Atlas, seam: &Seam, enough: usize) -> Vec<u32> {
     let members = seam.pair.map(|chart| &atlas.members[chart as usize]);
     let from_seam = |point: u32| {
         let distances = seam.facing.iter().map(|ends| squared_distance(level.row(point), level.row(ends[0])));
@@ -58,7 +61,7 @@ fn nearer_halves(level: &Level, atlas: &Atlas, seam: &Seam) -> Vec<u32> {
         let mut points: Vec<(u64, u32)> = sample(level, own).map(from_seam).collect();
         points.sort_unstable();
         let count = points.len() * members[0].len().min(members[1].len()) / (2 * own.len());
-        points.into_iter().take(count).map(|(_, point)| point)
+        points.into_iter().take(count.max(enough.div_ceil(2))).map(|(_, point)| point)
     };
     half(members[0]).chain(half(members[1])).collect()
 }
