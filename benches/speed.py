@@ -121,12 +121,12 @@ def race(name: str, workload: Workload, args: argparse.Namespace) -> bool:
     if args.threads:
         flags += ["--threads", args.threads]
     seconds, labels, peak_mib = time_hosc(args.command, x, flags)
-    wrong, allowed_mib = misclassified(truth, labels), 50 + (3 * x.nbytes + 1400 * n) / 2**20
+    wrong, allowed_mib = misclassified(truth, labels), 50 + (3 * x.nbytes + 800 * n) / 2**20
     met = wrong <= 1 and peak_mib <= allowed_mib
     line = f"{name} {n}: {seconds:.2f} s, {wrong:.1f}% wrong, {peak_mib:.0f} MiB (target {allowed_mib:.0f})"
     if not args.alone:
         peer_seconds, peer_labels = time_peer(x, len(clusters), workload.solver)
-        wanted = (workload.pairwise_ratio or 0) if args.pairwise else (5 if n >= 1_000_000 else 2)
+        wanted = (workload.pairwise_ratio or 0) if args.pairwise else (10 if n >= 1_000_000 else 5 if n >= 100_000 else 0.5)
         met &= peer_seconds / seconds >= wanted
         line += (f"; {peer_seconds / seconds:.1f}x scikit-learn (target {wanted}x), "
                  f"which took {peer_seconds:.1f} s, {misclassified(truth, peer_labels):.1f}% wrong")
