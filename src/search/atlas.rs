@@ -36,6 +36,13 @@ impl Atlas {
         (0..).zip(&self.chart_of).filter(|(_, chart)| **chart == OUTLIER).map(|(point, _)| point).collect()
     }
 
+    /// The share of the charts' points that are in those which `counts` accepts.
+    pub(super) fn share(&self, counts: impl Fn(usize) -> bool) -> f64 {
+        let sizes = self.members.iter().map(Vec::len);
+        let counted: usize = sizes.clone().enumerate().filter(|&(chart, _)| counts(chart)).map(|(_, size)| size).sum();
+        counted as f64 / sizes.sum::<usize>().max(1) as f64
+    }
+
     /// Makes a chart of each piece of loose points.
     pub(super) fn add(&mut self, level: &Level, pieces: Vec<Piece>) -> Result<()> {
         let fit = |piece: usize, scratch: &mut Scratch| {

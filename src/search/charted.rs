@@ -42,19 +42,15 @@ pub(super) fn charted(level: &Level, rows: usize) -> Result<Charted> {
     let cluster = |chart: u32| joined.cluster_of_chart.get(chart as usize).copied().unwrap_or(OUTLIER);
     let mut labels: Vec<u32> = chart_of_every_inlier(level, &atlas)?.into_iter().map(cluster).collect();
 
-    let charted = atlas.members.iter().map(Vec::len).sum::<usize>().max(1) as f64;
-    let share = |counts: &dyn Fn(usize) -> bool| {
-        (0..sharpness.len()).filter(|&chart| counts(chart)).map(|chart| atlas.charts[chart].size).sum::<usize>() as f64
-            / charted
-    };
-    let (thin, crisp) = (share(&|chart| sharpness[chart] >= BLUNT), share(&|chart| sharpness[chart] >= CRISP));
+    let (thin, crisp) =
+        (atlas.share(|chart| sharpness[chart] >= BLUNT), atlas.share(|chart| sharpness[chart] >= CRISP));
     let mut blobs = vec![0; joined.clusters];
     joined
         .cluster_of_chart
         .iter()
         .zip(&sharpness)
         .for_each(|(&cluster, &nats)| blobs[cluster as usize] += usize::from(nats < BLUNT));
-    let patchwork = share(&|chart| blobs[joined.cluster_of_chart[chart] as usize] > 2);
+    let patchwork = atlas.share(|chart| blobs[joined.cluster_of_chart[chart] as usize] > 2);
     let is_apart = seams.iter().all(|seam| seam.links < FAINT || cluster(seam.pair[0]) == cluster(seam.pair[1]));
 
     let affinity = match thin >= 0.5 || settings.needs_patches() {

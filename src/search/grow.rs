@@ -68,8 +68,8 @@ fn attempt(level: &Level, seed: u64) -> Result<Atlas> {
 
 /// Whether most of the charts' points are on sheets so thin that no stretch of them passes for a blob.
 fn is_crisp(level: &Level, atlas: &Atlas) -> Result<bool> {
-    let lead = |(members, nats): (&Vec<u32>, f64)| members.len() as f64 * (nats - CRISP).signum();
-    Ok(atlas.members.iter().zip(sharpness(level, atlas)?).map(lead).sum::<f64>() > 0.0)
+    let sharpness = sharpness(level, atlas)?;
+    Ok(atlas.share(|chart| sharpness[chart] >= CRISP) > 0.5)
 }
 
 /// Frees the points of the sheets that proved to be blobs.

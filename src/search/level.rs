@@ -34,7 +34,7 @@ const GAP_MARGIN: f64 = 6.0;
 const ATTEMPTED: usize = 24_000;
 /// Surfaces are plain where patches save each point this many nats.
 const PLAIN: f64 = 0.6;
-/// A coarser level may lose this many nats of density at each point. Thick curves lose up to 0.2, and rows of blobs more.
+/// A coarser level may lose this many nats of density at each point. Thick curves can lose over 0.2, and rows of blobs more.
 const BLUR: f64 = 0.3;
 /// Each coarser level keeps one point in so many.
 const THINNING: usize = 3;

@@ -45,13 +45,18 @@ impl Student {
 
     /// The log density at a squared Mahalanobis distance, given the scale's log determinant.
     pub(crate) fn ln_density(self, square: f64, ln_determinant: f64) -> f64 {
-        self.constant - 0.5 * ln_determinant - 0.5 * (self.freedom + self.dim) * (square / self.freedom).ln_1p()
+        self.at_excess((square / self.freedom).ln_1p(), ln_determinant)
     }
 
     /// The same within a few hundredths of a nat, in a third of the time.
     #[inline]
     pub(crate) fn rough_ln_density(self, square: f64, ln_determinant: f64) -> f64 {
-        let ln_excess = f64::from(rough_ln(1.0 + square as f32 / self.freedom as f32));
+        self.at_excess(f64::from(rough_ln(1.0 + square as f32 / self.freedom as f32)), ln_determinant)
+    }
+
+    /// `ln_excess` is log(1 + square / freedom).
+    #[inline]
+    fn at_excess(self, ln_excess: f64, ln_determinant: f64) -> f64 {
         self.constant - 0.5 * ln_determinant - 0.5 * (self.freedom + self.dim) * ln_excess
     }
 
