@@ -47,7 +47,7 @@ pub use api::builder::HoscBuilder;
 pub use api::model::{Cluster, Hosc};
 pub use base::error::{Error, Result};
 pub use base::limits;
-pub use base::options::{Localization, Method, Outliers, Selection};
+pub use base::options::{Expansion, Localization, Method, Outliers, Selection};
 pub use base::progress::{Progress, Stage};
 pub use base::warning::Warning;
 pub use stages::embedding::{self, Embedding};

@@ -1,5 +1,6 @@
 //! The three ways to say which pairs and tuples are local (section 1.4 of the paper).
 
+use super::strata;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::parallel;
@@ -8,12 +9,21 @@ use crate::data::graph::Graph;
 use crate::data::neighbors::Neighbors;
 use crate::data::points::{Points, squared_distance};
 use crate::stages::job::Job;
+use crate::stages::kernel::{Kernel, weigh_checked};
 
 /// For each point, the others that may share a tuple with it, and the scale of their distances.
 pub(crate) struct Locality<'a> {
     points: &'a Points,
     members: Members<'a>,
     scale: Scale,
+}
+
+/// A point's members by the least diameter of a tuple with them, ascending.
+pub(super) struct Ranking {
+    /// In the point's neighbourhood, where the point itself has place 0.
+    pub places: Vec<usize>,
+    /// The most that the diameter's weight can be with each.
+    pub bounds: Vec<f64>,
 }
 
 enum Members<'a> {
@@ -92,8 +102,44 @@ impl<'a> Locality<'a> {
         }
     }
 
-    pub(crate) fn weighs_distances(&self) -> bool {
-        !matches!(self.scale, Scale::None)
+    pub(crate) fn most_members(&self) -> usize {
+        (0..self.points.len()).map(|point| self.of(point).len()).max().unwrap_or(0)
+    }
+
+    /// Whether some point has more tuples of `order` points than `budget`.
+    pub(crate) fn exceeds(&self, order: usize, budget: usize) -> bool {
+        strata::are_sampled(self.most_members(), order - 1, budget)
+    }
+
+    pub(super) fn ranking(&self, point: usize, order: usize, kernel: &dyn Kernel) -> Result<Ranking> {
+        let scaled = |&other: &u32| self.least_scaled(point, other, order);
+        let mut ranked: Vec<(f64, usize)> = self.of(point).iter().map(scaled).zip(1..).collect();
+        ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let (mut bounds, places): (Vec<f64>, Vec<usize>) = ranked.into_iter().unzip();
+        weigh_checked(kernel, &mut bounds)?;
+        Ok(Ranking { places, bounds })
+    }
+
+    /// φ(diameter / ε) of each tuple of `order` places in `points`. `None` where distances are not weighed.
+    pub(super) fn weigh_diameters(
+        &self,
+        tuples: &[usize],
+        order: usize,
+        points: &[usize],
+        kernel: &dyn Kernel,
+    ) -> Result<Option<Vec<f64>>> {
+        if matches!(self.scale, Scale::None) {
+            return Ok(None);
+        }
+        let mut members = Vec::with_capacity(order);
+        let diameter = |tuple: &[usize]| {
+            members.clear();
+            members.extend(tuple.iter().map(|&place| points[place]));
+            self.scaled_diameter(&members)
+        };
+        let mut weights: Vec<f64> = tuples.chunks_exact(order).map(diameter).collect();
+        weigh_checked(kernel, &mut weights)?;
+        Ok(Some(weights))
     }
 
     /// The least diameter over ε of any tuple of `order` points with these two in it. For a pair it
@@ -112,7 +158,7 @@ impl<'a> Locality<'a> {
     }
 
     /// A tuple's diameter over its ε.
-    pub(crate) fn scaled_diameter(&self, tuple: &[usize]) -> f64 {
+    fn scaled_diameter(&self, tuple: &[usize]) -> f64 {
         let mut square = 0.0_f64;
         for (place, &a) in tuple.iter().enumerate() {
             for &b in &tuple[..place] {

@@ -8,6 +8,7 @@ pub(crate) mod measure;
 pub(crate) mod outcome;
 pub(crate) mod pairwise;
 pub(crate) mod patches;
+pub(crate) mod product;
 pub(crate) mod self_expression;
 pub(crate) mod spectral;
 mod strata;

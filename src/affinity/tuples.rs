@@ -31,7 +31,6 @@ struct Batch {
     tuples: Vec<usize>,
     /// How many ordered tuples each stands for.
     counts: Vec<f64>,
-    diameters: Vec<f64>,
     lengths: Vec<f64>,
     weights: Vec<f64>,
 }
@@ -39,12 +38,7 @@ struct Batch {
 impl<'a> Tuples<'a> {
     /// `budget` is the most tuples to visit for one point.
     pub(crate) fn new(job: Job<'a>, locality: &'a Locality, measure: Measure<'a>, budget: usize) -> Self {
-        let sizes = (0..job.points.len()).map(|point| locality.of(point).len());
-        Self { job, locality, measure, budget, most_members: sizes.max().unwrap_or(0) }
-    }
-
-    pub(crate) fn are_sampled(&self) -> bool {
-        strata::are_sampled(self.most_members, self.measure.order - 1, self.budget)
+        Self { job, locality, measure, budget, most_members: locality.most_members() }
     }
 
     /// The logarithm of the factor by which W is divided: zero but at high orders.
@@ -81,28 +75,25 @@ impl<'a> Tuples<'a> {
         monitor: &Monitor,
     ) -> Result<Vec<f32>> {
         let (order, members) = (self.measure.order, self.locality.of(point));
-        let scaled = |&other: &u32| self.locality.least_scaled(point, other, order);
-        let mut ranked: Vec<(f64, usize)> = members.iter().map(scaled).zip(1..).collect();
-        ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let mut bounds: Vec<f64> = ranked.iter().map(|rank| rank.0).collect();
-        weigh_checked(self.job.settings.stages.kernel(), &mut bounds)?;
-
+        let kernel = self.job.settings.stages.kernel();
+        let ranking = self.locality.ranking(point, order, kernel)?;
         let neighborhood: Vec<usize> = [point].into_iter().chain(members.iter().map(|&m| m as usize)).collect();
         let gathered = self.measure.gather(&neighborhood);
         let mut sums = vec![0.0; thicknesses.len() * members.len()];
         let mut flush = |batch: &mut Batch| {
             monitor.check()?;
             self.measure.apply(&gathered, &batch.tuples, &mut batch.lengths)?;
-            self.weigh_diameters(batch, &neighborhood)?;
+            let nearness = self.locality.weigh_diameters(&batch.tuples, order, &neighborhood, kernel)?;
+            batch.counts.iter_mut().zip(nearness.iter().flatten()).for_each(|(count, near)| *count *= near);
             self.add(batch, thicknesses, &mut sums)
         };
         let generator = random::stream(self.job.settings.seed, point as u64);
-        for mut stratum in strata::of(&bounds, order - 1, self.budget, generator) {
+        for mut stratum in strata::of(&ranking.bounds, order - 1, self.budget, generator) {
             let count = (log_factor + stratum.log_weight).exp();
             while let Some(earlier) = stratum.earlier.next() {
                 batch.tuples.push(0);
-                batch.tuples.extend(earlier.iter().map(|&rank| ranked[rank].1));
-                batch.tuples.push(ranked[stratum.last].1);
+                batch.tuples.extend(earlier.iter().map(|&rank| ranking.places[rank]));
+                batch.tuples.push(ranking.places[stratum.last]);
                 batch.counts.push(count);
                 if batch.counts.len() == BATCH {
                     flush(batch)?;
@@ -114,23 +105,6 @@ impl<'a> Tuples<'a> {
         }
         monitor.advance(1)?;
         narrow(&sums)
-    }
-
-    /// Multiplies each tuple's count by φ(diameter / ε).
-    fn weigh_diameters(&self, batch: &mut Batch, neighborhood: &[usize]) -> Result<()> {
-        if !self.locality.weighs_distances() {
-            return Ok(());
-        }
-        let mut points = Vec::with_capacity(self.measure.order);
-        batch.diameters.clear();
-        for tuple in batch.tuples.chunks_exact(self.measure.order) {
-            points.clear();
-            points.extend(tuple.iter().map(|&place| neighborhood[place]));
-            batch.diameters.push(self.locality.scaled_diameter(&points));
-        }
-        weigh_checked(self.job.settings.stages.kernel(), &mut batch.diameters)?;
-        batch.counts.iter_mut().zip(&batch.diameters).for_each(|(count, near)| *count *= near);
-        Ok(())
     }
 
     /// Adds each tuple's affinity to the sums of its members, and empties the batch.

@@ -11,7 +11,7 @@ use sprs::CsMatView;
 use crate::api::model::Hosc;
 use crate::api::{pipeline, precomputed};
 use crate::base::error::Result;
-use crate::base::options::{Localization, Method, Outliers, Selection};
+use crate::base::options::{Expansion, Localization, Method, Outliers, Selection};
 use crate::base::progress::{Monitor, Observer, Progress};
 use crate::stages::embedding::Embedding;
 use crate::stages::flatness::Flatness;
@@ -189,6 +189,13 @@ impl HoscBuilder {
     /// paper's experiments with that method.
     pub fn localization(mut self, localization: Localization) -> Self {
         self.settings.localization = Some(localization);
+        self
+    }
+
+    /// How the affinities of tuples become those of pairs. Only for [`Method::Tuples`] and
+    /// [`Method::TopDown`]. Default: [`Expansion::Clique`].
+    pub fn expansion(mut self, expansion: Expansion) -> Self {
+        self.settings.expansion = Some(expansion);
         self
     }
 

@@ -6,6 +6,7 @@ pub(crate) mod lanes;
 pub(crate) mod lazy;
 pub mod limits;
 pub(crate) mod memory;
+mod names;
 pub(crate) mod options;
 pub(crate) mod parallel;
 pub(crate) mod progress;

@@ -1,8 +1,6 @@
 //! The choices that a builder offers.
 
-use std::fmt;
-
-/// How the affinity matrix W is built. It prints as the command names it.
+/// How the affinity matrix W is built. It prints and parses as the command names it.
 ///
 /// All but `Auto`, `Patches` and `SelfExpression` are "the paper's methods", whose defaults are in [`paper`](crate::paper).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -31,22 +29,6 @@ pub enum Method {
     SelfExpression,
 }
 
-impl fmt::Display for Method {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Auto => "auto",
-            Self::Patches => "patches",
-            Self::SelfExpression => "self-expression",
-            Self::Tuples => "tuples",
-            Self::Pairwise => "pairwise",
-            Self::LocalScaling => "local-scaling",
-            Self::Curvature => "curvature",
-            Self::TopDown => "top-down",
-            Self::Precomputed => "precomputed",
-        })
-    }
-}
-
 /// Which pairs or tuples count as local (section 1.4 of the paper).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -59,14 +41,16 @@ pub enum Localization {
     LocalScaling,
 }
 
-impl fmt::Display for Localization {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Neighbors => "neighbors",
-            Self::Range => "range",
-            Self::LocalScaling => "local-scaling",
-        })
-    }
+/// How the affinities of tuples become those of pairs, with [`Method::Tuples`] and [`Method::TopDown`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Expansion {
+    /// Two points are linked by the tuples that hold both: equation 4 of the paper.
+    #[default]
+    Clique,
+    /// Two points are linked by the sets of m − 1 neighbours that are flat with each of them: W = AA',
+    /// as in the same authors' spectral curvature clustering, without the diagonal.
+    Product,
 }
 
 /// How one of several candidate graphs is chosen.
@@ -78,15 +62,6 @@ pub enum Selection {
     /// The paper's rule: the least variance of the clusters in the eigenspace. Only for the
     /// paper's methods.
     Variance,
-}
-
-impl fmt::Display for Selection {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Likelihood => "likelihood",
-            Self::Variance => "variance",
-        })
-    }
 }
 
 /// Which points get no cluster.

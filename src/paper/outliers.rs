@@ -2,7 +2,7 @@
 
 use super::plan::Plan;
 use super::trials::Trial;
-use crate::base::options::Outliers;
+use crate::base::options::{Expansion, Outliers};
 use crate::stages::job::Job;
 
 pub(super) struct Flagged {
@@ -15,8 +15,12 @@ pub(super) struct Flagged {
 pub(super) fn flag(job: Job, plan: &Plan, trial: &Trial, rule: Outliers) -> Flagged {
     let degrees = trial.degrees();
     let largest = degrees.iter().fold(0.0, |a, &b| b.max(a));
-    let power = (plan.order - 1) as f64;
-    // In logarithms, because the thresholds are (m - 1)th powers.
+    // A degree counts choices of nearby points: the rest of a tuple and, in a product, the partner too.
+    let power = match plan.expansion {
+        Expansion::Clique => plan.order - 1,
+        Expansion::Product => plan.order,
+    } as f64;
+    // In logarithms, because the thresholds are such powers.
     let at_most = |log: f64| degrees.iter().map(|degree| degree.ln() <= log).collect();
     let flags: Vec<bool> = match rule {
         Outliers::Fraction(share) => lowest(&degrees, job.points.repeats(), share),

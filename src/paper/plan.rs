@@ -3,7 +3,7 @@
 use super::{estimate, theory};
 use crate::base::error::{Error, Result};
 use crate::base::limits;
-use crate::base::options::{Localization, Method, Outliers};
+use crate::base::options::{Expansion, Localization, Method, Outliers};
 use crate::stages::job::Job;
 use crate::stages::settings::Settings;
 
@@ -50,6 +50,7 @@ impl Whole {
 pub(super) struct Plan {
     pub method: Method,
     pub localization: Localization,
+    pub expansion: Expansion,
     /// d and m. A pairwise method has D and 2, which turn the multiway formulas into its own.
     pub dim: usize,
     pub order: usize,
@@ -100,6 +101,7 @@ impl Plan {
         Ok(Self {
             method,
             localization,
+            expansion: settings.expansion.unwrap_or_default(),
             dim,
             order,
             budget: settings.tuple_budget.unwrap_or(budget),

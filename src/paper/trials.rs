@@ -7,16 +7,19 @@ use super::scales;
 use crate::affinity::curvature::{Curvatures, Factor};
 use crate::affinity::locality::Locality;
 use crate::affinity::measure::Measure;
+use crate::affinity::product::Product;
 use crate::affinity::tuples::Tuples;
 use crate::affinity::{GraphSettings, local_scaling, pairwise};
 use crate::base::error::Result;
-use crate::base::options::{Localization, Method};
+use crate::base::options::{Expansion, Localization, Method};
 use crate::data::graph::Graph;
 use crate::stages::flatness::{Flatness, LeastSquares, PolarCurvature};
 use crate::stages::job::Job;
 
 /// Weights held at once for the graphs of several η: 400 MB.
 const SHARED_WEIGHTS: usize = 100_000_000;
+/// A product links points that share neighbours: about this many times as many as the neighbours themselves.
+const PRODUCT_FILL: usize = 4;
 /// A range search for tuples without a radius takes the distance to this neighbour, for each
 /// point of a tuple.
 const RANGE_NEIGHBORS_PER_MEMBER: usize = 4;
@@ -113,18 +116,32 @@ fn tuples(job: Job, plan: &Plan, mut base: GraphSettings, visit: Visit) -> Resul
             _ => Locality::local_scaling(job, &neighbors, count, plan.order)?,
         }
     };
-    let tuples = Tuples::new(job, &locality, measure(job, plan, &LeastSquares), plan.budget);
     base.radius = radius.map(|radius| radius * points.unit());
-    base.sampled_tuples = tuples.are_sampled().then_some(plan.budget);
+    base.sampled_tuples = locality.exceeds(plan.order, plan.budget).then_some(plan.budget);
 
     let thicknesses = scales::thicknesses(job, plan)?;
     let entries: usize = (0..points.len()).map(|point| locality.of(point).len()).sum();
-    for shared in thicknesses.chunks((SHARED_WEIGHTS / entries.max(1)).max(1)) {
-        let trial = |(graph, thickness): (Result<Graph>, &f64)| {
-            let settings = GraphSettings { thickness: Some(thickness * points.unit()), ..base.clone() };
-            Ok(Trial { log_divisor: tuples.log_divisor(), ..Trial::new(settings, graph?, thicknesses.len() == 1) })
+    let fill = if plan.expansion == Expansion::Product { PRODUCT_FILL } else { 1 };
+    let measure = measure(job, plan, &LeastSquares);
+    for shared in thicknesses.chunks((SHARED_WEIGHTS / (fill * entries).max(1)).max(1)) {
+        let mut visit_all = |graphs: &mut dyn Iterator<Item = Result<Graph>>, log_divisor: f64| {
+            let trial = |(graph, thickness): (Result<Graph>, &f64)| {
+                let settings = GraphSettings { thickness: Some(thickness * points.unit()), ..base.clone() };
+                Ok(Trial { log_divisor, ..Trial::new(settings, graph?, thicknesses.len() == 1) })
+            };
+            until_break(graphs.zip(shared).map(trial), visit)
         };
-        if until_break(tuples.graphs(shared)?.zip(shared).map(trial), visit)?.is_break() {
+        let flow = match plan.expansion {
+            Expansion::Clique => {
+                let tuples = Tuples::new(job, &locality, measure, plan.budget);
+                visit_all(&mut tuples.graphs(shared)?, tuples.log_divisor())?
+            }
+            Expansion::Product => {
+                let product = Product::new(job, &locality, measure, plan.budget);
+                visit_all(&mut product.graphs(shared)?, product.log_divisor())?
+            }
+        };
+        if flow.is_break() {
             break;
         }
     }

@@ -2,7 +2,7 @@
 
 use super::plan::localization;
 use crate::base::error::Result;
-use crate::base::options::{Localization, Method, Outliers, Selection};
+use crate::base::options::{Expansion, Localization, Method, Outliers, Selection};
 use crate::stages::settings::{Settings, reject};
 
 pub(super) fn check(s: &Settings) -> Result<()> {
@@ -29,6 +29,7 @@ pub(super) fn check(s: &Settings) -> Result<()> {
         (pairwise && s.order.is_some(), "order"),
         (pairwise && s.thickness.is_some(), "thickness"),
         (pairwise && s.tuple_budget.is_some(), "tuple_budget"),
+        ((pairwise || curvature) && s.expansion.is_some(), "expansion"),
         (pairwise && s.stages.flatness.is_some(), "flatness"),
         ((scaled_locally || curvature) && s.radius.is_some(), "radius"),
         ((scaled_locally || curvature) && absolute, "Outliers::AbsoluteDegree"),
@@ -41,6 +42,9 @@ pub(super) fn check(s: &Settings) -> Result<()> {
     ] {
         reject(unused, setting, context)?;
     }
+
+    // The threshold of O2 is derived for the sum over cliques.
+    reject(absolute && s.expansion == Some(Expansion::Product), "Outliers::AbsoluteDegree", "Expansion::Product")?;
 
     let localization = localization(s);
     match localization {

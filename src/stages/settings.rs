@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::base::error::{Error, Result};
 use crate::base::limits;
-use crate::base::options::{Localization, Method, Outliers, Selection};
+use crate::base::options::{Expansion, Localization, Method, Outliers, Selection};
 use crate::data::points::Points;
 use crate::stages::built_in::BuiltIn;
 use crate::stages::embedding::Embedding;
@@ -31,6 +31,7 @@ pub(crate) struct Settings {
     pub rho: Option<f64>,
     pub tuple_budget: Option<usize>,
     pub localization: Option<Localization>,
+    pub expansion: Option<Expansion>,
     pub selection: Option<Selection>,
     pub outliers: Option<Outliers>,
     pub refine: Option<bool>,
@@ -128,6 +129,7 @@ impl Settings {
         }
         reject(self.radius.is_some(), "radius", context)?;
         reject(self.rho.is_some(), "rho", context)?;
+        reject(self.expansion.is_some(), "expansion", context)?;
         reject(self.tuple_budget.is_some(), "tuple_budget", context)?;
         reject(self.localization.is_some_and(|kind| kind != Localization::Neighbors), "localization", context)?;
         reject(self.selection == Some(Selection::Variance), "Selection::Variance", context)?;

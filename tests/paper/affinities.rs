@@ -4,7 +4,7 @@ use approx::assert_abs_diff_eq;
 use hosc::flatness::{PolarCurvature, Polynomial, ThinnestTube};
 use hosc::kernel::{Heat, Simple};
 use hosc::ndarray::{Array2, ArrayView2, Axis};
-use hosc::{Flatness, Hosc, HoscBuilder, Kernel, Localization, Method};
+use hosc::{Error, Expansion, Flatness, Hosc, HoscBuilder, Kernel, Localization, Method};
 
 use crate::support::{distance, residual_by_svd, uniform};
 
@@ -144,6 +144,51 @@ fn tuple_affinities_equal_their_definitions_with_other_kernels() {
     tuples_match(cauchy);
 }
 
+/// AA' without its diagonal, where A has a column for each set of `order - 1` points.
+fn product_expansion(x: &Array2<f64>, order: usize, alpha: impl Fn(&[usize]) -> f64) -> Array2<f64> {
+    let mut sets = Vec::new();
+    each_tuple(x.nrows(), order - 1, &mut Vec::new(), &mut |set| sets.extend(set.is_sorted().then(|| set.to_vec())));
+    let a = Array2::from_shape_fn((x.nrows(), sets.len()), |(i, column)| match &sets[column] {
+        set if set.contains(&i) => 0.0,
+        set => alpha(&[&[i], &set[..]].concat()),
+    });
+    let mut w = a.dot(&a.t());
+    w.diag_mut().fill(0.0);
+    w
+}
+
+#[test]
+fn the_product_expansion_is_a_times_its_transpose() {
+    for (seed, (dim, order, columns)) in (0..).zip([(1, 3, 2), (1, 4, 3), (2, 4, 3), (2, 5, 4)]) {
+        let x = points(if order < 5 { 16 } else { 11 }, columns, seed);
+        let product = builder(Method::Tuples).expansion(Expansion::Product).dim(dim).order(order).thickness(1.5);
+        let flat = |t: &[usize]| Heat.weight(residual(&x, t, dim) / 1.5);
+        let near = |t: &[usize]| Heat.weight(diameter(&x, t) / 11.0) * flat(t);
+        let scales = local_scales(&x, 6);
+        let local = |t: &[usize]| f64::from(t.iter().all(|&j| distance(x.row(t[0]), x.row(j)) <= scales[t[0]]));
+        let scaled = |t: &[usize]| Heat.weight(diameter(&x, t) / geometric_mean(&scales, t)) * flat(t);
+        for (variant, expected) in [
+            (product.clone().neighbors(6), product_expansion(&x, order, |t| local(t) * flat(t))),
+            (product.clone().neighbors(6).radius(11.0), product_expansion(&x, order, |t| local(t) * near(t))),
+            (product.clone().radius(11.0), product_expansion(&x, order, near)),
+            (product.localization(Localization::LocalScaling).neighbors(6), product_expansion(&x, order, scaled)),
+        ] {
+            assert_same(&affinity(&variant, &x), &expected);
+        }
+    }
+}
+
+#[test]
+fn an_expansion_is_never_ignored() {
+    let x = points(40, 2, 2);
+    for method in [Method::Auto, Method::Patches, Method::Pairwise, Method::LocalScaling, Method::Curvature] {
+        let refused = builder(method).expansion(Expansion::Product).fit(&x);
+        assert!(matches!(refused, Err(Error::UnusedSetting { setting: "expansion", .. })), "{method}");
+    }
+    let tuples = builder(Method::Tuples).dim(1).thickness(1.0);
+    assert_eq!(affinity(&tuples.clone().expansion(Expansion::Clique), &x), affinity(&tuples, &x));
+}
+
 #[test]
 fn each_measure_is_given_the_users_coordinates() {
     fn matches(measure: impl Flatness + Copy + 'static) {
@@ -197,6 +242,7 @@ fn sampled_tuples_are_unbiased_and_reported() {
     let tuples = builder(Method::Tuples).dim(1).order(4).thickness(2.0);
     for variant in [
         tuples.clone().neighbors(9),
+        tuples.clone().neighbors(9).expansion(Expansion::Product),
         tuples.clone().radius(5.0),
         tuples.localization(Localization::LocalScaling).neighbors(5),
         builder(Method::Curvature).dim(1).thickness(8.0),

@@ -3,6 +3,7 @@
 mod custom;
 mod embedding;
 mod kernel;
+mod names;
 mod neighbors;
 mod partition;
 mod support;

@@ -40,6 +40,7 @@ fn reject_unused(s: &Settings) -> Result<()> {
         (s.radius.is_some(), "radius"),
         (s.thickness.is_some(), "thickness"),
         (s.tuple_budget.is_some(), "tuple_budget"),
+        (s.expansion.is_some(), "expansion"),
         (s.localization.is_some(), "localization"),
         (s.outliers == Some(Outliers::Auto), "Outliers::Auto"),
         (s.outliers == Some(Outliers::AbsoluteDegree), "Outliers::AbsoluteDegree"),

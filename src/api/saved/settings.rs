@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use super::stages::{self, Stage};
 use super::{invalid, stored_enum};
-use crate::base::error::Result;
-use crate::base::options::{Localization, Method, Outliers, Selection};
+use crate::base::error::{Error, Result};
+use crate::base::options::{Expansion, Localization, Method, Outliers, Selection};
 use crate::stages::settings::Settings;
 
 stored_enum!(StoredMethod for Method {
@@ -66,6 +66,7 @@ pub(super) fn store(settings: &Settings) -> Result<Vec<Setting>> {
         rho,
         tuple_budget,
         localization,
+        expansion,
         selection,
         outliers,
         refine,
@@ -75,6 +76,9 @@ pub(super) fn store(settings: &Settings) -> Result<Vec<Setting>> {
         seed,
         ref stages,
     } = *settings;
+    if expansion == Some(Expansion::Product) {
+        return Err(Error::invalid("expansion", Expansion::Product, "clique in a model that is to be saved"));
+    }
     let outliers = outliers.map(|rule| match rule {
         Outliers::Fraction(share) => StoredOutliers::Fraction(share),
         Outliers::Auto => StoredOutliers::Auto,
