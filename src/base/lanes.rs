@@ -3,6 +3,8 @@
 use std::ops::{Add, Mul, Sub};
 
 pub(crate) const WIDTH: usize = 8;
+/// Keeps the inverse root of a squared length finite in 32 bits.
+pub(crate) const TINY_SQUARE: f32 = 1e-30;
 
 /// One number for each of eight neighbours.
 #[derive(Clone, Copy, Debug, Default)]

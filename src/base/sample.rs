@@ -1,5 +1,11 @@
 //! Even samples and medians.
 
+/// A sum of weights or logs of order 1 that is under this counts as zero. It keeps a quotient finite.
+pub(crate) const NEGLIGIBLE: f64 = 1e-9;
+
+/// The shortest length that is divided by. Its square and its inverse are still finite.
+pub(crate) const TINY_LENGTH: f64 = 1e-100;
+
 /// Up to `count` evenly spaced places in `0..len`. On points in spatial order, an even sample.
 /// Saved models rely on these very places.
 pub(crate) fn spread(len: usize, count: usize) -> impl ExactSizeIterator<Item = usize> + Clone {

@@ -1,58 +1,63 @@
 //! The default method: one path from points to clusters, from the bottom up.
+//!
+//! It has five phases. Each is a folder with one judge, and imports only from those before it.
+//!
+//! | phase | makes | its judge |
+//! |---|---|---|
+//! | [`prepare`] | the points that the search looks at, with their neighbours | how thin their surfaces look |
+//! | [`charts`] | small fitted surfaces that cover the points | the energy |
+//! | [`link`] | clusters of charts that continue each other | the strength of a seam |
+//! | [`select`] | the best of those clusters and other graphs' | the held-out score |
+//! | [`finish`] | a label for every point | the settings |
 
-mod atlas;
-mod bends;
-mod chart;
-mod charted;
-mod choice;
-mod communities;
-mod cost;
-mod cut;
-mod dimension;
-mod doubts;
-mod ends;
-mod extend;
+mod charts;
+mod finish;
 #[cfg(test)]
 mod fixtures;
-mod found;
-mod graphs;
-mod grow;
-mod held_out;
-mod join;
-mod level;
-mod moves;
-mod necks;
-mod pieces;
-mod proposals;
-mod rounding;
-mod seams;
-mod tally;
-mod widen;
+mod link;
+mod prepare;
+mod select;
 
-pub(crate) use dimension::plausible_dims;
-pub(crate) use found::Found;
-pub(crate) use held_out::likelihood;
+pub(crate) use finish::found::Found;
+pub(crate) use prepare::dimension::plausible_dims;
+pub(crate) use select::held_out::likelihood;
 
-use self::level::Level;
 use crate::base::error::Result;
 use crate::base::progress::{Monitor, Stage};
 use crate::geometry::space::Space;
-use crate::stages::settings::Settings;
+use crate::stages::settings::{Settings, check_clusters};
 
 /// Every input takes these steps, whatever its size, whatever is given and whichever stage is swapped.
 pub(crate) fn fit(space: &Space, settings: &Settings, monitor: &Monitor) -> Result<Found> {
     settings.check_bottom_up(space.len())?;
-    let unrounded = rounding::unrounded(space, settings, monitor)?;
-    let (level, kept) = Level::new(unrounded.clone(), settings, monitor)?.coarsened()?;
+    let prepared = prepare::prepare(space, settings, monitor)?;
 
-    let charted = charted::charted(&level.in_stage(Stage::Affinity)?, space.source.point_of_row().len())?;
+    let level = prepared.level.in_stage(Stage::Affinity)?;
+    let atlas = charts::grow(&level)?;
+    let linked = link::link(&level, atlas, space.source.point_of_row().len())?;
+
     let level = level.in_stage(Stage::Tuning)?;
-    let mut choice = choice::choose(&level, proposals::propose(&level, &charted)?)?;
-    let warnings = doubts::weigh(&level, &charted, space, &mut choice)?;
+    let mut choice = select::select(&level, &linked)?;
+    let warnings = finish::doubts::weigh(&level, &linked, space, &mut choice)?;
     if !settings.refines() {
-        choice.best.labels = cut::last_word(&level, &choice.best, space, kept.as_deref())?;
+        choice.best.labels = select::last_word(&level, &choice.best, space, prepared.kept.as_deref())?;
     }
 
-    let labels = extend::extend(&level, &unrounded, kept.as_deref(), &choice.best, space.source.repeats())?;
-    Ok(Found::new(space, settings, labels, kept, choice, warnings))
+    let labels = finish::label_all(&prepared, &choice.best, space.source.repeats())?;
+    Ok(Found::new(space, settings, labels, prepared.kept, choice, warnings))
+}
+
+impl Found {
+    /// The same search for the number of clusters in `settings`. Outliers stay outliers, and W stays W.
+    pub(crate) fn recut(&self, settings: &Settings) -> Result<Self> {
+        let (settings, monitor) = (&Settings { outliers: None, ..settings.clone() }, &Monitor::silent());
+        let inliers = self.inliers();
+        check_clusters(settings.clusters.unwrap_or(1), inliers.len(), 0)?;
+        let part = if inliers.len() < self.space.len() {
+            &self.space.subset(&inliers, settings, monitor)?
+        } else {
+            &self.space
+        };
+        Ok(self.relabelled(&inliers, fit(part, settings, monitor)?.summary))
+    }
 }

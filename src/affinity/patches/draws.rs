@@ -2,12 +2,14 @@
 
 use rand::RngExt;
 
-use crate::base::lanes::{Lanes, WIDTH, at};
+use crate::base::lanes::{Lanes, TINY_SQUARE, WIDTH, at};
 use crate::base::random::Generator;
 use crate::geometry::sheet::{Basis, Cloud};
 
 /// How far a surface may bend from its tangent at the edge of a neighbourhood of radius 1.
 const BEND: f32 = 0.05;
+/// A neighbour that leaves the earlier tangents by under this share of its squared length gives no new one.
+const IN_SPAN: f32 = 1e-4;
 
 /// Scratch space, reused from point to point.
 #[derive(Default)]
@@ -53,8 +55,8 @@ impl Draws {
                 let along = inner(earlier, tangent);
                 tangent.iter_mut().zip(earlier).for_each(|(x, &e)| *x = *x - along * e);
             }
-            let stretch =
-                inner(tangent, tangent).zip(full, |left, full| f32::from(left > 1e-4 * full) / (left + 1e-30).sqrt());
+            let stretch = inner(tangent, tangent)
+                .zip(full, |left, full| f32::from(left > IN_SPAN * full) / (left + TINY_SQUARE).sqrt());
             tangent.iter_mut().for_each(|x| *x = *x * stretch);
         }
     }

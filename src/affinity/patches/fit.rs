@@ -17,6 +17,16 @@ pub(crate) const THICKEST: f64 = 0.3;
 const SIGNIFICANT: f32 = 3.0;
 /// A patch with this share of the neighbours has the neighbourhood to itself.
 const ALONE: f32 = 0.75;
+/// Neighbours lie in a row when one line has this share of their squared offsets.
+const IN_ROW: f32 = 0.8;
+/// A neighbour this many deviations from a patch is off it.
+const OFF_PATCH: f64 = 3.0;
+/// A second patch with this share of the first one's evidence is as good.
+const AS_GOOD: f64 = 0.6;
+/// A patch is round when the geometric mean of its variances is this share of their arithmetic mean.
+const ROUND: f32 = 0.75;
+/// The squared width of a neighbourhood, in units of its radius. A coefficient ranges over about that.
+const SQUARED_WIDTH: f32 = 4.0;
 
 /// A flat or quadratic patch through a point.
 #[derive(Clone, Debug)]
@@ -120,7 +130,7 @@ impl PatchSearch {
         let columns = cloud.offsets.len() / cloud.blocks;
         let along =
             (0..columns).map(|column| cloud.coordinate(column)[0]).fold(Lanes::ZERO, |sum, x| sum + x * x.0[last]);
-        (along * along).sum() > 0.8 * cloud.squares[0].sum() * cloud.squares[0].0[last]
+        (along * along).sum() > IN_ROW * cloud.squares[0].sum() * cloud.squares[0].0[last]
     }
 
     /// Whether the other neighbours hold as good a patch. The rows of a grid are no more lines than its columns.
@@ -135,10 +145,13 @@ impl PatchSearch {
         if 3 * patch.support > near.len() || patch.dim > 1 {
             return false;
         }
-        let off = |&place: &usize| patch.distances.get(place).is_none_or(|&x| f64::from(x) > 3.0 * patch.deviation);
+        let off =
+            |&place: &usize| patch.distances.get(place).is_none_or(|&x| f64::from(x) > OFF_PATCH * patch.deviation);
         let rest: Vec<u32> = (0..near.len()).filter(off).map(|place| near[place]).collect();
         let second = (!rest.is_empty()).then(|| self.among(points, point, &rest, patch.dim, random)).flatten();
-        second.is_some_and(|second| second.evidence > 0.6 * patch.evidence && second.deviation < 2.0 * patch.deviation)
+        second.is_some_and(|second| {
+            second.evidence > AS_GOOD * patch.evidence && second.deviation < 2.0 * patch.deviation
+        })
     }
 
     fn among(
@@ -172,7 +185,7 @@ impl PatchSearch {
             support: band.count as usize,
             evidence: f64::from(evidence),
             ln_intensity: f64::from(on_patch - 0.5 * normals) - ln_ball(basis.columns, radius),
-            round: roundness > 0.75,
+            round: roundness > ROUND,
         })
     }
 
@@ -208,7 +221,7 @@ impl PatchSearch {
         sheet::tilt(basis, &mut self.sheet);
         self.fitter.project(basis, &self.cloud, &self.sheet);
         // The point itself counts as one of the band, and a bend is held back while the band is thick.
-        self.fitter.regress(basis, &self.weights, 1.0, 4.0 * band.variance, &mut self.sheet);
+        self.fitter.regress(basis, &self.weights, 1.0, SQUARED_WIDTH * band.variance, &mut self.sheet);
         self.fitter.measure(basis, self.cloud.blocks, &self.sheet);
         let spread = dot(&self.weights, &self.cloud.squares) / (band.count * basis.dim as f32);
         let bands = self.best_bands(basis);
@@ -238,7 +251,7 @@ impl PatchSearch {
         let outer = sums.zip(others, |sum, count| (total - sum).max(0.0) / (normals * count.max(1.0)) + floor);
         let entropy = |counts: Lanes| counts * counts.map(|count| all / count.max(0.5)).ln();
         // Each fitted term takes back what one point gains.
-        let overheads = entropy(counts) + entropy(others) - (variances * 4.0).ln() * (0.5 * normals * fitted);
+        let overheads = entropy(counts) + entropy(others) - (variances * SQUARED_WIDTH).ln() * (0.5 * normals * fitted);
         let lengths = (counts * variances.ln() + others * outer.ln()) * (0.5 * normals) + overheads;
         let mut best =
             [Band { limit: limits.0[0], count: all, variance: 1.0, length: f32::INFINITY, overhead: 0.0 }; 2];

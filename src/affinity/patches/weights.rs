@@ -15,6 +15,8 @@ use crate::stages::settings::Settings;
 pub(crate) const REACH: f64 = 3.0;
 /// Neighbours that give that typical length.
 const TRIALS: usize = 5;
+/// A kernel that is nearly zero at zero must not overflow the sums of its weights.
+const HEAVIEST: f64 = 1e6;
 
 /// The two stages that turn a distance from a patch into a weight.
 #[derive(Clone, Copy)]
@@ -49,7 +51,7 @@ impl Weigher<'_> {
         let mut peak = [0.0];
         weigh_checked(kernel, &mut peak)?;
         weigh_checked(kernel, distances)?;
-        distances.iter_mut().for_each(|weight| *weight = (*weight / peak[0].max(f64::MIN_POSITIVE)).min(1e6));
+        distances.iter_mut().for_each(|weight| *weight = (*weight / peak[0].max(f64::MIN_POSITIVE)).min(HEAVIEST));
         Ok(())
     }
 

@@ -48,7 +48,7 @@ impl Description {
         let mut own: Vec<f64> = inside.map(|(_, verdict)| verdict.total).collect();
         let margin = fit.settings.outliers.map(|rule| {
             // Any other rule is matched by flagging as large a share as the fit did.
-            let mut leads: Vec<f64> = verdicts.iter().map(|verdict| verdict.total - verdict.bar).collect();
+            let mut leads: Vec<f64> = verdicts.iter().map(|verdict| verdict.total - verdict.threshold).collect();
             leads.sort_by(f64::total_cmp);
             let flagged = verdicts.len() - own.len();
             let matched = rule != Outliers::Auto && flagged > 0 && flagged < leads.len();
@@ -61,7 +61,7 @@ impl Description {
     pub(super) fn predict(&self, fit: &Fit, points: Points) -> Result<Vec<Option<usize>>> {
         let verdicts = self.surfaces.judge_new(&points, &Monitor::silent())?;
         let label = |verdict: Verdict| {
-            let claimed = self.margin.is_none_or(|margin| verdict.total >= self.lowest.max(verdict.bar + margin));
+            let claimed = self.margin.is_none_or(|margin| verdict.total >= self.lowest.max(verdict.threshold + margin));
             claimed.then(|| fit.numbers[verdict.label as usize])
         };
         Ok(verdicts.into_iter().map(label).collect())
@@ -71,7 +71,7 @@ impl Description {
         let verdicts = self.surfaces.judge_members(&Monitor::silent())?;
         let of_row = |&point: &u32| {
             let verdict = &verdicts[point as usize];
-            let clutter = self.margin.map_or(f64::MIN, |margin| verdict.bar + margin);
+            let clutter = self.margin.map_or(f64::MIN, |margin| verdict.threshold + margin);
             let own = if self.surfaces.labels[point as usize] == OUTLIER { clutter } else { verdict.own };
             ((own - ln_sum(verdict.total, clutter)).exp().min(1.0), self.typical - verdict.total)
         };

@@ -1,6 +1,7 @@
 //! A point's neighbours in local coordinates.
 
 use crate::base::lanes::{Lanes, WIDTH};
+use crate::base::sample::TINY_LENGTH;
 use crate::data::points::{Points, squared_distance};
 
 /// Offsets from a centre, in units of the farthest one, so that 32 bits are enough.
@@ -29,7 +30,7 @@ impl Cloud {
     #[inline(always)]
     pub(crate) fn load_within(&mut self, points: &Points, centre: &[f64], members: &[u32], radius: f64) {
         let (columns, blocks) = (centre.len(), members.len().div_ceil(WIDTH));
-        (self.len, self.blocks, self.radius) = (members.len(), blocks, radius.max(1e-100));
+        (self.len, self.blocks, self.radius) = (members.len(), blocks, radius.max(TINY_LENGTH));
         for (rows, buffer) in [(columns, &mut self.offsets), (1, &mut self.squares), (1, &mut self.present)] {
             buffer.clear();
             buffer.resize(rows * blocks, Lanes::ZERO);

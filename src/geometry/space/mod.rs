@@ -11,7 +11,7 @@ use projection::Projection;
 use crate::base::error::Result;
 use crate::base::options::Outliers;
 use crate::base::progress::Monitor;
-use crate::base::sample::{median, spread};
+use crate::base::sample::{TINY_LENGTH, median, spread};
 use crate::data::neighbors::Neighbors;
 use crate::data::points::{Points, principal_axes, squared_distance};
 use crate::stages::job::Job;
@@ -19,9 +19,9 @@ use crate::stages::neighbors::Index;
 use crate::stages::settings::Settings;
 
 /// The neighbours among which a point looks for those of one cluster.
-pub(crate) const HORIZON: usize = 128;
+pub(crate) const WIDEST_SEARCH: usize = 128;
 /// Thickness under this share of a neighbourhood's radius is rounding in the 32-bit local fits.
-const RESOLUTION: f64 = 2e-5;
+const ROUNDING: f64 = 2e-5;
 
 /// Points with an index, in the internal units of the fit. Cloning is cheap.
 #[derive(Clone)]
@@ -74,7 +74,7 @@ impl Space {
         let index = Arc::new(Index::build(if indexes_source { &source } else { &points }, search, monitor)?);
         let mut space =
             Self { points, source, index, table: None, floor: 0.0, background: 0.0, projection, indexes_source };
-        space.floor = RESOLUTION * space.typical_radius(16)?;
+        space.floor = ROUNDING * space.typical_radius(16)?;
         Ok(space)
     }
 
@@ -179,6 +179,6 @@ impl Space {
         let mut buffer = Vec::new();
         let radii = spread(self.len(), 65).map(|point| self.radius(point, count, &mut buffer));
         let radius = median(&mut radii.collect::<Result<Vec<f64>>>()?);
-        Ok(if radius > 1e-100 { radius } else { 1.0 })
+        Ok(if radius > TINY_LENGTH { radius } else { 1.0 })
     }
 }

@@ -15,6 +15,8 @@ const LEAST_NOISE_AXES: usize = 8;
 
 /// Variances further apart than this are no floor of noise, however few the points.
 const WIDEST_FLOOR: f64 = 1.5;
+/// An axis with a smaller share of the variance holds only rounding.
+const ROUNDING: f64 = 1e-24;
 
 pub(super) struct Projection {
     pub mean: Array1<f64>,
@@ -42,7 +44,7 @@ impl Projection {
                 && variances[axis] <= edge(sample.len()).min(WIDEST_FLOOR) * variances[last];
             // Many clusters equally far apart have equal variances too, but above the rest.
             let rest = (total - variances[..axis].iter().sum::<f64>()) / (columns - axis) as f64;
-            variances[axis] <= 1e-24 * total || is_level && variances[axis] <= edge(count.min(SAMPLE_ROWS)) * rest
+            variances[axis] <= ROUNDING * total || is_level && variances[axis] <= edge(count.min(SAMPLE_ROWS)) * rest
         };
         let signal = (1..variances.len()).find(|&axis| is_noise_from(axis)).unwrap_or(most);
         let kept = signal.max(least).min(variances.len());

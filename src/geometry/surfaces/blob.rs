@@ -13,6 +13,13 @@ use crate::data::points::Points;
 const TAILS: [usize; 2] = [40, 5];
 /// Points beyond these add nothing to the estimate of an ellipsoid.
 const MOST_POINTS: usize = 1000;
+/// The error of an eigenvalue, as a share of the largest.
+const ROUNDING: f64 = 1e-14;
+/// Each ridge that is tried is at least this many times the last.
+const RIDGE_STEP: f64 = 3.0;
+/// Leaving a point out keeps at least these shares of the weight and of the determinant, so that both have a log.
+const LEAST_WEIGHT: f64 = 1e-3;
+const LEAST_DETERMINANT: f64 = 1e-12;
 
 /// A Student's t fitted to a cluster, which can leave any one of its points out.
 #[derive(Clone, Debug)]
@@ -74,12 +81,12 @@ impl Blob {
         };
 
         // With few points the small axes are underestimated: try a ridge of each axis' variance.
-        let least = floor * floor * total_weight + 1e-14 * scatter[0];
+        let least = floor * floor * total_weight + ROUNDING * scatter[0];
         let few = count < 20 * columns;
         let mut ridges = vec![least];
         for &value in scatter.iter().rev().filter(|_| few) {
             for ridge in [value / total_weight, value] {
-                if ridge > 3.0 * ridges[ridges.len() - 1] {
+                if ridge > RIDGE_STEP * ridges[ridges.len() - 1] {
                     ridges.push(ridge);
                 }
             }
@@ -121,9 +128,9 @@ impl Blob {
     /// The log density and squared distance of a point whose weight is taken out of the fit, by
     /// the Sherman–Morrison formula. `hat` is its squared distance under the inverse scatter.
     fn without(&self, hat: f64, weight: f64) -> (f64, f64) {
-        let rest = (self.total_weight - weight).max(1e-3 * self.total_weight);
+        let rest = (self.total_weight - weight).max(LEAST_WEIGHT * self.total_weight);
         let gain = self.total_weight / rest;
-        let kept = (1.0 - weight * gain * hat).max(1e-12);
+        let kept = (1.0 - weight * gain * hat).max(LEAST_DETERMINANT);
         let square = rest * gain * gain * hat / kept;
         let ln_determinant = self.ln_determinant + kept.ln() - self.mean.len() as f64 * rest.ln();
         (self.tails.ln_density(square, ln_determinant), square)

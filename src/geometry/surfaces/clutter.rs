@@ -10,7 +10,7 @@ use crate::geometry::space::Space;
 const LEAST_PER_COLUMN: usize = 10;
 const LEAST_SHARE: f64 = 0.05;
 /// Outliers on which the blob is compared with the even spread.
-const JURY: usize = 200;
+const SAMPLE: usize = 200;
 /// A blob flatter than this within the box is a surface, such as a wall, and no background.
 const FLATTEST: f64 = 0.15;
 /// The blob's tails stay within this many nats of the even spread, so that what is far from
@@ -36,7 +36,7 @@ impl Clutter {
 
         if members.len() >= (LEAST_PER_COLUMN * columns).max((LEAST_SHARE * space.len() as f64) as usize) {
             let fitted = Blob::fit(&space.points, members, space.floor)?;
-            let (sample, mut offset) = (spread(members.len(), JURY), Vec::new());
+            let (sample, mut offset) = (spread(members.len(), SAMPLE), Vec::new());
             let density = |place: usize| {
                 fitted.ln_density(space.points.row(members[place] as usize), Some(members[place]), &mut offset)
             };

@@ -4,14 +4,18 @@ use std::f64::consts::PI;
 
 use crate::base::lanes::rough_ln;
 
+/// From here on, Stirling's series is within 0.0001 after its first term, which is 1 / 12x.
+const STIRLING_FROM: f64 = 5.0;
+const STIRLING_DIVISOR: f64 = 12.0;
+
 /// log Γ(n/2), by Stirling's series after lifting small arguments.
 fn ln_gamma_half(n: usize) -> f64 {
     let (mut x, mut lifted) = (n as f64 / 2.0, 1.0);
-    while x < 5.0 {
+    while x < STIRLING_FROM {
         lifted *= x;
         x += 1.0;
     }
-    (x - 0.5) * x.ln() - x + 0.5 * (2.0 * PI).ln() + 1.0 / (12.0 * x) - lifted.ln()
+    (x - 0.5) * x.ln() - x + 0.5 * (2.0 * PI).ln() + 1.0 / (STIRLING_DIVISOR * x) - lifted.ln()
 }
 
 /// log(eᵃ + eᵇ).

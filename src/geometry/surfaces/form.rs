@@ -7,7 +7,7 @@ use crate::base::error::Result;
 use crate::base::sample::{median, spread};
 use crate::data::points::squared_distance;
 use crate::geometry::sheet::Basis;
-use crate::geometry::space::{HORIZON, Space};
+use crate::geometry::space::{Space, WIDEST_SEARCH};
 
 /// Members that give a density where there is no surface.
 const CLOUD_MEMBERS: usize = 20;
@@ -19,7 +19,12 @@ const PILOT: usize = 32;
 
 /// Weights tried for the blob in a cluster's mixture. Zero is not among them: the blob is the
 /// safety net for points that the sheets miss.
-const BLOB_SHARES: [f64; 5] = [0.03, 0.2, 0.5, 0.8, 1.0];
+const BLOB_SHARES: [f64; 5] = [SAFETY_NET, MINOR_SHARE, 0.5, MAJOR_SHARE, 1.0];
+const SAFETY_NET: f64 = 0.03;
+const MINOR_SHARE: f64 = 0.2;
+const MAJOR_SHARE: f64 = 0.8;
+/// No place is less likely than this log intensity, so that sums of them stay finite.
+const LOWEST: f64 = -1e6;
 
 /// How a cluster's density is estimated from its nearest members.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -66,7 +71,7 @@ pub(crate) struct Query<'a> {
 impl<'a> Query<'a> {
     /// The place of one of the fit's own points.
     pub(crate) fn member(space: &'a Space, point: u32, buffer: &'a mut Vec<u32>) -> Result<Self> {
-        let near = space.near(point as usize, HORIZON, buffer)?;
+        let near = space.near(point as usize, WIDEST_SEARCH, buffer)?;
         Ok(Self { at: space.points.row(point as usize), near, member: Some(point) })
     }
 }
@@ -117,7 +122,7 @@ impl ClusterModel {
             let total = |share: f64| {
                 locals.iter().zip(&pilot).map(|(local, site)| mix(share, local.ln_intensity, site.2)).sum::<f64>()
             };
-            let fit = total(BLOB_SHARES[0]);
+            let fit = total(SAFETY_NET);
             if fit > best {
                 (best, model.form) = (fit, form);
                 model.noise = median(&mut locals.iter().map(|local| local.noise).collect::<Vec<f64>>());
@@ -164,7 +169,7 @@ impl ClusterModel {
         if self.blob_share == 1.0 {
             return (global, None);
         }
-        let net = (self.blob_share == BLOB_SHARES[0]).then(|| self.blob_share.ln() + global);
+        let net = (self.blob_share == SAFETY_NET).then(|| self.blob_share.ln() + global);
         (mix(self.blob_share, self.ln_local(space, self.form, query, belongs, scratch), global), net)
     }
 
@@ -172,7 +177,7 @@ impl ClusterModel {
     pub(crate) fn ln_global(&self, query: Query, belongs: impl Fn(u32) -> bool, scratch: &mut Scratch) -> f64 {
         let others = self.size - usize::from(query.member.is_some_and(belongs));
         // `max` also turns the NaN of a query at overflowing distance into a number.
-        ((others.max(1) as f64).ln() + self.blob.ln_density(query.at, query.member, &mut scratch.offset)).max(-1e6)
+        ((others.max(1) as f64).ln() + self.blob.ln_density(query.at, query.member, &mut scratch.offset)).max(LOWEST)
     }
 
     /// The log intensity from the nearest members alone, in any form.
@@ -224,7 +229,7 @@ impl ClusterModel {
             return Ok(None);
         };
         // Away from other clusters, the shorter search is enough.
-        for count in [members, HORIZON] {
+        for count in [members, WIDEST_SEARCH] {
             let near = space.near(point as usize, count, buffer)?;
             scratch.members.clear();
             scratch.members.extend(near.iter().copied().filter(|&other| belongs(other)).take(members));
@@ -260,7 +265,7 @@ fn sheets(columns: usize, dim: usize, size: usize) -> Vec<Form> {
     let mut forms = Vec::new();
     for (degree, per_term) in SHEETS {
         let basis = Basis { columns, dim, degree };
-        let members = (per_term * basis.terms()).min(HORIZON).min(size.saturating_sub(1));
+        let members = (per_term * basis.terms()).min(WIDEST_SEARCH).min(size.saturating_sub(1));
         let form = Form::Sheet { basis, members };
         if dim < columns && members >= 3 * basis.terms() && !forms.contains(&form) {
             forms.push(form);

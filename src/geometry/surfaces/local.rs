@@ -12,6 +12,11 @@ const ALONG: usize = 12;
 
 /// Repeated values aside, those members span at least this share of what an even spread would.
 const TIGHTEST: f64 = 0.2;
+/// The floor under a variance stays in this range, in which 32 bits can square it.
+const LEAST_FLOOR: f64 = 1e-12;
+const MOST_FLOOR: f64 = 1e6;
+/// The median of a χ² lies about this far below its mean.
+const MEDIAN_BELOW_MEAN: f32 = 0.55;
 
 /// Scratch space, reused from point to point.
 #[derive(Default)]
@@ -99,7 +104,7 @@ impl SheetFit {
     fn fit_around(&mut self, points: &Points, basis: Basis, query: &[f64], members: &[u32], floor: f64) -> (f32, f32) {
         unrolled!(basis => {
             self.cloud.load(points, &query[..basis.columns], members);
-            self.fit(basis, (floor / self.cloud.radius).powi(2).clamp(1e-12, 1e6) as f32)
+            self.fit(basis, (floor / self.cloud.radius).powi(2).clamp(LEAST_FLOOR, MOST_FLOOR) as f32)
         })
     }
 
@@ -146,8 +151,7 @@ impl SheetFit {
         self.numbers.clear();
         self.numbers.extend(self.fitter.residuals.iter().flat_map(|lanes| lanes.0));
         let middle = *self.numbers[..self.cloud.len].select_nth_unstable_by_key(self.cloud.len / 2, |x| x.to_bits()).1;
-        // The median of a χ² lies about 0.55 below its mean.
-        let variance = middle / ((normals - 0.55) * spare) + least;
+        let variance = middle / ((normals - MEDIAN_BELOW_MEAN) * spare) + least;
         let (top, knee) = ((TAILS as f32 + normals) * variance, TAILS as f32 * variance);
         for ((weight, present), residual) in
             self.weights.iter_mut().zip(&self.cloud.present).zip(&self.fitter.residuals)

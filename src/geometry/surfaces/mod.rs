@@ -23,13 +23,13 @@ use crate::base::parallel;
 use crate::base::progress::Monitor;
 use crate::data::labels::{OUTLIER, members_by_label};
 use crate::data::points::Points;
-use crate::geometry::space::{HORIZON, Space};
+use crate::geometry::space::{Space, WIDEST_SEARCH};
 
 /// Points between two looks at the observer.
 const CHUNK: usize = 64;
 
-/// A net counts as clutter up to this share of the density of all points spread evenly.
-const BROAD_NET: f64 = 0.2;
+/// A cluster's safety net, the blob behind its sheets, counts as clutter up to this share of the density of all points spread evenly.
+const BROAD_SAFETY_NET: f64 = 0.2;
 
 /// A partition with a density for each cluster.
 #[derive(Clone)]
@@ -57,7 +57,7 @@ pub(crate) struct Verdict {
     /// The log intensity of the clutter.
     pub clutter: f64,
     /// The total that the point must reach to be no outlier.
-    pub bar: f64,
+    pub threshold: f64,
 }
 
 impl Surfaces {
@@ -103,7 +103,7 @@ impl Surfaces {
             rival: f64::MIN,
             total: f64::MIN,
             clutter,
-            bar: clutter,
+            threshold: clutter,
         };
         let mut nets = f64::MIN;
         for &label in &labels {
@@ -123,7 +123,7 @@ impl Surfaces {
         // A safety net as broad as clutter holds no point on a surface, however clean the fit was.
         let even = (self.space.len() as f64).ln() - self.clutter.ln_volume;
         // A cluster's members include the clutter under it, so it must be twice as dense to be likelier.
-        Verdict { bar: ln_sum(clutter + LN_2, (nets + LN_2).min(even + BROAD_NET.ln())), ..verdict }
+        Verdict { threshold: ln_sum(clutter + LN_2, (nets + LN_2).min(even + BROAD_SAFETY_NET.ln())), ..verdict }
     }
 
     /// Applies `work` to some of the fit's own points, each left out of what predicts it.
@@ -162,10 +162,10 @@ impl Surfaces {
     pub(crate) fn judge_places(&self, points: &Points, searched: &Points, monitor: &Monitor) -> Result<Vec<Verdict>> {
         in_chunks(points.len(), monitor, |point, near, scratch| {
             let at = points.row(point);
-            self.space.index.nearest(searched.row(point), (HORIZON + 1).min(self.space.len()), near)?;
+            self.space.index.nearest(searched.row(point), (WIDEST_SEARCH + 1).min(self.space.len()), near)?;
             let member = near.first().copied().filter(|&first| self.space.points.row(first as usize) == at);
             let near = &near[usize::from(member.is_some())..];
-            Ok(self.judge(Query { at, near: &near[..near.len().min(HORIZON)], member }, scratch))
+            Ok(self.judge(Query { at, near: &near[..near.len().min(WIDEST_SEARCH)], member }, scratch))
         })
     }
 }

@@ -1,0 +1,130 @@
+//! From pieces to charts, by rounds of moves.
+
+use super::atlas::Atlas;
+use super::energy::{self, Background};
+use super::moves::{dissolve, force_splits, merge, reassign, sever, split};
+use super::pieces;
+use super::sharpness::{CRISP, sharpness};
+use crate::base::error::Result;
+use crate::base::options::Outliers;
+use crate::base::parallel;
+use crate::data::labels::OUTLIER;
+use crate::search::prepare::level::Level;
+
+/// The most times that pieces are sought among the loose points, and the most rounds of moves after that.
+const ROUNDS: usize = 4;
+/// The nats a point that bending must save at first.
+const STIFFNESS: f64 = 0.1;
+/// Borders have settled when a smaller share of the points moves.
+const SETTLED: f64 = 0.02;
+/// Another search among the loose points follows while one in so many found a chart in the last.
+const PROGRESS: usize = 20;
+/// Rounds in which the halves of forced splits trade points.
+const FORCED_ROUNDS: usize = 3;
+
+/// Charts that cover the level's points: at least as many as there must be clusters, if the points allow.
+pub(crate) fn grow(level: &Level) -> Result<Atlas> {
+    with_enough_charts(level, best_attempt(level)?)
+}
+
+fn with_enough_charts(level: &Level, mut atlas: Atlas) -> Result<Atlas> {
+    if let Some(clusters) = level.settings.clusters.filter(|&clusters| clusters > atlas.charts.len()) {
+        force_splits(level, &mut atlas, clusters)?;
+        for _ in 0..FORCED_ROUNDS {
+            let mut next = atlas.clone();
+            reassign(level, &mut next, clutter(level, &atlas))?;
+            atlas = if next.charts.len() == atlas.charts.len() { next } else { atlas };
+        }
+    }
+    Ok(atlas)
+}
+
+/// The cheapest of a few attempts. Moves settle in the nearest minimum, which shows where there are few
+/// points to outvote a bad start, and there another attempt costs little.
+fn best_attempt(level: &Level) -> Result<Atlas> {
+    let attempts = level.attempts();
+    if attempts == 1 {
+        return attempt(level, 0);
+    }
+    let atlases = parallel::try_map(0..attempts, |seed| attempt(level, seed))?;
+    let background = clutter(level, &atlases[0]);
+    let rated = atlases.into_iter().map(|atlas| (energy::of_atlas(level, &atlas, background), atlas));
+    Ok(rated.min_by(|a, b| a.0.total_cmp(&b.0)).expect("there is an attempt").1)
+}
+
+fn attempt(level: &Level, seed: u64) -> Result<Atlas> {
+    let (settings, mut atlas) = (level.settings, Atlas::empty(level.len()));
+    // Surfaces first, while any point may stay loose among its like. Until the borders have found
+    // the creases, a chart that bends would settle across one.
+    let stiff = &level.stiffened(STIFFNESS);
+    for _ in 0..ROUNDS {
+        let (before, pieces) = (atlas.loose().len(), pieces::on_surfaces(stiff, &atlas, seed)?);
+        if !pieces.is_empty() {
+            atlas.add(stiff, pieces)?;
+            round(stiff, &mut atlas, Background::Crowd)?;
+        }
+        if PROGRESS * atlas.loose().len() >= (PROGRESS - 1) * before {
+            break;
+        }
+    }
+    atlas.refit(level)?;
+    // Whoever names the surfaces' dimension and asks for outliers means those that are on no surface.
+    let only_sheets = settings.outliers.is_some() && settings.dim.is_some() && is_crisp(level, &atlas)?;
+    if !only_sheets {
+        atlas.add(level, pieces::in_blobs(level, &atlas, seed))?;
+    }
+    for _ in 0..ROUNDS {
+        if only_sheets {
+            loosen_blobs(level, &mut atlas)?;
+        }
+        let background = clutter(level, &atlas);
+        if !round(level, &mut atlas, background)? {
+            return Ok(atlas);
+        }
+    }
+    let background = clutter(level, &atlas);
+    reassign(level, &mut atlas, background)?;
+    Ok(atlas)
+}
+
+/// Whether most of the charts' points are on sheets so thin that no stretch of them passes for a blob.
+fn is_crisp(level: &Level, atlas: &Atlas) -> Result<bool> {
+    let sharpness = sharpness(level, atlas)?;
+    Ok(atlas.share(|chart| sharpness[chart] >= CRISP) > 0.5)
+}
+
+/// Frees the points of the sheets that proved to be blobs.
+fn loosen_blobs(level: &Level, atlas: &mut Atlas) -> Result<()> {
+    let is_sheet = |chart: u32| atlas.charts.get(chart as usize).is_some_and(|chart| chart.dim() > 0);
+    atlas.relabel(level, atlas.chart_of.iter().map(|&chart| if is_sheet(chart) { chart } else { OUTLIER }).collect())
+}
+
+/// Makes each move once. Says whether any chart came or went.
+fn round(level: &Level, atlas: &mut Atlas, background: Background) -> Result<bool> {
+    let before = atlas.charts.len();
+    let (mut count, mut moved) = (before, reassign(level, atlas, background)?);
+    merge(level, atlas)?;
+    // A border moves only a neighbourhood at a time.
+    for _ in 0..2 {
+        if moved < SETTLED && atlas.charts.len() == count {
+            break;
+        }
+        (count, moved) = (atlas.charts.len(), reassign(level, atlas, background)?);
+    }
+    let merged = atlas.charts.len();
+    split(level, atlas)?;
+    let parted = atlas.charts.len();
+    dissolve(level, atlas, background)?;
+    sever(level, atlas)?;
+    Ok([before, merged, parted] != [atlas.charts.len(); 3])
+}
+
+/// Even clutter, as much as was asked for or shows.
+fn clutter(level: &Level, atlas: &Atlas) -> Background {
+    let count = match level.settings.outliers {
+        Some(Outliers::Fraction(share)) => share * level.len() as f64,
+        Some(_) => (level.space.background * level.len() as f64).max(atlas.loose().len() as f64),
+        None => 0.0,
+    };
+    Background::Clutter((count + 0.5).ln() - level.space.ln_volume())
+}

@@ -1,0 +1,20 @@
+//! The second phase: cover the points with charts, at the least [`energy`].
+//!
+//! - A *piece* is a small group of points that lie on one patch of surface, or close together.
+//! - A *chart* is a flat or quadratic *sheet* fitted to some points, with the noise across it. A chart of
+//!   dimension 0 is a *blob*. Pieces become the first charts, and the [`moves`] change them.
+//! - The *atlas* is all the charts. A point in none of them is *loose*.
+
+pub(crate) mod atlas;
+pub(crate) mod axis;
+pub(crate) mod chart;
+pub(crate) mod energy;
+mod grow;
+mod length;
+pub(crate) mod moves;
+mod pieces;
+pub(crate) mod sharpness;
+mod tally;
+mod widen;
+
+pub(crate) use grow::grow;

@@ -1,0 +1,133 @@
+//! Finds where charts meet, and has each seam judged according to its kind.
+
+use super::bends::is_bend;
+use super::seam::{Seam, combined};
+use super::{blobs, curves, sheets};
+use crate::base::error::Result;
+use crate::base::sample::spread;
+use crate::base::simd::dot;
+use crate::data::labels::OUTLIER;
+use crate::search::charts::atlas::Atlas;
+use crate::search::charts::sharpness::BLUNT;
+use crate::search::prepare::level::{Level, WIDER};
+
+/// The shortest links of a seam, from either side, at which the two charts are compared: at most
+/// this many, and one in so many of all.
+const PLACES: usize = 6;
+const PLACES_SHARE: usize = 3;
+/// A seam gets the costly test for a bend if it has this many times its smooth links, and this many links at all.
+const DOUBTFUL_RATIO: f64 = 1.5;
+const DOUBTFUL_LINKS: f64 = 0.25;
+/// A sheet is sparse if `CUT_OFF` of so many members see little of the rest of it.
+const SPARSE_SITES: usize = 8;
+const CUT_OFF: usize = 3;
+/// A member does if its sheet has under one in so many of its neighbours' votes.
+const CROWDED: f64 = 3.5;
+/// It also does if its farthest so many neighbours lie in one row, within this squared cosine.
+const OUTERMOST: usize = 8;
+const IN_ROW: f64 = 0.7;
+
+/// Every seam, ascending.
+pub(crate) fn seams(level: &Level, atlas: &Atlas, sharpness: &[f64]) -> Result<Vec<Seam>> {
+    let thick: Vec<bool> = sharpness.iter().map(|&nats| nats < BLUNT).collect();
+    let mut all = level
+        .map(atlas.charts.len(), |chart, links| around(level, atlas, &thick, chart as u32, links))?
+        .into_iter()
+        .collect::<Result<Vec<_>>>()?
+        .concat();
+    let bond = |bond: curves::Bond| Seam {
+        pair: bond.charts,
+        bond: bond.strength,
+        facing: vec![bond.tips],
+        ..Seam::default()
+    };
+    let bonds = curves::bonds(level, atlas)?;
+    all.extend(bonds.into_iter().map(bond));
+    let mut all = combined(all);
+    let bends = level.map(all.len(), |place, scratch| {
+        let seam = &all[place];
+        let is_doubtful = seam.thick == 0.0 && seam.links > DOUBTFUL_RATIO * seam.smooth && seam.links > DOUBTFUL_LINKS;
+        if is_doubtful { is_bend(level, atlas, seam, scratch) } else { Ok(false) }
+    })?;
+    for (seam, is_bend) in all.iter_mut().zip(bends) {
+        if is_bend? {
+            seam.smooth = seam.links;
+        }
+    }
+    Ok(all)
+}
+
+/// A point's links into one other chart.
+struct Contact {
+    chart: u32,
+    /// Of the nearest of them, which goes to `ends[1]`.
+    rank: usize,
+    ends: [u32; 2],
+    share: f32,
+}
+
+/// The seams of one chart, as far as its own points' links show them.
+fn around(level: &Level, atlas: &Atlas, thick: &[bool], label: u32, contacts: &mut Vec<Contact>) -> Result<Vec<Seam>> {
+    contacts.clear();
+    let (members, mut buffer) = (&atlas.members[label as usize], Vec::new());
+    let wider = if !thick[label as usize] && is_sparse(level, atlas, label) { WIDER } else { 1 };
+    for &point in members {
+        let from = contacts.len();
+        for (rank, &other) in
+            level.space.near(point as usize, wider * level.neighbors(), &mut buffer)?.iter().enumerate()
+        {
+            let chart = atlas.chart_of[other as usize];
+            if chart != label && chart != OUTLIER {
+                let is_thick = thick[label as usize] || thick[chart as usize];
+                let share =
+                    if is_thick { blobs::link_weight(level, point, other) as f32 } else { level.votes[rank / wider] };
+                match contacts[from..].iter_mut().find(|contact| contact.chart == chart) {
+                    Some(contact) => contact.share += share,
+                    None => contacts.push(Contact { chart, rank, ends: [point, other], share }),
+                }
+            }
+        }
+    }
+    // Equally short links come in a scrambled order, so that the first few lie all along the seam.
+    contacts.sort_unstable_by_key(|contact| (contact.chart, contact.rank, contact.ends[0].wrapping_mul(0x9E37_79B1)));
+    let seam = |contacts: &[Contact]| {
+        let pair = [label, contacts[0].chart];
+        let [ours, theirs] = pair.map(|chart| &atlas.charts[chart as usize]);
+        let links: f64 = contacts.iter().map(|contact| f64::from(contact.share)).sum();
+        let mut seam = Seam { pair, links, ..Seam::default() };
+        let is_thick = pair.map(|chart| thick[chart as usize]);
+        if is_thick.contains(&true) {
+            let [thin, thick] = if is_thick[1] { [ours, theirs] } else { [theirs, ours] };
+            let alike = is_thick == [true; 2] || blobs::is_about_as_thin(thick, thin);
+            let ln_radii = contacts.iter().map(|contact| f64::from(contact.share) * level.ln_spacing(contact.ends[0]));
+            (seam.smooth, seam.thick, seam.ln_radii) = (links * f64::from(alike), links, ln_radii.sum());
+        } else if ours.dim().max(theirs.dim()) > 1 {
+            seam.facing = contacts
+                .iter()
+                .take(PLACES.min(contacts.len().div_ceil(PLACES_SHARE)))
+                .map(|contact| contact.ends)
+                .collect();
+            let smooth = seam.facing.iter().map(|&ends| sheets::smoothness(level, [ours, theirs], ends));
+            seam.smooth = links * smooth.sum::<f64>() / seam.facing.len() as f64;
+        }
+        seam
+    };
+    Ok(contacts.chunk_by(|a, b| a.chart == b.chart).map(seam).collect())
+}
+
+/// Whether a sheet's neighbourhoods hardly reach the rest of it: they are filled by a denser
+/// surface, or by one row of a scan.
+fn is_sparse(level: &Level, atlas: &Atlas, label: u32) -> bool {
+    let members = &atlas.members[label as usize];
+    let is_cut_off = |&point: &u32| {
+        let (at, near) = (level.row(point), level.near(point));
+        let offset = |other: &u32| level.row(*other).iter().zip(at).map(|(x, at)| x - at).collect::<Vec<f64>>();
+        let outer: Vec<Vec<f64>> = near.iter().rev().take(OUTERMOST).map(offset).collect();
+        let in_row = outer
+            .iter()
+            .all(|step| dot(step, &outer[0]).powi(2) > IN_ROW * dot(step, step) * dot(&outer[0], &outer[0]));
+        in_row || CROWDED * level.share(point, |other| atlas.chart_of[other as usize] == label) < 1.0
+    };
+    atlas.charts[label as usize].dim() > 1
+        && spread(members.len(), SPARSE_SITES).map(|place| members[place]).filter(is_cut_off).count() >= CUT_OFF
+}

@@ -1,0 +1,126 @@
+//! Rounded values. A lattice passes for a stack of perfect surfaces, so each value on one is moved
+//! to a random place within its step.
+
+use rand::RngExt;
+
+use crate::base::error::Result;
+use crate::base::progress::Monitor;
+use crate::base::random;
+use crate::base::sample::{median, spread};
+use crate::data::points::{Points, principal_axes, squared_distance};
+use crate::geometry::space::Space;
+use crate::stages::settings::Settings;
+
+/// Fewer values in a column are separate surfaces, and no lattice.
+const FEWEST_STEPS: usize = 5;
+/// Points whose values and neighbours are looked at.
+const SAMPLE: usize = 2048;
+/// A step is the median of so many gaps on either side, since some values may be missing.
+const GAPS_AROUND: usize = 3;
+/// Ties are looked for at this many points, among this many neighbours. They show at one point in `TIED_SHARE`.
+const TIE_SITES: usize = 128;
+const TIE_NEIGHBORS: usize = 4;
+const TIED_SHARE: usize = 6;
+/// The commonest value of a blob is this many times as common as its rarest.
+const TAPER: usize = 8;
+/// A lattice in all columns shows once its step is this share of the points' spacing.
+const VISIBLE_STEP: f64 = 0.25;
+/// A point this many times the floor under the noise from a plane is not in it.
+const OFF_PLANE: f64 = 10.0;
+
+/// The points with their rounding undone and without directions in which they do not vary. The
+/// first rows are those of `space`. Rows that rounding made equal are told apart again, and follow.
+pub(crate) fn unrounded(space: &Space, settings: &Settings, monitor: &Monitor) -> Result<Space> {
+    let columns = space.columns();
+    let all: Vec<Vec<(f64, usize)>> = (0..columns).map(|column| distinct_values(space, column)).collect();
+    let only_lattices = all.iter().all(|runs| !runs.is_empty());
+    let lattices = all
+        .iter()
+        .enumerate()
+        .map(|(column, runs)| steps(space, column, runs, only_lattices))
+        .collect::<Result<Vec<_>>>()?;
+    if lattices.iter().all(Option::is_none) {
+        return without_null_axes(space.clone(), settings, monitor);
+    }
+    let mut rows: Vec<u32> = (0..space.len() as u32).collect();
+    // A user's search was promised distinct rows.
+    if lattices.iter().all(Option::is_some) && !space.indexes_source {
+        let repeats = space.source.repeats();
+        // Past a few thousand rows, more copies show no more.
+        let all: f64 = repeats.iter().map(|&count| f64::from(count)).sum();
+        let share = ((space.len() + 2 * SAMPLE) as f64 / all).min(1.0);
+        for (point, &count) in (0..).zip(repeats) {
+            rows.extend(std::iter::repeat_n(point, (share * f64::from(count - 1)) as usize));
+        }
+    }
+    let (mut coords, mut random) = (space.points.subset(&rows).coords().to_vec(), random::stream(settings.seed, 1));
+    for row in coords.chunks_exact_mut(columns) {
+        for (value, steps) in row.iter_mut().zip(&lattices).filter_map(|(value, steps)| Some((value, steps.as_ref()?)))
+        {
+            let place = steps.partition_point(|step| step.0 < *value).min(steps.len() - 1);
+            *value += steps[place].1 * (random.random::<f64>() - 0.5);
+        }
+    }
+    let moved = space.moved(Points::from_coords(coords, columns), space.source.subset(&rows), settings, monitor)?;
+    without_null_axes(moved, settings, monitor)
+}
+
+/// The values in a column, ascending, and how often a sample has each. None unless they are few enough for a lattice.
+fn distinct_values(space: &Space, column: usize) -> Vec<(f64, usize)> {
+    let mut values: Vec<f64> = spread(space.len(), SAMPLE).map(|point| space.points.row(point)[column]).collect();
+    values.sort_unstable_by(f64::total_cmp);
+    let runs: Vec<(f64, usize)> = values.chunk_by(|a, b| a == b).map(|run| (run[0], run.len())).collect();
+    if runs.len() < FEWEST_STEPS || 2 * runs.len() > values.len() { Vec::new() } else { runs }
+}
+
+/// Each of a column's values with the step there, if they are rounded. A depth camera's step grows with range.
+fn steps(space: &Space, column: usize, runs: &[(f64, usize)], only_lattices: bool) -> Result<Option<Vec<(f64, f64)>>> {
+    if runs.is_empty() {
+        return Ok(None);
+    }
+    let value = |point: usize| space.points.row(point)[column];
+    let gaps: Vec<f64> = runs.windows(2).map(|pair| pair[1].0 - pair[0].0).collect();
+    let step = |place: usize| {
+        median(&mut gaps[place.saturating_sub(GAPS_AROUND)..gaps.len().min(place + GAPS_AROUND)].to_vec())
+    };
+
+    // Times sampled at a fixed rate are a lattice too, but exact, and neighbours seldom share them.
+    let (mut buffer, mut tied, mut spacings) = (Vec::new(), 0, Vec::new());
+    for point in spread(space.len(), TIE_SITES) {
+        let near = space.near(point, TIE_NEIGHBORS, &mut buffer)?;
+        tied += usize::from(near.iter().filter(|&&other| value(other as usize) == value(point)).count() >= 2);
+        let spacing =
+            near.last().map(|&last| squared_distance(space.points.row(point), space.points.row(last as usize)));
+        spacings.push(spacing.unwrap_or(0.0).sqrt());
+    }
+    // Lines that really are apart are farther than their own points, and do not taper off as a blob does.
+    let counts = || runs.iter().map(|run| run.1);
+    let tapers = counts().min().unwrap_or(0) * TAPER < counts().max().unwrap_or(0);
+    let coarseness = median(&mut gaps.clone()) / median(&mut spacings);
+    let shows = TIED_SHARE * tied >= spacings.len() || only_lattices && coarseness > VISIBLE_STEP;
+    let rounded = shows && (tapers || coarseness <= 1.0);
+    Ok(rounded.then(|| runs.iter().enumerate().map(|(place, run)| (run.0, step(place))).collect()))
+}
+
+/// Points in a plane are one perfect sheet, whatever they draw in it.
+fn without_null_axes(space: Space, settings: &Settings, monitor: &Monitor) -> Result<Space> {
+    let sample = space.points.subset(&spread(space.len(), SAMPLE).map(|point| point as u32).collect::<Vec<u32>>());
+    let (mean, variances, axes) = principal_axes(&sample, space.columns(), settings.seed)?;
+    let varied = variances.iter().filter(|variance| variance.sqrt() > space.floor).count();
+    let least = settings.dim.map_or(1 + usize::from(settings.needs_patches()), |dim| dim + 1);
+    if varied.max(least) >= space.columns() {
+        return Ok(space);
+    }
+    let turned = (&space.points.view() - &ndarray::aview1(&mean)).dot(&axes);
+    let (kept, dropped) = turned.view().split_at(ndarray::Axis(1), varied.max(least));
+    // The sample may have missed the few points that leave the plane.
+    if dropped.iter().any(|x| x.abs() > OFF_PLANE * space.floor) {
+        return Ok(space);
+    }
+    space.moved(
+        Points::from_coords(kept.iter().copied().collect(), kept.ncols()),
+        space.source.clone(),
+        settings,
+        monitor,
+    )
+}
