@@ -55,6 +55,7 @@ pub use stages::flatness::{self, Flatness};
 pub use stages::kernel::{self, Kernel};
 pub use stages::neighbors::{self, NeighborIndex, NeighborSearch};
 pub use stages::partition::{self, Partitioner};
+pub use stages::primitive::{self, Primitive};
 pub use {ndarray, petgraph, sprs};
 
 #[path = "synthetic/metrics.rs"]

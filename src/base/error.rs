@@ -57,6 +57,28 @@ pub enum Error {
         columns: usize,
     },
 
+    /// A primitive has no meaning among points of this many columns.
+    #[error("the primitive {primitive} does not suit points of {columns} columns: pass other columns, or leave it out")]
+    #[non_exhaustive]
+    PrimitiveColumns {
+        /// Its name.
+        primitive: String,
+        /// The number of columns.
+        columns: usize,
+    },
+
+    /// A primitive has another dimension than the one that was given.
+    #[error("the primitive {primitive} has dimension {own}, and dim is {dim}: remove one of the two")]
+    #[non_exhaustive]
+    PrimitiveDim {
+        /// Its name.
+        primitive: String,
+        /// Its dimension.
+        own: usize,
+        /// The dimension given.
+        dim: usize,
+    },
+
     /// Tuples this small are always flat.
     #[error("order {order} is too low: in dim {dim} any tuple of that size is flat, so use at least {needed}")]
     #[non_exhaustive]

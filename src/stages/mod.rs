@@ -8,4 +8,5 @@ pub(crate) mod job;
 pub mod kernel;
 pub mod neighbors;
 pub mod partition;
+pub mod primitive;
 pub(crate) mod settings;

@@ -1,0 +1,4 @@
+//! Primitives: each fit against closed forms, and the search on scenes whose answer is known.
+
+mod fits;
+mod shapes;
