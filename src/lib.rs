@@ -39,12 +39,13 @@ mod geometry;
 pub mod paper;
 mod search;
 mod stages;
+mod survey;
 pub mod synthetic;
 
 pub use affinity::GraphSettings;
 pub use affinity::outcome::Candidate;
 pub use api::builder::HoscBuilder;
-pub use api::model::{Cluster, Hosc};
+pub use api::model::{Cluster, Hosc, Outline, Polygon, Polyline};
 pub use base::error::{Error, Result};
 pub use base::limits;
 pub use base::options::{Expansion, Localization, Method, Outliers, Selection};
@@ -56,6 +57,7 @@ pub use stages::kernel::{self, Kernel};
 pub use stages::neighbors::{self, NeighborIndex, NeighborSearch};
 pub use stages::partition::{self, Partitioner};
 pub use stages::primitive::{self, Primitive};
+pub use survey::Kind;
 pub use {ndarray, petgraph, sprs};
 
 #[path = "synthetic/metrics.rs"]

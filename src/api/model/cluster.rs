@@ -11,6 +11,7 @@ use crate::base::simd::dot;
 use crate::data::labels::members_by_label;
 use crate::data::points::{Points, principal_axes};
 use crate::geometry::surfaces::Surfaces;
+use crate::survey::{self, Group, Kind, Shape};
 
 /// Up to this many columns a cluster lists every axis. Beyond, they would outweigh the points.
 const MOST_AXES: usize = 32;
@@ -19,8 +20,8 @@ const ROUNDING: f64 = 1e-9;
 
 /// One cluster of a fit.
 ///
-/// Its geometry is that of the least-squares flat through its rows, in the input's own units and
-/// columns, also where the fit standardised or projected them.
+/// Its geometry is that of the least-squares flat through its rows, less any strays, in the input's
+/// own units and columns, also where the fit standardised or projected them.
 ///
 /// ```
 /// use hosc::{Hosc, ndarray::Array2};
@@ -46,7 +47,7 @@ pub struct Cluster {
     /// 0 if it has none. The paper's τ, which is the jitter of [`paper`](crate::paper) and
     /// [`synthetic`](crate::synthetic), is √(D − d + 2) times this.
     pub jitter: f64,
-    /// The mean of its rows.
+    /// The mean of its [`inliers`](Self::inliers).
     pub centre: Array1<f64>,
     /// Its first `dim` principal axes, as unit rows, widest first: a line's direction, or a plane's two.
     /// The last entry of an axis that is not zero is positive.
@@ -54,31 +55,114 @@ pub struct Cluster {
     /// Its other principal axes, likewise: a plane's normal, which points up the last column.
     /// Past 32 columns they are only the widest, up to 32 axes in all and fewer than it has rows.
     pub across: Array2<f64>,
-    /// The length that its rows cover on each axis of `along`, and then of `across`.
+    /// The length that its inliers cover on each axis of `along`, and then of `across`.
     pub extent: Array1<f64>,
-    /// How far it is from flat: the root-mean-square distance of its rows from the flat through
+    /// How far it is from flat: the root-mean-square distance of its inliers from the flat through
     /// `centre` that `along` spans. On a plane it is the noise, and on a curved surface more.
     pub residual: f64,
+    /// Whether it is flat, curved or rough.
+    pub kind: Kind,
+    /// The share of its rows that lie on its surface, and from which it is measured. The others are strays.
+    /// It is 1 when no row lies farther off than noise explains, and for a rough cluster.
+    pub inliers: f64,
+    /// The area of a flat or curved surface of two dimensions, without its holes.
+    pub area: Option<f64>,
+    /// The length of a straight or curved line, without its gaps.
+    pub length: Option<f64>,
+    /// How near it came to joining a neighbour or to parting in two, from 0 to 1. A cluster with a doubt
+    /// over a half is likely to change with the seed. It is a ranking, and no calibrated probability.
+    pub doubt: f64,
+}
+
+/// One cluster as the fit left it.
+pub(super) struct Found<'a> {
+    points: &'a Points,
+    members: Vec<u32>,
+    pub dim: usize,
+    pub jitter: f64,
+}
+
+/// A cluster's distinct points, small and around the origin but in the user's proportions.
+pub(super) struct Located<'a> {
+    pub places: Points,
+    points: &'a Points,
+    /// The origin of the places, in the internal frame.
+    centre: Vec<f64>,
+    /// The user's length of 1.
+    unit: f64,
+    /// The directions of the places' columns, where the input has too many to work in.
+    axes: Option<Array2<f64>>,
+}
+
+/// The dimension and jitter of the cluster with an internal label.
+pub(super) fn dim_and_jitter(surfaces: &Surfaces, label: usize) -> (usize, f64) {
+    let model = &surfaces.models[label];
+    let (dim, noise) = model.dim_and_noise(surfaces.space.columns());
+    (dim.min(model.size - 1), noise * surfaces.space.unit())
+}
+
+/// The result of `work` on each cluster, in the order of the internal labels.
+pub(super) fn map_clusters<T: Send>(surfaces: &Surfaces, work: impl Fn(Found) -> Result<T> + Sync) -> Result<Vec<T>> {
+    /// A point's share of a triangulation and its indexes, and the copies that are made of its coordinates.
+    const BYTES_PER_POINT: usize = 300;
+    const COPIES: usize = 3;
+    let points = &surfaces.space.source;
+    let per_row = BYTES_PER_POINT + COPIES * points.columns() * size_of::<f64>();
+    memory::check("the clusters' geometry", points.point_of_row().len().saturating_mul(per_row))?;
+    let groups = members_by_label(&surfaces.labels, surfaces.clusters());
+    parallel::try_map(groups.into_iter().take(surfaces.clusters()).enumerate(), |(label, members)| {
+        let (dim, jitter) = dim_and_jitter(surfaces, label);
+        work(Found { points, members, dim, jitter })
+    })
+}
+
+pub(super) fn in_users_order<T>(fit: &Fit, by_label: Vec<T>) -> Vec<T> {
+    let mut numbered: Vec<(&usize, T)> = fit.numbers.iter().zip(by_label).collect();
+    numbered.sort_unstable_by_key(|(number, _)| **number);
+    numbered.into_iter().map(|(_, value)| value).collect()
 }
 
 /// In the order of the user's labels.
 pub(super) fn measure_all(fit: &Fit, surfaces: &Surfaces) -> Result<Vec<Cluster>> {
-    let (space, points) = (&surfaces.space, &surfaces.space.source);
-    let cells = fit.labels.len().saturating_mul(points.columns());
-    memory::check("the clusters' geometry", cells.saturating_mul(size_of::<f64>()))?;
-    let groups = members_by_label(&surfaces.labels, surfaces.clusters());
-    let mut labels: Vec<usize> = (0..surfaces.clusters()).collect();
-    labels.sort_unstable_by_key(|&label| fit.numbers[label]);
-    let describe = |label: usize| {
-        let model = &surfaces.models[label];
-        let (dim, noise) = model.dim_and_noise(space.columns());
-        measure(points, &groups[label], dim.min(model.size - 1), noise * space.unit(), fit.settings.seed)
-    };
-    parallel::try_map(labels, describe)
+    let mut measured = map_clusters(surfaces, |found| Ok((measure(&found, fit.settings.seed)?, found.members)))?;
+    let groups =
+        measured.iter().map(|(cluster, members)| Group { members, dim: cluster.dim, inliers: cluster.inliers });
+    let groups: Vec<Group> = groups.collect();
+    let doubts = survey::doubts(&surfaces.space, &surfaces.labels, &groups, fit.settings.crease_angle)?;
+    measured.iter_mut().zip(doubts).for_each(|((cluster, _), doubt)| cluster.doubt = doubt);
+    Ok(in_users_order(fit, measured.into_iter().map(|(cluster, _)| cluster).collect()))
 }
 
-fn measure(points: &Points, members: &[u32], dim: usize, jitter: f64, seed: u64) -> Result<Cluster> {
-    let (centre, offsets, unit) = centred(points, members);
+impl<'a> Found<'a> {
+    pub(super) fn locate(&self, seed: u64) -> Result<Located<'a>> {
+        let (centre, mut places, unit) = centred(self.points, &self.members, |_| 1);
+        let is_wide = places.columns() > MOST_AXES && places.len() > 1;
+        let axes = is_wide.then(|| axes(&places, self.dim, seed)).transpose()?;
+        if let Some(axes) = &axes {
+            places = Points::from_coords(places.view().dot(&axes.t()).iter().copied().collect(), axes.nrows());
+        }
+        Ok(Located { places, points: self.points, centre, unit, axes })
+    }
+}
+
+impl Located<'_> {
+    /// Places as rows in the input's own units and columns.
+    pub(super) fn to_input(&self, places: &Points) -> Array2<f64> {
+        let offsets = self.axes.as_ref().map_or_else(|| places.view().to_owned(), |axes| places.view().dot(axes));
+        offsets * self.unit + Array1::from(self.points.frame().to_input(&self.centre))
+    }
+}
+
+/// All but the doubt, which takes the other clusters too.
+fn measure(found: &Found, seed: u64) -> Result<Cluster> {
+    let Found { points, dim, jitter, .. } = *found;
+    let located = found.locate(seed)?;
+    let shape = Shape::new(&located.places, dim)?;
+    let inliers: Vec<u32> = shape.inliers.iter().map(|&place| found.members[place as usize]).collect();
+    let repeats = |point: u32| points.repeats()[point as usize] as usize;
+    let size = found.members.iter().copied().map(repeats).sum();
+
+    let (centre, offsets, unit) = centred(points, &inliers, repeats);
     let axes = axes(&offsets, dim, seed)?;
     let mut ends = vec![(0.0f64, 0.0f64); axes.nrows()];
     let (mut rest, mut squares) = (vec![0.0; points.columns()], 0.0);
@@ -95,7 +179,7 @@ fn measure(points: &Points, members: &[u32], dim: usize, jitter: f64, seed: u64)
         squares += dot(&rest, &rest);
     }
     Ok(Cluster {
-        size: offsets.len(),
+        size,
         dim,
         jitter,
         centre: points.frame().to_input(&centre).into(),
@@ -103,16 +187,20 @@ fn measure(points: &Points, members: &[u32], dim: usize, jitter: f64, seed: u64)
         across: axes.slice_axis(Axis(0), Slice::from(dim..)).to_owned(),
         extent: ends.iter().map(|(low, high)| (high - low) * unit).collect(),
         residual: (squares / offsets.len() as f64).sqrt() * unit,
+        kind: shape.kind,
+        inliers: offsets.len() as f64 / size as f64,
+        area: shape.area()?.map(|area| (area * located.unit * located.unit).min(f64::MAX)),
+        length: shape.length()?.map(|length| (length * located.unit).min(f64::MAX)),
+        doubt: 0.0,
     })
 }
 
 /// The mean in the internal frame, each row's offset from it, and the user's length of an offset of 1.
 ///
 /// The offsets have the user's proportions, but stay within [-1, 1] so that their squares are finite.
-fn centred(points: &Points, members: &[u32]) -> (Vec<f64>, Points, f64) {
+fn centred(points: &Points, members: &[u32], repeats: impl Fn(u32) -> usize) -> (Vec<f64>, Points, f64) {
     let (columns, factors) = (points.columns(), &points.frame().factor);
-    let copies =
-        |&point: &u32| std::iter::repeat_n(points.row(point as usize), points.repeats()[point as usize] as usize);
+    let copies = |&point: &u32| std::iter::repeat_n(points.row(point as usize), repeats(point));
     let rows = || members.iter().flat_map(copies);
     // Summing differences keeps the digits of a small cluster far from the origin.
     let (first, size, mut sums) = (points.row(members[0] as usize), rows().count(), vec![0.0; columns]);
@@ -138,9 +226,14 @@ fn axes(offsets: &Points, dim: usize, seed: u64) -> Result<Array2<f64>> {
     };
     let mut axes = axes.t().as_standard_layout().into_owned();
     for mut axis in axes.rows_mut() {
-        let sign = axis.iter().rev().find(|x| x.abs() > ROUNDING).map_or(1.0, |x| x.signum());
+        let sign = sign(axis.iter());
         // Adding zero turns -0.0 into 0.0.
         axis.mapv_inplace(|x| x * sign + 0.0);
     }
     Ok(axes)
+}
+
+/// That of the last entry of a unit vector that is not zero.
+pub(super) fn sign<'a>(entries: impl DoubleEndedIterator<Item = &'a f64>) -> f64 {
+    entries.rev().find(|x| x.abs() > ROUNDING).map_or(1.0, |x| x.signum())
 }

@@ -5,6 +5,7 @@ pub(super) mod description;
 pub(super) mod fit;
 mod matrix;
 mod normals;
+mod outlines;
 mod recut;
 mod spectral;
 #[cfg(test)]
@@ -20,6 +21,7 @@ use crate::base::lazy::cached;
 pub use cluster::Cluster;
 use description::Scores;
 use fit::{Fit, PointSource, Source};
+pub use outlines::{Outline, Polygon, Polyline};
 
 use crate::affinity::GraphSettings;
 use crate::affinity::outcome::Candidate;

@@ -1,0 +1,119 @@
+//! One cluster's points with an index of their own, and the same points merged into beads.
+
+use crate::base::error::Result;
+use crate::base::parallel;
+use crate::base::progress::Monitor;
+use crate::data::points::{Points, squared_distance};
+use crate::stages::neighbors::Index;
+
+/// Points in one parallel task: about a millisecond of work.
+const POINTS_PER_TASK: usize = 512;
+
+pub(super) struct Cloud {
+    pub points: Points,
+    index: Index,
+}
+
+/// Points merged into the means of small groups, which evens out their density and averages their noise.
+pub(super) struct Beads {
+    pub means: Points,
+    /// The points of each bead.
+    pub members: Vec<Vec<u32>>,
+}
+
+impl Cloud {
+    /// There must be a point.
+    pub(super) fn new(points: &Points) -> Result<Self> {
+        Ok(Self { index: Index::build(points, None, &Monitor::silent())?, points: points.clone() })
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.points.len()
+    }
+
+    pub(super) fn row(&self, point: u32) -> &[f64] {
+        self.points.row(point as usize)
+    }
+
+    /// Replaces `found` by up to `count` points, nearest first.
+    pub(super) fn nearest(&self, at: &[f64], count: usize, found: &mut Vec<u32>) -> Result<()> {
+        self.index.nearest(at, count, found)
+    }
+
+    /// The distance to the last of `found`.
+    pub(super) fn reach(&self, at: &[f64], found: &[u32]) -> f64 {
+        found.last().map_or(0.0, |&last| squared_distance(at, self.row(last)).sqrt())
+    }
+
+    /// The result of `work` on each point, with scratch space.
+    pub(super) fn map<S: Default, T: Send>(&self, work: impl Fn(u32, &mut S) -> Result<T> + Sync) -> Result<Vec<T>> {
+        let runs = parallel::try_map((0..self.len()).step_by(POINTS_PER_TASK), |first| {
+            let (run, mut scratch) = (first..self.len().min(first + POINTS_PER_TASK), S::default());
+            run.map(|point| work(point as u32, &mut scratch)).collect::<Result<Vec<T>>>()
+        })?;
+        Ok(runs.into_iter().flatten().collect())
+    }
+}
+
+impl Beads {
+    /// Picks seeds at least `radius` apart, and gives each point to the nearest. A radius of 0 merges nothing.
+    pub(super) fn new(points: &Points, radius: f64) -> Result<Self> {
+        /// The fewest neighbours asked for.
+        const FIRST_GUESS: usize = 4;
+        if radius <= 0.0 {
+            return Ok(Self { means: points.clone(), members: (0..points.len() as u32).map(|p| vec![p]).collect() });
+        }
+        let cloud = Cloud::new(points)?;
+        let (mut bead_of, mut to_seed) = (vec![0; points.len()], vec![f64::INFINITY; points.len()]);
+        let (mut beads, mut count, mut found) = (0, FIRST_GUESS, Vec::new());
+        for seed in 0..points.len() {
+            if to_seed[seed].is_finite() {
+                continue;
+            }
+            let at = points.row(seed);
+            cloud.nearest(at, count, &mut found)?;
+            while found.len() == count && cloud.reach(at, &found) < radius {
+                count *= 2;
+                cloud.nearest(at, count, &mut found)?;
+            }
+            found.retain(|&other| squared_distance(at, cloud.row(other)) <= radius * radius);
+            for other in found.iter().map(|&other| other as usize).chain([seed]) {
+                let distance = squared_distance(at, points.row(other));
+                if distance < to_seed[other] {
+                    (bead_of[other], to_seed[other]) = (beads, distance);
+                }
+            }
+            // The next seed is near this one, and likely as crowded.
+            (beads, count) = (beads + 1, FIRST_GUESS + found.len() + found.len() / 2);
+        }
+        let mut members = vec![Vec::new(); beads];
+        (0..).zip(bead_of).for_each(|(point, bead)| members[bead].push(point));
+        members.retain(|members| !members.is_empty());
+        let means = members.iter().flat_map(|members| mean(points, members)).collect();
+        Ok(Self { means: Points::from_coords(means, points.columns()), members })
+    }
+}
+
+pub(super) fn mean(points: &Points, members: &[u32]) -> Vec<f64> {
+    let mut sums = vec![0.0; points.columns()];
+    members.iter().for_each(|&point| add_multiple(&mut sums, points.row(point as usize), 1.0));
+    sums.iter_mut().for_each(|sum| *sum /= members.len().max(1) as f64);
+    sums
+}
+
+pub(super) fn add_multiple(sums: &mut [f64], row: &[f64], multiple: f64) {
+    sums.iter_mut().zip(row).for_each(|(sum, x)| *sum += multiple * x);
+}
+
+/// A plain product, which beats the vectorised one on the few columns of a scan.
+pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+pub(super) fn difference(a: &[f64], b: &[f64]) -> Vec<f64> {
+    a.iter().zip(b).map(|(a, b)| a - b).collect()
+}
+
+pub(super) fn distance(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| (a - b) * (a - b)).sum::<f64>().sqrt()
+}

@@ -1,0 +1,210 @@
+//! The triangles that a flat face covers: the Delaunay triangles of its points, less those in gaps.
+//!
+//! A gap is measured against the spacing around it, so a sparse part of a face is no hole, nor is the space
+//! between two rows of a scan.
+
+use spade::handles::FixedVertexHandle;
+use spade::{DelaunayTriangulation, HasPosition, Point2, Triangulation, mitigate_underflow};
+
+use super::cloud::Cloud;
+use super::grain::GROWTH;
+use super::patch::BROAD;
+use crate::base::error::Result;
+use crate::base::sample::median;
+use crate::data::points::Points;
+
+/// A point's scale is the radius of this many neighbours, or of more if these lie in a row. It is 2.3 mean spacings.
+const NEIGHBORS: usize = 16;
+/// Rows are followed over at most this many points to find the next row.
+const MOST_NEIGHBORS: usize = 4_000;
+/// An empty circle with a radius of this many scales is a hole. Random points leave one in ten million triangles.
+const HOLE: f64 = 1.1;
+/// A hole, or the outside, spreads across every edge that is this many scales long.
+const OPENING: f64 = 1.3;
+
+/// Stands for the triangle beyond an edge of the hull.
+const OUTSIDE: u32 = u32::MAX;
+
+pub(super) type Place = [f64; 2];
+
+pub(super) struct Face {
+    places: Points,
+    /// At each point, the size of a neighbourhood.
+    pub scales: Vec<f64>,
+    pub triangles: Vec<Triangle>,
+}
+
+pub(super) struct Triangle {
+    /// Anticlockwise. Side `i` runs from corner `i` to the next.
+    pub corners: [u32; 3],
+    /// The triangle beyond each side.
+    beyond: [u32; 3],
+    pub is_covered: bool,
+}
+
+struct Vertex {
+    place: Point2<f64>,
+    point: u32,
+}
+
+impl HasPosition for Vertex {
+    type Scalar = f64;
+
+    fn position(&self) -> Point2<f64> {
+        self.place
+    }
+}
+
+impl Face {
+    /// Of points in two columns.
+    pub(super) fn new(places: &Points) -> Result<Self> {
+        let vertex =
+            |(at, point): (&[f64], u32)| Vertex { place: mitigate_underflow(Point2::new(at[0], at[1])), point };
+        let vertices = places.coords().chunks_exact(2).zip(0..).map(vertex).collect();
+        let mesh = DelaunayTriangulation::<Vertex>::bulk_load(vertices).expect("the coordinates are small and finite");
+
+        // The median over a point and its neighbours gives a lone stray the scale of the face beside it.
+        let (own, mut scales, mut around) = (own_scales(places)?, vec![0.0; places.len()], Vec::new());
+        for vertex in (0..mesh.num_vertices()).map(|index| mesh.vertex(FixedVertexHandle::from_index(index))) {
+            around.clear();
+            around.push(own[vertex.data().point as usize]);
+            around.extend(vertex.out_edges().map(|edge| own[edge.to().data().point as usize]));
+            scales[vertex.data().point as usize] = median(&mut around);
+        }
+        // The library's face 0 is the outside.
+        let triangles = mesh.inner_faces().map(|face| Triangle {
+            corners: face.adjacent_edges().map(|edge| edge.from().data().point),
+            beyond: face
+                .adjacent_edges()
+                .map(|edge| edge.rev().face().as_inner().map_or(OUTSIDE, |other| other.fix().index() as u32 - 1)),
+            is_covered: true,
+        });
+        let mut face = Self { places: places.clone(), scales, triangles: triangles.collect() };
+        face.uncover_gaps();
+        Ok(face)
+    }
+
+    fn uncover_gaps(&mut self) {
+        let mut open: Vec<usize> =
+            (0..self.triangles.len()).filter(|&at| self.starts_gap(&self.triangles[at])).collect();
+        while let Some(at) = open.pop() {
+            if std::mem::replace(&mut self.triangles[at].is_covered, false) {
+                let triangle = &self.triangles[at];
+                let wide = (0..3).filter(|&side| self.is_opening(triangle, side));
+                open.extend(wide.filter_map(|side| self.covered_beyond(triangle, side)));
+            }
+        }
+    }
+
+    fn starts_gap(&self, triangle: &Triangle) -> bool {
+        let scale = triangle.corners.iter().map(|&corner| self.scales[corner as usize]).fold(0.0, f64::max);
+        let [a, b, c] = triangle.corners.map(|corner| self.place(corner));
+        // The radius of the circle through a triangle is the product of its sides over four times its area.
+        let is_empty = || length(a, b) * length(b, c) * length(c, a) > HOLE * scale * 2.0 * turn(a, b, c);
+        (0..3).any(|side| self.is_opening(triangle, side) && (triangle.beyond[side] == OUTSIDE || is_empty()))
+    }
+
+    fn is_opening(&self, triangle: &Triangle, side: usize) -> bool {
+        let [from, to] = triangle.side(side);
+        length(self.place(from), self.place(to)) > OPENING * self.scales[from as usize].max(self.scales[to as usize])
+    }
+
+    /// The triangle beyond a side, unless the side is on a border.
+    pub(super) fn covered_beyond(&self, triangle: &Triangle, side: usize) -> Option<usize> {
+        let other = triangle.beyond[side];
+        (other != OUTSIDE && self.triangles[other as usize].is_covered).then_some(other as usize)
+    }
+
+    pub(super) fn place(&self, point: u32) -> Place {
+        let row = self.places.row(point as usize);
+        [row[0], row[1]]
+    }
+
+    /// That of the triangles, and of the margin between the outermost points and the true border.
+    pub(super) fn area(&self) -> f64 {
+        let mut fans = vec![Fan::default(); self.places.len()];
+        let mut area = 0.0;
+        for triangle in self.triangles.iter().filter(|triangle| triangle.is_covered) {
+            let [a, b, c] = triangle.corners.map(|corner| self.place(corner));
+            let own = 0.5 * turn(a, b, c);
+            area += own;
+            for (side, &corner) in triangle.corners.iter().enumerate() {
+                fans[corner as usize].add(own);
+                fans[corner as usize].borders += usize::from(self.covered_beyond(triangle, side).is_none());
+            }
+        }
+        area + fans.iter().map(Fan::margin).sum::<f64>()
+    }
+}
+
+impl Triangle {
+    pub(super) fn side(&self, side: usize) -> [u32; 2] {
+        [self.corners[side], self.corners[(side + 1) % 3]]
+    }
+}
+
+/// The triangles around one point.
+#[derive(Clone, Default)]
+pub(super) struct Fan {
+    area: f64,
+    triangles: usize,
+    /// How often a border passes through the point.
+    pub borders: usize,
+}
+
+impl Fan {
+    pub(super) fn add(&mut self, area: f64) {
+        (self.area, self.triangles) = (self.area + area, self.triangles + 1);
+    }
+
+    /// By Euler's formula a surface has two triangles for each point, less one for each point on its border.
+    /// That one lies outside the points, and is taken to be as large as those inside.
+    pub(super) fn margin(&self) -> f64 {
+        self.borders as f64 * self.area / self.triangles.max(1) as f64
+    }
+}
+
+/// For each point, the radius within which its neighbours spread in both directions.
+fn own_scales(places: &Points) -> Result<Vec<f64>> {
+    let cloud = Cloud::new(places)?;
+    let scale_of = |point: u32, count: usize, near: &mut Vec<u32>| {
+        cloud.nearest(cloud.row(point), count + 1, near)?;
+        let is_last = near.len() == cloud.len() || GROWTH * count > MOST_NEIGHBORS;
+        Ok((is_last || is_broad(&cloud, near)).then(|| cloud.reach(cloud.row(point), near)))
+    };
+    let (mut scales, mut near) = (cloud.map(|point, near| scale_of(point, NEIGHBORS, near))?, Vec::new());
+    for point in 0..scales.len() {
+        let mut count = NEIGHBORS;
+        while scales[point].is_none() {
+            count *= GROWTH;
+            if let Some(scale) = scale_of(point as u32, count, &mut near)? {
+                // Sharing it with the nearest keeps the cost for each point constant.
+                for other in near[..near.len() / GROWTH].iter().map(|&other| other as usize).chain([point]) {
+                    scales[other].get_or_insert(scale);
+                }
+            }
+        }
+    }
+    Ok(scales.into_iter().flatten().collect())
+}
+
+fn is_broad(cloud: &Cloud, members: &[u32]) -> bool {
+    let (origin, count) = (cloud.row(members[0]), members.len() as f64);
+    let [mut x, mut y, mut xx, mut xy, mut yy] = [0.0; 5];
+    for &member in members {
+        let [u, v] = [0, 1].map(|axis| cloud.row(member)[axis] - origin[axis]);
+        [x, y, xx, xy, yy] = [x + u, y + v, xx + u * u, xy + u * v, yy + v * v];
+    }
+    let [xx, xy, yy] = [xx - x * x / count, xy - x * y / count, yy - y * y / count];
+    let (middle, half_gap) = (0.5 * (xx + yy), (0.5 * (xx - yy)).hypot(xy));
+    middle - half_gap >= BROAD * BROAD * (middle + half_gap)
+}
+
+/// Twice the area of a triangle: positive if it runs anticlockwise.
+pub(super) fn turn(a: Place, b: Place, c: Place) -> f64 {
+    (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])
+}
+
+pub(super) fn length(a: Place, b: Place) -> f64 {
+    ((a[0] - b[0]).powi(2) + (a[1] - b[1]).powi(2)).sqrt()
+}

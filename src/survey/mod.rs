@@ -1,0 +1,21 @@
+//! Measures finished clusters from their points alone, so that a loaded model gives the same figures.
+//!
+//! [`Shape`] tells strays from the surface and finds its kind, size and outline. [`doubts`] weighs the seams.
+
+mod cloud;
+mod curve;
+mod doubt;
+mod face;
+mod flat;
+mod grain;
+mod patch;
+mod rings;
+mod shape;
+mod shell;
+mod simplify;
+mod strays;
+
+pub(crate) use curve::Strand;
+pub(crate) use doubt::{Group, doubts};
+pub use shape::Kind;
+pub(crate) use shape::{Island, Shape};

@@ -1,0 +1,99 @@
+//! The area of a curved surface: the sum over its points of the area that is nearest to each.
+//!
+//! No plane holds a sphere, so each point unrolls its own neighbourhood and finds its Delaunay triangles there.
+
+use super::cloud::{Cloud, distance, dot};
+use super::face::{Fan, Place, length, turn};
+use super::grain::GROWTH;
+use super::patch::{Patch, usual_size};
+use crate::base::error::Result;
+use crate::data::points::Points;
+
+/// A triangle whose circle has over this share of the neighbourhood's radius spans a gap. Among random
+/// points one in ten thousand does.
+const GAP: f64 = 0.7;
+/// A neighbourhood that is one row of a scan grows to at most this many points.
+const MOST_NEIGHBORS: usize = 256;
+
+const ORIGIN: Place = [0.0; 2];
+
+#[derive(Default)]
+struct Scratch {
+    patch: Patch,
+    near: Vec<u32>,
+    places: Vec<Place>,
+}
+
+pub(super) fn area(points: &Points) -> Result<f64> {
+    let cloud = Cloud::new(points)?;
+    let shares = cloud.map(|point, Scratch { patch, near, places }| {
+        let (at, mut count) = (cloud.row(point), usual_size(2));
+        loop {
+            cloud.nearest(at, count, near)?;
+            patch.fit(points, near, 2);
+            count *= GROWTH;
+            if patch.is_broad() || near.len() == cloud.len() || count > MOST_NEIGHBORS {
+                break;
+            }
+        }
+        unroll(&cloud, near, patch, places);
+        Ok(share(places, GAP * cloud.reach(at, near)))
+    })?;
+    Ok(shares.iter().sum())
+}
+
+/// Lays the neighbours of `near[0]` in a plane around it, each as far away as it is along the sheet.
+fn unroll(cloud: &Cloud, near: &[u32], patch: &mut Patch, places: &mut Vec<Place>) {
+    let mut middle = cloud.row(near[0]).to_vec();
+    patch.settle(&mut middle);
+    let mut foot = middle.clone();
+    places.clear();
+    for &other in &near[1..] {
+        foot.copy_from_slice(cloud.row(other));
+        patch.settle(&mut foot);
+        let mut place = ORIGIN;
+        place.iter_mut().zip(patch.axes()).for_each(|(along, axis)| *along = dot(&foot, axis) - dot(&middle, axis));
+        let stretch = distance(&foot, &middle) / length(place, ORIGIN);
+        if stretch.is_finite() {
+            places.push(place.map(|along| along * stretch));
+        }
+    }
+}
+
+/// The origin's part of its Delaunay triangles with circles of up to this radius, and its margin if they leave a gap.
+fn share(places: &[Place], widest: f64) -> f64 {
+    let nearest =
+        (0..places.len()).min_by(|&a, &b| dot(&places[a], &places[a]).total_cmp(&dot(&places[b], &places[b])));
+    // The nearest neighbour is always joined to the origin.
+    let Some(first) = nearest else { return 0.0 };
+    let (mut fan, mut share) = (Fan::default(), 0.0);
+    for sense in [1.0, -1.0] {
+        let mut from = first;
+        for _ in 0..places.len() {
+            let Some((to, centre)) = next_corner(places, from, sense, widest) else { break };
+            let [a, b] = [places[from], places[to]];
+            fan.add(0.5 * sense * turn(ORIGIN, a, b));
+            // The part nearer to the origin than to a or b. Unlike a third, it is the same for either diagonal of a square.
+            share += 0.25 * sense * (turn(ORIGIN, a, centre) + turn(ORIGIN, centre, b));
+            if to == first {
+                return share;
+            }
+            from = to;
+        }
+    }
+    fan.borders = 1;
+    share + fan.margin()
+}
+
+/// The third corner of the Delaunay triangle on one side of the edge from the origin, and its circle's centre.
+fn next_corner(places: &[Place], from: usize, sense: f64, widest: f64) -> Option<(usize, Place)> {
+    let edge = places[from];
+    // The centre lies on the edge's bisector, this many half edges to that side.
+    let offset = |(to, place): (usize, &Place)| {
+        let side = sense * turn(ORIGIN, edge, *place);
+        (side > 0.0).then(|| (to, (dot(place, place) - dot(place, &edge)) / side))
+    };
+    let (to, offset) = places.iter().enumerate().filter_map(offset).min_by(|a, b| a.1.total_cmp(&b.1))?;
+    let centre = [0.5 * (edge[0] - sense * offset * edge[1]), 0.5 * (edge[1] + sense * offset * edge[0])];
+    (length(centre, ORIGIN) <= widest).then_some((to, centre))
+}
