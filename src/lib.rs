@@ -43,7 +43,7 @@ mod survey;
 pub mod synthetic;
 
 pub use affinity::GraphSettings;
-pub use affinity::outcome::Candidate;
+pub use affinity::candidate::{Candidate, Origin};
 pub use api::builder::HoscBuilder;
 pub use api::model::{Cluster, Hosc, Outline, Polygon, Polyline};
 pub use base::error::{Error, Result};

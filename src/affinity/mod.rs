@@ -1,5 +1,6 @@
 //! The ways to build W. Each ends in one sparse symmetric matrix, but for curvature, which keeps a factor.
 
+pub(crate) mod candidate;
 pub(crate) mod core;
 pub(crate) mod curvature;
 mod description;

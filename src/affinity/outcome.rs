@@ -1,6 +1,7 @@
 //! What a method hands to the model.
 
 use crate::affinity::GraphSettings;
+use crate::affinity::candidate::Candidate;
 use crate::affinity::spectral::{Cut, Embedded, linked_points};
 use crate::base::error::Result;
 use crate::base::progress::Monitor;
@@ -11,20 +12,6 @@ use crate::stages::embedding::Accuracy;
 use crate::stages::job::Job;
 use crate::stages::neighbors::Index;
 use crate::stages::settings::Settings;
-
-/// A graph that was tried, and how it fared.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Candidate {
-    /// What the graph was built with.
-    pub settings: GraphSettings,
-    /// The number of clusters it was cut into.
-    pub clusters: usize,
-    /// Higher is better, among the candidates of one fit. Of scores that nearly tie, a lower one may win.
-    pub score: f64,
-    /// Whether this is the graph that won.
-    pub chosen: bool,
-}
 
 /// What a fit decided. A saved model holds all of it.
 #[derive(Clone)]

@@ -6,8 +6,9 @@ use super::outliers::{self, Flagged};
 use super::plan::Plan;
 use super::split::{Split, split};
 use super::trials::{self, Trial};
+use crate::affinity::candidate::Candidate;
 use crate::affinity::curvature::Factor;
-use crate::affinity::outcome::{Candidate, Outcome};
+use crate::affinity::outcome::Outcome;
 use crate::affinity::spectral;
 use crate::base::error::{Error, Result};
 use crate::base::warning::Warning;
@@ -97,12 +98,7 @@ impl Search<'_> {
     fn record(&mut self, trial: Trial, flags: Option<Vec<bool>>, split: Option<Split>, score: f64) {
         let place = self.candidates.len();
         let clusters = split.as_ref().map(|split| split.cut.clusters).or(self.job.settings.clusters);
-        self.candidates.push(Candidate {
-            settings: trial.settings.clone(),
-            clusters: clusters.unwrap_or(0),
-            score,
-            chosen: false,
-        });
+        self.candidates.push(Candidate::new(trial.settings.clone(), clusters.unwrap_or(0), score, false));
         if self.leader.as_ref().is_none_or(|leader| score > self.candidates[leader.place].score + TIE) {
             self.leader = Some(Leader { trial, flags, split, place });
         }

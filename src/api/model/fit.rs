@@ -4,7 +4,8 @@ use std::sync::{Arc, OnceLock};
 
 use super::Cluster;
 use super::description::{Description, Scores};
-use crate::affinity::outcome::{Candidate, Summary};
+use crate::affinity::candidate::Candidate;
+use crate::affinity::outcome::Summary;
 use crate::api::pipeline::Solved;
 use crate::api::precomputed::{Matrix, Spectral};
 use crate::base::error::{Error, Result};
@@ -58,7 +59,7 @@ impl Fit {
         let labels = (0..source.rows()).map(|row| of_row(row).map(&mut number)).collect();
         if summary.candidates.is_empty() {
             let (settings, clusters) = (summary.graph.clone(), summary.clusters);
-            summary.candidates.push(Candidate { settings, clusters, score: 0.0, chosen: true });
+            summary.candidates.push(Candidate::new(settings, clusters, 0.0, true));
         }
         Self { source, settings, summary, labels, numbers }
     }

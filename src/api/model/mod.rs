@@ -24,7 +24,7 @@ use fit::{Fit, PointSource, Source};
 pub use outlines::{Outline, Polygon, Polyline};
 
 use crate::affinity::GraphSettings;
-use crate::affinity::outcome::Candidate;
+use crate::affinity::candidate::Candidate;
 use crate::api::pipeline::Solved;
 use crate::base::error::{Error, Result};
 use crate::base::memory;

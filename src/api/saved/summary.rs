@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::settings::{StoredLocalization, StoredMethod};
 use super::{require, stored_enum};
 use crate::affinity::GraphSettings;
-use crate::affinity::outcome::Candidate;
+use crate::affinity::candidate::Candidate;
 use crate::affinity::outcome::Summary;
 use crate::base::error::Result;
 use crate::base::limits;
@@ -63,7 +63,7 @@ pub(super) enum Detail {
 
 impl StoredSummary {
     pub(super) fn of(summary: &Summary) -> Self {
-        let candidate = |&Candidate { ref settings, clusters, score, chosen }| StoredCandidate {
+        let candidate = |&Candidate { ref settings, clusters, score, chosen, .. }| StoredCandidate {
             graph: StoredGraph::of(settings),
             clusters,
             score,
@@ -85,11 +85,8 @@ impl StoredSummary {
         let mut used = vec![false; clusters + 1];
         labels.iter().for_each(|&label| used[label as usize] = true);
         require(!used[1..].contains(&false), "an empty cluster")?;
-        let candidate = |StoredCandidate { graph, clusters, score, chosen }| Candidate {
-            settings: graph.restore(),
-            clusters,
-            score,
-            chosen,
+        let candidate = |StoredCandidate { graph, clusters, score, chosen }| {
+            Candidate::new(graph.restore(), clusters, score, chosen)
         };
         Ok(Summary {
             labels: labels.into_iter().map(|label| label.checked_sub(1).unwrap_or(OUTLIER)).collect(),

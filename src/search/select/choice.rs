@@ -2,7 +2,7 @@
 
 use super::held_out::{likelihood, polish};
 use super::proposal::Proposal;
-use crate::affinity::outcome::Candidate;
+use crate::affinity::candidate::Candidate;
 use crate::base::error::{Error, Result};
 use crate::base::parallel;
 use crate::data::labels::disagreement;
@@ -45,9 +45,16 @@ pub(crate) fn choose(level: &Level, mut proposals: Vec<Proposal>) -> Result<Choi
         stand_ins.push(stand_in);
     }
     let (mut scores, mut winner, mut rival) = (vec![0.0; distinct.len()], 0, 0.0);
+    let mut held_out = Vec::new();
     if distinct.len() > 1 || level.is_spatial() && proposals.first().is_some_and(|only| !only.is_settled) {
+        let rated: Vec<&Proposal> = distinct.iter().map(|&place| &proposals[place]).collect();
         let mut labels;
-        (labels, scores) = rate(level, &distinct.iter().map(|&place| &proposals[place]).collect::<Vec<_>>())?;
+        (labels, held_out) = rate(level, &rated)?;
+        scores = rated
+            .iter()
+            .zip(&held_out)
+            .map(|(proposal, score)| score + proposal.prior - charge(level, proposal))
+            .collect();
         winner = safest(&labels, &scores, &stand_ins);
         let close = (0..scores.len()).filter(|&other| scores[winner] - scores[other] < TIE);
         rival = close.map(|other| disagreement(&labels[winner], &labels[other])).fold(0.0, f64::max);
@@ -59,6 +66,8 @@ pub(crate) fn choose(level: &Level, mut proposals: Vec<Proposal>) -> Result<Choi
         clusters: proposal.clusters,
         score: scores[stand_in],
         chosen: place == chosen,
+        origin: Some(proposal.origin),
+        held_out_score: held_out.get(stand_in).copied(),
     };
     let candidates = proposals.iter().zip(&stand_ins).enumerate().map(candidate).collect();
     Ok(Choice { best: proposals.swap_remove(chosen), candidates, rival })
@@ -80,7 +89,13 @@ fn safest(labels: &[Vec<u32>], scores: &[f64], voters: &[usize]) -> usize {
     tied().map(|place| (risk(place), place)).min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |safest| safest.1)
 }
 
-/// Each proposal's labels once its borders are polished, and its score.
+/// What a proposal pays for its clusters, in nats a point.
+fn charge(level: &Level, proposal: &Proposal) -> f64 {
+    let each = PLACE * level.columns() as f64 * level.ln_len / level.len() as f64;
+    if level.settings.clusters.is_some() { 0.0 } else { each * proposal.clusters as f64 }
+}
+
+/// Each proposal's labels once its borders are polished, and its held-out score.
 fn rate(level: &Level, proposals: &[&Proposal]) -> Result<(Vec<Vec<u32>>, Vec<f64>)> {
     // The table is only a cache, of what many proposals would each ask for.
     let space = &match level.len() <= POINTS_PER_SCORE * proposals.len() {
@@ -95,15 +110,10 @@ fn rate(level: &Level, proposals: &[&Proposal]) -> Result<(Vec<Vec<u32>>, Vec<f6
     // A few strays cost a cluster more, the more columns it has.
     let hopeless = rough.iter().fold(f64::MIN, |best, rated| best.max(rated.1))
         - HOPELESS * (level.columns().max(SPATIAL_COLUMNS) - 2).pow(3) as f64;
-    let place = if level.settings.clusters.is_some() {
-        0.0
-    } else {
-        PLACE * level.columns() as f64 * level.ln_len / level.len() as f64
-    };
     let improve = |((surfaces, score), proposal): ((Surfaces, f64), &&Proposal)| {
         let (surfaces, score) =
             if proposal.is_settled || score < hopeless { (surfaces, score) } else { polish(level, surfaces, score)? };
-        Ok((surfaces.labels, score + proposal.prior - place * proposal.clusters as f64))
+        Ok((surfaces.labels, score))
     };
     Ok(parallel::try_map(rough.into_iter().zip(proposals), improve)?.into_iter().unzip())
 }

@@ -2,6 +2,8 @@
 //! the settings is here.
 
 use super::cut::MOST_CUT;
+use super::proposal::Proposal;
+use crate::affinity::candidate::Origin;
 use crate::base::options::Method;
 use crate::search::link::Linked;
 use crate::search::prepare::dimension::HIGHEST_PATCH;
@@ -30,11 +32,10 @@ pub(crate) struct Plan {
     /// The neighbours of each pairwise graph that is cut.
     pub pairwise_cuts: Vec<usize>,
     pub self_expression: bool,
-    pub charts_prior: f64,
+    charts_prior: f64,
     /// Whether the charts' borders are final.
     pub are_charts_settled: bool,
-    pub communities_prior: f64,
-    pub pairwise_prior: f64,
+    pairwise_prior: f64,
     self_expression_prior: f64,
 }
 
@@ -74,14 +75,21 @@ impl Plan {
                 _ => 0.0,
             },
             are_charts_settled: is_spatial && !(has_curves && level.attempts() > 1),
-            communities_prior: 2.0 * UNFORCED,
             pairwise_prior: if is_blind { -UNFORCED } else { 0.0 },
             self_expression_prior: -(level.len() as f64 / (AMPLE_ROWS * columns) as f64).min(1.0),
         }
     }
 
-    /// The prior of a proposal from self-expression, given the one that it would have from another graph.
-    pub(crate) fn self_expression_prior(&self, prior: f64, gap: f64) -> f64 {
-        prior + self.self_expression_prior + if gap > 1.0 { GAP_WEIGHT * gap } else { 0.0 }
+    /// The nats a point that are added to a proposal's score for its origin.
+    pub(crate) fn prior(&self, proposal: &Proposal) -> f64 {
+        match proposal.origin {
+            Origin::Charts => self.charts_prior,
+            Origin::PatchCut => 0.0,
+            Origin::PairwiseCut => self.pairwise_prior,
+            Origin::Communities => 2.0 * UNFORCED,
+            Origin::SelfExpressionCut if proposal.gap > 1.0 => self.self_expression_prior + GAP_WEIGHT * proposal.gap,
+            Origin::SelfExpressionCut => self.self_expression_prior,
+            Origin::SelfExpressionCommunities => self.self_expression_prior + 2.0 * UNFORCED,
+        }
     }
 }

@@ -4,6 +4,7 @@ use super::communities::communities;
 use super::cut::{MOST_CUT, cut_of_cells};
 use super::plan::Plan;
 use super::proposal::Proposal;
+use crate::affinity::candidate::Origin;
 use crate::affinity::self_expression;
 use crate::base::error::Result;
 use crate::base::options::Method;
@@ -20,14 +21,13 @@ pub(crate) fn propose(level: &Level, linked: &Linked) -> Result<Vec<Proposal>> {
 
     let (mut proposals, mut graphs) = (Vec::new(), Vec::new());
     if plan.charts {
-        let (prior, is_settled) = (plan.charts_prior, plan.are_charts_settled);
-        proposals.push(Proposal { prior, is_settled, ..Proposal::of_charts(linked) });
+        proposals.push(Proposal { is_settled: plan.are_charts_settled, ..Proposal::of_charts(linked) });
         graphs.push(linked.affinity.clone());
     }
     if plan.communities {
         proposals.push(by_communities(
             level,
-            plan,
+            Origin::Communities,
             Affinity::pairwise(level, settings.neighbors.unwrap_or(PAIRWISE))?,
         )?);
     }
@@ -37,7 +37,7 @@ pub(crate) fn propose(level: &Level, linked: &Linked) -> Result<Vec<Proposal>> {
     if plan.self_expression {
         let (graph, described) = self_expression::build(&level.space.source, settings, &level.monitor.nested())?;
         graphs.push(Affinity::built(graph, described));
-        let found = by_communities(level, plan, graphs[graphs.len() - 1].clone())?;
+        let found = by_communities(level, Origin::SelfExpressionCommunities, graphs[graphs.len() - 1].clone())?;
         // Directions that show no flats say nothing against clusters that lie apart.
         proposals.extend((found.clusters > 1 || proposals.is_empty()).then_some(found));
     }
@@ -50,36 +50,33 @@ pub(crate) fn propose(level: &Level, linked: &Linked) -> Result<Vec<Proposal>> {
     if let Some(clusters) = settings.clusters {
         proposals.retain(|proposal| proposal.clusters == clusters);
         if clusters <= MOST_CUT || proposals.is_empty() {
-            proposals.extend(spectral_cuts(level, plan, linked, graphs, clusters)?);
+            proposals.extend(spectral_cuts(level, linked, graphs, clusters)?);
         }
     }
-    for proposal in proposals.iter_mut().filter(|proposal| proposal.affinity.settings.method == Method::SelfExpression)
-    {
-        proposal.prior = plan.self_expression_prior(proposal.prior, proposal.gap);
-        proposal.is_settled |= proposal.gap > 1.0;
+    for proposal in &mut proposals {
+        proposal.prior = plan.prior(proposal);
+        proposal.is_settled |= proposal.origin == Origin::SelfExpressionCut && proposal.gap > 1.0;
     }
     Ok(proposals)
 }
 
-fn by_communities(level: &Level, plan: &Plan, affinity: Affinity) -> Result<Proposal> {
+fn by_communities(level: &Level, origin: Origin, affinity: Affinity) -> Result<Proposal> {
     let (labels, clusters) = communities(level, &affinity.graph(&level.monitor)?)?;
-    Ok(Proposal { prior: plan.communities_prior, ..Proposal::new(labels, clusters, affinity) })
+    Ok(Proposal::new(origin, labels, clusters, affinity))
 }
 
-fn spectral_cuts(
-    level: &Level,
-    plan: &Plan,
-    linked: &Linked,
-    graphs: Vec<Affinity>,
-    clusters: usize,
-) -> Result<Vec<Proposal>> {
+fn spectral_cuts(level: &Level, linked: &Linked, graphs: Vec<Affinity>, clusters: usize) -> Result<Vec<Proposal>> {
     let has_outliers = level.settings.outliers.is_some() && linked.clusters == clusters;
     let inliers = if has_outliers { linked.labels.clone() } else { vec![0; level.len()] };
     let cut = |affinity: Affinity| {
         let with_gap = linked.unforced < clusters || affinity.settings.method == Method::SelfExpression;
         let cut = cut_of_cells(level, &affinity, &inliers, clusters, with_gap)?;
-        let prior = if affinity.charts().is_none() { plan.pairwise_prior } else { 0.0 };
-        Ok(cut.map(|cut| Proposal { gap: cut.gap, prior, ..Proposal::new(cut.labels, clusters, affinity) }))
+        let origin = match affinity.settings.method {
+            Method::Patches => Origin::PatchCut,
+            Method::SelfExpression => Origin::SelfExpressionCut,
+            _ => Origin::PairwiseCut,
+        };
+        Ok(cut.map(|cut| Proposal { gap: cut.gap, ..Proposal::new(origin, cut.labels, clusters, affinity) }))
     };
     Ok(parallel::try_map(graphs, cut)?.into_iter().flatten().collect())
 }
