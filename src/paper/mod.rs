@@ -10,7 +10,7 @@
 //! | `Pairwise` | range | ε, 0.001 to 0.5 | |
 //! | `LocalScaling` | ℓ neighbours | ℓ, 5 to 15 | |
 //! | `Curvature` | none | η, 0.0001 to 1 | polar curvature; `tuple_budget` 100 a cluster, 500 to 2000 |
-//! | `TopDown` | 30 neighbours | η, at each step | m = d + 5; `dim` is the highest dimension, D − 1 |
+//! | `TopDown` | 30 neighbours | η, at each step | m = d + 5; `dim` is the highest dimension, D − 1 or log₂ N if that is less; `tuple_budget` 10,000 over that, 500 to 5000 |
 //!
 //! Without `dim`, d comes from [`estimate`]. Without `clusters`, K comes from [`count_clusters`].
 //! `docs/paper.md` maps each section and equation to the API.

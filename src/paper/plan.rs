@@ -14,7 +14,7 @@ const NEIGHBORS: usize = 20;
 const TOP_DOWN_ORDER: usize = 5;
 const TOP_DOWN_NEIGHBORS: usize = 30;
 /// Tuples of one point: all those of 20 neighbours up to m = 5.
-const TUPLES_PER_POINT: usize = 5_000;
+pub(super) const TUPLES_PER_POINT: usize = 5_000;
 /// Columns of spectral curvature clustering for each cluster, as its authors advise, and their
 /// range. Columns are drawn once, so few clusters get more than that.
 const COLUMNS_PER_CLUSTER: usize = 100;

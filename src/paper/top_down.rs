@@ -3,7 +3,7 @@
 
 use ndarray::Array2;
 
-use super::plan::{Plan, Whole, highest_dim};
+use super::plan::{Plan, TUPLES_PER_POINT, Whole, highest_dim};
 use super::search;
 use crate::affinity::GraphSettings;
 use crate::affinity::outcome::Outcome;
@@ -17,6 +17,11 @@ use crate::stages::job::Job;
 use crate::stages::neighbors::Index;
 use crate::stages::settings::{Settings, check_clusters};
 
+/// The steps that get the usual tuples of a point each: those of surfaces and curves in space.
+const FULL_STEPS: usize = 2;
+/// With fewer tuples than this, most of a point's thirty neighbours would be in no flat one.
+const LEAST_TUPLES: usize = 500;
+
 /// A part of the points, and what one step made of it.
 struct Step {
     part: Vec<u32>,
@@ -26,7 +31,10 @@ struct Step {
 
 pub(super) fn fit(job: Job) -> Result<Outcome> {
     let whole = Whole::of(job)?;
-    let top = job.settings.dim.unwrap_or_else(|| highest_dim(job, usize::MAX));
+    // With fewer than two points along each of its axes, a surface cannot show.
+    let top = job.settings.dim.unwrap_or_else(|| highest_dim(job, whole.points.ilog2() as usize));
+    let budget = job.settings.tuple_budget.unwrap_or(shared_budget(top));
+    let job = Job { settings: &Settings { tuple_budget: Some(budget), ..job.settings.clone() }, ..job };
     let mut clusters = vec![(0..whole.points as u32).collect::<Vec<_>>()];
     let (mut bin, mut steps) = (Vec::new(), Vec::new());
     for dim in (1..=top).rev() {
@@ -52,6 +60,12 @@ pub(super) fn fit(job: Job) -> Result<Outcome> {
         bin.sort_unstable();
     }
     join(job, whole, steps, clusters.len())
+}
+
+/// The tuples of a point in each of so many steps. More steps share the work of a few, since a
+/// tuple also costs more with each dimension.
+fn shared_budget(steps: usize) -> usize {
+    (TUPLES_PER_POINT * FULL_STEPS / steps).clamp(LEAST_TUPLES, TUPLES_PER_POINT)
 }
 
 /// HOSC on one part, into at most `room` clusters.

@@ -87,6 +87,30 @@ fn top_down_separates_lines_that_share_a_plane_and_keeps_a_sphere_whole() {
 }
 
 #[test]
+fn top_down_bounds_its_steps_and_their_tuples() {
+    use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+    #[derive(Default)]
+    struct Counting {
+        tuples: AtomicUsize,
+        highest: AtomicUsize,
+    }
+
+    impl hosc::Flatness for Counting {
+        fn flatness(&self, points: hosc::ndarray::ArrayView2<f64>, dim: usize) -> f64 {
+            self.tuples.fetch_add(1, Relaxed);
+            self.highest.fetch_max(dim, Relaxed);
+            points[[0, 0]].abs()
+        }
+    }
+
+    let measure = std::sync::Arc::new(Counting::default());
+    with(Method::TopDown).flatness(measure.clone()).fit(&crate::support::uniform(60, 40, 0)).unwrap();
+    assert_eq!(measure.highest.load(Relaxed), 5);
+    assert!(measure.tuples.load(Relaxed) < 60 * 10_500);
+}
+
+#[test]
 fn top_down_with_the_prescribed_scales_sets_clutter_aside() {
     // The margin is wider than the prescribed radius, 0.29, as the theory asks.
     let line = Scene::new([Surface::segment([0.0, 0.5], [1.0, 0.5])]);
