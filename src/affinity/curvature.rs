@@ -110,7 +110,17 @@ impl Factor {
         limits::check("the rows of the curvature method's W", points.len(), limits::DENSE_POINTS, remedy)?;
         let copies: Array1<f64> = points.iter().map(|&point| f64::from(input.repeats()[point as usize])).collect();
         let rows = self.block(points) / copies.insert_axis(Axis(1));
-        Ok(CsMat::csr_from_dense((rows.dot(&rows.t()) * self.count).view(), 0.0))
+        let dense = rows.dot(&rows.t()) * self.count;
+        // Not through sprs's own conversion, since it may be built on another version of ndarray.
+        let (mut offsets, mut columns, mut values) = (vec![0], Vec::new(), Vec::new());
+        for row in dense.rows() {
+            for (column, &weight) in row.iter().enumerate().filter(|(_, weight)| **weight > 0.0) {
+                columns.push(column);
+                values.push(weight);
+            }
+            offsets.push(columns.len());
+        }
+        Ok(CsMat::new(dense.dim(), offsets, columns, values))
     }
 
     /// The top eigenpairs of Z on `core`: the left singular vectors of D^(-1/2) A.
