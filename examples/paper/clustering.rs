@@ -41,6 +41,8 @@ pub fn shapes() -> Result<()> {
     let reported = "SC fails, HOSC right";
     let three = |_| Ok(even_circles(&[0.35, 0.4, 0.45], 50));
     compare("three circles, 150 evenly spaced points", reported, 3, 1, three)?;
+    let near = |seed| Ok(turned_circles(&[(0.29, 40), (0.37, 50), (0.45, 60)], seed));
+    compare("three circles further apart, 150 evenly spaced points", reported, 3, 1, near)?;
     let two = |_| Ok(even_circles(&[0.43, 0.45], 100));
     compare("two circles, 200 evenly spaced points", "not run", 2, 1, two)?;
     let moons = |_| {
@@ -50,6 +52,8 @@ pub fn shapes() -> Result<()> {
         }))
     };
     compare("two moons, 100 evenly spaced points", "HOSC right", 2, 1, moons)?;
+    let shells = |_| Ok(even_ellipsoids(&[[0.45; 3], [0.41, 0.38, 0.35]], 500));
+    compare("an ellipsoid in a sphere, 1000 evenly spaced points", "HOSC right", 2, 2, shells)?;
     for (shape, points, reported) in [
         (Shape::Circles, 900, reported),
         (Shape::Moons, 300, "HOSC right"),
@@ -83,6 +87,33 @@ pub fn even_circles(radii: &[f64], each: usize) -> Labelled {
         let (sin, cos) = (2.0 * PI * (t + 0.37 * circle as f64 / each as f64)).sin_cos();
         [0.5 + radii[circle] * cos, 0.5 + radii[circle] * sin]
     })
+}
+
+/// Concentric circles, each with its radius and its number of points, and turned at random.
+fn turned_circles(circles: &[(f64, usize)], seed: u64) -> Labelled {
+    let mut generator = Xoshiro256PlusPlus::seed_from_u64(seed);
+    let (mut points, mut labels) = (Vec::new(), Vec::new());
+    for (circle, &(radius, count)) in circles.iter().enumerate() {
+        let start: f64 = generator.random();
+        for step in 0..count {
+            let (sin, cos) = (2.0 * PI * (step as f64 + start) / count as f64).sin_cos();
+            points.push([radius * cos, radius * sin]);
+            labels.push(Some(circle));
+        }
+    }
+    (points.into(), labels)
+}
+
+/// Concentric ellipsoids with these semi-axes. Their points follow a spiral that turns by the golden angle.
+fn even_ellipsoids(axes: &[[f64; 3]], each: usize) -> Labelled {
+    let coordinate = |(point, column): (usize, usize)| {
+        let height = 1.0 - (2 * (point % each) + 1) as f64 / each as f64;
+        let (sin, cos) = (PI * (3.0 - 5f64.sqrt()) * point as f64).sin_cos();
+        let radius = (1.0 - height * height).sqrt();
+        axes[point / each][column] * [radius * cos, radius * sin, height][column]
+    };
+    let points = Array2::from_shape_fn((axes.len() * each, 3), coordinate);
+    (points, (0..axes.len() * each).map(|point| Some(point / each)).collect())
 }
 
 /// Points at even steps of the parameter of each of some plane curves.

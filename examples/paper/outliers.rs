@@ -13,7 +13,7 @@ use crate::{Result, clustering, header, methods, row};
 const DRAWS: u64 = 100;
 
 /// Places in `methods::NAMES`: all but HOSC+.
-const COMPARED: [usize; 4] = [0, 1, 2, 4];
+const COMPARED: [usize; 5] = [0, 1, 2, 3, 5];
 
 pub fn run() -> Result<()> {
     println!("Percent of the outliers found: the mean of {DRAWS} draws of them around fixed clusters.\n");
