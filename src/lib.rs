@@ -22,6 +22,7 @@
 //! |---|---|
 //! | `cli` | the `hosc` command |
 //! | `lapack` | `embedding::Lapack`, a dense eigensolver that needs the system's OpenBLAS |
+//! | `serde` | `Serialize` and `Deserialize` for the settings' enums, [`Cluster`] and [`Warning`] |
 //!
 //! # Compatibility
 //!
@@ -50,6 +51,7 @@ pub use base::error::{Error, Result};
 pub use base::limits;
 pub use base::options::{Expansion, Localization, Method, Outliers, Selection};
 pub use base::progress::{Progress, Stage};
+pub use base::stage_error::StageError;
 pub use base::warning::Warning;
 pub use stages::embedding::{self, Embedding};
 pub use stages::flatness::{self, Flatness};

@@ -1,5 +1,7 @@
 //! Everything that can go wrong in a fit.
 
+use super::stage_error::StageError;
+
 /// The result of every fallible call in this crate.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -147,12 +149,14 @@ pub enum Error {
         problem: String,
     },
 
-    /// A custom stage reported a failure of its own, through [`Error::stage_failed`].
+    /// A custom stage reported a failure of its own, through [`Error::stage_failed`] or [`Error::stage_error`].
     #[error("a custom stage failed: {message}")]
     #[non_exhaustive]
     StageFailed {
         /// The stage's own words.
         message: String,
+        /// The stage's own error, if it gave one. It is this error's [`source`](std::error::Error::source) too.
+        source: Option<StageError>,
     },
 
     /// No two points have a positive affinity.
@@ -250,7 +254,21 @@ impl Error {
     /// assert!(error.to_string().contains("busy"));
     /// ```
     pub fn stage_failed(message: impl std::fmt::Display) -> Self {
-        Self::StageFailed { message: message.to_string() }
+        Self::StageFailed { message: message.to_string(), source: None }
+    }
+
+    /// As [`stage_failed`](Self::stage_failed), and keeps the stage's own error as the source.
+    ///
+    /// ```
+    /// use std::{error::Error, io};
+    ///
+    /// let error = hosc::Error::stage_error(io::Error::from(io::ErrorKind::TimedOut));
+    /// let source = error.source().and_then(|source| source.downcast_ref::<io::Error>());
+    /// assert_eq!(source.map(io::Error::kind), Some(io::ErrorKind::TimedOut));
+    /// ```
+    pub fn stage_error(source: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Self {
+        let source = StageError::new(source.into());
+        Self::StageFailed { message: source.to_string(), source: Some(source) }
     }
 
     pub(crate) fn invalid(setting: &'static str, value: impl ToString, expected: &'static str) -> Self {

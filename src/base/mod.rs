@@ -13,5 +13,6 @@ pub(crate) mod progress;
 pub(crate) mod random;
 pub(crate) mod sample;
 pub(crate) mod simd;
+pub(crate) mod stage_error;
 pub(crate) mod subsets;
 pub(crate) mod warning;

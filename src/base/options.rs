@@ -4,6 +4,7 @@
 ///
 /// All but `Auto`, `Patches` and `SelfExpression` are "the paper's methods", whose defaults are in [`paper`](crate::paper).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
 #[non_exhaustive]
 pub enum Method {
     /// Grows surfaces and blobs from patches, sets the cuts of other graphs beside them, and keeps the
@@ -31,6 +32,7 @@ pub enum Method {
 
 /// Which pairs or tuples count as local (section 1.4 of the paper).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
 #[non_exhaustive]
 pub enum Localization {
     /// Those among a point's ℓ nearest neighbours.
@@ -43,6 +45,7 @@ pub enum Localization {
 
 /// How the affinities of tuples become those of pairs, with [`Method::Tuples`] and [`Method::TopDown`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
 #[non_exhaustive]
 pub enum Expansion {
     /// Two points are linked by the tuples that hold both: equation 4 of the paper.
@@ -55,6 +58,7 @@ pub enum Expansion {
 
 /// How one of several candidate graphs is chosen.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
 #[non_exhaustive]
 pub enum Selection {
     /// By how well each point is predicted by the others of its cluster. A clear spectral gap counts too.
@@ -66,6 +70,7 @@ pub enum Selection {
 
 /// Which points get no cluster.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
 #[non_exhaustive]
 pub enum Outliers {
     /// This share of the rows, at least 0 and below 1.
@@ -74,8 +79,10 @@ pub enum Outliers {
     /// Not for the paper's methods.
     Auto,
     /// The paper's rule O1: a degree far below the largest. Only for the paper's methods.
+    #[cfg_attr(feature = "serde", serde(rename = "o1"))]
     RelativeDegree,
     /// The paper's rule O2: a degree that uniform clutter could reach. Only for the paper's
     /// methods, with [`Localization::Range`].
+    #[cfg_attr(feature = "serde", serde(rename = "o2"))]
     AbsoluteDegree,
 }

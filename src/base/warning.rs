@@ -4,6 +4,7 @@ use std::fmt;
 
 /// The evidence for a result is weak. Each message names the setting to try.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
 #[non_exhaustive]
 pub enum Warning {
     /// The graph does not fall into this many clusters any more clearly than into one more.
@@ -52,6 +53,12 @@ pub enum Warning {
         /// Its standard deviation over the next largest.
         ratio: f64,
     },
+    /// A [`Flatness`](crate::Flatness) of the user's was zero on every tuple tried, so it tells nothing apart.
+    #[non_exhaustive]
+    AlwaysFlat {
+        /// The size of those tuples.
+        order: usize,
+    },
 }
 
 impl fmt::Display for Warning {
@@ -83,6 +90,10 @@ impl fmt::Display for Warning {
             Self::UnequalColumns { ratio } => write!(
                 f,
                 "one column varies {ratio:.0} times as much as any other: if their units differ, set `standardize`"
+            ),
+            Self::AlwaysFlat { order } => write!(
+                f,
+                "the flatness measure is zero on every tuple of {order} points, as a circle's is on three: raise `order`, or the measure's `min_points`"
             ),
             Self::NoSurfaces => f.write_str(
                 "no surfaces were found, so all points form one cluster: set `clusters` to split them anyway",

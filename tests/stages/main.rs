@@ -1,5 +1,6 @@
 //! One conformance suite for each trait, and each trait implemented from outside the crate.
 
+mod authors;
 mod custom;
 mod embedding;
 mod kernel;

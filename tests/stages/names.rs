@@ -32,3 +32,24 @@ fn a_fraction_of_outliers_is_held_to_its_range() {
         assert!(word.parse::<Outliers>().is_err(), "{word}");
     }
 }
+
+#[cfg(all(feature = "serde", feature = "cli"))]
+#[test]
+fn serde_uses_the_same_names() {
+    use serde_json::{from_value, json, to_value};
+
+    fn by_name<T: Copy + Debug + Display + PartialEq + serde::Serialize + serde::de::DeserializeOwned>(all: &[T]) {
+        for &variant in all {
+            assert_eq!(to_value(variant).unwrap(), json!(variant.to_string()));
+            assert_eq!(from_value::<T>(json!(variant.to_string())).unwrap(), variant);
+        }
+    }
+    by_name(Method::ALL);
+    by_name(Localization::ALL);
+    by_name(Selection::ALL);
+    by_name(Expansion::ALL);
+    by_name(&[Outliers::Auto, Outliers::RelativeDegree, Outliers::AbsoluteDegree]);
+    assert_eq!(to_value(Outliers::Fraction(0.25)).unwrap(), json!({"fraction": 0.25}));
+    let warning: hosc::Warning = from_value(json!({"cluster-limit": {"limit": 7}})).unwrap();
+    assert!(matches!(warning, hosc::Warning::ClusterLimit { limit: 7, .. }));
+}

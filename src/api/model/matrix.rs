@@ -16,16 +16,24 @@ const ENTRY_BYTES: usize = size_of::<(usize, f64)>();
 
 impl Hosc {
     /// The degree of each row: its sum in [`affinity`](Self::affinity). Empty if W is built on request
-    /// and that fails; `affinity` then gives the reason.
+    /// and that fails; [`try_degrees`](Self::try_degrees) gives the reason.
     pub fn degrees(&self) -> Vec<f64> {
-        let (points, degrees) = match self.fit.weights() {
-            Ok(Weights::Graph(points, graph)) => (points, graph.degrees()),
-            Ok(Weights::Factor(points, factor)) => (points, factor.degrees()),
-            Ok(Weights::Given(matrix)) => return matrix.degrees(),
-            Err(_) => return Vec::new(),
+        self.try_degrees().unwrap_or_default()
+    }
+
+    /// The [`degrees`](Self::degrees), or why they could not be computed. A failure is not kept.
+    ///
+    /// # Errors
+    ///
+    /// Where W is built on request, as for a fit.
+    pub fn try_degrees(&self) -> Result<Vec<f64>> {
+        let (points, degrees) = match self.fit.weights()? {
+            Weights::Graph(points, graph) => (points, graph.degrees()),
+            Weights::Factor(points, factor) => (points, factor.degrees()),
+            Weights::Given(matrix) => return Ok(matrix.degrees()),
         };
         let share = |&point: &u32| degrees[point as usize] / f64::from(points.repeats()[point as usize]);
-        points.point_of_row().iter().map(share).collect()
+        Ok(points.point_of_row().iter().map(share).collect())
     }
 
     /// The symmetric affinity matrix W, in compressed rows.

@@ -21,6 +21,7 @@ stored_enum!(StoredWarning for Warning {
     PoorFit { share: f64 },
     Clutter { share: f64 },
     UnequalColumns { ratio: f64 },
+    AlwaysFlat { order: usize },
 });
 
 #[derive(Serialize, Deserialize)]

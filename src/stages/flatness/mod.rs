@@ -2,6 +2,7 @@
 
 mod least_squares;
 pub(crate) mod linalg;
+mod min_points;
 mod polar_curvature;
 mod polynomial;
 mod principal;
@@ -13,6 +14,7 @@ use ndarray::{Array2, ArrayView2};
 use crate::base::error::{Error, Result};
 
 pub use least_squares::LeastSquares;
+pub use min_points::WithMinPoints;
 pub use polar_curvature::PolarCurvature;
 pub use polynomial::Polynomial;
 pub use thinnest_tube::ThinnestTube;
@@ -37,6 +39,22 @@ pub trait Flatness: Send + Sync {
     /// The size of the smallest tuple that can fail to be flat. A lower `order` is an error.
     fn min_points(&self, dim: usize) -> usize {
         dim.saturating_add(2)
+    }
+
+    /// The same measure with `count` as its [`min_points`](Self::min_points) in every dimension,
+    /// which is how a closure states it. A circle passes through any three points, so its fit needs four.
+    ///
+    /// ```
+    /// use hosc::{Flatness, ndarray::ArrayView2};
+    ///
+    /// let level = |points: ArrayView2<f64>, _dim: usize| points.column(1).std(0.0);
+    /// assert_eq!((level.min_points(1), level.with_min_points(4).min_points(1)), (3, 4));
+    /// ```
+    fn with_min_points(self, count: usize) -> WithMinPoints<Self>
+    where
+        Self: Sized,
+    {
+        WithMinPoints { measure: self, count }
     }
 
     /// Measures many tuples of one neighbourhood. Each row of `tuples` lists rows of `points`, and

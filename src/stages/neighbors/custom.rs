@@ -19,25 +19,41 @@ pub(super) struct Custom {
 
 impl Custom {
     pub(super) fn build(points: &Points, search: &dyn NeighborSearch) -> Result<Self> {
-        let mut user = vec![0.0; points.coords().len()];
         let order = points.by_first_appearance();
-        for (&point, row) in order.iter().zip(user.chunks_exact_mut(points.columns())) {
-            points.user_row(point as usize, row);
-        }
-        let user =
-            Array2::from_shape_vec((points.len(), points.columns()), user).expect("the coordinates fill whole rows");
+        let user = user_rows(points, order.iter().map(|&point| point as usize));
         Ok(Self { points: points.clone(), order, index: search.index(user.view())? })
     }
 
     /// Exactly `count` neighbours of `query`, none of them `own`.
     pub(super) fn nearest(&self, query: &[f64], own: Option<u32>, count: usize) -> Result<Vec<u32>> {
-        let broken = |problem: String| Err(Error::bad_output("NeighborSearch", problem));
-        let len = self.points.len();
         let mut user = vec![0.0; query.len()];
         self.points.to_user(query, &mut user);
-        // One more than needed, as the index may or may not list the point itself.
-        let asked = (count + 1).min(len);
-        let rows = self.index.nearest(&user, asked)?;
+        self.checked(self.index.nearest(&user, self.asked(count))?, own, count)
+    }
+
+    /// Fills `table` with `count` neighbours of each of the points from `first` on, in one batch.
+    pub(super) fn fill_table(&self, first: usize, count: usize, table: &mut [u32]) -> Result<()> {
+        let queries = user_rows(&self.points, first..first + table.len() / count);
+        let answers = self.index.nearest_all(queries.view(), self.asked(count))?;
+        if answers.len() != queries.nrows() {
+            let problem = format!("returned {} answers to {} queries", answers.len(), queries.nrows());
+            return Err(Error::bad_output("NeighborSearch", problem));
+        }
+        for ((point, rows), row) in (first as u32..).zip(answers).zip(table.chunks_exact_mut(count)) {
+            row.copy_from_slice(&self.checked(rows, Some(point), count)?);
+        }
+        Ok(())
+    }
+
+    /// One more than needed, as the index may or may not list the point itself.
+    fn asked(&self, count: usize) -> usize {
+        (count + 1).min(self.points.len())
+    }
+
+    /// The first `count` points other than `own` in one answer of the index.
+    fn checked(&self, rows: Vec<usize>, own: Option<u32>, count: usize) -> Result<Vec<u32>> {
+        let broken = |problem: String| Err(Error::bad_output("NeighborSearch", problem));
+        let (len, asked) = (self.points.len(), self.asked(count));
         if let Some(row) = rows.iter().find(|&&row| row >= len) {
             return broken(format!("returned row {row} of {len} points"));
         }
@@ -71,4 +87,13 @@ impl Custom {
             count = (2 * count).min(others);
         }
     }
+}
+
+/// The listed points in the user's coordinates.
+fn user_rows(points: &Points, listed: impl ExactSizeIterator<Item = usize>) -> Array2<f64> {
+    let mut rows = Array2::zeros((listed.len(), points.columns()));
+    for (point, mut row) in listed.zip(rows.rows_mut()) {
+        points.user_row(point, row.as_slice_mut().expect("the layout is standard"));
+    }
+    rows
 }

@@ -15,6 +15,8 @@ use crate::stages::built_in::BuiltIn;
 
 /// Single queries in one parallel task.
 const QUERIES_PER_TASK: usize = 64;
+/// Queries in one batch of a user's search: enough to hide the cost of a call, and few enough to cancel between.
+const QUERIES_PER_BATCH: usize = 256;
 /// Points whose ranges are counted to foresee the size of a range search.
 const RANGE_PROBES: usize = 256;
 
@@ -58,12 +60,9 @@ impl Index {
         match &self.search {
             Search::Exact(exact) => exact.fill_table(count, &mut table, &monitor)?,
             Search::Custom(custom) => {
-                let tasks = table.chunks_mut(QUERIES_PER_TASK * count).enumerate();
+                let tasks = table.chunks_mut(QUERIES_PER_BATCH * count).enumerate();
                 parallel::try_map(tasks, |(task, rows)| {
-                    for (point, row) in (task * QUERIES_PER_TASK..).zip(rows.chunks_mut(count)) {
-                        let query = self.points.row(point);
-                        row.copy_from_slice(&custom.nearest(query, Some(point as u32), count)?);
-                    }
+                    custom.fill_table(task * QUERIES_PER_BATCH, count, rows)?;
                     monitor.advance(rows.len() / count)
                 })?;
             }

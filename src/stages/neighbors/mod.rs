@@ -78,6 +78,17 @@ pub trait NeighborIndex: Send + Sync {
     /// Any error ends the call that made the query. The built-in indexes return
     /// [`ColumnMismatch`](crate::Error::ColumnMismatch) or [`NotFinite`](crate::Error::NotFinite).
     fn nearest(&self, query: &[f64], count: usize) -> Result<Vec<usize>>;
+
+    /// The answer of [`nearest`](Self::nearest) for each row of `queries`. Override it where a batch
+    /// is faster than single calls. A fit asks for the neighbours of all its points this way, in
+    /// batches from several threads.
+    ///
+    /// # Errors
+    ///
+    /// As for [`nearest`](Self::nearest).
+    fn nearest_all(&self, queries: ArrayView2<f64>, count: usize) -> Result<Vec<Vec<usize>>> {
+        queries.rows().into_iter().map(|query| self.nearest(&query.to_vec(), count)).collect()
+    }
 }
 
 impl<F: Fn(&[f64], usize) -> Result<Vec<usize>> + Send + Sync> NeighborIndex for F {
