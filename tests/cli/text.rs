@@ -226,3 +226,32 @@ fn files_without_points_say_so() {
     cluster("PK\x03\x04", "").fails(1, &[".xlsx"]);
     Folder::with("").run("cluster absent.csv").fails(1, &["absent.csv"]);
 }
+
+#[test]
+fn trailing_separators_shift_no_name() {
+    // First columns that pass for R's row names.
+    let firsts: [fn(usize) -> String; 3] =
+        [|at| format!("site{at}"), |at| (at + 1).to_string(), |at| format!("\"{at}\"")];
+    for (first, separator) in firsts.into_iter().zip([",", ";", "\t"]) {
+        for (header, end) in [
+            ("name,east,north,depth,", ","),
+            ("name,east,north,depth", ","),
+            ("name,east,north,depth,,", ",,"),
+            ("# name,east,north,depth,", ","),
+            ("east,north,depth", ","),
+            ("east,north,depth,", ","),
+        ] {
+            let table =
+                format!("{header}\n{}", rows(&cloud(), |at, [x, y, z]| format!("{},{x},{y},{z}{end}", first(at))));
+            for flags in ["", "--header yes"] {
+                assert_reads(table.replace(',', separator), &format!("--columns east,north,depth {flags}"), &cloud());
+            }
+        }
+    }
+}
+
+#[test]
+fn trailing_separators_hide_no_doubt() {
+    cluster("0,05,1,25,\n3,50,2,75,\n", "").fails(1, &["decimal marks"]);
+    cluster("0,1,2,\n5,3,4,\n7,1,1,\n", "").fails(1, &["--header"]);
+}

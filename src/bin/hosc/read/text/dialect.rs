@@ -57,9 +57,9 @@ fn most(records: &[Record], test: impl Fn(&Record) -> bool) -> bool {
 pub fn check_commas(rows: &[Record]) -> Result<()> {
     let is_padded = |cell: &str| cell.len() > 1 && cell.starts_with('0');
     let is_pairs = |row: &Record| {
-        row.width().is_multiple_of(2)
-            && row.cells().step_by(2).all(|cell| cell.parse::<i64>().is_ok() && !is_padded(cell))
-            && row.cells().skip(1).step_by(2).all(|cell| cell.bytes().all(|byte| byte.is_ascii_digit()))
+        row.filled_width().is_multiple_of(2)
+            && row.filled_cells().step_by(2).all(|cell| cell.parse::<i64>().is_ok() && !is_padded(cell))
+            && row.filled_cells().skip(1).step_by(2).all(|cell| cell.bytes().all(|byte| byte.is_ascii_digit()))
     };
     match rows.iter().find(|row| row.cells().any(is_padded)) {
         Some(row) if rows.iter().all(is_pairs) => Err(Failure::Run(format!(

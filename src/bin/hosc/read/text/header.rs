@@ -31,13 +31,13 @@ pub fn find(records: &[Record], shape: &Shape) -> Result<(Option<usize>, usize)>
     if records[at].is_marked {
         // NumPy and CloudCompare write the header as a comment.
         let is_name = |word: &String| look(word) != Look::Number;
-        let fits = words.len() == shape.width && words.iter().all(is_name);
+        let fits = (shape.filled_width..=shape.width).contains(&words.len()) && words.iter().all(is_name);
         // "# cluster data" is a remark: as a header it would leave a single coordinate.
         let coordinates = words.iter().filter(|word| !is_reserved(word)).count();
-        let fits = fits && coordinates >= shape.width.min(2);
+        let fits = fits && coordinates >= shape.filled_width.min(2);
         return Ok((fits.then_some(at), first));
     }
-    if words.len() + 1 == shape.width && starts_with_row_names(&records[first..]) {
+    if lacks_row_names_heading(&records[at], &records[first..], shape) {
         return Ok((Some(at), first));
     }
     let is_digits = |cell: &str| cell.parse::<i64>().is_ok();
@@ -45,8 +45,8 @@ pub fn find(records: &[Record], shape: &Shape) -> Result<(Option<usize>, usize)>
         words.iter().any(|word| is_reserved(word))
     } else {
         // One name above "1,5" may head a single column with decimal commas.
-        let all_integers = || records[first..].iter().all(|row| row.cells().all(is_digits));
-        line + 1 == records[first].line && (words.len() > 1 || (shape.width == 2 && all_integers()))
+        let all_integers = || records[first..].iter().all(|row| row.filled_cells().all(is_digits));
+        line + 1 == records[first].line && (words.len() > 1 || (shape.filled_width == 2 && all_integers()))
     };
     if may_be_names {
         fail!(
@@ -54,7 +54,7 @@ pub fn find(records: &[Record], shape: &Shape) -> Result<(Option<usize>, usize)>
              --skip-lines {line}; if it is the header, name every column, or pass --delimiter if \
              the numbers have decimal commas",
             counted(words.len(), "name"),
-            shape.width
+            shape.filled_width
         );
     }
     Ok((None, first))
@@ -81,7 +81,7 @@ fn has_numbered_names(rows: &[Record]) -> Result<bool> {
         return Ok(false);
     }
     let is_integer = |cell: &str| cell.parse::<i64>().is_ok();
-    let all_integers = rows.iter().all(|row| row.cells().all(is_integer));
+    let all_integers = rows.iter().all(|row| row.filled_cells().all(is_integer));
     match (index, count) {
         (1, _) => Ok(true),
         (_, 3..) if !all_integers => Ok(true),
@@ -94,15 +94,22 @@ fn has_numbered_names(rows: &[Record]) -> Result<bool> {
     }
 }
 
-/// R's `write.table` gives the row names no heading. They are quoted, words, or count from 1.
-pub fn starts_with_row_names(rows: &[Record]) -> bool {
+/// R's `write.table` gives the row names no heading, so its header is one cell short. The empty cell
+/// after a trailing separator is no such surplus.
+pub fn lacks_row_names_heading(header: &Record, rows: &[Record], shape: &Shape) -> bool {
+    let is_short = header.width() < shape.width && names(header, shape.spaced).len() + 1 == shape.filled_width;
+    is_short && starts_with_row_names(rows)
+}
+
+/// Row names are quoted, words, or count from 1.
+fn starts_with_row_names(rows: &[Record]) -> bool {
     let counts = |(at, row): (usize, &Record)| row.cell(0).parse() == Ok(at + 1);
     let is_name = |row: &Record| row.starts_quoted || look(row.cell(0)) == Look::Text;
     rows.len() > 1 && (rows.iter().enumerate().all(counts) || rows.iter().all(is_name))
 }
 
 pub fn names(record: &Record, spaced: bool) -> Vec<String> {
-    let mut names: Vec<_> = record.cells().take(record.filled_width()).map(String::from).collect();
+    let mut names: Vec<_> = record.filled_cells().map(String::from).collect();
     if record.is_marked
         && let Some(rest) = names.first().and_then(|first| after_mark(first))
     {

@@ -1,6 +1,6 @@
 //! Where a table's data starts, and its columns' names and kinds.
 
-use super::header::{self, names, starts_with_row_names};
+use super::header::{self, lacks_row_names_heading, names};
 use super::records::Record;
 use super::shape::{Shape, kind};
 use crate::args::{Delimiter, Header};
@@ -31,7 +31,7 @@ impl Layout {
         };
         let rows = &records[preamble..];
         let mut names = heading.map_or(Vec::new(), |at| names(&records[at], shape.spaced));
-        if heading.is_some() && names.len() + 1 == shape.width && starts_with_row_names(rows) {
+        if heading.is_some_and(|at| lacks_row_names_heading(&records[at], rows, &shape)) {
             names.insert(0, String::new());
         }
         names.resize(names.len().max(shape.width), String::new());

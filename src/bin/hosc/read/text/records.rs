@@ -58,6 +58,11 @@ impl Record {
         code_page_bytes(unquoted(cell))
     }
 
+    /// The cells without the empty ones that trailing separators make.
+    pub fn filled_cells(&self) -> impl Iterator<Item = &str> {
+        self.cells().take(self.filled_width())
+    }
+
     pub fn cells(&self) -> impl Iterator<Item = &str> {
         (0..self.width()).map(|at| self.cell(at))
     }

@@ -16,6 +16,8 @@ const WORDS_PER_NUMBER: usize = 4;
 /// The shape of the data rows, which outnumber all others.
 pub struct Shape {
     pub width: usize,
+    /// The width without the empty columns that trailing separators make.
+    pub filled_width: usize,
     pub numeric: Vec<usize>,
     pub spaced: bool,
 }
@@ -41,7 +43,8 @@ impl Shape {
         };
         rows.retain(|row| row.width() == width);
         let numeric = (0..width).filter(|&at| kind(rows.iter().copied(), at) == Kind::Numbers);
-        Ok(Self { width, numeric: numeric.collect(), spaced: delimiter == Delimiter::Space })
+        let filled_width = rows.iter().map(|row| row.filled_width()).max().unwrap_or(width);
+        Ok(Self { width, filled_width, numeric: numeric.collect(), spaced: delimiter == Delimiter::Space })
     }
 
     fn looks<'a>(&'a self, record: &'a Record) -> impl Iterator<Item = Look> + 'a {
