@@ -55,3 +55,13 @@ fn a_header_that_disagrees_with_the_data_is_refused() {
     cluster(text().replace("SIZE 4 4", "SIZE 4"), "").fails(1, &["3 in SIZE"]);
     cluster(text().replace("ascii", "zipped"), "").fails(1, &["'zipped'"]);
 }
+
+#[test]
+fn a_boolean_field_is_a_byte() {
+    let header = "FIELDS ok x y z\nSIZE 1 1 1 1\nTYPE B U U U\nPOINTS 24\nDATA";
+    let text = format!("{header} ascii\n{}", rows(&cloud(), |at, [x, y, z]| format!("{} {x} {y} {z}", at / 12)));
+    let points = cloud().into_iter().zip(0..).flat_map(|([x, y, z], at)| [at / 12, x as u8, y as u8, z as u8]);
+    for file in [text.into_bytes(), format!("{header} binary\n").bytes().chain(points).collect()] {
+        assert_reads(file, "--truth ok", &cloud()).says(&["misclassified: 0.00%"]);
+    }
+}

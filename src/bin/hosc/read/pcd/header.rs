@@ -89,7 +89,8 @@ fn fields(entries: &Entries) -> Result<Vec<Field>> {
 
 fn scalar(letter: &str, size: &str) -> Option<Scalar> {
     Some(match (letter, size) {
-        ("U", "1") => Scalar::U8,
+        // B is a boolean.
+        ("U" | "B", "1") => Scalar::U8,
         ("I", "1") => Scalar::I8,
         ("U", "2") => Scalar::U16,
         ("I", "2") => Scalar::I16,
