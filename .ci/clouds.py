@@ -1,4 +1,4 @@
-"""Reads what `hosc cluster --cloud` writes with laspy and plyfile, which share no code with it.
+"""Reads what `hosc cluster --cloud` writes with laspy, over both LASzip and lazrs, and with plyfile.
 
 Usage: clouds.py PATH_TO_HOSC
 """
@@ -10,6 +10,7 @@ from pathlib import Path
 
 import laspy
 import numpy as np
+import pye57
 from laspy.vlrs.vlrlist import VLRList
 from numpy.testing import assert_allclose, assert_array_equal
 from numpy.typing import NDArray
@@ -35,15 +36,23 @@ def label(hosc: str, source: Path, ending: str) -> Path:
     return target
 
 
+def read_las(path: Path) -> laspy.LasData:
+    """lazrs is the library that `hosc` packs with, so LASzip must agree with it."""
+    las, twin = (laspy.read(path, laz_backend=backend) for backend in [laspy.LazBackend.Lazrs, laspy.LazBackend.Laszip])
+    assert las.points.array.tobytes() == twin.points.array.tobytes(), path
+    return las
+
+
 def check_converted(hosc: str, source: Path, ending: str, labels: NDArray[np.int64]) -> None:
     target = label(hosc, source, ending)
     if ending == "ply":
         vertex = PlyData.read(target)["vertex"]
         found, points = vertex["scalar_label"], np.column_stack([vertex[axis] for axis in "xyz"])
     else:
-        las = laspy.read(target)
+        las = read_las(target)
         found, points = las["label"], las.xyz
         assert las.header.are_points_compressed == (ending == "laz")
+        assert las.header.creation_date is not None
         assert_allclose([las.header.mins, las.header.maxs], [points.min(0), points.max(0)], rtol=0, atol=1e-8)
     assert_array_equal(found, labels)
     assert_allclose(points, positions(), rtol=0, atol=1e-8)
@@ -64,7 +73,7 @@ def scan(point_format: int, version: str) -> laspy.LasData:
         las.scanner_channel = np.zeros(COUNT, np.uint8)
     las.x, las.y, las.z = positions().T
     las.withheld = np.arange(COUNT) % 7 == 6
-    if version == "1.4":
+    if version >= "1.4":
         las.evlrs = VLRList([laspy.VLR("survey", number, "notes", b"after the points" * number) for number in (2, 3)])
     return las
 
@@ -80,7 +89,7 @@ def check_las(hosc: str, folder: Path, point_format: int, version: str) -> None:
     for source_ending, ending in [("las", "laz"), ("laz", "las")]:
         source = folder / f"scan.{source_ending}"
         given.write(source)
-        las = laspy.read(label(hosc, source, ending))
+        las = read_las(label(hosc, source, ending))
         assert_array_equal(las["label_2"], labels)
         for name in given.point_format.dimension_names:
             assert_array_equal(las[name], given[name], f"{name} of format {point_format}")
@@ -93,11 +102,25 @@ def check_las(hosc: str, folder: Path, point_format: int, version: str) -> None:
 def check_undescribed_bytes(hosc: str, folder: Path) -> None:
     """Extra bytes that no record describes must not be taken for the label."""
     source, given = folder / "bare.las", scan(0, "1.2")
+    given.add_extra_dims([laspy.ExtraBytesParams(name, np.float64) for name in ["width", "depth", "height"]])
     given.write(source)
     source.write_bytes(source.read_bytes().replace(b"LASF_Spec", b"elsewhere"))
-    las = laspy.read(label(hosc, source, "las"))
+    las = read_las(label(hosc, source, "laz"))
     assert_array_equal(las["label"], np.where(given.withheld, UNLABELLED, GROUPS))
     assert_array_equal(las["undescribed_1"][:, 4], given["label"])
+
+
+def check_e57(hosc: str, folder: Path) -> None:
+    """A scan of many packets, as the format's reference library writes it."""
+    source, rows = folder / "scan.e57", np.arange(COUNT)
+    fields = {f"cartesian{axis}": values.copy() for axis, values in zip("XYZ", (positions() - ORIGIN).T)}
+    fields |= {"rowIndex": rows // 300, "columnIndex": rows % 300, "cartesianInvalidState": 2 * (rows % 7 == 6)}
+    with pye57.E57(str(source), mode="w") as file:
+        file.write_scan_raw(fields, rotation=np.array([1.0, 0, 0, 0]), translation=ORIGIN)
+    las = read_las(label(hosc, source, "laz"))
+    assert_array_equal(las["label"], GROUPS[rows % 7 != 6])
+    # The library stores single floats.
+    assert_allclose(las.xyz, positions()[rows % 7 != 6], rtol=0, atol=1e-5)
 
 
 def check_ply(hosc: str, folder: Path, text: bool, byte_order: str) -> None:
@@ -126,10 +149,12 @@ def main() -> None:
             check_converted(hosc, folder / "points.npy", ending, GROUPS)
         for point_format in range(11):
             check_las(hosc, folder, point_format, "1.2" if point_format < 4 else "1.3" if point_format < 6 else "1.4")
+        check_las(hosc, folder, 6, "1.5")
         check_undescribed_bytes(hosc, folder)
+        check_e57(hosc, folder)
         for text, byte_order in [(True, "="), (False, "<"), (False, ">")]:
             check_ply(hosc, folder, text, byte_order)
-    print("laspy and plyfile read every cloud back.")
+    print("laspy, LASzip and plyfile read every cloud back.")
 
 
 if __name__ == "__main__":

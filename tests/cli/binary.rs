@@ -120,3 +120,14 @@ pub fn unchunked_laz() -> Vec<u8> {
 fn laz_without_chunks() {
     assert_reads(unchunked_laz(), "", &on_the_map());
 }
+
+#[test]
+fn gzip_may_be_padded_with_zeros() {
+    let table = cloud_csv();
+    let (first, second) = table.split_at(50);
+    for zeros in [1, 512, 200_000].map(|count| vec![0; count]) {
+        assert_reads([gzip(first), zeros.clone(), gzip(second), zeros.clone()].concat(), "", &cloud());
+        assert_reads([gzip(sample("format-3.las")), zeros.clone()].concat(), "", &on_the_map());
+        cluster([gzip(&table), zeros, b"1,2,3\n".into()].concat(), "").fails(1, &["gzip", "damaged"]);
+    }
+}

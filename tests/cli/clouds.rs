@@ -6,7 +6,7 @@ use las::{Point, Reader};
 
 use crate::support::*;
 
-fn written(input: impl AsRef<[u8]>, name: &str, flags: &str) -> Vec<u8> {
+pub fn written(input: impl AsRef<[u8]>, name: &str, flags: &str) -> Vec<u8> {
     let folder = Folder::with(input);
     folder.cluster(&format!("--cloud {name} {flags}")).ok();
     fs::read(folder.path().join(name)).unwrap()

@@ -154,7 +154,8 @@ fn gzip() {
 #[test]
 fn e57() {
     // The file keeps its length and gets new checksums, or no change would pass them.
-    fuzz_with("e57", &[sample("two-scans.e57"), crate::e57::scaled()], &FLAGS[..4], |original, random| {
+    let originals = [sample("two-scans.e57"), crate::e57::scaled(), crate::e57_features::with_text_and_nested_fields()];
+    fuzz_with("e57", &originals, &FLAGS[..4], |original, random| {
         let mut bytes = original.to_vec();
         for _ in 0..random.random_range(1..4) {
             let digits: Vec<_> = (0..bytes.len()).filter(|&at| bytes[at].is_ascii_digit()).collect();

@@ -3,9 +3,12 @@
 mod binary;
 mod clouds;
 mod e57;
+mod e57_features;
 mod fitting;
 mod foreign;
 mod fuzz;
+mod interrupts;
+mod las;
 mod limits;
 mod memory;
 mod meshes;

@@ -38,7 +38,7 @@ pub fn run(args: &Cluster) -> Result<()> {
         cloud: cloud_format,
         model_columns: None,
     })?;
-    let original = table.original.take();
+    let mut original = table.original.take();
     table.announce(console);
     let truth = table.truth.as_ref().map(|column| Truth::new(column, table.points.nrows())).transpose()?;
     let reading = started.elapsed();
@@ -57,7 +57,7 @@ pub fn run(args: &Cluster) -> Result<()> {
         if let Some(saved) = saved {
             write::model(&saved, &model, &table)?;
         }
-        if let (Some(cloud), Some(format), Some(original)) = (cloud, cloud_format, original) {
+        if let (Some(cloud), Some(format), Some(original)) = (cloud, cloud_format, &mut original) {
             write::cloud(&cloud, format, original, &table, model.labels(), console)?;
         }
         if let Some(picture) = picture {

@@ -32,14 +32,14 @@ pub fn run(args: &Predict) -> Result<()> {
         cloud: cloud_format,
         model_columns: model.column_names(),
     })?;
-    let original = table.original.take();
+    let mut original = table.original.take();
     table.announce(console);
     let truth = table.truth.as_ref().map(|column| Truth::new(column, table.points.nrows())).transpose()?;
 
     let labels = pool.install(|| predict(&model, &table)).map_err(|failure| failure.within(&args.input.name()))?;
     let score = truth.map(|truth| truth.score(&labels)).transpose()?;
     output.write(|out| write::labels(out, &table, &labels, &Added::default()))?;
-    if let (Some(cloud), Some(format), Some(original)) = (cloud, cloud_format, original) {
+    if let (Some(cloud), Some(format), Some(original)) = (cloud, cloud_format, &mut original) {
         write::cloud(&cloud, format, original, &table, &labels, console)?;
     }
     if let Some(score) = score {

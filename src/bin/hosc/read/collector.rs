@@ -186,6 +186,7 @@ impl Collector {
             id,
             truth,
             original: position.map(|_| Original::Positions(positions)),
+            coordinate_system: None,
             notices: unmeasured.map(|points| format!("{points} left unlabelled")).into_iter().collect(),
             warnings: lost.into_iter().chain(gaps).collect(),
         })

@@ -3,9 +3,11 @@
 mod attributes;
 mod collector;
 mod columns;
+mod coordinate_system;
 mod e57;
 mod foreign;
 mod format;
+mod gzip;
 pub mod las;
 mod lines;
 mod matching;
@@ -26,6 +28,7 @@ use std::panic::{self, AssertUnwindSafe};
 
 use crate::args::{CloudFormat, Input};
 use crate::failure::{Failure, Result, fail};
+pub use coordinate_system::CoordinateSystem;
 use format::Format;
 pub use lines::Lines;
 use source::Source;

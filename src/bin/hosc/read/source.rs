@@ -5,9 +5,9 @@ use std::io::{self, BufRead, BufReader, Cursor, Read, Seek};
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
-use flate2::bufread::MultiGzDecoder;
 
 use super::BUFFER_BYTES;
+use super::gzip::{self, Gzip};
 use crate::args::Input;
 use crate::failure::Result;
 use crate::memory;
@@ -58,10 +58,10 @@ impl Source {
 
     /// Takes off a layer of gzip, if there is one.
     pub fn unpacked(self) -> Result<Self> {
-        if !self.start.starts_with(b"\x1F\x8B") {
+        if !self.start.starts_with(gzip::SIGNATURE) {
             return Ok(self);
         }
-        Ok(Self { has_checksum: true, ..Self::of(Gzip(MultiGzDecoder::new(self.stream)))? })
+        Ok(Self { has_checksum: true, ..Self::of(Gzip::new(self.stream))? })
     }
 
     /// Turns UTF-16 into UTF-8 and drops a byte-order mark. Other text stays as it is.
@@ -107,17 +107,5 @@ impl Source {
             io::copy(&mut self.stream, &mut io::sink())?;
         }
         Ok(())
-    }
-}
-
-/// A decoder whose errors say what is damaged.
-struct Gzip<R>(MultiGzDecoder<R>);
-
-impl<R: BufRead> Read for Gzip<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer).map_err(|error| match error.kind() {
-            io::ErrorKind::Interrupted => error,
-            _ => io::Error::other(format!("the gzip data is cut short or damaged: {error}")),
-        })
     }
 }

@@ -4,7 +4,7 @@ use std::collections::TryReserveError;
 
 use hosc::ndarray::Array2;
 
-use super::Stored;
+use super::{CoordinateSystem, Stored};
 use crate::console::{self, Console, counted, listed, spelled_out};
 
 /// What was read.
@@ -25,6 +25,7 @@ pub struct Table {
     pub truth: Option<TextColumn>,
     /// What is needed to write the points again, if that was asked for.
     pub original: Option<Original>,
+    pub coordinate_system: Option<CoordinateSystem>,
     pub notices: Vec<String>,
     pub warnings: Vec<String>,
 }

@@ -4,8 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Seek, Write};
 use std::path::{Path, PathBuf};
 
-use tempfile::NamedTempFile;
-
+use super::draft::{Draft, folder, names_a_folder};
 use crate::args::Input;
 use crate::failure::{Failure, Result};
 
@@ -14,6 +13,12 @@ const BUFFER_BYTES: usize = 1 << 16;
 const MAX_LINKS: usize = 40;
 
 pub type Sink<'a> = BufWriter<&'a mut dyn Write>;
+
+pub trait Seekable: Write + Seek + Send + Sync {}
+impl<T: Write + Seek + Send + Sync> Seekable for T {}
+
+/// For a format that goes back to complete its header.
+pub type FileSink<'a> = BufWriter<&'a mut dyn Seekable>;
 
 pub struct Destination {
     flag: &'static str,
@@ -53,9 +58,9 @@ impl Destination {
         let outcome = match &self.target {
             Target::Stdout => buffered(&mut io::stdout().lock()),
             Target::Stream(path) => File::options().append(true).open(path).and_then(|mut file| buffered(&mut file)),
-            Target::File(path) => draft(path).and_then(|mut draft| {
-                buffered(draft.as_file_mut())?;
-                publish(draft, path)
+            Target::File(path) => Draft::beside(path).and_then(|mut draft| {
+                buffered(&mut draft)?;
+                draft.publish(path)
             }),
         };
         match outcome {
@@ -65,20 +70,20 @@ impl Destination {
     }
 
     /// The same for a format that goes back to complete its header, and that can fail in its own ways.
-    pub fn write_file<T>(&self, fill: impl FnOnce(&mut BufWriter<&File>) -> Result<T>) -> Result<T> {
-        let buffered = |file: &File| {
-            let mut sink = BufWriter::with_capacity(BUFFER_BYTES, file);
+    pub fn write_file<T>(&self, fill: impl FnOnce(&mut FileSink) -> Result<T>) -> Result<T> {
+        let buffered = |file: &mut dyn Seekable| {
+            let mut sink = BufWriter::with_capacity(BUFFER_BYTES, file as &mut dyn Seekable);
             let outcome = fill(&mut sink).and_then(|outcome| Ok(sink.flush().map(|()| outcome)?));
             outcome.map_err(|failure| failure.within(&format!("cannot write {}", self.name)))
         };
         let failure = |error| self.failure(&error);
         if let Target::File(path) = &self.target {
-            let draft = draft(path).map_err(failure)?;
-            let outcome = buffered(draft.as_file())?;
-            return publish(draft, path).map(|()| outcome).map_err(failure);
+            let mut draft = Draft::beside(path).map_err(failure)?;
+            let outcome = buffered(&mut draft)?;
+            return draft.publish(path).map(|()| outcome).map_err(failure);
         }
         let mut whole = tempfile::tempfile().map_err(failure)?;
-        let outcome = buffered(&whole)?;
+        let outcome = buffered(&mut whole)?;
         self.write(|out| whole.rewind().and_then(|()| io::copy(&mut whole, out).map(drop)))?;
         Ok(outcome)
     }
@@ -114,48 +119,10 @@ pub fn check<const N: usize>(outputs: [Option<&Destination>; N], input: Option<&
         }
         if let Target::File(path) = &output.target {
             input.map_or(Ok(()), |input| output.spare("the input", input))?;
-            draft(path).map_err(|error| output.failure(&error))?;
+            Draft::beside(path).map_err(|error| output.failure(&error))?;
         }
     }
     Ok(())
-}
-
-fn publish(draft: NamedTempFile, path: &Path) -> io::Result<()> {
-    // Some file systems report a full disk only now.
-    draft.as_file().sync_data()?;
-    draft.persist(path).map(drop).map_err(|failure| failure.error)
-}
-
-/// A hidden file beside `path`, with the permissions that `path` has or would get.
-fn draft(path: &Path) -> io::Result<NamedTempFile> {
-    let existing = fs::metadata(path).ok();
-    match &existing {
-        Some(found) if found.is_dir() => return Err(io::ErrorKind::IsADirectory.into()),
-        Some(found) if found.permissions().readonly() => {
-            return Err(io::ErrorKind::PermissionDenied.into());
-        }
-        None if names_a_folder(path) => {
-            return Err(io::Error::other("this names a folder, not a file: add the file's name"));
-        }
-        None if path.is_symlink() => return Err(io::Error::other("its links run in a circle")),
-        _ => {}
-    }
-    let create = |name: &Path| File::create_new(name);
-    let draft = tempfile::Builder::new().prefix(".hosc-").make_in(folder(path), create)?;
-    if let Some(found) = existing {
-        draft.as_file().set_permissions(found.permissions())?;
-    }
-    Ok(draft)
-}
-
-fn folder(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
-/// `Path` takes `results/` and `results/.` for `results`.
-fn names_a_folder(path: &Path) -> bool {
-    let last = path.to_string_lossy().rsplit(std::path::is_separator).next().map(String::from);
-    matches!(last.as_deref(), Some("" | "." | ".."))
 }
 
 /// One spelling for all names of a file, whether it exists or not. A link leads to its target

@@ -3,6 +3,8 @@
 mod cloud;
 mod csv;
 mod destination;
+mod draft;
+mod interrupt;
 mod model;
 mod report;
 

@@ -16,6 +16,7 @@ use crate::read::{BUFFER_BYTES, Stored, check_promise};
 pub type RecordKind = (&'static str, u16);
 pub const LAZ_RECORD: RecordKind = (LazVlr::USER_ID, LazVlr::RECORD_ID);
 pub const EXTRA_BYTES_RECORD: RecordKind = ("LASF_Spec", 4);
+pub const WKT_RECORD: RecordKind = ("LASF_Projection", 2112);
 
 const EXTENDED_HEADER_BYTES: u64 = 60;
 /// The bit of the global encoding which says that waveforms follow the points.
@@ -62,7 +63,7 @@ impl LasFile {
     pub fn open(source: &mut Stored) -> Result<Self> {
         let size = source.seek(SeekFrom::End(0))?;
         source.rewind()?;
-        let header = raw::Header::read_from(&mut *source)?;
+        let header = super::header::read(&mut *source)?;
         let count = match (header.number_of_point_records, header.large_file) {
             (0, Some(large)) => large.number_of_point_records,
             (count, _) => count.into(),
@@ -92,6 +93,12 @@ impl LasFile {
         }
         let compression = compression.map(|(laz, _)| laz);
         Ok(Self { header, format, count, records, gap, extended_records, descriptions, compression })
+    }
+
+    pub fn drop_records(&mut self, kinds: &[RecordKind]) {
+        let is_kept = |user: &[u8], number| !kinds.iter().any(|&kind| is_kind(user, number, kind));
+        self.records.retain(|record| is_kept(&record.user_id, record.record_id));
+        self.extended_records.retain(|record| is_kept(&record.user, record.number));
     }
 
     /// Hands over the points' bytes, unpacked, many whole points at a time.

@@ -2,6 +2,7 @@
 
 pub mod extra;
 pub mod file;
+pub mod header;
 mod lengths;
 
 use las::{Point, PointDataBuilder, Transform, Vector};

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::io::{self, Seek, Write};
 
-use super::{Labels, check_unchanged, free_name};
+use super::label::{Labels, check_unchanged, free_name};
 use crate::failure::Result;
 use crate::read::ply::{Element, Encoding, Header, Items};
 use crate::read::{Lines, Stored};
