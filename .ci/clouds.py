@@ -1,4 +1,6 @@
-"""Reads what `hosc cluster --cloud` writes with laspy, over both LASzip and lazrs, and with plyfile.
+"""Reads what `--cloud` and `--split` write with laspy, over both LASzip and lazrs, and with plyfile.
+
+Then `surfaces.py` does the like for `--surfaces`.
 
 Usage: clouds.py PATH_TO_HOSC
 """
@@ -11,6 +13,7 @@ from pathlib import Path
 import laspy
 import numpy as np
 import pye57
+import surfaces
 from laspy.vlrs.vlrlist import VLRList
 from numpy.testing import assert_allclose, assert_array_equal
 from numpy.typing import NDArray
@@ -99,6 +102,26 @@ def check_las(hosc: str, folder: Path, point_format: int, version: str) -> None:
     check_converted(hosc, source, "ply", labels)
 
 
+def split(hosc: str, source: Path) -> list[Path]:
+    folder = Path(tempfile.mkdtemp(dir=source.parent))
+    subprocess.run([hosc, "cluster", source, "--split", folder, *FLAGS], check=True, stdout=subprocess.DEVNULL)
+    return sorted(folder.iterdir())
+
+
+def check_split_las(hosc: str, folder: Path, point_format: int, version: str) -> None:
+    source, given = folder / "whole.laz", scan(point_format, version)
+    given.write(source)
+    for group, path in zip(range(2), split(hosc, source), strict=True):
+        las, rows = read_las(path), (GROUPS == group) & ~np.array(given.withheld, bool)
+        assert path.name == f"cluster-{group}.laz" and own_records(las) == own_records(given)
+        for name in given.point_format.dimension_names:
+            assert_array_equal(las[name], np.array(given[name])[rows], name)
+        assert_array_equal(las["label_2"], group)
+        assert_array_equal([las.header.mins, las.header.maxs], [las.xyz.min(0), las.xyz.max(0)])
+        returns = np.bincount(las.return_number, minlength=6)
+        assert_array_equal(las.header.number_of_points_by_return[:5], returns[1:6])
+
+
 def check_undescribed_bytes(hosc: str, folder: Path) -> None:
     """Extra bytes that no record describes must not be taken for the label."""
     source, given = folder / "bare.las", scan(0, "1.2")
@@ -138,6 +161,9 @@ def check_ply(hosc: str, folder: Path, text: bool, byte_order: str) -> None:
         assert_array_equal(ply["vertex"][name], vertices[name])
     assert_array_equal(np.stack(ply["face"]["vertex_indices"]), faces["vertex_indices"])
     assert (ply.comments, ply.text) == (["a survey"], text)
+    for group, path in zip(range(2), split(hosc, source), strict=True):
+        for name, _ in types:
+            assert_array_equal(PlyData.read(path)["vertex"][name], vertices[name][group::2])
 
 
 def main() -> None:
@@ -150,11 +176,14 @@ def main() -> None:
         for point_format in range(11):
             check_las(hosc, folder, point_format, "1.2" if point_format < 4 else "1.3" if point_format < 6 else "1.4")
         check_las(hosc, folder, 6, "1.5")
+        for point_format, version in [(1, "1.2"), (7, "1.4"), (6, "1.5")]:
+            check_split_las(hosc, folder, point_format, version)
         check_undescribed_bytes(hosc, folder)
         check_e57(hosc, folder)
         for text, byte_order in [(True, "="), (False, "<"), (False, ">")]:
             check_ply(hosc, folder, text, byte_order)
-    print("laspy, LASzip and plyfile read every cloud back.")
+        surfaces.check(hosc, folder)
+    print("Other programs read every cloud and surface back.")
 
 
 if __name__ == "__main__":

@@ -12,13 +12,13 @@ pub fn written(input: impl AsRef<[u8]>, name: &str, flags: &str) -> Vec<u8> {
     fs::read(folder.path().join(name)).unwrap()
 }
 
-fn las_points(file: Vec<u8>) -> Vec<Point> {
+pub fn las_points(file: Vec<u8>) -> Vec<Point> {
     let points = Reader::new(std::io::Cursor::new(file)).unwrap().read_all().unwrap();
     points.points().map(Result::unwrap).collect()
 }
 
 /// Takes the label off the end of a point.
-fn take_label(point: &mut Point) -> i32 {
+pub fn take_label(point: &mut Point) -> i32 {
     i32::from_le_bytes(point.extra_bytes.split_off(point.extra_bytes.len() - 4).try_into().unwrap())
 }
 

@@ -41,7 +41,7 @@ fn each_flag_reaches_its_setting() {
     let tuples = || two().method(Method::Tuples).dim(1).neighbors(8).thickness(0.02);
     let ranged = || two().method(Method::Tuples).dim(1).localization(Localization::Range);
     const TUPLES: &str = "-k 2 --method tuples --dim 1 --neighbors 8 --thickness 0.02";
-    let cases: [(&str, &str, HoscBuilder); 15] = [
+    let cases: [(&str, &str, HoscBuilder); 16] = [
         ("-k 2", "--method patches --dim 1 --order 5 --seed 4", two().method(Method::Patches).dim(1).order(5).seed(4)),
         (
             "",
@@ -62,6 +62,7 @@ fn each_flag_reaches_its_setting() {
         ("", "--method top-down", Hosc::builder().method(Method::TopDown)),
         ("-k 2", "--method tuples --dim 1 --localization range --radius 0.1", ranged().radius(0.1)),
         (TUPLES, "--tuple-budget 10", tuples().tuple_budget(10)),
+        (TUPLES, "--expansion product", tuples().expansion(hosc::Expansion::Product)),
         (TUPLES, "--outliers 0.1", tuples().outliers(Outliers::Fraction(0.1))),
         (TUPLES, "--outliers o1 --rho 20", tuples().outliers(Outliers::RelativeDegree).rho(20.0)),
         (
@@ -99,6 +100,8 @@ fn bad_flags_are_usage_errors_that_name_the_flag() {
         ("--thickness 0", "--thickness"),
         ("--rho 0.5", "--rho"),
         ("--method best", "local-scaling"),
+        ("--method precomputed", "local-scaling"),
+        ("--method pairwise --expansion product", "--expansion has no use with --method pairwise"),
         ("--degree 2", "--flatness polynomial"),
         ("--dim 2 --order 3", "--order 3"),
         ("--method patches --radius 1", "--radius has no use with --method patches"),

@@ -135,3 +135,35 @@ fn a_far_point_does_not_shrink_the_oblique_view() {
     assert!(has_dot(0.0..150.0) && has_dot(570.0..720.0) && has_dot(1350.0..1440.0));
     assert!(svg.contains("1 point beyond the box"));
 }
+
+#[test]
+fn png_is_the_same_picture() {
+    let folder = Folder::with(cloud_csv());
+    for name in ["plot.svg", "plot.PNG"] {
+        folder.cluster(&format!("--columns x,y --plot {name}")).ok();
+    }
+    let file = std::fs::read(folder.path().join("plot.PNG")).unwrap();
+    let mut reader = png::Decoder::new(std::io::Cursor::new(file)).read_info().unwrap();
+    let mut pixels = vec![0; reader.output_buffer_size().unwrap()];
+    let frame = reader.next_frame(&mut pixels).unwrap();
+    assert_eq!((frame.width, frame.height), (1100, 720));
+    let pixels = pixels.as_chunks::<3>().0;
+    for (name, colour) in [("#0072B2", [0x00, 0x72, 0xB2]), ("#E69F00", [0xE6, 0x9F, 0x00])] {
+        for [across, down] in markers(&folder.read("plot.svg"), name) {
+            assert_eq!(pixels[down.round() as usize * 1100 + across.round() as usize], colour);
+        }
+    }
+    let title = &pixels[..40 * 1100];
+    assert!(title.iter().filter(|pixel| pixel[0] < 128).count() > 200);
+}
+
+#[test]
+fn every_plot_can_be_png() {
+    let folder = Folder::with(cloud_csv().replace("x,y", "<高さ>&\x01,y"));
+    folder.cluster("--outliers 0.125 --plot oblique.png").ok();
+    folder.run("generate curves-10d --jitter 0.01 -o in").ok();
+    folder.run("estimate in --plot curves.png").ok();
+    for name in ["oblique.png", "curves.png"] {
+        assert!(std::fs::read(folder.path().join(name)).unwrap().starts_with(b"\x89PNG"));
+    }
+}

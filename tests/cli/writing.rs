@@ -32,7 +32,7 @@ fn outputs_are_checked_before_any_reading() {
     folder.cluster("--report -").fails(2, &["standard output"]);
     folder.cluster("--output absent/a").fails(1, &["cannot write absent/a"]);
     folder.cluster("--output .").fails(1, &["cannot write ."]);
-    folder.cluster("--plot a.png").fails(2, &[".svg"]);
+    folder.cluster("--plot a.jpg").fails(2, &[".svg"]);
 }
 
 #[cfg(target_os = "linux")]

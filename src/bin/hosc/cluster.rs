@@ -5,29 +5,30 @@ use std::time::{Duration, Instant};
 
 use hosc::Hosc;
 
-use crate::args::{CloudFormat, Cluster};
+use crate::args::{CloudFormat, Cluster, SurfacesFormat};
 use crate::console::{self, counted, spelled_out};
 use crate::failure::{Result, with_flags};
 use crate::memory::Load;
 use crate::read::{self, Request};
 use crate::truth::Truth;
-use crate::write::{self, Added, Destination, Report};
+use crate::write::{self, Added, Destination, Report, Split, Surfaces};
 use crate::{plot, progress};
 
 pub fn run(args: &Cluster) -> Result<()> {
     let started = Instant::now();
     let console = args.run.console();
     let builder = args.fit.builder()?.seed(args.run.seed);
+    let split = args.split.as_deref().map(Split::prepare).transpose()?;
     let output = Destination::new("--output", args.output.as_deref());
     let report = args.report.as_deref().map(|path| Destination::new("--report", Some(path)));
     let picture = args.plot.as_deref().map(|path| Destination::new("--plot", Some(path)));
     let cloud = args.cloud.as_deref().map(|path| Destination::new("--cloud", Some(path)));
     let cloud_format = args.cloud.as_deref().and_then(CloudFormat::of);
     let saved = args.save_model.as_deref().map(|path| Destination::new("--save-model", Some(path)));
-    write::check(
-        [Some(&output), report.as_ref(), picture.as_ref(), cloud.as_ref(), saved.as_ref()],
-        Some(&args.input),
-    )?;
+    let surfaces = args.surfaces.as_deref().map(|path| Destination::new("--surfaces", Some(path)));
+    let outputs = [Some(&output), report.as_ref(), picture.as_ref(), cloud.as_ref(), saved.as_ref(), surfaces.as_ref()];
+    write::check(outputs, Some(&args.input))?;
+    split.iter().try_for_each(|split| outputs.iter().flatten().try_for_each(|output| split.spare(output)))?;
     write::warn_of_cloud_name(args.output.as_deref());
 
     let mut table = read::read(Request {
@@ -36,11 +37,14 @@ pub fn run(args: &Cluster) -> Result<()> {
         truth: args.truth.as_deref(),
         standardize: args.fit.standardize,
         cloud: cloud_format,
+        split: split.is_some(),
         model_columns: None,
     })?;
     let mut original = table.original.take();
     table.announce(console);
     let truth = table.truth.as_ref().map(|column| Truth::new(column, table.points.nrows())).transpose()?;
+    let surfaces_format = args.surfaces.as_deref().and_then(SurfacesFormat::of);
+    let measures = surfaces_format.map(|format| Surfaces::new(format, &table)).transpose()?;
     let reading = started.elapsed();
     let load = Load { neighbors: args.fit.neighbors, ..Load::of(table.points.dim()) };
 
@@ -60,9 +64,16 @@ pub fn run(args: &Cluster) -> Result<()> {
         if let (Some(cloud), Some(format), Some(original)) = (cloud, cloud_format, &mut original) {
             write::cloud(&cloud, format, original, &table, model.labels(), console)?;
         }
-        if let Some(picture) = picture {
+        if let (Some(split), Some(original)) = (&split, &mut original) {
+            split.write(cloud_format, original, &table, model.labels(), console)?;
+        }
+        if let (Some(surfaces), Some(measures)) = (surfaces, measures) {
+            measures.write(&surfaces, &model, console)?;
+        }
+        if let (Some(picture), Some(name)) = (picture, &args.plot) {
             let svg = plot::clusters(&args.input.name(), &table, &model, args.fit.standardize)?;
-            picture.write(|out| out.write_all(svg.as_bytes()))?;
+            let file = plot::encoded(svg, name)?;
+            picture.write(|out| out.write_all(&file))?;
         }
         if let Some(report) = report {
             let score = score.as_ref();

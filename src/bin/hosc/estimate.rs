@@ -29,9 +29,10 @@ pub fn run(args: &Estimate) -> Result<()> {
         }
         let json = json!({ "dim": estimate.dim, "jitter": estimate.jitter, "clusters": model.n_clusters() });
         output.write(|out| writeln!(out, "{json}"))?;
-        if let Some(picture) = picture {
+        if let (Some(picture), Some(name)) = (picture, &args.plot) {
             let svg = plot::curves(&args.input.name(), &estimate)?;
-            picture.write(|out| out.write_all(svg.as_bytes()))?;
+            let file = plot::encoded(svg, name)?;
+            picture.write(|out| out.write_all(&file))?;
         }
         Ok(())
     })

@@ -23,7 +23,7 @@ macro_rules! fail {
 pub(crate) use fail;
 
 /// The library's settings that have a flag of the same name.
-const SETTINGS: [&str; 24] = [
+const SETTINGS: &[&str] = &[
     "clusters",
     "max_clusters",
     "min_cluster_size",
@@ -38,6 +38,7 @@ const SETTINGS: [&str; 24] = [
     "tuple_budget",
     "method",
     "localization",
+    "expansion",
     "selection",
     "outliers",
     "standardize",

@@ -10,15 +10,17 @@ use crate::console::{self, counted, listed};
 use crate::failure::{Failure, Result, fail};
 use crate::read::{self, Request, Table};
 use crate::truth::Truth;
-use crate::write::{self, Added, Destination};
+use crate::write::{self, Added, Destination, Split};
 
 pub fn run(args: &Predict) -> Result<()> {
     let console = args.run().console();
+    let split = args.split.as_deref().map(Split::prepare).transpose()?;
     let output = Destination::new("--output", args.output.as_deref());
     let cloud = args.cloud.as_deref().map(|path| Destination::new("--cloud", Some(path)));
     let cloud_format = args.cloud.as_deref().and_then(CloudFormat::of);
     write::check([Some(&output), cloud.as_ref()], Some(&args.input))?;
     cloud.iter().chain([&output]).try_for_each(|destination| destination.spare("the model", &args.model))?;
+    split.iter().try_for_each(|split| cloud.iter().chain([&output]).try_for_each(|output| split.spare(output)))?;
     write::warn_of_cloud_name(args.output.as_deref());
 
     let pool = args.run().thread_pool()?;
@@ -30,6 +32,7 @@ pub fn run(args: &Predict) -> Result<()> {
         // The model has settled the columns' scales, so there is no advice to give on them.
         standardize: true,
         cloud: cloud_format,
+        split: split.is_some(),
         model_columns: model.column_names(),
     })?;
     let mut original = table.original.take();
@@ -41,6 +44,9 @@ pub fn run(args: &Predict) -> Result<()> {
     output.write(|out| write::labels(out, &table, &labels, &Added::default()))?;
     if let (Some(cloud), Some(format), Some(original)) = (cloud, cloud_format, &mut original) {
         write::cloud(&cloud, format, original, &table, &labels, console)?;
+    }
+    if let (Some(split), Some(original)) = (&split, &mut original) {
+        split.write(cloud_format, original, &table, &labels, console)?;
     }
     if let Some(score) = score {
         console::print(&score.sentence());

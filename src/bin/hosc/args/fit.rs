@@ -1,10 +1,10 @@
 //! One flag for each setting of the library's builder.
 
 use clap::{Args, ValueEnum};
-use hosc::{Hosc, HoscBuilder, Localization, Method, Outliers, Selection};
+use hosc::{Expansion, Hosc, HoscBuilder, Localization, Method, Outliers, Selection};
 use hosc::{flatness, kernel, limits, partition};
 
-use super::values::{self, count};
+use super::values::{self, count, one_of};
 use crate::failure::{Failure, Result};
 
 const VARIANTS: &str = "Variants (docs/paper.md)";
@@ -36,8 +36,8 @@ pub struct Fit {
     #[arg(long)]
     pub standardize: bool,
     /// How points are linked [default: auto]
-    #[arg(long, value_name = "NAME")]
-    method: Option<MethodName>,
+    #[arg(long, value_name = "NAME", value_parser = one_of(methods()))]
+    method: Option<Method>,
     /// Number of nearest neighbours
     #[arg(long, value_name = "L", value_parser = count(1, limits::NEIGHBORS))]
     pub neighbors: Option<usize>,
@@ -55,11 +55,14 @@ pub struct Fit {
     #[arg(long, value_name = "LENGTH", value_parser = values::length, help_heading = VARIANTS)]
     radius: Option<f64>,
     /// Which pairs or tuples count as local [default: the method's]
-    #[arg(long, value_name = "NAME", help_heading = VARIANTS)]
-    localization: Option<LocalizationName>,
+    #[arg(long, value_name = "NAME", value_parser = one_of(Localization::ALL), help_heading = VARIANTS)]
+    localization: Option<Localization>,
+    /// How the affinities of tuples become those of pairs [default: clique]
+    #[arg(long, value_name = "NAME", value_parser = one_of(Expansion::ALL), help_heading = VARIANTS)]
+    expansion: Option<Expansion>,
     /// How a graph is chosen among the candidates [default: variance with the paper's methods]
-    #[arg(long, value_name = "NAME", help_heading = VARIANTS)]
-    selection: Option<SelectionName>,
+    #[arg(long, value_name = "NAME", value_parser = one_of(Selection::ALL), help_heading = VARIANTS)]
+    selection: Option<Selection>,
     /// Slack in the paper's thresholds, at least 1 [default: log N]
     #[arg(long, value_name = "RHO", value_parser = values::rho, help_heading = VARIANTS)]
     rho: Option<f64>,
@@ -80,29 +83,9 @@ pub struct Fit {
     partitioner: Option<PartitionerName>,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-enum MethodName {
-    Auto,
-    Patches,
-    Tuples,
-    Pairwise,
-    LocalScaling,
-    Curvature,
-    TopDown,
-    SelfExpression,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum LocalizationName {
-    Neighbors,
-    Range,
-    LocalScaling,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum SelectionName {
-    Likelihood,
-    Variance,
+/// The command reads points, and never a matrix.
+fn methods() -> impl Iterator<Item = &'static Method> {
+    Method::ALL.iter().filter(|&&method| method != Method::Precomputed)
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -140,32 +123,7 @@ impl Fit {
             )+};
         }
         pass!(clusters, max_clusters, dim, outliers, neighbors, order, thickness, radius, rho, tuple_budget);
-        pass!(min_cluster_size, crease_angle, refine);
-        if let Some(name) = self.method {
-            builder = builder.method(match name {
-                MethodName::Auto => Method::Auto,
-                MethodName::SelfExpression => Method::SelfExpression,
-                MethodName::Patches => Method::Patches,
-                MethodName::Tuples => Method::Tuples,
-                MethodName::Pairwise => Method::Pairwise,
-                MethodName::LocalScaling => Method::LocalScaling,
-                MethodName::Curvature => Method::Curvature,
-                MethodName::TopDown => Method::TopDown,
-            });
-        }
-        if let Some(name) = self.localization {
-            builder = builder.localization(match name {
-                LocalizationName::Neighbors => Localization::Neighbors,
-                LocalizationName::Range => Localization::Range,
-                LocalizationName::LocalScaling => Localization::LocalScaling,
-            });
-        }
-        if let Some(name) = self.selection {
-            builder = builder.selection(match name {
-                SelectionName::Likelihood => Selection::Likelihood,
-                SelectionName::Variance => Selection::Variance,
-            });
-        }
+        pass!(min_cluster_size, crease_angle, refine, method, localization, selection, expansion);
         self.with_stages(builder)
     }
 

@@ -4,6 +4,8 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 
+use super::Condition;
+
 #[derive(Args)]
 #[command(next_help_heading = "Reading")]
 pub struct Input {
@@ -13,6 +15,9 @@ pub struct Input {
     /// Coordinates by name or position from 1, as in x,y,z or 2-4 [default: a scan's x,y,z; a table's numbers]
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     pub columns: Vec<String>,
+    /// Use only the rows that match, as in classification=2,6 or z=0..2.5 or kind!=tree; the others get an empty label
+    #[arg(long = "where", value_name = "COLUMN=VALUES")]
+    pub conditions: Vec<Condition>,
     /// Go on past rows with a missing or unreadable coordinate, which get an empty label
     #[arg(long)]
     pub skip_missing: bool,
@@ -44,6 +49,11 @@ impl Input {
     pub fn ending(&self) -> String {
         let name = self.file.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
         name.trim_end_matches(".gz").rsplit_once('.').map_or("", |(_, ending)| ending).into()
+    }
+
+    /// The flags `--where` as they were given.
+    pub fn conditions_text(&self) -> String {
+        self.conditions.iter().map(|condition| format!("--where {}", condition.text)).collect::<Vec<_>>().join(" ")
     }
 
     /// A flag that was given and means nothing to any format but a table.

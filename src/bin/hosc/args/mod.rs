@@ -1,11 +1,13 @@
 //! The command line. Doc comments here are the text of `--help`.
 
+mod condition;
 mod fit;
+mod formats;
 mod input;
 mod predict;
 mod values;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, ValueEnum};
@@ -14,7 +16,9 @@ use hosc::synthetic::Shape;
 
 use crate::console::Console;
 use crate::failure::{Result, fail};
+pub use condition::Condition;
 pub use fit::Fit;
+pub use formats::{CloudFormat, PlotFormat, SurfacesFormat};
 pub use input::{Decimal, Delimiter, Header, Input};
 pub use predict::Predict;
 
@@ -43,6 +47,7 @@ comes first, counts from 0, and is -1 for an outlier.
 Examples:
   hosc cluster points.csv --plot clusters.svg > labels.csv
   hosc cluster scan.laz --dim 2 --outliers auto --cloud labelled.laz --output labels.csv
+  hosc cluster tile.laz --where classification=6 --surfaces roofs.geojson --split roofs -o labels.csv
   hosc cluster survey.csv --columns east,north,depth --id name --add confidence
   hosc generate crossing-lines | hosc cluster - --method tuples -k 2 -d 1 --truth label")]
     Cluster(Box<Cluster>),
@@ -85,6 +90,12 @@ pub struct Cluster {
     /// Write the points with a label field, as .ply, .las or .laz
     #[arg(long, value_name = "FILE", value_parser = values::cloud_path, help_heading = "Writing")]
     pub cloud: Option<PathBuf>,
+    /// Write a cloud for each cluster in this folder, in the format of --cloud, or else the input's LAS or LAZ, or PLY
+    #[arg(long, value_name = "FOLDER", help_heading = "Writing")]
+    pub split: Option<PathBuf>,
+    /// Write each cluster's measures as .csv, or with its outline as .geojson or .obj
+    #[arg(long, value_name = "FILE", value_parser = values::surfaces_path, help_heading = "Writing")]
+    pub surfaces: Option<PathBuf>,
     /// Copy this column of the input to the output, after the label
     #[arg(long, value_name = "COLUMN", help_heading = "Writing")]
     pub id: Option<String>,
@@ -100,31 +111,12 @@ pub struct Cluster {
     /// Write the model, for `hosc predict`
     #[arg(long, value_name = "FILE", help_heading = "Writing")]
     pub save_model: Option<PathBuf>,
-    /// Draw the points by cluster, beside the spectrum
-    #[arg(long, value_name = "FILE.svg", value_parser = values::svg_path, help_heading = "Writing")]
+    /// Draw the points by cluster, beside the spectrum, as .svg or .png
+    #[arg(long, value_name = "FILE", value_parser = values::plot_path, help_heading = "Writing")]
     pub plot: Option<PathBuf>,
 
     #[command(flatten)]
     pub run: Run,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum CloudFormat {
-    Ply,
-    Las,
-    Laz,
-}
-
-impl CloudFormat {
-    /// The format that a name ends in.
-    pub fn of(path: &Path) -> Option<Self> {
-        match path.extension()?.to_ascii_lowercase().to_str()? {
-            "ply" => Some(Self::Ply),
-            "las" => Some(Self::Las),
-            "laz" => Some(Self::Laz),
-            _ => None,
-        }
-    }
 }
 
 /// A column that the output can have beside the label.
@@ -145,8 +137,8 @@ pub struct Estimate {
     /// Write the JSON to this file, not to standard output
     #[arg(short, long, value_name = "FILE", help_heading = "Writing")]
     pub output: Option<PathBuf>,
-    /// Draw the correlation curves that the estimates are read from
-    #[arg(long, value_name = "FILE.svg", value_parser = values::svg_path, help_heading = "Writing")]
+    /// Draw the correlation curves that the estimates are read from, as .svg or .png
+    #[arg(long, value_name = "FILE", value_parser = values::plot_path, help_heading = "Writing")]
     pub plot: Option<PathBuf>,
 
     #[command(flatten)]

@@ -19,6 +19,9 @@ pub struct Predict {
     /// Write the points with a label field, as .ply, .las or .laz
     #[arg(long, value_name = "FILE", value_parser = values::cloud_path, help_heading = "Writing")]
     pub cloud: Option<PathBuf>,
+    /// Write a cloud for each cluster in this folder, in the format of --cloud, or else the input's LAS or LAZ, or PLY
+    #[arg(long, value_name = "FOLDER", help_heading = "Writing")]
+    pub split: Option<PathBuf>,
     /// Copy this column of the input to the output, after the label
     #[arg(long, value_name = "COLUMN", help_heading = "Writing")]
     pub id: Option<String>,

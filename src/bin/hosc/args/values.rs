@@ -1,10 +1,13 @@
 //! Parsers that hold a flag's value to its range, so that a slip is caught before any reading.
 
+use std::fmt::Display;
 use std::path::PathBuf;
+use std::str::FromStr;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use hosc::Outliers;
 
-use super::CloudFormat;
+use super::{CloudFormat, PlotFormat, SurfacesFormat};
 
 pub fn count(least: usize, most: usize) -> impl Fn(&str) -> Result<usize, String> + Clone {
     move |word| match word.parse() {
@@ -35,22 +38,27 @@ pub fn fraction(word: &str) -> Result<f64, String> {
 }
 
 pub fn outliers(word: &str) -> Result<Outliers, String> {
-    match word.to_ascii_lowercase().as_str() {
-        "auto" => Ok(Outliers::Auto),
-        "o1" => Ok(Outliers::RelativeDegree),
-        "o2" => Ok(Outliers::AbsoluteDegree),
-        _ => fraction(word).map(Outliers::Fraction).map_err(|error| error + ", or auto, o1 or o2"),
-    }
+    word.parse().map_err(|_| "expected a fraction from 0 to below 1, such as 0.2, or auto, o1 or o2".into())
 }
 
-/// The name must say SVG, which leaves other endings free for other formats.
-pub fn svg_path(word: &str) -> Result<PathBuf, String> {
+/// One of the library's choices, by the name that the library gives it.
+pub fn one_of<T>(choices: impl IntoIterator<Item = &'static T>) -> impl TypedValueParser<Value = T>
+where
+    T: Display + FromStr<Err = hosc::Error> + Clone + Send + Sync + 'static,
+{
+    // Clap keeps the names for the whole run.
+    let names = choices.into_iter().map(|choice| &*choice.to_string().leak());
+    PossibleValuesParser::new(names).try_map(|name| name.parse::<T>())
+}
+
+pub fn plot_path(word: &str) -> Result<PathBuf, String> {
     let path = PathBuf::from(word);
-    if path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("svg")) {
-        Ok(path)
-    } else {
-        Err("plots are SVG, so the name must end in .svg".into())
-    }
+    PlotFormat::of(&path).map(|_| path).ok_or_else(|| "the name must end in .svg or .png".into())
+}
+
+pub fn surfaces_path(word: &str) -> Result<PathBuf, String> {
+    let path = PathBuf::from(word);
+    SurfacesFormat::of(&path).map(|_| path).ok_or_else(|| "the name must end in .csv, .geojson or .obj".into())
 }
 
 pub fn cloud_path(word: &str) -> Result<PathBuf, String> {

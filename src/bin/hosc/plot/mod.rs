@@ -1,5 +1,6 @@
-//! Pictures as SVG.
+//! Pictures as SVG or PNG.
 
+mod canvas;
 mod colours;
 mod curves;
 mod dots;
@@ -7,13 +8,17 @@ mod frame;
 mod legend;
 mod oblique;
 mod projection;
+mod raster;
 mod scale;
 mod scatter;
 mod spectrum;
 
+use std::path::Path;
+
 use hosc::Hosc;
 use hosc::paper::Estimate;
 
+use crate::args::PlotFormat;
 use crate::console::counted;
 use crate::failure::Result;
 use crate::read::Table;
@@ -24,6 +29,11 @@ use projection::Projection;
 /// The side of a view in pixels, and the width of the legend and the spectrum beside the views.
 const VIEW: u32 = 720;
 const SIDE: u32 = 380;
+
+/// A picture's file, in the format that its name ends in.
+pub fn encoded(svg: String, name: &Path) -> Result<Vec<u8>> {
+    if PlotFormat::of(name) == Some(PlotFormat::Png) { raster::png(&svg) } else { Ok(svg.into_bytes()) }
+}
 
 /// The points by cluster, beside the legend and the spectrum.
 pub fn clusters(file: &str, table: &Table, model: &Hosc, standardize: bool) -> Result<String> {

@@ -8,6 +8,8 @@ use hosc::limits;
 use hosc::ndarray::Array2;
 
 use super::columns::{Column, Selection};
+use super::filter::Filter;
+use super::lines::decoded;
 use super::{Original, Request, Table, TextColumn};
 use crate::console::{counted, listed};
 use crate::failure::{Result, fail};
@@ -76,6 +78,9 @@ pub struct Collector {
     /// The first faulty row, and how many there are.
     gaps: Option<(String, usize)>,
     unmeasured: Option<(Unmeasured, usize)>,
+    /// The flags `--where` in words, and how many rows they have left out.
+    conditions: String,
+    unmatched: usize,
 }
 
 impl Collector {
@@ -91,6 +96,8 @@ impl Collector {
             rows: 0,
             gaps: None,
             unmeasured: None,
+            conditions: request.input.conditions_text(),
+            unmatched: 0,
         })
     }
 
@@ -124,6 +131,11 @@ impl Collector {
         }
         if let Some(reason) = unmeasured {
             self.unmeasured.get_or_insert((reason, 0)).1 += 1;
+            store.skipped.push(self.rows - 1);
+            return Ok(true);
+        }
+        if !selection.filters.iter().all(|filter| matches(filter, row)) {
+            self.unmatched += 1;
             store.skipped.push(self.rows - 1);
             return Ok(true);
         }
@@ -168,12 +180,17 @@ impl Collector {
         });
         match (points.nrows(), &self.gaps, &unmeasured) {
             (0, Some((gap, _)), _) => fail!("no row is complete, starting at {gap}"),
+            (0, None, _) if self.unmatched > 0 => {
+                fail!("no row matches {}: see the column's values with --id", self.conditions)
+            }
             (0, None, Some(unmeasured)) => fail!("there are no points in it but {unmeasured}"),
             (0, None, None) => fail!("there are no points in it"),
             _ => {}
         }
         let gaps =
             self.gaps.map(|(gap, count)| format!("{} left unlabelled, starting at {gap}", counted(count, "row")));
+        let unmeasured = unmeasured.map(|points| format!("{points} left unlabelled"));
+        let unmatched = format!("{} left unlabelled by {}", counted(self.unmatched, "row"), self.conditions);
         let Selection { titles, coordinates, is_named, position, left_out, empty, .. } = self.selection;
         let lost = (!empty.is_empty()).then(|| format!("left out for having no values: column {}", listed(&empty)));
         let Store { skipped, positions, id, truth, .. } = self.store.unwrap_or_default();
@@ -187,10 +204,20 @@ impl Collector {
             truth,
             original: position.map(|_| Original::Positions(positions)),
             coordinate_system: None,
-            notices: unmeasured.map(|points| format!("{points} left unlabelled")).into_iter().collect(),
+            notices: unmeasured.into_iter().chain((self.unmatched > 0).then_some(unmatched)).collect(),
             warnings: lost.into_iter().chain(gaps).collect(),
         })
     }
+}
+
+/// A cell that is no number is held to the words. A missing one is none of the values.
+fn matches(filter: &Filter, row: &mut impl Row) -> bool {
+    if !filter.condition.ranges.is_empty()
+        && let Ok(value) = row.number(filter.column)
+    {
+        return filter.accepts_number(value);
+    }
+    filter.accepts_word(&decoded(&row.text(filter.column).unwrap_or_default()))
 }
 
 /// Adds a row's cell to a column that is carried along. Returns whether there was memory for it.

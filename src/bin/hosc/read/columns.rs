@@ -1,6 +1,8 @@
 //! Which columns are coordinates.
 
+use super::filter::Filter;
 use super::{Request, matching};
+use crate::args::Condition;
 use crate::console::{excerpt, listed, spelled_out_up_to};
 use crate::failure::{Failure, Result, fail};
 
@@ -54,6 +56,8 @@ pub struct Selection {
     pub position: Option<Vec<usize>>,
     pub id: Option<usize>,
     pub truth: Option<usize>,
+    /// The conditions of `--where`.
+    pub filters: Vec<Filter>,
     /// Columns left out unasked, each with the reason.
     pub left_out: Vec<String>,
     /// Columns without a value, which may be coordinates that were lost.
@@ -73,12 +77,16 @@ impl Selection {
             position: None,
             id: None,
             truth: None,
+            filters: Vec::new(),
             left_out: Vec::new(),
             empty: Vec::new(),
         };
         let find = |flag, word: Option<&str>| word.map(|word| selection.find(columns, flag, word));
         (selection.id, selection.truth) =
             (find("--id", request.id).transpose()?, find("--truth", request.truth).transpose()?);
+        let filter =
+            |condition: &Condition| Ok(Filter::new(selection.find(columns, "--where", &condition.column)?, condition));
+        selection.filters = request.input.conditions.iter().map(filter).collect::<Result<_>>()?;
         let model_columns = request.model_columns.filter(|_| matching::has_headings(columns));
         if !request.input.columns.is_empty() {
             selection.take_listed(columns, &request.input.columns)?;
@@ -89,11 +97,11 @@ impl Selection {
             selection.take_numeric(columns)?;
         }
         selection.is_named = matching::are_named(columns, &selection.coordinates);
-        if request.cloud.is_some() {
+        if let Some(flag) = request.cloud_flag() {
             let position = axes(columns).unwrap_or_else(|| selection.coordinates.clone());
             if position.len() > AXES.len() {
                 fail!(
-                    "--cloud cannot place points of {} coordinates: head three columns x, y and z, \
+                    "{flag} cannot place points of {} coordinates: head three columns x, y and z, \
                      or choose up to three --columns",
                     position.len()
                 );
@@ -130,6 +138,7 @@ impl Selection {
                 Kind::RowIndex => "row index",
                 Kind::Attribute => "attribute",
                 Kind::Numbers if is_reserved(&column.name) => "by its name",
+                Kind::Numbers if self.only_selects(columns, at) => "in --where",
                 Kind::Numbers => {
                     self.coordinates.push(at);
                     continue;
@@ -142,6 +151,20 @@ impl Selection {
             fail!("none of the columns ({all}) holds coordinates: choose some with --columns");
         }
         Ok(())
+    }
+
+    /// Whether `--where` shows a column to be no coordinate: it lists the column's values as those of
+    /// a category, or other columns are headed x, y and z.
+    fn only_selects(&self, columns: &[Column], at: usize) -> bool {
+        let is_axis = AXES.iter().any(|axis| columns[at].name.eq_ignore_ascii_case(axis));
+        let mut filters = self.filters.iter().filter(|filter| filter.column == at);
+        !is_axis && filters.any(|filter| filter.condition.is_list() || axes(columns).is_some())
+    }
+
+    /// The columns whose numbers are read.
+    pub fn numeric(&self) -> impl Iterator<Item = usize> {
+        let tested = self.filters.iter().filter(|filter| !filter.condition.ranges.is_empty());
+        self.coordinates.iter().copied().chain(tested.map(|filter| filter.column))
     }
 
     fn take_listed(&mut self, columns: &[Column], words: &[String]) -> Result<()> {

@@ -5,6 +5,7 @@ mod collector;
 mod columns;
 mod coordinate_system;
 mod e57;
+mod filter;
 mod foreign;
 mod format;
 mod gzip;
@@ -50,6 +51,8 @@ pub struct Request<'a> {
     pub standardize: bool,
     /// The format in which the points will be written again.
     pub cloud: Option<CloudFormat>,
+    /// Whether each cluster's points will be written: in that format, or else in the file's own.
+    pub split: bool,
     /// The headings of a saved model's columns, which choose the coordinates where the file has headings too.
     pub model_columns: Option<&'a [String]>,
 }
@@ -57,7 +60,12 @@ pub struct Request<'a> {
 impl<'a> Request<'a> {
     /// The coordinates and nothing else.
     pub fn points(input: &'a Input) -> Self {
-        Self { input, id: None, truth: None, standardize: false, cloud: None, model_columns: None }
+        Self { input, id: None, truth: None, standardize: false, cloud: None, split: false, model_columns: None }
+    }
+
+    /// The flag for which the points will be written again.
+    fn cloud_flag(&self) -> Option<&'static str> {
+        self.cloud.map(|_| "--cloud").or(self.split.then_some("--split"))
     }
 }
 
@@ -74,10 +82,12 @@ fn read_any(request: Request) -> Result<Table> {
     if let Some(flag) = request.input.text_flag().filter(|_| format != Format::Table) {
         return Err(Failure::Usage(format!("{flag} applies to tables of text only")));
     }
+    let own_format = if format == Format::Las { CloudFormat::Las } else { CloudFormat::Ply };
+    let cloud = request.cloud.or(request.split.then_some(own_format));
     // A file that is written again in its own format is copied, so its positions need not be kept.
-    let copying = Request { cloud: None, ..request };
+    let copying = Request { cloud: None, split: false, ..request };
     let (stream, size) = (&mut *source.stream, source.size);
-    let table = match (format, request.cloud) {
+    let table = match (format, cloud) {
         (Format::Las, Some(CloudFormat::Las | CloudFormat::Laz)) => {
             let mut stored = source.stored()?;
             let table = las::read(&mut stored, copying)?;

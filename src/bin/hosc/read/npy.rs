@@ -63,7 +63,8 @@ pub fn read(source: &mut dyn BufRead, size: Option<u64>, request: Request) -> Re
         .expect("one value was read for each cell");
 
     let all_columns = collector.selection.coordinates.iter().copied().eq(0..columns);
-    if finite && all_columns && request.id.is_none() && request.cloud.is_none() {
+    let is_plain = request.id.is_none() && request.cloud_flag().is_none() && request.input.conditions.is_empty();
+    if finite && all_columns && is_plain {
         return collector.finish_with(array);
     }
     for (index, row) in array.rows().into_iter().enumerate() {

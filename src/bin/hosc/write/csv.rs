@@ -112,7 +112,7 @@ fn spelling(spellings: &[String], label: Option<usize>) -> &[u8] {
 }
 
 /// Writes a user's text so that a spreadsheet shows it and never runs it.
-fn text(out: &mut Sink, bytes: &[u8]) -> io::Result<()> {
+pub fn text(out: &mut Sink, bytes: &[u8]) -> io::Result<()> {
     let cell = String::from_utf8_lossy(bytes);
     let is_number = cell.parse::<f64>().is_ok_and(f64::is_finite);
     let is_formula = cell.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);

@@ -88,6 +88,14 @@ impl Destination {
         Ok(outcome)
     }
 
+    /// The file that is written, with links resolved.
+    pub fn file(&self) -> Option<&Path> {
+        match &self.target {
+            Target::File(path) => Some(path),
+            _ => None,
+        }
+    }
+
     /// Refuses to replace a file that the command reads.
     pub fn spare(&self, what: &str, read: &Path) -> Result<()> {
         if matches!(&self.target, Target::File(path) if resolved(read) == *path) {

@@ -1,18 +1,21 @@
 //! What the commands write, and where.
 
 mod cloud;
+mod cluster;
 mod csv;
 mod destination;
 mod draft;
 mod interrupt;
 mod model;
 mod report;
+mod surfaces;
 
-pub use cloud::cloud;
+pub use cloud::{Split, cloud};
 pub use csv::{Added, labels, sample};
 pub use destination::{Destination, check};
 pub use model::model;
 pub use report::{Report, sizes};
+pub use surfaces::Surfaces;
 
 /// Points to `--cloud` when the labels' file is named like a point cloud.
 pub fn warn_of_cloud_name(output: Option<&std::path::Path>) {

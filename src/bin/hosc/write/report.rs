@@ -2,10 +2,10 @@
 
 use std::time::{Duration, Instant};
 
-use hosc::ndarray::Array2;
 use hosc::{GraphSettings, Hosc};
 use serde_json::{Map, Value, json};
 
+use super::cluster;
 use crate::args::Cluster;
 use crate::progress::StageTimes;
 use crate::read::Table;
@@ -27,7 +27,7 @@ pub struct Report<'a> {
 impl Report<'_> {
     pub fn json(&self) -> hosc::Result<Value> {
         let Self { args, table, model, .. } = self;
-        let clusters = model.clusters()?.iter().enumerate().map(cluster);
+        let clusters = model.clusters()?.iter().enumerate().map(|(label, found)| cluster::json(label, found));
         let candidates = model.candidates().iter().map(|candidate| {
             json!({
                 "settings": settings(&candidate.settings),
@@ -51,6 +51,7 @@ impl Report<'_> {
                 "file": args.input.file.to_string_lossy(),
                 "points": table.points.nrows(),
                 "skipped_rows": table.skipped.len(),
+                "where": args.input.conditions.iter().map(|condition| &condition.text).collect::<Vec<_>>(),
                 "columns": columns(table),
             },
             "seed": args.run.seed,
@@ -92,21 +93,6 @@ fn columns(table: &Table) -> Vec<Value> {
     }
     let column = |(name, (min, mean, max))| json!({ "name": name, "min": min, "mean": mean, "max": max });
     table.names.iter().zip(summaries).map(column).collect()
-}
-
-fn cluster((label, cluster): (usize, &hosc::Cluster)) -> Value {
-    let rows = |axes: &Array2<f64>| axes.rows().into_iter().map(|axis| axis.to_vec()).collect::<Vec<_>>();
-    json!({
-        "label": label,
-        "size": cluster.size,
-        "dim": cluster.dim,
-        "jitter": cluster.jitter,
-        "centre": cluster.centre.to_vec(),
-        "along": rows(&cluster.along),
-        "across": rows(&cluster.across),
-        "extent": cluster.extent.to_vec(),
-        "residual": cluster.residual,
-    })
 }
 
 fn settings(settings: &GraphSettings) -> Value {

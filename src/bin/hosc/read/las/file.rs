@@ -20,7 +20,7 @@ pub const WKT_RECORD: RecordKind = ("LASF_Projection", 2112);
 
 const EXTENDED_HEADER_BYTES: u64 = 60;
 /// The bit of the global encoding which says that waveforms follow the points.
-const INTERNAL_WAVEFORMS: u16 = 2;
+pub const INTERNAL_WAVEFORMS: u16 = 2;
 
 pub fn is_kind(user: &[u8], number: u16, kind: RecordKind) -> bool {
     user.split(|&byte| byte == 0).next() == Some(kind.0.as_bytes()) && number == kind.1
@@ -80,7 +80,7 @@ impl LasFile {
             fail!("the points start inside the header: the file is damaged");
         }
         let extended_records = extended_records(source, &header, size)?;
-        let descriptions = descriptions(source, &records, &extended_records)?;
+        let descriptions = contents(source, &records, &extended_records, EXTRA_BYTES_RECORD)?;
 
         let compression = format.is_compressed.then(|| lengths::compression(&records, &format)).transpose()?;
         match &compression {
@@ -93,6 +93,11 @@ impl LasFile {
         }
         let compression = compression.map(|(laz, _)| laz);
         Ok(Self { header, format, count, records, gap, extended_records, descriptions, compression })
+    }
+
+    /// The data of all records of a kind.
+    pub fn contents(&self, source: &mut Stored, kind: RecordKind) -> Result<Vec<u8>> {
+        contents(source, &self.records, &self.extended_records, kind)
     }
 
     pub fn drop_records(&mut self, kinds: &[RecordKind]) {
@@ -163,12 +168,17 @@ fn extended_records(source: &mut Stored, header: &raw::Header, size: u64) -> Res
     Ok(records)
 }
 
-fn descriptions(source: &mut Stored, records: &[raw::Vlr], extended: &[ExtendedRecord]) -> Result<Vec<u8>> {
-    let describing = records.iter().filter(|record| is_kind(&record.user_id, record.record_id, EXTRA_BYTES_RECORD));
-    let mut descriptions: Vec<u8> = describing.flat_map(|record| &record.data).copied().collect();
-    for record in extended.iter().filter(|record| is_kind(&record.user, record.number, EXTRA_BYTES_RECORD)) {
+fn contents(
+    source: &mut Stored,
+    records: &[raw::Vlr],
+    extended: &[ExtendedRecord],
+    kind: RecordKind,
+) -> Result<Vec<u8>> {
+    let of_kind = records.iter().filter(|record| is_kind(&record.user_id, record.record_id, kind));
+    let mut contents: Vec<u8> = of_kind.flat_map(|record| &record.data).copied().collect();
+    for record in extended.iter().filter(|record| is_kind(&record.user, record.number, kind)) {
         let start = source.seek(SeekFrom::Start(record.bytes.start + EXTENDED_HEADER_BYTES))?;
-        source.take(record.bytes.end - start).read_to_end(&mut descriptions)?;
+        source.take(record.bytes.end - start).read_to_end(&mut contents)?;
     }
-    Ok(descriptions)
+    Ok(contents)
 }

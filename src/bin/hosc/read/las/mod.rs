@@ -4,6 +4,7 @@ pub mod extra;
 pub mod file;
 pub mod header;
 mod lengths;
+mod projection;
 
 use las::{Point, PointDataBuilder, Transform, Vector};
 
@@ -74,5 +75,5 @@ fn read_points(source: &mut Stored, request: Request) -> Result<Table> {
         }
         Ok(())
     })?;
-    collector.finish()
+    Ok(Table { coordinate_system: projection::coordinate_system(&file, source)?, ..collector.finish()? })
 }

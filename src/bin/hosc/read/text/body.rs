@@ -25,6 +25,8 @@ pub struct Body {
     least_width: usize,
     /// Columns that were left out because their first rows are empty.
     presumed_empty: Vec<usize>,
+    /// The columns that show the decimal mark.
+    numeric: Vec<usize>,
     /// The columns of a scan's position.
     axes: Vec<usize>,
     /// Lines passed over since the last row, and between rows.
@@ -43,7 +45,8 @@ impl Body {
         columns_inferred: bool,
     ) -> Self {
         let (width, kind) = (layout.columns.len(), |at: usize| layout.columns[at].kind);
-        let carried = [collector.selection.id, collector.selection.truth];
+        let tested = collector.selection.filters.iter().map(|filter| Some(filter.column));
+        let carried: Vec<_> = tested.chain([collector.selection.id, collector.selection.truth]).collect();
         let is_presumed_empty = |&at: &usize| {
             let is_described = is_reserved(&layout.columns[at].name);
             columns_inferred && kind(at) == Kind::Empty && !is_described && !carried.contains(&Some(at))
@@ -58,6 +61,7 @@ impl Body {
             } else {
                 Vec::new()
             },
+            numeric: collector.selection.numeric().collect(),
             collector,
             delimiter,
             decimal,
@@ -106,7 +110,7 @@ impl Body {
             let row = std::slice::from_ref(record);
             // Only integers so far, so that a first 1.234 is as doubtful as between semicolons.
             let like = if self.delimiter == Delimiter::Comma { self.delimiter } else { Delimiter::Semicolon };
-            self.decimal = dialect::decimal(row, &selection.coordinates, like)?;
+            self.decimal = dialect::decimal(row, &self.numeric, like)?;
         }
         let last_coordinate = selection.coordinates.last().copied().unwrap_or(0);
         let is_nan = |&at: &usize| record.cell(at).trim_start_matches('-').eq_ignore_ascii_case("nan");

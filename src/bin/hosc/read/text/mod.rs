@@ -62,7 +62,7 @@ pub fn read(source: &mut dyn BufRead, request: Request) -> Result<Table> {
     }
     let collector = Collector::new(&layout.columns, request)?;
     let decimal = match input.decimal {
-        None => dialect::decimal(rows, &collector.selection.coordinates, delimiter)?,
+        None => dialect::decimal(rows, &collector.selection.numeric().collect::<Vec<_>>(), delimiter)?,
         given => given,
     };
     let mut body = Body::new(&layout, collector, delimiter, decimal, input.columns.is_empty());

@@ -2,8 +2,11 @@
 
 mod label;
 mod las;
+mod parts;
 mod ply;
 mod positions;
+mod split;
 mod whole;
 
+pub use split::Split;
 pub use whole::cloud;

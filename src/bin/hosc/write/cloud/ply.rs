@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::io::{self, Seek, Write};
 
 use super::label::{Labels, check_unchanged, free_name};
+use super::parts::{Part, Parts};
 use crate::failure::Result;
 use crate::read::ply::{Element, Encoding, Header, Items};
 use crate::read::{Lines, Stored};
@@ -40,11 +41,7 @@ pub fn copy(input: &mut Stored, labels: Labels, out: &mut impl Write) -> Result<
     }
     for (index, label) in (0..).zip(labels) {
         items.read(&vertex, index, out)?;
-        match encoding {
-            Encoding::Text => writeln!(out, " {label}")?,
-            Encoding::LittleEndian => out.write_all(&label.to_le_bytes())?,
-            Encoding::BigEndian => out.write_all(&label.to_be_bytes())?,
-        }
+        write_label(label, encoding, out)?;
     }
     if encoding == Encoding::Text {
         // Line by line, so that the whole file has one kind of line end.
@@ -57,6 +54,62 @@ pub fn copy(input: &mut Stored, labels: Labels, out: &mut impl Write) -> Result<
         io::copy(input, out)?;
     }
     Ok(field)
+}
+
+/// The header of a file that has some of the input's vertices, and none of its other elements.
+pub struct PartHeader {
+    /// The format and the comments.
+    opening: Vec<Vec<u8>>,
+    properties: Vec<Vec<u8>>,
+}
+
+impl PartHeader {
+    pub fn write(&self, part: &Part, out: &mut impl Write) -> Result<()> {
+        let (element, end) = (format!("element vertex {}", part.count).into_bytes(), b"end_header".to_vec());
+        for line in self.opening.iter().chain([&element]).chain(&self.properties).chain([&end]) {
+            out.write_all(line)?;
+            out.write_all(b"\n")?;
+        }
+        Ok(out.write_all(&part.bytes)?)
+    }
+}
+
+/// Deals out the vertices, each with all of its properties and its label.
+pub fn divide(input: &mut Stored, labels: Labels, parts: &Parts) -> Result<(PartHeader, Vec<Part>)> {
+    input.rewind()?;
+    let Header { mut lines, encoding, before, vertex } = Header::read(input)?;
+    check_unchanged(vertex.count, labels)?;
+    let field = add_property(&mut lines, &vertex);
+    let properties = vertex.properties.iter().map(|property| lines[property.line].clone());
+    let properties = properties.chain([format!("property int {field}").into()]).collect();
+    lines.retain(|line| {
+        let line = line.trim_ascii_start().to_ascii_lowercase();
+        !["element", "property", "end_header"].iter().any(|keyword| line.starts_with(keyword.as_bytes()))
+    });
+
+    let mut items = Items::new(input, encoding);
+    for element in &before {
+        (0..element.count).try_for_each(|index| items.read(element, index, &mut io::sink()).map(drop))?;
+    }
+    let mut divided = vec![Part::default(); parts.names.len()];
+    for (index, label) in (0..).zip(labels) {
+        let Some(part) = parts.of(label).map(|at| &mut divided[at]) else {
+            items.read(&vertex, index, &mut io::sink())?;
+            continue;
+        };
+        items.read(&vertex, index, &mut part.bytes)?;
+        write_label(label, encoding, &mut part.bytes)?;
+        part.count += 1;
+    }
+    Ok((PartHeader { opening: lines, properties }, divided))
+}
+
+fn write_label(label: i32, encoding: Encoding, out: &mut impl Write) -> io::Result<()> {
+    match encoding {
+        Encoding::Text => writeln!(out, " {label}"),
+        Encoding::LittleEndian => out.write_all(&label.to_le_bytes()),
+        Encoding::BigEndian => out.write_all(&label.to_be_bytes()),
+    }
 }
 
 /// Also renames the properties that other readers refuse: repeated ones, and those with spaces.

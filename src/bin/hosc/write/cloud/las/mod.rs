@@ -2,6 +2,7 @@
 
 mod copy;
 mod create;
+mod divide;
 mod fields;
 mod grid;
 mod layout;
