@@ -20,6 +20,13 @@ pub enum Origin {
     SelfExpressionCut,
     /// The communities of that graph.
     SelfExpressionCommunities,
+    /// The connected sets whose nearby tuples are flat by the [`Flatness`](crate::Flatness) that was set.
+    /// This and the next two have judges of their own, and are listed only when they win, with a score of 0.
+    Measure,
+    /// The clusters of the graph that the [`NeighborSearch`](crate::NeighborSearch) or [`Kernel`](crate::Kernel) makes.
+    Links,
+    /// Another proposal's clusters, joined where only that search can follow them, as across a periodic border.
+    AcrossBorders,
 }
 
 /// The name in the command's report, such as `pairwise-cut`.
@@ -32,6 +39,9 @@ impl fmt::Display for Origin {
             Self::Communities => "communities",
             Self::SelfExpressionCut => "self-expression-cut",
             Self::SelfExpressionCommunities => "self-expression-communities",
+            Self::Measure => "measure",
+            Self::Links => "links",
+            Self::AcrossBorders => "across-borders",
         })
     }
 }

@@ -2,6 +2,7 @@
 
 pub(crate) mod candidate;
 pub(crate) mod core;
+pub(crate) mod count;
 pub(crate) mod curvature;
 mod description;
 pub(crate) mod local_scaling;
@@ -10,6 +11,7 @@ pub(crate) mod measure;
 pub(crate) mod outcome;
 pub(crate) mod pairwise;
 pub(crate) mod patches;
+pub(crate) mod probe;
 pub(crate) mod product;
 pub(crate) mod self_expression;
 pub(crate) mod spectral;

@@ -141,6 +141,12 @@ fn host(job: Job, graph: &Graph, labels: &[u32], point: usize) -> Result<usize> 
     if let Some((&other, _)) = links.max_by(|a, b| a.1.total_cmp(b.1)) {
         return Ok(other as usize);
     }
+    nearest_labelled(job, labels, point)
+}
+
+/// The nearest point that is no [`OUTLIER`].
+pub(crate) fn nearest_labelled(job: Job, labels: &[u32], point: usize) -> Result<usize> {
+    let labelled = |other: u32| labels[other as usize] != OUTLIER;
     let (mut near, mut count) = (Vec::new(), 8);
     loop {
         job.monitor.check()?;

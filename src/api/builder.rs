@@ -31,8 +31,8 @@ impl Hosc {
 ///
 /// A setting or stage that the chosen method has no use for is an error, never ignored.
 ///
-/// Naming a default stage changes nothing. A flatness, embedding or partitioner of your own has the
-/// last word, unless you set [`refine`](Self::refine).
+/// Naming a default stage changes nothing. A stage of your own decides the result where it differs from
+/// the built-in one, and an embedding or partitioner has the last word unless you set [`refine`](Self::refine).
 ///
 /// ```
 /// use hosc::{Hosc, ndarray::Array2};
@@ -222,8 +222,8 @@ impl HoscBuilder {
         self
     }
 
-    /// Whether the default method may move points after the spectral cut. With `false` the labels
-    /// are the cut of W. Not for the paper's methods. Default: `true`, unless the [`Flatness`],
+    /// Whether the default method keeps the clusters that it grew from the bottom up. With `false` the
+    /// labels are a spectral cut of their W. Not for the paper's methods. Default: `true`, unless the
     /// [`Embedding`] or [`Partitioner`] is your own, which then has the last word.
     pub fn refine(mut self, refine: bool) -> Self {
         self.settings.refine = Some(refine);
@@ -265,7 +265,7 @@ impl HoscBuilder {
         self
     }
 
-    /// Replaces the measure of flatness. With [`Method::Auto`], any but the default leaves only patch graphs.
+    /// Replaces the measure of flatness. Its own clusters win where they are clearly flatter by it than the search's.
     /// Default: [`LeastSquares`](crate::flatness::LeastSquares), but
     /// [`PolarCurvature`](crate::flatness::PolarCurvature) with [`Method::Curvature`].
     pub fn flatness(mut self, measure: impl Flatness + 'static) -> Self {

@@ -15,6 +15,7 @@ use crate::base::warning::Warning;
 use crate::geometry::space::Space;
 use crate::geometry::surfaces::Surfaces;
 use crate::search;
+use crate::stages::flatness::LeastSquares;
 use crate::stages::job::Job;
 
 /// The nats that a unit of spectral gap is worth. The likelihood barely notices a cut through a surface.
@@ -120,6 +121,9 @@ impl Search<'_> {
             warnings.push(Warning::ClusterLimit { limit });
         } else if components > clusters {
             warnings.push(Warning::MoreComponents { components, clusters });
+        }
+        if job.settings.stages.flatness.is_some() {
+            warnings.extend(trials::measure(job, self.plan, &LeastSquares).warning(job)?);
         }
         (self.candidates[place].chosen, self.candidates[place].clusters) = (true, clusters);
         if trial.alone {

@@ -108,6 +108,8 @@ fn join(job: Job, whole: Whole, steps: Vec<Step>, clusters: usize) -> Result<Out
             return Err(Error::invalid("rho", whole.rho, "low enough that some degree passes the outlier threshold"));
         }
     };
+    let mut of_steps = steps.iter().filter_map(|step| step.outcome.as_ref()).flat_map(|outcome| &outcome.warnings);
+    let always_flat = of_steps.find(|warning| matches!(warning, Warning::AlwaysFlat { .. })).cloned();
     limits::check("the number of clusters", clusters, limits::CLUSTERS, "lower `max_clusters`")?;
     check_clusters(clusters, len, len)?;
     let mut cut = Cut {
@@ -142,6 +144,7 @@ fn join(job: Job, whole: Whole, steps: Vec<Step>, clusters: usize) -> Result<Out
     }
     cut.eigenvalues.sort_by(|a, b| b.total_cmp(a));
     let limit = job.settings.max_clusters();
-    let warnings = (clusters >= limit).then_some(Warning::ClusterLimit { limit }).into_iter().collect();
+    let warnings =
+        (clusters >= limit).then_some(Warning::ClusterLimit { limit }).into_iter().chain(always_flat).collect();
     Ok(Outcome { graph: Graph::from_lists(rows), settings, cut, candidates: Vec::new(), warnings })
 }

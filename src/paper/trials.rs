@@ -162,7 +162,7 @@ fn curvatures(job: Job, plan: &Plan, mut base: GraphSettings, visit: Visit) -> R
     until_break(thicknesses.iter().map(build), visit).map(drop)
 }
 
-fn measure<'a>(job: Job<'a>, plan: &Plan, default: &'a dyn Flatness) -> Measure<'a> {
+pub(super) fn measure<'a>(job: Job<'a>, plan: &Plan, default: &'a dyn Flatness) -> Measure<'a> {
     let custom = job.settings.stages.flatness.as_deref();
     Measure { points: job.points, custom, default, dim: plan.dim, order: plan.order }
 }

@@ -15,6 +15,7 @@ mod finish;
 #[cfg(test)]
 mod fixtures;
 mod link;
+mod overruled;
 mod prepare;
 mod select;
 
@@ -27,9 +28,14 @@ use crate::base::progress::{Monitor, Stage};
 use crate::geometry::space::Space;
 use crate::stages::settings::{Settings, check_clusters};
 
-/// Every input takes these steps, whatever its size, whatever is given and whichever stage is swapped.
+/// The search, and then what the user's own stages say to it.
 pub(crate) fn fit(space: &Space, settings: &Settings, monitor: &Monitor) -> Result<Found> {
     settings.check_bottom_up(space.len())?;
+    overruled::fit(space, settings, monitor, search)
+}
+
+/// Every input takes these steps, whatever its size, whatever is given and whichever stage is swapped.
+fn search(space: &Space, settings: &Settings, monitor: &Monitor) -> Result<Found> {
     let prepared = prepare::prepare(space, settings, monitor)?;
 
     let level = prepared.level.in_stage(Stage::Affinity)?;

@@ -63,17 +63,21 @@ impl Stages {
         self.flatness.as_deref().filter(|measure| !measure.built_in().is_some_and(BuiltIn::is_default))
     }
 
+    pub(crate) fn has_other_kernel(&self) -> bool {
+        !self.kernel().built_in().is_some_and(BuiltIn::is_default)
+    }
+
     /// Whether any stage is the user's own.
     pub(crate) fn any_own(&self) -> bool {
-        self.own_decides()
+        self.has_own_cut()
             || self.search.as_ref().is_some_and(|stage| stage.built_in().is_none())
+            || self.flatness.as_ref().is_some_and(|stage| stage.built_in().is_none())
             || self.kernel.as_ref().is_some_and(|stage| stage.built_in().is_none())
     }
 
-    /// Whether a stage that says what a cluster is, is the user's own.
-    fn own_decides(&self) -> bool {
-        self.flatness.as_ref().is_some_and(|stage| stage.built_in().is_none())
-            || self.embedding.as_ref().is_some_and(|stage| stage.built_in().is_none())
+    /// Whether a stage on the way from W to the labels is the user's own.
+    pub(crate) fn has_own_cut(&self) -> bool {
+        self.embedding.as_ref().is_some_and(|stage| stage.built_in().is_none())
             || self.partitioner.as_ref().is_some_and(|stage| stage.built_in().is_none())
     }
 
@@ -106,10 +110,10 @@ impl Settings {
         matches!(self.method, Method::Auto | Method::Patches | Method::SelfExpression)
     }
 
-    /// Whether points may move after the spectral cut. A user's own flatness, embedding or
-    /// partitioner says what a cluster is, so it has the last word unless asked otherwise.
+    /// Whether the winning proposal's labels stand, without a last cut of its W. A user's own embedding
+    /// or partitioner has the last word unless asked otherwise.
     pub(crate) fn refines(&self) -> bool {
-        self.refine.unwrap_or(!self.stages.own_decides())
+        self.refine.unwrap_or(!self.stages.has_own_cut())
     }
 
     /// Refuses the settings that belong to the paper's methods, and those that `distinct` points cannot meet.
@@ -209,7 +213,7 @@ impl Settings {
         }
         let multiway = match self.method {
             Method::Pairwise | Method::LocalScaling | Method::SelfExpression => false,
-            Method::Auto => self.dim.is_some() || self.needs_patches(),
+            Method::Auto => self.dim.is_some() || self.needs_patches() || self.stages.other_flatness().is_some(),
             _ => true,
         };
         let dim = self.dim.unwrap_or(1);
@@ -226,7 +230,7 @@ impl Settings {
 
     /// Whether `auto` must leave pairwise graphs out, because they would ignore a setting.
     pub(crate) fn needs_patches(&self) -> bool {
-        self.method == Method::Patches || self.stages.other_flatness().is_some() || self.thickness.is_some()
+        self.method == Method::Patches || self.thickness.is_some()
     }
 }
 

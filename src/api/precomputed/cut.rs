@@ -2,8 +2,8 @@
 
 use ndarray::{Array2, Axis, Slice};
 
-use super::count::{self, WINDOW};
 use crate::affinity::GraphSettings;
+use crate::affinity::count::{self, WINDOW};
 use crate::affinity::outcome::Summary;
 use crate::base::error::{Error, Result};
 use crate::base::options::{Method, Outliers};

@@ -1,6 +1,5 @@
 //! The fit of a user's own affinity matrix.
 
-mod count;
 mod cut;
 mod matrix;
 

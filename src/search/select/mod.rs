@@ -8,6 +8,7 @@ mod communities;
 pub(crate) mod cut;
 pub(crate) mod held_out;
 mod last_word;
+pub(crate) mod own;
 mod plan;
 pub(crate) mod proposal;
 mod proposals;

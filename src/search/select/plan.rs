@@ -84,7 +84,7 @@ impl Plan {
     pub(crate) fn prior(&self, proposal: &Proposal) -> f64 {
         match proposal.origin {
             Origin::Charts => self.charts_prior,
-            Origin::PatchCut => 0.0,
+            Origin::PatchCut | Origin::Measure | Origin::Links | Origin::AcrossBorders => 0.0,
             Origin::PairwiseCut => self.pairwise_prior,
             Origin::Communities => 2.0 * UNFORCED,
             Origin::SelfExpressionCut if proposal.gap > 1.0 => self.self_expression_prior + GAP_WEIGHT * proposal.gap,

@@ -3,7 +3,7 @@
 //! Gaps are those of the Laplacian's eigenvalues 1 − λ, which start at zero, once for each component.
 
 /// Clusters looked for beyond the components, unless `max_clusters` allows more.
-pub(super) const WINDOW: usize = 64;
+pub(crate) const WINDOW: usize = 64;
 /// On one unbroken curve the eigenvalues grow as 1, 4, 9, and on any other shape more slowly.
 const CLEAR_RATIO: f64 = 5.0;
 /// A step must be this wide, and at this ratio. Lesser ones also part the groups of nearly equal
@@ -16,7 +16,7 @@ const WEAK_RATIO: f64 = 1.2;
 const FLOOR: f64 = 1e-7;
 
 /// The fewest eigenvalues after a gap that it is compared with. Equal components repeat each of theirs.
-pub(super) fn following(components: usize) -> usize {
+pub(crate) fn following(components: usize) -> usize {
     8 + (2 * components).min(WINDOW)
 }
 
@@ -24,7 +24,7 @@ pub(super) fn following(components: usize) -> usize {
 ///
 /// Clusters that barely touch show as a ratio. Those of a random graph, where every cluster has many
 /// links to the others, show as a step that is wider than the crowd of eigenvalues after it.
-pub(super) fn at_clear_gap(eigenvalues: &[f64], components: usize, most: usize) -> usize {
+pub(crate) fn at_clear_gap(eigenvalues: &[f64], components: usize, most: usize) -> usize {
     let is_clear = |&count: &usize| {
         let (last, next) = (lifted(eigenvalues[count - 1]), lifted(eigenvalues[count]));
         let crowd_end = (count + following(components).max(3 * count)).min(eigenvalues.len() - 1);
@@ -35,7 +35,7 @@ pub(super) fn at_clear_gap(eigenvalues: &[f64], components: usize, most: usize) 
 }
 
 /// Whether one more cluster would do about as well as `count`.
-pub(super) fn is_arbitrary(eigenvalues: &[f64], count: usize) -> bool {
+pub(crate) fn is_arbitrary(eigenvalues: &[f64], count: usize) -> bool {
     eigenvalues.get(count).is_some_and(|&next| lifted(next) < WEAK_RATIO * lifted(eigenvalues[count - 1]))
 }
 

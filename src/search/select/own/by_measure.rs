@@ -1,0 +1,104 @@
+//! What a user's [`Flatness`](crate::Flatness) proposes: the connected sets whose nearby tuples are flat by it.
+
+use super::anchors::{Anchors, Link};
+use super::count::with_count;
+use super::pieces::Ladder;
+use super::veto::is_vetoed;
+use crate::affinity::GraphSettings;
+use crate::affinity::candidate::Origin;
+use crate::affinity::measure::Measure;
+use crate::base::error::Result;
+use crate::base::limits;
+use crate::base::options::Method;
+use crate::base::parallel;
+use crate::base::sample::median;
+use crate::data::graph::Graph;
+use crate::data::labels::OUTLIER;
+use crate::data::neighbors::Neighbors;
+use crate::search::link::graph::Affinity;
+use crate::search::select::proposal::Proposal;
+use crate::stages::job::Job;
+use crate::stages::kernel::weigh_checked;
+
+/// The neighbours that tuples are drawn from: at least the first, and the second for each dimension,
+const NEIGHBORS: usize = 32;
+const NEIGHBORS_PER_DIM: usize = 16;
+/// and this many for each point of a tuple beyond the dimension, so that one of several close surfaces can fill it.
+const NEIGHBORS_PER_MEMBER: usize = 12;
+/// A piece has the points of at least this many tuples.
+const LEAST_TUPLES: usize = 2;
+/// Loose points join a neighbour's cluster in this many rounds. The rest go to the nearest.
+const ROUNDS: usize = 3;
+/// Where there may be outliers, a loose point joins only within this many times η.
+const JOINING_REACH: f32 = 2.0;
+
+/// How many of a point's neighbours its tuples are drawn from.
+pub(super) fn neighbors(job: Job, measure: Measure) -> usize {
+    let usual =
+        NEIGHBORS.max(NEIGHBORS_PER_DIM * measure.dim).max(NEIGHBORS_PER_MEMBER * (measure.order - measure.dim));
+    job.settings.neighbors.unwrap_or(usual.min(limits::NEIGHBORS)).min(job.points.len() - 1)
+}
+
+/// The measure's proposal, if it vetoes the labels that the search found.
+pub(super) fn propose(job: Job, measure: Measure, labels: &[u32]) -> Result<Option<Proposal>> {
+    let neighbors = neighbors(job, measure);
+    // The search is the better way to apply least squares, so a measure like it has nothing to add.
+    if neighbors < measure.order || measure.is_like_least_squares(job, neighbors)? {
+        return Ok(None);
+    }
+    let table = &job.index.all_nearest(neighbors, &job.monitor.nested())?;
+    let anchors = &Anchors::find(job, measure, table)?;
+    let links = &anchors.links(job)?;
+    let least_size = (LEAST_TUPLES * measure.order).max(job.settings.min_cluster_size.unwrap_or(0));
+    let ladder = Ladder::new(links, labels.len(), least_size);
+
+    for thickness in [ladder.plateau(job.settings.clusters), ladder.top()].into_iter().flatten() {
+        let settings = GraphSettings {
+            dim: Some(measure.dim),
+            order: Some(measure.order),
+            neighbors: Some(neighbors),
+            thickness: Some(f64::from(thickness) * measure.points.unit()),
+            ..GraphSettings::new(Method::Tuples)
+        };
+        let affinity = Affinity::built(weighed(job, ladder.flat_links(thickness), thickness)?, settings);
+        let closest_first = links.iter().map(|link| link.ends);
+        let Some(mut proposal) = with_count(job, Origin::Measure, ladder.labels(thickness), affinity, closest_first)?
+        else {
+            continue;
+        };
+        let reach = if job.settings.outliers.is_some() { JOINING_REACH * thickness } else { f32::INFINITY };
+        for _ in 0..ROUNDS {
+            proposal.labels = with_loose_joined(anchors, table, &proposal.labels, reach)?;
+        }
+        if is_vetoed(job, measure, table, labels, &proposal.labels)? {
+            return Ok(Some(proposal));
+        }
+    }
+    Ok(None)
+}
+
+/// W, with φ(length / η) on each link.
+fn weighed(job: Job, links: &[Link], thickness: f32) -> Result<Graph> {
+    let mut weights: Vec<f64> = links.iter().map(|link| f64::from(link.length / thickness)).collect();
+    weigh_checked(job.settings.stages.kernel(), &mut weights)?;
+    let weighted = links.iter().map(|link| link.ends).zip(weights).filter(|link| (link.1 as f32).is_normal());
+    Ok(Graph::from_links(job.points.len(), &weighted.collect::<Vec<_>>()))
+}
+
+/// Gives each loose point the cluster of the neighbours whose surfaces pass closest to it, if within `reach`.
+fn with_loose_joined(anchors: &Anchors, table: &Neighbors, labels: &[u32], reach: f32) -> Result<Vec<u32>> {
+    parallel::try_places(labels.len(), |point| {
+        if labels[point] != OUTLIER {
+            return Ok(labels[point]);
+        }
+        let offer = |&other: &u32| Some((labels[other as usize], anchors.length(other, point as u32)?));
+        let mut offers: Vec<(u32, f32)> = table.of(point).iter().filter_map(offer).collect();
+        offers.retain(|&(label, _)| label != OUTLIER);
+        offers.sort_by_key(|&(label, _)| label);
+        let typical = |same: &[(u32, f32)]| {
+            (same[0].0, median(&mut same.iter().map(|&(_, length)| f64::from(length)).collect::<Vec<f64>>()))
+        };
+        let closest = offers.chunk_by(|a, b| a.0 == b.0).map(typical).min_by(|a, b| a.1.total_cmp(&b.1));
+        Ok(closest.filter(|&(_, length)| length <= f64::from(reach)).map_or(OUTLIER, |(label, _)| label))
+    })
+}
