@@ -11,6 +11,7 @@ use crate::data::points::Points;
 use crate::stages::embedding::Accuracy;
 use crate::stages::job::Job;
 use crate::stages::neighbors::Index;
+use crate::stages::primitive::Placements;
 use crate::stages::settings::Settings;
 
 /// What a fit decided. A saved model holds all of it.
@@ -22,6 +23,7 @@ pub(crate) struct Summary {
     pub graph: GraphSettings,
     pub candidates: Vec<Candidate>,
     pub warnings: Vec<Warning>,
+    pub primitives: Placements,
 }
 
 /// A finished clustering of the distinct points.
@@ -42,6 +44,7 @@ impl Outcome {
             graph: self.settings.clone(),
             candidates: self.candidates.clone(),
             warnings: self.warnings.clone(),
+            primitives: Placements::default(),
         }
     }
 

@@ -18,6 +18,7 @@ use crate::stages::flatness::Flatness;
 use crate::stages::kernel::Kernel;
 use crate::stages::neighbors::NeighborSearch;
 use crate::stages::partition::Partitioner;
+use crate::stages::primitive::Primitive;
 use crate::stages::settings::Settings;
 
 impl Hosc {
@@ -243,6 +244,35 @@ impl HoscBuilder {
     /// Default: 15, and a flat face also ends wherever its neighbour clearly leaves its plane.
     pub fn crease_angle(mut self, degrees: f64) -> Self {
         self.settings.crease_angle = Some(degrees);
+        self
+    }
+
+    /// Adds a shape that a cluster may be. With any, each cluster is one of them as a whole, the simplest
+    /// that fits. Points on none are outliers
+    /// if those were asked for, and otherwise join the nearest. Default: none, and a cluster is any smooth surface.
+    ///
+    /// Only for the default method, and not together with `standardize`, `crease_angle`, `selection`,
+    /// `refine(false)`, a flatness, or an embedding or partitioner of your own.
+    ///
+    /// ```
+    /// use hosc::{Hosc, ndarray::Array2, primitive};
+    ///
+    /// // A straight that runs smoothly into a bend of radius 2.
+    /// let road = |t: f64| if t < 0.0 { [2.0, 2.0 * t] } else { [2.0 * t.cos(), 2.0 * t.sin()] };
+    /// let x = Array2::from_shape_fn((400, 2), |(i, j)| road(i as f64 / 100.0 - 2.0)[j]);
+    /// let model = Hosc::builder().primitive(primitive::Line).primitive(primitive::Circle).fit(&x)?;
+    /// assert_eq!(model.n_clusters(), 2);
+    /// # Ok::<(), hosc::Error>(())
+    /// ```
+    pub fn primitive(mut self, primitive: impl Primitive + 'static) -> Self {
+        self.settings.primitives.add(Arc::new(primitive));
+        self
+    }
+
+    /// The widest gap inside one [`primitive`](Self::primitive), in the units of the points: positive.
+    /// Infinity joins all its parts. Default: parts are joined across a gap no wider than the wider part.
+    pub fn max_gap(mut self, gap: f64) -> Self {
+        self.settings.max_gap = Some(gap);
         self
     }
 

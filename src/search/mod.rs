@@ -20,9 +20,12 @@ mod prepare;
 mod select;
 
 pub(crate) use finish::found::Found;
+pub(crate) use link::primitives::predict as predict_by_primitives;
 pub(crate) use prepare::dimension::plausible_dims;
 pub(crate) use select::held_out::likelihood;
 
+use self::select::choice::Choice;
+use self::select::proposal::Proposal;
 use crate::base::error::Result;
 use crate::base::progress::{Monitor, Stage};
 use crate::geometry::space::Space;
@@ -31,6 +34,9 @@ use crate::stages::settings::{Settings, check_clusters};
 /// The search, and then what the user's own stages say to it.
 pub(crate) fn fit(space: &Space, settings: &Settings, monitor: &Monitor) -> Result<Found> {
     settings.check_bottom_up(space.len())?;
+    if !settings.primitives.is_empty() {
+        return fit_primitives(space, settings, monitor);
+    }
     overruled::fit(space, settings, monitor, search)
 }
 
@@ -51,6 +57,22 @@ fn search(space: &Space, settings: &Settings, monitor: &Monitor) -> Result<Found
 
     let labels = finish::label_all(&prepared, &choice.best, space.source.repeats())?;
     Ok(Found::new(space, settings, labels, prepared.kept, choice, warnings))
+}
+
+/// With primitives, the charts only propose and make W. The primitives decide every label.
+fn fit_primitives(space: &Space, settings: &Settings, monitor: &Monitor) -> Result<Found> {
+    let of_charts = &link::primitives::settings_of_charts(settings, space);
+    let prepared = prepare::prepare(space, of_charts, monitor)?;
+
+    let level = prepared.level.in_stage(Stage::Affinity)?;
+    let linked = link::link(&level, charts::grow(&level)?, space.source.point_of_row().len())?;
+
+    let level = level.in_stage(Stage::Refinement)?;
+    let labelled = link::primitives::find(&level, &linked.atlas, &prepared.whole, space, settings)?;
+    let choice = Choice { best: Proposal::of_charts(&linked), candidates: Vec::new(), rival: 0.0 };
+    let mut found = Found::new(space, settings, labelled.labels.clone(), prepared.kept, choice, labelled.warnings);
+    found.summary.primitives = labelled.placements.renumbered(&labelled.labels, &found.summary.labels);
+    Ok(found)
 }
 
 impl Found {

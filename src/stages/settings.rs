@@ -13,6 +13,7 @@ use crate::stages::flatness::Flatness;
 use crate::stages::kernel::{Heat, Kernel};
 use crate::stages::neighbors::NeighborSearch;
 use crate::stages::partition::Partitioner;
+use crate::stages::primitive::Primitives;
 
 /// The most clusters that an eigenproblem looks for unless the user says otherwise.
 pub(crate) const DEFAULT_MAX_CLUSTERS: usize = 64;
@@ -38,6 +39,8 @@ pub(crate) struct Settings {
     pub min_cluster_size: Option<usize>,
     /// In degrees.
     pub crease_angle: Option<f64>,
+    pub primitives: Primitives,
+    pub max_gap: Option<f64>,
     pub standardize: bool,
     pub seed: u64,
     pub stages: Stages,
@@ -186,6 +189,8 @@ impl Settings {
         };
         require("radius", self.radius, |x| x > 0.0, "positive")?;
         require("thickness", self.thickness, |x| x > 0.0, "positive")?;
+        require("max_gap", self.max_gap, |x| x > 0.0, "positive")?;
+        self.check_beside_primitives()?;
         require("rho", self.rho, |x| x >= 1.0 && x.is_finite(), "finite and at least 1")?;
         require("crease_angle", self.crease_angle, |x| x > 0.0 && x <= 90.0, "above 0 and at most 90 degrees")?;
         reject(self.clusters.and(self.min_cluster_size).is_some(), "min_cluster_size", "clusters")?;
@@ -203,9 +208,28 @@ impl Settings {
         Ok(())
     }
 
+    /// Refuses what primitives would have to ignore, since they alone say what a cluster is.
+    fn check_beside_primitives(&self) -> Result<()> {
+        if self.primitives.is_empty() {
+            return reject(self.max_gap.is_some(), "max_gap", "a fit that names no primitive");
+        }
+        let unused = [
+            (!matches!(self.method, Method::Auto | Method::Patches), "method"),
+            (self.selection.is_some(), "selection"),
+            (self.refine == Some(false), "refine"),
+            (self.crease_angle.is_some(), "crease_angle"),
+            (self.standardize, "standardize"),
+            (self.stages.other_flatness().is_some(), "flatness"),
+            (self.stages.embedding.as_ref().is_some_and(|stage| stage.built_in().is_none()), "embedding"),
+            (self.stages.partitioner.as_ref().is_some_and(|stage| stage.built_in().is_none()), "partitioner"),
+        ];
+        unused.into_iter().try_for_each(|(given, setting)| reject(given, setting, "primitive"))
+    }
+
     /// Checks the settings against the points.
     pub(crate) fn check_against(&self, points: &Points) -> Result<()> {
         let (distinct, columns) = (points.len(), points.columns());
+        self.primitives.check(columns, self.dim, distinct)?;
         if let Some(clusters) = self.clusters {
             // Charts need no embedding of all the points.
             let embedded = if self.is_bottom_up() { 0 } else { distinct };

@@ -6,6 +6,7 @@ pub(super) mod fit;
 mod matrix;
 mod normals;
 mod outlines;
+mod primitives;
 mod recut;
 mod spectral;
 #[cfg(test)]
@@ -184,7 +185,8 @@ impl Hosc {
     /// Labels new points by the surface that they lie on, which need not be that of the nearest
     /// point. If the fit was asked for outliers, a point on no surface gets `None`.
     ///
-    /// A point costs one neighbour query and a local fit for each cluster near it.
+    /// A point costs one neighbour query and a local fit for each cluster near it. With
+    /// [primitives](crate::HoscBuilder::primitive), it is judged by those of the clusters near it.
     ///
     /// ```
     /// use hosc::{Hosc, ndarray::{Array2, array}};
@@ -208,7 +210,11 @@ impl Hosc {
         let per_row = 2 * (points.ncols() * size_of::<f64>() + size_of::<Verdict>());
         memory::check("labelling the points", points.nrows().saturating_mul(per_row))?;
         let coords = source.points.to_internal(points.view())?;
-        self.fit.description(source)?.predict(&self.fit, Points::from_coords(coords, source.points.columns()))
+        let new = Points::from_coords(coords, source.points.columns());
+        if !self.fit.settings.primitives.is_empty() {
+            return primitives::predict(&self.fit, source, &new);
+        }
+        self.fit.description(source)?.predict(&self.fit, new)
     }
 
     /// The same model with a name for each column of its points, which [`save`](Self::save) keeps.

@@ -25,6 +25,7 @@ fn ten_thousand_clusters_are_described_saved_and_told_apart() {
         graph: GraphSettings::new(Method::Patches),
         candidates: Vec::new(),
         warnings: Vec::new(),
+        primitives: Default::default(),
     };
     let points = Points::new(x.view(), false, false, &Monitor::silent()).unwrap();
     let source = Source::Points(PointSource::with(points, OnceLock::new(), OnceLock::new()).into());

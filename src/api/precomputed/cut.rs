@@ -91,8 +91,14 @@ pub(super) fn cut(graph: &Graph, settings: &Settings, monitor: &Monitor) -> Resu
     } else if found_nothing || (clusters > components && count::is_arbitrary(&spectral.eigenvalues, clusters - aside)) {
         warnings.push(Warning::NoClearGap { clusters });
     }
-    let summary =
-        Summary { labels, clusters, graph: GraphSettings::new(Method::Precomputed), candidates: Vec::new(), warnings };
+    let summary = Summary {
+        labels,
+        clusters,
+        graph: GraphSettings::new(Method::Precomputed),
+        candidates: Vec::new(),
+        warnings,
+        primitives: Default::default(),
+    };
     Ok((summary, (aside == 0).then(|| spectral.scattered(&core, graph.len()))))
 }
 

@@ -45,6 +45,7 @@ fn reject_unused(s: &Settings) -> Result<()> {
         (s.outliers == Some(Outliers::AbsoluteDegree), "Outliers::AbsoluteDegree"),
         (s.refine == Some(true), "refine"),
         (s.crease_angle.is_some(), "crease_angle"),
+        (!s.primitives.is_empty(), "primitive"),
         (s.standardize, "standardize"),
         (s.stages.search.is_some(), "neighbor_search"),
         (s.stages.flatness.is_some(), "flatness"),

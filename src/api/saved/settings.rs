@@ -72,10 +72,16 @@ pub(super) fn store(settings: &Settings) -> Result<Vec<Setting>> {
         refine,
         min_cluster_size,
         crease_angle,
+        ref primitives,
+        // It is never set without a primitive.
+        max_gap: _,
         standardize,
         seed,
         ref stages,
     } = *settings;
+    if let Some(primitive) = primitives.list().first() {
+        return Err(Error::invalid("primitive", primitive.name(), "left out of a model that is to be saved"));
+    }
     if expansion == Some(Expansion::Product) {
         return Err(Error::invalid("expansion", Expansion::Product, "clique in a model that is to be saved"));
     }

@@ -95,6 +95,7 @@ impl StoredSummary {
             graph: graph.restore(),
             candidates: candidates.into_iter().map(candidate).collect(),
             warnings: warnings.into_iter().map(Into::into).collect(),
+            primitives: Default::default(),
         })
     }
 }

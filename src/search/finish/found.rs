@@ -65,7 +65,11 @@ impl Found {
         candidates.iter_mut().for_each(|candidate| candidate.settings.sampled_points = graph.sampled_points);
         let weights =
             Weights { affinity: best.affinity, kept, labels: labels.clone(), clusters, graph: OnceLock::new() };
-        Self::with(Summary { labels, clusters, graph, candidates, warnings }, space, weights.into())
+        Self::with(
+            Summary { labels, clusters, graph, candidates, warnings, primitives: Default::default() },
+            space,
+            weights.into(),
+        )
     }
 
     fn with(summary: Summary, space: &Space, weights: Arc<Weights>) -> Self {

@@ -13,6 +13,7 @@ mod curves;
 pub(crate) mod graph;
 mod linked;
 mod necks;
+pub(crate) mod primitives;
 mod seam;
 mod seams;
 mod sheets;

@@ -40,7 +40,7 @@ pub(super) fn cross(a: Vector, b: Vector) -> Vector {
 
 /// The length of any entries, also where their squares overflow or vanish.
 #[inline]
-pub(super) fn length_of(entries: impl Iterator<Item = f64> + Clone) -> f64 {
+pub(crate) fn length_of(entries: impl Iterator<Item = f64> + Clone) -> f64 {
     let square: f64 = entries.clone().map(|x| x * x).sum();
     if square.is_normal() { square.sqrt() } else { entries.fold(0.0, f64::hypot) }
 }

@@ -1,0 +1,107 @@
+//! Clusters that are each one primitive as a whole.
+//!
+//! - A *kind* is one of the primitives that the user named, and a *shape* is a kind with its parameters and noise.
+//! - The *layout* is all the shapes, and the points on each. A point on none is *loose*.
+//!
+//! The charts become the first shapes. Four moves then shorten one description, whose terms are in [`cost`]:
+//! [`reassign`] moves points, [`merge`] joins shapes, [`dissolve`] removes them, and [`sprout`] starts new ones.
+//! Last, [`count`] meets the number of clusters, and [`rows`] labels the input at its full density.
+
+mod balls;
+mod cost;
+mod count;
+mod dissolve;
+mod gaps;
+mod kinds;
+mod layout;
+mod merge;
+mod pairs;
+mod predict;
+mod reassign;
+mod rows;
+mod scene;
+mod seeds;
+mod shape;
+mod sprout;
+mod verdict;
+
+pub(crate) use predict::predict;
+pub(crate) use rows::Labelled;
+
+use self::kinds::Kinds;
+use self::layout::Layout;
+use self::scene::Scene;
+use self::seeds::Seeds;
+use crate::base::error::Result;
+use crate::base::warning::Warning;
+use crate::geometry::space::Space;
+use crate::search::charts::atlas::Atlas;
+use crate::search::prepare::level::Level;
+use crate::stages::settings::Settings;
+
+/// The most rounds of moves. A round that starts no shape is the last.
+const ROUNDS: usize = 6;
+
+/// The settings under which charts are grown: of the primitives' dimension, and as many as the points show.
+pub(crate) fn settings_of_charts(settings: &Settings, space: &Space) -> Settings {
+    let dim = settings.primitives.common_dim(space.source.columns()).filter(|dim| (1..space.columns()).contains(dim));
+    Settings { dim, clusters: None, max_clusters: None, min_cluster_size: None, ..settings.clone() }
+}
+
+/// Labels every point of `space` by primitives, which are sought on the level with its charts.
+/// `whole` starts with the same points, in the level's coordinates.
+pub(crate) fn find(
+    level: &Level,
+    atlas: &Atlas,
+    whole: &Space,
+    space: &Space,
+    settings: &Settings,
+) -> Result<Labelled> {
+    let kinds = Kinds::new(&settings.primitives, space.source.columns());
+    let scene = Scene::new(level, &kinds, settings.max_gap);
+    let sheets = atlas.members.iter().zip(&atlas.charts).filter(|(_, chart)| chart.dim() > 0);
+    let mut layout = search(&scene, sheets.map(|(members, _)| &members[..]).collect())?;
+    kinds.check()?;
+
+    let mut warnings = Vec::new();
+    if layout.parts.is_empty() {
+        layout = count::all_in_one(&scene)?;
+        warnings.push(Warning::NoSurfaces);
+    }
+    if settings.clusters.is_none() && layout.parts.len() > settings.max_clusters() {
+        warnings.push(Warning::ClusterLimit { limit: settings.max_clusters() });
+    }
+    count::at_most(&scene, &mut layout, settings.clusters.unwrap_or(settings.max_clusters()))?;
+    count::at_least(&scene, &mut layout, settings.clusters.unwrap_or(1))?;
+
+    let labelled = rows::label(&scene, &layout, whole, space, settings, warnings);
+    kinds.check().and(labelled)
+}
+
+fn search<'a>(scene: &Scene<'a>, proposals: Vec<&[u32]>) -> Result<Layout<'a>> {
+    let (mut layout, mut seeds) = (Layout::proposed(scene, proposals)?, Seeds::new(scene));
+    dissolve::dissolve(scene, &mut layout)?;
+    settle(scene, &mut layout)?;
+    for _ in 0..ROUNDS {
+        if !sprout::sprout(scene, &mut layout, &mut seeds)? {
+            break;
+        }
+        settle(scene, &mut layout)?;
+    }
+    Ok(layout)
+}
+
+/// Makes the moves that start no shape.
+fn settle<'a>(scene: &Scene<'a>, layout: &mut Layout<'a>) -> Result<()> {
+    reassign::reassign(scene, layout)?;
+    for _ in 0..ROUNDS {
+        let before = layout.parts.len();
+        merge::merge(scene, layout)?;
+        dissolve::dissolve(scene, layout)?;
+        if layout.parts.len() == before {
+            break;
+        }
+        reassign::reassign(scene, layout)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,231 @@
+//! From the shapes of a level to a label for every point of the input, and parameters fitted to them all.
+
+use std::cmp::{Ordering, Reverse};
+
+use super::gaps;
+use super::layout::{Layout, Tally};
+use super::scene::{Rows, Scene, apart};
+use super::shape::{Shape, deviation, sample};
+use super::verdict::Verdict;
+use crate::base::error::Result;
+use crate::base::options::Outliers;
+use crate::base::warning::Warning;
+use crate::data::labels::{OUTLIER, members_by_label};
+use crate::geometry::space::Space;
+use crate::stages::neighbors::Index;
+use crate::stages::primitive::{Fitted, Placed, Placements, Remoteness};
+use crate::stages::settings::Settings;
+
+/// A loose point joins the nearest of the shapes that this many of the nearest labelled points are on.
+const OFFERED: usize = 16;
+/// The share of loose points from which the user is told that they were given a cluster.
+const NOTABLE: f64 = 0.1;
+
+/// The result of the search.
+pub(crate) struct Labelled {
+    /// Of each distinct point of the input.
+    pub labels: Vec<u32>,
+    pub placements: Placements,
+    pub warnings: Vec<Warning>,
+}
+
+/// A shape and the points of the input that are on it.
+struct Group<'a> {
+    shape: Shape<'a>,
+    members: Vec<u32>,
+}
+
+/// `whole` starts with the points of `space`, in the coordinates of the level's index.
+pub(super) fn label(
+    scene: &Scene,
+    layout: &Layout,
+    whole: &Space,
+    space: &Space,
+    settings: &Settings,
+    mut warnings: Vec<Warning>,
+) -> Result<Labelled> {
+    let (rows, repeats) = (&Rows::new(&space.source, &space.source), space.source.repeats());
+    // A shape that was made to order keeps its points, however badly they lie on it.
+    let keeps_all = warnings.contains(&Warning::NoSurfaces);
+    let groups = at_full_density(scene, layout, whole, rows, space.len(), keeps_all)?;
+    let groups = as_asked(scene, rows, groups, repeats, settings)?;
+    let (shapes, noises): (Vec<Shape>, Vec<f64>) =
+        scene.level.map(groups.len(), |group, ()| refitted(rows, &groups[group]))?.into_iter().unzip();
+
+    let mut labels = vec![OUTLIER; space.len()];
+    for (label, group) in (0..).zip(&groups) {
+        group.members.iter().for_each(|&point| labels[point as usize] = label);
+    }
+    let mut limit = None;
+    if settings.outliers != Some(Outliers::Auto) {
+        let loose: Vec<u32> = (0..space.len() as u32).filter(|&point| labels[point as usize] == OUTLIER).collect();
+        let share = loose.len() as f64 / space.len() as f64;
+        let was_loose: Vec<bool> = labels.iter().map(|&label| label == OUTLIER).collect();
+        join_nearest(scene, space, rows, &shapes, &loose, &mut labels)?;
+        if let Some(Outliers::Fraction(share)) = settings.outliers {
+            let remoteness = |point: u32| {
+                let shape = &shapes[labels[point as usize] as usize];
+                Remoteness {
+                    is_loose: was_loose[point as usize],
+                    deviations: shape.distance(rows.of(point)) / shape.scale,
+                }
+            };
+            let remoteness: Vec<Remoteness> = (0..space.len() as u32).map(remoteness).collect();
+            limit = flag_remotest(&mut labels, shapes.len(), &remoteness, repeats, share);
+        } else if share >= NOTABLE {
+            warnings.push(Warning::Clutter { share });
+        }
+    }
+    let placed = |(Shape { kind, parameters, scale, .. }, noise)| {
+        let fitted = Fitted::new(kind.primitive.name(), kind.primitive.as_built_in(), parameters, noise);
+        Placed { kind: kind.place, fitted, scale }
+    };
+    let placements = Placements { of_cluster: shapes.into_iter().zip(noises).map(placed).collect(), limit };
+    Ok(Labelled { labels, placements, warnings })
+}
+
+/// The first `len` points of `whole` on each shape. Each is judged among the neighbours of the level's nearest point.
+fn at_full_density<'a>(
+    scene: &Scene<'a>,
+    layout: &Layout<'a>,
+    whole: &Space,
+    rows: &Rows,
+    len: usize,
+    keeps_all: bool,
+) -> Result<Vec<Group<'a>>> {
+    let level = scene.level;
+    let is_in_level = |point: u32| (point as usize) < scene.len() && scene.row(point) == rows.of(point);
+    let hosts = level.map(len, |point, near: &mut Vec<u32>| {
+        if is_in_level(point as u32) {
+            return Ok(point as u32);
+        }
+        level.space.index.nearest(whole.searched().row(point), 1, near).map(|()| near[0])
+    })?;
+    let hosts = hosts.into_iter().collect::<Result<Vec<u32>>>()?;
+    let hosted: Vec<u32> = hosts.iter().map(|&host| layout.labels[host as usize]).collect();
+    let hosted = members_by_label(&hosted, layout.parts.len());
+
+    // A level of means is less noisy than its rows.
+    let shapes = level.map(layout.parts.len(), |part, ()| {
+        let Shape { kind, parameters, scale, .. } = layout.parts[part].shape.clone();
+        Shape::scaled(kind, parameters, &rows.gather(&sample(&hosted[part]).collect::<Vec<u32>>()), scale).0
+    })?;
+    let labels = level.map(len, |point, tally: &mut Tally| {
+        let (at, host) = (rows.of(point as u32), hosts[point]);
+        if keeps_all || scene.row(host) == at {
+            return layout.labels[host as usize];
+        }
+        tally.count(&layout.labels, scene.near(host));
+        tally.add(layout.labels[host as usize], 1);
+        let radius = scene.ln_radius(host).exp().max(apart(at, scene.row(host)));
+        let Verdict { label, remoteness } = Verdict::new(scene.kinds, &shapes, at, tally, radius);
+        if remoteness.is_loose { OUTLIER } else { label }
+    })?;
+    let mut labels = labels;
+    for (label, members) in members_by_label(&labels, shapes.len()).iter().enumerate().take(shapes.len()) {
+        // No shape is lost to its neighbours at this late stage.
+        if members.is_empty() {
+            hosted[label].iter().for_each(|&point| labels[point as usize] = label as u32);
+        }
+    }
+    let members = members_by_label(&labels, shapes.len());
+    Ok(shapes.into_iter().zip(members).map(|(shape, members)| Group { shape, members }).collect())
+}
+
+/// Cuts the groups at the gaps that are too wide, and keeps those that the settings allow, the largest first.
+fn as_asked<'a>(
+    scene: &Scene,
+    rows: &Rows,
+    mut groups: Vec<Group<'a>>,
+    repeats: &[u32],
+    settings: &Settings,
+) -> Result<Vec<Group<'a>>> {
+    if let Some(gap) = settings.max_gap {
+        let cut = scene.level.map(groups.len(), |group, ()| {
+            let Group { shape, members } = &groups[group];
+            let mut pieces = gaps::pieces(rows, members.clone(), gap);
+            pieces.sort_by_key(|piece| Reverse(piece.len()));
+            pieces.truncate(pieces.partition_point(|piece| piece.len() >= shape.kind.least_size()).max(1));
+            pieces.into_iter().map(|members| Group { shape: shape.clone(), members }).collect::<Vec<Group>>()
+        })?;
+        groups = cut.into_iter().flatten().collect();
+    }
+    let size = |group: &Group| group.members.iter().map(|&point| repeats[point as usize] as usize).sum::<usize>();
+    groups.sort_by_cached_key(|group| Reverse(size(group)));
+    let large_enough = groups.partition_point(|group| size(group) >= settings.min_cluster_size.unwrap_or(1));
+    groups.truncate(large_enough.clamp(1, settings.clusters.unwrap_or(settings.max_clusters())));
+    Ok(groups)
+}
+
+/// The shape fitted to all the members, and their noise.
+fn refitted<'a>(rows: &Rows, Group { shape, members }: &Group<'a>) -> (Shape<'a>, f64) {
+    let (kind, points) = (shape.kind, rows.gather(members));
+    let parameters = kind.fit(&points, &shape.weights(&points), Some(&shape.parameters));
+    let shape = Shape::new(kind, parameters.unwrap_or_else(|| shape.parameters.clone()), shape.scale);
+    let mut distances: Vec<f64> = members.iter().map(|&point| shape.distance(rows.of(point))).collect();
+    (shape, deviation(kind, &mut distances))
+}
+
+fn join_nearest(
+    scene: &Scene,
+    space: &Space,
+    rows: &Rows,
+    shapes: &[Shape],
+    loose: &[u32],
+    labels: &mut [u32],
+) -> Result<()> {
+    let nearest_among = |point: u32, others: &mut dyn Iterator<Item = u32>| {
+        let mut offered: Vec<u32> =
+            others.map(|other| labels[other as usize]).filter(|&label| label != OUTLIER).collect();
+        offered.sort_unstable();
+        offered.dedup();
+        let distance = |label: &u32| shapes[*label as usize].distance(rows.of(point));
+        offered.into_iter().min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(OUTLIER)
+    };
+    let joined = scene.level.map(loose.len(), |place, near: &mut Vec<u32>| {
+        space
+            .near(loose[place] as usize, OFFERED, near)
+            .map(|near| nearest_among(loose[place], &mut near.iter().copied()))
+    })?;
+    let mut joined = joined.into_iter().collect::<Result<Vec<u32>>>()?;
+    // Deep in clutter no neighbour has a label, and only then do the labelled points need an index of their own.
+    if joined.contains(&OUTLIER) {
+        let labelled: Vec<u32> = (0..space.len() as u32).filter(|&point| labels[point as usize] != OUTLIER).collect();
+        let index = Index::build(&space.points.subset(&labelled), None, &scene.level.monitor.nested())?;
+        let far = scene.level.map(loose.len(), |place, near: &mut Vec<u32>| {
+            if joined[place] != OUTLIER {
+                return Ok(joined[place]);
+            }
+            index.nearest(space.points.row(loose[place] as usize), OFFERED, near)?;
+            Ok(nearest_among(loose[place], &mut near.iter().map(|&other| labelled[other as usize])))
+        })?;
+        joined = far.into_iter().collect::<Result<_>>()?;
+    }
+    loose.iter().zip(joined).for_each(|(&point, label)| labels[point as usize] = label);
+    Ok(())
+}
+
+/// Makes outliers of this share of the rows, but leaves each cluster a point. Returns the remotest that is left.
+fn flag_remotest(
+    labels: &mut [u32],
+    clusters: usize,
+    remoteness: &[Remoteness],
+    repeats: &[u32],
+    share: f64,
+) -> Option<Remoteness> {
+    let mut sizes: Vec<usize> = members_by_label(labels, clusters).iter().map(Vec::len).collect();
+    let mut remotest_first: Vec<usize> = (0..labels.len()).collect();
+    remotest_first.sort_by(|&a, &b| remoteness[b].partial_cmp(&remoteness[a]).unwrap_or(Ordering::Equal));
+    let mut left = (share * repeats.iter().map(|&rows| f64::from(rows)).sum::<f64>()).round();
+    for point in remotest_first {
+        if left <= 0.0 {
+            return Some(remoteness[point]);
+        }
+        let (size, rows) = (&mut sizes[labels[point] as usize], f64::from(repeats[point]));
+        // A row repeated more often than is left is passed over.
+        if 2.0 * left >= rows && *size > 1 {
+            (labels[point], left, *size) = (OUTLIER, left - rows, *size - 1);
+        }
+    }
+    None
+}

@@ -1,0 +1,147 @@
+//! Where a new shape might start: a few neighbours that lie on one, among loose points or on a shape that fits badly.
+
+use std::f64::consts::{E, TAU};
+
+use rand::RngExt;
+
+use super::cost;
+use super::kinds::Kind;
+use super::layout::{Layout, Part};
+use super::scene::Scene;
+use super::shape::{Evidence, Shape, sample};
+use crate::base::error::Result;
+use crate::base::random::{self, Generator};
+use crate::base::sample::spread;
+use crate::data::labels::OUTLIER;
+
+/// About the number of loose points that are all tried as sites. Of more, fewer and fewer are.
+const ALL_TRIED: usize = 500;
+/// Each shape that leaves more than noise has this many sites, and its worst point.
+const SITES_PER_SHAPE: usize = 3;
+/// Random samples at a site, for each kind: they find a shape on a third of its neighbours more often than not.
+const DRAWS: usize = 16;
+/// Larger samples than this are seldom all on one shape.
+const LARGEST_DRAW: usize = 4;
+/// A seed must save this many nats against loose points, which the best of the draws seldom does by chance.
+const PROMISE: f64 = 6.0;
+
+pub(super) struct Seed<'a> {
+    pub site: u32,
+    pub shape: Shape<'a>,
+    pub members: Vec<u32>,
+    /// The nats that the members save, against being loose.
+    promise: f64,
+}
+
+/// What has been tried.
+pub(super) struct Seeds {
+    /// How many loose neighbours each point had when a site last covered it.
+    tried_among: Vec<u16>,
+    round: u64,
+}
+
+impl Seeds {
+    pub(super) fn new(scene: &Scene) -> Self {
+        Self { tried_among: vec![0; scene.len()], round: 0 }
+    }
+
+    /// Seeds wherever the layout has changed, the most promising first.
+    pub(super) fn next<'a>(&mut self, scene: &Scene<'a>, layout: &mut Layout<'a>) -> Result<Vec<Seed<'a>>> {
+        let mut sites = self.loose_sites(scene, layout);
+        sites.extend(scene.level.map(layout.parts.len(), |part, ()| sites_on(scene, &layout.parts[part]))?.concat());
+        layout.parts.iter_mut().for_each(|part| part.may_split = false);
+        self.round += 1;
+        let seeds = scene.level.map(sites.len(), |place, ()| {
+            let mut random =
+                random::stream(scene.level.settings.seed, self.round << u32::BITS | u64::from(sites[place]));
+            seed(scene, layout, sites[place], &mut random)
+        })?;
+        let mut seeds: Vec<Seed> = seeds.into_iter().flatten().filter(|seed| seed.promise > PROMISE).collect();
+        seeds.sort_by(|a, b| b.promise.total_cmp(&a.promise));
+        Ok(seeds)
+    }
+
+    fn loose_sites(&mut self, scene: &Scene, layout: &Layout) -> Vec<u32> {
+        let is_loose = |point: &u32| layout.labels[*point as usize] == OUTLIER;
+        let loose: Vec<u32> = (0..scene.len() as u32).filter(is_loose).collect();
+        let covered = (loose.len() / ALL_TRIED).min(scene.level.neighbors());
+        let (mut sites, mut is_covered) = (Vec::new(), vec![false; scene.len()]);
+        for point in loose {
+            let among = scene.near(point).iter().copied().filter(is_loose).count() as u16;
+            let before = std::mem::replace(&mut self.tried_among[point as usize], among);
+            if among != before && !is_covered[point as usize] {
+                sites.push(point);
+                scene.near(point)[..covered].iter().for_each(|&other| is_covered[other as usize] = true);
+            }
+        }
+        sites
+    }
+}
+
+fn sites_on(scene: &Scene, part: &Part) -> Vec<u32> {
+    if !part.may_split || Evidence::new(scene, &[&part.members]).is_noise(&part.shape) {
+        return Vec::new();
+    }
+    let distance = |point: &u32| part.shape.distance(scene.row(*point));
+    let worst = sample(&part.members).max_by(|a, b| distance(a).total_cmp(&distance(b)));
+    spread(part.members.len(), SITES_PER_SHAPE).map(|place| part.members[place]).chain(worst).collect()
+}
+
+/// The most promising shape among the site's fellows: through a few of them, or fitted to all.
+fn seed<'a>(scene: &Scene<'a>, layout: &Layout, site: u32, random: &mut Generator) -> Option<Seed<'a>> {
+    let is_fellow = |point: &u32| layout.labels[*point as usize] == layout.labels[site as usize];
+    let mut patch: Vec<u32> = [site].into_iter().chain(scene.near(site).iter().copied().filter(is_fellow)).collect();
+    let mut best: Option<Seed> = None;
+    let consider = |best: &mut Option<Seed<'a>>, kind, parameters, patch: &[u32]| {
+        let seed = nearest_to(scene, kind, parameters, patch);
+        if seed.as_ref().map(|seed| seed.promise) > best.as_ref().map(|best| best.promise) {
+            *best = seed;
+        }
+    };
+    let size = patch.len();
+    for kind in scene.kinds.list.iter().filter(|kind| kind.fewest <= LARGEST_DRAW && kind.least_size() <= size) {
+        for _ in 0..DRAWS {
+            // The site stays first, and is in every draw.
+            (1..kind.fewest).for_each(|place| patch.swap(place, random.random_range(place..size)));
+            let drawn = scene.rows().gather(&patch[..kind.fewest]);
+            if let Some(parameters) = kind.fit(&drawn, &[1.0; LARGEST_DRAW][..kind.fewest], None) {
+                consider(&mut best, kind, parameters, &patch);
+            }
+        }
+    }
+    // Where the draws show nothing thin, a costlier kind will not either.
+    if best.as_ref().is_none_or(|best| best.promise > 0.5 * PROMISE)
+        && let Some(shape) = Evidence::new(scene, &[&patch]).simplest(None)
+    {
+        consider(&mut best, shape.kind, shape.parameters, &patch);
+    }
+    best
+}
+
+/// The points of the patch that are nearest to a shape, as many as save the most.
+fn nearest_to<'a>(scene: &Scene, kind: &'a Kind, parameters: Vec<f64>, patch: &[u32]) -> Option<Seed<'a>> {
+    let (site, ln_radius) = (patch[0], scene.ln_radius(patch[0]));
+    let (radius, least) = (ln_radius.exp(), scene.least_scale(ln_radius));
+    let mut by_distance: Vec<(f64, u32)> =
+        patch.iter().map(|&point| (kind.distance(&parameters, scene.row(point)) / radius, point)).collect();
+    by_distance.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+
+    let all_loose = |count: usize| count as f64 * cost::loose(scene.kinds, ln_radius, count.saturating_sub(1));
+    let (mut squares, mut promise, mut best) = (0.0, f64::MIN, None);
+    for (count, (distance, _)) in (1..).zip(&by_distance) {
+        squares += distance * distance;
+        if count < kind.least_size() {
+            continue;
+        }
+        let scale = least.max(radius * (squares / (count * kind.across - kind.freedom) as f64).sqrt());
+        let across = kind.across as f64 * (scale * (TAU * E).sqrt()).ln();
+        let each = cost::along(kind, ln_radius, count) + across;
+        let saving = all_loose(patch.len()) - all_loose(patch.len() - count) - count as f64 * each;
+        if saving > promise {
+            (promise, best) = (saving, Some((count, scale)));
+        }
+    }
+    let (count, scale) = best?;
+    let members = by_distance[..count].iter().map(|&(_, point)| point).collect();
+    Some(Seed { site, shape: Shape::new(kind, parameters, scale), members, promise })
+}

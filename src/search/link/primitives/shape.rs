@@ -1,0 +1,222 @@
+//! A primitive fitted to some points, robustly, and the choice of the simplest kind.
+
+use super::cost::{self, EVIDENCE};
+use super::kinds::Kind;
+use super::scene::{Scene, apart};
+use crate::base::sample::{median, spread};
+use crate::stages::primitive::length_of;
+
+/// The most times that a fit is weighted anew by its own distances.
+const REWEIGHTINGS: usize = 5;
+/// That ends once the scale shrinks by less than this share.
+const SETTLED: f64 = 0.05;
+/// Steps from the median distance to the likeliest scale.
+const SCALE_STEPS: usize = 3;
+/// Neighbours' offsets agree by more than chance beyond this many standard errors.
+const SIGNIFICANT: f64 = 2.0;
+/// A point's offset is compared with that of the first of this many neighbours which is not far off the shape.
+const COMPARED: usize = 4;
+/// A misfit beyond which a neighbour is on something else, for each direction across.
+pub(super) const FAR_OFF: f64 = 25.0;
+
+#[derive(Clone)]
+pub(super) struct Shape<'a> {
+    pub kind: &'a Kind,
+    pub parameters: Vec<f64>,
+    /// Of the distribution of the points' offsets, in each direction across.
+    pub scale: f64,
+    ln_scale: f64,
+}
+
+impl<'a> Shape<'a> {
+    pub(super) fn new(kind: &'a Kind, parameters: Vec<f64>, scale: f64) -> Self {
+        Self { kind, parameters, scale, ln_scale: scale.ln() }
+    }
+
+    #[inline]
+    pub(super) fn distance(&self, at: &[f64]) -> f64 {
+        self.kind.distance(&self.parameters, at)
+    }
+
+    #[inline]
+    pub(super) fn misfit(&self, at: &[f64]) -> f64 {
+        cost::misfit(self.distance(at), self.scale)
+    }
+
+    /// The nats of a point that has so many `fellows` on this shape within the radius.
+    #[inline]
+    pub(super) fn cost(&self, at: &[f64], ln_radius: f64, fellows: usize) -> f64 {
+        self.cost_at(self.distance(at), ln_radius, fellows)
+    }
+
+    #[inline]
+    pub(super) fn cost_at(&self, distance: f64, ln_radius: f64, fellows: usize) -> f64 {
+        cost::along(self.kind, ln_radius, fellows)
+            + cost::across(self.kind, cost::misfit(distance, self.scale), self.ln_scale)
+    }
+
+    fn distances(&self, rows: &[f64]) -> Vec<f64> {
+        rows.chunks_exact(self.kind.dim + self.kind.across).map(|row| self.distance(row)).collect()
+    }
+
+    /// The weight of each row in a robust fit near this shape.
+    pub(super) fn weights(&self, rows: &[f64]) -> Vec<f64> {
+        self.weigh(self.distances(rows))
+    }
+
+    fn weigh(&self, mut distances: Vec<f64>) -> Vec<f64> {
+        distances.iter_mut().for_each(|d| *d = self.kind.offsets.weight(cost::misfit(*d, self.scale)));
+        distances
+    }
+
+    /// The robust fit to `rows` that begins with these weights, and from these parameters if there are any.
+    pub(super) fn fit(
+        kind: &'a Kind,
+        rows: &[f64],
+        weights: &[f64],
+        start: Option<&[f64]>,
+        least: f64,
+    ) -> Option<Self> {
+        let (mut shape, mut distances) = Self::scaled(kind, kind.fit(rows, weights, start)?, rows, least);
+        for _ in 0..REWEIGHTINGS {
+            if shape.scale <= least {
+                break;
+            }
+            let before = shape.scale;
+            let Some(parameters) = kind.fit(rows, &shape.weigh(distances), Some(&shape.parameters)) else { break };
+            (shape, distances) = Self::scaled(kind, parameters, rows, least);
+            if shape.scale > (1.0 - SETTLED) * before {
+                break;
+            }
+        }
+        shape.scale.is_finite().then_some(shape)
+    }
+
+    /// These parameters with the likeliest scale for the rows, which is `least` or more, and the rows' distances.
+    pub(super) fn scaled(kind: &'a Kind, parameters: Vec<f64>, rows: &[f64], least: f64) -> (Self, Vec<f64>) {
+        let shape = Self::new(kind, parameters, least);
+        let distances = shape.distances(rows);
+        let mut scale = deviation(kind, &mut distances.clone()).max(least);
+        for _ in 0..SCALE_STEPS {
+            let (mut squares, mut weights) = (0.0, 0.0);
+            for misfit in distances.iter().map(|&distance| cost::misfit(distance, scale)) {
+                let weight = kind.offsets.weight(misfit);
+                (squares, weights) = (squares + weight * misfit, weights + weight);
+            }
+            scale = least.max(scale * (squares / (weights * kind.across as f64)).sqrt());
+        }
+        // The fit has used up some of the offsets.
+        let offsets = (distances.len() * kind.across) as f64;
+        let unbiased = (offsets / (offsets - kind.freedom as f64).max(1.0)).sqrt();
+        (Self::new(kind, shape.parameters, if scale > least { scale * unbiased } else { least }), distances)
+    }
+}
+
+/// The standard deviation, in each direction across, of Gaussian offsets with the same median distance.
+pub(super) fn deviation(kind: &Kind, distances: &mut [f64]) -> f64 {
+    // Wilson and Hilferty's median of χ².
+    let across = kind.across as f64;
+    median(distances) / (across * (1.0 - 2.0 / (9 * kind.across) as f64).powi(3)).sqrt()
+}
+
+/// The points on which a shape is fitted and judged.
+pub(super) struct Evidence<'s, 'a> {
+    scene: &'s Scene<'a>,
+    pub points: Vec<u32>,
+    rows: Vec<f64>,
+    ln_radius: f64,
+    pub centre: Vec<f64>,
+    /// The distance from the centre to the farthest point.
+    pub reach: f64,
+}
+
+impl<'s, 'a> Evidence<'s, 'a> {
+    /// An even sample of each of the groups, which are not all empty.
+    pub(super) fn new(scene: &'s Scene<'a>, groups: &[&[u32]]) -> Self {
+        let points: Vec<u32> = groups.iter().flat_map(|group| sample(group)).collect();
+        let (rows, columns, share) = (scene.rows().gather(&points), scene.kinds.columns, 1.0 / points.len() as f64);
+        let ln_radius = points.iter().map(|&point| share * scene.ln_radius(point)).sum();
+        let mut centre = vec![0.0; columns];
+        rows.chunks_exact(columns).for_each(|row| centre.iter_mut().zip(row).for_each(|(sum, x)| *sum += share * x));
+        let reach = rows.chunks_exact(columns).map(|row| apart(row, &centre)).fold(0.0, f64::max);
+        Self { scene, points, rows, ln_radius, centre, reach }
+    }
+
+    pub(super) fn least_scale(&self) -> f64 {
+        self.scene.least_scale(self.ln_radius)
+    }
+
+    /// A shape of this kind, from the points that are near the `guide` if there is one.
+    pub(super) fn fit(&self, kind: &'a Kind, guide: Option<&Shape<'a>>) -> Option<Shape<'a>> {
+        let weights = guide.map_or_else(|| vec![1.0; self.points.len()], |guide| guide.weights(&self.rows));
+        let start = guide.filter(|guide| guide.kind.place == kind.place).map(|guide| &guide.parameters[..]);
+        Shape::fit(kind, &self.rows, &weights, start, self.least_scale())
+    }
+
+    /// A shape near `start` that gives every point the same say at first.
+    pub(super) fn fit_all(&self, start: &Shape<'a>) -> Option<Shape<'a>> {
+        let weights = vec![1.0; self.points.len()];
+        Shape::fit(start.kind, &self.rows, &weights, Some(&start.parameters), self.least_scale())
+    }
+
+    /// The briefest shape, of which `known` is one. No kind is tried after one that leaves only noise.
+    pub(super) fn simplest(&self, known: Option<Shape<'a>>) -> Option<Shape<'a>> {
+        let known_kind = known.as_ref().map(|known| known.kind.place);
+        let mut best = known.map(|known| (self.length(&known), known));
+        for kind in self.scene.kinds.list.iter().filter(|kind| kind.least_size() <= self.points.len()) {
+            let guide = best.as_ref().map(|(_, shape)| shape);
+            if known_kind == Some(kind.place) {
+                continue;
+            }
+            if guide.is_some_and(|best| {
+                (best.kind.dim, best.kind.freedom) < (kind.dim, kind.freedom) && self.is_noise(best)
+            }) {
+                break;
+            }
+            let Some(shape) = self.fit(kind, guide) else { continue };
+            let length = self.length(&shape);
+            if best.as_ref().is_none_or(|(least, _)| length < *least) {
+                best = Some((length, shape));
+            }
+        }
+        best.map(|(_, shape)| shape)
+    }
+
+    /// The nats of the shape's parameters.
+    pub(super) fn charge(&self, shape: &Shape) -> f64 {
+        cost::of_parameters(shape.kind, self.points.len(), self.reach / shape.scale, self.scene.len())
+    }
+
+    /// The nats of the shape and the points, were all their neighbours on it.
+    pub(super) fn length(&self, shape: &Shape) -> f64 {
+        let rows = self.rows.chunks_exact(self.centre.len());
+        rows.map(|row| shape.cost(row, self.ln_radius, self.scene.level.neighbors())).sum::<f64>() + self.charge(shape)
+    }
+
+    /// Whether the points' offsets from the shape are noise, which no other shape could shorten:
+    /// too small to count, or no more alike among neighbours than by chance.
+    pub(super) fn is_noise(&self, shape: &Shape) -> bool {
+        let (mut middle, mut products, mut squares) = (self.centre.clone(), Vec::new(), 0.0);
+        let far_off = FAR_OFF * shape.kind.across as f64;
+        for &point in &self.points {
+            let (row, own) = (self.scene.row(point), shape.misfit(self.scene.row(point)));
+            let near = self.scene.near(point).iter().take(COMPARED).map(|&other| self.scene.row(other));
+            let mut near = near.map(|other| (other, shape.misfit(other)));
+            let Some((other, theirs)) = near.find(|(_, theirs)| *theirs < far_off + 2.0 * own) else { continue };
+            // Distances have no sign, but that of the point halfway gives the product of the two offsets.
+            middle.iter_mut().zip(row.iter().zip(other)).for_each(|(x, (a, b))| *x = 0.5 * a + 0.5 * b);
+            let most = (own * theirs).sqrt();
+            let product = (2.0 * shape.misfit(&middle) - 0.5 * (own + theirs)).clamp(-most, most);
+            let weight = shape.kind.offsets.weight(own.max(theirs));
+            products.push(weight * product);
+            squares += weight * own;
+        }
+        let is_negligible = shape.scale <= self.least_scale() && squares < 0.5 * products.len() as f64;
+        is_negligible || products.iter().sum::<f64>() < SIGNIFICANT * length_of(products.iter().copied())
+    }
+}
+
+/// The members that stand for a shape.
+pub(super) fn sample(members: &[u32]) -> impl ExactSizeIterator<Item = u32> + Clone {
+    spread(members.len(), EVIDENCE).map(|place| members[place])
+}

@@ -1,0 +1,152 @@
+//! The move that starts a shape: a seed grows over the points that it describes more briefly, loose or not.
+//! So it also cuts a shape that ran over a smooth join.
+
+use super::cost::{self, EVIDENCE};
+use super::layout::{Count, Layout, Part, Tally};
+use super::scene::Scene;
+use super::seeds::{Seed, Seeds};
+use super::shape::{Evidence, Shape};
+use crate::base::error::Result;
+use crate::base::parallel::Spare;
+use crate::data::labels::OUTLIER;
+
+/// Seeds that grow side by side. Later ones are skipped where these have been.
+const SEEDS_PER_BATCH: usize = 8;
+/// The most times that a seed spreads by a neighbourhood. Once it is a shape, reassigning takes it farther.
+const SPREADS: usize = 10;
+
+/// A grown seed.
+struct Sprout<'a> {
+    part: Part<'a>,
+    /// The nats that it saves.
+    gain: f64,
+}
+
+/// Marks on the points, all clear between uses.
+struct Marks {
+    is_taken: Vec<bool>,
+    is_listed: Vec<bool>,
+}
+
+/// Says whether any shape was started.
+pub(super) fn sprout<'a>(scene: &Scene<'a>, layout: &mut Layout<'a>, seeds: &mut Seeds) -> Result<bool> {
+    let mut seeds = seeds.next(scene, layout)?.into_iter();
+    let (old_labels, old_count) = (layout.labels.clone(), layout.parts.len());
+    let (spare, mut is_spent) = (Spare::default(), vec![false; scene.len()]);
+    let fresh = || Marks { is_taken: vec![false; scene.len()], is_listed: vec![false; scene.len()] };
+    loop {
+        let is_new = |seed: &Seed| {
+            let spent = seed.members.iter().filter(|&&point| is_spent[point as usize]).count();
+            !is_spent[seed.site as usize] || 2 * spent < seed.members.len()
+        };
+        let batch: Vec<Seed> = seeds.by_ref().filter(is_new).take(SEEDS_PER_BATCH).collect();
+        if batch.is_empty() {
+            break;
+        }
+        let grow = |seed: usize, (): &mut ()| spare.lend(fresh, |marks| grown(scene, layout, &batch[seed], marks));
+        let mut sprouts: Vec<Sprout> = scene.level.map(batch.len(), grow)?.into_iter().flatten().collect();
+        sprouts.sort_by(|a, b| b.gain.total_cmp(&a.gain));
+        for Sprout { part, gain: first_gain } in sprouts {
+            part.members.iter().for_each(|&point| is_spent[point as usize] = true);
+            // An earlier sprout may have taken the same points.
+            if first_gain > 0.0 && spare.lend(fresh, |marks| gain(scene, layout, &part, marks)) > 0.0 {
+                part.members.iter().for_each(|&point| layout.labels[point as usize] = layout.parts.len() as u32);
+                layout.parts.push(part);
+            }
+        }
+    }
+    if layout.parts.len() == old_count {
+        return Ok(false);
+    }
+    let labels = std::mem::replace(&mut layout.labels, old_labels);
+    layout.relabel(scene, &labels).map(|_| true)
+}
+
+fn grown<'a>(scene: &Scene<'a>, layout: &Layout, seed: &Seed<'a>, marks: &mut Marks) -> Option<Sprout<'a>> {
+    let (mut shape, mut members, mut chosen_at) = (seed.shape.clone(), seed.members.clone(), seed.members.len());
+    for _ in 0..SPREADS {
+        let before = members.len();
+        members = spread(scene, layout, &shape, &members, marks);
+        if members.len() < shape.kind.least_size() {
+            return None;
+        }
+        let evidence = Evidence::new(scene, &[&members]);
+        shape = evidence.fit(shape.kind, Some(&shape))?;
+        let is_grown = members.len() <= before || members.len() >= EVIDENCE;
+        // A small patch of anything is flat.
+        if members.len() >= 2 * chosen_at || is_grown && members.len() > chosen_at {
+            (shape, chosen_at) = (evidence.simplest(Some(shape))?, members.len());
+        }
+        if is_grown {
+            break;
+        }
+    }
+    let evidence = Evidence::new(scene, &[&members]);
+    let part = Part::with(shape, members, evidence);
+    Some(Sprout { gain: gain(scene, layout, &part, marks), part })
+}
+
+/// A point in or beside a sprout, and how many of its neighbours are where.
+struct Standing {
+    point: u32,
+    is_taken: bool,
+    /// Those in the sprout.
+    taken: usize,
+    /// Those with the point's own label, and those of them that are not in the sprout.
+    fellows: usize,
+    fellows_left: usize,
+}
+
+/// The members and their neighbours, ascending.
+fn standings(scene: &Scene, layout: &Layout, members: &[u32], marks: &mut Marks) -> Vec<Standing> {
+    let Marks { is_taken, is_listed } = marks;
+    members.iter().for_each(|&point| is_taken[point as usize] = true);
+    let around = members.iter().chain(members.iter().flat_map(|&point| scene.near(point))).copied();
+    let mut points: Vec<u32> =
+        around.filter(|&point| !std::mem::replace(&mut is_listed[point as usize], true)).collect();
+    points.sort_unstable();
+    let standing = |&point: &u32| {
+        let (own, mut taken, mut fellows, mut fellows_left) = (layout.labels[point as usize], 0, 0, 0);
+        for &other in scene.near(point) {
+            let (is_fellow, is_taken) = (layout.labels[other as usize] == own, is_taken[other as usize]);
+            taken += usize::from(is_taken);
+            fellows += usize::from(is_fellow);
+            fellows_left += usize::from(is_fellow && !is_taken);
+        }
+        Standing { point, is_taken: is_taken[point as usize], taken, fellows, fellows_left }
+    };
+    let standings = points.iter().map(standing).collect();
+    points.iter().for_each(|&point| (is_taken[point as usize], is_listed[point as usize]) = (false, false));
+    standings
+}
+
+/// Those of the members and their neighbours that would rather be on the shape.
+fn spread(scene: &Scene, layout: &Layout, shape: &Shape, members: &[u32], marks: &mut Marks) -> Vec<u32> {
+    let would_join = |&&Standing { point, taken, fellows_left, .. }: &&Standing| {
+        let (own, ln_radius) = (layout.labels[point as usize], scene.ln_radius(point));
+        shape.cost(scene.row(point), ln_radius, taken) < layout.cost(scene, point, own, fellows_left)
+    };
+    standings(scene, layout, members, marks).iter().filter(would_join).map(|standing| standing.point).collect()
+}
+
+/// The nats that the layout would save with this part.
+fn gain(scene: &Scene, layout: &Layout, part: &Part, marks: &mut Marks) -> f64 {
+    let (mut saving, mut donors) = (0.0, Tally::default());
+    for Standing { point, is_taken, taken, fellows, fellows_left } in standings(scene, layout, &part.members, marks) {
+        let own = layout.labels[point as usize];
+        if is_taken {
+            donors.add(own, 1);
+            saving += layout.cost(scene, point, own, fellows)
+                - part.shape.cost(scene.row(point), scene.ln_radius(point), taken);
+        } else {
+            let itself = usize::from(own == OUTLIER);
+            saving -= cost::ln_fellows(fellows + itself) - cost::ln_fellows(fellows_left + itself);
+        }
+    }
+    let parting = |Count { label, points }| {
+        cost::of_parting([points, layout.parts[label as usize].members.len().saturating_sub(points)])
+    };
+    saving * (EVIDENCE as f64 / part.members.len() as f64).min(1.0)
+        - Evidence::new(scene, &[&part.members]).charge(&part.shape)
+        - donors.on_shapes().map(parting).sum::<f64>()
+}
