@@ -117,3 +117,10 @@ pub(super) fn difference(a: &[f64], b: &[f64]) -> Vec<f64> {
 pub(super) fn distance(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| (a - b) * (a - b)).sum::<f64>().sqrt()
 }
+
+/// Of the angle by which a path turns at `middle`.
+pub(super) fn cosine(from: &[f64], middle: &[f64], to: &[f64]) -> f64 {
+    let product: f64 =
+        from.iter().zip(middle).zip(to).map(|((from, middle), to)| (middle - from) * (to - middle)).sum();
+    (product / (distance(from, middle) * distance(middle, to)).max(f64::MIN_POSITIVE)).clamp(-1.0, 1.0)
+}

@@ -8,7 +8,7 @@ use std::collections::BinaryHeap;
 
 use petgraph::unionfind::UnionFind;
 
-use super::cloud::{Beads, Cloud, add_multiple, difference, distance, dot};
+use super::cloud::{Beads, Cloud, add_multiple, cosine, difference, distance, dot};
 use crate::base::error::Result;
 use crate::data::points::Points;
 
@@ -170,11 +170,4 @@ fn order(beads: &Points) -> Result<Vec<u32>> {
         path.push(next);
     }
     Ok(path)
-}
-
-/// Of the angle by which a path turns at `middle`.
-fn cosine(from: &[f64], middle: &[f64], to: &[f64]) -> f64 {
-    let product: f64 =
-        from.iter().zip(middle).zip(to).map(|((from, middle), to)| (middle - from) * (to - middle)).sum();
-    (product / (distance(from, middle) * distance(middle, to)).max(f64::MIN_POSITIVE)).clamp(-1.0, 1.0)
 }

@@ -3,11 +3,13 @@
 //! Each seam gets a chance of going the other way, which is a half where its step or angle is at the limit.
 //! A cluster's doubt is the chance that any does, each weighted by how much of the cluster is at stake.
 
+use std::f64::consts::PI;
+
 use super::cloud::{Cloud, add_multiple, distance, dot};
 use super::flat::Flat;
 use super::grain::Grain;
 use super::patch::{Patch, usual_size};
-use super::shape::UNSEEN_BEND;
+use super::shape::{Kind, UNSEEN_BEND};
 use crate::base::error::Result;
 use crate::base::parallel;
 use crate::base::sample::{median, spread};
@@ -28,11 +30,14 @@ const NEIGHBORS: usize = 12;
 const PLACES: usize = 5;
 /// Gaining or losing this share of its points makes it another cluster.
 const STAKE: f64 = 0.2;
-/// A rough cluster has no surface to end at. Its border is in doubt once this share of its points is on it.
-const EXPOSED: f64 = 0.1;
+/// A rough cluster has no surface to end at. It is in doubt once the points that touch other clusters are this
+/// share of a cut through its middle, which holds about n^⅔ of its n points.
+const EXPOSED: f64 = 0.4;
 /// A cluster is cut into this many slices to find a neck or a bend, on a sample with up to this many points in each.
 const SLICES: usize = 12;
 const POINTS_PER_SLICE: usize = 200;
+/// It is sliced in this many directions within the plane of its two widest axes.
+const DIRECTIONS: usize = 6;
 /// A slice with this share of the points of a typical one on either side is a neck.
 const NECK: f64 = 0.15;
 
@@ -40,6 +45,7 @@ const NECK: f64 = 0.15;
 pub(crate) struct Group<'a> {
     pub members: &'a [u32],
     pub dim: usize,
+    pub kind: Kind,
     /// The share of its points that lie on its surface.
     pub inliers: f64,
 }
@@ -105,8 +111,12 @@ impl Side {
                 contacts.push(Contact { labels: points.map(|point| labels[point as usize]), points });
             }
         }
-        let grain = Grain::find(&points, dim);
-        let exposed = if grain.is_some() { 0.0 } else { contacts.len() as f64 / scouts.len() as f64 };
+        let grain = if group.kind == Kind::Rough { None } else { Grain::find(&points, dim) };
+        let exposed = if grain.is_some() {
+            0.0
+        } else {
+            (points.len() as f64).cbrt() * contacts.len() as f64 / scouts.len() as f64
+        };
         let parting = parting(&sample(&points, SLICES * POINTS_PER_SLICE), dim, grain, crease)?;
         let holds = within(exposed, EXPOSED) * within(1.0 - group.inliers, STAKE) * (1.0 - parting);
         let sheet = |grain: Grain| {
@@ -159,7 +169,7 @@ fn continuation(pair: [&Side; 2], ends: [&[f64]; 2], crease: f64, patches: &mut 
     Ok(no_crease * within(dot(&step, &step).sqrt(), STEP * noise + STEP_PER_GAP * distance(ends[0], ends[1])))
 }
 
-/// The chance that a cluster parts across one of its widest axes, at a neck or where two flats meet.
+/// The chance that a cluster parts at a neck or where two flats meet.
 fn parting(points: &Points, dim: usize, grain: Option<Grain>, crease: f64) -> Result<f64> {
     let mut order: Vec<u32> = (0..points.len() as u32).collect();
     let least = (STAKE * points.len() as f64) as usize;
@@ -167,12 +177,16 @@ fn parting(points: &Points, dim: usize, grain: Option<Grain>, crease: f64) -> Re
         return Ok(0.0);
     }
     let (whole, mut chance) = (Flat::through(points, &order, dim.min(2).min(points.columns()))?, 0.0f64);
-    for axis in 0..whole.axes.len() {
-        let along: Vec<f64> = (0..points.len()).map(|point| whole.along(axis, points.row(point))).collect();
+    let last = whole.axes.len() - 1;
+    for direction in 0..if last == 0 { 1 } else { DIRECTIONS } {
+        let (sine, cosine) = (PI * direction as f64 / DIRECTIONS as f64).sin_cos();
+        let along =
+            |point: usize| cosine * whole.along(0, points.row(point)) + sine * whole.along(last, points.row(point));
+        let along: Vec<f64> = (0..points.len()).map(along).collect();
         order.sort_by(|&a, &b| along[a as usize].total_cmp(&along[b as usize]));
         chance = chance.max(neck(&order.iter().map(|&point| along[point as usize]).collect::<Vec<f64>>(), least));
         if let Some(grain) = grain {
-            let ends = [&order[..2 * least], &order[order.len() - 2 * least..]];
+            let ends = [&order[..least], &order[order.len() - least..]];
             let [low, high] = [Flat::through(points, ends[0], dim)?, Flat::through(points, ends[1], dim)?];
             let are_flat = within(low.residual.max(high.residual), UNSEEN_BEND * grain.noise);
             let kept: f64 = low.axes.iter().flat_map(|a| high.axes.iter().map(move |b| dot(a, b).powi(2))).sum();

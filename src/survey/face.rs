@@ -6,7 +6,7 @@
 use spade::handles::FixedVertexHandle;
 use spade::{DelaunayTriangulation, HasPosition, Point2, Triangulation, mitigate_underflow};
 
-use super::cloud::Cloud;
+use super::cloud::{Cloud, cosine};
 use super::grain::GROWTH;
 use super::patch::BROAD;
 use crate::base::error::Result;
@@ -21,6 +21,8 @@ const MOST_NEIGHBORS: usize = 4_000;
 const HOLE: f64 = 1.1;
 /// A hole, or the outside, spreads across every edge that is this many scales long.
 const OPENING: f64 = 1.3;
+/// A border that would turn by an angle of this cosine, 20°, to pass through a point is as good as through it.
+const STRAIGHT: f64 = 0.94;
 
 /// Stands for the triangle beyond an edge of the hull.
 const OUTSIDE: u32 = u32::MAX;
@@ -120,8 +122,27 @@ impl Face {
         [row[0], row[1]]
     }
 
+    /// A point that lies only just inside a border is on it, and has a margin too.
+    fn uncover_slivers(&mut self) {
+        let mut open: Vec<usize> = (0..self.triangles.len()).collect();
+        while let Some(at) = open.pop() {
+            let triangle = &self.triangles[at];
+            let is_sliver_on = |side: usize| {
+                let [from, to, tip] = [0, 1, 2].map(|step| self.place(triangle.corners[(side + step) % 3]));
+                cosine(&from, &tip, &to) > STRAIGHT
+            };
+            if triangle.is_covered
+                && (0..3).any(|side| self.covered_beyond(triangle, side).is_none() && is_sliver_on(side))
+            {
+                open.extend((0..3).filter_map(|side| self.covered_beyond(triangle, side)));
+                self.triangles[at].is_covered = false;
+            }
+        }
+    }
+
     /// That of the triangles, and of the margin between the outermost points and the true border.
-    pub(super) fn area(&self) -> f64 {
+    pub(super) fn area(mut self) -> f64 {
+        self.uncover_slivers();
         let mut fans = vec![Fan::default(); self.places.len()];
         let mut area = 0.0;
         for triangle in self.triangles.iter().filter(|triangle| triangle.is_covered) {
@@ -147,20 +168,21 @@ impl Triangle {
 #[derive(Clone, Default)]
 pub(super) struct Fan {
     area: f64,
-    triangles: usize,
+    squares: f64,
     /// How often a border passes through the point.
     pub borders: usize,
 }
 
 impl Fan {
     pub(super) fn add(&mut self, area: f64) {
-        (self.area, self.triangles) = (self.area + area, self.triangles + 1);
+        (self.area, self.squares) = (self.area + area, self.squares + area * area);
     }
 
     /// By Euler's formula a surface has two triangles for each point, less one for each point on its border.
-    /// That one lies outside the points, and is taken to be as large as those inside.
+    /// That one lies outside the points, and is taken to be as large as those inside. Their mean is weighted
+    /// by area, so that slivers do not count.
     pub(super) fn margin(&self) -> f64 {
-        self.borders as f64 * self.area / self.triangles.max(1) as f64
+        self.borders as f64 * self.squares / self.area.max(f64::MIN_POSITIVE)
     }
 }
 

@@ -14,6 +14,13 @@ const MOST_PROBES: usize = 25;
 pub(super) const GROWTH: usize = 3;
 /// A sample of this many usual patches stands for a larger neighbourhood.
 const MOST_PATCHES: usize = 8;
+/// The share of the probes that must show a sheet.
+const MOST: f64 = 0.6;
+/// Noise under this share of the narrowest deviation leaves no doubt of a sheet.
+pub(super) const CRISP: f64 = 0.1;
+/// A thicker one counts only if its noise is within this many times that of the scale below. An instrument's
+/// noise is the same at every scale, while foliage is the rougher the more of it one takes.
+const LEVEL: f64 = 1.2;
 /// Noise under this share of a cluster's radius is rounding: that of 32-bit numbers, with room to spare.
 const ROUNDING: f64 = 1e-6;
 
@@ -31,6 +38,7 @@ pub(super) struct Grain {
 /// What one neighbourhood shows.
 struct Probe {
     is_sheet: bool,
+    is_crisp: bool,
     radius: f64,
     noise: f64,
 }
@@ -49,23 +57,19 @@ impl Grain {
         let (usual, mut patch) = (usual_size(dim), Patch::default());
         let count = (points.len() / usual).clamp(FEWEST_PROBES, MOST_PROBES);
         let mut neighbors = usual.min(points.len());
+        let mut finer_noise = 0.0;
         loop {
             let probe = |site: usize| Probe::new(points, dim, site, neighbors, &mut patch);
-            let mut probes: Vec<Probe> = spread(points.len(), count).map(probe).collect();
-            let tried = probes.len();
-            probes.retain(|probe| probe.is_sheet);
-            // Near the scale where sheets begin to show, those that do are the ones with the least noise by chance.
-            let needed = if neighbors >= most { tried.div_ceil(2) } else { (2 * tried).div_ceil(3) };
-            if probes.len() >= needed.max(1) {
-                let typical = |value: fn(&Probe) -> f64| median(&mut probes.iter().map(value).collect::<Vec<f64>>());
-                let noise = typical(|probe| probe.noise).max(ROUNDING * radius(points));
-                return Some(Self {
-                    neighbors,
-                    radius: typical(|probe| probe.radius),
-                    noise,
-                    is_crowded: neighbors > usual,
-                });
+            let probes: Vec<Probe> = spread(points.len(), count).map(probe).collect();
+            let typical = |value: fn(&Probe) -> f64| median(&mut probes.iter().map(value).collect::<Vec<f64>>());
+            let noise = typical(|probe| probe.noise);
+            let has_levelled = noise <= LEVEL * finer_noise;
+            let sheets = probes.iter().filter(|probe| probe.is_sheet && (probe.is_crisp || has_levelled)).count();
+            if sheets as f64 >= MOST * probes.len() as f64 {
+                let (noise, radius) = (noise.max(ROUNDING * radius(points)), typical(|probe| probe.radius));
+                return Some(Self { neighbors, radius, noise, is_crowded: neighbors > usual });
             }
+            finer_noise = noise;
             if neighbors >= most.min(points.len()) {
                 return None;
             }
@@ -86,7 +90,7 @@ impl Probe {
         // A narrow strip is a sheet, though nothing but the whole of it shows that.
         let is_sheet = patch.is_thin()
             && (patch.is_broad() || neighbors == points.len() && patch.narrowest() > ROUNDING * patch.widest());
-        Self { is_sheet, radius: limit.sqrt(), noise: patch.noise }
+        Self { is_sheet, is_crisp: patch.noise < CRISP * patch.narrowest(), radius: limit.sqrt(), noise: patch.noise }
     }
 }
 

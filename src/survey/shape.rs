@@ -6,15 +6,15 @@ use super::cloud::{Beads, add_multiple};
 use super::curve::{Curve, Strand};
 use super::face::Face;
 use super::flat::{Flat, RobustFlat};
-use super::grain::{self, GROWTH, Grain};
+use super::grain::{self, CRISP, GROWTH, Grain};
 use super::{rings, shell, simplify, strays};
 use crate::base::error::Result;
 use crate::data::points::Points;
 
 /// A cluster whose residual is within this many times its noise is flat: no bend shows.
 pub(super) const UNSEEN_BEND: f64 = 2.0;
-/// So is one within this many times its noise, if the bend is also slight. Real roofs and walls warp this much.
-const FAINT_BEND: f64 = 6.0;
+/// So is a surface within this many times its noise, if the bend is also slight. Real roofs and walls warp this much.
+const FAINT_BEND: f64 = 16.0;
 /// A slight bend leaves a residual under this share of the narrowest deviation. The normal then turns by under 9°.
 const SLIGHT_BEND: f64 = 0.02;
 /// When more than this share of the points leaves the flat along a sheet, the cluster is curved. Fewer are strays.
@@ -73,16 +73,20 @@ pub(crate) struct Shape {
 impl Shape {
     /// Of distinct points whose coordinates are at most about 1.
     pub(crate) fn new(points: &Points, dim: usize) -> Result<Self> {
-        let Some(grain) = Grain::find(points, dim) else {
+        let rough = || {
             let inliers = (0..points.len() as u32).collect();
-            return Ok(Self { kind: Kind::Rough, inliers, dim, grain: None, surface: points.clone() });
+            Ok(Self { kind: Kind::Rough, inliers, dim, grain: None, surface: points.clone() })
         };
+        let Some(grain) = Grain::find(points, dim) else { return rough() };
         let fit = RobustFlat::fit(points, dim, grain.noise)?;
-        let (kind, inliers) = if is_flat(points, &fit, grain) {
-            (Kind::Flat, fit.inliers)
-        } else {
+        let (kind, inliers) = if !is_flat(points, &fit, grain)? {
             let beads = Beads::new(points, sheet_bead(points, dim, grain))?;
             (Kind::Curved, strays::on_surface(points, &beads, dim, grain.noise)?)
+        } else if fit.flat.residual < CRISP * fit.flat.narrowest {
+            (Kind::Flat, fit.inliers)
+        } else {
+            // A thick slab, such as the top of a hedge.
+            return rough();
         };
         Ok(Self { kind, surface: points.subset(&inliers), inliers, dim, grain: Some(grain) })
     }
@@ -156,15 +160,20 @@ impl Shape {
     }
 }
 
-fn is_flat(points: &Points, fit: &RobustFlat, grain: Grain) -> bool {
-    let Flat { residual, narrowest, .. } = fit.flat;
-    let allowed = (SLIGHT_BEND * narrowest).clamp(UNSEEN_BEND * grain.noise, FAINT_BEND * grain.noise);
-    if residual > allowed {
-        return false;
+fn is_flat(points: &Points, fit: &RobustFlat, grain: Grain) -> Result<bool> {
+    // The slight sag of a wire is its shape, and no warp.
+    let most = if fit.flat.axes.len() == 1 { UNSEEN_BEND } else { FAINT_BEND };
+    let is_level = |flat: &Flat| {
+        flat.residual <= (SLIGHT_BEND * flat.narrowest).clamp(UNSEEN_BEND * grain.noise, most * grain.noise)
+    };
+    if !is_level(&fit.flat) {
+        return Ok(false);
     }
-    let others: Vec<u32> = (0..points.len() as u32).filter(|point| fit.inliers.binary_search(point).is_err()).collect();
-    others.len() as f64 <= MOST_STRAYS * points.len() as f64
-        || Grain::within(&points.subset(&others), fit.flat.axes.len(), GROWTH * grain.neighbors).is_none()
+    let (all, dim) = ((0..points.len() as u32).collect::<Vec<u32>>(), fit.flat.axes.len());
+    let others: Vec<u32> = all.iter().copied().filter(|point| fit.inliers.binary_search(point).is_err()).collect();
+    Ok(others.len() as f64 <= MOST_STRAYS * points.len() as f64
+        || is_level(&Flat::through(points, &all, dim)?)
+        || Grain::within(&points.subset(&others), dim, GROWTH * grain.neighbors).is_none())
 }
 
 /// The radius of beads among which usual patches are thin, and which are no more than the area needs.

@@ -9,7 +9,11 @@ use super::rings::signed_area;
 use crate::data::points::Points;
 
 /// The outermost of random points fall short of the true border by up to this share of their scale.
-const RAGGED: f64 = 0.6;
+const RAGGED: f64 = 0.7;
+/// Such dents are bridged by chords of up to this many tolerances. A longer one would cut across a corner.
+const WIDEST_DENT: f64 = 8.0;
+/// What is left once dents are bridged is far straighter, and may move by only this share of the tolerance.
+const OUTER: f64 = 0.3;
 
 /// A path or ring, of which some vertices are kept. A ring's last vertex repeats its first.
 struct Chain {
@@ -17,6 +21,8 @@ struct Chain {
     /// How far each vertex may lie from the chord that replaces it.
     tolerances: Vec<f64>,
     is_kept: Vec<bool>,
+    /// A dent is kept only to stop a crossing.
+    is_dent: Vec<bool>,
 }
 
 /// A side of a simplified ring.
@@ -30,24 +36,49 @@ struct Chord {
 impl Chain {
     fn new(vertices: Points, tolerances: Vec<f64>) -> Self {
         let is_kept = (0..vertices.len()).map(|place| place == 0 || place + 1 == vertices.len()).collect();
-        Self { vertices, tolerances, is_kept }
+        Self { is_dent: vec![false; vertices.len()], vertices, tolerances, is_kept }
     }
 
     fn kept(&self) -> Vec<usize> {
         (0..self.is_kept.len()).filter(|&place| self.is_kept[place]).collect()
     }
 
-    /// The vertex between two that lies farthest from their chord, and how far.
-    fn farthest(&self, [from, to]: [usize; 2]) -> Option<(usize, f64)> {
+    /// Of the vertices between two that `counts` accepts, the one that lies farthest from their chord, and how far.
+    fn farthest(&self, [from, to]: [usize; 2], counts: impl Fn(&usize) -> bool) -> Option<(usize, f64)> {
         let [start, end] = [from, to].map(|place| self.vertices.row(place));
         let miss = |place: usize| (place, distance_to_segment(self.vertices.row(place), start, end));
-        (from + 1..to).map(miss).max_by(|a, b| a.1.total_cmp(&b.1))
+        (from + 1..to).filter(counts).map(miss).max_by(|a, b| a.1.total_cmp(&b.1))
+    }
+
+    /// Of a ring with the face on its left. Points fall short of a border and never pass it, so the outer ones are right.
+    fn mark_dents(&mut self) {
+        let mut outer = vec![0];
+        for next in 1..self.vertices.len() {
+            while let [.., before, last] = outer[..] {
+                let [a, b, c] = [before, last, next].map(|place| [0, 1].map(|axis| self.vertices.row(place)[axis]));
+                let tolerance = self.tolerances[last];
+                let is_shallow = || self.farthest([before, next], |_| true).is_none_or(|(_, miss)| miss <= tolerance);
+                if self.is_kept[last]
+                    || turn(a, b, c) >= 0.0
+                    || distance(&a, &c) > WIDEST_DENT * tolerance
+                    || !is_shallow()
+                {
+                    break;
+                }
+                self.is_dent[last] = true;
+                outer.pop();
+            }
+            outer.push(next);
+        }
     }
 
     fn keep_far_vertices(&mut self) {
         let mut spans: Vec<[usize; 2]> = self.kept().windows(2).map(|span| [span[0], span[1]]).collect();
         while let Some(span) = spans.pop() {
-            if let Some((place, _)) = self.farthest(span).filter(|&(place, miss)| miss > self.tolerances[place]) {
+            if let Some((place, _)) = self
+                .farthest(span, |&place| !self.is_dent[place])
+                .filter(|&(place, miss)| miss > self.tolerances[place])
+            {
                 self.is_kept[place] = true;
                 spans.extend([[span[0], place], [place, span[1]]]);
             }
@@ -56,7 +87,7 @@ impl Chain {
 
     /// Keeps one more vertex within a span. Returns whether it had one.
     fn refine(&mut self, span: [usize; 2]) -> bool {
-        self.farthest(span).map(|(place, _)| self.is_kept[place] = true).is_some()
+        self.farthest(span, |_| true).map(|(place, _)| self.is_kept[place] = true).is_some()
     }
 }
 
@@ -84,6 +115,8 @@ pub(super) fn rings(face: &Face, parts: &mut [Vec<Vec<u32>>], tolerance: f64) {
         let mut chain = Chain::new(vertices, tolerances);
         // Rings that touch go on touching.
         chain.is_kept.iter_mut().zip(round()).for_each(|(is_kept, point)| *is_kept |= uses[point] > 1);
+        chain.mark_dents();
+        chain.tolerances.iter_mut().for_each(|ragged| *ragged = tolerance.max(OUTER * *ragged));
         chain.keep_far_vertices();
         chain
     };

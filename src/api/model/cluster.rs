@@ -125,8 +125,12 @@ pub(super) fn in_users_order<T>(fit: &Fit, by_label: Vec<T>) -> Vec<T> {
 /// In the order of the user's labels.
 pub(super) fn measure_all(fit: &Fit, surfaces: &Surfaces) -> Result<Vec<Cluster>> {
     let mut measured = map_clusters(surfaces, |found| Ok((measure(&found, fit.settings.seed)?, found.members)))?;
-    let groups =
-        measured.iter().map(|(cluster, members)| Group { members, dim: cluster.dim, inliers: cluster.inliers });
+    let groups = measured.iter().map(|(cluster, members)| Group {
+        members,
+        dim: cluster.dim,
+        kind: cluster.kind,
+        inliers: cluster.inliers,
+    });
     let groups: Vec<Group> = groups.collect();
     let doubts = survey::doubts(&surfaces.space, &surfaces.labels, &groups, fit.settings.crease_angle)?;
     measured.iter_mut().zip(doubts).for_each(|((cluster, _), doubt)| cluster.doubt = doubt);
