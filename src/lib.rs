@@ -76,6 +76,8 @@ mod manual {
     struct CustomStages;
     #[doc = include_str!("../docs/models.md")]
     struct Models;
+    #[doc = include_str!("../docs/surfaces.md")]
+    struct Surfaces;
     #[doc = include_str!("../docs/paper.md")]
     struct Paper;
 }
