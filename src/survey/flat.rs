@@ -116,7 +116,7 @@ fn best_start(points: &Points, plain: &Flat) -> Result<Option<Flat>> {
     let sample: Vec<u32> = spread(points.len(), SAMPLE).map(|point| point as u32).collect();
     let (dim, mut random) = (plain.axes.len(), random::stream(0, 0));
     // A start fits its own points exactly, so they do not count towards the median.
-    let rank = ((sample.len() + dim + 1) / 2).min(sample.len() - 1);
+    let rank = (sample.len() + dim).div_ceil(2).min(sample.len() - 1);
     let miss = |flat: &Flat| *flat.distances(points, &sample).select_nth_unstable_by(rank, f64::total_cmp).1;
     let (mut best, mut least) = (None, miss(plain));
     for _ in 0..STARTS {

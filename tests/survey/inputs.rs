@@ -7,6 +7,8 @@ use hosc::{Error, Kind};
 
 use crate::*;
 
+type Shape = fn(f64, f64) -> Option<[f64; 3]>;
+
 #[test]
 fn map_coordinates_standardising_and_repeats_change_no_area() {
     let points = Draws::new(0).on(1500, 0.01, ell);
@@ -25,9 +27,8 @@ fn any_number_of_columns_will_do() {
     for columns in [7, 20, 200] {
         let wave = |(k, j): (usize, usize)| (TAU * ((k + 1) * j) as f64 / columns as f64).cos();
         let lift = Array2::from_shape_fn((3, columns), wave) * (2.0 / columns as f64).sqrt();
-        let mut lifted = |count, shape: fn(f64, f64) -> Option<[f64; 3]>| {
-            draws.on(count, 0.0, shape).dot(&lift).mapv(|x| x + 0.0005 * draws.normal())
-        };
+        let mut lifted =
+            |count, shape: Shape| draws.on(count, 0.0, shape).dot(&lift).mapv(|x| x + 0.0005 * draws.normal());
         let face = as_one(&lifted(1000, ell), 2);
         assert_relative_eq!(face.clusters().unwrap()[0].area.unwrap(), 75.0, max_relative = 0.04);
         assert_eq!(face.outlines().unwrap()[0].polygons[0].border.ncols(), columns);
@@ -62,7 +63,7 @@ fn files_of_version_1_have_lengths_and_outlines() {
 #[test]
 fn tiny_and_degenerate_clusters_give_finite_figures() {
     let mut draws = Draws::new(0);
-    let shapes: [fn(f64, f64) -> Option<[f64; 3]>; 4] =
+    let shapes: [Shape; 4] =
         [square, circle, |u, _| square(u, 0.0), |u, v| square((3.0 * u).floor(), (2.0 * v).floor())];
     for (count, shape) in
         [1, 2, 3, 4, 5, 7, 12, 30, 100].into_iter().flat_map(|count| shapes.map(|shape| (count, shape)))
