@@ -248,7 +248,7 @@ impl HoscBuilder {
     }
 
     /// Adds a shape that a cluster may be. With any, each cluster is one of them as a whole, the simplest
-    /// that fits. Points on none are outliers
+    /// that fits, and reports it as its [`primitive`](crate::Cluster::primitive). Points on none are outliers
     /// if those were asked for, and otherwise join the nearest. Default: none, and a cluster is any smooth surface.
     ///
     /// Only for the default method, and not together with `standardize`, `crease_angle`, `selection`,
@@ -261,7 +261,9 @@ impl HoscBuilder {
     /// let road = |t: f64| if t < 0.0 { [2.0, 2.0 * t] } else { [2.0 * t.cos(), 2.0 * t.sin()] };
     /// let x = Array2::from_shape_fn((400, 2), |(i, j)| road(i as f64 / 100.0 - 2.0)[j]);
     /// let model = Hosc::builder().primitive(primitive::Line).primitive(primitive::Circle).fit(&x)?;
-    /// assert_eq!(model.n_clusters(), 2);
+    /// let found: Vec<_> = model.clusters()?.iter().flat_map(|cluster| &cluster.primitive).collect();
+    /// assert_eq!([&found[0].name, &found[1].name], ["line", "circle"]);
+    /// assert!((found[1].radius().unwrap() - 2.0).abs() < 1e-3);
     /// # Ok::<(), hosc::Error>(())
     /// ```
     pub fn primitive(mut self, primitive: impl Primitive + 'static) -> Self {
@@ -270,7 +272,8 @@ impl HoscBuilder {
     }
 
     /// The widest gap inside one [`primitive`](Self::primitive), in the units of the points: positive.
-    /// Infinity joins all its parts. Default: parts are joined across a gap no wider than the wider part.
+    /// Infinity joins all its parts. Default: parts are joined where that describes them more briefly,
+    /// which is across a gap of up to about their own width.
     pub fn max_gap(mut self, gap: f64) -> Self {
         self.settings.max_gap = Some(gap);
         self

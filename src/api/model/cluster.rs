@@ -11,6 +11,7 @@ use crate::base::simd::dot;
 use crate::data::labels::members_by_label;
 use crate::data::points::{Points, principal_axes};
 use crate::geometry::surfaces::Surfaces;
+use crate::stages::primitive::Fitted;
 use crate::survey::{self, Group, Kind, Shape};
 
 /// Up to this many columns a cluster lists every axis. Beyond, they would outweigh the points.
@@ -72,6 +73,8 @@ pub struct Cluster {
     /// How near it came to joining a neighbour or to parting in two, from 0 to 1. A cluster with a doubt
     /// over a half is likely to change with the seed. It is a ranking, and no calibrated probability.
     pub doubt: f64,
+    /// The shape that it is as a whole, if the fit was given any [`primitive`](crate::HoscBuilder::primitive).
+    pub primitive: Option<Fitted>,
 }
 
 /// One cluster as the fit left it.
@@ -134,6 +137,9 @@ pub(super) fn measure_all(fit: &Fit, surfaces: &Surfaces) -> Result<Vec<Cluster>
     let groups: Vec<Group> = groups.collect();
     let doubts = survey::doubts(&surfaces.space, &surfaces.labels, &groups, fit.settings.crease_angle)?;
     measured.iter_mut().zip(doubts).for_each(|((cluster, _), doubt)| cluster.doubt = doubt);
+    for ((cluster, _), placed) in measured.iter_mut().zip(&fit.summary.primitives.of_cluster) {
+        cluster.primitive = Some(placed.fitted.clone());
+    }
     Ok(in_users_order(fit, measured.into_iter().map(|(cluster, _)| cluster).collect()))
 }
 
@@ -196,6 +202,7 @@ fn measure(found: &Found, seed: u64) -> Result<Cluster> {
         area: shape.area()?.map(|area| (area * located.unit * located.unit).min(f64::MAX)),
         length: shape.length()?.map(|length| (length * located.unit).min(f64::MAX)),
         doubt: 0.0,
+        primitive: None,
     })
 }
 
