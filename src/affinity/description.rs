@@ -31,6 +31,8 @@ pub struct GraphSettings {
     pub sampled_tuples: Option<usize>,
     /// The graph links only this many of the points. The rest joined the surface they lie on.
     pub sampled_points: Option<usize>,
+    /// The search ran on the means of cells about this wide, so finer detail was taken for the instrument's.
+    pub resolution: Option<f64>,
 }
 
 impl GraphSettings {
@@ -48,6 +50,7 @@ impl GraphSettings {
             whitened_axes: None,
             sampled_tuples: None,
             sampled_points: None,
+            resolution: None,
         }
     }
 }

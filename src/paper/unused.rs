@@ -25,6 +25,7 @@ pub(super) fn check(s: &Settings) -> Result<()> {
         (s.refine.is_some(), "refine"),
         (s.min_cluster_size.is_some(), "min_cluster_size"),
         (s.crease_angle.is_some(), "crease_angle"),
+        (s.resolution.is_some(), "resolution"),
         (pairwise && s.dim.is_some(), "dim"),
         (pairwise && s.order.is_some(), "order"),
         (pairwise && s.thickness.is_some(), "thickness"),

@@ -52,11 +52,12 @@ fn search(space: &Space, settings: &Settings, monitor: &Monitor) -> Result<Found
     let mut choice = select::select(&level, &linked)?;
     let warnings = finish::doubts::weigh(&level, &linked, space, &mut choice)?;
     if !settings.refines() {
-        choice.best.labels = select::last_word(&level, &choice.best, space, prepared.kept.as_deref())?;
+        choice.best.labels = select::last_word(&level, &choice.best, space, prepared.sampled().as_deref())?;
     }
 
-    let labels = finish::label_all(&prepared, &choice.best, space.source.repeats())?;
-    Ok(Found::new(space, settings, labels, prepared.kept, choice, warnings))
+    let labels = finish::label_all(&prepared, &linked.atlas, &choice.best)?;
+    choice.best.affinity.settings.resolution = prepared.resolution();
+    Ok(Found::new(space, settings, labels, prepared.sampled(), choice, warnings))
 }
 
 /// With primitives, the charts only propose and make W. The primitives decide every label.
@@ -68,9 +69,10 @@ fn fit_primitives(space: &Space, settings: &Settings, monitor: &Monitor) -> Resu
     let linked = link::link(&level, charts::grow(&level)?, space.source.point_of_row().len())?;
 
     let level = level.in_stage(Stage::Refinement)?;
-    let labelled = link::primitives::find(&level, &linked.atlas, &prepared.whole, space, settings)?;
-    let choice = Choice { best: Proposal::of_charts(&linked), candidates: Vec::new(), rival: 0.0 };
-    let mut found = Found::new(space, settings, labelled.labels.clone(), prepared.kept, choice, labelled.warnings);
+    let labelled = link::primitives::find(&level, &linked.atlas, prepared.all_points(), space, settings)?;
+    let mut choice = Choice { best: Proposal::of_charts(&linked), candidates: Vec::new(), rival: 0.0 };
+    choice.best.affinity.settings.resolution = prepared.resolution();
+    let mut found = Found::new(space, settings, labelled.labels.clone(), prepared.sampled(), choice, labelled.warnings);
     found.summary.primitives = labelled.placements.renumbered(&labelled.labels, &found.summary.labels);
     Ok(found)
 }

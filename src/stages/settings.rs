@@ -41,6 +41,7 @@ pub(crate) struct Settings {
     pub crease_angle: Option<f64>,
     pub primitives: Primitives,
     pub max_gap: Option<f64>,
+    pub resolution: Option<f64>,
     pub standardize: bool,
     pub seed: u64,
     pub stages: Stages,
@@ -131,6 +132,7 @@ impl Settings {
             reject(self.order.is_some(), "order", context)?;
             reject(self.thickness.is_some(), "thickness", context)?;
             reject(self.crease_angle.is_some(), "crease_angle", context)?;
+            reject(self.resolution.is_some(), "resolution", context)?;
             reject(self.stages.flatness.is_some(), "flatness", context)?;
             reject(self.stages.search.is_some(), "neighbor_search", context)?;
         }
@@ -162,6 +164,13 @@ impl Settings {
         of_measure.max(dim.saturating_add(2))
     }
 
+    /// The fewest points on which the default method can meet these settings.
+    pub(crate) fn fewest_points(&self) -> usize {
+        let for_surfaces =
+            if self.dim.is_some() || self.needs_patches() { self.order_for(self.dim.unwrap_or(1)) } else { 1 };
+        for_surfaces.max(self.clusters.unwrap_or(1)).max(self.neighbors.map_or(1, |count| count + 1))
+    }
+
     /// The size of a patch's tuples.
     pub(crate) fn order_for(&self, dim: usize) -> usize {
         self.order.unwrap_or(0).max(self.least_order(dim))
@@ -191,6 +200,7 @@ impl Settings {
         require("thickness", self.thickness, |x| x > 0.0, "positive")?;
         require("max_gap", self.max_gap, |x| x > 0.0, "positive")?;
         self.check_beside_primitives()?;
+        require("resolution", self.resolution, |x| x >= 0.0 && x.is_finite(), "finite and at least 0")?;
         require("rho", self.rho, |x| x >= 1.0 && x.is_finite(), "finite and at least 1")?;
         require("crease_angle", self.crease_angle, |x| x > 0.0 && x <= 90.0, "above 0 and at most 90 degrees")?;
         reject(self.clusters.and(self.min_cluster_size).is_some(), "min_cluster_size", "clusters")?;

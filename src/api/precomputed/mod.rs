@@ -46,6 +46,7 @@ fn reject_unused(s: &Settings) -> Result<()> {
         (s.refine == Some(true), "refine"),
         (s.crease_angle.is_some(), "crease_angle"),
         (!s.primitives.is_empty(), "primitive"),
+        (s.resolution.is_some(), "resolution"),
         (s.standardize, "standardize"),
         (s.stages.search.is_some(), "neighbor_search"),
         (s.stages.flatness.is_some(), "flatness"),

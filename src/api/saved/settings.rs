@@ -50,6 +50,7 @@ pub(super) enum Setting {
     Standardize,
     Seed(u64),
     Stage(Stage),
+    Resolution(f64),
 }
 
 pub(super) fn store(settings: &Settings) -> Result<Vec<Setting>> {
@@ -75,6 +76,7 @@ pub(super) fn store(settings: &Settings) -> Result<Vec<Setting>> {
         ref primitives,
         // It is never set without a primitive.
         max_gap: _,
+        resolution,
         standardize,
         seed,
         ref stages,
@@ -108,6 +110,7 @@ pub(super) fn store(settings: &Settings) -> Result<Vec<Setting>> {
         refine.map(Setting::Refine),
         min_cluster_size.map(Setting::MinClusterSize),
         crease_angle.map(Setting::CreaseAngle),
+        resolution.map(Setting::Resolution),
         standardize.then_some(Setting::Standardize),
         Some(Setting::Seed(seed)),
     ];
@@ -137,6 +140,7 @@ pub(super) fn restore(stored: Vec<Setting>) -> Result<Settings> {
             Setting::Refine(refine) => s.refine = Some(refine),
             Setting::MinClusterSize(rows) => s.min_cluster_size = Some(rows),
             Setting::CreaseAngle(degrees) => s.crease_angle = Some(degrees),
+            Setting::Resolution(length) => s.resolution = Some(length),
             Setting::Standardize => s.standardize = true,
             Setting::Seed(seed) => s.seed = seed,
             Setting::Stage(stage) => stage.plug_into(&mut s.stages)?,

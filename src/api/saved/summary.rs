@@ -60,6 +60,7 @@ pub(super) enum Detail {
     WhitenedAxes(usize),
     SampledTuples(usize),
     SampledPoints(usize),
+    Resolution(f64),
 }
 
 impl StoredSummary {
@@ -115,6 +116,7 @@ impl StoredGraph {
             whitened_axes,
             sampled_tuples,
             sampled_points,
+            resolution,
         } = *graph;
         let details = [
             dim.map(Detail::Dim),
@@ -126,6 +128,7 @@ impl StoredGraph {
             whitened_axes.map(Detail::WhitenedAxes),
             sampled_tuples.map(Detail::SampledTuples),
             sampled_points.map(Detail::SampledPoints),
+            resolution.map(Detail::Resolution),
         ];
         Self {
             method: method.into(),
@@ -148,6 +151,7 @@ impl StoredGraph {
                 Detail::WhitenedAxes(count) => graph.whitened_axes = Some(count),
                 Detail::SampledTuples(count) => graph.sampled_tuples = Some(count),
                 Detail::SampledPoints(count) => graph.sampled_points = Some(count),
+                Detail::Resolution(length) => graph.resolution = Some(length),
             }
         }
         graph

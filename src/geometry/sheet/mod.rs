@@ -5,7 +5,7 @@
 
 mod cloud;
 
-use crate::base::lanes::{Lanes, TINY_SQUARE, dot};
+use crate::base::lanes::{Lanes, TINY_SQUARE, at, dot};
 pub(crate) use cloud::Cloud;
 
 /// Keeps the normal equations solvable when the weighted points are degenerate.
@@ -150,9 +150,28 @@ impl Fitter {
         }
     }
 
+    /// First tangents: each the chord between two members that the earlier ones leave farthest apart.
+    #[inline(always)]
+    pub(crate) fn span(&mut self, basis: Basis, cloud: &Cloud, sheet: &mut [f32]) {
+        let columns = basis.columns;
+        for axis in 0..basis.dim {
+            let known = Basis { columns, dim: axis, degree: 1 };
+            self.project(known, cloud, sheet);
+            self.shift_to_first(known, cloud.blocks, sheet);
+            self.measure(known, cloud.blocks, sheet);
+            let away = |member: &usize| at(&self.residuals, *member).to_bits();
+            let farthest = (0..cloud.len).max_by_key(away).unwrap_or(0);
+            for column in 0..columns {
+                let coordinate = cloud.coordinate(column);
+                sheet[axis * columns + column] = at(coordinate, farthest) - at(coordinate, 0);
+            }
+            orthonormalize(sheet, axis, columns);
+        }
+    }
+
     /// Makes the sheet the flat along its tangents through the first neighbour.
     #[inline(always)]
-    pub(crate) fn shift_to_first(&self, basis: Basis, blocks: usize, sheet: &mut [f32]) {
+    fn shift_to_first(&self, basis: Basis, blocks: usize, sheet: &mut [f32]) {
         let coefficients = &mut sheet[basis.dim * basis.columns..basis.size()];
         coefficients.fill(0.0);
         for (column, constant) in coefficients[..basis.columns].iter_mut().enumerate() {
@@ -202,6 +221,16 @@ impl Fitter {
                 (scatter[a * columns + b], scatter[b * columns + a]) = (sum, sum);
             }
         }
+    }
+
+    /// A projected neighbour's coordinate along one tangent.
+    pub(crate) fn along(&self, blocks: usize, axis: usize, neighbor: usize) -> f32 {
+        at(&self.monomials[(1 + axis) * blocks..], neighbor)
+    }
+
+    /// One column of a neighbour's weighted residual, as the last [`scatter`](Self::scatter) left it.
+    pub(crate) fn residual(&self, blocks: usize, column: usize, neighbor: usize) -> f32 {
+        at(&self.weighted[column * blocks..], neighbor)
     }
 
     /// The log determinant of the covariance along the tangents, as the last regression weighted it.

@@ -1,7 +1,7 @@
 //! The density of a cluster at a point, from a sheet fitted to the cluster's nearest members.
 
 use super::density::{Student, ln_ball};
-use crate::base::lanes::{Lanes, at, dot};
+use crate::base::lanes::{Lanes, dot};
 use crate::data::points::Points;
 use crate::geometry::sheet::{self, Basis, Cloud, Fitter, unrolled};
 
@@ -126,7 +126,7 @@ impl SheetFit {
         let blocks = self.cloud.blocks;
         self.sheet.resize(basis.size(), 0.0);
         self.weights.clone_from(&self.cloud.present);
-        self.span(basis);
+        self.fitter.span(basis, &self.cloud, &mut self.sheet);
         for basis in [Basis { degree: 1, ..basis }, basis] {
             self.fitter.project(basis, &self.cloud, &self.sheet);
             self.fitter.regress(basis, &self.weights, 0.0, 0.0, &mut self.sheet);
@@ -157,25 +157,6 @@ impl SheetFit {
             self.weights.iter_mut().zip(&self.cloud.present).zip(&self.fitter.residuals)
         {
             *weight = *present * residual.map(|square| top / (knee + square));
-        }
-    }
-
-    /// First tangents: each the chord between two members that the earlier ones leave farthest apart.
-    #[inline(always)]
-    fn span(&mut self, basis: Basis) {
-        let columns = basis.columns;
-        for axis in 0..basis.dim {
-            let known = Basis { columns, dim: axis, degree: 1 };
-            self.fitter.project(known, &self.cloud, &self.sheet);
-            self.fitter.shift_to_first(known, self.cloud.blocks, &mut self.sheet);
-            self.fitter.measure(known, self.cloud.blocks, &self.sheet);
-            let away = |member: &usize| at(&self.fitter.residuals, *member).to_bits();
-            let farthest = (0..self.cloud.len).max_by_key(away).unwrap_or(0);
-            for column in 0..columns {
-                let coordinate = self.cloud.coordinate(column);
-                self.sheet[axis * columns + column] = at(coordinate, farthest) - at(coordinate, 0);
-            }
-            sheet::orthonormalize(&mut self.sheet, axis, columns);
         }
     }
 }

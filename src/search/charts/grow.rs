@@ -69,7 +69,8 @@ fn attempt(level: &Level, seed: u64) -> Result<Atlas> {
     }
     atlas.refit(level)?;
     // Whoever names the surfaces' dimension and asks for outliers means those that are on no surface.
-    let only_sheets = settings.outliers.is_some() && settings.dim.is_some() && is_crisp(level, &atlas)?;
+    let only_sheets =
+        settings.outliers.is_some() && settings.dim.is_some() && (level.resolution > 0.0 || is_crisp(level, &atlas)?);
     if !only_sheets {
         atlas.add(level, pieces::in_blobs(level, &atlas, seed))?;
     }

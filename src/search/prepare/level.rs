@@ -10,6 +10,7 @@ use crate::base::error::Result;
 use crate::base::lanes::WIDTH;
 use crate::base::parallel;
 use crate::base::progress::{Monitor, Stage};
+use crate::base::sample::{median, spread};
 use crate::data::labels::{members_by_label, renumber};
 use crate::data::neighbors::Neighbors;
 use crate::data::points::squared_distance;
@@ -36,6 +37,10 @@ const ITEMS_PER_CHECK: usize = 8;
 /// The coordinates that all attempts of the search together may look at, and the most attempts.
 const ATTEMPTED_COORDINATES: usize = 24_000;
 const MOST_ATTEMPTS: usize = 4;
+/// Bumps under this share of the resolution are the instrument's too, however many cells wide they are.
+const TOLERANCE: f64 = 0.05;
+/// Means of cells that stray from a sheet by this share of the resolution lie on no surface.
+const ROUGH: f64 = 0.3;
 /// Degrees of freedom of a single point's noise. Real errors have heavy tails.
 const NOISE_TAILS: usize = 8;
 
@@ -56,6 +61,8 @@ pub(crate) struct Level<'a> {
     /// For each dimension of a sheet, the distribution of a point's distance from it.
     pub across: Vec<Student>,
     pub ln_len: f64,
+    /// The width of the cells whose means the points are, or 0.
+    pub resolution: f64,
     /// A further charge for bending a chart, in nats for each of its points.
     pub stiffness: f64,
     /// To each point's last neighbour, and to the last of its nearest quarter.
@@ -99,6 +106,7 @@ impl<'a> Level<'a> {
             ln_room,
             across,
             ln_len,
+            resolution: 0.0,
             stiffness: 0.0,
             ln_radii,
         })
@@ -185,6 +193,14 @@ impl<'a> Level<'a> {
         f64::from(self.ln_radii[point as usize][1])
     }
 
+    /// The median distance to the last of a point's nearest few.
+    pub(crate) fn typical_spacing(&self) -> f64 {
+        median(
+            &mut spread(self.len(), POINTS_PER_TASK).map(|point| self.ln_spacing(point as u32)).collect::<Vec<f64>>(),
+        )
+        .exp()
+    }
+
     /// The weight of a link between blobs. A small group's neighbours lie mostly in other groups, but far off.
     pub(crate) fn closeness(&self, point: u32, other: u32) -> f64 {
         let scale = (self.ln_spacing(point) + self.ln_spacing(other)).exp();
@@ -206,8 +222,15 @@ impl<'a> Level<'a> {
         self.ln_len + GAP_MARGIN
     }
 
+    /// The deviation past which a sheet at this level's resolution is a heap or foliage, and no surface.
+    pub(crate) fn most_noise(&self) -> f64 {
+        if self.resolution > 0.0 { ROUGH * self.resolution } else { f64::INFINITY }
+    }
+
     /// The least deviation that a chart is credited with, among neighbourhoods of this log radius.
     pub(crate) fn least_noise(&self, ln_radius: f64) -> f64 {
-        (FLOOR * ln_radius.exp()).max(self.settings.thickness.map_or(0.0, |given| given / (REACH * self.space.unit())))
+        (FLOOR * ln_radius.exp())
+            .max(TOLERANCE * self.resolution)
+            .max(self.settings.thickness.map_or(0.0, |given| given / (REACH * self.space.unit())))
     }
 }

@@ -103,7 +103,7 @@ fn steps(space: &Space, column: usize, runs: &[(f64, usize)], only_lattices: boo
 }
 
 /// Points in a plane are one perfect sheet, whatever they draw in it.
-fn without_null_axes(space: Space, settings: &Settings, monitor: &Monitor) -> Result<Space> {
+pub(super) fn without_null_axes(space: Space, settings: &Settings, monitor: &Monitor) -> Result<Space> {
     let sample = space.points.subset(&spread(space.len(), SAMPLE).map(|point| point as u32).collect::<Vec<u32>>());
     let (mean, variances, axes) = principal_axes(&sample, space.columns(), settings.seed)?;
     let varied = variances.iter().filter(|variance| variance.sqrt() > space.floor).count();

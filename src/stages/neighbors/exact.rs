@@ -100,6 +100,17 @@ impl Exact {
         }
     }
 
+    /// Shows `visit` the points within a squared radius.
+    pub(super) fn visit_within(&self, query: &[f64], squared_radius: f64, mut visit: impl FnMut(u32)) {
+        match self {
+            Self::Tree(TreeSearch { tree, projection: None, .. }) => tree.search(query, squared_radius, |_, point| {
+                visit(point);
+                squared_radius
+            }),
+            _ => self.within(query, u32::MAX, squared_radius).into_iter().for_each(visit),
+        }
+    }
+
     /// The points other than `own` within a squared radius, nearest first.
     pub(super) fn within(&self, query: &[f64], own: u32, squared_radius: f64) -> Vec<u32> {
         let mut list = Shortlist::within(squared_radius);

@@ -80,6 +80,17 @@ impl Index {
         Ok(())
     }
 
+    /// Shows `visit` each point no farther than `radius` from `point`, itself among them, in no set order.
+    pub(crate) fn visit_within(&self, point: u32, radius: f64, mut visit: impl FnMut(u32)) -> Result<()> {
+        match &self.search {
+            Search::Exact(exact) => exact.visit_within(self.points.row(point as usize), radius * radius, visit),
+            Search::Custom(custom) => {
+                custom.within(point, radius * radius)?.into_iter().chain([point]).for_each(&mut visit)
+            }
+        }
+        Ok(())
+    }
+
     /// For every point, the others no farther than `radius`, nearest first.
     pub(crate) fn all_within(&self, radius: f64, monitor: &Monitor) -> Result<Vec<Vec<u32>>> {
         let len = self.points.len();

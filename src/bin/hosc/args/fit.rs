@@ -32,6 +32,9 @@ pub struct Fit {
     /// Faces that meet at less than this angle are one surface [default: 15, less where both are flat]
     #[arg(long, value_name = "DEGREES", value_parser = values::angle)]
     crease_angle: Option<f64>,
+    /// Detail finer than this length is the instrument's; 0 keeps all of it [default: found from the points]
+    #[arg(long, value_name = "LENGTH")]
+    resolution: Option<f64>,
     /// Scale each column to unit variance, for columns in different units
     #[arg(long)]
     pub standardize: bool,
@@ -123,7 +126,7 @@ impl Fit {
             )+};
         }
         pass!(clusters, max_clusters, dim, outliers, neighbors, order, thickness, radius, rho, tuple_budget);
-        pass!(min_cluster_size, crease_angle, refine, method, localization, selection, expansion);
+        pass!(min_cluster_size, crease_angle, resolution, refine, method, localization, selection, expansion);
         self.with_stages(builder)
     }
 

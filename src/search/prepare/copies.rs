@@ -1,0 +1,31 @@
+//! Finds rows that were measured several times, or exported twice with other digits.
+
+use crate::base::error::Result;
+use crate::base::sample::{median, spread};
+use crate::data::points::squared_distance;
+use crate::geometry::space::Space;
+
+/// The points that are looked at.
+const SITES: usize = 64;
+/// More rows than this in a tight group may well be a cluster.
+const MOST_COPIES: usize = 8;
+/// After its copies, a typical point's next neighbour is this many times as far. Among points at random
+/// along a curve, the second is twice as far as the first.
+const JUMP: f64 = 4.0;
+/// With fewer groups than this, they are the clusters and not the points of a shape.
+const FEWEST_GROUPS: usize = 64;
+
+/// The resolution that makes one point of each group of copies, in internal units, if most points have some.
+pub(crate) fn resolution(space: &Space, clusters: Option<usize>) -> Result<Option<f64>> {
+    let fewest_groups = FEWEST_GROUPS.max(MOST_COPIES * clusters.unwrap_or(0));
+    let most = MOST_COPIES.min(space.len() / fewest_groups);
+    let (mut distances, mut buffer) = (vec![Vec::new(); most], Vec::new());
+    for point in spread(space.len(), SITES).filter(|_| most > 1) {
+        for (of_rank, &other) in distances.iter_mut().zip(space.near(point, most, &mut buffer)?) {
+            of_rank.push(squared_distance(space.points.row(point), space.points.row(other as usize)).sqrt());
+        }
+    }
+    let typical: Vec<f64> = distances.iter_mut().map(|of_rank| median(of_rank)).collect();
+    let jump = typical.windows(2).rfind(|pair| pair[1] > JUMP * pair[0]);
+    Ok(jump.map(|pair| JUMP * pair[0]))
+}

@@ -1,0 +1,125 @@
+//! Finds the resolution of a scan.
+//!
+//! *Grain* is detail that the instrument adds: rings, rows, steps of depth, ripples. It lies side by side along
+//! one surface, so two points that are next to each other along it are off it by about the same amount. Plain
+//! noise has no such pattern. Nor have close surfaces, which lie one above the other and must stay apart.
+
+use crate::base::error::Result;
+use crate::base::parallel;
+use crate::base::sample::{median, spread};
+use crate::base::simd::dot;
+use crate::data::points::squared_distance;
+use crate::geometry::sheet::{self, Basis, Cloud, Fitter};
+use crate::geometry::space::Space;
+
+use super::dimension::SPATIAL_COLUMNS;
+
+/// The places that are looked at.
+const SITES: usize = 192;
+/// The points around a place: as many as a neighbourhood of cells would hold, and some more.
+const WINDOW: usize = 512;
+/// The resolution is the typical reach of this many points. A cell then averages about ten.
+const REACH_OF: usize = 32;
+/// A window shows a surface if it is no thicker than this share of its radius.
+const THIN: f64 = 0.1;
+/// It shows nothing of its shape if it looks at most this share as thick as its inner half. Plain noise gives a
+/// half, a crease 1, and a bend more.
+const THINNER: f64 = 0.8;
+/// Points are dense enough to be averaged if this share of the windows show a surface and nothing of its shape.
+/// It is low because trees and houses leave few such windows in a scan from the air.
+const DENSE_SHARE: f64 = 0.05;
+/// A surface within this many times the floor under the noise is exact, and its pattern is our own rounding.
+const EXACT: f64 = 10.0;
+/// A window is cut into so many squares each way, which hold about as many points as a cell.
+const GRID: usize = 8;
+/// There is grain if the means of the squares vary this many times more, or less, than noise would make them.
+/// Plain noise gives about 1.2, and real scans 1.5 to 12.
+const PATTERNED: f64 = 1.33;
+/// A window past this ratio has a shape, such as a fillet, and hardly any noise.
+const SHAPED: f64 = 16.0;
+const BENT: Basis = Basis { columns: SPATIAL_COLUMNS, dim: 2, degree: 2 };
+/// Fewer windows than this would leave too few cells to show the shape of anything.
+const FEWEST_WINDOWS: usize = 16;
+
+/// The resolution that averages the grain away, in internal units, if there is any.
+pub(crate) fn resolution(space: &Space) -> Result<Option<f64>> {
+    if space.columns() != SPATIAL_COLUMNS || space.len() < FEWEST_WINDOWS * WINDOW {
+        return Ok(None);
+    }
+    let sites: Vec<usize> = spread(space.len(), SITES).collect();
+    let windows =
+        parallel::try_places_with(sites.len(), Viewer::default, |site, viewer| viewer.look(space, sites[site]))?;
+    let mut patterns: Vec<f64> = windows.iter().filter_map(|window| window.pattern).collect();
+    let is_dense = patterns.len() as f64 >= DENSE_SHARE * windows.len() as f64;
+    let mut reaches: Vec<f64> = windows.iter().map(|window| window.reach).collect();
+    Ok((is_dense && median(&mut patterns) > PATTERNED).then(|| median(&mut reaches)))
+}
+
+/// What the points around one place show.
+struct Window {
+    reach: f64,
+    /// By what factor the means of small squares vary more or less than plain noise would. `None` unless they lie on one
+    /// surface whose shape is too wide to show.
+    pattern: Option<f64>,
+}
+
+/// Scratch space, reused from place to place.
+#[derive(Default)]
+struct Viewer {
+    near: Vec<u32>,
+    cloud: Cloud,
+    fitter: Fitter,
+    scatter: Vec<f64>,
+}
+
+impl Viewer {
+    fn look(&mut self, space: &Space, point: usize) -> Result<Window> {
+        let centre = space.points.row(point);
+        space.index.nearest(centre, WINDOW, &mut self.near)?;
+        let reach = squared_distance(centre, space.points.row(self.near[REACH_OF] as usize)).sqrt();
+        let inner = self.thickness(space, centre, WINDOW / 4);
+        let whole = self.thickness(space, centre, WINDOW);
+        let is_plain_surface = whole < (THINNER * inner).min(THIN) && whole * self.cloud.radius > EXACT * space.floor;
+        Ok(Window {
+            reach,
+            pattern: is_plain_surface.then(|| self.variance_ratio().ln().abs().exp()).filter(|&ratio| ratio < SHAPED),
+        })
+    }
+
+    /// Fits one bent sheet to the nearest `count`, and gives their distance from it over their radius.
+    fn thickness(&mut self, space: &Space, centre: &[f64], count: usize) -> f64 {
+        let Self { near, cloud, fitter, scatter } = self;
+        let basis = BENT;
+        let mut sheet = vec![0.0; basis.size()];
+        cloud.load(&space.points, centre, &near[..count]);
+        fitter.span(basis, cloud, &mut sheet);
+        fitter.project(basis.flat(), cloud, &sheet);
+        fitter.regress(basis.flat(), &cloud.present, 0.0, 0.0, &mut sheet);
+        sheet::tilt(basis, &mut sheet);
+        fitter.project(basis, cloud, &sheet);
+        fitter.regress(basis, &cloud.present, 0.0, 0.0, &mut sheet);
+        fitter.scatter(basis, &cloud.present, &sheet, scatter);
+        (scatter.iter().step_by(SPATIAL_COLUMNS + 1).sum::<f64>() / count as f64).sqrt()
+    }
+
+    /// The variance of the last fit's residuals between the squares of a grid on its sheet, over that
+    /// within them. It is about 1 for plain noise.
+    fn variance_ratio(&self) -> f64 {
+        let (blocks, len) = (self.cloud.blocks, self.cloud.len);
+        let (mut sums, mut counts, mut total) = ([[0.0; SPATIAL_COLUMNS]; GRID * GRID], [0.0; GRID * GRID], 0.0);
+        for point in 0..len {
+            let place = |axis: usize| 0.5 * (self.fitter.along(blocks, axis, point) + 1.0) * GRID as f32;
+            let [row, column] = [0, 1].map(|axis| (place(axis) as usize).min(GRID - 1));
+            counts[row * GRID + column] += 1.0;
+            for (axis, sum) in sums[row * GRID + column].iter_mut().enumerate() {
+                let residual = f64::from(self.fitter.residual(blocks, axis, point));
+                (*sum, total) = (*sum + residual, total + residual * residual);
+            }
+        }
+        let filled = || sums.iter().zip(counts).filter(|(_, count)| *count > 0.0);
+        let between: f64 = filled().map(|(sum, count)| dot(sum, sum) / count).sum();
+        let squares = filled().count();
+        let spare = squares.saturating_sub(BENT.terms()).max(1);
+        between / spare as f64 / ((total - between) / (len - squares) as f64)
+    }
+}
