@@ -39,6 +39,7 @@ fn a_roof_has_its_equation_slope_and_aspect() {
         assert_abs_diff_eq!(corner, number("offset"), epsilon = 1e-6);
         let reported = &folder.json("report.json")["clusters"][0];
         assert_eq!((&reported["kind"], &reported["length"]), (&"flat".into(), &Value::Null));
+        assert!(folder.json("report.json")["candidates"][0].get("origin").is_some_and(Value::is_string));
         for key in ["area", "inliers", "doubt"] {
             assert_abs_diff_eq!(reported[key].as_f64().unwrap(), number(key), epsilon = 1e-9);
         }

@@ -10,6 +10,8 @@ use crate::failure::{Failure, Result};
 
 /// Text above this size in SVG is a title.
 const LARGEST_PLAIN_TEXT: f64 = 16.0;
+/// The share of the font's height that is room for accents.
+const ABOVE_CAPITALS: f64 = 0.2;
 
 pub fn png(svg: &str) -> Result<Vec<u8>> {
     let failure = |cause: &dyn std::fmt::Display| Failure::Run(format!("the plot cannot be drawn as PNG: {cause}"));
@@ -64,11 +66,11 @@ fn words<'a>(element: Node<'a, '_>) -> Option<Words<'a>> {
         "middle" => 0.5,
         _ => 1.0,
     };
-    // Plotters shifts text down by most of an em to hang it, by half an x to centre it, and up to stand it.
+    // Plotters shifts text up to stand it, down by half an x to centre it, and further to hang it.
     let down = match element.attribute("dy")? {
         shift if shift.starts_with('-') => 1.0,
         shift if shift.ends_with("ex") => 0.5,
-        _ => 0.0,
+        _ => ABOVE_CAPITALS,
     };
     let is_title = number(element, "font-size")? > LARGEST_PLAIN_TEXT;
     Some(Words {

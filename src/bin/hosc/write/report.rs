@@ -33,6 +33,8 @@ impl Report<'_> {
                 "settings": settings(&candidate.settings),
                 "clusters": candidate.clusters,
                 "score": number(candidate.score),
+                "held_out_score": candidate.held_out_score.map(number),
+                "origin": candidate.origin.map(|origin| origin.to_string()),
                 "chosen": candidate.chosen,
             })
         });

@@ -11,8 +11,8 @@ pub type Properties = Map<String, Value>;
 /// The keys of the report that hold one value.
 const PLAIN: [&str; 10] = ["label", "size", "dim", "kind", "area", "length", "inliers", "doubt", "jitter", "residual"];
 const FULL_TURN: f64 = 360.0;
-/// A normal that leans by less than this is upright but for rounding, and faces no way.
-const LEVEL: f64 = 1e-9;
+/// A vector that leans by less than this is upright but for rounding, and faces no way.
+const UPRIGHT: f64 = 1e-9;
 
 /// `names` are the coordinates' titles.
 pub fn properties(label: usize, cluster: &Cluster, names: &[String], axes: Option<&Axes>) -> Properties {
@@ -56,23 +56,19 @@ struct Tilt {
 }
 
 impl Tilt {
+    /// The upward normal leans the way that the plane falls.
     fn of_plane([east, north, up]: [f64; 3]) -> Self {
-        let (level, sign) = (east.hypot(north), if up < 0.0 { -1.0 } else { 1.0 });
-        Self {
-            slope: level.atan2(up.abs()).to_degrees(),
-            aspect: (level > LEVEL).then(|| bearing(sign * east, sign * north)),
-        }
+        let slope = east.hypot(north).atan2(up.abs()).to_degrees();
+        Self { slope, aspect: if up < 0.0 { bearing(-east, -north) } else { bearing(east, north) } }
     }
 
     fn of_line([east, north, up]: [f64; 3]) -> Self {
-        let (level, sign) = (east.hypot(north), if up > 0.0 { -1.0 } else { 1.0 });
-        Self {
-            slope: up.abs().atan2(level).to_degrees(),
-            aspect: (level > LEVEL).then(|| bearing(sign * east, sign * north)),
-        }
+        let slope = up.abs().atan2(east.hypot(north)).to_degrees();
+        Self { slope, aspect: if up > 0.0 { bearing(-east, -north) } else { bearing(east, north) } }
     }
 }
 
-fn bearing(east: f64, north: f64) -> f64 {
-    (east.atan2(north).to_degrees() + FULL_TURN) % FULL_TURN
+/// Of a unit vector.
+fn bearing(east: f64, north: f64) -> Option<f64> {
+    (east.hypot(north) > UPRIGHT).then(|| (east.atan2(north).to_degrees() + FULL_TURN) % FULL_TURN)
 }
