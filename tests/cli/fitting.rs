@@ -164,3 +164,42 @@ fn the_manual_names_every_flag() {
         }
     }
 }
+
+/// Two lengths of one upright pipe of radius 2 around x = 5, far apart.
+pub fn pipe() -> String {
+    let point = |at: u32| {
+        let (turn, height) = (f64::from(at) * 2.4, f64::from(at) / 100.0 + if at < 400 { 0.0 } else { 30.0 });
+        let radius = 2.0 + 0.01 * f64::from(at * at).sin();
+        format!("{},{},{height}\n", 5.0 + radius * turn.cos(), radius * turn.sin())
+    };
+    "x,y,z\n".to_owned() + &(0..800).map(point).collect::<String>()
+}
+
+#[test]
+fn primitives_are_joined_up_to_the_widest_gap() {
+    let folder = Folder::with(pipe());
+    let fit =
+        |gap: &str| folder.run(&format!("cluster in --primitives plane,cylinder --max-gap {gap} --threads 1")).ok();
+    assert_eq!(fit("1").labels(), [["0"; 400], ["1"; 400]].concat());
+    assert_eq!(fit("inf").labels(), ["0"; 800]);
+    folder.run("cluster in --max-gap 1").fails(2, &["--primitives"]);
+    folder.run("cluster in --primitives pipe").fails(2, &["cylinder"]);
+    folder.run("cluster in --primitives plane --dim 1").fails(2, &["--primitives plane", "--dim"]);
+    folder.run("cluster in --primitives plane --standardize").fails(2, &["--standardize has no use with --primitives"]);
+    folder.run("cluster in --primitives homography").fails(1, &["3 columns", "--columns"]);
+}
+
+#[test]
+fn the_resolution_is_passed_on_and_reported() {
+    let folder = Folder::with("");
+    folder.run("generate circles --points 4000 -o in").ok();
+    folder.run("cluster in --resolution 0.004 --report report.json").ok();
+    assert_eq!(
+        folder.json("report.json")["settings"]["resolution"].as_f64().map(|side| (side * 1e3).round()),
+        Some(4.0)
+    );
+    folder.run("cluster in --resolution -1").fails(2, &["--resolution", "at least 0"]);
+    folder
+        .run("cluster in --resolution 1 --method pairwise")
+        .fails(2, &["--resolution has no use with --method pairwise"]);
+}

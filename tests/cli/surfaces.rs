@@ -11,7 +11,7 @@ const ONE_FACE: &str = "cluster in -k 1 -d 2 --threads 1";
 
 /// A roof of 30 by 30 on the map with a hole of 10 by 10. It falls by 3 in 4 towards the east.
 fn roof(header: &str) -> String {
-    let places = (0..31 * 31).map(|at| (f64::from(at / 31), f64::from(at % 31)));
+    let places = (0..121 * 121).map(|at| (f64::from(at / 121) / 4.0, f64::from(at % 121) / 4.0));
     let outside = places.filter(|(x, y)| (x - 15.0).abs().max((y - 15.0).abs()) >= 5.0);
     format!("{header}\n")
         + &outside.map(|(x, y)| format!("{},{},{}\n", x + 5e5, y + 6e6, 50.0 - 0.75 * x)).collect::<String>()
@@ -34,7 +34,7 @@ fn a_roof_has_its_equation_slope_and_aspect() {
         assert_eq!([row["label"], row["kind"], row["length"], row["direction_x"]], ["0", "flat", "", ""]);
         assert_abs_diff_eq!(number("slope"), 0.75f64.atan().to_degrees(), epsilon = 1e-6);
         assert_abs_diff_eq!(number("aspect"), 90.0, epsilon = 1e-6);
-        assert_abs_diff_eq!(number("area"), ROOF_AREA, epsilon = 0.1 * ROOF_AREA);
+        assert_abs_diff_eq!(number("area"), ROOF_AREA, epsilon = 0.04 * ROOF_AREA);
         let corner = 5e5 * number("normal_x") + 6e6 * number("normal_y") + 50.0 * number("normal_z");
         assert_abs_diff_eq!(corner, number("offset"), epsilon = 1e-6);
         let reported = &folder.json("report.json")["clusters"][0];
@@ -123,4 +123,22 @@ fn any_columns_make_a_table_but_not_outlines() {
     folder.cluster("--surfaces out.obj").fails(1, &["4 columns", ".csv"]);
     folder.cluster("--surfaces out.shp").fails(2, &[".csv, .geojson or .obj"]);
     folder.cluster("--surfaces a.csv --output a.csv").fails(2, &["--output and --surfaces"]);
+}
+
+#[test]
+fn a_pipe_has_its_axis_and_radius() {
+    let folder = Folder::with(crate::fitting::pipe());
+    folder.run("cluster in --primitives plane,cylinder --max-gap inf --surfaces out.csv --report report.json").ok();
+    let table = folder.read("out.csv");
+    let (row, reported) = (first_row(&table), &folder.json("report.json")["clusters"][0]["primitive"]);
+    assert_eq!([row["size"], row["primitive"], row["half_angle"]], ["800", "cylinder", ""]);
+    assert_eq!(reported["name"], "cylinder");
+    for (key, in_report, value) in [
+        ("radius", &reported["radius"], 2.0),
+        ("primitive_point_x", &reported["point"][0], 5.0),
+        ("primitive_direction_z", &reported["direction"][2], 1.0),
+    ] {
+        assert_abs_diff_eq!(row[key].parse::<f64>().unwrap(), value, epsilon = 0.01);
+        assert_abs_diff_eq!(in_report.as_f64().unwrap(), value, epsilon = 0.01);
+    }
 }

@@ -27,7 +27,10 @@ const SETTINGS: &[&str] = &[
     "clusters",
     "max_clusters",
     "min_cluster_size",
+    "resolution",
     "crease_angle",
+    "primitive",
+    "max_gap",
     "refine",
     "dim",
     "order",
@@ -89,8 +92,19 @@ impl From<Error> for Failure {
                 "dimension {dim} is not below the number of columns used, {columns}: lower --dim, \
                  add --columns, or use --method local-scaling"
             )),
+            Error::PrimitiveColumns { primitive, columns, .. } => Self::Run(format!(
+                "the primitive {primitive} does not suit points in {}: choose other --columns or --primitives",
+                crate::console::counted(columns, "column")
+            )),
+            Error::PrimitiveDim { primitive, own, dim, .. } => Self::Usage(format!(
+                "--primitives {primitive} has dimension {own}, and --dim is {dim}: remove one of the two"
+            )),
             Error::TooFewPoints { what, needed, found, .. } => {
-                let remedy = if SETTINGS.contains(&what) { "lower it or add points" } else { "add points" };
+                let remedy = if SETTINGS.contains(&what) && what != "primitive" {
+                    "lower it or add points"
+                } else {
+                    "add points"
+                };
                 Self::Run(format!("{} needs {needed} distinct points and the input has {found}: {remedy}", flag(what)))
             }
             Error::TooManyClusters { clusters, distinct, .. } => Self::Run(format!(
@@ -117,7 +131,9 @@ fn flag(words: &str) -> String {
     if !SETTINGS.contains(&setting.as_str()) || value.contains(' ') {
         return words.into();
     }
-    let mut flag = format!("--{}", setting.replace('_', "-"));
+    // The builder takes one primitive at a time, and the flag a list.
+    let mut flag =
+        if setting == "primitive" { "--primitives".into() } else { format!("--{}", setting.replace('_', "-")) };
     let value = match value {
         "RelativeDegree" => "o1",
         "AbsoluteDegree" => "o2",

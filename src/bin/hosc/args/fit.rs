@@ -1,6 +1,7 @@
 //! One flag for each setting of the library's builder.
 
 use clap::{Args, ValueEnum};
+use hosc::primitive::BuiltIn;
 use hosc::{Expansion, Hosc, HoscBuilder, Localization, Method, Outliers, Selection};
 use hosc::{flatness, kernel, limits, partition};
 
@@ -29,12 +30,18 @@ pub struct Fit {
     /// Fewest points in a cluster: a smaller one joins a neighbour, or the outliers
     #[arg(long, value_name = "N", value_parser = count(1, limits::POINTS), conflicts_with = "clusters")]
     min_cluster_size: Option<usize>,
+    /// Detail finer than this is the instrument's, in the file's units; 0 keeps all of it [default: found from the points]
+    #[arg(long, value_name = "LENGTH", value_parser = values::resolution)]
+    resolution: Option<f64>,
     /// Faces that meet at less than this angle are one surface [default: 15, less where both are flat]
     #[arg(long, value_name = "DEGREES", value_parser = values::angle)]
     crease_angle: Option<f64>,
-    /// Detail finer than this length is the instrument's; 0 keeps all of it [default: found from the points]
-    #[arg(long, value_name = "LENGTH")]
-    resolution: Option<f64>,
+    /// Each cluster is one of these as a whole, as in plane,cylinder [default: any smooth surface]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = one_of(BuiltIn::ALL))]
+    pub primitives: Vec<BuiltIn>,
+    /// Widest gap inside one primitive, or inf to join all its parts [default: the wider part's width]
+    #[arg(long, value_name = "LENGTH", value_parser = values::length, requires = "primitives")]
+    max_gap: Option<f64>,
     /// Scale each column to unit variance, for columns in different units
     #[arg(long)]
     pub standardize: bool,
@@ -126,8 +133,9 @@ impl Fit {
             )+};
         }
         pass!(clusters, max_clusters, dim, outliers, neighbors, order, thickness, radius, rho, tuple_budget);
-        pass!(min_cluster_size, crease_angle, resolution, refine, method, localization, selection, expansion);
-        self.with_stages(builder)
+        pass!(min_cluster_size, crease_angle, resolution, max_gap, refine);
+        pass!(method, localization, selection, expansion);
+        self.with_stages(self.primitives.iter().copied().fold(builder, HoscBuilder::primitive))
     }
 
     fn with_stages(&self, builder: HoscBuilder) -> Result<HoscBuilder> {

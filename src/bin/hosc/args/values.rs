@@ -25,6 +25,10 @@ pub fn length(word: &str) -> Result<f64, String> {
     number(word, |value| value > 0.0, "a positive number")
 }
 
+pub fn resolution(word: &str) -> Result<f64, String> {
+    number(word, |value| value >= 0.0 && value.is_finite(), "a finite number, at least 0")
+}
+
 pub fn angle(word: &str) -> Result<f64, String> {
     number(word, |value| value > 0.0 && value <= 90.0, "degrees, above 0 and at most 90")
 }

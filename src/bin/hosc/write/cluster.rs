@@ -2,6 +2,7 @@
 
 use hosc::Cluster;
 use hosc::ndarray::Array2;
+use hosc::primitive::{Fitted, Geometry};
 use serde_json::{Value, json};
 
 pub fn json(label: usize, cluster: &Cluster) -> Value {
@@ -21,5 +22,26 @@ pub fn json(label: usize, cluster: &Cluster) -> Value {
         "area": cluster.area,
         "length": cluster.length,
         "doubt": cluster.doubt,
+        "primitive": cluster.primitive.as_ref().map(primitive),
     })
+}
+
+fn primitive(fitted: &Fitted) -> Value {
+    let mut object = json!({
+        "name": fitted.name,
+        "point": fitted.point(),
+        "direction": fitted.direction(),
+        "radius": fitted.radius(),
+        "tube_radius": null,
+        "half_angle": null,
+        "matrix": null,
+        "noise": fitted.noise,
+    });
+    match fitted.geometry {
+        Some(Geometry::Torus { tube_radius, .. }) => object["tube_radius"] = json!(tube_radius),
+        Some(Geometry::Cone { half_angle, .. }) => object["half_angle"] = json!(half_angle),
+        Some(Geometry::Homography { matrix, .. }) => object["matrix"] = json!(matrix),
+        _ => {}
+    }
+    object
 }

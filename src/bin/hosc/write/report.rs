@@ -110,6 +110,7 @@ fn settings(settings: &GraphSettings) -> Value {
         "whitened_axes": settings.whitened_axes,
         "sampled_tuples": settings.sampled_tuples,
         "sampled_points": settings.sampled_points,
+        "resolution": settings.resolution,
     })
 }
 

@@ -32,6 +32,11 @@ pub fn properties(label: usize, cluster: &Cluster, names: &[String], axes: Optio
         row.insert("slope".into(), tilt.map(|tilt| tilt.slope).into());
         row.insert("aspect".into(), tilt.and_then(|tilt| tilt.aspect).into());
     }
+    let primitive = &reported["primitive"];
+    row.insert("primitive".into(), primitive["name"].clone());
+    add_vector(&mut row, "primitive_point", names, &primitive["point"]);
+    add_vector(&mut row, "primitive_direction", names, &primitive["direction"]);
+    row.extend(["radius", "tube_radius", "half_angle"].map(|key| (key.into(), primitive[key].clone())));
     row
 }
 
