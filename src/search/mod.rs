@@ -22,8 +22,10 @@ mod select;
 pub(crate) use finish::found::Found;
 pub(crate) use link::primitives::predict as predict_by_primitives;
 pub(crate) use prepare::dimension::plausible_dims;
+pub(crate) use prepare::sites::Sites;
 pub(crate) use select::held_out::likelihood;
 
+use self::finish::apart::search_sites;
 use self::select::choice::Choice;
 use self::select::proposal::Proposal;
 use crate::base::error::Result;
@@ -31,16 +33,16 @@ use crate::base::progress::{Monitor, Stage};
 use crate::geometry::space::Space;
 use crate::stages::settings::{Settings, check_clusters};
 
-/// The search, and then what the user's own stages say to it.
+/// The search of each site, and then what the user's own stages say to it.
 pub(crate) fn fit(space: &Space, settings: &Settings, monitor: &Monitor) -> Result<Found> {
     settings.check_bottom_up(space.len())?;
     if !settings.primitives.is_empty() {
-        return fit_primitives(space, settings, monitor);
+        return search_sites(space, settings, monitor, fit_primitives);
     }
-    overruled::fit(space, settings, monitor, search)
+    overruled::fit(space, settings, monitor, |space, settings, monitor| search_sites(space, settings, monitor, search))
 }
 
-/// Every input takes these steps, whatever its size, whatever is given and whichever stage is swapped.
+/// Every site takes these steps, whatever its size, whatever is given and whichever stage is swapped.
 fn search(space: &Space, settings: &Settings, monitor: &Monitor) -> Result<Found> {
     let prepared = prepare::prepare(space, settings, monitor)?;
 

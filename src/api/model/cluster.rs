@@ -2,6 +2,7 @@
 
 use ndarray::{Array1, Array2, Axis, Slice};
 
+use super::description::Description;
 use super::fit::Fit;
 use crate::base::dense::symmetric_eigen;
 use crate::base::error::Result;
@@ -126,7 +127,22 @@ pub(super) fn in_users_order<T>(fit: &Fit, by_label: Vec<T>) -> Vec<T> {
 }
 
 /// In the order of the user's labels.
-pub(super) fn measure_all(fit: &Fit, surfaces: &Surfaces) -> Result<Vec<Cluster>> {
+pub(super) fn measure_all(fit: &Fit, description: &Description) -> Result<Vec<Cluster>> {
+    let mut clusters = description.by_cluster(|surfaces| measure_site(fit, surfaces))?;
+    for (cluster, placed) in clusters.iter_mut().zip(&fit.summary.primitives.of_cluster) {
+        cluster.primitive = Some(placed.fitted.clone());
+    }
+    let mut clusters = in_users_order(fit, clusters);
+    // Strays count for a cluster's size, and not for its shape.
+    let mut sizes = vec![0; clusters.len()];
+    fit.labels.iter().flatten().for_each(|&label| sizes[label] += 1);
+    for (cluster, size) in clusters.iter_mut().zip(sizes) {
+        (cluster.inliers, cluster.size) = (cluster.inliers * (cluster.size as f64 / size as f64), size);
+    }
+    Ok(clusters)
+}
+
+fn measure_site(fit: &Fit, surfaces: &Surfaces) -> Result<Vec<Cluster>> {
     let mut measured = map_clusters(surfaces, |found| Ok((measure(&found, fit.settings.seed)?, found.members)))?;
     let groups = measured.iter().map(|(cluster, members)| Group {
         members,
@@ -137,10 +153,7 @@ pub(super) fn measure_all(fit: &Fit, surfaces: &Surfaces) -> Result<Vec<Cluster>
     let groups: Vec<Group> = groups.collect();
     let doubts = survey::doubts(&surfaces.space, &surfaces.labels, &groups, fit.settings.crease_angle)?;
     measured.iter_mut().zip(doubts).for_each(|((cluster, _), doubt)| cluster.doubt = doubt);
-    for ((cluster, _), placed) in measured.iter_mut().zip(&fit.summary.primitives.of_cluster) {
-        cluster.primitive = Some(placed.fitted.clone());
-    }
-    Ok(in_users_order(fit, measured.into_iter().map(|(cluster, _)| cluster).collect()))
+    Ok(measured.into_iter().map(|(cluster, _)| cluster).collect())
 }
 
 impl<'a> Found<'a> {

@@ -1,30 +1,23 @@
 //! What the clusters' densities say: confidence, and the labels of new points.
 
 use super::fit::{Fit, PointSource};
+use super::site::{Score, Site, SiteLabels};
+use crate::affinity::outcome::Summary;
 use crate::api::pipeline::Solved;
 use crate::base::error::Result;
-use crate::base::options::Outliers;
 use crate::base::progress::Monitor;
-use crate::base::sample::{median, spread};
-use crate::data::labels::OUTLIER;
-use crate::data::points::Points;
+use crate::data::labels::{OUTLIER, members_by_label};
+use crate::data::points::{Ball, Part, Points};
 use crate::geometry::space::Space;
-use crate::geometry::surfaces::{Surfaces, Verdict, ln_sum};
-use crate::search::plausible_dims;
+use crate::geometry::surfaces::{Surfaces, Verdict};
+use crate::search::Sites;
+use crate::stages::settings::Settings;
 
-/// Points that place the threshold between clusters and outliers.
-const CALIBRATION: usize = 4000;
-/// Room in log intensity below the lowest of those points, which a fresh draw may fall a little under.
-const LOWEST_SLACK: f64 = 1.0;
-
+/// Each cluster is described in one site, without its strays. Most fits are one site with all the points.
 pub(crate) struct Description {
-    pub surfaces: Surfaces,
-    /// The median log intensity of the clusters at their own points.
-    pub typical: f64,
-    /// Far below any of the fit's own points a new one is an outlier, even where there was no clutter.
-    pub lowest: f64,
-    /// By how much a cluster must beat the clutter to claim a point, if there are outliers.
-    pub margin: Option<f64>,
+    pub sites: Vec<Site>,
+    /// Around each site, if there are several.
+    balls: Vec<Ball>,
 }
 
 pub(super) struct Scores {
@@ -34,48 +27,96 @@ pub(super) struct Scores {
 
 impl Description {
     pub(super) fn new(fit: &Fit, source: &PointSource) -> Result<Self> {
-        let (labels, monitor) = (&fit.summary.labels, Monitor::silent());
-        let space = match source.solved.get().and_then(Solved::space) {
-            Some(space) => space,
-            None => Space::new(&source.points, &fit.settings, &monitor)?,
+        let (points, settings, monitor) = (&source.points, &fit.settings, &Monitor::silent());
+        let parts = match sites_of_clusters(points, settings, &fit.summary) {
+            Some(sites) => sites.members.iter().map(|site| Part::new(points, site, monitor)).collect::<Result<_>>()?,
+            None => vec![Part::whole(points)],
         };
-        let dims = plausible_dims(&space, &fit.settings)?;
-        let surfaces = Surfaces::fit(&space, labels.clone(), fit.summary.clusters, &dims)?;
+        let describe = |part: Part| {
+            let space = match source.solved.get().and_then(Solved::space).filter(|_| part.is_whole()) {
+                Some(space) => space,
+                None => Space::new(&part.points, settings, monitor)?,
+            };
+            Site::new(part, &space, &fit.summary.labels, settings)
+        };
+        Ok(Self::of_sites(points, parts.into_iter().map(describe).collect::<Result<_>>()?))
+    }
 
-        let sample: Vec<u32> = spread(space.len(), CALIBRATION).map(|point| point as u32).collect();
-        let verdicts = surfaces.map_members(&sample, &monitor, |query, scratch| surfaces.judge(query, scratch))?;
-        let inside = sample.iter().zip(&verdicts).filter(|(point, _)| labels[**point as usize] != OUTLIER);
-        let mut own: Vec<f64> = inside.map(|(_, verdict)| verdict.total).collect();
-        let margin = fit.settings.outliers.map(|rule| {
-            // Any other rule is matched by flagging as large a share as the fit did.
-            let mut leads: Vec<f64> = verdicts.iter().map(|verdict| verdict.total - verdict.threshold).collect();
-            leads.sort_by(f64::total_cmp);
-            let flagged = verdicts.len() - own.len();
-            let matched = rule != Outliers::Auto && flagged > 0 && flagged < leads.len();
-            if matched { 0.5 * (leads[flagged - 1] + leads[flagged]) } else { 0.0 }
-        });
-        let lowest = own.iter().fold(f64::INFINITY, |lowest, &total| lowest.min(total - LOWEST_SLACK));
-        Ok(Self { surfaces, lowest, typical: median(&mut own), margin })
+    pub(crate) fn of_sites(points: &Points, sites: Vec<Site>) -> Self {
+        let balls = sites.iter().filter(|_| sites.len() > 1).map(|site| Ball::around(points, &site.part.members));
+        Self { balls: balls.collect(), sites }
+    }
+
+    /// What `work` finds for each cluster of each site, in the order of the fit's labels.
+    pub(super) fn by_cluster<T>(&self, work: impl Fn(&Surfaces) -> Result<Vec<T>>) -> Result<Vec<T>> {
+        let mut labelled = Vec::new();
+        for site in &self.sites {
+            labelled.extend(site.clusters.iter().zip(work(&site.surfaces)?));
+        }
+        labelled.sort_unstable_by_key(|(label, _)| **label);
+        Ok(labelled.into_iter().map(|(_, found)| found).collect())
     }
 
     pub(super) fn predict(&self, fit: &Fit, points: Points) -> Result<Vec<Option<usize>>> {
-        let verdicts = self.surfaces.judge_new(&points, &Monitor::silent())?;
-        let label = |verdict: Verdict| {
-            let claimed = self.margin.is_none_or(|margin| verdict.total >= self.lowest.max(verdict.threshold + margin));
-            claimed.then(|| fit.numbers[verdict.label as usize])
-        };
-        Ok(verdicts.into_iter().map(label).collect())
+        let mut labels = vec![None; points.len()];
+        self.judge(&points, |place, site, verdict| {
+            labels[place] = fit.numbers.get(site.label(verdict) as usize).copied()
+        })?;
+        Ok(labels)
     }
 
-    pub(super) fn scores(&self, points: &Points) -> Result<Scores> {
-        let verdicts = self.surfaces.judge_members(&Monitor::silent())?;
-        let of_row = |&point: &u32| {
-            let verdict = &verdicts[point as usize];
-            let clutter = self.margin.map_or(f64::MIN, |margin| verdict.threshold + margin);
-            let own = if self.surfaces.labels[point as usize] == OUTLIER { clutter } else { verdict.own };
-            ((own - ln_sum(verdict.total, clutter)).exp().min(1.0), self.typical - verdict.total)
-        };
+    pub(super) fn scores(&self, points: &Points, labels: &[u32]) -> Result<Scores> {
+        let (mut scores, mut is_stray) = (vec![Score::default(); points.len()], vec![true; points.len()]);
+        for site in &self.sites {
+            for (&point, verdict) in site.part.members.iter().zip(site.surfaces.judge_members(&Monitor::silent())?) {
+                let own = (labels[point as usize] != OUTLIER).then_some(verdict.own);
+                (scores[point as usize], is_stray[point as usize]) = (site.score(&verdict, own), false);
+            }
+        }
+        let strays: Vec<u32> = (0..points.len() as u32).filter(|&point| is_stray[point as usize]).collect();
+        self.judge(&points.subset(&strays), |place, site, verdict| {
+            let point = strays[place] as usize;
+            let own = if site.clusters[verdict.label as usize] == labels[point] { verdict.best } else { f64::MIN };
+            scores[point] = site.score(verdict, (labels[point] != OUTLIER).then_some(own));
+        })?;
+        let of_row = |&point: &u32| (scores[point as usize].confidence, scores[point as usize].outlier);
         let (confidence, outlier) = points.point_of_row().iter().map(of_row).unzip();
         Ok(Scores { confidence, outlier })
+    }
+
+    /// Visits each of some places with the nearest site and its verdict.
+    fn judge(&self, places: &Points, mut visit: impl FnMut(usize, &Site, &Verdict)) -> Result<()> {
+        let nearest = |place: usize| {
+            let distances = (0..).zip(&self.balls).map(|(site, ball)| (site, ball.distance(places.row(place))));
+            distances.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(site, _)| site)
+        };
+        let site_of: Vec<u32> = (0..places.len()).map(nearest).collect();
+        for (site, own) in self.sites.iter().zip(members_by_label(&site_of, self.sites.len())) {
+            if !own.is_empty() {
+                let verdicts =
+                    site.judge(&if own.len() < places.len() { places.subset(&own) } else { places.clone() })?;
+                own.iter().zip(&verdicts).for_each(|(&place, verdict)| visit(place as usize, site, verdict));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The sites of the points, if the labels allow each to have clusters of its own and each cluster to be in one.
+fn sites_of_clusters(points: &Points, settings: &Settings, summary: &Summary) -> Option<Sites> {
+    let mut sites = Sites::find(points, settings)?;
+    loop {
+        let mut is_placed = vec![false; summary.clusters];
+        let is_dropped = |members: &Vec<u32>| {
+            let clusters = SiteLabels::new(members, &summary.labels).clusters;
+            let is_dropped = clusters.is_empty() || clusters.iter().any(|&label| is_placed[label as usize]);
+            clusters.iter().for_each(|&label| is_placed[label as usize] |= !is_dropped);
+            is_dropped
+        };
+        let is_dropped: Vec<bool> = sites.members.iter().map(is_dropped).collect();
+        if !is_dropped.contains(&true) {
+            return (!is_placed.contains(&false)).then_some(sites);
+        }
+        sites = sites.without(&is_dropped)?;
     }
 }

@@ -8,6 +8,7 @@ mod normals;
 mod outlines;
 mod primitives;
 mod recut;
+pub(super) mod site;
 mod spectral;
 #[cfg(test)]
 mod tests;
@@ -240,14 +241,14 @@ impl Hosc {
     /// `caller` is named in the error if there are no points, here and below.
     fn clusters_for(&self, caller: &'static str) -> Result<&[Cluster]> {
         let source = self.fit.source.points(caller)?;
-        Ok(cached(&source.clusters, || cluster::measure_all(&self.fit, &self.fit.description(source)?.surfaces))?)
+        Ok(cached(&source.clusters, || cluster::measure_all(&self.fit, self.fit.description(source)?))?)
     }
 
     fn scores(&self, caller: &'static str) -> Result<&Scores> {
         let source = self.fit.source.points(caller)?;
         cached(&source.scores, || {
             memory::check("the scores", self.labels().len().saturating_mul(2 * size_of::<Verdict>()))?;
-            self.fit.description(source)?.scores(&source.points)
+            self.fit.description(source)?.scores(&source.points, &self.fit.summary.labels)
         })
     }
 

@@ -2,6 +2,7 @@
 
 use ndarray::{Array1, Array2, Axis};
 
+use super::site::Site;
 use super::{Cluster, Hosc};
 use crate::base::error::Result;
 use crate::base::memory;
@@ -17,7 +18,7 @@ impl Hosc {
     /// The unit normal of its cluster's surface at each row, in the input's columns, from a robust fit
     /// to the nearest members. It follows a curved surface, and does not blur across a crease.
     ///
-    /// A row is zero where there is not exactly one normal: for an outlier, a blob, or a curve in space.
+    /// A row is zero where there is not exactly one normal: for an outlier, a far stray row, a blob, or a curve in space.
     /// If the fit dropped directions that hold only noise, those do not count.
     ///
     /// A cluster's normals point to the side of its first [`across`](Cluster::across) axis, or away from
@@ -37,16 +38,21 @@ impl Hosc {
     /// As for [`clusters`](Self::clusters).
     pub fn normals(&self) -> Result<Array2<f64>> {
         let (source, clusters) = (self.fit.source.points("normals")?, self.clusters()?);
-        let (points, surfaces) = (&source.points, &self.fit.description(source)?.surfaces);
+        let (points, description) = (&source.points, self.fit.description(source)?);
         let per_row = 2 * (points.columns() * size_of::<f64>() + size_of::<Array1<f64>>());
         memory::check("the normals", self.labels().len().saturating_mul(per_row))?;
 
-        let groups = members_by_label(&surfaces.labels, clusters.len());
-        let of_cluster = |(members, &number): (&Vec<u32>, &usize)| of_members(surfaces, members, &clusters[number]);
-        let found: Vec<_> = parallel::try_map(groups.iter().zip(&self.fit.numbers), of_cluster)?;
         let mut normals = Array2::zeros((points.len(), points.columns()));
-        for (members, found) in groups.iter().zip(found) {
-            members.iter().zip(found).for_each(|(&point, normal)| normals.row_mut(point as usize).assign(&normal));
+        for Site { part, surfaces, clusters: labels, .. } in &description.sites {
+            let groups = members_by_label(&surfaces.labels, labels.len());
+            let of_cluster = |(members, &label): (&Vec<u32>, &u32)| {
+                of_members(surfaces, members, &clusters[self.fit.numbers[label as usize]])
+            };
+            for (members, found) in groups.iter().zip(parallel::try_map(groups.iter().zip(labels), of_cluster)?) {
+                for (&member, normal) in members.iter().zip(found) {
+                    normals.row_mut(part.members[member as usize] as usize).assign(&normal);
+                }
+            }
         }
         let rows: Vec<usize> = points.point_of_row().iter().map(|&point| point as usize).collect();
         Ok(normals.select(Axis(0), &rows))

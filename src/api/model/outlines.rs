@@ -63,9 +63,10 @@ impl Hosc {
     ///
     /// As for [`clusters`](Self::clusters).
     pub fn outlines(&self) -> Result<Vec<Outline>> {
-        let surfaces = &self.fit.description(self.fit.source.points("outlines")?)?.surfaces;
-        let outlines =
-            cluster::map_clusters(surfaces, |found| outline(&found.locate(self.fit.settings.seed)?, found.dim))?;
+        let description = self.fit.description(self.fit.source.points("outlines")?)?;
+        let outlines = description.by_cluster(|surfaces| {
+            cluster::map_clusters(surfaces, |found| outline(&found.locate(self.fit.settings.seed)?, found.dim))
+        })?;
         Ok(cluster::in_users_order(&self.fit, outlines))
     }
 }

@@ -7,6 +7,7 @@
 mod envelope;
 mod input;
 mod settings;
+mod sites;
 mod stages;
 mod summary;
 mod surfaces;
@@ -20,12 +21,15 @@ use serde::{Deserialize, Serialize};
 
 use self::input::{StoredMatrix, StoredPoints};
 use self::settings::Setting;
+use self::sites::StoredSite;
 use self::summary::StoredSummary;
 use self::surfaces::StoredSurfaces;
 use crate::api::model::Hosc;
+use crate::api::model::description::Description;
 use crate::api::model::fit::{MatrixSource, PointSource, Source};
 use crate::base::error::{Error, Result};
 use crate::base::memory;
+use crate::data::points::Part;
 
 /// About what saving and loading hold, in sizes of the file.
 const COPIES: usize = 4;
@@ -42,6 +46,7 @@ struct StoredModel<'a> {
 enum StoredSource<'a> {
     Points(Box<StoredPoints<'a>>, Box<StoredSurfaces>),
     Matrix(StoredMatrix),
+    Sites(Box<StoredPoints<'a>>, Vec<StoredSite>),
 }
 
 /// What a model may or may not have.
@@ -98,10 +103,13 @@ impl Hosc {
         };
         memory::check("saving the model", numbers.saturating_mul(COPIES * size_of::<f64>()))?;
         let source = match &fit.source {
-            Source::Points(source) => StoredSource::Points(
-                StoredPoints::of(&source.points).into(),
-                StoredSurfaces::of(fit.description(source)?).into(),
-            ),
+            Source::Points(source) => {
+                let points = StoredPoints::of(&source.points).into();
+                match &fit.description(source)?.sites[..] {
+                    [site] if site.part.is_whole() => StoredSource::Points(points, StoredSurfaces::of(site).into()),
+                    sites => StoredSource::Sites(points, sites.iter().map(StoredSite::of).collect()),
+                }
+            }
             Source::Matrix(source) => StoredSource::Matrix(StoredMatrix::of(&source.matrix)),
         };
         let extras = self.column_names().map(|names| Extra::ColumnNames(names.to_vec())).into_iter().collect();
@@ -120,7 +128,13 @@ impl Hosc {
         let source = match stored.source {
             StoredSource::Points(points, surfaces) => {
                 let points = points.restore(summary.labels.len())?;
-                let description = surfaces.restore(&points, &summary, &settings)?;
+                let site = surfaces.restore(Part::whole(&points), &summary, &settings)?;
+                let description = Description::of_sites(&points, vec![site]);
+                Source::Points(PointSource::loaded(points, description).into())
+            }
+            StoredSource::Sites(points, sites) => {
+                let points = points.restore(summary.labels.len())?;
+                let description = sites::restore(sites, &points, &summary, &settings)?;
                 Source::Points(PointSource::loaded(points, description).into())
             }
             StoredSource::Matrix(matrix) => {

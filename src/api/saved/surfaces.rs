@@ -5,11 +5,11 @@ use serde::{Deserialize, Serialize};
 
 use super::{all_finite, invalid, require};
 use crate::affinity::outcome::Summary;
-use crate::api::model::description::Description;
+use crate::api::model::site::{Site, SiteLabels};
 use crate::base::error::Result;
 use crate::base::sample::spread;
 use crate::data::labels::members_by_label;
-use crate::data::points::Points;
+use crate::data::points::Part;
 use crate::geometry::sheet::Basis;
 use crate::geometry::space::Space;
 use crate::geometry::surfaces::{Blob, ClusterModel, Clutter, Form, Student, Surfaces};
@@ -64,8 +64,8 @@ struct StoredBlob {
 }
 
 impl StoredSurfaces {
-    pub(super) fn of(description: &Description) -> Self {
-        let Description { ref surfaces, typical, lowest, margin } = *description;
+    pub(super) fn of(site: &Site) -> Self {
+        let Site { ref surfaces, typical, lowest, margin, .. } = *site;
         let projection = (surfaces.space.projection())
             .map(|(mean, axes)| StoredProjection { mean: mean.to_vec(), axes: axes.iter().copied().collect() });
         Self {
@@ -81,20 +81,21 @@ impl StoredSurfaces {
         }
     }
 
-    pub(super) fn restore(self, points: &Points, summary: &Summary, settings: &Settings) -> Result<Description> {
+    pub(super) fn restore(self, part: Part, summary: &Summary, settings: &Settings) -> Result<Site> {
         let Self { floor, clutter_count: count, clutter_ln_volume: ln_volume, typical, lowest, margin, .. } = self;
         let is_sound = all_finite(&[floor, count, ln_volume, typical, margin.unwrap_or(0.0)]) && !lowest.is_nan();
         require(is_sound && floor > 0.0 && count > 0.0, "the thresholds")?;
-        require(self.clusters.len() == summary.clusters, "the number of surfaces")?;
+        let (points, SiteLabels { clusters, labels }) = (&part.points, SiteLabels::new(&part.members, &summary.labels));
+        require(self.clusters.len() == clusters.len() && !clusters.is_empty(), "the number of surfaces")?;
         let projection = self.projection.map(|onto| onto.restore(points.columns())).transpose()?;
         let space = Space::restore(points, projection, floor, settings)?;
 
-        let (groups, columns) = (members_by_label(&summary.labels, summary.clusters), space.columns());
+        let (groups, columns) = (members_by_label(&labels, clusters.len()), space.columns());
         let models = self.clusters.into_iter().zip(&groups).map(|(model, members)| model.restore(members, columns));
         let models = models.collect::<Result<_>>()?;
-        let blob = self.clutter_blob.map(|blob| blob.restore(&groups[summary.clusters], columns)).transpose()?;
-        let surfaces = Surfaces::new(space, summary.labels.clone(), models, Clutter { count, ln_volume, blob })?;
-        Ok(Description { surfaces, typical, lowest, margin })
+        let blob = self.clutter_blob.map(|blob| blob.restore(&groups[clusters.len()], columns)).transpose()?;
+        let surfaces = Surfaces::new(space, labels, models, Clutter { count, ln_volume, blob })?;
+        Ok(Site { part, clusters, surfaces, typical, lowest, margin })
     }
 }
 

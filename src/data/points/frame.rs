@@ -60,6 +60,18 @@ impl Frame {
         Ok(frame)
     }
 
+    /// This change of coordinates and then `zoom`, which does not standardise.
+    pub(super) fn followed_by(&self, zoom: &Self) -> Self {
+        let mut stage_origin = vec![0.0; self.origin.len()];
+        self.to_user(&zoom.origin, &mut stage_origin);
+        Self {
+            origin: self.to_input(&zoom.origin),
+            factor: self.factor.iter().map(|factor| (factor / zoom.unit).min(f64::MAX)).collect(),
+            stage_origin,
+            unit: (self.unit * zoom.unit).clamp(f64::MIN_POSITIVE, f64::MAX),
+        }
+    }
+
     pub(super) fn unit(&self) -> f64 {
         self.unit
     }

@@ -1,9 +1,11 @@
 //! The input, checked once: finite, in a frame of its own, with repeated rows merged.
 
 mod axes;
+mod ball;
 mod distinct;
 mod frame;
 pub(crate) mod order;
+mod part;
 #[cfg(test)]
 pub(crate) mod tests;
 
@@ -12,7 +14,9 @@ use std::sync::Arc;
 use ndarray::ArrayView2;
 
 pub(crate) use self::axes::{SAMPLE_ROWS, principal_axes};
+pub(crate) use self::ball::Ball;
 pub(crate) use self::frame::Frame;
+pub(crate) use self::part::Part;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::parallel;

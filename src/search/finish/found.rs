@@ -40,8 +40,22 @@ struct Spectrum {
     rows: Array2<f64>,
 }
 
+/// What the search found in one of several sites.
+pub(crate) struct SiteFound {
+    /// The point of the whole that each of the site's is.
+    pub members: Vec<u32>,
+    pub found: Found,
+}
+
+/// Where W comes from.
+enum Links {
+    Level(Affinity),
+    /// No link joins two of them.
+    Sites(Vec<SiteFound>),
+}
+
 struct Weights {
-    affinity: Affinity,
+    links: Links,
     /// The points that it links, unless that is all.
     kept: Option<Vec<u32>>,
     labels: Vec<u32>,
@@ -63,13 +77,19 @@ impl Found {
         let mut graph = best.affinity.settings.clone();
         graph.sampled_points = kept.as_ref().map(|kept| kept.partition_point(|&point| (point as usize) < space.len()));
         candidates.iter_mut().for_each(|candidate| candidate.settings.sampled_points = graph.sampled_points);
-        let weights =
-            Weights { affinity: best.affinity, kept, labels: labels.clone(), clusters, graph: OnceLock::new() };
+        let links = Links::Level(best.affinity);
+        let weights = Weights { links, kept, labels: labels.clone(), clusters, graph: OnceLock::new() };
         Self::with(
             Summary { labels, clusters, graph, candidates, warnings, primitives: Default::default() },
             space,
             weights.into(),
         )
+    }
+
+    pub(crate) fn of_sites(space: &Space, summary: Summary, sites: Vec<SiteFound>) -> Self {
+        let (labels, clusters) = (summary.labels.clone(), summary.clusters);
+        let weights = Weights { links: Links::Sites(sites), kept: None, labels, clusters, graph: OnceLock::new() };
+        Self::with(summary, space, weights.into())
     }
 
     fn with(summary: Summary, space: &Space, weights: Arc<Weights>) -> Self {
@@ -90,9 +110,13 @@ impl Found {
 
     /// W on all the points. Those that are unfit to be embedded have no links.
     pub(crate) fn graph(&self) -> Result<&Graph> {
-        let Weights { affinity, kept, labels, clusters, graph } = &*self.weights;
+        let Weights { links, kept, labels, clusters, graph } = &*self.weights;
         cached(graph, || {
-            let (monitor, whole) = (&Monitor::silent(), affinity.graph(&Monitor::silent())?);
+            let monitor = &Monitor::silent();
+            let whole = match links {
+                Links::Level(affinity) => affinity.graph(monitor)?,
+                Links::Sites(sites) => side_by_side(sites, labels.len())?,
+            };
             let point = |node: u32| kept.as_ref().map_or(node, |kept| kept[node as usize]);
             let label = |node: u32| labels.get(point(node) as usize).copied().unwrap_or(OUTLIER);
             let mut nodes: Vec<u32> = (0..whole.len() as u32).filter(|&node| label(node) != OUTLIER).collect();
@@ -168,4 +192,18 @@ impl Found {
             Ok(embedding)
         })
     }
+}
+
+/// The sites' W as one graph on all `len` points.
+fn side_by_side(sites: &[SiteFound], len: usize) -> Result<Graph> {
+    let mut rows = vec![Vec::new(); len];
+    for SiteFound { members, found } in sites {
+        let graph = found.graph()?;
+        for (node, &point) in members.iter().enumerate() {
+            let ((targets, weights), row) = (graph.row(node), &mut rows[point as usize]);
+            row.extend(targets.iter().map(|&other| members[other as usize]).zip(weights.iter().copied()));
+            row.sort_unstable_by_key(|link| link.0);
+        }
+    }
+    Ok(Graph::from_lists(rows))
 }

@@ -1,10 +1,12 @@
 //! The last phase: a label for every point, such that each setting holds of the final labels.
 
+pub(crate) mod apart;
 pub(crate) mod doubts;
 mod edges;
 pub(crate) mod found;
 mod leftover;
 mod outliers;
+mod quotas;
 mod sizes;
 
 use crate::base::error::Result;

@@ -11,6 +11,7 @@ mod grain;
 pub(crate) mod level;
 pub(crate) mod probe;
 mod rounding;
+pub(crate) mod sites;
 mod thinning;
 
 use self::coarse::Coarse;

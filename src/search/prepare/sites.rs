@@ -1,0 +1,187 @@
+//! Groups of points that lie far apart beside their own extent.
+//!
+//! Each such group is a *site*, and is searched as if it were the whole input: it has its own scale, principal axes,
+//! floor under the noise and clutter. Far rows that are too few for that are *strays*, and decide nothing.
+
+use crate::base::options::Method;
+use crate::base::sample::{TINY_LENGTH, spread};
+use crate::data::points::{Ball, Points, squared_distance};
+use crate::stages::settings::Settings;
+
+/// A group is apart when nothing else is within this many of its radii from its centre: the gap is as wide as itself.
+const REACH: f64 = 3.0;
+/// Fewer rows show no shape.
+const FEWEST_ROWS: usize = 8;
+/// A site holds at least one in so many of the points that are left. Many small groups are a pattern, and one site.
+const SITE_SHARE: usize = 8;
+/// At most one point in so many is a stray.
+const STRAY_SHARE: usize = 10;
+/// More points than a neighbourhood may draw a shape around a site, so they are no strays.
+const MOST_SCATTERED: usize = 32;
+/// Points among which a site's seed is sought.
+const SAMPLE: usize = 64;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Sites {
+    /// The points of each site, the largest first. There is at least one.
+    pub members: Vec<Vec<u32>>,
+    /// In groups that stay together.
+    pub strays: Vec<Vec<u32>>,
+}
+
+struct Group {
+    members: Vec<u32>,
+    ball: Ball,
+}
+
+impl Sites {
+    /// `None` if all points are one site. That takes one pass over them.
+    pub(crate) fn find(points: &Points, settings: &Settings) -> Option<Self> {
+        // The user's own stages are promised all the points, and self-expression sees directions, not distances.
+        if settings.stages.any_own() || settings.method == Method::SelfExpression {
+            return None;
+        }
+        let (groups, scattered) = groups_apart(points)?;
+        let mut members: Vec<Vec<u32>> = groups.into_iter().map(|group| group.members).collect();
+        let mut strays = Vec::new();
+        for point in scattered {
+            let is_pile = points.repeats()[point as usize] as usize >= FEWEST_ROWS;
+            if is_pile { &mut members } else { &mut strays }.push(vec![point]);
+        }
+        members.sort_by_key(|site| std::cmp::Reverse(site.len()));
+        // A primitive may reach from one site into another.
+        if !settings.primitives.is_empty() {
+            members = vec![members.concat()];
+        }
+        Some(Self { members, strays }).filter(|sites| sites.members[0].len() < points.len()).filter(|sites| sites.are_few(sites.stray_points()))
+    }
+
+    /// The sites without those that cannot stand alone, of which there must be one. They become strays if they are
+    /// few, and otherwise all sites become one. `None` if that is all the points.
+    pub(crate) fn without(mut self, is_dropped: &[bool]) -> Option<Self> {
+        let dropped = self.members.iter().zip(is_dropped).filter(|(_, is_dropped)| **is_dropped);
+        if self.are_few(self.stray_points() + dropped.map(|(site, _)| site.len()).sum::<usize>()) {
+            for (site, &is_dropped) in std::mem::take(&mut self.members).into_iter().zip(is_dropped) {
+                if is_dropped { &mut self.strays } else { &mut self.members }.push(site);
+            }
+            return Some(self);
+        }
+        let is_news = self.members.len() > 1 && !self.strays.is_empty();
+        is_news.then(|| Self { members: vec![self.members.concat()], strays: self.strays })
+    }
+
+    fn stray_points(&self) -> usize {
+        self.strays.iter().map(Vec::len).sum()
+    }
+
+    fn are_few(&self, count: usize) -> bool {
+        STRAY_SHARE * count <= self.stray_points() + self.members.iter().map(Vec::len).sum::<usize>()
+    }
+}
+
+/// The groups that are apart from each other, and the points in none. `None` if one group has all.
+fn groups_apart(points: &Points) -> Option<(Vec<Group>, Vec<u32>)> {
+    let mut rest: Vec<u32> = (0..points.len() as u32).collect();
+    let (mut groups, mut scattered) = (Vec::<Group>::new(), Vec::new());
+    while rest.len() >= FEWEST_ROWS {
+        let mut group = Group { members: Vec::new(), ball: seed(points, &rest) };
+        loop {
+            while group.take_from(points, &mut rest) {
+                if group.members.len() == points.len() {
+                    return None;
+                }
+                group.ball = Ball::around(points, &group.members);
+            }
+            // An earlier group was apart beside its own extent, but may not be beside this one's.
+            let is_reached = |earlier: &Group| earlier.ball.distance(&group.ball.centre) <= group.reach();
+            let Some(reached) = groups.iter().position(is_reached) else {
+                groups.push(group);
+                break;
+            };
+            if group.members.len() <= MOST_SCATTERED.min(groups[reached].members.len() / STRAY_SHARE) {
+                scattered.extend(group.members);
+                break;
+            }
+            group.members.extend(groups.remove(reached).members);
+            group.ball = Ball::around(points, &group.members);
+            rest.append(&mut scattered);
+        }
+    }
+    scattered.extend(rest);
+    (groups.len() > 1 || !groups.is_empty() && !scattered.is_empty()).then_some((groups, scattered))
+}
+
+/// A ball from which a site grows: the tightest that holds a site's share of a sample, grown within that sample.
+fn seed(points: &Points, rest: &[u32]) -> Ball {
+    let mut sample: Vec<u32> = spread(rest.len(), SAMPLE).map(|place| rest[place]).collect();
+    let held = (sample.len() / SITE_SHARE).max((FEWEST_ROWS * sample.len()).div_ceil(rest.len()));
+    let about = |&centre: &u32| {
+        let centre = points.row(centre as usize);
+        let mut squares: Vec<f64> =
+            sample.iter().map(|&other| squared_distance(centre, points.row(other as usize))).collect();
+        Ball { centre: centre.to_vec(), radius: squares.select_nth_unstable_by(held - 1, f64::total_cmp).1.sqrt() }
+    };
+    let ball = sample.iter().map(about).min_by(|a, b| a.radius.total_cmp(&b.radius)).expect("points are left");
+    let mut group = Group { members: Vec::new(), ball };
+    while group.take_from(points, &mut sample) {
+        group.ball = Ball::around(points, &group.members);
+    }
+    group.ball
+}
+
+impl Group {
+    /// Beside the largest number, the squares of all other distances vanish.
+    fn reach(&self) -> f64 {
+        REACH * self.ball.radius.max(TINY_LENGTH)
+    }
+
+    /// Takes those of the `others` that are within reach, and says whether there were any.
+    fn take_from(&mut self, points: &Points, others: &mut Vec<u32>) -> bool {
+        let (before, reach) = (self.members.len(), self.reach());
+        let is_near =
+            |point: &mut u32| squared_distance(points.row(*point as usize), &self.ball.centre) <= reach * reach;
+        self.members.extend(others.extract_if(.., is_near));
+        self.members.len() > before
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::f64::consts::TAU;
+
+    fn ring(count: usize, radius: f64, x: f64) -> Vec<f64> {
+        let angles = (0..count).map(|point| TAU * point as f64 / count as f64);
+        angles.flat_map(|angle| [x + radius * angle.cos(), radius * angle.sin()]).collect()
+    }
+
+    /// The size of each site, and the number of strays.
+    fn sizes(rings: &[Vec<f64>]) -> Option<(Vec<usize>, usize)> {
+        let sites = Sites::find(&Points::from_coords(rings.concat(), 2), &Settings::default())?;
+        Some((sites.members.iter().map(Vec::len).collect(), sites.stray_points()))
+    }
+
+    #[test]
+    fn groups_are_sites_when_the_gap_is_as_wide_as_the_wider() {
+        assert_eq!(sizes(&[ring(300, 1.0, 0.0), ring(200, 1.0, 3.5)]), None);
+        assert_eq!(sizes(&[ring(300, 1.0, 0.0), ring(200, 1.0, 4.5)]), Some((vec![300, 200], 0)));
+        assert_eq!(sizes(&[ring(300, 0.01, 0.0), ring(200, 1.0, 2.5)]), None);
+    }
+
+    #[test]
+    fn a_wide_ring_around_a_site_is_part_of_it_unless_it_has_few_points() {
+        assert_eq!(sizes(&[ring(5000, 1.0, 0.0), ring(100, 50.0, 0.0)]), None);
+        assert_eq!(sizes(&[ring(5000, 1.0, 0.0), ring(20, 50.0, 0.0)]), Some((vec![5000], 20)));
+    }
+
+    #[test]
+    fn a_row_at_any_distance_hides_no_other_site() {
+        let rings = [ring(9000, 1.0, 0.0), ring(12, 0.1, 20.0), vec![-3.4e38; 2], vec![0.0, 9.0]];
+        assert_eq!(sizes(&rings), Some((vec![9000, 12], 2)));
+    }
+
+    #[test]
+    fn many_small_groups_are_one_site() {
+        assert_eq!(sizes(&(0..40).map(|place| ring(30, 0.01, f64::from(place))).collect::<Vec<_>>()), None);
+    }
+}
