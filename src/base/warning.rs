@@ -59,6 +59,21 @@ pub enum Warning {
         /// The size of those tuples.
         order: usize,
     },
+    /// Many faces meet a neighbour at a crease so faint that they might as well be one, or two.
+    /// Each [`Cluster::doubt`](crate::Cluster::doubt) says which.
+    #[non_exhaustive]
+    FaintCreases {
+        /// The share of the points on the smaller side of such a crease.
+        share: f64,
+    },
+    /// A few extreme rows decide the deviation that a column was standardised by, so it hardly counts among the others.
+    #[non_exhaustive]
+    FewRowsSetScale {
+        /// The column, from 0.
+        column: usize,
+        /// About its deviation with those rows over that without them.
+        ratio: f64,
+    },
 }
 
 impl fmt::Display for Warning {
@@ -69,7 +84,7 @@ impl fmt::Display for Warning {
             }
             Self::Tie { disagreement } => write!(
                 f,
-                "a partition that differs on {:.0}% of the points scored about as well: set `dim` or `method`, or try another value of `clusters`",
+                "a partition that differs on {:.0}% of the points scored about as well: set `clusters` to the number that you expect, and see which clusters have a high doubt",
                 100.0 * disagreement
             ),
             Self::MoreComponents { components, clusters } => write!(
@@ -94,6 +109,16 @@ impl fmt::Display for Warning {
             Self::AlwaysFlat { order } => write!(
                 f,
                 "the flatness measure is zero on every tuple of {order} points, as a circle's is on three: raise `order`, or the measure's `min_points`"
+            ),
+            Self::FaintCreases { share } => write!(
+                f,
+                "{:.0}% of the points are on faces that meet at a faint crease: set `crease_angle`, and see which clusters have a high doubt",
+                100.0 * share
+            ),
+            Self::FewRowsSetScale { column, ratio } => write!(
+                f,
+                "a few extreme rows make column {} (counting from 1) seem {ratio:.0e} times as wide as it is: remove them, or scale the columns yourself and leave out `standardize`",
+                column + 1
             ),
             Self::NoSurfaces => f.write_str(
                 "no surfaces were found, so all points form one cluster: set `clusters` to split them anyway",

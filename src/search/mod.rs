@@ -39,7 +39,13 @@ pub(crate) fn fit(space: &Space, settings: &Settings, monitor: &Monitor) -> Resu
     if !settings.primitives.is_empty() {
         return search_sites(space, settings, monitor, fit_primitives);
     }
-    overruled::fit(space, settings, monitor, |space, settings, monitor| search_sites(space, settings, monitor, search))
+    let by_site =
+        |space: &Space, settings: &Settings, monitor: &Monitor| search_sites(space, settings, monitor, search);
+    let mut found = overruled::fit(space, settings, monitor, by_site)?;
+    if settings.standardize {
+        found.summary.warnings.extend(finish::doubts::of_scales(&space.source));
+    }
+    Ok(found)
 }
 
 /// Every site takes these steps, whatever its size, whatever is given and whichever stage is swapped.
@@ -52,7 +58,8 @@ fn search(space: &Space, settings: &Settings, monitor: &Monitor) -> Result<Found
 
     let level = level.in_stage(Stage::Tuning)?;
     let mut choice = select::select(&level, &linked)?;
-    let warnings = finish::doubts::weigh(&level, &linked, space, &mut choice)?;
+    finish::even::join_if_even(&level, &linked, &mut choice.best)?;
+    let warnings = finish::doubts::weigh(&level, &linked, space, &choice)?;
     if !settings.refines() {
         choice.best.labels = select::last_word(&level, &choice.best, space, prepared.sampled().as_deref())?;
     }

@@ -4,6 +4,7 @@ mod accuracy;
 mod affinity;
 mod api;
 mod blind;
+mod clutter;
 mod creases;
 mod errors;
 mod geometry;
@@ -16,6 +17,8 @@ mod one_path;
 mod released_files;
 mod saved;
 mod scans;
+mod sites;
+mod warnings;
 mod wide;
 
 use hosc::ndarray::{Array2, Axis, concatenate};

@@ -30,6 +30,7 @@ use crate::api::model::fit::{MatrixSource, PointSource, Source};
 use crate::base::error::{Error, Result};
 use crate::base::memory;
 use crate::data::points::Part;
+use crate::geometry::surfaces::ClutterShape;
 
 /// About what saving and loading hold, in sizes of the file.
 const COPIES: usize = 4;
@@ -106,7 +107,9 @@ impl Hosc {
             Source::Points(source) => {
                 let points = StoredPoints::of(&source.points).into();
                 match &fit.description(source)?.sites[..] {
-                    [site] if site.part.is_whole() => StoredSource::Points(points, StoredSurfaces::of(site).into()),
+                    [site] if sites::is_of_version_1(site) => {
+                        StoredSource::Points(points, StoredSurfaces::of(site).into())
+                    }
                     sites => StoredSource::Sites(points, sites.iter().map(StoredSite::of).collect()),
                 }
             }
@@ -128,7 +131,7 @@ impl Hosc {
         let source = match stored.source {
             StoredSource::Points(points, surfaces) => {
                 let points = points.restore(summary.labels.len())?;
-                let site = surfaces.restore(Part::whole(&points), &summary, &settings)?;
+                let site = surfaces.restore(Part::whole(&points), ClutterShape::Even, &summary, &settings)?;
                 let description = Description::of_sites(&points, vec![site]);
                 Source::Points(PointSource::loaded(points, description).into())
             }

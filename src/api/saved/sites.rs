@@ -10,6 +10,7 @@ use crate::api::model::site::Site;
 use crate::base::error::Result;
 use crate::base::progress::Monitor;
 use crate::data::points::{Part, Points};
+use crate::geometry::surfaces::ClutterShape;
 use crate::stages::settings::Settings;
 
 #[derive(Serialize, Deserialize)]
@@ -23,6 +24,11 @@ impl StoredSite {
     pub(super) fn of(site: &Site) -> Self {
         Self { members: (!site.part.is_whole()).then(|| site.part.members.clone()), surfaces: StoredSurfaces::of(site) }
     }
+}
+
+/// Whether the site is all the points and has no local clutter that matters, so that it needs nothing of this file.
+pub(super) fn is_of_version_1(site: &Site) -> bool {
+    site.part.is_whole() && (site.margin.is_none() || !matches!(site.surfaces.clutter.shape, ClutterShape::Local))
 }
 
 pub(super) fn restore(
@@ -44,7 +50,7 @@ pub(super) fn restore(
             Some(members) => Part::in_order(points, members, &Monitor::silent())?,
             None => Part::whole(points),
         };
-        sites.push(surfaces.restore(part, summary, settings)?);
+        sites.push(surfaces.restore(part, ClutterShape::Local, summary, settings)?);
     }
     let mut clusters: Vec<u32> = sites.iter().flat_map(|site| site.clusters.iter().copied()).collect();
     clusters.sort_unstable();

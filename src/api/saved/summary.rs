@@ -22,6 +22,8 @@ stored_enum!(StoredWarning for Warning {
     Clutter { share: f64 },
     UnequalColumns { ratio: f64 },
     AlwaysFlat { order: usize },
+    FaintCreases { share: f64 },
+    FewRowsSetScale { column: usize, ratio: f64 },
 });
 
 #[derive(Serialize, Deserialize)]

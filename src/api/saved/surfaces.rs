@@ -12,7 +12,7 @@ use crate::data::labels::members_by_label;
 use crate::data::points::Part;
 use crate::geometry::sheet::Basis;
 use crate::geometry::space::Space;
-use crate::geometry::surfaces::{Blob, ClusterModel, Clutter, Form, Student, Surfaces};
+use crate::geometry::surfaces::{Blob, ClusterModel, Clutter, ClutterShape, Form, Student, Surfaces};
 use crate::stages::settings::Settings;
 
 #[derive(Serialize, Deserialize)]
@@ -74,14 +74,25 @@ impl StoredSurfaces {
             clusters: surfaces.models.iter().map(StoredCluster::of).collect(),
             clutter_count: surfaces.clutter.count,
             clutter_ln_volume: surfaces.clutter.ln_volume,
-            clutter_blob: surfaces.clutter.blob.as_ref().map(StoredBlob::of),
+            clutter_blob: if let ClutterShape::Blob(blob) = &surfaces.clutter.shape {
+                Some(StoredBlob::of(blob))
+            } else {
+                None
+            },
             typical,
             lowest,
             margin,
         }
     }
 
-    pub(super) fn restore(self, part: Part, summary: &Summary, settings: &Settings) -> Result<Site> {
+    /// The `clutter` has that shape unless a blob was stored.
+    pub(super) fn restore(
+        self,
+        part: Part,
+        clutter: ClutterShape,
+        summary: &Summary,
+        settings: &Settings,
+    ) -> Result<Site> {
         let Self { floor, clutter_count: count, clutter_ln_volume: ln_volume, typical, lowest, margin, .. } = self;
         let is_sound = all_finite(&[floor, count, ln_volume, typical, margin.unwrap_or(0.0)]) && !lowest.is_nan();
         require(is_sound && floor > 0.0 && count > 0.0, "the thresholds")?;
@@ -94,7 +105,12 @@ impl StoredSurfaces {
         let models = self.clusters.into_iter().zip(&groups).map(|(model, members)| model.restore(members, columns));
         let models = models.collect::<Result<_>>()?;
         let blob = self.clutter_blob.map(|blob| blob.restore(&groups[clusters.len()], columns)).transpose()?;
-        let surfaces = Surfaces::new(space, labels, models, Clutter { count, ln_volume, blob })?;
+        let surfaces = Surfaces::new(
+            space,
+            labels,
+            models,
+            Clutter { count, ln_volume, shape: blob.map_or(clutter, ClutterShape::Blob) },
+        )?;
         Ok(Site { part, clusters, surfaces, typical, lowest, margin })
     }
 }

@@ -1,55 +1,60 @@
-//! The share of the points that are spread evenly over their bounding box, found without labels.
+//! The clutter that dense clusters lie in, found without labels.
 //!
-//! Such clutter is as isolated as a place picked at random, and the points of a cluster are not.
-
-use rand::RngExt;
+//! A sparse cluster is as thin as clutter, but lies beside the dense ones. So the sparse points are counted
+//! around the densest. That needs no region for the clutter to fill, and no direction.
 
 use super::Space;
 use crate::base::error::Result;
-use crate::base::progress::Monitor;
-use crate::base::random;
-use crate::base::sample::spread;
-use crate::data::points::{Points, squared_distance};
-use crate::stages::neighbors::Index;
+use crate::base::sample::{median, spread};
+use crate::data::points::squared_distance;
+use crate::geometry::density::ln_ball;
 
-/// Neighbours whose reach measures how isolated a place is.
+/// Points whose density is measured, on this many neighbours.
+const PROBES: usize = 512;
 const NEIGHBORS: usize = 8;
-/// The share of the box that is taken to hold nothing but clutter.
-const EMPTIEST: f64 = 0.1;
-/// Random places, and points, that are compared.
-const PLACES: usize = 500;
-const POINTS: usize = 4000;
-/// The points among which their neighbours are found.
-const INDEXED: usize = 20_000;
+/// One probe in so many counts as dense.
+const DENSE_SHARE: usize = 10;
+/// A point is sparse when it is thinner than those by this many nats times the root of the columns. In a Gaussian
+/// blob the log density spreads by 0.7 times that root, so its own tails are seldom as thin.
+const SPARSE: f64 = 1.8;
 
-/// From 0 to 1. Uneven clutter counts only as far as it reaches the emptiest parts of the box.
-pub(super) fn share(space: &Space, seed: u64, monitor: &Monitor) -> Result<f64> {
-    if space.len() <= NEIGHBORS {
-        return Ok(0.0);
+/// The log of the number of points of clutter in a unit of volume. Uneven clutter has more in places.
+pub(super) fn ln_intensity(space: &Space) -> Result<f64> {
+    let mut probes = probes(space)?;
+    probes.sort_by(|a, b| b.ln_intensity.total_cmp(&a.ln_intensity));
+    let dense = &probes[..probes.len().div_ceil(DENSE_SHARE)];
+    let ln_sparse = dense[dense.len() - 1].ln_intensity - SPARSE * (space.columns() as f64).sqrt();
+    let sparse = &probes[probes.partition_point(|probe| probe.ln_intensity >= ln_sparse)..];
+    // Half of them reach well past the hole that a cluster leaves in the clutter.
+    let half = sparse.len() / 2;
+    if half == 0 {
+        return Ok(f64::NEG_INFINITY);
     }
-    let (points, mut random) = (in_unit_cube(space), random::stream(seed, 0));
-    let (index, mut near) = (Index::build(&points, None, &monitor.nested())?, Vec::new());
-    let mut reach = |place: &[f64], count: usize| {
-        index.nearest(place, count, &mut near)?;
-        Ok(near.last().map_or(0.0, |&last| squared_distance(place, points.row(last as usize))))
+    let reach = |from: &Probe| {
+        let square = |to: &Probe| squared_distance(space.points.row(from.point), space.points.row(to.point));
+        sparse.iter().map(square).collect::<Vec<f64>>().select_nth_unstable_by(half - 1, f64::total_cmp).1.sqrt()
     };
-    let random_reach = |_| reach(&(0..points.columns()).map(|_| random.random()).collect::<Vec<f64>>(), NEIGHBORS);
-    let mut reaches = (0..PLACES).map(random_reach).collect::<Result<Vec<f64>>>()?;
-    reaches.sort_by(|a, b| b.total_cmp(a));
-    let lonely = reaches[(EMPTIEST * PLACES as f64) as usize];
-    let (sample, mut isolated) = (spread(points.len(), POINTS), 0);
-    for point in sample.clone() {
-        isolated += usize::from(reach(points.row(point), NEIGHBORS + 1)? > lonely);
-    }
-    Ok((isolated as f64 / (EMPTIEST * sample.len() as f64)).min(1.0))
+    let radius = median(&mut dense.iter().map(reach).collect::<Vec<f64>>()).max(space.floor);
+    Ok((half as f64 * space.len() as f64 / probes.len() as f64).ln() - ln_ball(space.columns(), radius))
 }
 
-/// A sample of the points with their box stretched to a cube. In a flat box, no place would be far
-/// from a surface that spans it.
-fn in_unit_cube(space: &Space) -> Points {
-    let bounds = space.bounds();
-    let stretched = |point| {
-        space.points.row(point).iter().zip(&bounds).map(|(x, (low, high))| (x - low) / (high - low).max(space.floor))
+/// The share of the points that clutter of this log intensity accounts for.
+pub(crate) fn share_of_clutter(space: &Space, ln_intensity: f64) -> Result<f64> {
+    let probes = probes(space)?;
+    Ok(probes.iter().map(|probe| (ln_intensity - probe.ln_intensity).min(0.0).exp()).sum::<f64>() / probes.len() as f64)
+}
+
+/// A point, and how dense all the points are around it.
+struct Probe {
+    point: usize,
+    ln_intensity: f64,
+}
+
+fn probes(space: &Space) -> Result<Vec<Probe>> {
+    let mut buffer = Vec::new();
+    let probe = |point: usize| {
+        let radius = space.radius(point, NEIGHBORS, &mut buffer)?.max(space.floor);
+        Ok(Probe { point, ln_intensity: (NEIGHBORS as f64).ln() - ln_ball(space.columns(), radius) })
     };
-    Points::from_coords(spread(space.len(), INDEXED).flat_map(stretched).collect(), space.columns())
+    spread(space.len(), PROBES).map(probe).collect()
 }

@@ -4,11 +4,14 @@ mod background;
 mod projection;
 mod stored;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
+pub(crate) use background::share_of_clutter;
+use ndarray::{ArrayView1, ArrayView2};
 use projection::Projection;
 
 use crate::base::error::Result;
+use crate::base::lazy::cached;
 use crate::base::options::Outliers;
 use crate::base::progress::Monitor;
 use crate::base::sample::{TINY_LENGTH, median, spread};
@@ -22,6 +25,8 @@ use crate::stages::settings::Settings;
 pub(crate) const WIDEST_SEARCH: usize = 128;
 /// Thickness under this share of a neighbourhood's radius is rounding in the 32-bit local fits.
 const ROUNDING: f64 = 2e-5;
+/// Points that give the box around all.
+const BOXED: usize = 4096;
 
 /// Points with an index, in the internal units of the fit. Cloning is cheap.
 #[derive(Clone)]
@@ -34,8 +39,10 @@ pub(crate) struct Space {
     pub table: Option<Arc<Neighbors>>,
     /// The least thickness that a surface is credited with.
     pub floor: f64,
-    /// The share of the points that are even clutter; 0 unless that was looked for.
-    pub background: f64,
+    /// Whether the user left it to the fit to find how much clutter there is.
+    seeks_clutter: bool,
+    ln_background: Arc<OnceLock<f64>>,
+    ln_volume: Arc<OnceLock<f64>>,
     projection: Option<Arc<Projection>>,
     /// A custom search indexes `source`, and the built-in one `points`.
     pub indexes_source: bool,
@@ -46,20 +53,15 @@ impl Space {
     pub(crate) fn new(source: &Points, settings: &Settings, monitor: &Monitor) -> Result<Self> {
         let projection = Projection::onto_signal(source, settings)?;
         let points = projection.as_ref().map_or_else(|| source.clone(), |onto| onto.apply(source.view()));
-        Self::indexed(points, source.clone(), projection.map(Arc::new), settings, monitor)?
-            .with_background(settings, monitor)
+        Self::indexed(points, source.clone(), projection.map(Arc::new), settings, monitor)
     }
 
-    fn with_background(mut self, settings: &Settings, monitor: &Monitor) -> Result<Self> {
-        if settings.outliers == Some(Outliers::Auto) {
-            self.background = self.even_share(settings.seed, monitor)?;
+    /// The log intensity of the clutter that the densest points lie in, if the fit is to look for any.
+    pub(crate) fn ln_background(&self) -> Result<f64> {
+        if !self.seeks_clutter {
+            return Ok(f64::NEG_INFINITY);
         }
-        Ok(self)
-    }
-
-    /// The share of the points that are spread evenly over their bounding box.
-    pub(crate) fn even_share(&self, seed: u64, monitor: &Monitor) -> Result<f64> {
-        background::share(self, seed, monitor)
+        cached(&self.ln_background, || background::ln_intensity(self)).copied()
     }
 
     fn indexed(
@@ -72,8 +74,18 @@ impl Space {
         let search = settings.stages.search.as_deref();
         let indexes_source = search.is_some_and(|search| search.built_in().is_none());
         let index = Arc::new(Index::build(if indexes_source { &source } else { &points }, search, monitor)?);
-        let mut space =
-            Self { points, source, index, table: None, floor: 0.0, background: 0.0, projection, indexes_source };
+        let mut space = Self {
+            points,
+            source,
+            index,
+            table: None,
+            floor: 0.0,
+            seeks_clutter: settings.outliers == Some(Outliers::Auto),
+            ln_background: Arc::default(),
+            ln_volume: Arc::default(),
+            projection,
+            indexes_source,
+        };
         space.floor = ROUNDING * space.typical_radius(16)?;
         Ok(space)
     }
@@ -81,20 +93,28 @@ impl Space {
     /// Some of the points, with an index of their own.
     pub(crate) fn subset(&self, kept: &[u32], settings: &Settings, monitor: &Monitor) -> Result<Self> {
         let (points, source) = (self.points.subset(kept), self.source.subset(kept));
-        Ok(Self {
-            background: self.background,
-            ..Self::indexed(points, source, self.projection.clone(), settings, monitor)?
-        })
+        Self::indexed(points, source, self.projection.clone(), settings, monitor)
     }
 
     /// Other coordinates for the points `source`, with an index of their own.
     pub(crate) fn moved(&self, points: Points, source: Points, settings: &Settings, monitor: &Monitor) -> Result<Self> {
-        Ok(Self { background: self.background, ..Self::indexed(points, source, None, settings, monitor)? })
+        Self::indexed(points, source, None, settings, monitor)
     }
 
-    /// The log volume of the bounding box.
-    pub(crate) fn ln_volume(&self) -> f64 {
-        self.bounds().iter().map(|(low, high)| (high - low).max(self.floor).ln()).sum()
+    /// The log volume of a box around the points: along their principal axes, or the columns if that is smaller.
+    pub(crate) fn ln_volume(&self) -> Result<f64> {
+        let of_box = |rows: ArrayView2<f64>| -> f64 {
+            let side = |values: ArrayView1<f64>| {
+                values.fold(f64::MIN, |a, &b| a.max(b)) - values.fold(f64::MAX, |a, &b| a.min(b))
+            };
+            rows.columns().into_iter().map(|values| side(values).max(self.floor).ln()).sum()
+        };
+        let measure = || {
+            let sample = self.points.subset(&spread(self.len(), BOXED).map(|point| point as u32).collect::<Vec<u32>>());
+            let (_, _, axes) = principal_axes(&sample, self.columns(), 0)?;
+            Ok(of_box(sample.view()).min(of_box(sample.view().dot(&axes).view())))
+        };
+        cached(&self.ln_volume, measure).copied()
     }
 
     /// The user's length of one internal unit.
@@ -137,15 +157,6 @@ impl Space {
 
     pub(crate) fn columns(&self) -> usize {
         self.points.columns()
-    }
-
-    /// The least and the greatest value in each column, on a sample.
-    pub(crate) fn bounds(&self) -> Vec<(f64, f64)> {
-        let mut bounds = vec![(f64::MAX, f64::MIN); self.columns()];
-        for point in spread(self.len(), 20_000) {
-            bounds.iter_mut().zip(self.points.row(point)).for_each(|(ends, &x)| *ends = (ends.0.min(x), ends.1.max(x)));
-        }
-        bounds
     }
 
     /// Brings rows in the fit's internal coordinates into this space.

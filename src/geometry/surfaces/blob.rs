@@ -109,13 +109,6 @@ impl Blob {
         Ok((blob, fit, squares))
     }
 
-    /// The shortest axis over the longest, each as a share of a box with these `sides`.
-    pub(super) fn roundness(&self, sides: &[f64]) -> f64 {
-        let fits_in_box = |axis: &[f64]| axis.iter().zip(sides).map(|(x, side)| (x * side).powi(2)).sum::<f64>();
-        let squares = self.whitening.chunks_exact(sides.len()).map(fits_in_box);
-        (squares.clone().fold(f64::MAX, f64::min) / squares.fold(0.0, f64::max)).sqrt()
-    }
-
     /// The log density at `query`, left out of the fit if it is the point `member`.
     pub(super) fn ln_density(&self, query: &[f64], member: Option<u32>, offset: &mut Vec<f64>) -> f64 {
         offset.clear();

@@ -1,62 +1,70 @@
 //! The density of points that belong to no cluster.
 
+use super::Query;
 use super::blob::Blob;
 use crate::base::error::Result;
-use crate::base::sample::spread;
+use crate::data::labels::OUTLIER;
+use crate::data::points::squared_distance;
+use crate::geometry::density::ln_ball;
 use crate::geometry::space::Space;
 
-/// Fewer outliers than so many for each column, or than this share of the points, would give a
-/// blob of their own and not a background.
-const LEAST_PER_COLUMN: usize = 10;
-const LEAST_SHARE: f64 = 0.05;
-/// Outliers on which the blob is compared with the even spread.
-const SAMPLE: usize = 200;
-/// A blob flatter than this within the box is a surface, such as a wall, and no background.
-const FLATTEST: f64 = 0.15;
-/// The blob's tails stay within this many nats of the even spread, so that what is far from
+/// The nearest outliers that give the density at a place, to within a quarter.
+const NEAREST: usize = 16;
+/// A blob's tails stay within this many nats of the even spread, so that what is far from
 /// everything is an outlier.
 const DEEPEST_TAIL: f64 = 3.0;
 
-/// Clutter is spread evenly over the points' bounding box, or as one broad blob if that fits better.
+/// Clutter is as dense as the outliers around a place, and no thinner than an even spread over all the points' box.
 #[derive(Clone, Debug)]
 pub(crate) struct Clutter {
-    /// The number of outliers, and a half so that its log is finite.
+    /// The points of that even spread, and a half so that its log is finite.
     pub count: f64,
-    /// Of the bounding box.
+    /// Of the box.
     pub ln_volume: f64,
-    pub blob: Option<Blob>,
+    pub shape: ClutterShape,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum ClutterShape {
+    Local,
+    /// Only in models of format version 1, as is the next.
+    Even,
+    Blob(Blob),
 }
 
 impl Clutter {
-    pub(super) fn fit(space: &Space, members: &[u32]) -> Result<Self> {
-        let columns = space.columns();
-        let sides: Vec<f64> = space.bounds().iter().map(|(low, high)| (high - low).max(space.floor)).collect();
-        let ln_volume: f64 = sides.iter().map(|side| side.ln()).sum();
-        let mut blob = None;
+    /// The clutter where this many points are in no cluster.
+    pub(crate) fn new(space: &Space, loose: f64) -> Result<Self> {
+        let ln_volume = space.ln_volume()?;
+        // Without the background, clusters that fill their space would swallow the clutter around them.
+        let background = (space.ln_background()? + ln_volume).exp().min(f64::MAX);
+        Ok(Self { count: loose.max(background) + 0.5, ln_volume, shape: ClutterShape::Local })
+    }
 
-        if members.len() >= (LEAST_PER_COLUMN * columns).max((LEAST_SHARE * space.len() as f64) as usize) {
-            let fitted = Blob::fit(&space.points, members, space.floor)?;
-            let (sample, mut offset) = (spread(members.len(), SAMPLE), Vec::new());
-            let density = |place: usize| {
-                fitted.ln_density(space.points.row(members[place] as usize), Some(members[place]), &mut offset)
-            };
-            let is_likelier = sample.clone().map(density).sum::<f64>() > -ln_volume * sample.len() as f64;
-            if is_likelier && fitted.roundness(&sides) > FLATTEST {
-                blob = Some(fitted);
+    /// The log of the number of outliers expected in a unit of volume where there are none nearby.
+    pub(crate) fn ln_least(&self) -> f64 {
+        self.count.ln() - self.ln_volume
+    }
+
+    /// The same at a query, among points with these `labels`.
+    pub(super) fn ln_intensity(&self, space: &Space, labels: &[u32], query: Query) -> f64 {
+        match &self.shape {
+            ClutterShape::Local => self.ln_least().max(ln_local(space, labels, query)),
+            ClutterShape::Even => self.ln_least(),
+            ClutterShape::Blob(blob) => {
+                self.count.ln() + blob.ln_density(query.at, None, &mut Vec::new()).max(-self.ln_volume - DEEPEST_TAIL)
             }
         }
-        // Without the floor, clusters that fill their space would swallow the clutter around them.
-        let count = (members.len() as f64).max(space.background * space.len() as f64) + 0.5;
-        Ok(Self { count, ln_volume, blob })
     }
+}
 
-    /// The log of the number of outliers expected in a unit of volume at `query`.
-    pub(crate) fn ln_intensity(&self, query: &[f64]) -> f64 {
-        let even = -self.ln_volume;
-        self.count.ln()
-            + self
-                .blob
-                .as_ref()
-                .map_or(even, |blob| blob.ln_density(query, None, &mut Vec::new()).max(even - DEEPEST_TAIL))
-    }
+/// The log intensity of the outliers among the query's neighbours. Saved models rely on this very estimate.
+fn ln_local(space: &Space, labels: &[u32], query: Query) -> f64 {
+    let outliers = query.near.iter().filter(|&&other| labels[other as usize] == OUTLIER).take(NEAREST);
+    let (count, last) = outliers.fold((0, None), |(count, _), other| (count + 1, Some(other)));
+    let Some(&last) = (if count < NEAREST { query.near.last() } else { last }).filter(|_| count > 1) else {
+        return f64::NEG_INFINITY;
+    };
+    let reach = squared_distance(query.at, space.points.row(last as usize)).sqrt();
+    ((count - 1) as f64).ln() - ln_ball(space.columns(), reach.max(space.floor))
 }

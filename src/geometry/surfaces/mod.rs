@@ -5,7 +5,6 @@
 
 mod blob;
 mod clutter;
-mod density;
 mod form;
 mod local;
 mod rivals;
@@ -13,7 +12,7 @@ mod rivals;
 use std::f64::consts::LN_2;
 
 pub(crate) use blob::Blob;
-pub(crate) use clutter::Clutter;
+pub(crate) use clutter::{Clutter, ClutterShape};
 pub(crate) use density::{Student, ln_ball, ln_sum};
 pub(crate) use form::{ClusterModel, Form, Query, Scratch};
 use rivals::Rivals;
@@ -23,6 +22,7 @@ use crate::base::parallel;
 use crate::base::progress::Monitor;
 use crate::data::labels::{OUTLIER, members_by_label};
 use crate::data::points::Points;
+use crate::geometry::density;
 use crate::geometry::space::{Space, WIDEST_SEARCH};
 
 /// Points between two looks at the observer.
@@ -64,7 +64,7 @@ impl Surfaces {
     /// Describes each of the `clusters`, none of them empty, with sheets of the dimensions `dims`.
     pub(crate) fn fit(space: &Space, labels: Vec<u32>, clusters: usize, dims: &[usize]) -> Result<Self> {
         let mut groups = members_by_label(&labels, clusters);
-        let clutter = Clutter::fit(space, &groups.pop().unwrap_or_default())?;
+        let clutter = Clutter::new(space, groups.pop().unwrap_or_default().len() as f64)?;
         let describe = |(label, members): (usize, &Vec<u32>)| {
             ClusterModel::fit(space, members, |other| labels[other as usize] == label as u32, dims)
         };
@@ -85,6 +85,11 @@ impl Surfaces {
         self.models[label as usize].ln_intensity_and_net(&self.space, query, self.is_in(label), scratch).0
     }
 
+    /// The log intensity of the clutter at the query.
+    pub(crate) fn ln_clutter(&self, query: Query) -> f64 {
+        self.clutter.ln_intensity(&self.space, &self.labels, query)
+    }
+
     pub(crate) fn is_in(&self, label: u32) -> impl Fn(u32) -> bool + Copy {
         move |point| self.labels[point as usize] == label
     }
@@ -95,7 +100,7 @@ impl Surfaces {
         let mut labels = std::mem::take(&mut scratch.labels);
         let nearby = query.near.iter().map(|&other| self.labels[other as usize]).chain([own_label]);
         self.rivals.list(query.at, nearby, &mut labels);
-        let clutter = self.clutter.ln_intensity(query.at);
+        let clutter = self.ln_clutter(query);
         let mut verdict = Verdict {
             label: 0,
             best: f64::MIN,

@@ -15,6 +15,9 @@ use crate::search::prepare::level::Level;
 /// exact −log(1 − share) at a share of one half.
 const BORDER: f64 = 1.4;
 
+/// Clutter may be this many times as dense in one place as nearby. A chart in clutter must be denser than that.
+pub(crate) const UNEVEN: f64 = 3.0;
+
 /// One point under a chart that holds this `share` of its neighbours, with this `weight` of their votes.
 pub(crate) fn of_point(level: &Level, point: u32, chart: &Chart, weight: f32, share: f32) -> f64 {
     // Along a surface the share is a density; a blob has its own. The nearest neighbours keep both from crossing gaps.
@@ -28,7 +31,8 @@ pub(crate) fn of_point(level: &Level, point: u32, chart: &Chart, weight: f32, sh
 pub(crate) enum Background {
     /// The loose points around it, which fill their ball.
     Crowd,
-    /// Even clutter of this log intensity, or else the point alone in its ball.
+    /// Clutter of at least this log intensity. It is the crowd if outliers were asked for, and otherwise the point
+    /// is alone in its ball.
     Clutter(f64),
 }
 
@@ -40,7 +44,9 @@ pub(crate) fn of_loose_point(level: &Level, point: u32, background: Background, 
     };
     match background {
         Background::Crowd => in_ball(share),
-        Background::Clutter(ln_intensity) => in_ball(0.0).min(-ln_intensity),
+        Background::Clutter(ln_intensity) => {
+            in_ball(if level.settings.outliers.is_some() { share } else { 0.0 }).min(-ln_intensity)
+        }
     }
 }
 

@@ -3,12 +3,9 @@
 use super::atlas::Atlas;
 use super::energy::{self, Background};
 use super::moves::{dissolve, force_splits, merge, reassign, sever, split};
-use super::pieces;
-use super::sharpness::{CRISP, sharpness};
+use super::{clutter, pieces};
 use crate::base::error::Result;
-use crate::base::options::Outliers;
 use crate::base::parallel;
-use crate::data::labels::OUTLIER;
 use crate::search::prepare::level::Level;
 
 /// The most times that pieces are sought among the loose points, and the most rounds of moves after that.
@@ -32,7 +29,7 @@ fn with_enough_charts(level: &Level, mut atlas: Atlas) -> Result<Atlas> {
         force_splits(level, &mut atlas, clusters)?;
         for _ in 0..FORCED_ROUNDS {
             let mut next = atlas.clone();
-            reassign(level, &mut next, clutter(level, &atlas))?;
+            reassign(level, &mut next, clutter::background(level, &atlas)?)?;
             atlas = if next.charts.len() == atlas.charts.len() { next } else { atlas };
         }
     }
@@ -47,13 +44,13 @@ fn best_attempt(level: &Level) -> Result<Atlas> {
         return attempt(level, 0);
     }
     let atlases = parallel::try_map(0..attempts, |seed| attempt(level, seed))?;
-    let background = clutter(level, &atlases[0]);
+    let background = clutter::background(level, &atlases[0])?;
     let rated = atlases.into_iter().map(|atlas| (energy::of_atlas(level, &atlas, background), atlas));
     Ok(rated.min_by(|a, b| a.0.total_cmp(&b.0)).expect("there is an attempt").1)
 }
 
 fn attempt(level: &Level, seed: u64) -> Result<Atlas> {
-    let (settings, mut atlas) = (level.settings, Atlas::empty(level.len()));
+    let mut atlas = Atlas::empty(level.len());
     // Surfaces first, while any point may stay loose among its like. Until the borders have found
     // the creases, a chart that bends would settle across one.
     let stiff = &level.stiffened(STIFFNESS);
@@ -68,36 +65,21 @@ fn attempt(level: &Level, seed: u64) -> Result<Atlas> {
         }
     }
     atlas.refit(level)?;
-    // Whoever names the surfaces' dimension and asks for outliers means those that are on no surface.
-    let only_sheets =
-        settings.outliers.is_some() && settings.dim.is_some() && (level.resolution > 0.0 || is_crisp(level, &atlas)?);
-    if !only_sheets {
+    let ln_least_blob = clutter::ln_least_blob(level, &atlas)?;
+    if ln_least_blob < f64::INFINITY {
         atlas.add(level, pieces::in_blobs(level, &atlas, seed))?;
     }
     for _ in 0..ROUNDS {
-        if only_sheets {
-            loosen_blobs(level, &mut atlas)?;
-        }
-        let background = clutter(level, &atlas);
+        clutter::loosen_blobs(level, &mut atlas, ln_least_blob)?;
+        let background = clutter::background(level, &atlas)?;
         if !round(level, &mut atlas, background)? {
             return Ok(atlas);
         }
     }
-    let background = clutter(level, &atlas);
+    clutter::loosen_blobs(level, &mut atlas, ln_least_blob)?;
+    let background = clutter::background(level, &atlas)?;
     reassign(level, &mut atlas, background)?;
     Ok(atlas)
-}
-
-/// Whether most of the charts' points are on sheets so thin that no stretch of them passes for a blob.
-fn is_crisp(level: &Level, atlas: &Atlas) -> Result<bool> {
-    let sharpness = sharpness(level, atlas)?;
-    Ok(atlas.share(|chart| sharpness[chart] >= CRISP) > 0.5)
-}
-
-/// Frees the points of the sheets that proved to be blobs.
-fn loosen_blobs(level: &Level, atlas: &mut Atlas) -> Result<()> {
-    let is_sheet = |chart: u32| atlas.charts.get(chart as usize).is_some_and(|chart| chart.dim() > 0);
-    atlas.relabel(level, atlas.chart_of.iter().map(|&chart| if is_sheet(chart) { chart } else { OUTLIER }).collect())
 }
 
 /// Makes each move once. Says whether any chart came or went.
@@ -118,14 +100,4 @@ fn round(level: &Level, atlas: &mut Atlas, background: Background) -> Result<boo
     dissolve(level, atlas, background)?;
     sever(level, atlas)?;
     Ok([before, merged, parted] != [atlas.charts.len(); 3])
-}
-
-/// Even clutter, as much as was asked for or shows.
-fn clutter(level: &Level, atlas: &Atlas) -> Background {
-    let count = match level.settings.outliers {
-        Some(Outliers::Fraction(share)) => share * level.len() as f64,
-        Some(_) => (level.space.background * level.len() as f64).max(atlas.loose().len() as f64),
-        None => 0.0,
-    };
-    Background::Clutter((count + 0.5).ln() - level.space.ln_volume())
 }

@@ -8,6 +8,7 @@
 pub(crate) mod atlas;
 pub(crate) mod axis;
 pub(crate) mod chart;
+pub(crate) mod clutter;
 pub(crate) mod energy;
 mod grow;
 mod length;

@@ -3,41 +3,36 @@
 use ndarray::Axis;
 
 use crate::base::error::Result;
-use crate::base::options::Outliers;
 use crate::base::sample::spread;
 use crate::base::warning::Warning;
-use crate::data::labels::OUTLIER;
-use crate::geometry::space::Space;
+use crate::data::points::Points;
+use crate::geometry::space::{Space, share_of_clutter};
+use crate::search::charts::clutter::ln_around_sheets;
+use crate::search::charts::sharpness::sharpness;
 use crate::search::link::Linked;
 use crate::search::prepare::level::Level;
 use crate::search::select::choice::Choice;
 
-/// Charts that are not this much denser than an even spread, in nats, are no structure at all.
-const LEAST_CONTRAST: f64 = 0.15;
 /// Below this log ratio of eigenvalues, the graph has no preference for the number of clusters.
 const CLEAR_GAP: f64 = 0.2;
 /// A column so many times as wide as the others leaves them no weight.
 const UNEQUAL: f64 = 10.0;
+/// Several thin surfaces show that the narrow columns do count, but not past this ratio: any trace is then a thin curve.
+const WILDLY_UNEQUAL: f64 = 100.0;
+/// Every real scan has some faces that meet at a faint crease. Only this share of the points at stake is news.
+const FAINT_CREASES: f64 = 0.25;
+/// One point in so many at either end of a column is among its few extreme ones. The rest span about `SPAN` deviations.
+const EXTREME_SHARE: usize = 100;
+const SPAN: f64 = 4.0;
 /// A doubt about a smaller share of the points is not worth a warning.
 const NOTABLE: f64 = 0.1;
 /// Points that give the columns' widths.
 const SAMPLE: usize = 1024;
 
-/// The doubts about the choice. If nothing stands out from an even spread, it becomes one cluster.
-pub(crate) fn weigh(level: &Level, linked: &Linked, space: &Space, choice: &mut Choice) -> Result<Vec<Warning>> {
+/// The doubts about the choice.
+pub(crate) fn weigh(level: &Level, linked: &Linked, space: &Space, choice: &Choice) -> Result<Vec<Warning>> {
     let (settings, clusters) = (level.settings, choice.best.clusters);
-    let even = level.space.ln_volume() - level.ln_len;
-    let saved = linked.atlas.charts.iter().map(|chart| (even * chart.size as f64 - chart.length.total()).max(0.0));
-    let is_even = saved.sum::<f64>() < LEAST_CONTRAST * level.len() as f64;
-    if settings.clusters.is_none() && is_even && (clusters == 1 || level.space.background > 0.5) {
-        let keeps_outliers = settings.outliers.is_some_and(|rule| rule != Outliers::Auto);
-        choice
-            .best
-            .labels
-            .iter_mut()
-            .filter(|label| !(keeps_outliers && **label == OUTLIER))
-            .for_each(|label| *label = 0);
-        (choice.best.clusters, choice.best.is_even) = (1, true);
+    if choice.best.is_even {
         return Ok([vec![Warning::NoSurfaces], of_input(level, linked, space)?].concat());
     }
     let mut warnings = Vec::new();
@@ -52,9 +47,12 @@ pub(crate) fn weigh(level: &Level, linked: &Linked, space: &Space, choice: &mut 
     if is_forced && clusters > 1 && choice.best.gap < CLEAR_GAP {
         warnings.push(Warning::NoClearGap { clusters });
     }
-    let disagreement = choice.rival.max(linked.undecided);
-    if disagreement > NOTABLE {
-        warnings.push(Warning::Tie { disagreement });
+    let has_faces = linked.atlas.share(|chart| linked.atlas.charts[chart].dim() == 2) > 0.5 && linked.thin > 0.5;
+    if has_faces && linked.undecided > FAINT_CREASES && settings.crease_angle.is_none() {
+        warnings.push(Warning::FaintCreases { share: linked.undecided });
+    } else {
+        let disagreement = if has_faces { choice.rival } else { choice.rival.max(linked.undecided) };
+        warnings.extend((disagreement > NOTABLE).then_some(Warning::Tie { disagreement }));
     }
     if settings.clusters.is_none() && linked.patchwork > 1.0 - NOTABLE && clusters == 1 {
         warnings.push(Warning::PoorFit { share: linked.patchwork });
@@ -69,7 +67,8 @@ fn of_input(level: &Level, linked: &Linked, space: &Space) -> Result<Vec<Warning
     let on_surfaces =
         linked.thin * linked.atlas.members.iter().map(Vec::len).sum::<usize>() as f64 / level.len() as f64;
     if settings.outliers.is_none() && (NOTABLE..1.0 - NOTABLE).contains(&on_surfaces) {
-        let share = space.even_share(settings.seed, &level.monitor)?;
+        let ln_clutter = ln_around_sheets(level, &linked.atlas, &sharpness(level, &linked.atlas)?)?;
+        let share = share_of_clutter(&level.space, ln_clutter)?;
         warnings.extend((NOTABLE..1.0 - NOTABLE).contains(&share).then_some(Warning::Clutter { share }));
     }
     let sample: Vec<u32> = spread(space.len(), SAMPLE).map(|point| point as u32).collect();
@@ -78,9 +77,25 @@ fn of_input(level: &Level, linked: &Linked, space: &Space) -> Result<Vec<Warning
     if let [widest, next, ..] = deviations[..]
         && next > 0.0
         && widest > UNEQUAL * next
-        && (linked.unforced == 1 || on_surfaces < 1.0 - NOTABLE)
+        && (widest > WILDLY_UNEQUAL * next || linked.unforced == 1 || on_surfaces < 1.0 - NOTABLE)
     {
         warnings.push(Warning::UnequalColumns { ratio: widest / next });
     }
     Ok(warnings)
+}
+
+/// The doubt about standardised points that a few of them give a column its deviation.
+pub(crate) fn of_scales(points: &Points) -> Option<Warning> {
+    let sample: Vec<usize> = spread(points.len(), SAMPLE).collect();
+    let extreme = sample.len().div_ceil(EXTREME_SHARE);
+    let shrinkage = |column: usize| {
+        let mut values: Vec<f64> = sample.iter().map(|&point| points.row(point)[column]).collect();
+        values.sort_unstable_by(f64::total_cmp);
+        let rest = values.get(extreme..values.len() - extreme)?;
+        // The whole column has a deviation of 1 in the user's units.
+        let deviation = (rest.last()? - rest.first()?) * points.unit() / SPAN;
+        (deviation > 0.0 && UNEQUAL * deviation < 1.0).then(|| (column, deviation.recip().min(f64::MAX)))
+    };
+    let (column, ratio) = (0..points.columns()).filter_map(shrinkage).max_by(|a, b| a.1.total_cmp(&b.1))?;
+    Some(Warning::FewRowsSetScale { column, ratio })
 }

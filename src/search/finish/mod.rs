@@ -3,6 +3,7 @@
 pub(crate) mod apart;
 pub(crate) mod doubts;
 mod edges;
+pub(crate) mod even;
 pub(crate) mod found;
 mod leftover;
 mod outliers;

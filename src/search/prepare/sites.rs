@@ -53,7 +53,9 @@ impl Sites {
         if !settings.primitives.is_empty() {
             members = vec![members.concat()];
         }
-        Some(Self { members, strays }).filter(|sites| sites.members[0].len() < points.len()).filter(|sites| sites.are_few(sites.stray_points()))
+        Some(Self { members, strays })
+            .filter(|sites| sites.members[0].len() < points.len())
+            .filter(|sites| sites.are_few(sites.stray_points()))
     }
 
     /// The sites without those that cannot stand alone, of which there must be one. They become strays if they are

@@ -36,7 +36,7 @@ pub(crate) fn likelihood(surfaces: &Surfaces, settings: &Settings, monitor: &Mon
         let whole = model.ln_global(query, surfaces.is_in(label), scratch);
         // A curve that is no line gains nothing from being cut shorter.
         let whole = if model.is_curve() { whole.max(own - 2.0) } else { whole };
-        let clutter = surfaces.clutter.ln_intensity(query.at);
+        let clutter = surfaces.ln_clutter(query);
         // Nothing is left to predict a cluster's only point.
         if model.size == 1 {
             return (clutter, clutter);

@@ -32,6 +32,9 @@ pub(crate) fn dissolve(level: &Level, atlas: &mut Atlas, background: Background)
             // A point may be alone in its ball, but a whole chart of them is clutter.
             let alone = match background {
                 Background::Crowd => energy::of_loose_point(level, point, background, around.loose + freed.share),
+                Background::Clutter(_) if level.settings.outliers.is_some() && around.loose > 0.0 => {
+                    energy::of_loose_point(level, point, background, around.loose) - energy::UNEVEN.ln()
+                }
                 Background::Clutter(ln_intensity) => -ln_intensity,
             };
             if heir.nats <= alone { (heir.chart, heir.nats - here) } else { (OUTLIER, alone - here) }
