@@ -39,7 +39,8 @@ pub(crate) fn ln_least_blob(level: &Level, atlas: &Atlas) -> Result<f64> {
     let sharpness = sharpness(level, atlas)?;
     // Whoever names the surfaces' dimension and asks for outliers means those that are on no surface, in a scan
     // or where the surfaces are so thin that no stretch of them passes for a blob.
-    if level.settings.dim.is_some() && (level.resolution > 0.0 || atlas.share(|chart| sharpness[chart] >= CRISP) > 0.5) {
+    if level.settings.dim.is_some() && (level.resolution > 0.0 || atlas.share(|chart| sharpness[chart] >= CRISP) > 0.5)
+    {
         return Ok(f64::INFINITY);
     }
     Ok(UNEVEN.ln() + ln_around_sheets(level, atlas, &sharpness)?.max(level.space.ln_background()?))

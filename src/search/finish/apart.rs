@@ -3,7 +3,7 @@
 use super::found::{Found, SiteFound};
 use super::quotas::{self, Census};
 use crate::affinity::outcome::Summary;
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::options::Outliers;
 use crate::base::progress::Monitor;
 use crate::base::sample::spread;
@@ -34,7 +34,9 @@ pub(crate) fn search_sites(space: &Space, settings: &Settings, monitor: &Monitor
     let shown = next.as_ref().map_or(1, |sites| sites.members.len());
     while let Some(sites) = next {
         let strays = Strays::new(points, &sites, settings.outliers);
-        match attempt(points, &sites, strays.outliers_left, settings, monitor, search)? {
+        let parts: Result<Vec<Part>> =
+            sites.members.iter().map(|members| Part::new(points, members, monitor)).collect();
+        match attempt(&parts?, strays.outliers_left, settings, monitor, search)? {
             Attempt::Refused(is_dropped) => next = sites.without(&is_dropped),
             Attempt::Done(found) => {
                 let mut summary = combined(points.len(), &found);
@@ -47,43 +49,22 @@ pub(crate) fn search_sites(space: &Space, settings: &Settings, monitor: &Monitor
     search(space, settings, monitor)
 }
 
+/// One site's search, which need not be run if its result is `known`.
+struct Task<'a> {
+    part: &'a Part,
+    settings: Settings,
+    known: Option<Found>,
+}
+
 /// With a fraction of outliers, the sites are to flag `outliers` rows between them.
-fn attempt(
-    points: &Points,
-    sites: &Sites,
-    outliers: usize,
-    settings: &Settings,
-    monitor: &Monitor,
-    search: Search,
-) -> Result<Attempt> {
-    let parts = sites.members.iter().map(|members| Part::new(points, members, monitor)).collect::<Result<Vec<_>>>()?;
-    let has_fraction = matches!(settings.outliers, Some(Outliers::Fraction(_)));
-    let with_outliers = |part: &Part, count: usize| match has_fraction {
-        true => Some(Outliers::Fraction(count as f64 / part.rows() as f64)),
-        false => settings.outliers,
-    };
-    // Searches the sites under their own settings, but for those that have a result. The observer follows the largest.
-    let search_all = |own: &[Settings], known: Vec<Option<Found>>, monitor: &Monitor| {
-        let is_dropped: Vec<bool> = parts.iter().zip(own).map(|(part, own)| !can_hold(part, own)).collect();
-        if is_dropped.contains(&true) {
-            return Ok(Attempt::Refused(is_dropped));
-        }
-        let search_one = |(site, known): (usize, Option<Found>)| {
-            let (part, own, monitor) = (&parts[site], &own[site], if site == 0 { monitor } else { &monitor.nested() });
-            let found = known.map_or_else(|| search(&Space::new(&part.points, own, monitor)?, own, monitor), Ok)?;
-            Ok(SiteFound { members: part.members.clone(), found })
-        };
-        known.into_iter().enumerate().map(search_one).collect::<Result<_>>().map(Attempt::Done)
-    };
-    let unknown = || parts.iter().map(|_| None).collect();
-    if let [part] = &parts[..] {
-        return search_all(
-            &[Settings { outliers: with_outliers(part, outliers), ..settings.clone() }],
-            unknown(),
+fn attempt(parts: &[Part], outliers: usize, settings: &Settings, monitor: &Monitor, search: Search) -> Result<Attempt> {
+    if let [part] = parts {
+        return run(
+            vec![Task { part, settings: with_outliers(settings, part, outliers), known: None }],
             monitor,
+            search,
         );
     }
-
     // Each site first shows what it holds, with nothing asked of it.
     let open = Settings {
         clusters: None,
@@ -91,40 +72,73 @@ fn attempt(
         outliers: settings.outliers.and(Some(Outliers::Auto)),
         ..settings.clone()
     };
-    let shown = match search_all(&vec![open; parts.len()], unknown(), monitor)? {
-        Attempt::Done(shown) => shown,
-        refused => return Ok(refused),
-    };
-    let summaries = || shown.iter().map(|site| &site.found.summary);
-    let census: Vec<Census> = parts
-        .iter()
-        .zip(summaries())
-        .map(|(part, shown)| Census::new(&part.points, &shown.labels, shown.clusters))
-        .collect();
-    let unforced: usize = summaries().map(|shown| shown.clusters).sum();
-    let total = settings.clusters.unwrap_or(unforced.min(settings.max_clusters()));
-    let clusters = quotas::of_clusters(&census, total);
-    if clusters.iter().sum::<usize>() < total {
-        return Ok(Attempt::Refused(vec![true; parts.len()]));
+    let tasks = parts.iter().map(|part| Task { part, settings: open.clone(), known: None });
+    match run(tasks.collect(), monitor, search)? {
+        Attempt::Done(shown) => match with_quotas(parts, shown, outliers, settings) {
+            Some(tasks) => run(tasks, &monitor.nested(), search),
+            None => Ok(Attempt::Refused(vec![true; parts.len()])),
+        },
+        refused => Ok(refused),
     }
+}
 
-    let (mut own, mut known) = (Vec::new(), Vec::new());
-    for (((part, shown), clusters), outliers) in
-        parts.iter().zip(shown).zip(clusters).zip(quotas::of_outliers(&census, outliers))
-    {
+/// The searches that give each site its share of the clusters and the outliers. `None` if they have too few points.
+fn with_quotas<'a>(
+    parts: &'a [Part],
+    shown: Vec<SiteFound>,
+    outliers: usize,
+    settings: &Settings,
+) -> Option<Vec<Task<'a>>> {
+    let census = |(part, site): (&Part, &SiteFound)| {
+        Census::new(&part.points, &site.found.summary.labels, site.found.summary.clusters)
+    };
+    let census: Vec<Census> = parts.iter().zip(&shown).map(census).collect();
+    let unforced: usize = shown.iter().map(|site| site.found.summary.clusters).sum();
+    let total = settings.clusters.unwrap_or(unforced.min(settings.max_clusters()));
+    let is_capped = settings.clusters.is_none() && (total < unforced || settings.max_clusters.is_some());
+    let (clusters, outliers) = (quotas::of_clusters(&census, total), quotas::of_outliers(&census, outliers));
+
+    let task = |(site, SiteFound { found, .. }): (usize, SiteFound)| {
+        let (part, count) = (&parts[site], clusters[site]);
         // A count that is given also brings more proposals, which a single cluster does not need.
-        let is_final =
-            !has_fraction && clusters == shown.found.summary.clusters && (settings.clusters.is_none() || clusters == 1);
-        known.push(is_final.then_some(shown.found));
-        own.push(Settings {
-            clusters: settings.clusters.and(Some(clusters)),
-            max_clusters: Some(clusters)
-                .filter(|_| settings.clusters.is_none() && (total < unforced || settings.max_clusters.is_some())),
-            outliers: with_outliers(part, outliers),
-            ..settings.clone()
-        });
+        let is_final = count == found.summary.clusters
+            && (settings.clusters.is_none() || count == 1)
+            && !matches!(settings.outliers, Some(Outliers::Fraction(_)));
+        let settings = Settings {
+            clusters: settings.clusters.and(Some(count)),
+            max_clusters: is_capped.then_some(count),
+            ..with_outliers(settings, part, outliers[site])
+        };
+        Task { part, settings, known: is_final.then_some(found) }
+    };
+    (clusters.iter().sum::<usize>() == total).then(|| shown.into_iter().enumerate().map(task).collect())
+}
+
+/// The settings with any fraction of outliers changed to `count` of the part's rows.
+fn with_outliers(settings: &Settings, part: &Part, count: usize) -> Settings {
+    let outliers = match settings.outliers {
+        Some(Outliers::Fraction(_)) => Some(Outliers::Fraction(count as f64 / part.rows() as f64)),
+        other => other,
+    };
+    Settings { outliers, ..settings.clone() }
+}
+
+/// The observer follows the first task, which is the largest.
+fn run(tasks: Vec<Task>, monitor: &Monitor, search: Search) -> Result<Attempt> {
+    let mut is_dropped: Vec<bool> = tasks.iter().map(|task| !can_hold(task.part, &task.settings)).collect();
+    let mut done = Vec::new();
+    for (site, Task { part, settings, known }) in tasks.into_iter().enumerate() {
+        if is_dropped.contains(&true) {
+            break;
+        }
+        let monitor = if site == 0 { monitor } else { &monitor.nested() };
+        match known.map_or_else(|| search(&Space::new(&part.points, &settings, monitor)?, &settings, monitor), Ok) {
+            // Only the search finds that a site is narrower than a few cells.
+            Err(Error::InvalidSetting { setting: "resolution", .. }) => is_dropped[site] = true,
+            found => done.push(SiteFound { members: part.members.clone(), found: found? }),
+        }
     }
-    search_all(&own, known, &monitor.nested())
+    Ok(if is_dropped.contains(&true) { Attempt::Refused(is_dropped) } else { Attempt::Done(done) })
 }
 
 /// Whether the settings would be accepted with this part as the whole input, and it is large enough for a cluster.
