@@ -26,8 +26,9 @@ pub(super) fn fit(space: &Space, settings: &Settings, monitor: &Monitor, search:
     found.space = space.clone();
 
     let with_open_count = || {
-        let open = Settings { clusters: None, max_clusters: None, ..plainer.clone() };
-        search(searched, &open, monitor).map(|found| found.summary)
+        let mut open = Settings { clusters: None, max_clusters: None, ..plainer.clone() };
+        open.stages.search = None;
+        search(&Space::new(&space.source, &open, monitor)?, &open, monitor).map(|found| found.summary)
     };
     let Some(Verdict { best, labels }) = own.overrule(&mut found.summary, &with_open_count)? else { return Ok(found) };
 

@@ -39,6 +39,7 @@ struct Anchor {
 }
 
 pub(super) struct Anchors<'a> {
+    measure: Measure<'a>,
     table: &'a Neighbors,
     anchors: Vec<Anchor>,
 }
@@ -52,12 +53,12 @@ pub(super) struct Link {
 
 impl<'a> Anchors<'a> {
     /// The table must have at least as many neighbours as a tuple has points.
-    pub(super) fn find(job: Job, measure: Measure, table: &'a Neighbors) -> Result<Self> {
+    pub(super) fn find(job: Job, measure: Measure<'a>, table: &'a Neighbors) -> Result<Self> {
         let anchors = parallel::try_places(table.len(), |point| {
             job.monitor.check()?;
             Around::new(measure, table, point).search(job.settings.seed)
         })?;
-        let mut found = Self { table, anchors };
+        let mut found = Self { measure, table, anchors };
         for _ in 0..ROUNDS {
             let better = parallel::try_places(table.len(), |point| {
                 job.monitor.check()?;
@@ -79,13 +80,12 @@ impl<'a> Anchors<'a> {
         self.rank(point, other).map(|rank| self.anchors[point as usize].lengths[rank])
     }
 
-    /// Each pair of mutual neighbours, shortest first. Where two surfaces cross, two points may each
+    /// Each pair of mutual neighbours. Where two surfaces cross, two points may each
     /// lie on the other's surface and yet follow different ones, so the anchors must lie on them too.
     pub(super) fn links(&self, job: Job) -> Result<Vec<Link>> {
         let one_way = |from: u32, to: u32| {
-            let members = self.anchors[to as usize].members.iter().map(|&rank| self.table.of(to as usize)[rank]);
             let direct = self.length(from, to)?;
-            Some(members.filter_map(|member| self.length(from, member)).fold(direct, f32::max))
+            Some(self.members(to).filter_map(|member| self.length(from, member)).fold(direct, f32::max))
         };
         let rows = parallel::try_places(self.table.len(), |point| {
             let (later, point) = (self.table.of(point).iter().filter(|&&other| other as usize > point), point as u32);
@@ -94,9 +94,26 @@ impl<'a> Anchors<'a> {
             };
             job.monitor.check().map(|()| later.filter_map(link).collect::<Vec<Link>>())
         })?;
-        let mut links = rows.concat();
-        links.sort_by(|a, b| a.length.total_cmp(&b.length));
-        Ok(links)
+        Ok(rows.concat())
+    }
+
+    /// The same for any two points, which have to be measured first.
+    pub(super) fn link(&self, ends: [u32; 2]) -> Result<Link> {
+        let [one, other] = ends.map(|end| [end].into_iter().chain(self.members(end)).map(|point| point as usize));
+        let points: Vec<usize> = one.chain(other).collect();
+        let (size, mut tuples, mut lengths) = (points.len() / 2, Vec::new(), Vec::new());
+        for (anchor, rest) in [(0..size, size..2 * size), (size..2 * size, 0..size)] {
+            for last in rest.filter(|&last| !points[anchor.clone()].contains(&points[last])) {
+                tuples.extend(anchor.clone().chain([last]));
+            }
+        }
+        self.measure.apply(&self.measure.gather(&points), &tuples, &mut lengths)?;
+        Ok(Link { ends, length: lengths.into_iter().fold(ROUNDING, f64::max).min(f64::from(f32::MAX)) as f32 })
+    }
+
+    /// Of a point's anchor, but for the point itself.
+    fn members(&self, point: u32) -> impl Iterator<Item = u32> {
+        self.anchors[point as usize].members.iter().map(move |&rank| self.table.of(point as usize)[rank])
     }
 
     fn rank(&self, point: u32, other: u32) -> Option<usize> {

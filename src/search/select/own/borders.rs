@@ -17,6 +17,9 @@ use crate::stages::job::Job;
 /// The points of one cluster that vote, and the neighbours that each mirrors.
 const VOTERS: usize = 128;
 const MIRRORED: usize = 12;
+/// A point at a border is left open when a smaller share of its neighbours is in its cluster. It is one of a
+/// few that the border cut off, and the search gave it whatever lay nearest on that side.
+const LEAST_SUPPORT: f64 = 0.2;
 
 /// Of the voters of one cluster that have a foreign neighbour in another, how many found that one beyond
 /// them, and how many a different one.
@@ -51,6 +54,10 @@ pub(super) fn joined(job: Job, links: &Links, labels: &[u32], clusters: usize) -
         return Ok(None);
     }
     let mut labels: Vec<u32> = labels.iter().map(|&label| sets.try_find_mut(label).unwrap_or(OUTLIER)).collect();
+    let is_stray =
+        |&point: &usize| links.foreign(point).next().is_some() && links.support(&labels, point) < LEAST_SUPPORT;
+    let strays: Vec<usize> = (0..labels.len()).filter(is_stray).collect();
+    strays.into_iter().for_each(|point| labels[point] = OUTLIER);
     renumber(&mut labels);
     Ok(Some(labels))
 }

@@ -2,8 +2,9 @@
 
 use super::anchors::{Anchors, Link};
 use super::count::with_count;
-use super::pieces::Ladder;
-use super::veto::is_vetoed;
+use super::gaps;
+use super::pieces::{Ladder, pieces};
+use super::veto::{Standing, judge};
 use crate::affinity::GraphSettings;
 use crate::affinity::candidate::Origin;
 use crate::affinity::measure::Measure;
@@ -13,7 +14,7 @@ use crate::base::options::Method;
 use crate::base::parallel;
 use crate::base::sample::median;
 use crate::data::graph::Graph;
-use crate::data::labels::OUTLIER;
+use crate::data::labels::{OUTLIER, renumber};
 use crate::data::neighbors::Neighbors;
 use crate::search::link::graph::Affinity;
 use crate::search::select::proposal::Proposal;
@@ -48,11 +49,23 @@ pub(super) fn propose(job: Job, measure: Measure, labels: &[u32]) -> Result<Opti
     }
     let table = &job.index.all_nearest(neighbors, &job.monitor.nested())?;
     let anchors = &Anchors::find(job, measure, table)?;
-    let links = &anchors.links(job)?;
+    let mut links = anchors.links(job)?;
+    sort(&mut links);
     let least_size = (LEAST_TUPLES * measure.order).max(job.settings.min_cluster_size.unwrap_or(0));
-    let ladder = Ladder::new(links, labels.len(), least_size);
+    let ladder = Ladder::new(&links, labels.len(), least_size);
 
-    for thickness in [ladder.plateau(job.settings.clusters), ladder.top()].into_iter().flatten() {
+    let plateau = ladder.plateau(job.settings.clusters);
+    for thickness in [plateau, ladder.top()].into_iter().flatten() {
+        let (flat, rough) = links.split_at(links.partition_point(|link| link.length <= thickness));
+        let bridges = gaps::bridges(job, anchors, table, &pieces(flat, labels.len(), least_size))?;
+        let flat: Vec<Link> =
+            flat.iter().copied().chain(bridges.into_iter().filter(|link| link.length <= thickness)).collect();
+        let mut found = pieces(&flat, labels.len(), least_size);
+        let (count, mut spare) = (renumber(&mut found), Vec::new());
+        if count > job.settings.clusters.unwrap_or(job.settings.max_clusters()) {
+            spare = [rough, &gaps::from_afar(anchors, &found, count)?].concat();
+            sort(&mut spare);
+        }
         let settings = GraphSettings {
             dim: Some(measure.dim),
             order: Some(measure.order),
@@ -60,25 +73,33 @@ pub(super) fn propose(job: Job, measure: Measure, labels: &[u32]) -> Result<Opti
             thickness: Some(f64::from(thickness) * measure.points.unit()),
             ..GraphSettings::new(Method::Tuples)
         };
-        let affinity = Affinity::built(weighed(job, ladder.flat_links(thickness), thickness)?, settings);
-        let closest_first = links.iter().map(|link| link.ends);
-        let Some(mut proposal) = with_count(job, Origin::Measure, ladder.labels(thickness), affinity, closest_first)?
-        else {
-            continue;
-        };
+        let affinity = Affinity::built(weighed(job, flat, thickness)?, settings);
+        let closest_first = spare.iter().map(|link| link.ends);
+        let Some(mut proposal) = with_count(job, Origin::Measure, found, affinity, closest_first)? else { continue };
         let reach = if job.settings.outliers.is_some() { JOINING_REACH * thickness } else { f32::INFINITY };
         for _ in 0..ROUNDS {
             proposal.labels = with_loose_joined(anchors, table, &proposal.labels, reach)?;
         }
-        if is_vetoed(job, measure, table, labels, &proposal.labels)? {
+        // A plateau shows that the measure tells these surfaces apart, so it is believed where it sees no border.
+        let is_simpler = plateau == Some(thickness) && proposal.clusters < renumber(&mut labels.to_vec());
+        let standing = judge(job, measure, table, labels, &proposal.labels)?;
+        if standing == Standing::Better || standing == Standing::AsFlat && is_simpler {
             return Ok(Some(proposal));
         }
     }
     Ok(None)
 }
 
+fn sort(links: &mut [Link]) {
+    links.sort_by(|a, b| a.length.total_cmp(&b.length));
+}
+
 /// W, with φ(length / η) on each link.
-fn weighed(job: Job, links: &[Link], thickness: f32) -> Result<Graph> {
+fn weighed(job: Job, mut links: Vec<Link>, thickness: f32) -> Result<Graph> {
+    // Two tips may each have bridged to the other.
+    links.iter_mut().for_each(|link| link.ends.sort_unstable());
+    links.sort_by_key(|link| link.ends);
+    links.dedup_by_key(|link| link.ends);
     let mut weights: Vec<f64> = links.iter().map(|link| f64::from(link.length / thickness)).collect();
     weigh_checked(job.settings.stages.kernel(), &mut weights)?;
     let weighted = links.iter().map(|link| link.ends).zip(weights).filter(|link| (link.1 as f32).is_normal());

@@ -51,3 +51,12 @@ fn merge(labels: &mut [u32], pieces: usize, clusters: usize, closest_first: impl
     labels.iter_mut().filter(|label| **label != OUTLIER).for_each(|label| *label = sets.find_mut(*label));
     renumber(labels);
 }
+
+/// Leaves the points of groups under the least size open, and numbers the rest from 0.
+pub(super) fn drop_smaller(labels: &mut [u32], least_size: usize) {
+    let mut sizes = vec![0; renumber(labels)];
+    labels.iter().filter(|&&label| label != OUTLIER).for_each(|&label| sizes[label as usize] += 1);
+    let is_small = |label: &&mut u32| sizes.get(**label as usize).is_some_and(|&size| size < least_size);
+    labels.iter_mut().filter(is_small).for_each(|label| *label = OUTLIER);
+    renumber(labels);
+}

@@ -3,7 +3,7 @@
 //! A search gives an order and no distances. So its nth neighbour is weighed as if it were as far off
 //! as the nth Euclidean one, and the two sets of links are equal where the stages agree with ours.
 
-use super::count::with_count;
+use super::count::{drop_smaller, with_count};
 use crate::affinity::GraphSettings;
 use crate::affinity::candidate::Origin;
 use crate::affinity::count::{at_clear_gap, following};
@@ -32,6 +32,8 @@ const FOREIGN: f64 = 2.0;
 /// The user's links win when their clusters hold this much more of the disputed weight. Another norm, a
 /// search that misses a few, or a kernel of another shape moves less than this between clusters.
 const MARGIN: f64 = 0.15;
+/// Where this share of the neighbours are foreign, Euclidean distance says nothing. A periodic border makes fewer.
+const MOSTLY_FOREIGN: f64 = 1.0 / 3.0;
 /// A piece has at least this many points.
 const LEAST_SIZE: usize = 6;
 /// Clusters that the spectrum is searched for, beyond the pieces.
@@ -87,6 +89,23 @@ impl<'a> Links<'a> {
         near.filter(move |&other| self.is_foreign(point, self.points.row(point), other))
     }
 
+    /// The share of all points' weighed neighbours that are foreign.
+    pub(super) fn foreign_share(&self) -> f64 {
+        let foreign: usize = (0..self.points.len()).map(|point| self.foreign(point).count()).sum();
+        foreign as f64 / (self.points.len() * self.count) as f64
+    }
+
+    /// Whether the search has another metric altogether, so that only its links can be trusted.
+    pub(super) fn is_mostly_foreign(&self) -> bool {
+        self.foreign_share() >= MOSTLY_FOREIGN
+    }
+
+    /// The share of a point's weighed neighbours that have the point's label.
+    pub(super) fn support(&self, labels: &[u32], point: usize) -> f64 {
+        let near = &self.theirs.of(point)[..self.count];
+        near.iter().filter(|&&other| labels[other as usize] == labels[point]).count() as f64 / self.count as f64
+    }
+
     /// Every pair that the search lists, by rank.
     pub(super) fn closest_first(&self) -> impl Iterator<Item = [u32; 2]> {
         let of_rank = move |rank| (0..self.points.len()).map(move |point| [point as u32, self.theirs.of(point)[rank]]);
@@ -104,14 +123,17 @@ impl<'a> Links<'a> {
 
     /// The clusters of the user's links, if they suit those links clearly better than the `found` ones do.
     pub(super) fn propose(&self, job: Job, found: &[u32]) -> Result<Option<Proposal>> {
-        let needed = self.agreement(found) + MARGIN;
-        if self.disputed() <= needed {
+        if self.disputed() <= MARGIN {
             return Ok(None);
         }
         let affinity = self.affinity(job)?;
-        let labels = clusters_of(job, &affinity.graph(job.monitor)?)?;
+        let mut labels = clusters_of(job, &affinity.graph(job.monitor)?)?;
+        // Links that fall into the given number of pieces by themselves need no margin.
+        let margin = if job.settings.clusters == Some(renumber(&mut labels)) { 0.0 } else { MARGIN };
         let proposal = with_count(job, Origin::Links, labels, affinity, self.closest_first())?;
-        Ok(proposal.filter(|proposal| self.agreement(&proposal.labels) > needed))
+        Ok(proposal.filter(|proposal| {
+            self.is_mostly_foreign() || self.agreement(&proposal.labels) > self.agreement(found) + margin
+        }))
     }
 
     /// The judge: the share of the user's links' weight that lies within clusters, less that of ours.
@@ -125,7 +147,7 @@ impl<'a> Links<'a> {
         (0..labels.len()).filter(|&point| labels[point] != OUTLIER).map(gain).sum::<f64>() / labels.len() as f64
     }
 
-    /// The share of the user's links' weight that ours lack. No partition's agreement is higher.
+    /// The share of the user's links' weight that ours lack. No agreement is farther from zero.
     fn disputed(&self) -> f64 {
         let surplus = |point: usize| {
             let ((near, weights), (our_near, our_weights)) = (self.their_row(point), self.our_row(point));
@@ -181,11 +203,4 @@ fn clusters_of(job: Job, graph: &Graph) -> Result<Vec<u32>> {
         drop_smaller(&mut labels, least_size);
     }
     Ok(labels)
-}
-
-fn drop_smaller(labels: &mut [u32], least_size: usize) {
-    let mut sizes = vec![0; renumber(labels)];
-    labels.iter().filter(|&&label| label != OUTLIER).for_each(|&label| sizes[label as usize] += 1);
-    let is_small = |label: &&mut u32| sizes.get(**label as usize).is_some_and(|&size| size < least_size);
-    labels.iter_mut().filter(is_small).for_each(|label| *label = OUTLIER);
 }

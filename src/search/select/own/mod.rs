@@ -14,6 +14,7 @@ mod anchors;
 mod borders;
 mod by_measure;
 mod count;
+mod gaps;
 mod labels;
 mod links;
 mod pieces;
@@ -48,7 +49,7 @@ pub(crate) struct Verdict {
     pub labels: Vec<u32>,
 }
 
-/// What the search finds when the number of clusters is left to it.
+/// What the search finds among Euclidean neighbours, with the number of clusters left to it.
 type OpenSearch<'a> = &'a dyn Fn() -> Result<Summary>;
 
 impl<'a> Own<'a> {
@@ -83,7 +84,7 @@ impl<'a> Own<'a> {
     pub(crate) fn overrule(&self, found: &mut Summary, open_search: OpenSearch) -> Result<Option<Verdict>> {
         let (job, mut winner) = (self.job, None);
         if let Some(links) = &self.links {
-            winner = self.across_borders(links, found, open_search)?;
+            winner = self.across_borders(links, open_search)?;
             winner = links.propose(job, leading(&winner, found))?.or(winner);
             if let Some(Proposal { labels, clusters, .. }) = &mut winner {
                 // Links tell clusters apart, and say nothing of clutter.
@@ -116,13 +117,13 @@ impl<'a> Own<'a> {
         Some(Measure { points, custom, default: &LeastSquares, dim, order: settings.order_for(dim) })
     }
 
-    /// A border cuts clusters in parts, so their number is left open until they are joined.
-    fn across_borders(&self, links: &Links, found: &Summary, open_search: OpenSearch) -> Result<Option<Proposal>> {
+    /// A border cuts clusters in parts, which the search finds best when it sees no border and is told no count.
+    fn across_borders(&self, links: &Links, open_search: OpenSearch) -> Result<Option<Proposal>> {
         let job = self.job;
-        if (0..self.space.len()).all(|point| links.foreign(point).next().is_none()) {
+        if links.foreign_share() == 0.0 || links.is_mostly_foreign() {
             return Ok(None);
         }
-        let parts = if job.settings.clusters.or(job.settings.max_clusters).is_some() { &open_search()? } else { found };
+        let parts = open_search()?;
         let Some(labels) = borders::joined(job, links, &parts.labels, parts.clusters)? else { return Ok(None) };
         count::with_count(job, Origin::AcrossBorders, labels, links.affinity(job)?, links.closest_first())
     }

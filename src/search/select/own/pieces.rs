@@ -8,7 +8,7 @@ use std::ops::Range;
 use petgraph::unionfind::UnionFind;
 
 use super::anchors::Link;
-use crate::data::labels::{OUTLIER, renumber};
+use super::count::drop_smaller;
 
 /// η doubles in this many rungs.
 const RUNGS_PER_OCTAVE: f32 = 4.0;
@@ -33,18 +33,14 @@ struct Rung {
     lost: f64,
 }
 
-pub(super) struct Ladder<'a> {
-    /// Shortest first.
-    links: &'a [Link],
-    points: usize,
-    /// A group of fewer points is no piece, and its points are loose.
-    least_size: usize,
+pub(super) struct Ladder {
     /// Only those whose pieces cover enough.
     rungs: Vec<Rung>,
 }
 
-impl<'a> Ladder<'a> {
-    pub(super) fn new(links: &'a [Link], points: usize, least_size: usize) -> Self {
+impl Ladder {
+    /// The links are shortest first. A group of under `least_size` points is no piece, and its points are *loose*.
+    pub(super) fn new(links: &[Link], points: usize, least_size: usize) -> Self {
         let (mut sets, mut sizes) = (UnionFind::<u32>::new(points), vec![1; points]);
         let (mut pieces, mut covered, mut lost, mut rungs) = (0, 0, 0.0, Vec::new());
         let (mut left, mut thickness) = (links, links.first().map_or(0.0, |link| link.length));
@@ -69,7 +65,7 @@ impl<'a> Ladder<'a> {
             rungs.extend((cover >= LEAST_COVER).then_some(Rung { thickness, pieces, cover, lost }));
             (left, thickness) = (rest, thickness * RUNGS_PER_OCTAVE.recip().exp2());
         }
-        Self { links, points, least_size, rungs }
+        Self { rungs }
     }
 
     /// The η at which every link counts, if the pieces then cover enough.
@@ -99,27 +95,21 @@ impl<'a> Ladder<'a> {
         let runs = self.rungs[plateau].chunk_by(|a, b| a.pieces == b.pieces);
         runs.max_by_key(|run| (Some(run[0].pieces) == pieces, run.len())).expect("a plateau has rungs")
     }
+}
 
-    /// The links that count at this η.
-    pub(super) fn flat_links(&self, thickness: f32) -> &'a [Link] {
-        &self.links[..self.links.partition_point(|link| link.length <= thickness)]
-    }
-
-    /// Each point's piece at this η, or [`OUTLIER`] if it is loose.
-    pub(super) fn labels(&self, thickness: f32) -> Vec<u32> {
-        let mut sets = UnionFind::<u32>::new(self.points);
-        self.flat_links(thickness).iter().for_each(|link| _ = sets.union(link.ends[0], link.ends[1]));
-        let (mut labels, mut sizes) = (sets.into_labeling(), vec![0; self.points]);
-        labels.iter().for_each(|&label| sizes[label as usize] += 1);
-        labels.iter_mut().filter(|label| sizes[**label as usize] < self.least_size).for_each(|label| *label = OUTLIER);
-        renumber(&mut labels);
-        labels
-    }
+/// Each point's piece under the links that are `flat`, or `OUTLIER` if it is loose.
+pub(super) fn pieces(flat: &[Link], points: usize, least_size: usize) -> Vec<u32> {
+    let mut sets = UnionFind::<u32>::new(points);
+    flat.iter().for_each(|link| _ = sets.union(link.ends[0], link.ends[1]));
+    let mut labels = sets.into_labeling();
+    drop_smaller(&mut labels, least_size);
+    labels
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::data::labels::renumber;
 
     /// A chain of 120 points whose links have lengths from 1 to 2, but for those into the listed points.
     fn chain(longer: &[(u32, f32)]) -> Vec<Link> {
@@ -133,21 +123,21 @@ mod tests {
         links
     }
 
-    fn pieces(links: &[Link], wanted: Option<usize>) -> Option<usize> {
-        let ladder = Ladder::new(links, 120, 6);
-        ladder.plateau(wanted).map(|thickness| renumber(&mut ladder.labels(thickness)))
+    fn count(links: &[Link], wanted: Option<usize>) -> Option<usize> {
+        let thickness = Ladder::new(links, 120, 6).plateau(wanted)?;
+        Some(renumber(&mut pieces(&links[..links.partition_point(|link| link.length <= thickness)], 120, 6)))
     }
 
     #[test]
     fn only_links_far_longer_than_the_rest_part_a_chain() {
-        assert_eq!(pieces(&chain(&[]), None), None);
-        assert_eq!(pieces(&chain(&[(60, 2.2)]), None), None);
-        assert_eq!(pieces(&chain(&[(40, 20.0), (80, 20.0), (60, 2.5)]), None), Some(3));
+        assert_eq!(count(&chain(&[]), None), None);
+        assert_eq!(count(&chain(&[(60, 2.2)]), None), None);
+        assert_eq!(count(&chain(&[(40, 20.0), (80, 20.0), (60, 2.5)]), None), Some(3));
     }
 
     #[test]
     fn of_two_clear_plateaus_the_finer_is_taken_unless_the_count_is_given() {
         let links = chain(&[(30, 20.0), (60, 1e4), (90, 20.0)]);
-        assert_eq!([None, Some(2), Some(4)].map(|wanted| pieces(&links, wanted)), [Some(4), Some(2), Some(4)]);
+        assert_eq!([None, Some(2), Some(4)].map(|wanted| count(&links, wanted)), [Some(4), Some(2), Some(4)]);
     }
 }

@@ -27,9 +27,18 @@ struct Comparison {
     rougher: f64,
 }
 
-/// Whether the `found` labels lose to the `rival` ones: because these are clearly flatter by the measure, or
-/// because they join clusters over a bend that only least squares objects to.
-pub(super) fn is_vetoed(job: Job, measure: Measure, table: &Neighbors, found: &[u32], rival: &[u32]) -> Result<bool> {
+/// How a rival's labels stand to those that were found.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Standing {
+    /// Clearly flatter by the measure, or they join clusters over a bend that only least squares objects to.
+    Better,
+    /// As flat, wherever the two differ.
+    AsFlat,
+    /// Rougher at some of those places, or there are none.
+    Worse,
+}
+
+pub(super) fn judge(job: Job, measure: Measure, table: &Neighbors, found: &[u32], rival: &[u32]) -> Result<Standing> {
     let labelled = |point: usize| found[point] != OUTLIER && rival[point] != OUTLIER;
     let near = |point: usize| table.of(point).iter().map(|&other| other as usize).filter(|&other| labelled(other));
     let is_disputed = |&point: &usize| {
@@ -54,6 +63,13 @@ pub(super) fn is_vetoed(job: Job, measure: Measure, table: &Neighbors, found: &[
         Ok(Comparison { flatter: share(|&&ratio| ratio > CLEARLY), rougher: share(|&&ratio| ratio < CLEARLY.recip()) })
     };
     let Comparison { flatter, rougher } = compare(measure)?;
-    Ok((flatter - rougher) * disputed.len() as f64 > NOTABLE * found.len() as f64
-        || rougher < FEW && compare(measure.least_squares())?.rougher > MANY)
+    Ok(if (flatter - rougher) * disputed.len() as f64 > NOTABLE * found.len() as f64 {
+        Standing::Better
+    } else if sites.is_empty() || rougher >= FEW {
+        Standing::Worse
+    } else if compare(measure.least_squares())?.rougher > MANY {
+        Standing::Better
+    } else {
+        Standing::AsFlat
+    })
 }
