@@ -34,6 +34,7 @@ const OUTLINE_BAND: f64 = 2.0;
 
 /// What a [`Cluster`](crate::Cluster) looks like as a whole. It prints as `flat`, `curved` or `rough`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
 #[non_exhaustive]
 pub enum Kind {
     /// It lies on one line, plane or higher flat, to within its noise or a slight warp.

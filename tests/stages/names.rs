@@ -52,4 +52,9 @@ fn serde_uses_the_same_names() {
     assert_eq!(to_value(Outliers::Fraction(0.25)).unwrap(), json!({"fraction": 0.25}));
     let warning: hosc::Warning = from_value(json!({"cluster-limit": {"limit": 7}})).unwrap();
     assert!(matches!(warning, hosc::Warning::ClusterLimit { limit: 7, .. }));
+
+    let model = hosc::Hosc::builder().fit(&hosc::synthetic::Shape::Lines.scene().sample().unwrap().points).unwrap();
+    let clusters = to_value(model.clusters().unwrap()).unwrap();
+    assert_eq!(clusters[0]["kind"], json!("flat"));
+    assert_eq!(from_value::<Vec<hosc::Cluster>>(clusters).unwrap(), model.clusters().unwrap());
 }

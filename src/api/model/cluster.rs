@@ -39,6 +39,7 @@ const ROUNDING: f64 = 1e-9;
 /// # Ok::<(), hosc::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Cluster {
     /// The number of rows in it.

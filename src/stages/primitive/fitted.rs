@@ -7,6 +7,7 @@ use super::vector::{cross, first, turn_up};
 ///
 /// Everything is in the input's own units and columns.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Fitted {
     /// The primitive's [name](crate::Primitive::name).
@@ -23,6 +24,7 @@ pub struct Fitted {
 ///
 /// Directions have unit length. Except on a cone, the last entry of one that is not zero is positive.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
 #[non_exhaustive]
 pub enum Geometry {
     /// A [`Line`](super::Line).
