@@ -120,6 +120,7 @@ fn a_recut_equals_a_fit_with_that_number() {
     let (w, truth) = planted(&[60, 60, 60], 0.4, 0.02, 0);
     let three = Hosc::builder().max_clusters(2).fit_affinity(w.view()).unwrap().recut(3).unwrap();
     assert_eq!(three.labels(), truth);
+    assert_eq!(three.embedding().dim(), (180, 3));
     assert_eq!(three.embedding(), Hosc::builder().clusters(3).fit_affinity(w.view()).unwrap().embedding());
     assert!(matches!(three.recut(181), Err(Error::TooManyClusters { .. })));
 }

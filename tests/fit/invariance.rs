@@ -47,6 +47,7 @@ fn the_number_of_threads() {
             pool.install(|| Hosc::builder().clusters(5).seed(7).fit(&points).unwrap())
         });
         assert_eq!(one.labels(), five.labels());
+        assert!(one.eigenvalues().len() >= 5);
         assert_eq!(one.eigenvalues(), five.eigenvalues());
     }
 }

@@ -38,6 +38,8 @@ fn other_stages_are_as_right_as_the_default() {
         let sample = draw(scene, 1);
         for builder in [
             base().kernel(Simple).partitioner(PivotedQr),
+            // Only a last cut is sure to call the partitioner.
+            base().partitioner(PivotedQr).refine(false),
             base().kernel(|s: f64| 1.0 / (1.0 + s * s)),
             base().flatness(PolarCurvature),
             base().flatness(ThinnestTube),

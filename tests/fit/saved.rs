@@ -51,6 +51,7 @@ fn assert_survives(model: &Hosc, new: &Array2<f64>) {
     assert_eq!((loaded.warnings(), loaded.column_names()), (model.warnings(), model.column_names()));
     assert_eq!((loaded.affinity(), loaded.degrees()), (model.affinity(), model.degrees()));
     assert_eq!((loaded.eigenvalues(), loaded.embedding()), (model.eigenvalues(), model.embedding()));
+    assert!(model.eigenvalues().len() >= model.n_clusters() && model.degrees().len() == model.labels().len());
     assert!(saved(&loaded) == file);
 }
 

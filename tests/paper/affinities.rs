@@ -267,5 +267,5 @@ fn sampled_tuples_are_unbiased_and_reported() {
 fn a_high_order_stays_finite() {
     let x = points(150, 2, 6);
     let tuples = builder(Method::Tuples).dim(1).order(60).neighbors(120).tuple_budget(20).thickness(3.0);
-    assert!(tuples.fit(&x).unwrap().degrees().iter().all(|degree| degree.is_finite() && *degree > 0.0));
+    assert!(tuples.fit(&x).unwrap().try_degrees().unwrap().iter().all(|degree| degree.is_finite() && *degree > 0.0));
 }

@@ -87,6 +87,18 @@ fn top_down_separates_lines_that_share_a_plane_and_keeps_a_sphere_whole() {
 }
 
 #[test]
+fn the_product_expansion_parts_evenly_spaced_moons_that_the_clique_sum_does_not() {
+    let x = hosc::ndarray::Array2::from_shape_fn((100, 2), |(row, column)| {
+        let (side, (sin, cos)) = ([1.0, -1.0][row / 50], (std::f64::consts::PI * (row % 50) as f64 / 50.0).sin_cos());
+        side * [0.3 * cos - 0.15, 0.3 * sin - 0.14][column]
+    });
+    let moons: Vec<_> = (0..100).map(|row| Some(row / 50)).collect();
+    let recipe = with(Method::Tuples).dim(1).clusters(2).neighbors(10);
+    assert_eq!(recipe.clone().expansion(hosc::Expansion::Product).fit(&x).unwrap().labels(), moons);
+    assert_ne!(recipe.fit(&x).unwrap().labels(), moons);
+}
+
+#[test]
 fn top_down_bounds_its_steps_and_their_tuples() {
     use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -157,6 +169,7 @@ fn outliers_are_removed_before_the_eigenvectors_at_the_widest_gap_of_degrees() {
     let degrees = model.degrees();
     let mean = |set: &[usize]| set.iter().map(|&i| degrees[i]).sum::<f64>() / set.len() as f64;
     let gap = (mean(&kept) - mean(&dropped)) / degrees.iter().fold(0.0, |a, &b| b.max(a));
+    assert!(model.candidates().len() > 1 && model.candidates().iter().any(|c| c.chosen));
     assert!(model.candidates().iter().all(|c| if c.chosen { (c.score - gap).abs() < 1e-9 } else { c.score <= gap }));
 
     let w = model.affinity().unwrap().to_dense().select(Axis(0), &kept).select(Axis(1), &kept);
