@@ -52,8 +52,10 @@ pub fn shapes() -> Result<()> {
         }))
     };
     compare("two moons, 100 evenly spaced points", "HOSC right", 2, 1, moons)?;
-    let shells = |_| Ok(even_ellipsoids(&[[0.45; 3], [0.41, 0.38, 0.35]], 500));
-    compare("an ellipsoid in a sphere, 1000 evenly spaced points", "HOSC right", 2, 2, shells)?;
+    for (gap, axes) in [(0.04, [0.41, 0.38, 0.35]), (0.06, [0.39, 0.36, 0.33])] {
+        let name = format!("an ellipsoid {gap} inside a sphere, 1000 evenly spaced points");
+        compare(&name, "HOSC right", 2, 2, |_| Ok(even_ellipsoids(&[[0.45; 3], axes], 500)))?;
+    }
     for (shape, points, reported) in [
         (Shape::Circles, 900, reported),
         (Shape::Moons, 300, "HOSC right"),
