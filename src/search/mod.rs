@@ -66,7 +66,7 @@ fn search(space: &Space, settings: &Settings, monitor: &Monitor) -> Result<Found
 
     let labels = finish::label_all(&prepared, &linked.atlas, &choice.best)?;
     choice.best.affinity.settings.resolution = prepared.resolution();
-    Ok(Found::new(space, settings, labels, prepared.sampled(), choice, warnings))
+    Found::new(space, settings, labels, prepared.sampled(), choice, warnings, monitor)
 }
 
 /// With primitives, the charts only propose and make W. The primitives decide every label.
@@ -81,7 +81,8 @@ fn fit_primitives(space: &Space, settings: &Settings, monitor: &Monitor) -> Resu
     let labelled = link::primitives::find(&level, &linked.atlas, prepared.all_points(), space, settings)?;
     let mut choice = Choice { best: Proposal::of_charts(&linked), candidates: Vec::new(), rival: 0.0 };
     choice.best.affinity.settings.resolution = prepared.resolution();
-    let mut found = Found::new(space, settings, labelled.labels.clone(), prepared.sampled(), choice, labelled.warnings);
+    let mut found =
+        Found::new(space, settings, labelled.labels.clone(), prepared.sampled(), choice, labelled.warnings, monitor)?;
     found.summary.primitives = labelled.placements.renumbered(&labelled.labels, &found.summary.labels);
     Ok(found)
 }

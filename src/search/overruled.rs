@@ -42,5 +42,5 @@ pub(super) fn fit(space: &Space, settings: &Settings, monitor: &Monitor, search:
     warnings.extend(
         settings.max_clusters.filter(|&limit| best.clusters >= limit).map(|limit| Warning::ClusterLimit { limit }),
     );
-    Ok(Found::new(space, settings, labels, None, Choice { best, candidates, rival: 0.0 }, warnings))
+    Found::new(space, settings, labels, None, Choice { best, candidates, rival: 0.0 }, warnings, monitor)
 }

@@ -25,3 +25,12 @@ pub(crate) fn longest_axis(level: &Level, members: &[u32], centre: &[f64]) -> Ve
     }
     axis
 }
+
+/// The mean of the members.
+pub(crate) fn centre_of(level: &Level, members: &[u32]) -> Vec<f64> {
+    let mut centre = vec![0.0; level.columns()];
+    for &point in members {
+        centre.iter_mut().zip(level.row(point)).for_each(|(sum, x)| *sum += x / members.len() as f64);
+    }
+    centre
+}

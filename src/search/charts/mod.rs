@@ -12,6 +12,7 @@ pub(crate) mod clutter;
 pub(crate) mod energy;
 mod grow;
 mod length;
+pub(crate) mod matching;
 pub(crate) mod moves;
 mod pieces;
 pub(crate) mod sharpness;

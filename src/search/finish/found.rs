@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use ndarray::Array2;
 
-use super::sizes::drop_small;
+use super::sizes::meet_least_size;
 use crate::affinity::core::core;
 use crate::affinity::outcome::Summary;
 use crate::affinity::spectral::{Embedded, linked_points};
@@ -71,19 +71,17 @@ impl Found {
         kept: Option<Vec<u32>>,
         Choice { best, mut candidates, .. }: Choice,
         warnings: Vec<Warning>,
-    ) -> Self {
+        monitor: &Monitor,
+    ) -> Result<Self> {
         labels.truncate(space.len());
-        let clusters = drop_small(&mut labels, space.source.repeats(), settings);
+        let clusters = meet_least_size(space, &mut labels, settings, monitor)?;
         let mut graph = best.affinity.settings.clone();
         graph.sampled_points = kept.as_ref().map(|kept| kept.partition_point(|&point| (point as usize) < space.len()));
         candidates.iter_mut().for_each(|candidate| candidate.settings.sampled_points = graph.sampled_points);
         let links = Links::Level(best.affinity);
         let weights = Weights { links, kept, labels: labels.clone(), clusters, graph: OnceLock::new() };
-        Self::with(
-            Summary { labels, clusters, graph, candidates, warnings, primitives: Default::default() },
-            space,
-            weights.into(),
-        )
+        let summary = Summary { labels, clusters, graph, candidates, warnings, primitives: Default::default() };
+        Ok(Self::with(summary, space, weights.into()))
     }
 
     pub(crate) fn of_sites(space: &Space, summary: Summary, sites: Vec<SiteFound>) -> Self {

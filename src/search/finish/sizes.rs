@@ -1,22 +1,63 @@
-//! The least size of a cluster.
+//! The least size of a cluster. It is met last of all, since every step before may move points.
 
-use crate::data::labels::{OUTLIER, renumber};
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BinaryHeap};
+
+use crate::base::error::Result;
+use crate::base::progress::Monitor;
+use crate::base::sample::spread;
+use crate::data::labels::{OUTLIER, members_by_label, renumber};
+use crate::geometry::space::Space;
 use crate::stages::settings::Settings;
 
-/// Makes outliers of the clusters under the least size, if outliers were asked for, but for the
-/// largest. Numbers the rest from 0, and returns how many there are.
-pub(crate) fn drop_small(labels: &mut [u32], repeats: &[u32], settings: &Settings) -> usize {
-    let mut sizes = vec![0; renumber(labels)];
-    labels
-        .iter()
-        .zip(repeats)
-        .filter(|(label, _)| **label != OUTLIER)
-        .for_each(|(&label, &rows)| sizes[label as usize] += rows as usize);
-    let least =
-        settings.outliers.and(settings.min_cluster_size).unwrap_or(0).min(sizes.iter().copied().max().unwrap_or(0));
-    labels
-        .iter_mut()
-        .filter(|label| **label != OUTLIER && sizes[**label as usize] < least)
-        .for_each(|label| *label = OUTLIER);
-    renumber(labels)
+/// Members of a small cluster that vote on which one it joins.
+const VOTERS: usize = 32;
+
+/// Leaves no cluster under the least size, but for the largest. A small one becomes outliers if those were asked
+/// for, and otherwise joins a neighbour. Numbers the clusters from 0, and returns how many there are.
+pub(crate) fn meet_least_size(
+    space: &Space,
+    labels: &mut [u32],
+    settings: &Settings,
+    monitor: &Monitor,
+) -> Result<usize> {
+    let clusters = renumber(labels);
+    let Some(least) = settings.min_cluster_size else { return Ok(clusters) };
+    let mut members = members_by_label(labels, clusters);
+    let rows = |members: &Vec<u32>| members.iter().map(|&point| space.source.repeats()[point as usize] as usize).sum();
+    let mut sizes: Vec<usize> = members[..clusters].iter().map(rows).collect();
+    let mut smallest_first: BinaryHeap<_> = sizes.iter().copied().zip(0..clusters).map(Reverse).collect();
+    let mut left = clusters;
+    while let Some(Reverse((size, small))) = smallest_first.pop().filter(|next| next.0.0 < least && left > 1) {
+        if size != sizes[small] {
+            // It has grown, and is in the queue again.
+            continue;
+        }
+        monitor.check()?;
+        let moved = std::mem::take(&mut members[small]);
+        let heir = if settings.outliers.is_some() { OUTLIER } else { neighbor(space, labels, &moved)? };
+        moved.iter().for_each(|&point| labels[point as usize] = heir);
+        if let Some(heirs_size) = sizes.get_mut(heir as usize) {
+            *heirs_size += size;
+            members[heir as usize].extend(moved);
+            smallest_first.push(Reverse((*heirs_size, heir as usize)));
+        }
+        left -= 1;
+    }
+    Ok(renumber(labels))
+}
+
+/// The other cluster that comes soonest among the members' neighbours.
+fn neighbor(space: &Space, labels: &[u32], members: &[u32]) -> Result<u32> {
+    let (own, mut votes, mut buffer) = (labels[members[0] as usize], BTreeMap::<u32, f64>::new(), Vec::new());
+    for voter in spread(members.len(), VOTERS) {
+        // As many neighbours as there are members cannot all be members.
+        let near = space.near(members[voter] as usize, members.len(), &mut buffer)?;
+        if let Some(rank) = near.iter().position(|&other| labels[other as usize] != own) {
+            *votes.entry(labels[near[rank] as usize]).or_default() += 1.0 / (rank + 1) as f64;
+        }
+    }
+    let elected = votes.into_iter().max_by(|a, b| a.1.total_cmp(&b.1)).map(|vote| vote.0);
+    // A user's search may return too few.
+    Ok(elected.or_else(|| labels.iter().copied().find(|&label| label != own)).unwrap_or(own))
 }

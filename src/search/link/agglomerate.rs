@@ -3,7 +3,7 @@
 //! A given number of clusters, a limit on it or a least size is met by the same joins, carried on
 //! at the least price or stopped early.
 
-use super::blobs::waist;
+use super::blobs::chart_waist;
 use super::seam::{Seam, combined};
 use crate::base::error::Result;
 use crate::base::sample::NEGLIGIBLE;
@@ -67,7 +67,7 @@ pub(crate) fn join(level: &Level, atlas: &Atlas, seams: &[Seam], least_size: usi
     let group = |label: usize, (): &mut ()| {
         let (members, size) = (&atlas.members[label], atlas.charts[label].size);
         let ln_radius = members.iter().map(|&point| level.ln_spacing(point)).sum::<f64>() / size as f64;
-        Group { charts: vec![label as u32], size, waist: waist(level, atlas, label), ln_radius }
+        Group { charts: vec![label as u32], size, waist: chart_waist(level, atlas, label), ln_radius }
     };
     let groups = level.map(atlas.charts.len(), group)?;
     let seams = seams.iter().map(|seam| Seam { facing: Vec::new(), ..seam.clone() }).collect();

@@ -17,5 +17,6 @@ pub(crate) mod primitives;
 mod seam;
 mod seams;
 mod sheets;
+pub(crate) mod waist;
 
 pub(crate) use linked::{Linked, link};

@@ -8,11 +8,11 @@ use rand::seq::SliceRandom;
 use crate::base::error::Result;
 use crate::base::random::{self, Generator};
 use crate::base::sample::NEGLIGIBLE;
-use crate::base::simd::dot;
 use crate::data::graph::Graph;
 use crate::data::labels::{members_by_label, renumber};
 use crate::search::charts::atlas::{Link, summed};
-use crate::search::charts::axis::longest_axis;
+use crate::search::charts::axis::centre_of;
+use crate::search::link::waist::{Middle, waist};
 use crate::search::prepare::level::Level;
 
 /// A community stands when its border is narrower than this share of its waist.
@@ -60,20 +60,18 @@ fn links_of(graph: &Graph, point: usize) -> impl Iterator<Item = Link> {
 
 /// A group's border over its waist, and a point of the group that it has most links to.
 fn width(level: &Level, graph: &Graph, labels: &[u32], members: &[u32]) -> (f64, u32) {
-    let mut centre = vec![0.0; level.columns()];
-    members.iter().for_each(|&point| {
-        centre.iter_mut().zip(level.row(point)).for_each(|(sum, x)| *sum += x / members.len() as f64)
-    });
-    let (axis, own) = (longest_axis(level, members, &centre), labels[members[0] as usize]);
-    let side = |point: u32| dot(level.row(point), &axis) > dot(&centre, &axis);
-    let (mut waist, mut border) = (0.0, Vec::new());
-    for ([point, other], weight) in members.iter().flat_map(|&point| links_of(graph, point as usize)) {
-        if labels[other as usize] != own {
-            border.push((labels[other as usize], other, weight));
-        } else if side(point) && !side(other) {
-            waist += weight;
-        }
-    }
+    let own = labels[members[0] as usize];
+    let crossing = |point: u32, middle: &Middle| {
+        let is_across = |&([_, other], _): &Link| labels[other as usize] == own && middle.parts(point, other);
+        links_of(graph, point as usize).filter(is_across).map(|link| link.1).sum()
+    };
+    // The border's links are counted in one direction only.
+    let waist = 0.5 * waist(level, members, &centre_of(level, members), crossing);
+    let links = members.iter().flat_map(|&point| links_of(graph, point as usize));
+    let mut border: Vec<_> = links
+        .map(|([_, other], weight)| (labels[other as usize], other, weight))
+        .filter(|link| link.0 != own)
+        .collect();
     border.sort_by_key(|link| link.0);
     let seams = border.chunk_by(|a, b| a.0 == b.0).map(|seam| (seam.iter().map(|link| link.2).sum::<f64>(), seam[0].1));
     let total: f64 = seams.clone().map(|seam| seam.0).sum();

@@ -3,7 +3,7 @@
 use petgraph::unionfind::UnionFind;
 
 use super::proposal::Proposal;
-use crate::affinity::core::core;
+use super::regions::cut_by_regions;
 use crate::affinity::spectral::Embedded;
 use crate::base::error::Result;
 use crate::data::graph::Graph;
@@ -33,13 +33,7 @@ pub(super) fn cut(job: Job, proposal: &Proposal, mut in_order: Vec<u32>) -> Resu
         let embedded = Embedded::new(job, &in_blocks(&graph, proposal), in_order, clusters, Accuracy::Full)?;
         return Ok(embedded.cut(job, clusters)?.labels);
     }
-    let outliers: Vec<bool> =
-        (0..graph.len() as u32).map(|point| is_open(point) && job.settings.outliers.is_some()).collect();
-    in_order.retain(|&point| !outliers[point as usize]);
-    let core = core(&graph, in_order, clusters, job.monitor)?;
-    let mut cut = Embedded::new(job, &graph, core, clusters, Accuracy::Full)?.cut(job, clusters)?;
-    cut.attach(job, &graph, Some(&outliers))?;
-    Ok(cut.labels)
+    cut_by_regions(job, &graph, proposal, &in_order)
 }
 
 /// W with the proposal's clusters as its components, so that a sound cut loses nothing. Most proposals are

@@ -6,12 +6,14 @@
 pub(crate) mod choice;
 mod communities;
 pub(crate) mod cut;
+mod halves;
 pub(crate) mod held_out;
 mod last_word;
 pub(crate) mod own;
 mod plan;
 pub(crate) mod proposal;
 mod proposals;
+mod regions;
 
 pub(crate) use last_word::last_word;
 

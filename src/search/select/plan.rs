@@ -50,7 +50,9 @@ impl Plan {
         let may_pair = !is_plain && !settings.needs_patches();
         let charts = settings.method != Method::SelfExpression;
 
-        let is_cut = |given: usize| given != linked.clusters || may_pair && (2..=MOST_CUT).contains(&given);
+        let is_cut = |given: usize| {
+            given != linked.clusters && !settings.needs_patches() || may_pair && (2..=MOST_CUT).contains(&given)
+        };
         let mut pairwise_cuts = settings.neighbors.map_or(PAIRWISE_COUNTS.into(), |given| vec![given]);
         let is_new =
             |count: usize| linked.affinity.charts().is_some() || linked.affinity.settings.neighbors != Some(count);

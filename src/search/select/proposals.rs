@@ -2,6 +2,7 @@
 
 use super::communities::communities;
 use super::cut::{MOST_CUT, cut_of_cells};
+use super::halves::halved;
 use super::plan::Plan;
 use super::proposal::Proposal;
 use crate::affinity::candidate::Origin;
@@ -51,6 +52,9 @@ pub(crate) fn propose(level: &Level, linked: &Linked) -> Result<Vec<Proposal>> {
         proposals.retain(|proposal| proposal.clusters == clusters);
         if clusters <= MOST_CUT || proposals.is_empty() {
             proposals.extend(spectral_cuts(level, linked, graphs, clusters)?);
+        }
+        if proposals.is_empty() && plan.charts {
+            proposals.push(halved(level, Proposal::of_charts(linked), clusters)?);
         }
     }
     for proposal in &mut proposals {

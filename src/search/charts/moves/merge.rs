@@ -4,6 +4,7 @@ use crate::base::error::Result;
 use crate::search::charts::atlas::{Atlas, Link, summed};
 use crate::search::charts::chart::{Chart, SLIGHT, Scratch};
 use crate::search::charts::energy;
+use crate::search::charts::matching::{Matching, Taken};
 use crate::search::prepare::level::Level;
 
 /// Charts with less than half a point's links between them lie across a gap.
@@ -38,22 +39,15 @@ pub(crate) fn merge(level: &Level, atlas: &mut Atlas) -> Result<()> {
         offers.retain(|offer| offer.gain > 0.0);
         offers.sort_by(|a, b| b.gain.total_cmp(&a.gain));
 
-        let mut into: Vec<u32> = (0..atlas.charts.len() as u32).collect();
-        let mut gained = vec![0; into.len()];
+        let mut matching = Matching::new(atlas.members.iter().map(Vec::len).collect());
         for Offer { pair, whole, .. } in offers {
-            let [a, b] = pair.map(|chart| chart as usize);
-            let (kept, gone) = if atlas.members[a].len() < atlas.members[b].len() { (b, a) } else { (a, b) };
-            // A large chart may take several small ones in a round.
-            if into[kept] == kept as u32
-                && into[gone] == gone as u32
-                && gained[gone] == 0
-                && SLIGHT * gained[kept] < atlas.members[kept].len()
-            {
+            if let Some(Taken { kept, gone }) = matching.take(pair) {
                 let moved = std::mem::take(&mut atlas.members[gone]);
-                (into[gone], gained[kept], atlas.charts[kept]) = (kept as u32, gained[kept] + moved.len(), whole);
                 atlas.members[kept].extend(moved);
+                atlas.charts[kept] = whole;
             }
         }
+        let Matching { into, gained, .. } = matching;
         // A union's cost is that of its parts' samples. The next must be compared with one from its own.
         let stale: Vec<usize> = (0..into.len())
             .filter(|&chart| gained[chart] > 0 && !atlas.charts[chart].is_fit_to(level, atlas.members[chart].len()))
