@@ -19,10 +19,8 @@ const PILOT: usize = 32;
 
 /// Weights tried for the blob in a cluster's mixture. Zero is not among them: the blob is the
 /// safety net for points that the sheets miss.
-const BLOB_SHARES: [f64; 5] = [SAFETY_NET, MINOR_SHARE, 0.5, MAJOR_SHARE, 1.0];
+const BLOB_SHARES: [f64; 3] = [SAFETY_NET, 0.5, 1.0];
 const SAFETY_NET: f64 = 0.03;
-const MINOR_SHARE: f64 = 0.2;
-const MAJOR_SHARE: f64 = 0.8;
 /// No place is less likely than this log intensity, so that sums of them stay finite.
 const LOWEST: f64 = -1e6;
 

@@ -12,6 +12,7 @@ use crate::data::points::Points;
 use crate::search::charts::atlas::Atlas;
 use crate::search::charts::chart::{Chart, SLIGHT, Scratch};
 use crate::search::charts::energy;
+use crate::search::charts::matching::Matching;
 use crate::search::prepare::level::Level;
 use crate::stages::neighbors::Index;
 
@@ -20,13 +21,15 @@ const JOINED: f64 = 0.3;
 /// A weaker seam says nothing of whether two groups belong together.
 pub(crate) const FAINT: f64 = 0.01;
 /// A border settles where chance left the fewest points: by this share, on a seam of one link.
+/// Without it, sparse rings and moons fall apart.
 const CHANCE_NARROWING: f64 = 0.3;
-/// A seam between thin sheets is held against only this share of the waist. Their necks show better in the spectrum.
+/// A seam between thin sheets is held against only this share of the waist. Their necks show better in the
+/// spectrum. With no share at all, a few stray links join two surfaces.
 const THIN_WAIST: f64 = 0.2;
 /// A join waits in proportion to the smaller group's size and to how far its strength falls short of this.
+/// So the faces of a part are whole before a doubtful seam between them is judged.
 const BEYOND_SURE: f64 = 1.1;
-/// Groups that do not touch are tried in this many pairs, or with this many neighbours each if that is more.
-const DISTANT_PAIRS: usize = 4096;
+/// A group is tried with this many of the nearest, whether they touch it or not.
 const DISTANT_NEIGHBORS: usize = 8;
 
 /// Two groups that could be joined. The cheapest go first.
@@ -145,7 +148,7 @@ impl Joiner<'_> {
         let centres =
             Points::from_coords(blobs.iter().flat_map(|blob| blob.0.centre.clone()).collect(), level.columns());
         let nearest = Index::build(&centres, None, &level.monitor.nested())?
-            .all_nearest((DISTANT_PAIRS / len).max(DISTANT_NEIGHBORS), &level.monitor.nested())?;
+            .all_nearest(DISTANT_NEIGHBORS, &level.monitor.nested())?;
         let apart =
             (0..len).flat_map(|a| nearest.of(a).iter().map(move |&b| Seam { pair: [a as u32, b], ..Seam::default() }));
         let mut seams = combined(self.seams.iter().cloned().chain(apart).collect());
@@ -172,18 +175,19 @@ impl Joiner<'_> {
         let len = self.groups.len();
         // Near the end of a given count, the order of the joins decides which are left out.
         let mut spare = len.saturating_sub(least).div_ceil(if least > 1 { 2 } else { 1 });
-        let (mut into, mut offered, mut gained): (Vec<u32>, _, _) =
-            ((0..len as u32).collect(), vec![false; len], vec![0; len]);
+        let mut matching = Matching::new(self.groups.iter().map(|group| group.size).collect());
+        let mut offered = vec![false; len];
         for Offer { pair, .. } in offers {
             let [a, b] = pair.map(|group| group as usize);
-            let (kept, gone) = if self.groups[a].size < self.groups[b].size { (b, a) } else { (a, b) };
-            let steady = into[kept] == kept as u32
-                && (!offered[kept] || SLIGHT * (gained[kept] + self.groups[gone].size) < self.groups[kept].size);
-            if spare > 0 && !offered[gone] && steady {
-                (into[gone], gained[kept], spare) = (kept as u32, gained[kept] + self.groups[gone].size, spare - 1);
+            let (large, small) = if self.groups[a].size < self.groups[b].size { (b, a) } else { (a, b) };
+            // A group that settled for its second choice would bridge two faces that the first keeps apart.
+            let is_slight = SLIGHT * (matching.gained[large] + self.groups[small].size) < self.groups[large].size;
+            if spare > 0 && !offered[small] && (!offered[large] || is_slight) && matching.take(pair).is_some() {
+                spare -= 1;
             }
-            (offered[kept], offered[gone]) = (true, true);
+            (offered[large], offered[small]) = (true, true);
         }
+        let mut into = matching.into;
         let count = renumber(&mut into);
         let mut groups = vec![Group { charts: Vec::new(), size: 0, waist: 0.0, ln_radius: f64::MAX }; count];
         for (old, &new) in self.groups.drain(..).zip(&into) {

@@ -18,6 +18,8 @@ pub(crate) struct Linked {
     pub clusters: usize,
     pub affinity: Affinity,
     pub atlas: Atlas,
+    /// For each chart, the nats that it saves a point.
+    pub sharpness: Vec<f64>,
     /// The share of the charts' points that are on thin surfaces.
     pub thin: f64,
     /// The share on surfaces so thin that no pairwise graph can show more.
@@ -69,7 +71,7 @@ pub(crate) fn link(level: &Level, atlas: Atlas, rows: usize) -> Result<Linked> {
         }
     };
     let (unforced, undecided) = (joined.unforced + clusters - joined.clusters, joined.undecided);
-    Ok(Linked { labels, clusters, affinity, atlas, thin, crisp, unforced, undecided, patchwork, is_apart })
+    Ok(Linked { labels, clusters, affinity, atlas, sharpness, thin, crisp, unforced, undecided, patchwork, is_apart })
 }
 
 /// Each point's chart. Loose points get one too, unless they may be outliers.

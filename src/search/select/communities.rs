@@ -17,8 +17,6 @@ use crate::search::prepare::level::Level;
 
 /// A community stands when its border is narrower than this share of its waist.
 const NARROWER: f64 = 1.2;
-/// The resolution doubles up to this many times, until there are as many communities as K.
-const DOUBLINGS: u32 = 3;
 /// Nodes are swept at most this many times, or until under one in `SETTLED` moves.
 const SWEEPS: usize = 16;
 const SETTLED: usize = 1000;
@@ -29,11 +27,11 @@ pub(crate) fn communities(level: &Level, graph: &Graph) -> Result<(Vec<u32>, usi
         (0..graph.len()).flat_map(|point| links_of(graph, point)).filter(|([a, b], _)| a < b).collect();
     let given = level.settings.clusters;
     let mut random = random::stream(level.settings.seed, 2);
-    let (mut labels, mut count) = (Vec::new(), 0);
-    for resolution in (0..=DOUBLINGS).map(|doublings| f64::from(1 << doublings)) {
-        if count < given.unwrap_or(1) {
-            (labels, count) = louvain(level, &links, resolution, &mut random)?;
-        }
+    let (mut labels, mut count, mut resolution) = (Vec::new(), 0, 1.0);
+    // A higher resolution gives smaller communities, and in the end single points.
+    while count < given.unwrap_or(1).min(level.len()) {
+        (labels, count) = louvain(level, &links, resolution, &mut random)?;
+        resolution *= 2.0;
     }
     let mut groups = members_by_label(&labels, count - 1);
     let mut widths: Vec<(f64, u32)> = groups.iter().map(|members| width(level, graph, &labels, members)).collect();

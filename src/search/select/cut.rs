@@ -10,8 +10,11 @@ use crate::search::prepare::cells::cells;
 use crate::search::prepare::level::Level;
 use crate::stages::embedding::Accuracy;
 
-/// An eigenproblem costs points times clusters squared, and past this many it cuts worse than charts do.
+/// The spectrum of a whole W is computed for up to this many clusters.
 pub(crate) const MOST_CUT: usize = 100;
+/// A cut costs its nodes times its clusters squared. All cuts together may cost this much for each squared
+/// column, which is about what the charts cost.
+const BUDGET: usize = 2_000_000;
 /// A graph is summed over cells of points until it has about this many nodes.
 const NODES: usize = 4000;
 /// Within a chart the cut is settled, so there this many cells for each cluster are enough.
@@ -23,6 +26,16 @@ const GAP_FLOOR: f64 = 0.02;
 pub(crate) struct SpectralCut {
     pub labels: Vec<u32>,
     pub gap: f64,
+}
+
+/// How many graphs can be cut into so many clusters. It falls by one at a time, so that the time does not jump.
+pub(crate) fn affordable_cuts(level: &Level, clusters: usize) -> usize {
+    let nodes = level.len() / cell_size(level, 0);
+    BUDGET.saturating_mul(level.columns().pow(2)) / nodes.saturating_mul(clusters.saturating_pow(2)).max(1)
+}
+
+fn cell_size(level: &Level, least: usize) -> usize {
+    (level.len() / NODES).max(least).clamp(1, level.neighbors().max(1))
 }
 
 /// Cuts the points that `groups` does not call outliers, on cells where they are many.
@@ -40,7 +53,7 @@ pub(crate) fn cut_of_cells(
         .charts()
         .map_or_else(|| groups.iter().map(|&group| if group == OUTLIER { group } else { 0 }).collect(), by_chart);
     let least = if affinity.charts().is_some() { level.len() / (CELLS_PER_CLUSTER * clusters) } else { 0 };
-    let cells = cells(level, &groups, (level.len() / NODES).max(least).clamp(1, level.neighbors().max(1)));
+    let cells = cells(level, &groups, cell_size(level, least));
     if cells.len() < clusters {
         return Ok(None);
     }

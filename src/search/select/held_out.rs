@@ -1,14 +1,17 @@
 //! Whole partitions, judged by how well each point is predicted by the others of its cluster.
 //!
 //! Charts are the same under any grouping of them, and a spectral cut has none. So proposals meet
-//! here, in the same nats, with each point left out in place of a charge for parameters.
+//! here, in the same nats, with each point left out in place of a charge for parameters. The
+//! *held-out score* is that [`likelihood`], less the cost of [`tearing`] charts apart.
 
 use crate::base::error::Result;
 use crate::base::options::Outliers;
 use crate::base::progress::Monitor;
 use crate::base::sample::spread;
 use crate::data::labels::{OUTLIER, keep_clusters};
+use crate::geometry::space::Space;
 use crate::geometry::surfaces::Surfaces;
+use crate::search::link::Linked;
 use crate::search::prepare::level::Level;
 use crate::stages::settings::Settings;
 
@@ -16,9 +19,22 @@ use crate::stages::settings::Settings;
 const WHOLENESS: f64 = 0.15;
 /// Points on which a partition is scored.
 const SAMPLE: usize = 500;
-/// Borders are swept at most this many times, or until under one point in `SETTLED` moves.
-const SWEEPS: usize = 8;
-const SETTLED: usize = 300;
+/// Borders are swept at most this many times. A wrong one retreats a neighbourhood in each.
+const SWEEPS: usize = 3;
+
+/// A partition with its densities, and their [`likelihood`].
+pub(crate) struct Rated {
+    pub surfaces: Surfaces,
+    pub likelihood: f64,
+}
+
+impl Rated {
+    /// `space` has the level's points.
+    pub(crate) fn new(level: &Level, space: &Space, labels: Vec<u32>, clusters: usize) -> Result<Self> {
+        let surfaces = Surfaces::fit(space, labels, clusters, &level.dims)?;
+        Ok(Self { likelihood: likelihood(&surfaces, level.settings, &level.monitor)?, surfaces })
+    }
+}
 
 /// The mean log intensity of the points under their own clusters. Higher is better.
 pub(crate) fn likelihood(surfaces: &Surfaces, settings: &Settings, monitor: &Monitor) -> Result<f64> {
@@ -52,34 +68,49 @@ pub(crate) fn likelihood(surfaces: &Surfaces, settings: &Settings, monitor: &Mon
     Ok(terms.iter().map(|(own, whole)| own + wholeness * (whole - own)).sum::<f64>() / terms.len() as f64)
 }
 
-/// Moves the points at borders to the cluster that predicts them best, for as long as that raises
-/// the likelihood. A wrong border retreats only a neighbourhood in each sweep. No cluster is emptied.
-pub(crate) fn polish(level: &Level, mut surfaces: Surfaces, mut score: f64) -> Result<(Surfaces, f64)> {
+/// The nats a point that a partition loses by cutting through charts.
+///
+/// Local fits predict both sides of a cut through a surface as well as ever, and the blobs even prefer the
+/// halves. But a point that is torn from the most of its chart gives up what the chart saved it. That is nothing
+/// in a blob. In more columns than space has, a chart may well lie across two clusters, and proves nothing.
+pub(crate) fn tearing(level: &Level, linked: &Linked, labels: &[u32]) -> f64 {
+    if !level.is_spatial() {
+        return 0.0;
+    }
+    let lost = |(members, sharpness): (&Vec<u32>, &f64)| {
+        let mut labels: Vec<u32> = members.iter().map(|&point| labels[point as usize]).collect();
+        labels.retain(|&label| label != OUTLIER);
+        labels.sort_unstable();
+        let most = labels.chunk_by(|a, b| a == b).map(<[u32]>::len).max().unwrap_or(0);
+        (labels.len() - most) as f64 * sharpness.max(0.0)
+    };
+    linked.atlas.members.iter().zip(&linked.sharpness).map(lost).sum::<f64>() / level.len() as f64
+}
+
+/// Moves the points at borders to the cluster that predicts them best, for as long as that raises the
+/// likelihood. No cluster is emptied.
+pub(crate) fn polish(level: &Level, mut rated: Rated) -> Result<Vec<u32>> {
     for _ in 0..SWEEPS {
+        let surfaces = &rated.surfaces;
         let label = |point: u32| surfaces.labels[point as usize];
-        let stays_out = |point: u32| label(point) == OUTLIER && level.settings.outliers.is_some();
-        let at_border = |&point: &u32| {
-            level.near(point).iter().any(|&other| label(other) != label(point)) || label(point) == OUTLIER
+        let is_open = |&point: &u32| match label(point) {
+            OUTLIER => level.settings.outliers.is_none(),
+            own => level.near(point).iter().any(|&other| label(other) != own),
         };
-        let open: Vec<u32> = (0..level.len() as u32).filter(at_border).filter(|&point| !stays_out(point)).collect();
+        let open: Vec<u32> = (0..level.len() as u32).filter(is_open).collect();
         let best = surfaces
             .map_members(&open, &level.monitor.nested(), |query, scratch| surfaces.judge(query, scratch).label)?;
         let mut labels = surfaces.labels.clone();
         open.iter().zip(best).for_each(|(&point, best)| labels[point as usize] = best);
         keep_clusters(&mut labels, &surfaces.labels, surfaces.clusters());
-        let moved = labels.iter().zip(&surfaces.labels).filter(|(new, old)| new != old).count();
-        if moved == 0 {
+        if labels == surfaces.labels {
             break;
         }
-        let next = Surfaces::fit(&surfaces.space, labels, surfaces.clusters(), &level.dims)?;
-        let next_score = likelihood(&next, level.settings, &level.monitor)?;
-        if next_score < score {
+        let next = Rated::new(level, &surfaces.space, labels, surfaces.clusters())?;
+        if next.likelihood < rated.likelihood {
             break;
         }
-        (surfaces, score) = (next, next_score);
-        if SETTLED * moved <= level.len() {
-            break;
-        }
+        rated = next;
     }
-    Ok((surfaces, score))
+    Ok(rated.surfaces.labels)
 }

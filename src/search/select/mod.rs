@@ -23,5 +23,5 @@ use crate::search::link::Linked;
 use crate::search::prepare::level::Level;
 
 pub(crate) fn select(level: &Level, linked: &Linked) -> Result<Choice> {
-    choice::choose(level, proposals::propose(level, linked)?)
+    choice::choose(level, linked, proposals::propose(level, linked)?)
 }

@@ -1,7 +1,7 @@
 //! The partitions of a level that compete: the joined charts, communities, and spectral cuts.
 
 use super::communities::communities;
-use super::cut::{MOST_CUT, cut_of_cells};
+use super::cut::cut_of_cells;
 use super::halves::halved;
 use super::plan::Plan;
 use super::proposal::Proposal;
@@ -22,7 +22,8 @@ pub(crate) fn propose(level: &Level, linked: &Linked) -> Result<Vec<Proposal>> {
 
     let (mut proposals, mut graphs) = (Vec::new(), Vec::new());
     if plan.charts {
-        proposals.push(Proposal { is_settled: plan.are_charts_settled, ..Proposal::of_charts(linked) });
+        // Whole charts place a border better than held-out points do, if a neighbourhood surrounds its point.
+        proposals.push(Proposal { is_settled: level.is_spatial(), ..Proposal::of_charts(linked) });
         graphs.push(linked.affinity.clone());
     }
     if plan.communities {
@@ -47,10 +48,9 @@ pub(crate) fn propose(level: &Level, linked: &Linked) -> Result<Vec<Proposal>> {
         graphs.extend(of_view);
     }
 
-    // With the number open, W has been cut at its necks already.
     if let Some(clusters) = settings.clusters {
         proposals.retain(|proposal| proposal.clusters == clusters);
-        if clusters <= MOST_CUT || proposals.is_empty() {
+        if plan.cuts {
             proposals.extend(spectral_cuts(level, linked, graphs, clusters)?);
         }
         if proposals.is_empty() && plan.charts {
