@@ -38,3 +38,16 @@ impl Matching {
         Some(Taken { kept, gone })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_large_group_takes_several_small_ones_but_none_both_gives_and_takes() {
+        let mut matching = Matching::new(vec![1000, 1, 1, 10, 10, 10]);
+        let taken = [[1, 0], [0, 2], [3, 4], [3, 5], [4, 5], [0, 3]].map(|pair| matching.take(pair).is_some());
+        assert_eq!(taken, [true, true, true, false, false, false]);
+        assert_eq!(matching.into, [0, 0, 0, 3, 3, 5]);
+    }
+}

@@ -61,3 +61,40 @@ fn neighbor(space: &Space, labels: &[u32], members: &[u32]) -> Result<u32> {
     // A user's search may return too few.
     Ok(elected.or_else(|| labels.iter().copied().find(|&label| label != own)).unwrap_or(own))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::options::Outliers;
+    use crate::search::fixtures::level;
+
+    /// The sizes that are left of groups along a line, each given by its size and its first point's place.
+    fn sizes(groups: &[(usize, f64)], least: usize, outliers: Option<Outliers>) -> Vec<usize> {
+        let mut labels: Vec<u32> = (0..).zip(groups).flat_map(|(label, group)| vec![label; group.0]).collect();
+        let places: Vec<f64> = groups.iter().flat_map(|&(size, at)| (0..size).map(move |i| at + i as f64)).collect();
+        let level = level(places.len() as u32, |i| [places[i as usize], 0.0]);
+        let settings = Settings { min_cluster_size: Some(least), outliers, ..Settings::default() };
+        let clusters = meet_least_size(&level.space, &mut labels, &settings, &level.monitor).unwrap();
+        members_by_label(&labels, clusters)[..clusters].iter().map(Vec::len).collect()
+    }
+
+    #[test]
+    fn a_small_cluster_joins_the_nearest_and_not_the_largest() {
+        let groups = [(60, 0.0), (5, 200.0), (30, 220.0)];
+        assert_eq!(sizes(&groups, 5, None), [60, 5, 30]);
+        assert_eq!(sizes(&groups, 6, None), [60, 35]);
+    }
+
+    #[test]
+    fn two_small_clusters_may_make_one_that_stands() {
+        assert_eq!(sizes(&[(60, 0.0), (6, 200.0), (7, 220.0)], 10, None), [60, 13]);
+    }
+
+    #[test]
+    fn with_outliers_small_clusters_are_dropped_but_the_largest_stays() {
+        let groups = [(20, 0.0), (5, 200.0), (30, 220.0)];
+        assert_eq!(sizes(&groups, 6, Some(Outliers::Auto)), [20, 30]);
+        assert_eq!(sizes(&groups, 100, Some(Outliers::Auto)), [30]);
+        assert_eq!(sizes(&groups, 100, None), [55]);
+    }
+}

@@ -17,6 +17,8 @@ pub(crate) mod primitives;
 mod seam;
 mod seams;
 mod sheets;
+#[cfg(test)]
+mod tests;
 pub(crate) mod waist;
 
 pub(crate) use linked::{Linked, link};

@@ -14,6 +14,8 @@ mod plan;
 pub(crate) mod proposal;
 mod proposals;
 mod regions;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use last_word::last_word;
 

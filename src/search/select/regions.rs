@@ -75,3 +75,16 @@ fn regions(graph: &Graph, labels: &[u32], clusters: usize) -> Vec<u32> {
     }
     sets.into_labeling()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_long_chain_of_clusters_parts_at_its_faintest_border() {
+        let links: Vec<Link> = (0..11).map(|node| ([node, node + 1], if node == 4 { 0.1 } else { 1.0 })).collect();
+        let mut found = regions(&Graph::from_links(13, &links), &(0..13).collect::<Vec<u32>>(), 13);
+        renumber(&mut found);
+        assert_eq!(found, [0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 2]);
+    }
+}

@@ -1,0 +1,106 @@
+//! The held-out score, the plan and the choice, on two close lines.
+
+use super::choice::choose;
+use super::cut::affordable_cuts;
+use super::halves::halved;
+use super::held_out::{Rated, polish, tearing};
+use super::plan::Plan;
+use super::proposal::Proposal;
+use crate::affinity::candidate::Origin;
+use crate::base::options::Method;
+use crate::data::labels::members_by_label;
+use crate::search::fixtures::{close_lines, curves, level};
+use crate::search::link::{Linked, link};
+use crate::search::prepare::level::Level;
+use crate::stages::settings::Settings;
+
+/// The lines, with a chart for each.
+fn linked(settings: &Settings) -> (Level<'_>, Linked) {
+    let mut level = close_lines().0;
+    level.settings = settings;
+    let linked = link(&level, curves(&level, 2, |point| point % 2), level.len()).unwrap();
+    (level, linked)
+}
+
+fn told(clusters: usize) -> Settings {
+    Settings { clusters: Some(clusters), ..Settings::default() }
+}
+
+fn by_line() -> Vec<u32> {
+    (0..200).map(|point| point % 2).collect()
+}
+
+fn left_and_right() -> Vec<u32> {
+    (0..200).map(|point| point / 100).collect()
+}
+
+fn rated(level: &Level, labels: Vec<u32>) -> Rated {
+    Rated::new(level, &level.space, labels, 2).unwrap()
+}
+
+#[test]
+fn the_likelihood_of_the_true_lines_is_near_their_density() {
+    let level = close_lines().0;
+    // One point for each unit of length, in a band 0.02 wide. No estimate does better than the truth.
+    let shortfall = 50f64.ln() - rated(&level, by_line()).likelihood;
+    assert!((0.0..0.6).contains(&shortfall), "{shortfall}");
+    assert!(rated(&level, left_and_right()).likelihood < rated(&level, by_line()).likelihood - 1.0);
+}
+
+#[test]
+fn a_cut_across_the_lines_loses_half_of_what_their_charts_save() {
+    let settings = told(2);
+    let (level, linked) = linked(&settings);
+    let saved = 0.5 * (linked.sharpness[0] + linked.sharpness[1]);
+    assert!(saved > 2.0 && (tearing(&level, &linked, &left_and_right()) - 0.5 * saved).abs() < 1e-9);
+    assert_eq!([by_line(), vec![0; 200]].map(|labels| tearing(&level, &linked, &labels)), [0.0; 2]);
+}
+
+#[test]
+fn polishing_returns_strays_to_their_line() {
+    let (level, mut labels) = (close_lines().0, by_line());
+    [30, 91, 150].into_iter().for_each(|stray| labels[stray] ^= 1);
+    assert_eq!(polish(&level, rated(&level, labels)).unwrap(), by_line());
+}
+
+#[test]
+fn the_better_proposal_wins_unless_a_prior_outweighs_it() {
+    let settings = told(2);
+    let (level, linked) = linked(&settings);
+    for (prior, origin) in [(0.5, Origin::Charts), (50.0, Origin::PairwiseCut)] {
+        let cut = Proposal::new(Origin::PairwiseCut, left_and_right(), 2, linked.affinity.clone());
+        let choice = choose(&level, &linked, vec![Proposal { prior, ..cut }, Proposal::of_charts(&linked)]).unwrap();
+        assert_eq!(choice.best.origin, origin);
+        let cut = &choice.candidates[0];
+        assert!((cut.score - cut.held_out_score.unwrap() - prior).abs() < 1e-9);
+    }
+}
+
+#[test]
+fn pairwise_graphs_are_cut_only_where_the_charts_leave_a_doubt_and_the_method_allows() {
+    let has_pairwise_cuts = |settings: Settings| {
+        let (level, linked) = linked(&settings);
+        !Plan::new(&level, &linked, false).pairwise_cuts.is_empty()
+    };
+    assert!(has_pairwise_cuts(told(3)));
+    assert!(!has_pairwise_cuts(told(2)) && !has_pairwise_cuts(Settings::default()));
+    assert!(!has_pairwise_cuts(Settings { method: Method::Patches, ..told(3) }));
+}
+
+#[test]
+fn the_last_cuts_are_given_up_one_at_a_time() {
+    let level = level(5000, |i| [i, 0.0]);
+    let mut counts: Vec<usize> = (2..500).map(|clusters| affordable_cuts(&level, clusters).min(4)).collect();
+    counts.dedup();
+    assert_eq!(counts, [4, 3, 2, 1, 0]);
+}
+
+#[test]
+fn halving_cuts_each_line_across_its_middle() {
+    let settings = told(4);
+    let (level, linked) = linked(&settings);
+    let labels = halved(&level, Proposal::of_charts(&linked), 4).unwrap().labels;
+    for members in &members_by_label(&labels, 4)[..4] {
+        assert_eq!((members.len(), members[49] - members[0]), (50, 98));
+    }
+}
