@@ -37,7 +37,8 @@ use crate::stages::settings::{Settings, check_clusters};
 pub(crate) fn fit(space: &Space, settings: &Settings, monitor: &Monitor) -> Result<Found> {
     settings.check_bottom_up(space.len())?;
     if !settings.primitives.is_empty() {
-        return search_sites(space, settings, monitor, fit_primitives);
+        // Not site by site: one primitive may span several, and a site may hold none.
+        return fit_primitives(space, settings, monitor);
     }
     let by_site =
         |space: &Space, settings: &Settings, monitor: &Monitor| search_sites(space, settings, monitor, search);
