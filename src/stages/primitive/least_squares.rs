@@ -10,7 +10,7 @@ const FIRST_DAMPING: f64 = 1e-9;
 /// The damping grows by this after a step that failed, and shrinks by its root after one that did not.
 const DAMPING_STEP: f64 = 100.0;
 /// A fit has settled when a step changes the sum of squares by less than this share.
-const SETTLED: f64 = 1e-5;
+const SETTLED: f64 = 1e-3;
 /// A mean square below this is rounding, among points of unit spread.
 const EXACT: f64 = 1e-26;
 

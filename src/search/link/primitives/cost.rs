@@ -12,8 +12,8 @@ use crate::base::lanes::rough_ln;
 pub(super) const EVIDENCE: usize = 256;
 /// For the same reason, a point pays this share of the nats that say which of two shapes it is on.
 const NAMING: f64 = 0.4;
-/// A point with no neighbour on its shape is counted as having this many.
-const ALONE: f32 = 0.5;
+/// A point counts as this much of a neighbour to itself, so that it may be the first on a shape.
+const ITSELF: f32 = 0.5;
 /// A distance counts as at most this many times the scale, which keeps its square finite in 32 bits.
 const FARTHEST: f64 = 1e15;
 
@@ -31,19 +31,19 @@ pub(super) fn across(kind: &Kind, misfit: f64, ln_scale: f64) -> f64 {
 
 /// A point's place along a shape that has so many `fellows` within the radius.
 #[inline]
-pub(super) fn along(kind: &Kind, ln_radius: f64, fellows: usize) -> f64 {
-    kind.ln_ball + kind.dim as f64 * ln_radius - ln_fellows(fellows)
+pub(super) fn along(kind: &Kind, ln_radius: f64, fellows: f64) -> f64 {
+    kind.ln_ball + kind.dim as f64 * ln_radius - f64::from(rough_ln(fellows.max(0.0) as f32 + ITSELF))
 }
 
 #[inline]
 pub(super) fn ln_fellows(fellows: usize) -> f64 {
-    f64::from(rough_ln((fellows as f32).max(ALONE)))
+    f64::from(rough_ln(fellows as f32 + ITSELF))
 }
 
-/// A loose point with so many loose `fellows` within the radius.
+/// A loose point with so many loose `fellows` within the radius. It counts itself in full: any point may be alone.
 #[inline]
 pub(super) fn loose(kinds: &Kinds, ln_radius: f64, fellows: usize) -> f64 {
-    kinds.ln_ball + kinds.columns as f64 * ln_radius - ln_fellows(fellows + 1)
+    kinds.ln_ball + kinds.columns as f64 * ln_radius - f64::from(rough_ln(fellows as f32 + 1.0))
 }
 
 /// A shape of so many points, which is `slenderness` times as wide as its noise, among `len` points in all.
@@ -57,4 +57,9 @@ pub(super) fn of_parameters(kind: &Kind, size: usize, slenderness: f64, len: usi
 pub(super) fn of_parting(sizes: [usize; 2]) -> f64 {
     let [a, b] = sizes.map(|size| size.min(EVIDENCE) as f64);
     if a * b == 0.0 { 0.0 } else { NAMING * (a * (b / a).ln_1p() + b * (a / b).ln_1p()) }
+}
+
+/// Spreading the points of two shapes of these sizes over the gap between them too, which is this share of their width.
+pub(super) fn of_gap(sizes: [usize; 2], gap_over_width: f64) -> f64 {
+    (sizes[0].min(EVIDENCE) + sizes[1].min(EVIDENCE)) as f64 * gap_over_width.ln_1p()
 }

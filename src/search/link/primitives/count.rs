@@ -3,7 +3,7 @@
 use super::cost::EVIDENCE;
 use super::dissolve;
 use super::layout::{Layout, Part};
-use super::merge;
+use super::merge::{self, Offsets};
 use super::reassign::reassign;
 use super::scene::{Scene, apart};
 use super::shape::Evidence;
@@ -25,6 +25,7 @@ pub(super) fn all_in_one<'a>(scene: &Scene<'a>) -> Result<Layout<'a>> {
 /// Merges or removes the shapes that cost least to lose, until there are at most so many.
 pub(super) fn at_most<'a>(scene: &Scene<'a>, layout: &mut Layout<'a>, most: usize) -> Result<()> {
     while layout.parts.len() > most {
+        layout.parts.iter_mut().for_each(|part| (part.due.merge, part.due.dissolve) = (true, true));
         // Half at a time, since each loss changes the others.
         let step = (layout.parts.len() - most).div_ceil(2);
         let on_all_points =
@@ -33,7 +34,7 @@ pub(super) fn at_most<'a>(scene: &Scene<'a>, layout: &mut Layout<'a>, most: usiz
         removals.iter_mut().for_each(|removal| removal.loss = on_all_points(removal.loss, removal.part));
         removals.sort_by(|a, b| a.loss.total_cmp(&b.loss));
 
-        let mut offers = merge::offers(scene, layout, f64::INFINITY)?;
+        let mut offers = merge::offers(scene, layout, f64::INFINITY, Offsets::Warp)?;
         for offer in &mut offers {
             let smaller = offer.pair.parts.into_iter().min_by_key(|&part| layout.parts[part].members.len());
             offer.gain = on_all_points(offer.gain, smaller.expect("a pair has parts"));
@@ -44,10 +45,9 @@ pub(super) fn at_most<'a>(scene: &Scene<'a>, layout: &mut Layout<'a>, most: usiz
         if offers.is_empty() {
             dissolve::remove(scene, layout, &removals[..step])?;
         } else {
-            merge::accept(scene, layout, offers)?;
+            merge::accept(scene, layout, offers, Offsets::Warp)?;
         }
         reassign_keeping_all(scene, layout)?;
-        layout.parts.iter_mut().for_each(|part| part.may_merge = true);
     }
     Ok(())
 }
@@ -56,7 +56,7 @@ pub(super) fn at_most<'a>(scene: &Scene<'a>, layout: &mut Layout<'a>, most: usiz
 pub(super) fn at_least<'a>(scene: &Scene<'a>, layout: &mut Layout<'a>, least: usize) -> Result<()> {
     while layout.parts.len() < least {
         let count = layout.parts.len();
-        let need = |part: &Part| (!Evidence::new(scene, &[&part.members]).is_noise(&part.shape), part.members.len());
+        let need = |part: &Part| (part.is_warped, part.members.len());
         let mut parts = std::mem::take(&mut layout.parts);
         parts.sort_by_cached_key(|part| std::cmp::Reverse((part.members.len() > 1, need(part))));
         let halved =

@@ -22,13 +22,16 @@ pub(super) struct Removal {
 
 pub(super) fn dissolve<'a>(scene: &Scene<'a>, layout: &mut Layout<'a>) -> Result<()> {
     let mut removals = removals(scene, layout)?;
+    removals.iter().for_each(|removal| layout.parts[removal.part].due.dissolve = removal.loss < 0.0);
     removals.retain(|removal| removal.loss < 0.0);
     removals.sort_by(|a, b| a.loss.total_cmp(&b.loss));
     remove(scene, layout, &removals)
 }
 
+/// Those of the parts that are due.
 pub(super) fn removals(scene: &Scene, layout: &Layout) -> Result<Vec<Removal>> {
-    scene.level.map(layout.parts.len(), |part, tally| removal(scene, layout, part, tally))
+    let due: Vec<usize> = (0..layout.parts.len()).filter(|&part| layout.parts[part].due.dissolve).collect();
+    scene.level.map(due.len(), |place, tally| removal(scene, layout, due[place], tally))
 }
 
 /// Makes the removals in turn, but none that counts on a shape which is gone, or takes one that was counted on.
@@ -48,15 +51,17 @@ pub(super) fn remove<'a>(scene: &Scene<'a>, layout: &mut Layout<'a>, removals: &
             labels[point as usize] = next_best(scene, layout, point, heirs, &mut tally).label;
         }
     }
-    layout.relabel(scene, &labels).map(drop)
+    // An heir took every point that it could, which may be too many.
+    layout.parts.iter_mut().zip(is_heir).for_each(|(part, is_heir)| part.due.reassign |= is_heir);
+    layout.relabel(scene, &labels)
 }
 
 fn removal(scene: &Scene, layout: &Layout, part: usize, tally: &mut Tally) -> Removal {
     let (evidence, mut touching) = (Evidence::new(scene, &[&layout.parts[part].members]), Tally::default());
-    for &other in evidence.points.iter().flat_map(|&point| scene.near(point)) {
-        touching.add(layout.labels[other as usize], 1);
-    }
-    let mut touching: Vec<Count> = touching.on_shapes().filter(|count| count.label as usize != part).collect();
+    let around =
+        evidence.points.iter().flat_map(|&point| scene.near(point)).map(|&other| layout.labels[other as usize]);
+    around.filter(|&label| label as usize != part).for_each(|label| touching.add(label, 1));
+    let mut touching: Vec<Count> = touching.on_shapes().collect();
     touching.sort_by_key(|count| Reverse(count.points));
     let mut heirs: Vec<u32> = touching.iter().take(MOST_HEIRS).map(|count| count.label).collect();
 

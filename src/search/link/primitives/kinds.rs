@@ -16,6 +16,8 @@ pub(super) struct Kind {
     pub primitive: Arc<dyn Primitive>,
     /// Its place among the primitives of the settings.
     pub place: usize,
+    /// Its place among the kinds, the simplest first.
+    pub rank: usize,
     pub dim: usize,
     /// The number of directions across it.
     pub across: usize,
@@ -46,6 +48,7 @@ impl Kinds {
             Kind {
                 primitive: Arc::clone(primitive),
                 place,
+                rank: 0,
                 dim,
                 across: columns - dim,
                 freedom: primitive.freedom(columns),
@@ -58,6 +61,7 @@ impl Kinds {
         let mut list: Vec<Kind> = primitives.list().iter().enumerate().map(kind).collect();
         // By name too, so that the order in which they were named changes nothing.
         list.sort_by_key(|kind| (kind.dim, kind.freedom, kind.primitive.name().to_owned()));
+        list.iter_mut().enumerate().for_each(|(rank, kind)| kind.rank = rank);
         Self { list, columns, ln_ball: ln_ball(columns, 1.0) }
     }
 

@@ -5,7 +5,7 @@ use super::shape::{Evidence, Shape};
 use crate::base::error::Result;
 use crate::data::labels::{OUTLIER, members_by_label};
 
-/// One point in so many hardly changes a shape.
+/// One point in so many hardly changes a shape, and one in the square of it does not even call for a refit.
 const SLIGHT: usize = 8;
 
 #[derive(Clone)]
@@ -23,12 +23,21 @@ pub(super) struct Part<'a> {
     /// A ball round the members.
     pub centre: Vec<f64>,
     pub reach: f64,
+    /// Whether the members' offsets from the shape are more than noise.
+    pub is_warped: bool,
     /// The points that came or went since its kind was chosen.
     turnover: usize,
-    /// Whether it has changed since merges with it were last tried.
-    pub may_merge: bool,
-    /// Whether it has changed since another shape was last sought among its points.
-    pub may_split: bool,
+    pub due: Due,
+}
+
+/// The moves that have not looked at a part since it last changed. They pass over the other parts, so that
+/// a corner which takes long to settle costs no more than its own points.
+#[derive(Clone, Copy)]
+pub(super) struct Due {
+    pub reassign: bool,
+    pub merge: bool,
+    pub dissolve: bool,
+    pub sprout: bool,
 }
 
 impl<'a> Part<'a> {
@@ -41,8 +50,10 @@ impl<'a> Part<'a> {
         Some(Self::with(shape, members, evidence))
     }
 
-    pub(super) fn with(shape: Shape<'a>, members: Vec<u32>, Evidence { centre, reach, .. }: Evidence) -> Self {
-        Self { shape, members, centre, reach, turnover: 0, may_merge: true, may_split: true }
+    pub(super) fn with(shape: Shape<'a>, members: Vec<u32>, evidence: Evidence) -> Self {
+        let (is_warped, Evidence { centre, reach, .. }) = (!evidence.is_noise(&shape), evidence);
+        let due = Due { reassign: true, merge: true, dissolve: true, sprout: true };
+        Self { shape, members, centre, reach, is_warped, turnover: 0, due }
     }
 
     /// The part on other members, of which so many came or went. `None` if they are too few.
@@ -55,7 +66,8 @@ impl<'a> Part<'a> {
             return Self::new(scene, members, Some(&self.shape));
         }
         let refit = || Evidence::new(scene, &[&members]).fit(self.shape.kind, Some(&self.shape));
-        let shape = (moved > 0).then(refit).flatten().unwrap_or_else(|| self.shape.clone());
+        let shape =
+            (SLIGHT * SLIGHT * moved >= members.len()).then(refit).flatten().unwrap_or_else(|| self.shape.clone());
         Some(Self { shape, members, centre: self.centre.clone(), turnover, ..*self })
     }
 }
@@ -76,8 +88,7 @@ impl<'a> Layout<'a> {
     }
 
     /// Takes new labels, refits the shapes that they change, and drops those left with too few points.
-    /// Says whether any shape changed more than slightly.
-    pub(super) fn relabel(&mut self, scene: &Scene<'a>, labels: &[u32]) -> Result<bool> {
+    pub(super) fn relabel(&mut self, scene: &Scene<'a>, labels: &[u32]) -> Result<()> {
         let mut moved = vec![0; self.parts.len()];
         for (&old, &new) in self.labels.iter().zip(labels).filter(|(old, new)| old != new) {
             [old, new].into_iter().filter(|&label| label != OUTLIER).for_each(|label| moved[label as usize] += 1);
@@ -86,7 +97,7 @@ impl<'a> Layout<'a> {
         let revised = |part: usize, (): &mut ()| self.parts[part].revised(scene, members[part].clone(), moved[part]);
         let parts = scene.level.map(self.parts.len(), revised)?;
         *self = Self::of(scene, parts.into_iter().flatten().collect());
-        Ok(moved.iter().zip(&members).any(|(moved, members)| *moved > 0 && SLIGHT * moved >= members.len()))
+        Ok(())
     }
 
     pub(super) fn shape(&self, label: u32) -> &Shape<'a> {

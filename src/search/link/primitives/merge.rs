@@ -3,15 +3,30 @@
 use super::cost::{self, EVIDENCE};
 use super::layout::{Layout, Part};
 use super::pairs::{Pair, pairs};
-use super::scene::Scene;
-use super::shape::{Evidence, Shape};
+use super::scene::{Scene, apart};
+use super::shape::{Evidence, Shape, sample};
 use crate::base::error::Result;
 
 /// The most passes over the pairs. Each may join any number of shapes, and brings new pairs within reach.
 const PASSES: usize = 8;
-/// Without `max_gap`, a shape reaches across gaps of up to this many times its own radius. Farther
-/// off, among many shapes, some are in line by chance.
-const WIDEST_GAP: f64 = 2.0;
+/// Without `max_gap`, a shape is tried across gaps of up to this many times its own radius. Wider ones seldom pay.
+const WIDEST_GAP: f64 = 4.0;
+/// The steps to and fro that find the nearest points of two parts.
+const CROSSINGS: usize = 2;
+
+/// A shape that is warped may stray from its ideal by this share of its radius,
+const WARP: f64 = 0.005;
+/// as long as one merge makes it at most this many times as thick.
+const THICKENING: f64 = 3.0;
+
+/// What a merge takes the points' offsets for.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Offsets {
+    Noise,
+    /// Where they are alike among neighbours, and no other shape explains that, the surface is *warped*, as real
+    /// walls and scans are. Its parts then always fit a little better apart, which is no reason to part them.
+    Warp,
+}
 
 /// One shape for two parts.
 pub(super) struct Offer<'a> {
@@ -21,30 +36,41 @@ pub(super) struct Offer<'a> {
     shape: Shape<'a>,
 }
 
-pub(super) fn merge<'a>(scene: &Scene<'a>, layout: &mut Layout<'a>) -> Result<()> {
+pub(super) fn merge<'a>(scene: &Scene<'a>, layout: &mut Layout<'a>, offsets: Offsets) -> Result<()> {
     for _ in 0..PASSES {
-        let mut offers = offers(scene, layout, WIDEST_GAP)?;
-        layout.parts.iter_mut().for_each(|part| part.may_merge = false);
+        let mut offers = offers(scene, layout, WIDEST_GAP, offsets)?;
+        layout.parts.iter_mut().for_each(|part| part.due.merge = false);
         offers.retain(|offer| offer.gain > 0.0);
         if offers.is_empty() {
             break;
         }
         offers.sort_by(|a, b| b.gain.total_cmp(&a.gain));
-        accept(scene, layout, offers)?;
+        accept(scene, layout, offers, offsets)?;
     }
     Ok(())
 }
 
 /// `radii` is the widest gap in radii of a part, unless the user gave one.
-pub(super) fn offers<'a>(scene: &Scene<'a>, layout: &Layout<'a>, radii: f64) -> Result<Vec<Offer<'a>>> {
+pub(super) fn offers<'a>(
+    scene: &Scene<'a>,
+    layout: &Layout<'a>,
+    radii: f64,
+    offsets: Offsets,
+) -> Result<Vec<Offer<'a>>> {
     let pairs = pairs(scene, layout, |part| scene.max_gap.unwrap_or(radii * part.reach))?;
-    let offer =
-        |place: usize, (): &mut ()| offer(scene, pairs[place].parts.map(|part| &layout.parts[part]), pairs[place]);
+    let offer = |place: usize, (): &mut ()| {
+        offer(scene, pairs[place].parts.map(|part| &layout.parts[part]), pairs[place], offsets)
+    };
     Ok(scene.level.map(pairs.len(), offer)?.into_iter().flatten().collect())
 }
 
 /// Takes the offers in turn. One whose parts have grown in the meantime is made again, and must still gain.
-pub(super) fn accept<'a>(scene: &Scene<'a>, layout: &mut Layout<'a>, offers: Vec<Offer<'a>>) -> Result<()> {
+pub(super) fn accept<'a>(
+    scene: &Scene<'a>,
+    layout: &mut Layout<'a>,
+    offers: Vec<Offer<'a>>,
+    offsets: Offsets,
+) -> Result<()> {
     let mut parts: Vec<Part> = std::mem::take(&mut layout.parts);
     let (mut owner, mut has_grown): (Vec<usize>, _) = ((0..parts.len()).collect(), vec![false; parts.len()]);
     let mut refused = std::collections::BTreeSet::new();
@@ -61,7 +87,7 @@ pub(super) fn accept<'a>(scene: &Scene<'a>, layout: &mut Layout<'a>, offers: Vec
             continue;
         }
         scene.level.monitor.check()?;
-        let again = || offer(scene, [&parts[one], &parts[other]], first.pair).filter(|offer| offer.gain > 0.0);
+        let again = || offer(scene, [&parts[one], &parts[other]], first.pair, offsets).filter(|offer| offer.gain > 0.0);
         let Some(Offer { shape, .. }) = (if has_grown[one] || has_grown[other] { again() } else { Some(first) }) else {
             continue;
         };
@@ -83,15 +109,22 @@ pub(super) fn accept<'a>(scene: &Scene<'a>, layout: &mut Layout<'a>, offers: Vec
     Ok(())
 }
 
-fn offer<'a>(scene: &Scene<'a>, mut parts: [&Part<'a>; 2], pair: Pair) -> Option<Offer<'a>> {
+fn offer<'a>(scene: &Scene<'a>, mut parts: [&Part<'a>; 2], pair: Pair, offsets: Offsets) -> Option<Offer<'a>> {
     parts.sort_by_key(|part| part.members.len());
     let ([small, large], sizes) = (parts, parts.map(|part| part.members.len()));
-    let alone = |part: &Part| Evidence::new(scene, &[&part.members]).length(&part.shape);
+    let mut both = Evidence::new(scene, &[&small.members, &large.members]);
+    let mut warp = 0.0;
+    if offsets == Offsets::Warp && large.is_warped {
+        warp = (WARP * both.reach).min(THICKENING * large.shape.scale);
+        both.least_scale = both.least_scale.max(warp);
+    }
+    let alone = |part: &Part| Evidence::new(scene, &[&part.members]).length(&part.shape.no_thinner_than(warp));
     let seam = pair.seam * (EVIDENCE as f64 / sizes[0] as f64).min(1.0);
-    let apart = alone(small) + alone(large) + seam + cost::of_parting(sizes);
+    let is_gap_free = pair.seam > 0.0 || scene.max_gap.is_some();
+    let gap = if is_gap_free { 0.0 } else { cost::of_gap(sizes, gap_over_width(scene, parts)) };
+    let as_two = alone(small) + alone(large) + seam + cost::of_parting(sizes) - gap;
 
-    let both = Evidence::new(scene, &[&small.members, &large.members]);
-    let rated = |shape: Shape<'a>| Offer { pair, gain: apart - both.length(&shape), shape };
+    let rated = |shape: Shape<'a>| Offer { pair, gain: as_two - both.length(&shape), shape };
     let starts = [Some(large), Some(small).filter(|_| small.shape.kind.place != large.shape.kind.place)];
     let offers = starts.into_iter().flatten().filter_map(|start| both.fit_all(&start.shape)).map(rated);
     let best = offers.max_by(|a, b| a.gain.total_cmp(&b.gain));
@@ -100,4 +133,21 @@ fn offer<'a>(scene: &Scene<'a>, mut parts: [&Part<'a>; 2], pair: Pair) -> Option
         return both.simplest(best.map(|best| best.shape)).map(rated);
     }
     best
+}
+
+/// The gap between two parts, over the width of both in the direction that crosses it.
+fn gap_over_width(scene: &Scene, parts: [&Part; 2]) -> f64 {
+    let rows = |side: usize| sample(&parts[side].members).map(|point| scene.row(point));
+    let nearest = |side: usize, to: &[f64]| {
+        let away = rows(side).map(|row| (apart(row, to), row));
+        away.min_by(|a, b| a.0.total_cmp(&b.0)).expect("a part has members").1
+    };
+    let mut ends = parts.map(|part| &part.centre[..]);
+    for side in (0..2 * CROSSINGS).map(|step| step % 2) {
+        ends[side] = nearest(side, ends[1 - side]);
+    }
+    let gap = apart(ends[0], ends[1]).max(f64::MIN_POSITIVE);
+    let along = |row: &[f64]| row.iter().zip(ends[0]).zip(ends[1]).map(|((x, a), b)| (x - a) * ((b - a) / gap)).sum();
+    let width = |side| rows(side).map(along).fold(f64::MIN, f64::max) - rows(side).map(along).fold(f64::MAX, f64::min);
+    gap / (width(0) + width(1)).max(f64::MIN_POSITIVE)
 }

@@ -18,6 +18,7 @@ mod merge;
 mod pairs;
 mod predict;
 mod reassign;
+mod rounds;
 mod rows;
 mod scene;
 mod seeds;
@@ -29,18 +30,13 @@ pub(crate) use predict::predict;
 pub(crate) use rows::Labelled;
 
 use self::kinds::Kinds;
-use self::layout::Layout;
 use self::scene::Scene;
-use self::seeds::Seeds;
 use crate::base::error::Result;
 use crate::base::warning::Warning;
 use crate::geometry::space::Space;
 use crate::search::charts::atlas::Atlas;
 use crate::search::prepare::level::Level;
 use crate::stages::settings::Settings;
-
-/// The most rounds of moves. A round that starts no shape is the last.
-const ROUNDS: usize = 6;
 
 /// The settings under which charts are grown: of the primitives' dimension, and as many as the points show.
 pub(crate) fn settings_of_charts(settings: &Settings, space: &Space) -> Settings {
@@ -60,7 +56,7 @@ pub(crate) fn find(
     let kinds = Kinds::new(&settings.primitives, space.source.columns());
     let scene = Scene::new(level, &kinds, settings.max_gap);
     let sheets = atlas.members.iter().zip(&atlas.charts).filter(|(_, chart)| chart.dim() > 0);
-    let mut layout = search(&scene, sheets.map(|(members, _)| &members[..]).collect())?;
+    let mut layout = rounds::search(&scene, sheets.map(|(members, _)| &members[..]).collect())?;
     kinds.check()?;
 
     let mut warnings = Vec::new();
@@ -76,32 +72,4 @@ pub(crate) fn find(
 
     let labelled = rows::label(&scene, &layout, whole, space, settings, warnings);
     kinds.check().and(labelled)
-}
-
-fn search<'a>(scene: &Scene<'a>, proposals: Vec<&[u32]>) -> Result<Layout<'a>> {
-    let (mut layout, mut seeds) = (Layout::proposed(scene, proposals)?, Seeds::new(scene));
-    dissolve::dissolve(scene, &mut layout)?;
-    settle(scene, &mut layout)?;
-    for _ in 0..ROUNDS {
-        if !sprout::sprout(scene, &mut layout, &mut seeds)? {
-            break;
-        }
-        settle(scene, &mut layout)?;
-    }
-    Ok(layout)
-}
-
-/// Makes the moves that start no shape.
-fn settle<'a>(scene: &Scene<'a>, layout: &mut Layout<'a>) -> Result<()> {
-    reassign::reassign(scene, layout)?;
-    for _ in 0..ROUNDS {
-        let before = layout.parts.len();
-        merge::merge(scene, layout)?;
-        dissolve::dissolve(scene, layout)?;
-        if layout.parts.len() == before {
-            break;
-        }
-        reassign::reassign(scene, layout)?;
-    }
-    Ok(())
 }

@@ -26,19 +26,30 @@ pub(super) struct Pair {
 
 /// The pairs of which a part may merge, ascending. `widest_gap` is the gap that a part may reach across.
 pub(super) fn pairs(scene: &Scene, layout: &Layout, widest_gap: impl Fn(&Part) -> f64 + Sync) -> Result<Vec<Pair>> {
-    if layout.parts.is_empty() {
+    if !layout.parts.iter().any(|part| part.due.merge) {
         return Ok(Vec::new());
     }
     let anchors = layout.parts.iter().map(|part| anchor(scene, part)).collect();
     let anchors = Balls::new(scene.rows(), anchors);
+    // A part that touches a due one has the last neighbour of some point of it. The last place is for loose points.
+    let mut is_by_due = vec![false; layout.parts.len() + 1];
+    for part in layout.parts.iter().filter(|part| part.due.merge) {
+        for &other in part.members.iter().flat_map(|&point| scene.near(point).last()) {
+            is_by_due[(layout.labels[other as usize] as usize).min(layout.parts.len())] = true;
+        }
+    }
     let sides = scene.level.map(layout.parts.len(), |part, tally| {
         let in_line = in_line(scene, layout, &anchors, part, widest_gap(&layout.parts[part]));
-        let mut sides = seams(scene, layout, part, tally);
+        let mut sides = if is_by_due[part] || layout.parts[part].due.merge {
+            seams(scene, layout, part, tally)
+        } else {
+            Vec::new()
+        };
         sides.extend(in_line.into_iter().map(|other| Side { pair: Pair::of(part, other, 0.0), is_near: true }));
         sides
     })?;
     let mut sides: Vec<Side> = sides.into_iter().flatten().collect();
-    sides.retain(|side| side.pair.parts.iter().any(|&part| layout.parts[part].may_merge));
+    sides.retain(|side| side.pair.parts.iter().any(|&part| layout.parts[part].due.merge));
     sides.sort_by_key(|side| side.pair.parts);
     let near = sides.chunk_by(|a, b| a.pair.parts == b.pair.parts).filter(|same| same.iter().any(|side| side.is_near));
     Ok(near.map(|same| Pair { seam: same.iter().map(|side| side.pair.seam).sum(), ..same[0].pair }).collect())

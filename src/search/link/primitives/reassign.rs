@@ -1,5 +1,6 @@
 //! The move that gives each point to the shape that describes it most briefly, or to none.
 
+use super::cost;
 use super::layout::{Layout, Tally};
 use super::scene::Scene;
 use crate::base::error::Result;
@@ -10,28 +11,38 @@ use crate::search::prepare::level::POINTS_PER_TASK;
 /// The most times that the shapes are refitted to their new points.
 const REFITS: usize = 4;
 /// The most sweeps between two refits. A border moves by a neighbourhood in each.
-const SWEEPS: usize = 12;
+const SWEEPS: usize = 24;
 /// A point whose neighbours are all on its shape stays there up to this misfit, whatever the rest.
 const AT_HOME: f64 = 4.0;
 
 pub(super) fn reassign<'a>(scene: &Scene<'a>, layout: &mut Layout<'a>) -> Result<()> {
     for _ in 0..REFITS {
-        let labels = swept(scene, layout)?;
-        if !layout.relabel(scene, &labels)? {
+        if !layout.parts.iter().any(|part| part.due.reassign) {
             break;
         }
+        let labels = swept(scene, layout)?;
+        layout.parts.iter_mut().for_each(|part| part.due.reassign = false);
+        layout.relabel(scene, &labels)?;
     }
     Ok(())
 }
 
-/// Each sweep looks only at the neighbours of the points that the one before moved.
+/// The first sweep looks in and beside the parts that are due, and each other one beside the points that moved.
 fn swept(scene: &Scene, layout: &Layout) -> Result<Vec<u32>> {
     let (mut labels, mut is_listed) = (layout.labels.clone(), vec![false; scene.len()]);
+    let is_due: Vec<bool> =
+        labels.iter().map(|&label| layout.parts.get(label as usize).is_some_and(|part| part.due.reassign)).collect();
     let mut open: Vec<u32> = (0..scene.len() as u32).collect();
-    for _ in 0..SWEEPS {
+    for sweep in 0..SWEEPS {
         let moves = parallel::try_map(open.chunks(POINTS_PER_TASK), |points| {
             let mut tally = Tally::default();
-            let best = points.iter().map(|&point| (point, best_label(scene, layout, &labels, point, &mut tally)));
+            let is_open = |&&point: &&u32| {
+                sweep > 0 || is_due[point as usize] || scene.near(point).iter().any(|&other| is_due[other as usize])
+            };
+            let best = points
+                .iter()
+                .filter(is_open)
+                .map(|&point| (point, best_label(scene, layout, &labels, point, &mut tally)));
             let moves: Vec<_> = best.filter(|&(point, label)| label != labels[point as usize]).collect();
             scene.level.monitor.check().map(|()| moves)
         })?;
@@ -53,9 +64,18 @@ fn best_label(scene: &Scene, layout: &Layout, labels: &[u32], point: u32, tally:
         return own;
     }
     let tally = tally.count(labels, near);
-    let (mut best, mut least) = (own, layout.cost(scene, point, own, tally.of(own)));
+    let (ln_radius, loose) = (scene.ln_radius(point), tally.of(OUTLIER));
+    let under = |label: u32| {
+        if label == OUTLIER {
+            return cost::loose(scene.kinds, ln_radius, loose);
+        }
+        let shape = layout.shape(label);
+        let fellows = shape.own_fellows(scene.kinds, ln_radius, tally.of(label), loose);
+        shape.cost_at(shape.distance(scene.row(point)), ln_radius, fellows)
+    };
+    let (mut best, mut least) = (own, under(own));
     for label in tally.on_shapes().map(|count| count.label).chain([OUTLIER]).filter(|&label| label != own) {
-        let cost = layout.cost(scene, point, label, tally.of(label));
+        let cost = under(label);
         if cost < least {
             (best, least) = (label, cost);
         }

@@ -6,6 +6,9 @@ use crate::data::points::Points;
 use crate::search::prepare::level::{Level, POINTS_PER_TASK};
 use crate::stages::primitive::length_of;
 
+/// A shape may be this many nats thinner than a chart, since it fits exactly where a chart only comes near.
+const FINER: f64 = 2.0;
+
 pub(super) struct Scene<'a> {
     pub level: &'a Level<'a>,
     pub kinds: &'a Kinds,
@@ -79,7 +82,7 @@ impl<'a> Scene<'a> {
     /// The least scale that a shape is credited with, among neighbourhoods of this log radius.
     pub(super) fn least_scale(&self, ln_radius: f64) -> f64 {
         let unit = self.level.space.unit();
-        (self.level.least_noise(ln_radius - unit.ln()) * unit).max(f64::MIN_POSITIVE)
+        (self.level.least_noise(ln_radius - FINER - unit.ln()) * unit).max(f64::MIN_POSITIVE)
     }
 }
 

@@ -7,7 +7,7 @@ use rand::RngExt;
 use super::cost;
 use super::kinds::Kind;
 use super::layout::{Layout, Part};
-use super::scene::Scene;
+use super::scene::{Scene, apart};
 use super::shape::{Evidence, Shape, sample};
 use crate::base::error::Result;
 use crate::base::random::{self, Generator};
@@ -25,12 +25,27 @@ const LARGEST_DRAW: usize = 4;
 /// A seed must save this many nats against loose points, which the best of the draws seldom does by chance.
 const PROMISE: f64 = 6.0;
 
+/// Among loose points, a seed's scale is at most this share of a neighbourhood's radius. Thicker bands show
+/// wherever the density is uneven, and would hide the thin ones. The charts find what is thick.
+const THICKEST: f64 = 0.05;
+/// A shape that is sparse amid clutter shows only among this many times the usual neighbours.
+const WIDER: usize = 4;
+
 pub(super) struct Seed<'a> {
     pub site: u32,
     pub shape: Shape<'a>,
     pub members: Vec<u32>,
+    /// The scale that it may grow to.
+    pub thickest: f64,
     /// The nats that the members save, against being loose.
     promise: f64,
+}
+
+/// A point, and how many of its neighbours a seed is sought among.
+#[derive(Clone, Copy)]
+struct Site {
+    point: u32,
+    neighbors: usize,
 }
 
 /// What has been tried.
@@ -48,20 +63,23 @@ impl Seeds {
     /// Seeds wherever the layout has changed, the most promising first.
     pub(super) fn next<'a>(&mut self, scene: &Scene<'a>, layout: &mut Layout<'a>) -> Result<Vec<Seed<'a>>> {
         let mut sites = self.loose_sites(scene, layout);
-        sites.extend(scene.level.map(layout.parts.len(), |part, ()| sites_on(scene, &layout.parts[part]))?.concat());
-        layout.parts.iter_mut().for_each(|part| part.may_split = false);
+        let on_shapes = scene.level.map(layout.parts.len(), |part, ()| sites_on(scene, &layout.parts[part]))?;
+        sites.extend(on_shapes.into_iter().flatten().map(|point| Site { point, neighbors: scene.level.neighbors() }));
+        layout.parts.iter_mut().for_each(|part| part.due.sprout = false);
         self.round += 1;
-        let seeds = scene.level.map(sites.len(), |place, ()| {
-            let mut random =
-                random::stream(scene.level.settings.seed, self.round << u32::BITS | u64::from(sites[place]));
-            seed(scene, layout, sites[place], &mut random)
+        let seeds = scene.level.map(sites.len(), |place, buffer| {
+            let Site { point, neighbors } = sites[place];
+            let mut random = random::stream(scene.level.settings.seed, self.round << u32::BITS | place as u64);
+            let near = scene.level.space.near(point as usize, neighbors, buffer)?;
+            Ok(seed(scene, layout, point, near, &mut random))
         })?;
+        let seeds = seeds.into_iter().collect::<Result<Vec<_>>>()?;
         let mut seeds: Vec<Seed> = seeds.into_iter().flatten().filter(|seed| seed.promise > PROMISE).collect();
         seeds.sort_by(|a, b| b.promise.total_cmp(&a.promise));
         Ok(seeds)
     }
 
-    fn loose_sites(&mut self, scene: &Scene, layout: &Layout) -> Vec<u32> {
+    fn loose_sites(&mut self, scene: &Scene, layout: &Layout) -> Vec<Site> {
         let is_loose = |point: &u32| layout.labels[*point as usize] == OUTLIER;
         let loose: Vec<u32> = (0..scene.len() as u32).filter(is_loose).collect();
         let covered = (loose.len() / ALL_TRIED).min(scene.level.neighbors());
@@ -74,12 +92,15 @@ impl Seeds {
                 scene.near(point)[..covered].iter().for_each(|&other| is_covered[other as usize] = true);
             }
         }
-        sites
+        let usual = sites.iter().map(|&point| Site { point, neighbors: scene.level.neighbors() });
+        let wide =
+            sites.iter().step_by(1 + covered).map(|&point| Site { point, neighbors: WIDER * scene.level.neighbors() });
+        usual.chain(wide).collect()
     }
 }
 
 fn sites_on(scene: &Scene, part: &Part) -> Vec<u32> {
-    if !part.may_split || Evidence::new(scene, &[&part.members]).is_noise(&part.shape) {
+    if !part.due.sprout || !part.is_warped {
         return Vec::new();
     }
     let distance = |point: &u32| part.shape.distance(scene.row(*point));
@@ -88,12 +109,16 @@ fn sites_on(scene: &Scene, part: &Part) -> Vec<u32> {
 }
 
 /// The most promising shape among the site's fellows: through a few of them, or fitted to all.
-fn seed<'a>(scene: &Scene<'a>, layout: &Layout, site: u32, random: &mut Generator) -> Option<Seed<'a>> {
+fn seed<'a>(scene: &Scene<'a>, layout: &Layout, site: u32, near: &[u32], random: &mut Generator) -> Option<Seed<'a>> {
     let is_fellow = |point: &u32| layout.labels[*point as usize] == layout.labels[site as usize];
-    let mut patch: Vec<u32> = [site].into_iter().chain(scene.near(site).iter().copied().filter(is_fellow)).collect();
+    let mut patch: Vec<u32> = [site].into_iter().chain(near.iter().copied().filter(is_fellow)).collect();
+    let ln_radius = apart(scene.row(site), scene.row(*near.last()?)).max(f64::MIN_POSITIVE).ln();
+    let owner = layout.parts.get(layout.labels[site as usize] as usize);
+    let least = owner.map_or(scene.least_scale(scene.ln_radius(site)), |owner| owner.shape.scale);
+    let thickest = least.max(THICKEST * scene.ln_radius(site).exp());
     let mut best: Option<Seed> = None;
     let consider = |best: &mut Option<Seed<'a>>, kind, parameters, patch: &[u32]| {
-        let seed = nearest_to(scene, kind, parameters, patch);
+        let seed = nearest_to(scene, kind, parameters, patch, ln_radius, thickest);
         if seed.as_ref().map(|seed| seed.promise) > best.as_ref().map(|best| best.promise) {
             *best = seed;
         }
@@ -119,9 +144,16 @@ fn seed<'a>(scene: &Scene<'a>, layout: &Layout, site: u32, random: &mut Generato
 }
 
 /// The points of the patch that are nearest to a shape, as many as save the most.
-fn nearest_to<'a>(scene: &Scene, kind: &'a Kind, parameters: Vec<f64>, patch: &[u32]) -> Option<Seed<'a>> {
-    let (site, ln_radius) = (patch[0], scene.ln_radius(patch[0]));
-    let (radius, least) = (ln_radius.exp(), scene.least_scale(ln_radius));
+fn nearest_to<'a>(
+    scene: &Scene,
+    kind: &'a Kind,
+    parameters: Vec<f64>,
+    patch: &[u32],
+    ln_radius: f64,
+    thickest: f64,
+) -> Option<Seed<'a>> {
+    let site = patch[0];
+    let (radius, least) = (ln_radius.exp(), scene.least_scale(scene.ln_radius(site)));
     let mut by_distance: Vec<(f64, u32)> =
         patch.iter().map(|&point| (kind.distance(&parameters, scene.row(point)) / radius, point)).collect();
     by_distance.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
@@ -134,8 +166,11 @@ fn nearest_to<'a>(scene: &Scene, kind: &'a Kind, parameters: Vec<f64>, patch: &[
             continue;
         }
         let scale = least.max(radius * (squares / (count * kind.across - kind.freedom) as f64).sqrt());
+        if scale > thickest {
+            continue;
+        }
         let across = kind.across as f64 * (scale * (TAU * E).sqrt()).ln();
-        let each = cost::along(kind, ln_radius, count) + across;
+        let each = cost::along(kind, ln_radius, count as f64) + across;
         let saving = all_loose(patch.len()) - all_loose(patch.len() - count) - count as f64 * each;
         if saving > promise {
             (promise, best) = (saving, Some((count, scale)));
@@ -143,5 +178,5 @@ fn nearest_to<'a>(scene: &Scene, kind: &'a Kind, parameters: Vec<f64>, patch: &[
     }
     let (count, scale) = best?;
     let members = by_distance[..count].iter().map(|&(_, point)| point).collect();
-    Some(Seed { site, shape: Shape::new(kind, parameters, scale), members, promise })
+    Some(Seed { site, shape: Shape::new(kind, parameters, scale), members, thickest, promise })
 }

@@ -1,7 +1,7 @@
 //! A primitive fitted to some points, robustly, and the choice of the simplest kind.
 
 use super::cost::{self, EVIDENCE};
-use super::kinds::Kind;
+use super::kinds::{Kind, Kinds};
 use super::scene::{Scene, apart};
 use crate::base::sample::{median, spread};
 use crate::stages::primitive::length_of;
@@ -10,14 +10,20 @@ use crate::stages::primitive::length_of;
 const REWEIGHTINGS: usize = 5;
 /// That ends once the scale shrinks by less than this share.
 const SETTLED: f64 = 0.05;
+/// A first fit that is this many times as thick as the best so far is not worth reweighting.
+const HOPELESS: f64 = 1.5;
 /// Steps from the median distance to the likeliest scale.
 const SCALE_STEPS: usize = 3;
-/// Neighbours' offsets agree by more than chance beyond this many standard errors.
-const SIGNIFICANT: f64 = 2.0;
+/// Neighbours' offsets agree by more than chance beyond this many standard errors. Many pairs count twice.
+const SIGNIFICANT: f64 = 3.0;
 /// A point's offset is compared with that of the first of this many neighbours which is not far off the shape.
 const COMPARED: usize = 4;
+/// So many coordinates are compared in all: those of a whole sample in four columns.
+const COMPARED_COORDINATES: usize = 4 * EVIDENCE;
+/// The slope of a distance is taken over this share of it.
+const NUDGE: f64 = 0.01;
 /// A misfit beyond which a neighbour is on something else, for each direction across.
-pub(super) const FAR_OFF: f64 = 25.0;
+const FAR_OFF: f64 = 25.0;
 
 #[derive(Clone)]
 pub(super) struct Shape<'a> {
@@ -33,6 +39,10 @@ impl<'a> Shape<'a> {
         Self { kind, parameters, scale, ln_scale: scale.ln() }
     }
 
+    pub(super) fn no_thinner_than(&self, scale: f64) -> Self {
+        Self::new(self.kind, self.parameters.clone(), self.scale.max(scale))
+    }
+
     #[inline]
     pub(super) fn distance(&self, at: &[f64]) -> f64 {
         self.kind.distance(&self.parameters, at)
@@ -46,13 +56,24 @@ impl<'a> Shape<'a> {
     /// The nats of a point that has so many `fellows` on this shape within the radius.
     #[inline]
     pub(super) fn cost(&self, at: &[f64], ln_radius: f64, fellows: usize) -> f64 {
-        self.cost_at(self.distance(at), ln_radius, fellows)
+        self.cost_at(self.distance(at), ln_radius, fellows as f64)
     }
 
     #[inline]
-    pub(super) fn cost_at(&self, distance: f64, ln_radius: f64, fellows: usize) -> f64 {
+    pub(super) fn cost_at(&self, distance: f64, ln_radius: f64, fellows: f64) -> f64 {
         cost::along(self.kind, ln_radius, fellows)
             + cost::across(self.kind, cost::misfit(distance, self.scale), self.ln_scale)
+    }
+
+    /// So many `fellows`, less the clutter that lies under the shape and passes for part of it, where
+    /// there are so many `loose` points within the radius. Clutter alone would lead a shape on for ever.
+    #[inline]
+    pub(super) fn own_fellows(&self, kinds: &Kinds, ln_radius: f64, fellows: usize, loose: usize) -> f64 {
+        if loose == 0 {
+            return fellows as f64;
+        }
+        let share_under = (self.cost_at(0.0, ln_radius, 1.0) - cost::loose(kinds, ln_radius, 0)).exp();
+        fellows as f64 - loose as f64 * share_under
     }
 
     fn distances(&self, rows: &[f64]) -> Vec<f64> {
@@ -77,7 +98,15 @@ impl<'a> Shape<'a> {
         start: Option<&[f64]>,
         least: f64,
     ) -> Option<Self> {
-        let (mut shape, mut distances) = Self::scaled(kind, kind.fit(rows, weights, start)?, rows, least);
+        Self::reweighted(kind, kind.fit(rows, weights, start)?, rows, least, f64::INFINITY)
+    }
+
+    /// The robust fit near these parameters. `None` if they are far from having the scale `to_beat`.
+    fn reweighted(kind: &'a Kind, parameters: Vec<f64>, rows: &[f64], least: f64, to_beat: f64) -> Option<Self> {
+        let (mut shape, mut distances) = Self::scaled(kind, parameters, rows, least);
+        if shape.scale > HOPELESS * to_beat {
+            return None;
+        }
         for _ in 0..REWEIGHTINGS {
             if shape.scale <= least {
                 break;
@@ -125,6 +154,8 @@ pub(super) struct Evidence<'s, 'a> {
     pub points: Vec<u32>,
     rows: Vec<f64>,
     ln_radius: f64,
+    /// The least scale that a shape is credited with.
+    pub least_scale: f64,
     pub centre: Vec<f64>,
     /// The distance from the centre to the farthest point.
     pub reach: f64,
@@ -139,44 +170,43 @@ impl<'s, 'a> Evidence<'s, 'a> {
         let mut centre = vec![0.0; columns];
         rows.chunks_exact(columns).for_each(|row| centre.iter_mut().zip(row).for_each(|(sum, x)| *sum += share * x));
         let reach = rows.chunks_exact(columns).map(|row| apart(row, &centre)).fold(0.0, f64::max);
-        Self { scene, points, rows, ln_radius, centre, reach }
-    }
-
-    pub(super) fn least_scale(&self) -> f64 {
-        self.scene.least_scale(self.ln_radius)
+        Self { scene, points, rows, ln_radius, least_scale: scene.least_scale(ln_radius), centre, reach }
     }
 
     /// A shape of this kind, from the points that are near the `guide` if there is one.
     pub(super) fn fit(&self, kind: &'a Kind, guide: Option<&Shape<'a>>) -> Option<Shape<'a>> {
         let weights = guide.map_or_else(|| vec![1.0; self.points.len()], |guide| guide.weights(&self.rows));
         let start = guide.filter(|guide| guide.kind.place == kind.place).map(|guide| &guide.parameters[..]);
-        Shape::fit(kind, &self.rows, &weights, start, self.least_scale())
+        Shape::fit(kind, &self.rows, &weights, start, self.least_scale)
     }
 
     /// A shape near `start` that gives every point the same say at first.
     pub(super) fn fit_all(&self, start: &Shape<'a>) -> Option<Shape<'a>> {
         let weights = vec![1.0; self.points.len()];
-        Shape::fit(start.kind, &self.rows, &weights, Some(&start.parameters), self.least_scale())
+        Shape::fit(start.kind, &self.rows, &weights, Some(&start.parameters), self.least_scale)
     }
 
-    /// The briefest shape, of which `known` is one. No kind is tried after one that leaves only noise.
+    /// The briefest shape, of which `known` is one. Once a shape leaves only noise, only simpler kinds are tried.
     pub(super) fn simplest(&self, known: Option<Shape<'a>>) -> Option<Shape<'a>> {
-        let known_kind = known.as_ref().map(|known| known.kind.place);
         let mut best = known.map(|known| (self.length(&known), known));
+        let mut is_noise = None;
         for kind in self.scene.kinds.list.iter().filter(|kind| kind.least_size() <= self.points.len()) {
             let guide = best.as_ref().map(|(_, shape)| shape);
-            if known_kind == Some(kind.place) {
-                continue;
-            }
-            if guide.is_some_and(|best| {
-                (best.kind.dim, best.kind.freedom) < (kind.dim, kind.freedom) && self.is_noise(best)
-            }) {
+            let is_enough =
+                |best: &Shape| best.kind.rank <= kind.rank && *is_noise.get_or_insert_with(|| self.is_noise(best));
+            if guide.is_some_and(is_enough) {
                 break;
             }
-            let Some(shape) = self.fit(kind, guide) else { continue };
+            // Afresh, also for the known kind: a patch of an elbow fits many a wrong torus.
+            let weights = guide.map_or_else(|| vec![1.0; self.points.len()], |guide| guide.weights(&self.rows));
+            let to_beat = guide.filter(|guide| guide.kind.dim == kind.dim).map_or(f64::INFINITY, |guide| guide.scale);
+            let Some(parameters) = kind.fit(&self.rows, &weights, None) else { continue };
+            let Some(shape) = Shape::reweighted(kind, parameters, &self.rows, self.least_scale, to_beat) else {
+                continue;
+            };
             let length = self.length(&shape);
             if best.as_ref().is_none_or(|(least, _)| length < *least) {
-                best = Some((length, shape));
+                (best, is_noise) = (Some((length, shape)), None);
             }
         }
         best.map(|(_, shape)| shape)
@@ -196,22 +226,29 @@ impl<'s, 'a> Evidence<'s, 'a> {
     /// Whether the points' offsets from the shape are noise, which no other shape could shorten:
     /// too small to count, or no more alike among neighbours than by chance.
     pub(super) fn is_noise(&self, shape: &Shape) -> bool {
-        let (mut middle, mut products, mut squares) = (self.centre.clone(), Vec::new(), 0.0);
+        let (rows, columns) = (self.scene.rows(), self.centre.len());
+        let (mut away, mut moved) = (vec![0.0; columns], vec![0.0; columns]);
+        let (mut products, mut squares) = (Vec::new(), 0.0);
         let far_off = FAR_OFF * shape.kind.across as f64;
-        for &point in &self.points {
-            let (row, own) = (self.scene.row(point), shape.misfit(self.scene.row(point)));
-            let near = self.scene.near(point).iter().take(COMPARED).map(|&other| self.scene.row(other));
+        for place in spread(self.points.len(), (COMPARED_COORDINATES / columns).max(COMPARED)) {
+            let (point, row) = (self.points[place], rows.of(self.points[place]));
+            let own = shape.misfit(row);
+            let near = self.scene.near(point).iter().take(COMPARED).map(|&other| rows.of(other));
             let mut near = near.map(|other| (other, shape.misfit(other)));
             let Some((other, theirs)) = near.find(|(_, theirs)| *theirs < far_off + 2.0 * own) else { continue };
-            // Distances have no sign, but that of the point halfway gives the product of the two offsets.
-            middle.iter_mut().zip(row.iter().zip(other)).for_each(|(x, (a, b))| *x = 0.5 * a + 0.5 * b);
-            let most = (own * theirs).sqrt();
-            let product = (2.0 * shape.misfit(&middle) - 0.5 * (own + theirs)).clamp(-most, most);
+            // Distances have no sign. So find the way in which one grows, and see whether the other grows that way.
+            let mut slope = |from: &[f64], misfit: f64, way: &dyn Fn(usize) -> f64| {
+                let (distance, step) = (misfit.sqrt() * shape.scale, NUDGE * misfit.sqrt() * shape.scale);
+                moved.iter_mut().zip(from).enumerate().for_each(|(column, (to, x))| *to = x + step * way(column));
+                if step > 0.0 { ((shape.distance(&moved) - distance) / step).clamp(-1.0, 1.0) } else { 0.0 }
+            };
+            (0..columns).for_each(|axis| away[axis] = slope(row, own, &|column| f64::from(column == axis)));
+            let cosine = slope(other, theirs, &|column| away[column]);
             let weight = shape.kind.offsets.weight(own.max(theirs));
-            products.push(weight * product);
+            products.push(weight * cosine * (own * theirs).sqrt());
             squares += weight * own;
         }
-        let is_negligible = shape.scale <= self.least_scale() && squares < 0.5 * products.len() as f64;
+        let is_negligible = shape.scale <= self.least_scale && squares < 0.5 * products.len() as f64;
         is_negligible || products.iter().sum::<f64>() < SIGNIFICANT * length_of(products.iter().copied())
     }
 }

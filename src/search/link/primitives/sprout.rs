@@ -8,12 +8,14 @@ use super::seeds::{Seed, Seeds};
 use super::shape::{Evidence, Shape};
 use crate::base::error::Result;
 use crate::base::parallel::Spare;
-use crate::data::labels::OUTLIER;
 
 /// Seeds that grow side by side. Later ones are skipped where these have been.
 const SEEDS_PER_BATCH: usize = 8;
 /// The most times that a seed spreads by a neighbourhood. Once it is a shape, reassigning takes it farther.
 const SPREADS: usize = 10;
+
+/// A seed is given up when its scale is this many times what a seed may have.
+const THICKENING: f64 = 2.0;
 
 /// A grown seed.
 struct Sprout<'a> {
@@ -59,7 +61,7 @@ pub(super) fn sprout<'a>(scene: &Scene<'a>, layout: &mut Layout<'a>, seeds: &mut
         return Ok(false);
     }
     let labels = std::mem::replace(&mut layout.labels, old_labels);
-    layout.relabel(scene, &labels).map(|_| true)
+    layout.relabel(scene, &labels).map(|()| true)
 }
 
 fn grown<'a>(scene: &Scene<'a>, layout: &Layout, seed: &Seed<'a>, marks: &mut Marks) -> Option<Sprout<'a>> {
@@ -76,6 +78,9 @@ fn grown<'a>(scene: &Scene<'a>, layout: &Layout, seed: &Seed<'a>, marks: &mut Ma
         // A small patch of anything is flat.
         if members.len() >= 2 * chosen_at || is_grown && members.len() > chosen_at {
             (shape, chosen_at) = (evidence.simplest(Some(shape))?, members.len());
+        }
+        if shape.scale > THICKENING * seed.thickest {
+            return None;
         }
         if is_grown {
             break;
@@ -139,8 +144,7 @@ fn gain(scene: &Scene, layout: &Layout, part: &Part, marks: &mut Marks) -> f64 {
             saving += layout.cost(scene, point, own, fellows)
                 - part.shape.cost(scene.row(point), scene.ln_radius(point), taken);
         } else {
-            let itself = usize::from(own == OUTLIER);
-            saving -= cost::ln_fellows(fellows + itself) - cost::ln_fellows(fellows_left + itself);
+            saving -= cost::ln_fellows(fellows) - cost::ln_fellows(fellows_left);
         }
     }
     let parting = |Count { label, points }| {

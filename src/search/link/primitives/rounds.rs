@@ -1,0 +1,44 @@
+//! From proposals to a layout, by rounds of moves.
+
+use super::layout::Layout;
+use super::merge::Offsets;
+use super::scene::Scene;
+use super::seeds::Seeds;
+use super::{dissolve, merge, reassign, sprout};
+use crate::base::error::Result;
+
+/// The most rounds of moves. A round that starts no shape is the last.
+const ROUNDS: usize = 6;
+
+pub(super) fn search<'a>(scene: &Scene<'a>, proposals: Vec<&[u32]>) -> Result<Layout<'a>> {
+    let (mut layout, mut seeds) = (Layout::proposed(scene, proposals)?, Seeds::new(scene));
+    dissolve::dissolve(scene, &mut layout)?;
+    settle(scene, &mut layout, Offsets::Noise)?;
+    for _ in 0..ROUNDS {
+        if !sprout::sprout(scene, &mut layout, &mut seeds)? {
+            break;
+        }
+        settle(scene, &mut layout, Offsets::Noise)?;
+    }
+    // Only now is it known that no other shape explains what is left, and which shapes each could leave its points to.
+    for part in &mut layout.parts {
+        (part.due.merge, part.due.dissolve) = (part.is_warped, true);
+    }
+    settle(scene, &mut layout, Offsets::Warp)?;
+    Ok(layout)
+}
+
+/// Makes the moves that start no shape.
+fn settle<'a>(scene: &Scene<'a>, layout: &mut Layout<'a>, offsets: Offsets) -> Result<()> {
+    reassign::reassign(scene, layout)?;
+    for _ in 0..ROUNDS {
+        let before = layout.parts.len();
+        merge::merge(scene, layout, offsets)?;
+        dissolve::dissolve(scene, layout)?;
+        if layout.parts.len() == before {
+            break;
+        }
+        reassign::reassign(scene, layout)?;
+    }
+    Ok(())
+}
