@@ -201,7 +201,7 @@ pub enum Error {
         what: &'static str,
     },
 
-    /// A model cannot be saved, because one of its stages is the user's own code.
+    /// A model cannot be saved, because `predict` needs its neighbour search or a primitive, which is the user's own code.
     #[error("a model with a {stage} of your own cannot be saved: fit with a built-in one, or keep the labels")]
     #[non_exhaustive]
     StageNotSavable {
@@ -243,6 +243,14 @@ pub enum Error {
         kind: std::io::ErrorKind,
         /// Its own words.
         message: String,
+    },
+
+    /// A call needs a stage of the user's own, which the model was saved without.
+    #[error("this needs your own {stage}, which a saved model does not hold: fit again with it")]
+    #[non_exhaustive]
+    StageNotLoaded {
+        /// The name of the stage's trait.
+        stage: &'static str,
     },
 }
 

@@ -55,9 +55,35 @@ pub(crate) struct Stages {
     pub kernel: Option<Arc<dyn Kernel>>,
     pub embedding: Option<Arc<dyn Embedding>>,
     pub partitioner: Option<Arc<dyn Partitioner>>,
+    /// Those of the user's own that a loaded model was fitted with, and no longer has.
+    pub left_out: Vec<OwnStage>,
+}
+
+/// A stage of the user's own that a model can be saved without.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum OwnStage {
+    Flatness,
+    Kernel,
+    Embedding,
+    Partitioner,
 }
 
 impl Stages {
+    /// Fails if this stage was left out, so that the default never stands in for it unnoticed.
+    pub(crate) fn require(&self, needed: OwnStage) -> Result<()> {
+        let stage = match needed {
+            OwnStage::Flatness => "Flatness",
+            OwnStage::Kernel => "Kernel",
+            OwnStage::Embedding => "Embedding",
+            OwnStage::Partitioner => "Partitioner",
+        };
+        if self.left_out.contains(&needed) { Err(Error::StageNotLoaded { stage }) } else { Ok(()) }
+    }
+
+    pub(crate) fn require_all(&self) -> Result<()> {
+        self.left_out.iter().try_for_each(|&stage| self.require(stage))
+    }
+
     pub(crate) fn kernel(&self) -> &dyn Kernel {
         self.kernel.as_deref().unwrap_or(&Heat)
     }

@@ -2,18 +2,21 @@
 
 use std::io::{self, ErrorKind};
 
-use hosc::embedding::BlockSolver;
+use hosc::embedding::{BlockSolver, Spectrum};
 use hosc::flatness::{LeastSquares, PolarCurvature, Polynomial, ThinnestTube};
 use hosc::kernel::{Heat, Simple};
-use hosc::ndarray::{Array2, Axis, array};
+use hosc::ndarray::{Array2, ArrayView2, Axis, array};
 use hosc::neighbors::{BruteForce, KdTree};
 use hosc::partition::{KMeans, PivotedQr};
-use hosc::{Error, Hosc, Kernel, Localization, Method, Outliers, Selection};
+use hosc::primitive::{BuiltIn, Line};
+use hosc::sprs::CsMatView;
+use hosc::{Embedding, Error, Expansion, Flatness, Hosc, Kernel, Localization, Method, Outliers};
+use hosc::{NeighborIndex, NeighborSearch, Partitioner, Primitive, Selection};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
 use crate::affinity::planted;
-use crate::released_files::FILES;
+use crate::released_files::{FILES, FILES_OF_VERSION_2};
 use crate::{crossing_lines, draw, stacked, uniform};
 
 /// The mark, the version, the length and their checksum.
@@ -39,7 +42,8 @@ fn body(file: &[u8]) -> &[u8] {
     &file[HEADER..file.len() - 4]
 }
 
-fn assert_survives(model: &Hosc, new: &Array2<f64>) {
+/// Checks all that comes from the file, and returns the loaded model.
+fn assert_predicts_alike(model: &Hosc, new: &Array2<f64>) -> Hosc {
     let file = saved(model);
     let loaded = Hosc::load(&file[..]).unwrap();
     assert_eq!(loaded.labels(), model.labels());
@@ -49,6 +53,15 @@ fn assert_survives(model: &Hosc, new: &Array2<f64>) {
     assert_eq!((loaded.confidence(), loaded.outlier_scores()), (model.confidence(), model.outlier_scores()));
     assert_eq!((loaded.settings(), loaded.candidates()), (model.settings(), model.candidates()));
     assert_eq!((loaded.warnings(), loaded.column_names()), (model.warnings(), model.column_names()));
+    for (loaded, fitted) in loaded.candidates().iter().zip(model.candidates()) {
+        assert_eq!((loaded.origin, loaded.held_out_score), (fitted.origin, fitted.held_out_score));
+    }
+    assert!(saved(&loaded) == file);
+    loaded
+}
+
+fn assert_survives(model: &Hosc, new: &Array2<f64>) {
+    let (file, loaded) = (saved(model), assert_predicts_alike(model, new));
     assert_eq!((loaded.affinity(), loaded.degrees()), (model.affinity(), model.degrees()));
     assert_eq!((loaded.eigenvalues(), loaded.embedding()), (model.eigenvalues(), model.embedding()));
     assert!(model.eigenvalues().len() >= model.n_clusters() && model.degrees().len() == model.labels().len());
@@ -72,6 +85,8 @@ fn a_model_of_any_method_and_built_in_stage_survives() {
         tuples().flatness(Polynomial::new(2).unwrap()).order(4).partitioner(KMeans::new().runs(2)),
         tuples().flatness(LeastSquares).neighbor_search(KdTree).kernel(Box::new(Heat) as Box<dyn Kernel>),
         tuples().embedding(BlockSolver::new().tolerance(1e-5).max_iterations(500).seed(3)),
+        tuples().expansion(Expansion::Product),
+        two().resolution(0.02),
         #[cfg(feature = "lapack")]
         tuples().embedding(hosc::embedding::Lapack),
     ] {
@@ -122,12 +137,127 @@ fn loading_leaves_the_rest_of_the_stream() {
     assert_eq!(reader, b"next");
 }
 
+/// A built-in stage that passes for the user's own.
+struct Own<S>(S);
+
+impl<S: Embedding> Embedding for Own<S> {
+    fn embed(&self, affinity: CsMatView<f64>, count: usize) -> hosc::Result<Spectrum> {
+        self.0.embed(affinity, count)
+    }
+}
+
+impl<S: Partitioner> Partitioner for Own<S> {
+    fn partition(&self, rows: ArrayView2<f64>, clusters: usize, seed: u64) -> hosc::Result<Vec<usize>> {
+        self.0.partition(rows, clusters, seed)
+    }
+}
+
+impl<S: NeighborSearch> NeighborSearch for Own<S> {
+    fn index(&self, points: ArrayView2<f64>) -> hosc::Result<Box<dyn NeighborIndex>> {
+        self.0.index(points)
+    }
+}
+
+impl<S: Primitive> Primitive for Own<S> {
+    fn name(&self) -> &str {
+        self.0.name()
+    }
+
+    fn dim(&self, columns: usize) -> Option<usize> {
+        self.0.dim(columns)
+    }
+
+    fn freedom(&self, columns: usize) -> usize {
+        self.0.freedom(columns)
+    }
+
+    fn fit(&self, points: ArrayView2<f64>, weights: &[f64]) -> Option<Vec<f64>> {
+        self.0.fit(points, weights)
+    }
+
+    fn distance(&self, parameters: &[f64], point: &[f64]) -> f64 {
+        self.0.distance(parameters, point)
+    }
+}
+
+fn own_measure(points: ArrayView2<f64>, dim: usize) -> f64 {
+    LeastSquares.flatness(points, dim)
+}
+
 #[test]
-fn a_users_own_stage_is_refused_before_anything_is_written() {
-    let model = Hosc::builder().clusters(2).kernel(|s: f64| (-s * s).exp()).fit(&lines()).unwrap();
-    let mut file = Vec::new();
-    assert!(matches!(model.save(&mut file), Err(Error::StageNotSavable { stage: "Kernel", .. })));
-    assert!(file.is_empty());
+fn a_users_own_search_or_primitive_is_refused_before_anything_is_written() {
+    let two = || Hosc::builder().clusters(2);
+    for (builder, name) in
+        [(two().neighbor_search(Own(KdTree)), "NeighborSearch"), (two().primitive(Own(Line)), "Primitive")]
+    {
+        let (model, mut file) = (builder.fit(&lines()).unwrap(), Vec::new());
+        assert!(matches!(model.save(&mut file), Err(Error::StageNotSavable { stage, .. }) if stage == name));
+        assert!(file.is_empty());
+    }
+}
+
+fn lacks<T>(result: hosc::Result<T>, name: &str) -> bool {
+    matches!(result, Err(Error::StageNotLoaded { stage, .. }) if stage == name)
+}
+
+#[test]
+fn a_model_predicts_without_the_users_other_stages_and_names_the_one_that_w_needs() {
+    let default = Hosc::builder().clusters(2).outliers(Outliers::Fraction(0.05));
+    for two in [default, Hosc::builder().clusters(2).method(Method::Tuples).dim(1).thickness(0.01).neighbors(10)] {
+        for (builder, name) in [
+            (two.clone().kernel(|s: f64| (-s * s).exp()), "Kernel"),
+            (two.clone().flatness(own_measure), "Flatness"),
+            (two.clone().embedding(Own(BlockSolver::new())), "Embedding"),
+            (two.clone().partitioner(Own(PivotedQr)), "Partitioner"),
+        ] {
+            let loaded = assert_predicts_alike(&builder.fit(&lines()).unwrap(), &uniform(200, 2, 1));
+            assert!(lacks(loaded.affinity(), name) && lacks(loaded.graph(), name) && lacks(loaded.recut(3), name));
+            assert!(lacks(loaded.try_degrees(), name) && lacks(loaded.try_eigenvalues(), name));
+            assert!(lacks(loaded.try_embedding(), name));
+        }
+    }
+    assert!(lacks(Hosc::load(FILES_OF_VERSION_2[2].model).unwrap().affinity(), "Flatness"));
+}
+
+#[test]
+fn a_given_matrix_lacks_only_what_needs_the_users_stage() {
+    let (w, new) = (planted(&[40, 40], 0.4, 0.02, 0).0, uniform(1, 2, 0));
+    let model = Hosc::builder().partitioner(Own(PivotedQr)).fit_affinity(w.view()).unwrap();
+    assert_survives(&model, &new);
+    assert!(lacks(assert_predicts_alike(&model, &new).recut(3), "Partitioner"));
+
+    let model = Hosc::builder().embedding(Own(BlockSolver::new())).fit_affinity(w.view()).unwrap();
+    let loaded = assert_predicts_alike(&model, &new);
+    assert_eq!(loaded.affinity(), model.affinity());
+    assert!(lacks(loaded.try_eigenvalues(), "Embedding") && lacks(loaded.recut(3), "Embedding"));
+}
+
+#[test]
+fn every_built_in_primitive_survives_in_any_columns() {
+    for &primitive in BuiltIn::ALL {
+        for columns in (2..=4).filter(|&columns| primitive.dim(columns).is_some()) {
+            // A bent sheet, which each of them can be fitted to.
+            let mut points = uniform(120, columns, 3);
+            points
+                .rows_mut()
+                .into_iter()
+                .for_each(|mut row| row[columns - 1] = row[0] * row[0] + 0.01 * row[columns - 1]);
+            let model = Hosc::builder().primitive(primitive).fit(&points).unwrap();
+            let loaded = assert_predicts_alike(&model, &uniform(50, columns, 1));
+            assert_eq!(loaded.clusters().unwrap()[0].primitive.as_ref().unwrap().name, primitive.as_str());
+        }
+    }
+}
+
+#[test]
+fn primitives_keep_their_gaps_outliers_and_far_strays() {
+    let (cluttered, new) = (stacked(&lines(), &uniform(30, 2, 5)), uniform(400, 2, 1) * 4.0 - 2.0);
+    let both = || Hosc::builder().primitive(BuiltIn::Circle).primitive(Line);
+    for builder in [both(), both().outliers(Outliers::Auto).max_gap(0.1), both().outliers(Outliers::Fraction(0.4))] {
+        assert_survives(&builder.fit(&cluttered).unwrap(), &new);
+        assert_predicts_alike(&builder.fit(&stacked(&cluttered, &array![[1e7, 1e7]])).unwrap(), &new);
+    }
+    assert_survives(&both().fit(&uniform(2, 2, 0)).unwrap(), &new);
 }
 
 #[test]
@@ -170,7 +300,7 @@ fn a_cut_damaged_foreign_or_newer_file_says_which_it_is() {
 fn fuzzed_contents_are_refused_or_usable() {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(0);
     let (mut refused, mut opened) = (0, 0);
-    for file in &FILES {
+    for (version, file) in FILES.iter().map(|file| (1, file)).chain(FILES_OF_VERSION_2.iter().map(|file| (2, file))) {
         let new = file.new_points();
         for _ in 0..1000 {
             let mut body = body(file.model).to_vec();
@@ -185,7 +315,7 @@ fn fuzzed_contents_are_refused_or_usable() {
                     _ => body[place] ^= 1 << random.random_range(0..8),
                 }
             }
-            match Hosc::load(&sealed(1, body.len() as u64, &body)[..]) {
+            match Hosc::load(&sealed(version, body.len() as u64, &body)[..]) {
                 Ok(model) => {
                     opened += 1;
                     let labels = [model.predict(&new).unwrap_or_default(), model.labels().to_vec()].concat();

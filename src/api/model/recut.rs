@@ -22,12 +22,14 @@ impl Hosc {
     ///
     /// # Errors
     ///
-    /// As for a fit with [`clusters`](crate::HoscBuilder::clusters) set to this number.
+    /// As for a fit with [`clusters`](crate::HoscBuilder::clusters) set to this number, and
+    /// [`StageNotLoaded`](crate::Error::StageNotLoaded) in a loaded model that was fitted with a stage of your own.
     pub fn recut(&self, clusters: usize) -> Result<Self> {
         let fit = &self.fit;
         if clusters == self.n_clusters() {
             return Ok(self.clone());
         }
+        fit.settings.stages.require_all()?;
         let recut = match &fit.source {
             Source::Points(source) => {
                 let solved = fit.solved(source)?.recut(&source.points, &fit.settings, clusters)?;

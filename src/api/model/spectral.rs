@@ -11,6 +11,7 @@ use crate::base::lazy::cached;
 use crate::base::progress::Monitor;
 use crate::data::graph::Graph;
 use crate::data::points::Points;
+use crate::stages::settings::OwnStage;
 
 /// W, in the form in which it is held.
 pub(super) enum Weights<'a> {
@@ -53,11 +54,13 @@ impl Fit {
     }
 
     fn of_matrix<'a>(&self, source: &'a MatrixSource) -> Result<&'a Spectral> {
+        self.settings.stages.require(OwnStage::Embedding)?;
         cached(&source.spectral, || Spectral::beside(&self.summary, &source.matrix.graph, &self.settings))
     }
 
     /// A loaded model fits again for its W. It keeps its own labels, whatever this release would find.
     pub(super) fn solved<'a>(&self, source: &'a PointSource) -> Result<&'a Solved> {
+        self.settings.stages.require_all()?;
         cached(&source.solved, || {
             let mut solved = pipeline::solve(&source.points, &self.settings, &Monitor::silent())?;
             if solved.summary().clusters != self.summary.clusters {

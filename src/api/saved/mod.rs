@@ -6,6 +6,7 @@
 
 mod envelope;
 mod input;
+mod primitives;
 mod settings;
 mod sites;
 mod stages;
@@ -20,9 +21,10 @@ use std::sync::{Arc, OnceLock};
 use serde::{Deserialize, Serialize};
 
 use self::input::{StoredMatrix, StoredPoints};
+use self::primitives::StoredPlacements;
 use self::settings::Setting;
 use self::sites::StoredSite;
-use self::summary::StoredSummary;
+use self::summary::{StoredProposal, StoredSummary};
 use self::surfaces::StoredSurfaces;
 use crate::api::model::Hosc;
 use crate::api::model::description::Description;
@@ -47,6 +49,7 @@ struct StoredModel<'a> {
 enum StoredSource<'a> {
     Points(Box<StoredPoints<'a>>, Box<StoredSurfaces>),
     Matrix(StoredMatrix),
+    // Since version 2.
     Sites(Box<StoredPoints<'a>>, Vec<StoredSite>),
 }
 
@@ -54,6 +57,10 @@ enum StoredSource<'a> {
 #[derive(Serialize, Deserialize)]
 enum Extra {
     ColumnNames(Vec<String>),
+    // Since version 2.
+    /// One for each candidate.
+    Proposals(Vec<StoredProposal>),
+    Primitives(StoredPlacements),
 }
 
 impl Hosc {
@@ -61,6 +68,8 @@ impl Hosc {
     ///
     /// It holds the points, their labels and the clusters' surfaces, which are fitted now if they were not
     /// yet. Nothing is written until all of it is ready. To replace a file safely, save beside it and rename.
+    ///
+    /// A kernel, measure, embedding or partitioner of your own is left out, since `predict` needs none of them.
     ///
     /// ```
     /// use hosc::{Hosc, synthetic::Shape};
@@ -75,8 +84,8 @@ impl Hosc {
     ///
     /// # Errors
     ///
-    /// [`StageNotSavable`](Error::StageNotSavable) if a stage is your own, [`Io`](Error::Io) if the writer
-    /// fails, and otherwise as for [`clusters`](Self::clusters).
+    /// [`StageNotSavable`](Error::StageNotSavable) if the neighbour search or a primitive is your own,
+    /// [`Io`](Error::Io) if the writer fails, and otherwise as for [`clusters`](Self::clusters).
     pub fn save(&self, mut writer: impl Write) -> Result<()> {
         envelope::write(&mut writer, &self.encode()?)
     }
@@ -85,6 +94,7 @@ impl Hosc {
     ///
     /// It has the labels, clusters, warnings and predictions of the one that was saved, without a search.
     /// The first call that needs W or its spectrum fits the points again, and leaves the labels as they are.
+    /// Where that takes a stage of your own, it fails with [`StageNotLoaded`](Error::StageNotLoaded).
     ///
     /// # Errors
     ///
@@ -115,7 +125,12 @@ impl Hosc {
             }
             Source::Matrix(source) => StoredSource::Matrix(StoredMatrix::of(&source.matrix)),
         };
-        let extras = self.column_names().map(|names| Extra::ColumnNames(names.to_vec())).into_iter().collect();
+        let extras = [
+            self.column_names().map(|names| Extra::ColumnNames(names.to_vec())),
+            StoredProposal::of_all(&fit.summary.candidates).map(Extra::Proposals),
+            StoredPlacements::of(&fit.summary.primitives).map(Extra::Primitives),
+        ];
+        let extras = extras.into_iter().flatten().collect();
         let stored = StoredModel { settings, summary: StoredSummary::of(&fit.summary), source, extras };
         Ok(postcard::to_allocvec(&stored).expect("every sequence knows its length"))
     }
@@ -127,7 +142,7 @@ impl Hosc {
         require(rest.is_empty(), "the length of its contents")?;
         drop(body);
 
-        let (settings, summary) = (settings::restore(stored.settings)?, stored.summary.restore()?);
+        let (settings, mut summary) = (settings::restore(stored.settings)?, stored.summary.restore()?);
         let source = match stored.source {
             StoredSource::Points(points, surfaces) => {
                 let points = points.restore(summary.labels.len())?;
@@ -145,9 +160,22 @@ impl Hosc {
                 Source::Matrix(MatrixSource { matrix, spectral: OnceLock::new() })
             }
         };
-        stored.extras.into_iter().try_fold(Self::new(source, settings, summary), |model, extra| match extra {
-            Extra::ColumnNames(names) => model.with_column_names(names).map_err(|_| invalid("the column names")),
-        })
+        let (mut column_names, mut placements) = (None, StoredPlacements::default());
+        for extra in stored.extras {
+            match extra {
+                Extra::ColumnNames(names) => column_names = Some(names),
+                Extra::Proposals(proposals) => StoredProposal::restore_all(proposals, &mut summary.candidates)?,
+                Extra::Primitives(stored) => placements = stored,
+            }
+        }
+        let points = if let Source::Points(source) = &source { Some(&source.points) } else { None };
+        summary.primitives = placements.restore(&settings, points, summary.clusters)?;
+
+        let model = Self::new(source, settings, summary);
+        match column_names {
+            Some(names) => model.with_column_names(names).map_err(|_| invalid("the column names")),
+            None => Ok(model),
+        }
     }
 }
 

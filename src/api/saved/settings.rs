@@ -1,11 +1,15 @@
 //! The builder's settings as stored: a list of those that were set.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
+use super::primitives::{self, StoredPrimitive};
 use super::stages::{self, Stage};
 use super::{invalid, stored_enum};
-use crate::base::error::{Error, Result};
+use crate::base::error::Result;
 use crate::base::options::{Expansion, Localization, Method, Outliers, Selection};
+use crate::stages::primitive::BuiltIn;
 use crate::stages::settings::Settings;
 
 stored_enum!(StoredMethod for Method {
@@ -20,6 +24,7 @@ stored_enum!(StoredMethod for Method {
 });
 stored_enum!(StoredLocalization for Localization { Neighbors, Range, LocalScaling });
 stored_enum!(StoredSelection for Selection { Likelihood, Variance });
+stored_enum!(StoredExpansion for Expansion { Clique, Product });
 
 #[derive(Serialize, Deserialize)]
 pub(super) enum StoredOutliers {
@@ -50,7 +55,11 @@ pub(super) enum Setting {
     Standardize,
     Seed(u64),
     Stage(Stage),
+    // Since version 2.
     Resolution(f64),
+    Expansion(StoredExpansion),
+    Primitive(StoredPrimitive),
+    MaxGap(f64),
 }
 
 pub(super) fn store(settings: &Settings) -> Result<Vec<Setting>> {
@@ -74,19 +83,12 @@ pub(super) fn store(settings: &Settings) -> Result<Vec<Setting>> {
         min_cluster_size,
         crease_angle,
         ref primitives,
-        // It is never set without a primitive.
-        max_gap: _,
+        max_gap,
         resolution,
         standardize,
         seed,
         ref stages,
     } = *settings;
-    if let Some(primitive) = primitives.list().first() {
-        return Err(Error::invalid("primitive", primitive.name(), "left out of a model that is to be saved"));
-    }
-    if expansion == Some(Expansion::Product) {
-        return Err(Error::invalid("expansion", Expansion::Product, "clique in a model that is to be saved"));
-    }
     let outliers = outliers.map(|rule| match rule {
         Outliers::Fraction(share) => StoredOutliers::Fraction(share),
         Outliers::Auto => StoredOutliers::Auto,
@@ -111,10 +113,14 @@ pub(super) fn store(settings: &Settings) -> Result<Vec<Setting>> {
         min_cluster_size.map(Setting::MinClusterSize),
         crease_angle.map(Setting::CreaseAngle),
         resolution.map(Setting::Resolution),
+        expansion.map(|kind| Setting::Expansion(kind.into())),
+        max_gap.map(Setting::MaxGap),
         standardize.then_some(Setting::Standardize),
         Some(Setting::Seed(seed)),
     ];
-    Ok(set.into_iter().flatten().chain(stages::store(stages)?.into_iter().map(Setting::Stage)).collect())
+    let stages = stages::store(stages)?.into_iter().map(Setting::Stage);
+    let primitives = primitives::store(primitives)?.into_iter().map(Setting::Primitive);
+    Ok(set.into_iter().flatten().chain(stages).chain(primitives).collect())
 }
 
 pub(super) fn restore(stored: Vec<Setting>) -> Result<Settings> {
@@ -141,6 +147,9 @@ pub(super) fn restore(stored: Vec<Setting>) -> Result<Settings> {
             Setting::MinClusterSize(rows) => s.min_cluster_size = Some(rows),
             Setting::CreaseAngle(degrees) => s.crease_angle = Some(degrees),
             Setting::Resolution(length) => s.resolution = Some(length),
+            Setting::Expansion(kind) => s.expansion = Some(kind.into()),
+            Setting::Primitive(kind) => s.primitives.add(Arc::new(BuiltIn::from(kind))),
+            Setting::MaxGap(length) => s.max_gap = Some(length),
             Setting::Standardize => s.standardize = true,
             Setting::Seed(seed) => s.seed = seed,
             Setting::Stage(stage) => stage.plug_into(&mut s.stages)?,

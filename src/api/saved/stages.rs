@@ -1,10 +1,10 @@
-//! The built-in stages as stored.
+//! The stages as stored: a built-in one with its settings, and of the user's own only that there was one.
 
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::invalid;
+use super::{invalid, stored_enum};
 use crate::base::error::{Error, Result};
 use crate::stages::built_in::BuiltIn;
 use crate::stages::embedding::BlockSolver;
@@ -14,7 +14,9 @@ use crate::stages::flatness::{LeastSquares, PolarCurvature, Polynomial, Thinnest
 use crate::stages::kernel::{Heat, Simple};
 use crate::stages::neighbors::{BruteForce, KdTree};
 use crate::stages::partition::{KMeans, PivotedQr};
-use crate::stages::settings::Stages;
+use crate::stages::settings::{OwnStage, Stages};
+
+stored_enum!(StoredOwnStage for OwnStage { Flatness, Kernel, Embedding, Partitioner });
 
 #[derive(Serialize, Deserialize)]
 pub(super) enum Stage {
@@ -30,22 +32,27 @@ pub(super) enum Stage {
     Lapack,
     KMeans { runs: usize },
     PivotedQr,
+    // Since version 2.
+    Own(StoredOwnStage),
 }
 
-/// The stages that were named. Fails at one that is the user's own.
+/// The stages that were named. Fails at a neighbour search of the user's own, which `predict` would query.
 pub(super) fn store(stages: &Stages) -> Result<Vec<Stage>> {
+    let search = stages.search.as_ref().map(|stage| stage.built_in());
+    let search = search.map(|known| known.ok_or(Error::StageNotSavable { stage: "NeighborSearch" })).transpose()?;
+    let stored = |own: OwnStage, named: Option<Option<BuiltIn>>| match named {
+        Some(Some(known)) => Some(Stage::of(known)),
+        Some(None) => Some(Stage::Own(own.into())),
+        None => stages.left_out.contains(&own).then(|| Stage::Own(own.into())),
+    };
     let named = [
-        stages.search.as_ref().map(|stage| ("NeighborSearch", stage.built_in())),
-        stages.flatness.as_ref().map(|stage| ("Flatness", stage.built_in())),
-        stages.kernel.as_ref().map(|stage| ("Kernel", stage.built_in())),
-        stages.embedding.as_ref().map(|stage| ("Embedding", stage.built_in())),
-        stages.partitioner.as_ref().map(|stage| ("Partitioner", stage.built_in())),
+        search.map(Stage::of),
+        stored(OwnStage::Flatness, stages.flatness.as_ref().map(|stage| stage.built_in())),
+        stored(OwnStage::Kernel, stages.kernel.as_ref().map(|stage| stage.built_in())),
+        stored(OwnStage::Embedding, stages.embedding.as_ref().map(|stage| stage.built_in())),
+        stored(OwnStage::Partitioner, stages.partitioner.as_ref().map(|stage| stage.built_in())),
     ];
-    named
-        .into_iter()
-        .flatten()
-        .map(|(stage, known)| known.map(Stage::of).ok_or(Error::StageNotSavable { stage }))
-        .collect()
+    Ok(named.into_iter().flatten().collect())
 }
 
 impl Stage {
@@ -86,6 +93,7 @@ impl Stage {
             Self::Lapack => stages.embedding = Some(Arc::new(Lapack)),
             Self::KMeans { runs } => stages.partitioner = Some(Arc::new(KMeans { runs })),
             Self::PivotedQr => stages.partitioner = Some(Arc::new(PivotedQr)),
+            Self::Own(own) => stages.left_out.push(own.into()),
         }
         Ok(())
     }

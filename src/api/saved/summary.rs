@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::settings::{StoredLocalization, StoredMethod};
 use super::{require, stored_enum};
 use crate::affinity::GraphSettings;
-use crate::affinity::candidate::Candidate;
+use crate::affinity::candidate::{Candidate, Origin};
 use crate::affinity::outcome::Summary;
 use crate::base::error::Result;
 use crate::base::limits;
@@ -21,9 +21,21 @@ stored_enum!(StoredWarning for Warning {
     PoorFit { share: f64 },
     Clutter { share: f64 },
     UnequalColumns { ratio: f64 },
+    // Since version 2.
     AlwaysFlat { order: usize },
     FaintCreases { share: f64 },
     FewRowsSetScale { column: usize, ratio: f64 },
+});
+stored_enum!(StoredOrigin for Origin {
+    Charts,
+    PatchCut,
+    PairwiseCut,
+    Communities,
+    SelfExpressionCut,
+    SelfExpressionCommunities,
+    Measure,
+    Links,
+    AcrossBorders,
 });
 
 #[derive(Serialize, Deserialize)]
@@ -44,6 +56,13 @@ struct StoredCandidate {
     chosen: bool,
 }
 
+/// What version 2 adds to a candidate.
+#[derive(Serialize, Deserialize)]
+pub(super) struct StoredProposal {
+    origin: Option<StoredOrigin>,
+    held_out_score: Option<f64>,
+}
+
 #[derive(Serialize, Deserialize)]
 struct StoredGraph {
     method: StoredMethod,
@@ -62,16 +81,14 @@ pub(super) enum Detail {
     WhitenedAxes(usize),
     SampledTuples(usize),
     SampledPoints(usize),
+    // Since version 2.
     Resolution(f64),
 }
 
 impl StoredSummary {
     pub(super) fn of(summary: &Summary) -> Self {
-        let candidate = |&Candidate { ref settings, clusters, score, chosen, .. }| StoredCandidate {
-            graph: StoredGraph::of(settings),
-            clusters,
-            score,
-            chosen,
+        let candidate = |&Candidate { ref settings, clusters, score, chosen, origin: _, held_out_score: _ }| {
+            StoredCandidate { graph: StoredGraph::of(settings), clusters, score, chosen }
         };
         Self {
             clusters: summary.clusters,
@@ -100,6 +117,23 @@ impl StoredSummary {
             warnings: warnings.into_iter().map(Into::into).collect(),
             primitives: Default::default(),
         })
+    }
+}
+
+impl StoredProposal {
+    /// `None` if no candidate has anything to add.
+    pub(super) fn of_all(candidates: &[Candidate]) -> Option<Vec<Self>> {
+        let of = |one: &Candidate| Self { origin: one.origin.map(Into::into), held_out_score: one.held_out_score };
+        let has_more = |one: &Candidate| one.origin.is_some() || one.held_out_score.is_some();
+        candidates.iter().any(has_more).then(|| candidates.iter().map(of).collect())
+    }
+
+    pub(super) fn restore_all(stored: Vec<Self>, candidates: &mut [Candidate]) -> Result<()> {
+        require(stored.len() == candidates.len(), "the origins of the candidates")?;
+        for (Self { origin, held_out_score }, candidate) in stored.into_iter().zip(candidates) {
+            (candidate.origin, candidate.held_out_score) = (origin.map(Into::into), held_out_score);
+        }
+        Ok(())
     }
 }
 

@@ -2,12 +2,18 @@
 
 use serde::Serialize;
 
-use super::settings::{Setting, StoredLocalization, StoredMethod, StoredOutliers, StoredSelection};
-use super::stages::Stage;
-use super::summary::{Detail, StoredWarning};
+use super::Extra;
+use super::primitives::{StoredPlacements, StoredPrimitive};
+use super::settings::{Setting, StoredExpansion, StoredLocalization, StoredMethod, StoredOutliers, StoredSelection};
+use super::stages::{Stage, StoredOwnStage};
+use super::summary::{Detail, StoredOrigin, StoredWarning};
 
 fn assert_numbered_in_order<T: Serialize>(variants: &[T]) {
-    for (number, variant) in (0..).zip(variants) {
+    assert_numbered_from(0, variants);
+}
+
+fn assert_numbered_from<T: Serialize>(first: u8, variants: &[T]) {
+    for (number, variant) in (first..).zip(variants) {
         assert_eq!(postcard::to_allocvec(variant).unwrap()[0], number, "{}", std::any::type_name::<T>());
     }
 }
@@ -49,5 +55,29 @@ fn the_variants_of_version_1_keep_their_numbers() {
     assert_numbered_in_order(&[
         Dim(0), Order(0), Neighbors(0), Radius(0.0), Thickness(0.0), Degree(0), WhitenedAxes(0), SampledTuples(0),
         SampledPoints(0),
+    ]);
+}
+
+#[test]
+#[rustfmt::skip]
+fn the_variants_of_version_2_keep_their_numbers() {
+    assert_numbered_from(19, &[
+        Setting::Resolution(0.0), Setting::Expansion(StoredExpansion::Clique),
+        Setting::Primitive(StoredPrimitive::Line), Setting::MaxGap(0.0),
+    ]);
+    assert_numbered_from(12, &[Stage::Own(StoredOwnStage::Kernel)]);
+    assert_numbered_from(9, &[Detail::Resolution(0.0)]);
+    assert_numbered_from(1, &[Extra::Proposals(Vec::new()), Extra::Primitives(StoredPlacements::default())]);
+    use {StoredExpansion::*, StoredOrigin::*, StoredOwnStage::*, StoredPrimitive::*, StoredWarning::*};
+    assert_numbered_from(5, &[
+        PoorFit { share: 0.0 }, Clutter { share: 0.0 }, UnequalColumns { ratio: 0.0 }, AlwaysFlat { order: 0 },
+        FaintCreases { share: 0.0 }, FewRowsSetScale { column: 0, ratio: 0.0 },
+    ]);
+    assert_numbered_in_order(&[Clique, Product]);
+    assert_numbered_in_order(&[Flatness, Kernel, Embedding, Partitioner]);
+    assert_numbered_in_order(&[Line, Plane, Circle, Sphere, Cylinder, Cone, Torus, Homography]);
+    assert_numbered_in_order(&[
+        Charts, PatchCut, PairwiseCut, Communities, SelfExpressionCut, SelfExpressionCommunities, Measure, Links,
+        AcrossBorders,
     ]);
 }
