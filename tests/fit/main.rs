@@ -15,6 +15,7 @@ mod memory;
 mod model;
 mod one_path;
 mod released_files;
+mod resolution;
 mod saved;
 mod scans;
 mod sites;

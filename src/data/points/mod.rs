@@ -102,7 +102,11 @@ impl Points {
 
     /// The listed points in the same frame, one row each.
     pub(crate) fn subset(&self, kept: &[u32]) -> Self {
-        let coords = gather(self.coords(), self.columns(), kept);
+        self.with_coords(gather(self.coords(), self.columns(), kept))
+    }
+
+    /// Other coordinates in the same frame, one row each.
+    pub(crate) fn with_coords(&self, coords: Vec<f64>) -> Self {
         Self::in_frame(coords, self.columns(), self.0.frame.clone())
     }
 

@@ -33,14 +33,14 @@ pub(crate) fn background(level: &Level, atlas: &Atlas) -> Result<Background> {
 
 /// The log intensity under which a blob is clutter, from an atlas that has only its sheets yet.
 pub(crate) fn ln_least_blob(level: &Level, atlas: &Atlas) -> Result<f64> {
-    if level.settings.outliers.is_none() {
+    // In a scan, blobs must stay to hold the foliage, or sheets would take it in.
+    if level.settings.outliers.is_none() || level.resolution > 0.0 {
         return Ok(f64::NEG_INFINITY);
     }
     let sharpness = sharpness(level, atlas)?;
-    // Whoever names the surfaces' dimension and asks for outliers means those that are on no surface, in a scan
-    // or where the surfaces are so thin that no stretch of them passes for a blob.
-    if level.settings.dim.is_some() && (level.resolution > 0.0 || atlas.share(|chart| sharpness[chart] >= CRISP) > 0.5)
-    {
+    // Whoever names the surfaces' dimension and asks for outliers means those that are on no surface,
+    // where the surfaces are so thin that no stretch of them passes for a blob.
+    if level.settings.dim.is_some() && atlas.share(|chart| sharpness[chart] >= CRISP) > 0.5 {
         return Ok(f64::INFINITY);
     }
     Ok(UNEVEN.ln() + ln_around_sheets(level, atlas, &sharpness)?.max(level.space.ln_background()?))

@@ -17,6 +17,8 @@ pub(crate) mod moves;
 mod pieces;
 pub(crate) mod sharpness;
 mod tally;
+#[cfg(test)]
+mod tests;
 mod widen;
 
 pub(crate) use grow::grow;

@@ -24,10 +24,6 @@ pub(crate) fn label_all(prepared: &Prepared, proposal: &Proposal, repeats: &[u32
     let outliers = level.settings.outliers.filter(|&rule| !(proposal.is_even && rule == Outliers::Auto));
     let level = &level.in_stage(Stage::Refinement)?;
     let monitor = &level.monitor;
-    // At a resolution the charts have decided what is a surface.
-    if outliers == Some(Outliers::Auto) && level.settings.dim.is_some() && level.resolution > 0.0 && kept.is_none() {
-        return Ok(labels);
-    }
     if outliers.is_none() {
         labels = parallel::try_places(labels.len(), |point| nearest_label(level, &labels, point))?;
     }

@@ -104,7 +104,9 @@ impl Joiner<'_> {
         let links = seam.links.max(NEGLIGIBLE);
         let doubt = CHANCE_NARROWING / links.max(1.0).sqrt();
         let depth = self.level.growth * (seam.ln_radii - seam.thick * a.ln_radius.max(b.ln_radius)) / links;
-        let waist = a.waist.min(b.waist) * (seam.thick / links).max(THIN_WAIST);
+        // Cells even out the density, so at a resolution rough things part only where they hardly touch, as sheets do.
+        let (depth, thick_share) = if self.level.resolution > 0.0 { (0.0, 0.0) } else { (depth, seam.thick / links) };
+        let waist = a.waist.min(b.waist) * thick_share.max(THIN_WAIST);
         let width = (links * (1.0 + doubt) / waist.max(NEGLIGIBLE)).min(1.0);
         seam.bond.max((seam.smooth / links).powi(2) * width * (-2.0 * (depth - 0.5 * doubt).max(0.0)).exp())
     }

@@ -35,7 +35,9 @@ pub(crate) fn split_at_necks(
     // A floor is one surface however narrow the door, and one small blob has no room for a neck.
     let mut charts = vec![0; clusters];
     let cluster_of = |members: &[u32]| labels[members[0] as usize] as usize;
-    for (chart, members) in atlas.charts.iter().zip(&atlas.members).filter(|(chart, _)| chart.dim() == 0) {
+    for (chart, members) in
+        atlas.charts.iter().zip(&atlas.members).filter(|(chart, _)| chart.dim() == 0 && level.resolution == 0.0)
+    {
         charts[cluster_of(members)] += 1 + chart.size / (EIGENVALUES * FEWEST_CELLS * level.neighbors().max(1));
     }
     let is_open = |label: u32| label != OUTLIER && charts[label as usize] > 1;

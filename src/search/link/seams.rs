@@ -8,6 +8,7 @@ use crate::base::sample::spread;
 use crate::base::simd::dot;
 use crate::data::labels::OUTLIER;
 use crate::search::charts::atlas::Atlas;
+use crate::search::charts::chart::Chart;
 use crate::search::charts::sharpness::BLUNT;
 use crate::search::prepare::level::{Level, WIDER};
 
@@ -29,7 +30,10 @@ const IN_ROW: f64 = 0.7;
 
 /// Every seam, ascending.
 pub(crate) fn seams(level: &Level, atlas: &Atlas, sharpness: &[f64]) -> Result<Vec<Seam>> {
-    let thick: Vec<bool> = sharpness.iter().map(|&nats| nats < BLUNT).collect();
+    // At a resolution, whatever is too rough for a surface is a blob already.
+    let is_thick =
+        |(chart, &nats): (&Chart, &f64)| if level.resolution > 0.0 { chart.dim() == 0 } else { nats < BLUNT };
+    let thick: Vec<bool> = atlas.charts.iter().zip(sharpness).map(is_thick).collect();
     let mut all = level
         .map(atlas.charts.len(), |chart, links| around(level, atlas, &thick, chart as u32, links))?
         .into_iter()
@@ -98,7 +102,7 @@ fn around(level: &Level, atlas: &Atlas, thick: &[bool], label: u32, contacts: &m
         let is_thick = pair.map(|chart| thick[chart as usize]);
         if is_thick.contains(&true) {
             let [thin, thick] = if is_thick[1] { [ours, theirs] } else { [theirs, ours] };
-            let alike = is_thick == [true; 2] || blobs::is_about_as_thin(thick, thin);
+            let alike = is_thick == [true; 2] || level.resolution == 0.0 && blobs::is_about_as_thin(thick, thin);
             let ln_radii = contacts.iter().map(|contact| f64::from(contact.share) * level.ln_spacing(contact.ends[0]));
             (seam.smooth, seam.thick, seam.ln_radii) = (links * f64::from(alike), links, ln_radii.sum());
         } else if ours.dim().max(theirs.dim()) > 1 {

@@ -8,6 +8,7 @@ pub(crate) mod coarse;
 mod copies;
 pub(crate) mod dimension;
 mod grain;
+mod lattice;
 pub(crate) mod level;
 pub(crate) mod probe;
 mod rounding;

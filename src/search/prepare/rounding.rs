@@ -3,9 +3,10 @@
 
 use rand::RngExt;
 
+use super::lattice;
 use crate::base::error::Result;
 use crate::base::progress::Monitor;
-use crate::base::random;
+use crate::base::random::{self, Generator};
 use crate::base::sample::{median, spread};
 use crate::data::points::{Points, principal_axes, squared_distance};
 use crate::geometry::space::Space;
@@ -31,6 +32,63 @@ const OFF_PLANE: f64 = 10.0;
 /// The points with their rounding undone and without directions in which they do not vary. The
 /// first rows are those of `space`. Rows that rounding made equal are told apart again, and follow.
 pub(crate) fn unrounded(space: &Space, settings: &Settings, monitor: &Monitor) -> Result<Space> {
+    let mut random = random::stream(settings.seed, 1);
+    if let Some(steps) = yes_no_steps(&space.source).filter(|_| !settings.stages.any_own()) {
+        let mut coords = space.source.subset(&with_copies(space)).coords().to_vec();
+        coords
+            .iter_mut()
+            .zip(steps.iter().cycle())
+            .for_each(|(value, step)| *value += step * (random.random::<f64>() - 0.5));
+        let source = space.source.with_coords(coords);
+        return space.moved(space.admit(&source), source, settings, monitor);
+    }
+    if let Some(moved) = by_column(space, &mut random, settings, monitor)? {
+        return without_null_axes(moved, settings, monitor);
+    }
+    let space = without_null_axes(space.clone(), settings, monitor)?;
+    let Some(steps) = lattice::steps(&space)? else { return Ok(space) };
+    let (rows, columns) = (with_copies(&space), space.columns());
+    let mut coords = space.points.subset(&rows).coords().to_vec();
+    for row in coords.chunks_exact_mut(columns) {
+        for step in &steps {
+            let share = random.random::<f64>() - 0.5;
+            row.iter_mut().zip(step).for_each(|(value, step)| *value += share * step);
+        }
+    }
+    space.moved(Points::from_coords(coords, columns), space.source.subset(&rows), settings, monitor)
+}
+
+/// Every point once, and then again for the rows that repeat it.
+fn with_copies(space: &Space) -> Vec<u32> {
+    let mut rows: Vec<u32> = (0..space.len() as u32).collect();
+    // A user's search was promised distinct rows.
+    if !space.indexes_source {
+        let repeats = space.source.repeats();
+        // Past a few thousand rows, more copies show no more.
+        let all: f64 = repeats.iter().map(|&count| f64::from(count)).sum();
+        let share = ((space.len() + 2 * SAMPLE) as f64 / all).min(1.0);
+        for (point, &count) in (0..).zip(repeats) {
+            rows.extend(std::iter::repeat_n(point, (share * f64::from(count - 1)) as usize));
+        }
+    }
+    rows
+}
+
+/// The step in each column, if each has two values at most. With few such columns the answers are the corners
+/// of a square or a cube, and so they are where each row is a single yes: then each is a cluster.
+fn yes_no_steps(source: &Points) -> Option<Vec<f64>> {
+    let step = |column: usize| {
+        let first = source.row(0)[column];
+        let mut others = (0..source.len()).map(|point| source.row(point)[column]).filter(|&value| value != first);
+        let second = others.next().unwrap_or(first);
+        others.all(|value| value == second).then_some(second - first)
+    };
+    let has_patterns = source.columns() >= FEWEST_STEPS && source.len() > 2 * source.columns();
+    has_patterns.then(|| (0..source.columns()).map(step).collect()).flatten()
+}
+
+/// The points with each rounded column's values moved within their step, unless there is no such column.
+fn by_column(space: &Space, random: &mut Generator, settings: &Settings, monitor: &Monitor) -> Result<Option<Space>> {
     let columns = space.columns();
     let all: Vec<Vec<(f64, usize)>> = (0..columns).map(|column| distinct_values(space, column)).collect();
     let only_lattices = all.iter().all(|runs| !runs.is_empty());
@@ -40,20 +98,11 @@ pub(crate) fn unrounded(space: &Space, settings: &Settings, monitor: &Monitor) -
         .map(|(column, runs)| steps(space, column, runs, only_lattices))
         .collect::<Result<Vec<_>>>()?;
     if lattices.iter().all(Option::is_none) {
-        return without_null_axes(space.clone(), settings, monitor);
+        return Ok(None);
     }
-    let mut rows: Vec<u32> = (0..space.len() as u32).collect();
-    // A user's search was promised distinct rows.
-    if lattices.iter().all(Option::is_some) && !space.indexes_source {
-        let repeats = space.source.repeats();
-        // Past a few thousand rows, more copies show no more.
-        let all: f64 = repeats.iter().map(|&count| f64::from(count)).sum();
-        let share = ((space.len() + 2 * SAMPLE) as f64 / all).min(1.0);
-        for (point, &count) in (0..).zip(repeats) {
-            rows.extend(std::iter::repeat_n(point, (share * f64::from(count - 1)) as usize));
-        }
-    }
-    let (mut coords, mut random) = (space.points.subset(&rows).coords().to_vec(), random::stream(settings.seed, 1));
+    let rows =
+        if lattices.iter().all(Option::is_some) { with_copies(space) } else { (0..space.len() as u32).collect() };
+    let mut coords = space.points.subset(&rows).coords().to_vec();
     for row in coords.chunks_exact_mut(columns) {
         for (value, steps) in row.iter_mut().zip(&lattices).filter_map(|(value, steps)| Some((value, steps.as_ref()?)))
         {
@@ -61,8 +110,7 @@ pub(crate) fn unrounded(space: &Space, settings: &Settings, monitor: &Monitor) -
             *value += steps[place].1 * (random.random::<f64>() - 0.5);
         }
     }
-    let moved = space.moved(Points::from_coords(coords, columns), space.source.subset(&rows), settings, monitor)?;
-    without_null_axes(moved, settings, monitor)
+    space.moved(Points::from_coords(coords, columns), space.source.subset(&rows), settings, monitor).map(Some)
 }
 
 /// The values in a column, ascending, and how often a sample has each. None unless they are few enough for a lattice.
