@@ -74,6 +74,15 @@ pub enum Warning {
         /// About its deviation with those rows over that without them.
         ratio: f64,
     },
+    /// Many rows are equal, as the returns are that a scanner missed. They are outliers if those were asked for,
+    /// and otherwise a cluster of their own, unless the settings leave none for them.
+    #[non_exhaustive]
+    Pile {
+        /// Their number.
+        rows: usize,
+        /// Their value in each column.
+        place: Vec<f64>,
+    },
 }
 
 impl fmt::Display for Warning {
@@ -119,6 +128,10 @@ impl fmt::Display for Warning {
                 f,
                 "a few extreme rows make column {} (counting from 1) seem {ratio:.0e} times as wide as it is: remove them, or scale the columns yourself and leave out `standardize`",
                 column + 1
+            ),
+            Self::Pile { rows, place } => write!(
+                f,
+                "{rows} rows are all at {place:?}, which is no surface: if they stand for missing values, remove them or set `outliers` to auto"
             ),
             Self::NoSurfaces => f.write_str(
                 "no surfaces were found, so all points form one cluster: set `clusters` to split them anyway",

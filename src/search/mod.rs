@@ -43,6 +43,7 @@ pub(crate) fn fit(space: &Space, settings: &Settings, monitor: &Monitor) -> Resu
     let by_site =
         |space: &Space, settings: &Settings, monitor: &Monitor| search_sites(space, settings, monitor, search);
     let mut found = overruled::fit(space, settings, monitor, by_site)?;
+    found.summary.warnings.extend(prepare::piles::warnings(&space.source));
     if settings.standardize {
         found.summary.warnings.extend(finish::doubts::of_scales(&space.source));
     }

@@ -113,6 +113,29 @@ fn answers_of_yes_and_no_gather_round_their_patterns() {
 }
 
 #[test]
+fn a_pile_of_equal_rows_joins_no_surface_even_where_it_lies_on_one() {
+    let floor = uniform(2000, 3, 0) * array![2.0, 2.0, 0.002] - array![1.0, 1.0, 0.001];
+    let points = stacked(&floor, &Array2::zeros((400, 3)));
+    let truth = |pile: Option<usize>| Vec::from_iter((0..2400).map(|row| if row < 2000 { Some(0) } else { pile }));
+    let builder = Hosc::builder;
+    for (builder, pile) in [
+        (builder(), Some(1)),
+        (builder().dim(2), Some(1)),
+        (builder().clusters(2), Some(1)),
+        (builder().outliers(Outliers::Auto), None),
+    ] {
+        let model = builder.fit(&points).unwrap();
+        assert!(wrong(&truth(pile), &model) < 0.01, "{builder:?}");
+        assert!(
+            model.warnings().iter().any(|warning| warning.to_string().contains("400 rows are all at [0.0, 0.0, 0.0]"))
+        );
+        if pile.is_some() {
+            assert_eq!(model.predict(&array![[0.0, 0.0, 0.0], [0.01, 0.0, 0.0]]).unwrap(), [pile, Some(0)]);
+        }
+    }
+}
+
+#[test]
 fn a_resolution_that_cannot_be_met_is_refused() {
     let points = uniform(200, 3, 0);
     let builder = Hosc::builder;

@@ -87,8 +87,10 @@ impl Description {
     /// Visits each of some places with the nearest site and its verdict.
     fn judge(&self, places: &Points, mut visit: impl FnMut(usize, &Site, &Verdict)) -> Result<()> {
         let nearest = |place: usize| {
-            let distances = (0..).zip(&self.balls).map(|(site, ball)| (site, ball.distance(places.row(place))));
-            distances.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(site, _)| site)
+            // A pile may lie within another site, which is larger and so comes first.
+            let distances =
+                (0..self.balls.len()).rev().map(|site| (site, self.balls[site].distance(places.row(place)).max(0.0)));
+            distances.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(site, _)| site as u32)
         };
         let site_of: Vec<u32> = (0..places.len()).map(nearest).collect();
         for (site, own) in self.sites.iter().zip(members_by_label(&site_of, self.sites.len())) {

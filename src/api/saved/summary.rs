@@ -25,6 +25,7 @@ stored_enum!(StoredWarning for Warning {
     AlwaysFlat { order: usize },
     FaintCreases { share: f64 },
     FewRowsSetScale { column: usize, ratio: f64 },
+    Pile { rows: usize, place: Vec<f64> },
 });
 stored_enum!(StoredOrigin for Origin {
     Charts,

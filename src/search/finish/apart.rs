@@ -124,7 +124,12 @@ fn with_outliers(settings: &Settings, part: &Part, count: usize) -> Settings {
 }
 
 /// The observer follows the first task, which is the largest.
-fn run(tasks: Vec<Task>, monitor: &Monitor, search: Search) -> Result<Attempt> {
+fn run(mut tasks: Vec<Task>, monitor: &Monitor, search: Search) -> Result<Attempt> {
+    // A pile of equal rows is one cluster, whatever was said of the surfaces.
+    for Task { settings, .. } in tasks.iter_mut().filter(|task| task.part.points.len() == 1) {
+        let Settings { clusters, min_cluster_size, .. } = *settings;
+        *settings = Settings { clusters, min_cluster_size, ..Settings::default() };
+    }
     let mut is_dropped: Vec<bool> = tasks.iter().map(|task| !can_hold(task.part, &task.settings)).collect();
     let mut done = Vec::new();
     for (site, Task { part, settings, known }) in tasks.into_iter().enumerate() {

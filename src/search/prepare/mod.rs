@@ -10,6 +10,7 @@ pub(crate) mod dimension;
 mod grain;
 mod lattice;
 pub(crate) mod level;
+pub(crate) mod piles;
 pub(crate) mod probe;
 mod rounding;
 pub(crate) mod sites;

@@ -76,7 +76,7 @@ fn with_copies(space: &Space) -> Vec<u32> {
 
 /// The step in each column, if each has two values at most. With few such columns the answers are the corners
 /// of a square or a cube, and so they are where each row is a single yes: then each is a cluster.
-fn yes_no_steps(source: &Points) -> Option<Vec<f64>> {
+pub(super) fn yes_no_steps(source: &Points) -> Option<Vec<f64>> {
     let step = |column: usize| {
         let first = source.row(0)[column];
         let mut others = (0..source.len()).map(|point| source.row(point)[column]).filter(|&value| value != first);

@@ -3,6 +3,7 @@
 //! Each such group is a *site*, and is searched as if it were the whole input: it has its own scale, principal axes,
 //! floor under the noise and clutter. Far rows that are too few for that are *strays*, and decide nothing.
 
+use super::piles::piles;
 use crate::base::options::Method;
 use crate::base::sample::{TINY_LENGTH, spread};
 use crate::data::points::{Ball, Points, squared_distance};
@@ -41,12 +42,19 @@ impl Sites {
         if settings.stages.any_own() || settings.method == Method::SelfExpression {
             return None;
         }
-        let (groups, scattered) = groups_apart(points)?;
-        let mut members: Vec<Vec<u32>> = groups.into_iter().map(|group| group.members).collect();
+        let piles = piles(points);
+        let (mut members, mut scattered): (Vec<Vec<u32>>, _) = match groups_apart(points) {
+            Some((groups, scattered)) => (groups.into_iter().map(|group| group.members).collect(), scattered),
+            None if piles.is_empty() => return None,
+            None => (vec![(0..points.len() as u32).collect()], Vec::new()),
+        };
+        // A pile is no surface and joins none, wherever it lies.
+        members.iter_mut().chain([&mut scattered]).for_each(|group| group.retain(|point| !piles.contains(point)));
+        members.retain(|site| !site.is_empty());
         let mut strays = Vec::new();
-        for point in scattered {
-            let is_pile = points.repeats()[point as usize] as usize >= FEWEST_ROWS;
-            if is_pile { &mut members } else { &mut strays }.push(vec![point]);
+        for point in scattered.into_iter().chain(piles) {
+            let is_cluster = settings.outliers.is_none() && points.repeats()[point as usize] as usize >= FEWEST_ROWS;
+            if is_cluster { &mut members } else { &mut strays }.push(vec![point]);
         }
         members.sort_by_key(|site| std::cmp::Reverse(site.len()));
         // A primitive may reach from one site into another.
