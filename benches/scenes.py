@@ -196,6 +196,100 @@ def spheres(rng: Rng, n: int = 2000) -> Labelled:
     return stack(rng, [ring(rng, n // 2, 3) * radius for radius in (1, 1 - 0.8 * spacing)], 0.01 * spacing)
 
 
+def even_circles(rng: Rng, counts: Sequence[int], radii: Sequence[float]) -> Labelled:
+    """The paper's first figure: circles of a few dozen evenly spaced points."""
+    turns = [2 * np.pi * (np.arange(count) + rng.random()) / count for count in counts]
+    return stack(rng, [radius * np.c_[np.cos(turn), np.sin(turn)] for radius, turn in zip(radii, turns)], 1e-4)
+
+
+def pipe(rng: Rng, n: int, radius: float, start: Sequence[float], end: Sequence[float]) -> np.ndarray:
+    axis = np.subtract(end, start)
+    return start + np.outer(rng.random(n), axis) + radius * ring(rng, n) @ np.linalg.svd([axis])[2][1:]
+
+
+def pole(rng: Rng) -> Labelled:
+    return stack(rng, [pipe(rng, 1000, 0.1, (0, 0, 0), (0, 0, 2))], 0.005)
+
+
+def corrugated(rng: Rng) -> Labelled:
+    u = rng.uniform(0, [12, 4], (4000, 2))
+    return stack(rng, [np.c_[u, 0.35 * np.sin(3 * u[:, 0])]], 0.02)
+
+
+def polyline(rng: Rng) -> Labelled:
+    steps = np.exp(1j * np.radians(40) * np.arange(4))
+    sides = [corner + step * rng.random(200) for corner, step in zip(np.cumsum(steps) - steps, steps)]
+    return stack(rng, [np.c_[side.real, side.imag] for side in sides], 0.002)
+
+
+def lanes(rng: Rng) -> Labelled:
+    """Four tracks side by side on a banked bend. They lie on one cone, and are four curves all the same."""
+    turns = rng.uniform(0, 4, (4, 250))
+    return stack(rng, [np.c_[(30 + 3 * k) * np.cos(t), (30 + 3 * k) * np.sin(t), k + 0 * t] for k, t in enumerate(turns)], 0.05)
+
+
+def hidden_rails(rng: Rng) -> Labelled:
+    """Three rails on a slope, each hidden for twenty spacings at a place of its own."""
+    seen = [s[abs(s - rng.uniform(20, 80)) > 2.5] for s in rng.uniform(0, 100, (3, 400))]
+    return stack(rng, [np.c_[s, 1.5 * k + 0.002 * (s - 50) ** 2, 0.02 * s + 0.5 * (k % 2)] for k, s in enumerate(seen)], 0.02)
+
+
+def turned_grid(rng: Rng) -> Labelled:
+    return stack(rng, [np.mgrid[:40, :40].reshape(2, -1).T @ np.linalg.qr(rng.normal(size=(3, 3)))[0][:2]])
+
+
+def map_floats(rng: Rng) -> Labelled:
+    """Roofs at map coordinates in 32 bits, which leaves steps of half a metre in the northing."""
+    x, y = town(rng, 4)
+    return (x + [5e5, 5.4e6, 100]).astype("f4").astype(float), y
+
+
+def yes_or_no(rng: Rng) -> Labelled:
+    y = np.arange(900) % 3
+    patterns = np.arange(15) // 5 == np.arange(3)[:, None]
+    return 1.0 * (patterns[y] ^ (rng.random((900, 15)) < 0.03)), y
+
+
+def measured_thrice(rng: Rng) -> Labelled:
+    x, y = blobs(rng, 0)
+    return np.repeat(x, 3, 0) + rng.normal(0, 0.01, (3 * len(x), 2)), np.repeat(y, 3)
+
+
+def one_blob(rng: Rng) -> Labelled:
+    return stack(rng, [rng.normal(size=(100_000, 2))])
+
+
+def pipework(rng: Rng) -> Labelled:
+    """Two straight pipes and the elbow between them, with no crease anywhere, and a tank."""
+    turn, around = rng.uniform(0, np.pi / 2, 1500), 0.1 * ring(rng, 1500)
+    elbow = np.c_[(0.3 + around[:, 0]) * np.cos(turn), (0.3 + around[:, 0]) * np.sin(turn), around[:, 1]]
+    straight = [pipe(rng, 3000, 0.1, (0.3, 0, 0), (0.3, -1, 0)), pipe(rng, 3000, 0.1, (0, 0.3, 0), (-1, 0.3, 0))]
+    return stack(rng, [elbow, *straight, 0.3 * ring(rng, 3000, 3) + [-0.5, -0.5, 0]], 0.001)
+
+
+def hidden_walls(rng: Rng) -> Labelled:
+    """A floor and two walls, each cut in two by the shadow of a pillar."""
+    e = np.diag([5.0, 4, 2.5])
+    x, y = stack(rng, [face(rng, 300, (0, 0, 0), e[k - 1], e[k]) for k in range(3)], 0.003)
+    seen = abs(x[:, 0] + x[:, 1] - 2.5) > 0.35
+    return x[seen], y[seen]
+
+
+def track_shape(rng: Rng) -> Labelled:
+    """Two straights and two half circles that run into each other smoothly."""
+    t, s = rng.uniform(-np.pi / 2, np.pi / 2, (2, 400)), rng.uniform(-2, 2, (2, 500))
+    bends = [side * np.c_[2 + np.cos(turn), np.sin(turn)] for side, turn in zip((1, -1), t)]
+    return stack(rng, [*bends, *(np.c_[along, side + 0 * along] for side, along in zip((1, -1), s))], 0.001)
+
+
+def pole_in_a_hedge(rng: Rng) -> Labelled:
+    """Half of a pole, as a scanner sees it, on the ground beside a hedge that is no primitive."""
+    half = pipe(rng, 3000, 0.12, (1, 1, 0), (1, 1, 3))
+    hedge = rng.uniform([0, 1.3, 0.1], [3, 2, 1], (3000, 3))
+    x, y = stack(rng, [face(rng, 700, (0, 0, 0), (3, 0, 0), (0, 2, 0)), half[half[:, 1] < 1], hedge], 0.003)
+    return x, np.where(y == 2, -1, y)
+
+
 @dataclass
 class Scene:
     """`flags` are always given. Each mode says what else is: "-" nothing, "K" the clusters, "d" the dimension."""
@@ -254,6 +348,31 @@ KINDS = {
         "street": Scene(street, 5, 2, modes=("d", "Kd")),
     },
     "wide": {"subspaces": Scene(subspaces, 10, modes=("K",)), "classes": Scene(classes, 3)},
+    "sparse": {
+        "wide-circles": Scene(partial(even_circles, counts=(25, 50, 75), radii=(0.15, 0.3, 0.45)), 1, 1),
+        "near-circles": Scene(partial(even_circles, counts=(40, 50, 60), radii=(0.29, 0.37, 0.45)), 1, 1),
+        "tight-circles": Scene(partial(even_circles, counts=(50, 50, 50), radii=(0.35, 0.4, 0.45)), 1, 1, modes=("Kd",)),
+    },
+    "bends": {
+        "pole": Scene(pole, 1, 2, modes=("-", "d")),
+        "corrugated": Scene(corrugated, 1, 2, modes=("-", "d")),
+        "polyline": Scene(polyline, 3, 1, "--crease-angle 20", ("-", "d")),
+        "lanes": Scene(lanes, 1, 1, modes=("-", "K")),
+        "hidden-rails": Scene(hidden_rails, 1, 1, modes=("-", "d")),
+    },
+    "grain": {
+        "turned-grid": Scene(turned_grid, 1, modes=("-",)),
+        "map-floats": Scene(map_floats, 6, 2),
+        "yes-or-no": Scene(yes_or_no, 2),
+        "measured-thrice": Scene(measured_thrice, 1),
+        "one-blob": Scene(one_blob, 1, modes=("-",)),
+    },
+    "primitives": {
+        "pipework": Scene(pipework, 4, flags="--primitives plane,sphere,cylinder,cone,torus"),
+        "hidden-walls": Scene(hidden_walls, 2, flags="--primitives plane"),
+        "track-shape": Scene(track_shape, 5, flags="--primitives line,circle"),
+        "pole-in-a-hedge": Scene(pole_in_a_hedge, 3, flags="--primitives plane,cylinder --outliers auto"),
+    },
 }
 
 
@@ -312,7 +431,7 @@ def main(kinds: dict[str, dict[str, Scene]]) -> int:
                         args.save.mkdir(parents=True, exist_ok=True)
                         header = ",".join([*(f"x{i + 1}" for i in range(x.shape[1])), "label"])
                         np.savetxt(args.save / f"{name}-{draw}.csv", np.c_[x, truth][order], "%.12g", ",", header=header, comments="")
-            print(f"{kind:9}{name:19}≤{scene.allowed:<3}{time.monotonic() - start:4.0f} s", *cells.values(), flush=True)
+            print(f"{kind:11}{name:19}≤{scene.allowed:<3}{time.monotonic() - start:4.0f} s", *cells.values(), flush=True)
     tally = ", ".join(f"{kind} {runs.count(' ')}/{len(runs)}" for kind, runs in marks.items())
     print(f"within: {tally}; {sum(runs.count('!') for runs in marks.values())} silent (seed {args.seed})")
     return any(runs.count(" ") < 0.9 * len(runs) for runs in marks.values())

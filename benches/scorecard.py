@@ -19,6 +19,7 @@ import time
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
@@ -156,6 +157,7 @@ def main() -> int:
     parser.add_argument("--data", type=Path, required=True, help="folder of point sets")
     parser.add_argument("--table", type=Path, default=HERE / "suites.json", help="suites and their targets")
     parser.add_argument("-v", "--verbose", action="store_true", help="print each file's error")
+    parser.add_argument("--seeds", type=int, default=3, help="take the mean over so many seeds")
     args = parser.parse_intermixed_args(words[:cut])
     table = json.loads(args.table.read_text())
     if unknown := set(args.suites) - set(table):
@@ -169,8 +171,11 @@ def main() -> int:
         cases = load_cases(suite, args.data)
         if not cases:
             parser.error(f"suite {name} has no files under {args.data}")
-        error = score(suite, cases, lambda case: run_command(args.command, case, words[cut + 1:]), args.verbose)
-        doubts += [(case.error, case.warned) for case in cases]
+        flags, error = [*suite.get("flags", "").split(), *words[cut + 1:]], 0.0
+        for seed in range(args.seeds):
+            run = partial(run_command, args.command, extra=[*flags, "--seed", str(seed)])
+            error += score(suite, cases, run, args.verbose) / args.seeds
+            doubts += [(case.error, case.warned) for case in cases]
         results.append((name, error, suite["target"]))
         print(f"{name:20}{len(cases):6}{error:9.1f}{suite['target']:8.1f}{suite.get('peer', '-'):>7}"
               f"{time.monotonic() - start:9.1f}", flush=True)
