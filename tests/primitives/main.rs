@@ -1,4 +1,6 @@
 //! Primitives: each fit against closed forms, and the search on scenes whose answer is known.
 
 mod fits;
+mod search;
+mod settings;
 mod shapes;

@@ -4,6 +4,8 @@ use std::f64::consts::TAU;
 use std::ops::Range;
 
 use hosc::ndarray::Array2;
+use hosc::primitive::Fitted;
+use hosc::{Hosc, metrics};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
@@ -87,4 +89,30 @@ pub fn apart(a: &[f64], b: &[f64]) -> f64 {
 /// The angle between two lines of unit direction.
 pub fn degrees_between(a: &[f64], b: &[f64]) -> f64 {
     dot(a, b).abs().min(1.0).acos().to_degrees()
+}
+
+/// Groups of points with their true labels, in a pose of their own.
+pub struct Scene {
+    pub x: Array2<f64>,
+    pub truth: Vec<Option<usize>>,
+    pub pose: Pose,
+}
+
+impl Scene {
+    pub fn new(random: &mut Random, groups: &[Vec<Point>], clutter: &[Point]) -> Self {
+        let pose = Pose::new(random, [512_000.0, 5_400_000.0, 300.0]);
+        let labels = groups.iter().enumerate().flat_map(|(label, group)| vec![Some(label); group.len()]);
+        let truth = labels.chain(vec![None; clutter.len()]).collect();
+        Self { x: pose.rows(&[&groups.concat(), clutter].concat()), truth, pose }
+    }
+
+    /// The share of the points that a model labels wrongly.
+    pub fn wrong(&self, model: &Hosc) -> f64 {
+        metrics::misclassification_rate(&self.truth, model.labels()).unwrap()
+    }
+}
+
+/// The primitive of each cluster.
+pub fn fitted(model: &Hosc) -> Vec<Fitted> {
+    model.clusters().unwrap().iter().map(|cluster| cluster.primitive.clone().unwrap()).collect()
 }

@@ -2,18 +2,25 @@
 
 use super::cost::EVIDENCE;
 use super::dissolve;
+use super::kinds::Kind;
 use super::layout::{Layout, Part};
 use super::merge::{self, Offsets};
 use super::reassign::reassign;
 use super::scene::{Scene, apart};
-use super::shape::Evidence;
+use super::shape::{Evidence, Shape};
 use crate::base::error::{Error, Result};
 
 /// One shape for all the points, however badly it fits.
 pub(super) fn all_in_one<'a>(scene: &Scene<'a>) -> Result<Layout<'a>> {
     let members: Vec<u32> = (0..scene.len() as u32).collect();
     let evidence = Evidence::new(scene, &[&members]);
-    let any = || scene.kinds.list.iter().find_map(|kind| evidence.fit(kind, None));
+    // The fit to all the points may be degenerate where one to a few is not.
+    let through_few = |kind: &'a Kind| {
+        let fit = |few: &[u32]| kind.fit(&scene.rows().gather(few), &vec![1.0; few.len()], None);
+        let parameters = evidence.points.windows(kind.fewest).find_map(fit)?;
+        Some(Shape::scaled(kind, parameters, &scene.rows().gather(&evidence.points), evidence.least_scale).0)
+    };
+    let any = || scene.kinds.list.iter().find_map(|kind| evidence.fit(kind, None).or_else(|| through_few(kind)));
     let Some(shape) = evidence.simplest(None).or_else(any) else {
         scene.kinds.check()?;
         let names: Vec<&str> = scene.kinds.list.iter().map(|kind| kind.primitive.name()).collect();
@@ -37,7 +44,8 @@ pub(super) fn at_most<'a>(scene: &Scene<'a>, layout: &mut Layout<'a>, most: usiz
         let mut offers = merge::offers(scene, layout, f64::INFINITY, Offsets::Warp)?;
         for offer in &mut offers {
             let smaller = offer.pair.parts.into_iter().min_by_key(|&part| layout.parts[part].members.len());
-            offer.gain = on_all_points(offer.gain, smaller.expect("a pair has parts"));
+            // One must go, so a gap is no reason to lose a shape that fits.
+            offer.gain = on_all_points(offer.gain + offer.gap, smaller.expect("a pair has parts"));
         }
         offers.retain(|offer| -offer.gain < removals[step - 1].loss);
         offers.sort_by(|a, b| b.gain.total_cmp(&a.gain));

@@ -33,6 +33,8 @@ pub(super) struct Offer<'a> {
     pub pair: Pair,
     /// The nats that it saves, on the parts' evidence.
     pub gain: f64,
+    /// What the gap between the parts has taken off that.
+    pub gap: f64,
     shape: Shape<'a>,
 }
 
@@ -124,7 +126,7 @@ fn offer<'a>(scene: &Scene<'a>, mut parts: [&Part<'a>; 2], pair: Pair, offsets: 
     let gap = if is_gap_free { 0.0 } else { cost::of_gap(sizes, gap_over_width(scene, parts)) };
     let as_two = alone(small) + alone(large) + seam + cost::of_parting(sizes) - gap;
 
-    let rated = |shape: Shape<'a>| Offer { pair, gain: as_two - both.length(&shape), shape };
+    let rated = |shape: Shape<'a>| Offer { pair, gap, gain: as_two - both.length(&shape), shape };
     let starts = [Some(large), Some(small).filter(|_| small.shape.kind.place != large.shape.kind.place)];
     let offers = starts.into_iter().flatten().filter_map(|start| both.fit_all(&start.shape)).map(rated);
     let best = offers.max_by(|a, b| a.gain.total_cmp(&b.gain));

@@ -48,7 +48,8 @@ pub(super) fn label(
     // A shape that was made to order keeps its points, however badly they lie on it.
     let keeps_all = warnings.contains(&Warning::NoSurfaces);
     let groups = at_full_density(scene, layout, whole, rows, space.len(), keeps_all)?;
-    let groups = as_asked(scene, rows, groups, repeats, settings)?;
+    let mut groups = as_asked(scene, rows, groups, repeats, settings)?;
+    at_least(&mut groups, settings.clusters.unwrap_or(1), space.len());
     let (shapes, noises): (Vec<Shape>, Vec<f64>) =
         scene.level.map(groups.len(), |group, ()| refitted(rows, &groups[group]))?.into_iter().unzip();
 
@@ -155,6 +156,21 @@ fn as_asked<'a>(
     let large_enough = groups.partition_point(|group| size(group) >= settings.min_cluster_size.unwrap_or(1));
     groups.truncate(large_enough.clamp(1, settings.clusters.unwrap_or(settings.max_clusters())));
     Ok(groups)
+}
+
+/// Halves the largest groups until there are so many, of `len` points in all. A level may have copies of a
+/// point on several shapes, of which only one keeps the point.
+fn at_least(groups: &mut Vec<Group>, count: usize, len: usize) {
+    if groups.iter().map(|group| group.members.len()).sum::<usize>() < count {
+        groups.truncate(1);
+        groups[0].members = (0..len as u32).collect();
+    }
+    while groups.len() < count {
+        let largest = groups.iter_mut().max_by_key(|group| group.members.len()).expect("there is a group");
+        let half =
+            Group { shape: largest.shape.clone(), members: largest.members.split_off(largest.members.len() / 2) };
+        groups.push(half);
+    }
 }
 
 /// The shape fitted to all the members, and their noise.
