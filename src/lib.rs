@@ -78,6 +78,8 @@ mod manual {
     struct Models;
     #[doc = include_str!("../docs/surfaces.md")]
     struct Surfaces;
+    #[doc = include_str!("../docs/primitives.md")]
+    struct Primitives;
     #[doc = include_str!("../docs/paper.md")]
     struct Paper;
 }
