@@ -8,7 +8,7 @@ use rayon::ThreadPool;
 
 use crate::args::Run;
 use crate::console::counted;
-use crate::failure::{Failure, Result};
+use crate::failure::{Failure, Result, shortage};
 
 /// What a fit holds at its peak, roughly: copies of the input, a graph, and scratch space.
 const INPUT_COPIES: u64 = 3;
@@ -70,16 +70,6 @@ impl Load {
 /// Refuses a task for which the system would not give this many bytes.
 pub fn check(task: &str, bytes: u64) -> Result<()> {
     if is_free(bytes) { Ok(()) } else { Err(shortage(task, bytes)) }
-}
-
-pub fn shortage(task: &str, bytes: u64) -> Failure {
-    let amount = match bytes as f64 {
-        bytes if bytes < 1e9 => format!("{} MB", (bytes / 1e6).ceil()),
-        bytes => format!("{:.1} GB", bytes / 1e9),
-    };
-    Failure::Run(format!(
-        "there is not enough memory: {task} needs about {amount}. Allow more, or take a part of the data"
-    ))
 }
 
 /// The memory is never touched, so asking costs nothing.

@@ -7,8 +7,6 @@ use std::fmt::Write;
 
 use plotters::style::RGBColor;
 
-use super::colours::Colours;
-
 /// Up to this many points are drawn large, and to a tenth of a pixel.
 const FEW_POINTS: usize = 5000;
 /// Past [`FEW_POINTS`], one point stands for all in a square of this many tenths of a pixel a
@@ -58,13 +56,18 @@ impl Dots {
         Self { visible, are_few, has_depth }
     }
 
-    pub fn svg(&self, colours: &Colours) -> String {
+    /// `number` gives the number of a label's colour, and `colour` the colour with that number.
+    pub fn svg(
+        &self,
+        number: impl Fn(Option<usize>) -> Option<usize>,
+        colour: fn(Option<usize>) -> RGBColor,
+    ) -> String {
         let mut groups = BTreeMap::<_, Vec<_>>::new();
         for (dot, layer) in self.visible.iter().zip(self.layers()) {
-            groups.entry((layer, colours.number(dot.label))).or_default().push(dot.place);
+            groups.entry((layer, number(dot.label))).or_default().push(dot.place);
         }
         let width = f64::from(if self.are_few { LARGE_DOT } else { SMALL_DOT }) / 10.0;
-        groups.into_iter().map(|((_, number), places)| path(Colours::colour(number), places, width)).collect()
+        groups.into_iter().map(|((_, number), places)| path(colour(number), places, width)).collect()
     }
 
     /// Large dots overlap, so each goes in a layer above those of other clusters that it covers.

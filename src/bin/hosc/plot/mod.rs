@@ -55,7 +55,7 @@ pub fn clusters(file: &str, table: &Table, model: &Hosc, standardize: bool) -> R
             None => vec![scatter::draw(&left, &Projection::new(points, names, standardize), labels)?],
         };
         let colours = Colours::new(&sizes, &views, page);
-        let dots: String = views.iter().map(|dots| dots.svg(&colours)).collect();
+        let dots: String = views.iter().map(|dots| dots.svg(|label| colours.number(label), Colours::colour)).collect();
         Ok(dots + &legend::draw(&upper, &sizes, outliers, &colours)?)
     })
 }

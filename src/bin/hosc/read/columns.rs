@@ -1,7 +1,7 @@
 //! Which columns are coordinates.
 
+use super::Request;
 use super::filter::Filter;
-use super::{Request, matching};
 use crate::args::Condition;
 use crate::console::{excerpt, listed, spelled_out_up_to};
 use crate::failure::{Failure, Result, fail};
@@ -87,7 +87,7 @@ impl Selection {
         let filter =
             |condition: &Condition| Ok(Filter::new(selection.find(columns, "--where", &condition.column)?, condition));
         selection.filters = request.input.conditions.iter().map(filter).collect::<Result<_>>()?;
-        let model_columns = request.model_columns.filter(|_| matching::has_headings(columns));
+        let model_columns = request.model_columns.filter(|_| has_headings(columns));
         if !request.input.columns.is_empty() {
             selection.take_listed(columns, &request.input.columns)?;
             selection.order_as(columns, model_columns.unwrap_or_default());
@@ -96,7 +96,7 @@ impl Selection {
         } else {
             selection.take_numeric(columns)?;
         }
-        selection.is_named = matching::are_named(columns, &selection.coordinates);
+        selection.is_named = are_named(columns, &selection.coordinates);
         if let Some(flag) = request.cloud_flag() {
             let position = axes(columns).unwrap_or_else(|| selection.coordinates.clone());
             if position.len() > AXES.len() {
@@ -212,6 +212,18 @@ impl Selection {
             _ => fail!("{flag}: several columns are headed '{}': give a position", excerpt(word)),
         }
     }
+}
+
+/// Whether a file names its columns of numbers.
+fn has_headings(columns: &[Column]) -> bool {
+    columns.iter().any(|column| column.kind == Kind::Numbers && !column.name.is_empty())
+}
+
+/// Whether each of these columns has a heading of its own, by which a model can find it again.
+fn are_named(columns: &[Column], chosen: &[usize]) -> bool {
+    let mut names: Vec<_> = chosen.iter().map(|&at| columns[at].name.as_str()).collect();
+    names.sort_unstable();
+    !names.contains(&"") && names.windows(2).all(|pair| pair[0] != pair[1])
 }
 
 pub fn is_reserved(name: &str) -> bool {

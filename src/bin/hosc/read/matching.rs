@@ -37,18 +37,6 @@ impl Selection {
     }
 }
 
-/// Whether a file names its columns of numbers.
-pub fn has_headings(columns: &[Column]) -> bool {
-    columns.iter().any(|column| column.kind == Kind::Numbers && !column.name.is_empty())
-}
-
-/// Whether each of these columns has a heading of its own, by which a model can find it again.
-pub fn are_named(columns: &[Column], chosen: &[usize]) -> bool {
-    let mut names: Vec<_> = chosen.iter().map(|&at| columns[at].name.as_str()).collect();
-    names.sort_unstable();
-    !names.contains(&"") && names.windows(2).all(|pair| pair[0] != pair[1])
-}
-
 /// An exact heading wins over one in another case.
 fn only_one(among: impl Iterator<Item = usize> + Clone, columns: &[Column], name: &str) -> Option<usize> {
     let mut found: Vec<_> = among.clone().filter(|&at| columns[at].name == name).collect();

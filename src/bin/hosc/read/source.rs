@@ -9,8 +9,7 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 use super::BUFFER_BYTES;
 use super::gzip::{self, Gzip};
 use crate::args::Input;
-use crate::failure::Result;
-use crate::memory;
+use crate::failure::{self, Result};
 
 /// Enough to see past the comments at the top of a file.
 const START_BYTES: u64 = 1 << 16;
@@ -95,7 +94,7 @@ impl Source {
         let mut bytes = Vec::new();
         match self.stream.read_to_end(&mut bytes) {
             Err(error) if error.kind() == io::ErrorKind::OutOfMemory => {
-                Err(memory::shortage("holding the start of a piped or packed cloud", 2 * bytes.len() as u64))
+                Err(failure::shortage("holding the start of a piped or packed cloud", 2 * bytes.len() as u64))
             }
             outcome => Ok(outcome.map(|_| Box::new(Cursor::new(bytes)))?),
         }

@@ -7,24 +7,15 @@ use las::point::Format;
 use las::raw;
 use laz::{LasZipDecompressor, LazVlr};
 
+use super::kinds::{EXTRA_BYTES_RECORD, RecordKind, is_kind};
 use super::lengths::{self, integer_at};
 use crate::failure::{Failure, Result, fail};
 use crate::read::collector::check_size;
 use crate::read::{BUFFER_BYTES, Stored, check_promise};
 
-/// Who defined a record, and its number.
-pub type RecordKind = (&'static str, u16);
-pub const LAZ_RECORD: RecordKind = (LazVlr::USER_ID, LazVlr::RECORD_ID);
-pub const EXTRA_BYTES_RECORD: RecordKind = ("LASF_Spec", 4);
-pub const WKT_RECORD: RecordKind = ("LASF_Projection", 2112);
-
 const EXTENDED_HEADER_BYTES: u64 = 60;
 /// The bit of the global encoding which says that waveforms follow the points.
 pub const INTERNAL_WAVEFORMS: u16 = 2;
-
-pub fn is_kind(user: &[u8], number: u16, kind: RecordKind) -> bool {
-    user.split(|&byte| byte == 0).next() == Some(kind.0.as_bytes()) && number == kind.1
-}
 
 /// A record after the points, which may be too large to hold.
 pub struct ExtendedRecord {

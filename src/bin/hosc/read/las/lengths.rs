@@ -7,7 +7,7 @@ use las::point::Format;
 use las::raw;
 use laz::LazVlr;
 
-use super::file::{LAZ_RECORD, is_kind};
+use super::kinds::{LAZ_RECORD, is_kind};
 use crate::failure::{Result, fail};
 use crate::read::check_promise;
 

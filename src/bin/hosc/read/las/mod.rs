@@ -3,6 +3,7 @@
 pub mod extra;
 pub mod file;
 pub mod header;
+pub mod kinds;
 mod lengths;
 mod projection;
 

@@ -1,6 +1,7 @@
 //! The coordinate system of a LAS file, as WKT or in the keys of GeoTIFF.
 
-use super::file::{LasFile, RecordKind, WKT_RECORD};
+use super::file::LasFile;
+use super::kinds::{RecordKind, WKT_RECORD};
 use crate::failure::Result;
 use crate::read::lines::decoded;
 use crate::read::{CoordinateSystem, Stored};

@@ -10,8 +10,7 @@ use super::columns::{Column, Kind};
 use super::scalar::Scalar;
 use super::statements::Statements;
 use super::{Request, Table, check_promise};
-use crate::failure::{Result, fail};
-use crate::memory;
+use crate::failure::{self, Result, fail};
 use header::{Encoding, Field, Header, KEYWORDS};
 
 /// The name of bytes that only align the next field.
@@ -156,7 +155,7 @@ fn read_compressed(
         fail!("the header promises {points} points, which the compressed block does not hold: the file is damaged");
     };
 
-    let shortage = || memory::shortage("unpacking the points", packed_bytes as u64 + bytes as u64);
+    let shortage = || failure::shortage("unpacking the points", packed_bytes as u64 + bytes as u64);
     let (mut packed, mut block) = (Vec::new(), Vec::new());
     source.take(packed_bytes as u64).read_to_end(&mut packed).map_err(|error| match error.kind() {
         io::ErrorKind::OutOfMemory => shortage(),

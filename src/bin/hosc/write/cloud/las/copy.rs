@@ -10,8 +10,9 @@ use super::fields::{LABEL_BYTES, descriptions};
 use super::layout::{Put, record, write_points};
 use crate::failure::{Result, fail};
 use crate::read::Stored;
-use crate::read::las::file::{EXTRA_BYTES_RECORD, LAZ_RECORD, LasFile, RecordKind};
+use crate::read::las::file::LasFile;
 use crate::read::las::header;
+use crate::read::las::kinds::{EXTRA_BYTES_RECORD, LAZ_RECORD, RecordKind};
 use crate::write::cloud::label::{Labels, check_unchanged};
 use crate::write::destination::FileSink;
 

@@ -9,8 +9,8 @@ use super::grid::Grid;
 use super::layout::{padded, record, write_points};
 use crate::failure::Result;
 use crate::read::CoordinateSystem;
-use crate::read::las::file::{EXTRA_BYTES_RECORD, WKT_RECORD};
 use crate::read::las::header::LAS_1_4;
+use crate::read::las::kinds::{EXTRA_BYTES_RECORD, WKT_RECORD};
 use crate::write::destination::FileSink;
 
 /// A new file has the plainest point of LAS 1.4, which must name its coordinate system as WKT.

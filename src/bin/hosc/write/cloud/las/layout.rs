@@ -8,8 +8,8 @@ use las::raw::vlr::RecordLength;
 use laz::{LasZipCompressor, LazItemType, LazVlr, LazVlrBuilder};
 
 use crate::failure::{Result, fail};
-use crate::read::las::file::{LAZ_RECORD, RecordKind};
 use crate::read::las::header;
+use crate::read::las::kinds::{LAZ_RECORD, RecordKind};
 use crate::write::destination::FileSink;
 
 const COMPRESSED: u8 = 0x80;
