@@ -64,7 +64,10 @@ impl HoscBuilder {
     /// custom stage breaks its contract, the eigensolver does not converge, memory is short, or the
     /// observer cancels.
     pub fn fit<A: Copy + Into<f64> + Sync>(&self, points: &ArrayRef2<A>) -> Result<Hosc> {
-        pipeline::fit(points.view(), &self.settings, &Monitor::new(self.observer.clone()))
+        let monitor = &Monitor::new(self.observer.clone());
+        let points = pipeline::prepare(points.view(), &self.settings, monitor)?;
+        let solved = pipeline::solve(&points, &self.settings, monitor)?;
+        Ok(Hosc::of_points(points, self.settings.clone(), solved))
     }
 
     /// Clusters the rows of your own sparse similarity matrix W, stored by rows or by columns.
@@ -96,7 +99,9 @@ impl HoscBuilder {
     /// Any other setting gives [`NeedsPoints`](crate::Error::NeedsPoints) or
     /// [`UnusedSetting`](crate::Error::UnusedSetting). Otherwise as for [`fit`](Self::fit).
     pub fn fit_affinity(&self, affinity: CsMatView<f64>) -> Result<Hosc> {
-        precomputed::fit(affinity, &self.settings, &Monitor::new(self.observer.clone()))
+        let monitor = &Monitor::new(self.observer.clone());
+        let matrix = precomputed::prepare(affinity, &self.settings, monitor)?;
+        Hosc::of_matrix(Arc::new(matrix), self.settings.clone(), monitor)
     }
 
     /// As [`fit_affinity`](Self::fit_affinity), with node `i` as row `i` and each edge's weight as its

@@ -6,7 +6,6 @@ use ndarray::ArrayView2;
 
 use crate::affinity::curvature::Factor;
 use crate::affinity::outcome::{Outcome, Summary};
-use crate::api::model::Hosc;
 use crate::base::error::{Error, Result};
 use crate::base::memory;
 use crate::base::options::Method;
@@ -30,11 +29,12 @@ pub(crate) enum Solved {
     Paper(Box<Outcome>, Option<Arc<Factor>>),
 }
 
-pub(crate) fn fit<A: Copy + Into<f64> + Sync>(
+/// The distinct points of the input, in the frame and order in which a method takes them.
+pub(crate) fn prepare<A: Copy + Into<f64> + Sync>(
     x: ArrayView2<A>,
     settings: &Settings,
     monitor: &Monitor,
-) -> Result<Hosc> {
+) -> Result<Points> {
     settings.check()?;
     check_size(x.nrows(), x.ncols())?;
     // Only the copies are certain until repeated rows have been merged.
@@ -43,9 +43,7 @@ pub(crate) fn fit<A: Copy + Into<f64> + Sync>(
     }
     // The paper's methods hand their points straight to a custom stage, which sees them in the user's order.
     let spatial_order = settings.is_bottom_up() || !settings.stages.any_own();
-    let points = Points::new(x, settings.standardize, spatial_order, monitor)?;
-    let solved = solve(&points, settings, monitor)?;
-    Ok(Hosc::of_points(points, settings.clone(), solved))
+    Points::new(x, settings.standardize, spatial_order, monitor)
 }
 
 pub(crate) fn solve(points: &Points, settings: &Settings, monitor: &Monitor) -> Result<Solved> {

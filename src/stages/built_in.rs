@@ -1,8 +1,5 @@
 //! How a stage says that it is one of the crate's own, also from inside a box.
 
-use super::embedding::BlockSolver;
-use super::partition::KMeans;
-
 /// A built-in stage with its settings. Outside the crate it has no name, so no other stage can claim one.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum BuiltIn {
@@ -14,9 +11,9 @@ pub enum BuiltIn {
     Polynomial { degree: usize },
     Heat,
     Simple,
-    BlockSolver(BlockSolver),
+    BlockSolver { tolerance: f64, max_iterations: usize, seed: u64, is_default: bool },
     Lapack,
-    KMeans(KMeans),
+    KMeans { runs: usize, is_default: bool },
     PivotedQr,
 }
 
@@ -25,8 +22,7 @@ impl BuiltIn {
     pub(crate) fn is_default(self) -> bool {
         match self {
             Self::KdTree | Self::LeastSquares | Self::Heat => true,
-            Self::BlockSolver(solver) => solver == BlockSolver::new(),
-            Self::KMeans(means) => means == KMeans::new(),
+            Self::BlockSolver { is_default, .. } | Self::KMeans { is_default, .. } => is_default,
             _ => false,
         }
     }

@@ -1,9 +1,7 @@
 //! What the clusters' densities say: confidence, and the labels of new points.
 
-use super::fit::{Fit, PointSource};
 use super::site::{Score, Site, SiteLabels};
 use crate::affinity::outcome::Summary;
-use crate::api::pipeline::Solved;
 use crate::base::error::Result;
 use crate::base::progress::Monitor;
 use crate::data::labels::{OUTLIER, members_by_label};
@@ -26,18 +24,24 @@ pub(super) struct Scores {
 }
 
 impl Description {
-    pub(super) fn new(fit: &Fit, source: &PointSource) -> Result<Self> {
-        let (points, settings, monitor) = (&source.points, &fit.settings, &Monitor::silent());
-        let parts = match sites_of_clusters(points, settings, &fit.summary) {
+    /// `searched` is the space of all the points, if the fit left one.
+    pub(super) fn new(
+        points: &Points,
+        settings: &Settings,
+        summary: &Summary,
+        searched: Option<Space>,
+    ) -> Result<Self> {
+        let monitor = &Monitor::silent();
+        let parts = match sites_of_clusters(points, settings, summary) {
             Some(sites) => sites.members.iter().map(|site| Part::new(points, site, monitor)).collect::<Result<_>>()?,
             None => vec![Part::whole(points)],
         };
         let describe = |part: Part| {
-            let space = match source.solved.get().and_then(Solved::space).filter(|_| part.is_whole()) {
+            let space = match searched.clone().filter(|_| part.is_whole()) {
                 Some(space) => space,
                 None => Space::new(&part.points, settings, monitor)?,
             };
-            Site::new(part, &space, &fit.summary.labels, settings)
+            Site::new(part, &space, &summary.labels, settings)
         };
         Ok(Self::of_sites(points, parts.into_iter().map(describe).collect::<Result<_>>()?))
     }
@@ -57,11 +61,10 @@ impl Description {
         Ok(labelled.into_iter().map(|(_, found)| found).collect())
     }
 
-    pub(super) fn predict(&self, fit: &Fit, points: Points) -> Result<Vec<Option<usize>>> {
-        let mut labels = vec![None; points.len()];
-        self.judge(&points, |place, site, verdict| {
-            labels[place] = fit.numbers.get(site.label(verdict) as usize).copied()
-        })?;
+    /// In the fit's own labels.
+    pub(super) fn predict(&self, points: &Points) -> Result<Vec<u32>> {
+        let mut labels = vec![OUTLIER; points.len()];
+        self.judge(points, |place, site, verdict| labels[place] = site.label(verdict))?;
         Ok(labels)
     }
 

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::Cluster;
+use super::cluster::Cluster;
 use super::description::{Description, Scores};
 use crate::affinity::candidate::Candidate;
 use crate::affinity::outcome::Summary;
@@ -65,7 +65,8 @@ impl Fit {
     }
 
     pub(crate) fn description<'a>(&self, source: &'a PointSource) -> Result<&'a Description> {
-        cached(&source.description, || Description::new(self, source))
+        let searched = || source.solved.get().and_then(Solved::space);
+        cached(&source.description, || Description::new(&source.points, &self.settings, &self.summary, searched()))
     }
 }
 

@@ -4,6 +4,7 @@ mod cluster;
 pub(super) mod description;
 pub(super) mod fit;
 mod matrix;
+mod measure;
 mod normals;
 mod outlines;
 mod primitives;
@@ -14,7 +15,7 @@ mod spectral;
 mod tests;
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use ndarray::{Array2, ArrayRef2};
 
@@ -22,14 +23,16 @@ use crate::affinity::outcome::Summary;
 use crate::base::lazy::cached;
 pub use cluster::Cluster;
 use description::Scores;
-use fit::{Fit, PointSource, Source};
+use fit::{Fit, MatrixSource, PointSource, Source};
 pub use outlines::{Outline, Polygon, Polyline};
 
 use crate::affinity::GraphSettings;
 use crate::affinity::candidate::Candidate;
 use crate::api::pipeline::Solved;
+use crate::api::precomputed::{self, Matrix};
 use crate::base::error::{Error, Result};
 use crate::base::memory;
+use crate::base::progress::Monitor;
 use crate::base::warning::Warning;
 use crate::data::points::{Points, check_size};
 use crate::geometry::surfaces::Verdict;
@@ -55,6 +58,13 @@ impl Hosc {
     pub(super) fn of_points(points: Points, settings: Settings, solved: Solved) -> Self {
         let summary = solved.summary();
         Self::new(Source::Points(Box::new(PointSource::fitted(points, solved))), settings, summary)
+    }
+
+    /// Cuts the matrix.
+    pub(super) fn of_matrix(matrix: Arc<Matrix>, settings: Settings, monitor: &Monitor) -> Result<Self> {
+        let (summary, spectral) = precomputed::cut(&matrix.graph, &settings, monitor)?;
+        let spectral = spectral.map_or_else(OnceLock::new, OnceLock::from);
+        Ok(Self::new(Source::Matrix(MatrixSource { matrix, spectral }), settings, summary))
     }
 
     /// The cluster of each row, or `None` for an outlier. Equal rows have equal labels.
@@ -212,10 +222,12 @@ impl Hosc {
         memory::check("labelling the points", points.nrows().saturating_mul(per_row))?;
         let coords = source.points.to_internal(points.view())?;
         let new = Points::from_coords(coords, source.points.columns());
-        if !self.fit.settings.primitives.is_empty() {
-            return primitives::predict(&self.fit, source, &new);
-        }
-        self.fit.description(source)?.predict(&self.fit, new)
+        let labels = if self.fit.settings.primitives.is_empty() {
+            self.fit.description(source)?.predict(&new)?
+        } else {
+            primitives::predict(&self.fit, source, &new)?
+        };
+        Ok(labels.into_iter().map(|label| self.fit.numbers.get(label as usize).copied()).collect())
     }
 
     /// The same model with a name for each column of its points, which [`save`](Self::save) keeps.
@@ -241,7 +253,7 @@ impl Hosc {
     /// `caller` is named in the error if there are no points, here and below.
     fn clusters_for(&self, caller: &'static str) -> Result<&[Cluster]> {
         let source = self.fit.source.points(caller)?;
-        Ok(cached(&source.clusters, || cluster::measure_all(&self.fit, self.fit.description(source)?))?)
+        Ok(cached(&source.clusters, || measure::measure_all(&self.fit, self.fit.description(source)?))?)
     }
 
     fn scores(&self, caller: &'static str) -> Result<&Scores> {

@@ -3,7 +3,7 @@
 use ndarray::Array2;
 
 use super::Hosc;
-use super::cluster::{self, Located};
+use super::measure::{self, Located};
 use crate::base::error::Result;
 use crate::data::points::Points;
 use crate::survey::{Island, Shape, Strand};
@@ -65,9 +65,9 @@ impl Hosc {
     pub fn outlines(&self) -> Result<Vec<Outline>> {
         let description = self.fit.description(self.fit.source.points("outlines")?)?;
         let outlines = description.by_cluster(|surfaces| {
-            cluster::map_clusters(surfaces, |found| outline(&found.locate(self.fit.settings.seed)?, found.dim))
+            measure::map_clusters(surfaces, |found| outline(&found.locate(self.fit.settings.seed)?, found.dim))
         })?;
-        Ok(cluster::in_users_order(&self.fit, outlines))
+        Ok(measure::in_users_order(&self.fit, outlines))
     }
 }
 
@@ -90,5 +90,5 @@ fn outline(located: &Located, dim: usize) -> Result<Outline> {
 /// Whether the turn from one axis to the other is anticlockwise, seen from the side of the normal that is reported.
 fn is_upright(first: &[f64], second: &[f64]) -> bool {
     let (&[a, b, c], &[x, y, z]) = (first, second) else { return true };
-    cluster::sign([b * z - c * y, c * x - a * z, a * y - b * x].iter()) > 0.0
+    measure::sign([b * z - c * y, c * x - a * z, a * y - b * x].iter()) > 0.0
 }

@@ -8,7 +8,8 @@ use crate::data::points::Points;
 use crate::geometry::space::Space;
 use crate::search::predict_by_primitives;
 
-pub(super) fn predict(fit: &Fit, source: &PointSource, new: &Points) -> Result<Vec<Option<usize>>> {
+/// In the fit's own labels.
+pub(super) fn predict(fit: &Fit, source: &PointSource, new: &Points) -> Result<Vec<u32>> {
     // Only the index is needed, which a model that has not been saved still has from its search.
     let space = match source.solved.get().and_then(Solved::space) {
         Some(space) => space,
@@ -17,6 +18,5 @@ pub(super) fn predict(fit: &Fit, source: &PointSource, new: &Points) -> Result<V
             _ => Space::new(&source.points, &fit.settings, &Monitor::silent())?,
         },
     };
-    let labels = predict_by_primitives(&space, &fit.settings, &fit.summary, new)?;
-    Ok(labels.into_iter().map(|label| fit.numbers.get(label as usize).copied()).collect())
+    predict_by_primitives(&space, &fit.settings, &fit.summary, new)
 }

@@ -2,7 +2,7 @@
 
 use super::Hosc;
 use super::fit::Source;
-use crate::api::{pipeline, precomputed};
+use crate::api::pipeline;
 use crate::base::error::Result;
 use crate::base::progress::Monitor;
 
@@ -37,7 +37,7 @@ impl Hosc {
             }
             Source::Matrix(source) => {
                 let settings = pipeline::with_clusters(&fit.settings, clusters)?;
-                precomputed::cluster(source.matrix.clone(), &settings, &Monitor::silent())?
+                Self::of_matrix(source.matrix.clone(), settings, &Monitor::silent())?
             }
         };
         Ok(Self { column_names: self.column_names.clone(), ..recut })

@@ -1,12 +1,9 @@
 //! A model of very many clusters, made from known labels without a search.
 
-use std::sync::OnceLock;
-
 use ndarray::Array2;
 
 use super::*;
 use crate::base::options::Method;
-use crate::base::progress::Monitor;
 
 #[test]
 fn ten_thousand_clusters_are_described_saved_and_told_apart() {

@@ -52,7 +52,7 @@ impl Spectral {
 }
 
 /// The labels, and the spectrum if it is that of all the labelled rows.
-pub(super) fn cut(graph: &Graph, settings: &Settings, monitor: &Monitor) -> Result<(Summary, Option<Spectral>)> {
+pub(crate) fn cut(graph: &Graph, settings: &Settings, monitor: &Monitor) -> Result<(Summary, Option<Spectral>)> {
     let linked = linked_rows(graph, settings.outliers);
     let most = settings.clusters.or(settings.max_clusters).unwrap_or(limits::CLUSTERS);
     if linked.len() < settings.clusters.unwrap_or(1) {

@@ -3,31 +3,22 @@
 mod cut;
 mod matrix;
 
-use std::sync::{Arc, OnceLock};
-
 use sprs::CsMatView;
 
-pub(crate) use cut::Spectral;
+pub(crate) use cut::{Spectral, cut};
 pub(crate) use matrix::{Matrix, from_edges};
 
-use crate::api::model::Hosc;
-use crate::api::model::fit::{MatrixSource, Source};
 use crate::base::error::{Error, Result};
 use crate::base::options::{Method, Outliers};
 use crate::base::progress::Monitor;
 use crate::stages::settings::{Settings, reject};
 
-pub(crate) fn fit(affinity: CsMatView<f64>, settings: &Settings, monitor: &Monitor) -> Result<Hosc> {
+/// The matrix, once it and the settings have been checked.
+pub(crate) fn prepare(affinity: CsMatView<f64>, settings: &Settings, monitor: &Monitor) -> Result<Matrix> {
     settings.check()?;
     reject_unused(settings)?;
     monitor.check()?;
-    cluster(Arc::new(Matrix::checked(affinity)?), settings, monitor)
-}
-
-pub(crate) fn cluster(matrix: Arc<Matrix>, settings: &Settings, monitor: &Monitor) -> Result<Hosc> {
-    let (summary, spectral) = cut::cut(&matrix.graph, settings, monitor)?;
-    let spectral = spectral.map_or_else(OnceLock::new, OnceLock::from);
-    Ok(Hosc::new(Source::Matrix(MatrixSource { matrix, spectral }), settings.clone(), summary))
+    Matrix::checked(affinity)
 }
 
 fn reject_unused(s: &Settings) -> Result<()> {

@@ -66,11 +66,11 @@ impl Stage {
             BuiltIn::Polynomial { degree } => Self::Polynomial { degree },
             BuiltIn::Heat => Self::Heat,
             BuiltIn::Simple => Self::Simple,
-            BuiltIn::BlockSolver(BlockSolver { tolerance, max_iterations, seed }) => {
+            BuiltIn::BlockSolver { tolerance, max_iterations, seed, is_default: _ } => {
                 Self::BlockSolver { tolerance, max_iterations, seed }
             }
             BuiltIn::Lapack => Self::Lapack,
-            BuiltIn::KMeans(KMeans { runs }) => Self::KMeans { runs },
+            BuiltIn::KMeans { runs, is_default: _ } => Self::KMeans { runs },
             BuiltIn::PivotedQr => Self::PivotedQr,
         }
     }

@@ -143,6 +143,7 @@ impl Embedding for BlockSolver {
     }
 
     fn built_in(&self) -> Option<BuiltIn> {
-        Some(BuiltIn::BlockSolver(*self))
+        let Self { tolerance, max_iterations, seed } = *self;
+        Some(BuiltIn::BlockSolver { tolerance, max_iterations, seed, is_default: *self == Self::new() })
     }
 }

@@ -93,7 +93,7 @@ impl Partitioner for KMeans {
     }
 
     fn built_in(&self) -> Option<BuiltIn> {
-        Some(BuiltIn::KMeans(*self))
+        Some(BuiltIn::KMeans { runs: self.runs, is_default: *self == Self::new() })
     }
 }
 
