@@ -49,6 +49,8 @@ fn assert_predicts_alike(model: &Hosc, new: &Array2<f64>) -> Hosc {
     assert_eq!(loaded.labels(), model.labels());
     assert_eq!(loaded.predict(new), model.predict(new));
     assert_eq!(loaded.clusters(), model.clusters());
+    let largest = model.clusters().ok().and_then(|clusters| clusters.iter().rev().max_by_key(|cluster| cluster.size));
+    assert_eq!(loaded.dim().ok().zip(loaded.jitter().ok()), largest.map(|cluster| (cluster.dim, cluster.jitter)));
     assert_eq!(loaded.normals(), model.normals());
     assert_eq!((loaded.confidence(), loaded.outlier_scores()), (model.confidence(), model.outlier_scores()));
     assert_eq!((loaded.settings(), loaded.candidates()), (model.settings(), model.candidates()));

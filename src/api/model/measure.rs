@@ -23,7 +23,7 @@ const ROUNDING: f64 = 1e-9;
 /// One cluster as the fit left it.
 pub(super) struct Found<'a> {
     points: &'a Points,
-    members: Vec<u32>,
+    pub members: Vec<u32>,
     pub dim: usize,
     pub jitter: f64,
 }
@@ -40,11 +40,44 @@ pub(super) struct Located<'a> {
     axes: Option<Array2<f64>>,
 }
 
-/// The dimension and jitter of the cluster with an internal label.
-pub(super) fn dim_and_jitter(surfaces: &Surfaces, label: usize) -> (usize, f64) {
+/// What a cluster's density says of it, with no look at its points.
+#[derive(Clone, Copy)]
+pub(super) struct Thinness {
+    pub dim: usize,
+    pub jitter: f64,
+}
+
+/// The least-squares flat through a cluster's inliers.
+pub(super) struct MeanFlat {
+    /// In the input's units.
+    pub centre: Array1<f64>,
+    /// The principal axes as rows, widest first.
+    pub axes: Array2<f64>,
+    /// Of each inlying row from the centre.
+    offsets: Points,
+    /// The user's length of an offset of 1.
+    unit: f64,
+}
+
+/// Of the cluster with an internal label.
+fn thinness(surfaces: &Surfaces, label: usize) -> Thinness {
     let model = &surfaces.models[label];
     let (dim, noise) = model.dim_and_noise(surfaces.space.columns());
-    (dim.min(model.size - 1), noise * surfaces.space.unit())
+    Thinness { dim: dim.min(model.size - 1), jitter: noise * surfaces.space.unit() }
+}
+
+/// Of the cluster with the most rows, and among equals the first in the user's order.
+pub(super) fn thinness_of_largest(fit: &Fit, description: &Description) -> Result<Thinness> {
+    let of_site = |surfaces: &Surfaces| Ok((0..surfaces.clusters()).map(|label| thinness(surfaces, label)).collect());
+    let clusters = in_users_order(fit, description.by_cluster(of_site)?).into_iter().zip(sizes(fit));
+    Ok(clusters.rev().max_by_key(|(_, size)| *size).expect("a fit has a cluster").0)
+}
+
+/// The rows of each cluster, in the order of the user's labels.
+fn sizes(fit: &Fit) -> Vec<usize> {
+    let mut sizes = vec![0; fit.summary.clusters];
+    fit.labels.iter().flatten().for_each(|&label| sizes[label] += 1);
+    sizes
 }
 
 /// The result of `work` on each cluster, in the order of the internal labels.
@@ -57,7 +90,7 @@ pub(super) fn map_clusters<T: Send>(surfaces: &Surfaces, work: impl Fn(Found) ->
     memory::check("the clusters' geometry", points.point_of_row().len().saturating_mul(per_row))?;
     let groups = members_by_label(&surfaces.labels, surfaces.clusters());
     parallel::try_map(groups.into_iter().take(surfaces.clusters()).enumerate(), |(label, members)| {
-        let (dim, jitter) = dim_and_jitter(surfaces, label);
+        let Thinness { dim, jitter } = thinness(surfaces, label);
         work(Found { points, members, dim, jitter })
     })
 }
@@ -76,9 +109,7 @@ pub(super) fn measure_all(fit: &Fit, description: &Description) -> Result<Vec<Cl
     }
     let mut clusters = in_users_order(fit, clusters);
     // Strays count for a cluster's size, and not for its shape.
-    let mut sizes = vec![0; clusters.len()];
-    fit.labels.iter().flatten().for_each(|&label| sizes[label] += 1);
-    for (cluster, size) in clusters.iter_mut().zip(sizes) {
+    for (cluster, size) in clusters.iter_mut().zip(sizes(fit)) {
         (cluster.inliers, cluster.size) = (cluster.inliers * (cluster.size as f64 / size as f64), size);
     }
     Ok(clusters)
@@ -108,6 +139,19 @@ impl<'a> Found<'a> {
         }
         Ok(Located { places, points: self.points, centre, unit, axes })
     }
+
+    /// The same flat as [`Cluster`] reports, without the work for its area, length and doubt.
+    pub(super) fn flat(&self, seed: u64) -> Result<MeanFlat> {
+        self.flat_through(&Shape::new(&self.locate(seed)?.places, self.dim)?, seed)
+    }
+
+    fn flat_through(&self, shape: &Shape, seed: u64) -> Result<MeanFlat> {
+        let inliers: Vec<u32> = shape.inliers.iter().map(|&place| self.members[place as usize]).collect();
+        let (centre, offsets, unit) =
+            centred(self.points, &inliers, |point| self.points.repeats()[point as usize] as usize);
+        let (centre, axes) = (self.points.frame().to_input(&centre).into(), axes(&offsets, self.dim, seed)?);
+        Ok(MeanFlat { centre, axes, offsets, unit })
+    }
 }
 
 impl Located<'_> {
@@ -123,12 +167,9 @@ fn measure(found: &Found, seed: u64) -> Result<Cluster> {
     let Found { points, dim, jitter, .. } = *found;
     let located = found.locate(seed)?;
     let shape = Shape::new(&located.places, dim)?;
-    let inliers: Vec<u32> = shape.inliers.iter().map(|&place| found.members[place as usize]).collect();
-    let repeats = |point: u32| points.repeats()[point as usize] as usize;
-    let size = found.members.iter().copied().map(repeats).sum();
+    let size = found.members.iter().map(|&point| points.repeats()[point as usize] as usize).sum();
 
-    let (centre, offsets, unit) = centred(points, &inliers, repeats);
-    let axes = axes(&offsets, dim, seed)?;
+    let MeanFlat { centre, axes, offsets, unit } = found.flat_through(&shape, seed)?;
     let mut ends = vec![(0.0f64, 0.0f64); axes.nrows()];
     let (mut rest, mut squares) = (vec![0.0; points.columns()], 0.0);
     let listed = axes.as_slice().expect("the layout is standard").chunks_exact(points.columns());
@@ -147,7 +188,7 @@ fn measure(found: &Found, seed: u64) -> Result<Cluster> {
         size,
         dim,
         jitter,
-        centre: points.frame().to_input(&centre).into(),
+        centre,
         along: axes.slice_axis(Axis(0), Slice::from(..dim)).to_owned(),
         across: axes.slice_axis(Axis(0), Slice::from(dim..)).to_owned(),
         extent: ends.iter().map(|(low, high)| (high - low) * unit).collect(),

@@ -152,7 +152,8 @@ impl Hosc {
     /// [`OutOfMemory`](Error::OutOfMemory), whatever a custom neighbour search fails with, or
     /// [`NotConverged`](Error::NotConverged) if a cluster's principal axes cannot be found.
     pub fn clusters(&self) -> Result<&[Cluster]> {
-        self.clusters_for("clusters")
+        let source = self.fit.source.points("clusters")?;
+        Ok(cached(&source.clusters, || measure::measure_all(&self.fit, self.fit.description(source)?))?)
     }
 
     /// The [dimension](Cluster::dim) of the largest cluster.
@@ -251,11 +252,6 @@ impl Hosc {
     }
 
     /// `caller` is named in the error if there are no points, here and below.
-    fn clusters_for(&self, caller: &'static str) -> Result<&[Cluster]> {
-        let source = self.fit.source.points(caller)?;
-        Ok(cached(&source.clusters, || measure::measure_all(&self.fit, self.fit.description(source)?))?)
-    }
-
     fn scores(&self, caller: &'static str) -> Result<&Scores> {
         let source = self.fit.source.points(caller)?;
         cached(&source.scores, || {
@@ -264,9 +260,8 @@ impl Hosc {
         })
     }
 
-    /// The first among equals.
-    fn largest(&self, caller: &'static str) -> Result<&Cluster> {
-        Ok(self.clusters_for(caller)?.iter().rev().max_by_key(|cluster| cluster.size).expect("a fit has a cluster"))
+    fn largest(&self, caller: &'static str) -> Result<measure::Thinness> {
+        measure::thinness_of_largest(&self.fit, self.fit.description(self.fit.source.points(caller)?)?)
     }
 }
 

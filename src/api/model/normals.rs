@@ -2,13 +2,12 @@
 
 use ndarray::{Array1, Array2, Axis};
 
+use super::Hosc;
+use super::measure::{self, Found, MeanFlat};
 use super::site::Site;
-use super::{Cluster, Hosc};
 use crate::base::error::Result;
 use crate::base::memory;
-use crate::base::parallel;
 use crate::base::sample::median;
-use crate::data::labels::members_by_label;
 use crate::geometry::surfaces::Surfaces;
 
 /// A surface whose normals keep this [`clearance`] along one axis does not turn over.
@@ -21,7 +20,7 @@ impl Hosc {
     /// A row is zero where there is not exactly one normal: for an outlier, a far stray row, a blob, or a curve in space.
     /// If the fit dropped directions that hold only noise, those do not count.
     ///
-    /// A cluster's normals point to the side of its first [`across`](Cluster::across) axis, or away from
+    /// A cluster's normals point to the side of its first [`across`](crate::Cluster::across) axis, or away from
     /// its centre if it curves around that: up on a roof, and out of a sphere.
     ///
     /// ```
@@ -37,18 +36,15 @@ impl Hosc {
     ///
     /// As for [`clusters`](Self::clusters).
     pub fn normals(&self) -> Result<Array2<f64>> {
-        let (source, clusters) = (self.fit.source.points("normals")?, self.clusters()?);
+        let source = self.fit.source.points("normals")?;
         let (points, description) = (&source.points, self.fit.description(source)?);
         let per_row = 2 * (points.columns() * size_of::<f64>() + size_of::<Array1<f64>>());
         memory::check("the normals", self.labels().len().saturating_mul(per_row))?;
 
         let mut normals = Array2::zeros((points.len(), points.columns()));
-        for Site { part, surfaces, clusters: labels, .. } in &description.sites {
-            let groups = members_by_label(&surfaces.labels, labels.len());
-            let of_cluster = |(members, &label): (&Vec<u32>, &u32)| {
-                of_members(surfaces, members, &clusters[self.fit.numbers[label as usize]])
-            };
-            for (members, found) in groups.iter().zip(parallel::try_map(groups.iter().zip(labels), of_cluster)?) {
+        for Site { part, surfaces, .. } in &description.sites {
+            let of_cluster = |found: Found| Ok((of_members(surfaces, &found, self.fit.settings.seed)?, found.members));
+            for (found, members) in measure::map_clusters(surfaces, of_cluster)? {
                 for (&member, normal) in members.iter().zip(found) {
                     normals.row_mut(part.members[member as usize] as usize).assign(&normal);
                 }
@@ -60,12 +56,13 @@ impl Hosc {
 }
 
 /// The normal at each member, or none at all.
-fn of_members(surfaces: &Surfaces, members: &[u32], cluster: &Cluster) -> Result<Vec<Array1<f64>>> {
+fn of_members(surfaces: &Surfaces, cluster: &Found, seed: u64) -> Result<Vec<Array1<f64>>> {
     let (space, frame) = (&surfaces.space, surfaces.space.source.frame());
-    if cluster.dim == 0 || cluster.dim + 1 != space.columns() || cluster.across.is_empty() {
+    if cluster.dim == 0 || cluster.dim + 1 != space.columns() {
         return Ok(Vec::new());
     }
-    let flat = cluster.across.row(0);
+    let (members, MeanFlat { centre, axes, .. }) = (&cluster.members, cluster.flat(seed)?);
+    let Some(flat) = axes.rows().into_iter().nth(cluster.dim) else { return Ok(Vec::new()) };
     // A normal scales the other way from a direction: with the column's factor, and not against it.
     let in_input = |normal: Vec<f64>| {
         let normal = Array1::from(normal);
@@ -78,7 +75,7 @@ fn of_members(surfaces: &Surfaces, members: &[u32], cluster: &Cluster) -> Result
         local.map(|normal| normal.and_then(in_input).unwrap_or_else(|| flat.to_owned())).collect();
 
     let outward = |(&point, normal): (&u32, &Array1<f64>)| {
-        normal.dot(&(Array1::from(frame.to_input(space.source.row(point as usize))) - &cluster.centre))
+        normal.dot(&(Array1::from(frame.to_input(space.source.row(point as usize))) - &centre))
     };
     let outward: Vec<f64> = members.iter().zip(&normals).map(outward).collect();
     let upward: Vec<f64> = normals.iter().map(|normal| normal.dot(&flat)).collect();
