@@ -72,6 +72,7 @@ fn the_variants_of_version_2_keep_their_numbers() {
     assert_numbered_from(5, &[
         PoorFit { share: 0.0 }, Clutter { share: 0.0 }, UnequalColumns { ratio: 0.0 }, AlwaysFlat { order: 0 },
         FaintCreases { share: 0.0 }, FewRowsSetScale { column: 0, ratio: 0.0 },
+        Pile { rows: 0, place: Vec::new() },
     ]);
     assert_numbered_in_order(&[Clique, Product]);
     assert_numbered_in_order(&[Flatness, Kernel, Embedding, Partitioner]);
