@@ -64,10 +64,14 @@ pub trait Flatness: Send + Sync {
     ///
     /// It may panic if `tuples` lists a row that `points` lacks. A fit never does that.
     fn measure_all(&self, points: ArrayView2<f64>, tuples: ArrayView2<usize>, dim: usize, lengths: &mut [f64]) {
-        let mut gathered = Array2::zeros((tuples.ncols(), points.ncols()));
+        let (points, columns) = (points.as_standard_layout(), points.ncols());
+        let coords = points.as_slice().expect("the layout is standard");
+        let mut gathered = Array2::zeros((tuples.ncols(), columns));
         for (tuple, length) in tuples.rows().into_iter().zip(lengths) {
-            for (mut row, &member) in gathered.rows_mut().into_iter().zip(tuple) {
-                row.assign(&points.row(member));
+            // As slices: a view of each row would cost as much as a cheap measure does.
+            let rows = gathered.as_slice_mut().expect("the layout is standard").chunks_exact_mut(columns.max(1));
+            for (row, &member) in rows.zip(tuple) {
+                row.copy_from_slice(&coords[member * columns..][..columns]);
             }
             *length = self.flatness(gathered.view(), dim);
         }

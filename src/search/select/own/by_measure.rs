@@ -28,6 +28,8 @@ const NEIGHBORS_PER_DIM: usize = 16;
 const NEIGHBORS_PER_MEMBER: usize = 12;
 /// A piece has the points of at least this many tuples.
 const LEAST_TUPLES: usize = 2;
+/// At a step in the measure, no link between two pieces is within this many times η.
+const CLEAR_STEP: f32 = 2.0;
 /// Loose points join a neighbour's cluster in this many rounds. The rest go to the nearest.
 const ROUNDS: usize = 3;
 /// Where there may be outliers, a loose point joins only within this many times η.
@@ -61,6 +63,9 @@ pub(super) fn propose(job: Job, measure: Measure, labels: &[u32]) -> Result<Opti
         let flat: Vec<Link> =
             flat.iter().copied().chain(bridges.into_iter().filter(|link| link.length <= thickness)).collect();
         let mut found = pieces(&flat, labels.len(), least_size);
+        let parts =
+            |link: &&Link| matches!(link.ends.map(|end| found[end as usize]), [a, b] if a != b && a.max(b) != OUTLIER);
+        let is_clear = rough.iter().find(parts).is_none_or(|link| link.length > CLEAR_STEP * thickness);
         let (count, mut spare) = (renumber(&mut found), Vec::new());
         if count > job.settings.clusters.unwrap_or(job.settings.max_clusters()) {
             spare = [rough, &gaps::from_afar(anchors, &found, count)?].concat();
@@ -80,10 +85,15 @@ pub(super) fn propose(job: Job, measure: Measure, labels: &[u32]) -> Result<Opti
         for _ in 0..ROUNDS {
             proposal.labels = with_loose_joined(anchors, table, &proposal.labels, reach)?;
         }
-        // A plateau shows that the measure tells these surfaces apart, so it is believed where it sees no border.
-        let is_simpler = plateau == Some(thickness) && proposal.clusters < renumber(&mut labels.to_vec());
-        let standing = judge(job, measure, table, labels, &proposal.labels)?;
-        if standing == Standing::Better || standing == Standing::AsFlat && is_simpler {
+        // A plateau shows that the measure tells these surfaces apart, so then less evidence will do.
+        let is_plateau = plateau == Some(thickness) && count == proposal.clusters;
+        let wins = match judge(job, measure, table, labels, &proposal.labels)? {
+            Standing::Better => true,
+            Standing::FindsSteps => is_plateau && is_clear,
+            Standing::AsFlat => is_plateau && count <= renumber(&mut labels.to_vec()),
+            Standing::Worse => false,
+        };
+        if wins {
             return Ok(Some(proposal));
         }
     }

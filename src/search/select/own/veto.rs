@@ -14,17 +14,18 @@ const SITES: usize = 500;
 const DRAWS: usize = 16;
 /// Tuples are clearly flatter when their mean length is less by this factor.
 const CLEARLY: f64 = 2.0;
+/// A few borders need this factor, since the measure placed them where its tuples happened to be roughest.
+const STEP: f64 = 5.0;
 /// A partition is clearly flatter when it is so at this much more of the points than it is rougher.
 const NOTABLE: f64 = 0.05;
-/// The measure joins what the search parted when it objects at under this share of the borders' points,
+/// Of the points at which the partitions differ, the share that may be chance, and the share that settles it.
 const FEW: f64 = 0.1;
-/// and least squares at over this share.
 const MANY: f64 = 0.4;
 
-/// The shares of some points at which a rival's clusters are clearly flatter, and clearly rougher.
-struct Comparison {
-    flatter: f64,
-    rougher: f64,
+/// How many times as flat a rival's cluster is at one point.
+struct Gain {
+    by_measure: f64,
+    by_least_squares: f64,
 }
 
 /// How a rival's labels stand to those that were found.
@@ -32,9 +33,10 @@ struct Comparison {
 pub(super) enum Standing {
     /// Clearly flatter by the measure, or they join clusters over a bend that only least squares objects to.
     Better,
+    /// Many of the places where they differ are at a step that only the measure sees, however few those are.
+    FindsSteps,
     /// As flat, wherever the two differ.
     AsFlat,
-    /// Rougher at some of those places, or there are none.
     Worse,
 }
 
@@ -56,19 +58,27 @@ pub(super) fn judge(job: Job, measure: Measure, table: &Neighbors, found: &[u32]
         let lengths = measure.drawn(&members, DRAWS, job.settings.seed)?;
         job.monitor.check().map(|()| ROUNDING + lengths.iter().sum::<f64>() / lengths.len().max(1) as f64)
     };
-    let compare = |measure: Measure| -> Result<Comparison> {
-        let ratio = |&site: &usize| Ok(roughness(measure, found, site)? / roughness(measure, rival, site)?);
-        let ratios = parallel::try_map(&sites, ratio)?;
-        let share = |holds: fn(&&f64) -> bool| ratios.iter().filter(holds).count() as f64 / sites.len().max(1) as f64;
-        Ok(Comparison { flatter: share(|&&ratio| ratio > CLEARLY), rougher: share(|&&ratio| ratio < CLEARLY.recip()) })
+    let gains = |measure: Measure| {
+        parallel::try_map(&sites, |&site| Ok(roughness(measure, found, site)? / roughness(measure, rival, site)?))
     };
-    let Comparison { flatter, rougher } = compare(measure)?;
-    Ok(if (flatter - rougher) * disputed.len() as f64 > NOTABLE * found.len() as f64 {
+    let gains: Vec<Gain> = (gains(measure)?.into_iter().zip(gains(measure.least_squares())?))
+        .map(|(by_measure, by_least_squares)| Gain { by_measure, by_least_squares })
+        .collect();
+    let share = |holds: fn(&&Gain) -> bool| gains.iter().filter(holds).count() as f64 / sites.len().max(1) as f64;
+    let flatter = share(|gain| gain.by_measure > CLEARLY);
+    let rougher = share(|gain| gain.by_measure < CLEARLY.recip());
+    let bends = share(|gain| gain.by_least_squares < CLEARLY.recip());
+    // A step lies in the midst of the neighbourhoods around it. Only a few reach across a gap.
+    // Cutting a smooth curve anywhere makes its tuples shorter. That flatters least squares, and a fit
+    // of higher degree by up to the square.
+    let steps = share(|gain| gain.by_measure > STEP * gain.by_least_squares.max(1.0).powi(2));
+
+    Ok(if (flatter - rougher) * disputed.len() as f64 > NOTABLE * found.len() as f64 || rougher < FEW && bends > MANY {
         Standing::Better
-    } else if sites.is_empty() || rougher >= FEW {
+    } else if rougher >= FEW {
         Standing::Worse
-    } else if compare(measure.least_squares())?.rougher > MANY {
-        Standing::Better
+    } else if steps > MANY && 2 * disputed.len() >= table.count() {
+        Standing::FindsSteps
     } else {
         Standing::AsFlat
     })
