@@ -32,7 +32,9 @@ fn main() -> Result<ExitCode, Box<dyn Error>> {
     let mut holds = true;
     if runs("errors", "time") {
         println!("{:36}{:>18}{:>18}", "worst % wrong: K open, K given", "with the stage", "without");
-        for case in cases::of_measures().into_iter().chain(cases::of_searches()).chain([cases::of_kernel()]) {
+        for case in
+            cases::of_measures().into_iter().chain(cases::of_searches()).chain([cases::zigzags(), cases::of_kernel()])
+        {
             holds &= is_solved(&case);
         }
     }

@@ -2,8 +2,9 @@
 //!
 //! The points form rays and rings at once. The measure decides which of the two count.
 
+use hosc::metrics::misclassification_rate;
 use hosc::ndarray::{Array2, ArrayView2, Axis};
-use hosc::{Flatness, Hosc, Method};
+use hosc::{Flatness, Hosc};
 
 const RINGS: usize = 4;
 const RAYS: usize = 60;
@@ -23,10 +24,10 @@ fn main() -> hosc::Result<()> {
         let radius = 1.0 + 0.05 * (row % RINGS) as f64;
         radius * [angle.cos(), angle.sin()][column]
     });
-    let model = Hosc::builder().method(Method::Tuples).dim(1).clusters(RINGS).flatness(Concentric).fit(&x)?;
-    let labels = model.labels().iter().enumerate();
-    let on_own_ring = labels.filter(|&(row, label)| *label == Some(row % RINGS)).count();
-    println!("{on_own_ring} of {} points are in the cluster of their ring", x.nrows());
-    assert_eq!(on_own_ring, x.nrows());
+    let rings: Vec<_> = (0..x.nrows()).map(|row| Some(row % RINGS)).collect();
+    let without = misclassification_rate(&rings, Hosc::builder().fit(&x)?.labels())?;
+    let with = misclassification_rate(&rings, Hosc::builder().flatness(Concentric).fit(&x)?.labels())?;
+    println!("off their ring: {:.0}% of the points, and {:.0}% with the measure", 100.0 * without, 100.0 * with);
+    assert!(without > 0.5 && with == 0.0);
     Ok(())
 }

@@ -154,10 +154,10 @@ pub fn of_measures() -> Vec<Case> {
             let along = random.unit();
             (row % 2, [along, 0.4 * along + random.normal(0.001), 3e-4 * (row % 2) as f64 + random.normal(3e-6)])
         }),
-        Case::new("zigzags of one colour each", curves().flatness(level(2, 1.0)), 900, |random, row| {
-            let along = 3.0 * random.unit();
-            let height = (along % 2.0 - 1.0).abs() + 0.5 * (row % 2) as f64;
-            (row % 2, [along, height + random.normal(0.002), 0.1 * (row % 2) as f64 + random.normal(0.002)])
+        Case::new("a wire that changes colour", curves().flatness(level(2, 1e3)), 2000, |random, _| {
+            let along = random.unit();
+            let colour = usize::from(along > 0.3);
+            (colour, [along, along + random.normal(3e-4), 1e-6 * colour as f64 + random.normal(2e-8)])
         }),
         Case::new("three walkers on one path", curves().flatness(one_pace), 900, |random, row| {
             let along = random.unit();
@@ -165,6 +165,15 @@ pub fn of_measures() -> Vec<Case> {
             (row % 3, [along, (3.0 * along).sin() + random.normal(0.003), 1e-3 * time])
         }),
     ]
+}
+
+/// The measure sees no corners, so here it joins what the search parts.
+pub fn zigzags() -> Case {
+    Case::new("zigzags of one colour each", Hosc::builder().dim(1).flatness(level(2, 1.0)), 900, |random, row| {
+        let along = 3.0 * random.unit();
+        let height = (along % 2.0 - 1.0).abs() + 0.5 * (row % 2) as f64;
+        (row % 2, [along, height + random.normal(0.002), 0.1 * (row % 2) as f64 + random.normal(0.002)])
+    })
 }
 
 pub fn of_searches() -> Vec<Case> {
@@ -216,10 +225,13 @@ pub fn of_searches() -> Vec<Case> {
     ]
 }
 
-/// Rows of plants, a little farther apart than the plants within a row.
+/// Staggered rows of plants, which are no smooth curves.
 pub fn of_kernel() -> Case {
     let nearest_only = |s: f64| (1.0 - (s / 0.4).powi(2)).max(0.0);
     Case::new("rows that a short kernel parts", Hosc::builder().kernel(nearest_only), 600, |random, row| {
-        (row / 50, [(row % 50) as f64, 1.8 * (row / 50) as f64].map(|x| x + random.normal(0.03)))
+        (
+            row / 50,
+            [(row % 50) as f64, 3.0 * (row / 50) as f64 + 0.4 * (row % 2) as f64].map(|x| x + random.normal(0.03)),
+        )
     })
 }

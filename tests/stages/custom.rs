@@ -247,7 +247,7 @@ fn a_flatness_measure_decides_which_surfaces_count() {
         let lines: Vec<usize> = grid.column(column).iter().map(|&x| x as usize).collect();
         assert_eq!(labels(&tuples.clone().flatness(Level(column)), &grid), lines);
     }
-    // Patches propose the tuples, so there a measure can only weigh them.
+    // It also weighs the links of the patches.
     for builder in builders(MULTIWAY) {
         let weight = |column: usize| -> f64 {
             let builder = builder.clone().thickness(3.0).flatness(Level(column));

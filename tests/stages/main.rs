@@ -1,7 +1,9 @@
 //! One conformance suite for each trait, and each trait implemented from outside the crate.
 
 mod authors;
+mod cases;
 mod custom;
+mod deciding;
 mod embedding;
 mod kernel;
 mod names;
