@@ -19,6 +19,8 @@ const CLEAR_GAP: f64 = 0.2;
 const UNEQUAL: f64 = 10.0;
 /// Several thin surfaces show that the narrow columns do count, but not past this ratio: any trace is then a thin curve.
 const WILDLY_UNEQUAL: f64 = 100.0;
+/// A rival that differs on a smaller share of the points mostly draws the same clusters with other borders.
+const RIVAL: f64 = 0.15;
 /// Every real scan has some faces that meet at a faint crease. Only this share of the points at stake is news.
 const FAINT_CREASES: f64 = 0.25;
 /// One point in so many at either end of a column is among its few extreme ones. The rest span about `SPAN` deviations.
@@ -47,18 +49,23 @@ pub(crate) fn weigh(level: &Level, linked: &Linked, space: &Space, choice: &Choi
     if is_forced && clusters > 1 && choice.best.gap < CLEAR_GAP {
         warnings.push(Warning::NoClearGap { clusters });
     }
-    let has_faces = linked.atlas.share(|chart| linked.atlas.charts[chart].dim() == 2) > 0.5 && linked.thin > 0.5;
-    if has_faces && linked.undecided > FAINT_CREASES && settings.crease_angle.is_none() {
-        warnings.push(Warning::FaintCreases { share: linked.undecided });
-    } else {
-        let disagreement = if has_faces { choice.rival } else { choice.rival.max(linked.undecided) };
-        warnings.extend((disagreement > NOTABLE).then_some(Warning::Tie { disagreement }));
-    }
+    warnings.extend(of_close_calls(level, linked, choice));
     if settings.clusters.is_none() && linked.patchwork > 1.0 - NOTABLE && clusters == 1 {
         warnings.push(Warning::PoorFit { share: linked.patchwork });
     }
     warnings.extend(of_input(level, linked, space)?);
     Ok(warnings)
+}
+
+/// The doubt about a rival that nearly won, or about seams that might have gone the other way.
+fn of_close_calls(level: &Level, linked: &Linked, choice: &Choice) -> Option<Warning> {
+    let on_sheets = linked.atlas.share(|chart| linked.atlas.charts[chart].dim() == 2);
+    let has_faces = level.is_spatial() && on_sheets > 0.5 && linked.thin > 0.5;
+    if has_faces && linked.undecided > FAINT_CREASES && level.settings.crease_angle.is_none() {
+        return Some(Warning::FaintCreases { share: linked.undecided });
+    }
+    let undecided = if has_faces { 0.0 } else { linked.undecided };
+    (choice.rival > RIVAL || undecided > NOTABLE).then_some(Warning::Tie { disagreement: choice.rival.max(undecided) })
 }
 
 /// The doubts about the points themselves, which a setting would meet.
