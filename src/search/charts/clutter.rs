@@ -1,8 +1,7 @@
-//! Tells clutter from clusters that are not thin. Clutter is what the others lie in, however it is spread.
+//! How much clutter the charts compete with, and how much lies around the sheets.
 
 use super::atlas::Atlas;
-use super::chart::Chart;
-use super::energy::{Background, UNEVEN};
+use super::energy::Background;
 use super::sharpness::{BLUNT, CRISP, sharpness};
 use crate::base::error::Result;
 use crate::base::options::Outliers;
@@ -13,8 +12,6 @@ use crate::geometry::surfaces::{Clutter, ln_ball};
 use crate::search::prepare::level::Level;
 use crate::stages::neighbors::Index;
 
-/// Sheets with a smaller share of the points may be chance ones inside a blob, and say nothing of the clutter.
-const LEAST_ON_SHEETS: f64 = 0.1;
 /// The loose points around the sheets are counted at this many places, out to the last of so many. Few see a narrow band.
 const PLACES: usize = 128;
 const NEAREST: usize = 4;
@@ -31,19 +28,15 @@ pub(crate) fn background(level: &Level, atlas: &Atlas) -> Result<Background> {
     Ok(Background::Clutter(Clutter::new(&level.space, loose)?.ln_least()))
 }
 
-/// The log intensity under which a blob is clutter, from an atlas that has only its sheets yet.
-pub(crate) fn ln_least_blob(level: &Level, atlas: &Atlas) -> Result<f64> {
+/// Whether all that is on no sheet is clutter. Whoever names the surfaces' dimension and asks for outliers means
+/// that, where the sheets are so thin that no stretch of them passes for a blob.
+pub(crate) fn are_blobs_clutter(level: &Level, atlas: &Atlas) -> Result<bool> {
     // In a scan, blobs must stay to hold the foliage, or sheets would take it in.
-    if level.settings.outliers.is_none() || level.resolution > 0.0 {
-        return Ok(f64::NEG_INFINITY);
+    if level.settings.outliers.is_none() || level.settings.dim.is_none() || level.resolution > 0.0 {
+        return Ok(false);
     }
     let sharpness = sharpness(level, atlas)?;
-    // Whoever names the surfaces' dimension and asks for outliers means those that are on no surface,
-    // where the surfaces are so thin that no stretch of them passes for a blob.
-    if level.settings.dim.is_some() && atlas.share(|chart| sharpness[chart] >= CRISP) > 0.5 {
-        return Ok(f64::INFINITY);
-    }
-    Ok(UNEVEN.ln() + ln_around_sheets(level, atlas, &sharpness)?.max(level.space.ln_background()?))
+    Ok(atlas.share(|chart| sharpness[chart] >= CRISP) > 0.5)
 }
 
 /// The log intensity of the points on no thin sheet, at the median place of those that are on one.
@@ -51,7 +44,7 @@ pub(crate) fn ln_around_sheets(level: &Level, atlas: &Atlas, sharpness: &[f64]) 
     let is_on_sheet =
         |point: &u32| sharpness.get(atlas.chart_of[*point as usize] as usize).is_some_and(|&nats| nats >= BLUNT);
     let (on_sheets, others): (Vec<u32>, Vec<u32>) = (0..level.len() as u32).partition(is_on_sheet);
-    if others.len() < NEAREST || (on_sheets.len() as f64) < LEAST_ON_SHEETS * level.len() as f64 {
+    if others.len() < NEAREST || on_sheets.is_empty() {
         return Ok(f64::NEG_INFINITY);
     }
     let sample: Vec<u32> = spread(others.len(), INDEXED).map(|place| others[place]).collect();
@@ -67,12 +60,8 @@ pub(crate) fn ln_around_sheets(level: &Level, atlas: &Atlas, sharpness: &[f64]) 
     Ok(count.ln() - ln_ball(level.columns(), radius.max(level.space.floor)))
 }
 
-/// Frees the points of the blobs whose mean log intensity is under `ln_least`.
-pub(crate) fn loosen_blobs(level: &Level, atlas: &mut Atlas, ln_least: f64) -> Result<()> {
-    let is_faint = |chart: &Chart| chart.dim() == 0 && -chart.length.points < ln_least * chart.size as f64;
-    let is_clutter = |label: u32| atlas.charts.get(label as usize).is_some_and(is_faint);
-    if !atlas.charts.iter().any(is_faint) {
-        return Ok(());
-    }
-    atlas.relabel(level, atlas.chart_of.iter().map(|&chart| if is_clutter(chart) { OUTLIER } else { chart }).collect())
+/// Frees the points of the sheets that proved to be blobs.
+pub(crate) fn loosen_blobs(level: &Level, atlas: &mut Atlas) -> Result<()> {
+    let is_sheet = |chart: u32| atlas.charts.get(chart as usize).is_some_and(|chart| chart.dim() > 0);
+    atlas.relabel(level, atlas.chart_of.iter().map(|&chart| if is_sheet(chart) { chart } else { OUTLIER }).collect())
 }

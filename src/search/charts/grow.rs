@@ -65,18 +65,22 @@ fn attempt(level: &Level, seed: u64) -> Result<Atlas> {
         }
     }
     atlas.refit(level)?;
-    let ln_least_blob = clutter::ln_least_blob(level, &atlas)?;
-    if ln_least_blob < f64::INFINITY {
+    let only_sheets = clutter::are_blobs_clutter(level, &atlas)?;
+    if !only_sheets {
         atlas.add(level, pieces::in_blobs(level, &atlas, seed))?;
     }
     for _ in 0..ROUNDS {
-        clutter::loosen_blobs(level, &mut atlas, ln_least_blob)?;
+        if only_sheets {
+            clutter::loosen_blobs(level, &mut atlas)?;
+        }
         let background = clutter::background(level, &atlas)?;
         if !round(level, &mut atlas, background)? {
             return Ok(atlas);
         }
     }
-    clutter::loosen_blobs(level, &mut atlas, ln_least_blob)?;
+    if only_sheets {
+        clutter::loosen_blobs(level, &mut atlas)?;
+    }
     let background = clutter::background(level, &atlas)?;
     reassign(level, &mut atlas, background)?;
     Ok(atlas)
