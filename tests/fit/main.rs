@@ -18,6 +18,7 @@ mod released_files;
 mod resolution;
 mod saved;
 mod scans;
+mod shapes;
 mod sites;
 mod warnings;
 mod wide;

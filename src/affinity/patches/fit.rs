@@ -77,6 +77,13 @@ struct Band {
     overhead: f32,
 }
 
+/// The best band so far.
+struct Fitted {
+    band: Band,
+    /// The geometric over the arithmetic mean of its variances along the sheet.
+    roundness: f32,
+}
+
 /// Scratch space, reused from point to point. Lengths are in units of the cloud's radius.
 #[derive(Default)]
 pub(crate) struct PatchSearch {
@@ -164,7 +171,7 @@ impl PatchSearch {
     ) -> Option<Patch> {
         let curved = Basis { columns: points.columns(), dim, degree: 2 };
         let basis = if 2 * curved.terms() <= near.len() { curved } else { curved.flat() };
-        let (band, roundness) = unrolled!(basis => {
+        let Fitted { band, roundness } = unrolled!(basis => {
             self.cloud.load(points, &points.row(point)[..basis.columns], near);
             self.fit(basis, random)
         });
@@ -189,19 +196,17 @@ impl PatchSearch {
         })
     }
 
-    /// Starts from the best flat drawn, and refits it to its band until that settles.
-    /// Returns the best band, and the geometric over the arithmetic mean of its variances along the sheet.
+    /// Starts from the best guess, and refits it to its band until that settles.
     #[inline(always)]
-    fn fit(&mut self, basis: Basis, random: &mut Generator) -> (Band, f32) {
+    fn fit(&mut self, basis: Basis, random: &mut Generator) -> Fitted {
         let flat = basis.flat();
-        self.sheet.clear();
+        self.draws.guess(basis, &self.cloud, (FLOOR * FLOOR) as f32, random);
+        self.sheet.clone_from(&self.draws.best.tangents);
         self.sheet.resize(basis.size(), 0.0);
-        self.draws.best(flat, &self.cloud, (FLOOR * FLOOR) as f32, random, &mut self.sheet);
-        self.fitter.project(flat, &self.cloud, &self.sheet);
-        self.fitter.measure(flat, self.cloud.blocks, &self.sheet);
+        self.draws.best.measure(flat, &self.cloud, &mut self.fitter.residuals);
         // From half of the neighbours at first, or two close surfaces would be taken for one before either is fitted.
         let [mut band, _] = self.best_bands(flat);
-        let mut best = (Band { length: f32::INFINITY, variance: 1.0, ..band }, 0.0);
+        let mut best = Fitted { band: Band { length: f32::INFINITY, variance: 1.0, ..band }, roundness: 0.0 };
         for round in 0..std::hint::black_box(5) {
             let [narrow, any] = self.refit(basis, band, &mut best);
             if round > 1 && any.count == band.count {
@@ -213,7 +218,7 @@ impl PatchSearch {
     }
 
     #[inline(always)]
-    fn refit(&mut self, basis: Basis, band: Band, best: &mut (Band, f32)) -> [Band; 2] {
+    fn refit(&mut self, basis: Basis, band: Band, best: &mut Fitted) -> [Band; 2] {
         self.weights.clone_from(&self.cloud.present);
         for (weight, residual) in self.weights.iter_mut().zip(&self.fitter.residuals) {
             *weight = *weight * residual.map(|square| f32::from(square <= band.limit));
@@ -225,8 +230,9 @@ impl PatchSearch {
         self.fitter.measure(basis, self.cloud.blocks, &self.sheet);
         let spread = dot(&self.weights, &self.cloud.squares) / (band.count * basis.dim as f32);
         let bands = self.best_bands(basis);
-        if bands[1].length < best.0.length {
-            *best = (bands[1], (self.fitter.ln_spread_along(basis) / basis.dim as f64).exp() as f32 / spread);
+        if bands[1].length < best.band.length {
+            let roundness = (self.fitter.ln_spread_along(basis) / basis.dim as f64).exp() as f32 / spread;
+            *best = Fitted { band: bands[1], roundness };
             self.best_residuals.clone_from(&self.fitter.residuals);
         }
         bands

@@ -77,7 +77,7 @@ impl Chart {
         let columns = level.columns();
         let curved = Basis { columns, dim: tangents.len() / columns, degree: 2 };
         let size: usize = groups.iter().map(|group| group.len()).sum();
-        let basis = if curved.dim > 0 && size >= 2 * curved.terms() + 2 { curved } else { curved.flat() };
+        let basis = if curved.dim > 0 && size >= 2 * curved.terms() { curved } else { curved.flat() };
         let chart = unrolled!(basis => Self::fit_in(basis, level, groups, size, tangents, scratch));
         let reach = chart.ln_radius.min(0.5 * chart.ln_along / basis.dim.max(1) as f64 + std::f64::consts::LN_2).exp();
         if basis.dim == 0 || chart.noise.total.sqrt() < (THICKEST * reach).min(level.most_noise()) {

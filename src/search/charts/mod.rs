@@ -15,6 +15,7 @@ mod length;
 pub(crate) mod matching;
 pub(crate) mod moves;
 mod pieces;
+mod rows;
 pub(crate) mod sharpness;
 mod tally;
 #[cfg(test)]

@@ -1,6 +1,8 @@
 //! Pieces: small groups of points that each lie on one surface, or in one blob.
 
 use super::atlas::{Atlas, Piece, fewest};
+use super::chart::Chart;
+use super::rows::are_few_curves;
 use super::sharpness::CRISP;
 use super::widen::Widener;
 use crate::affinity::patches::{Patch, PatchSearch, REACH, Weigher};
@@ -34,6 +36,12 @@ struct Claim {
     piece: Piece,
 }
 
+/// The dimensions that patches may have, and the one that most of the loose points are taken to have.
+struct Dimensions {
+    tried: Vec<usize>,
+    commonest: usize,
+}
+
 /// Gathers loose points by their strong links to a patch: widened pieces first, and then the sharpest.
 pub(crate) fn on_surfaces(level: &Level, atlas: &Atlas, attempt: u64) -> Result<Vec<Piece>> {
     let loose = atlas.loose();
@@ -54,13 +62,14 @@ pub(crate) fn on_surfaces(level: &Level, atlas: &Atlas, attempt: u64) -> Result<
     let dims: Vec<usize> = level.dims.iter().copied().filter(is_seen).collect();
     let commonest =
         dims.iter().copied().max_by_key(|&dim| seen.iter().flatten().filter(|patch| patch.dim == dim).count());
-    if dims.is_empty() {
-        return Ok(Vec::new());
+    let Some(mut commonest) = commonest else { return Ok(Vec::new()) };
+    if commonest > 1 && dims[0] == 1 && are_few_curves(level, space, &loose)? {
+        commonest = 1;
     }
+    let dimensions = Dimensions { tried: dims, commonest };
     let tasks = 0..loose.len().div_ceil(POINTS_PER_TASK);
-    let found = parallel::try_map(tasks, |task| {
-        patches_in_run(level, space, &loose, &dims, commonest.unwrap_or(0), task, attempt)
-    })?;
+    let found =
+        parallel::try_map(tasks, |task| patches_in_run(level, atlas, space, &loose, &dimensions, task, attempt))?;
     let mut found: Vec<Claim> = found.into_iter().flatten().collect();
     found.sort_by(|a, b| b.priority.total_cmp(&a.priority));
 
@@ -82,10 +91,10 @@ pub(crate) fn on_surfaces(level: &Level, atlas: &Atlas, attempt: u64) -> Result<
 /// Patches through one run of the points. A point near the middle of one needs none of its own.
 fn patches_in_run(
     level: &Level,
+    atlas: &Atlas,
     space: &Space,
     loose: &[u32],
-    dims: &[usize],
-    commonest: usize,
+    dimensions: &Dimensions,
     task: usize,
     attempt: u64,
 ) -> Result<Vec<Claim>> {
@@ -105,12 +114,15 @@ fn patches_in_run(
                 .iter()
                 .for_each(|&other| _ = covered.get_mut((other as usize).wrapping_sub(first)).map(|flag| *flag = true));
         };
-        // The commonest dimension goes first, and takes the rows of a scan or the crowds among its curves.
-        let stands_out =
-            |patch: &Patch| patch.dim < commonest && patch.is_ample(near.len()) && patch.sharpness() > WIRE;
-        let mut patch = search.find(&space.points, point, near, dims, &mut random);
-        if patch.as_ref().is_some_and(|patch| patch.dim != commonest && !stands_out(patch)) {
-            patch = search.find(&space.points, point, near, &[commonest], &mut random);
+        // The usual dimension goes first, and takes the rows of a scan or the crowds among its curves. Beside a
+        // sheet it is the sheet's: what is left loose along a crest or a crease is a strip, and no curve.
+        let chart_of = |&other: &u32| atlas.charts.get(atlas.chart_of[other as usize] as usize);
+        let beside = level.near(loose[point]).iter().filter_map(chart_of).map(Chart::dim);
+        let usual = beside.fold(dimensions.commonest, usize::max);
+        let stands_out = |patch: &Patch| patch.dim < usual && patch.is_ample(near.len()) && patch.sharpness() > WIRE;
+        let mut patch = search.find(&space.points, point, near, &dimensions.tried, &mut random);
+        if patch.as_ref().is_some_and(|patch| patch.dim != usual && !stands_out(patch)) {
+            patch = search.find(&space.points, point, near, &[usual], &mut random);
         }
         let Some(patch) = patch else {
             cover(&near[..near.len() / SKIPPED_SHARE]);

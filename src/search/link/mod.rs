@@ -14,9 +14,11 @@ pub(crate) mod graph;
 mod linked;
 mod necks;
 pub(crate) mod primitives;
+mod riders;
 mod seam;
 mod seams;
 mod sheets;
+mod tangent;
 #[cfg(test)]
 mod tests;
 pub(crate) mod waist;

@@ -3,6 +3,9 @@
 /// A step between two surfaces is this many standard deviations or more.
 pub(crate) const STEP: f64 = 3.0;
 
+/// Two charts are compared at up to this many places along their seam.
+pub(crate) const PLACES: usize = 6;
+
 /// What lies between two charts, or two groups of them. All but the `bond` are sums over links.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Seam {

@@ -1,8 +1,8 @@
 //! Finds where charts meet, and has each seam judged according to its kind.
 
 use super::bends::is_bend;
-use super::seam::{Seam, combined};
-use super::{blobs, curves, sheets};
+use super::seam::{PLACES, Seam, combined};
+use super::{blobs, curves, riders, sheets};
 use crate::base::error::Result;
 use crate::base::sample::spread;
 use crate::base::simd::dot;
@@ -12,19 +12,17 @@ use crate::search::charts::chart::Chart;
 use crate::search::charts::sharpness::BLUNT;
 use crate::search::prepare::level::{Level, WIDER};
 
-/// The shortest links of a seam, from either side, at which the two charts are compared: at most
-/// this many, and one in so many of all.
-const PLACES: usize = 6;
-const PLACES_SHARE: usize = 3;
-/// A seam gets the costly test for a bend if it has this many times its smooth links, and this many links at all.
+/// A seam gets the costly test for a bend if it has this many times its smooth links.
 const DOUBTFUL_RATIO: f64 = 1.5;
-const DOUBTFUL_LINKS: f64 = 0.25;
+/// Charts are compared across the shortest of every so many links.
+const PLACES_SHARE: usize = 3;
 /// A sheet is sparse if `CUT_OFF` of so many members see little of the rest of it.
 const SPARSE_SITES: usize = 8;
 const CUT_OFF: usize = 3;
 /// A member does if its sheet has under one in so many of its neighbours' votes.
 const CROWDED: f64 = 3.5;
-/// It also does if its farthest so many neighbours lie in one row, within this squared cosine.
+/// It also does if its farthest so many neighbours lie in one row, within this squared cosine. Without
+/// that, the rings of a spinning scanner on the ground never meet.
 const OUTERMOST: usize = 8;
 const IN_ROW: f64 = 0.7;
 
@@ -50,14 +48,15 @@ pub(crate) fn seams(level: &Level, atlas: &Atlas, sharpness: &[f64]) -> Result<V
     let mut all = combined(all);
     let bends = level.map(all.len(), |place, scratch| {
         let seam = &all[place];
-        let is_doubtful = seam.thick == 0.0 && seam.links > DOUBTFUL_RATIO * seam.smooth && seam.links > DOUBTFUL_LINKS;
-        if is_doubtful { is_bend(level, atlas, seam, scratch) } else { Ok(false) }
+        let is_doubtful = seam.thick == 0.0 && seam.links > DOUBTFUL_RATIO * seam.smooth;
+        is_doubtful && is_bend(level, atlas, seam, scratch)
     })?;
     for (seam, is_bend) in all.iter_mut().zip(bends) {
-        if is_bend? {
+        if is_bend {
             seam.smooth = seam.links;
         }
     }
+    riders::keep_to_hosts(level, atlas, sharpness, &mut all);
     Ok(all)
 }
 
@@ -135,3 +134,6 @@ fn is_sparse(level: &Level, atlas: &Atlas, label: u32) -> bool {
     atlas.charts[label as usize].dim() > 1
         && spread(members.len(), SPARSE_SITES).map(|place| members[place]).filter(is_cut_off).count() >= CUT_OFF
 }
+
+#[cfg(test)]
+mod tests;
