@@ -14,6 +14,7 @@ mod invariance;
 mod memory;
 mod model;
 mod one_path;
+mod promises;
 mod released_files;
 mod resolution;
 mod saved;
