@@ -37,7 +37,7 @@ struct Party {
 pub(crate) fn choose(level: &Level, linked: &Linked, mut proposals: Vec<Proposal>) -> Result<Choice> {
     let (parties, party_of) = parties(&mut proposals);
     let leaders: Vec<&Proposal> = parties.iter().map(|party| &proposals[party.first]).collect();
-    let needs_scores = leaders.len() > 1;
+    let needs_scores = leaders.len() > 1 || level.is_spatial() && leaders.first().is_some_and(|only| !only.is_settled);
     let mut rated = if needs_scores { rate(level, &leaders)? } else { Vec::new() };
 
     let held_out: Vec<f64> =

@@ -35,7 +35,10 @@ pub(crate) struct Plan {
     /// The neighbours of each pairwise graph that is cut.
     pub pairwise_cuts: Vec<usize>,
     pub self_expression: bool,
+    /// Whether the charts' borders are final.
+    pub are_charts_settled: bool,
     charts_prior: f64,
+    communities_prior: f64,
     self_expression_prior: f64,
 }
 
@@ -57,6 +60,9 @@ impl Plan {
         let columns = level.space.source.columns();
         let has_room = columns > 1 + HIGHEST_PATCH && settings.dim.is_none_or(|dim| dim > HIGHEST_PATCH);
         let is_unforced = settings.clusters == Some(linked.unforced);
+        // Whole charts place a border better than held-out points do, if a neighbourhood surrounds its point.
+        // But a short curve's chart can weave over to its neighbour's last points, which a local fit sees.
+        let has_curves = linked.thin > NEARLY_ALL && linked.atlas.charts.iter().all(|chart| chart.dim() == 1);
         Self {
             charts,
             communities: may_pair && !is_spatial && (settings.dim.is_none() || settings.clusters.is_none()),
@@ -64,6 +70,10 @@ impl Plan {
             pairwise_cuts,
             self_expression: !charts
                 || may_pair && has_room && level.len() <= MOST_EXPRESSED && !level.space.indexes_source,
+            are_charts_settled: is_spatial && !(has_curves && level.attempts() > 1),
+            // Classes that fade into each other are predicted no better than the rounder parts of a cut.
+            // With the number open there are no cuts to lead.
+            communities_prior: if cuts > 0 { 2.0 * UNFORCED } else { 0.0 },
             charts_prior: if is_spatial && is_unforced { UNFORCED } else { 0.0 },
             self_expression_prior: -(level.len() as f64 / (AMPLE_ROWS * columns) as f64).min(1.0),
         }
@@ -71,12 +81,10 @@ impl Plan {
 
     /// The nats a point that are added to a proposal's score for its origin.
     pub(crate) fn prior(&self, proposal: &Proposal) -> f64 {
-        // Classes that fade into each other are predicted no better than the rounder parts of a cut.
-        let communities = 2.0 * UNFORCED;
         match proposal.origin {
             Origin::Charts => self.charts_prior,
-            Origin::Communities => communities,
-            Origin::SelfExpressionCommunities => self.self_expression_prior + communities,
+            Origin::Communities => self.communities_prior,
+            Origin::SelfExpressionCommunities => self.self_expression_prior + self.communities_prior,
             Origin::SelfExpressionCut if proposal.gap > 1.0 => self.self_expression_prior + GAP_WEIGHT * proposal.gap,
             Origin::SelfExpressionCut => self.self_expression_prior,
             _ => 0.0,

@@ -22,8 +22,7 @@ pub(crate) fn propose(level: &Level, linked: &Linked) -> Result<Vec<Proposal>> {
 
     let (mut proposals, mut graphs) = (Vec::new(), Vec::new());
     if plan.charts {
-        // Whole charts place a border better than held-out points do, if a neighbourhood surrounds its point.
-        proposals.push(Proposal { is_settled: level.is_spatial(), ..Proposal::of_charts(linked) });
+        proposals.push(Proposal { is_settled: plan.are_charts_settled, ..Proposal::of_charts(linked) });
         graphs.push(linked.affinity.clone());
     }
     if plan.communities {
