@@ -2,6 +2,7 @@
 
 mod messages;
 mod model;
+mod results;
 mod settings;
 mod worker;
 

@@ -5,7 +5,7 @@ use pyo3::PyErr;
 use pyo3::exceptions::{PyAttributeError, PyMemoryError, PyRuntimeError, PyValueError};
 
 /// Whatever Python calls by another name than the library does.
-const NAMES: [(&str, &str); 20] = [
+const NAMES: &[(&str, &str)] = &[
     ("clusters", "n_clusters"),
     ("neighbors", "n_neighbors"),
     ("seed", "random_state"),
@@ -13,6 +13,8 @@ const NAMES: [(&str, &str); 20] = [
     ("tolerance", "eigen_tol"),
     ("max_iterations", "eigen_max_iter"),
     ("partitioner", "assign_labels"),
+    ("primitive", "primitives"),
+    ("Expansion::Product", "expansion='product'"),
     ("runs", "n_init"),
     ("the outlier fraction", "outliers"),
     ("an affinity matrix", "affinity='precomputed'"),
@@ -69,6 +71,7 @@ fn describe(error: &Error) -> String {
             let with = |name| format!("with {name}");
             rename(&message, setting).replacen(&with(context), &with(python_name(context)), 1)
         }
+        Error::PrimitiveColumns { .. } => message + " of `primitives`",
         Error::EmptyGraph => rename(&message, "neighbors"),
         Error::TooManyClusters { .. } => message + " with `n_clusters`",
         Error::NotConverged { .. } => message + " with `eigen_max_iter` or `eigen_tol`",

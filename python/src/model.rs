@@ -5,12 +5,13 @@
 use hosc::ndarray::{Array1, Array2};
 use hosc::sprs::CsMat;
 use hosc::{Cluster, Hosc};
-use numpy::{IntoPyArray, PyArray1, PyArray2, PyReadonlyArray1, PyReadonlyArray2, ToPyArray};
+use numpy::{IntoPyArray, PyArray1, PyArray2, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::exceptions::{PyMemoryError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict};
 
 use crate::messages::{attribute_exception, exception, in_python_names};
+use crate::results::{self, Fields};
 use crate::{settings, worker};
 
 type Vector<'py, T> = Bound<'py, PyArray1<T>>;
@@ -72,6 +73,10 @@ impl Model {
         self.0.n_clusters()
     }
 
+    fn resolution(&self) -> Option<f64> {
+        self.0.settings().resolution
+    }
+
     fn warnings(&self) -> Vec<String> {
         self.0.warnings().iter().map(|warning| in_python_names(&warning.to_string())).collect()
     }
@@ -90,9 +95,15 @@ impl Model {
         Ok(self.attribute(py, threads, |model| model.outlier_scores().map(<[f64]>::to_vec))?.into_pyarray(py))
     }
 
-    fn clusters<'py>(&self, py: Python<'py>, threads: usize) -> PyResult<Vec<Bound<'py, PyDict>>> {
+    fn clusters<'py>(&self, py: Python<'py>, threads: usize) -> PyResult<Vec<Fields<'py>>> {
         let clusters = self.attribute(py, threads, |model| model.clusters().map(<[Cluster]>::to_vec))?;
-        clusters.iter().map(|cluster| fields(py, cluster)).collect()
+        clusters.iter().map(|cluster| results::cluster(py, cluster)).collect()
+    }
+
+    fn outlines<'py>(&self, py: Python<'py>, threads: usize) -> PyResult<Vec<Fields<'py>>> {
+        let model = self.0.clone();
+        let outlines = worker::run(py, threads, move || model.outlines())?.map_err(exception)?;
+        outlines.iter().map(|outline| results::outline(py, outline)).collect()
     }
 
     fn normals<'py>(&self, py: Python<'py>, threads: usize) -> PyResult<Matrix<'py>> {
@@ -119,19 +130,6 @@ impl Model {
 
 fn numbered(labels: &[Option<usize>]) -> Array1<i64> {
     labels.iter().map(|label| label.map_or(-1, |label| label as i64)).collect()
-}
-
-fn fields<'py>(py: Python<'py>, cluster: &Cluster) -> PyResult<Bound<'py, PyDict>> {
-    let fields = PyDict::new(py);
-    fields.set_item("size", cluster.size)?;
-    fields.set_item("dim", cluster.dim)?;
-    fields.set_item("jitter", cluster.jitter)?;
-    fields.set_item("centre", cluster.centre.to_pyarray(py))?;
-    fields.set_item("along", cluster.along.to_pyarray(py))?;
-    fields.set_item("across", cluster.across.to_pyarray(py))?;
-    fields.set_item("extent", cluster.extent.to_pyarray(py))?;
-    fields.set_item("residual", cluster.residual)?;
-    Ok(fields)
 }
 
 fn copy_points(points: &PyReadonlyArray2<f64>) -> PyResult<Array2<f64>> {

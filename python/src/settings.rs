@@ -1,7 +1,10 @@
 //! From the estimator's parameters to a builder. Ranges are left to the library.
 
+use std::str::FromStr;
+
 use hosc::embedding::BlockSolver;
-use hosc::{Hosc, HoscBuilder, Localization, Method, Outliers, Selection};
+use hosc::primitive::BuiltIn;
+use hosc::{Expansion, Hosc, HoscBuilder, Localization, Method, Outliers, Selection};
 use hosc::{flatness, kernel, neighbors, partition};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -28,12 +31,15 @@ pub fn builder(parameters: &Bound<PyDict>) -> PyResult<HoscBuilder> {
     pass!(count: "n_clusters" => clusters, "max_clusters" => max_clusters, "min_cluster_size" => min_cluster_size);
     pass!(count: "dim" => dim, "order" => order, "n_neighbors" => neighbors, "tuple_budget" => tuple_budget);
     pass!(number: "thickness" => thickness, "crease_angle" => crease_angle, "radius" => radius, "rho" => rho);
+    pass!(number: "resolution" => resolution, "max_gap" => max_gap);
     pass!(flag: "standardize" => standardize, "refine" => refine);
     pass!(outliers: "outliers" => outliers);
     pass!(method: "method" => method);
     pass!(localization: "localization" => localization);
+    pass!(expansion: "expansion" => expansion);
     pass!(selection: "selection" => selection);
     pass!(seed: "random_state" => seed);
+    let builder = given.primitives("primitives")?.into_iter().flatten().fold(builder, HoscBuilder::primitive);
     [with_search, with_flatness, with_kernel, with_embedding, with_partitioner]
         .iter()
         .try_fold(builder, |builder, with_stage| with_stage(builder, &given))
@@ -126,48 +132,65 @@ impl Parameters<'_, '_> {
 
     fn outliers(&self, name: &str) -> PyResult<Option<Outliers>> {
         self.read(name, "a fraction, 'auto', 'o1' or 'o2'", |value| match value.extract::<&str>() {
-            Ok("auto") => Some(Outliers::Auto),
-            Ok("o1") => Some(Outliers::RelativeDegree),
-            Ok("o2") => Some(Outliers::AbsoluteDegree),
-            _ => not_a_flag(value)?.extract().ok().map(Outliers::Fraction),
+            Ok(word) => word.parse().ok(),
+            Err(_) => not_a_flag(value)?.extract().ok().map(Outliers::Fraction),
         })
     }
 
     fn method(&self, name: &str) -> PyResult<Option<Method>> {
-        use Method::*;
-        self.variant(name, &[Auto, Patches, SelfExpression, Tuples, Pairwise, LocalScaling, Curvature, TopDown])
+        // A matrix is asked for with `affinity`.
+        let of_points = Method::ALL.iter().copied().filter(|&method| method != Method::Precomputed);
+        self.variant(name, &of_points.collect::<Vec<_>>())
     }
 
     fn localization(&self, name: &str) -> PyResult<Option<Localization>> {
-        self.variant(name, &[Localization::Neighbors, Localization::Range, Localization::LocalScaling])
+        self.variant(name, Localization::ALL)
+    }
+
+    fn expansion(&self, name: &str) -> PyResult<Option<Expansion>> {
+        self.variant(name, Expansion::ALL)
     }
 
     fn selection(&self, name: &str) -> PyResult<Option<Selection>> {
-        self.variant(name, &[Selection::Likelihood, Selection::Variance])
+        self.variant(name, Selection::ALL)
     }
 
-    /// The variant that prints as the parameter's value.
-    fn variant<T: Copy + ToString>(&self, name: &str, variants: &[T]) -> PyResult<Option<T>> {
-        Ok(self.position(name, variants.iter().map(T::to_string).collect())?.map(|at| variants[at]))
-    }
-
-    fn choose(&self, name: &str, choices: &[Choice], builder: HoscBuilder) -> PyResult<HoscBuilder> {
-        Ok(match self.position(name, choices.iter().map(|(word, _)| word.to_string()).collect())? {
-            Some(at) => choices[at].1(builder),
-            None => builder,
+    /// A list of names, or one string of them with commas, as the command takes them.
+    fn primitives(&self, name: &str) -> PyResult<Option<Vec<BuiltIn>>> {
+        self.read(name, &format!("{}, or a list of them", one_of(BuiltIn::ALL)), |value| {
+            let words: Vec<String> = match value.extract::<&str>() {
+                Ok(words) => words.split(',').map(|word| word.trim().to_owned()).collect(),
+                Err(_) => value.extract().ok()?,
+            };
+            words.iter().map(|word| word.parse().ok()).collect()
         })
     }
 
-    fn position(&self, name: &str, words: Vec<String>) -> PyResult<Option<usize>> {
-        self.read(name, &format!("one of '{}'", words.join("', '")), |value| {
+    fn variant<T: FromStr + PartialEq + ToString>(&self, name: &str, allowed: &[T]) -> PyResult<Option<T>> {
+        self.read(name, &one_of(allowed), |value| {
+            value.extract::<&str>().ok()?.parse().ok().filter(|variant| allowed.contains(variant))
+        })
+    }
+
+    fn choose(&self, name: &str, choices: &[Choice], builder: HoscBuilder) -> PyResult<HoscBuilder> {
+        let words: Vec<&str> = choices.iter().map(|(word, _)| *word).collect();
+        let position = self.read(name, &one_of(&words), |value| {
             let given = value.extract::<&str>().ok()?;
-            words.iter().position(|word| word == given)
+            words.iter().position(|&word| word == given)
+        })?;
+        Ok(match position {
+            Some(at) => choices[at].1(builder),
+            None => builder,
         })
     }
 
     fn is(&self, name: &str, word: &str) -> PyResult<bool> {
         Ok(self.0.as_any().get_item(name)?.extract::<&str>().is_ok_and(|given| given == word))
     }
+}
+
+fn one_of(names: &[impl ToString]) -> String {
+    format!("one of '{}'", names.iter().map(ToString::to_string).collect::<Vec<_>>().join("', '"))
 }
 
 /// Python would take `True` for 1.

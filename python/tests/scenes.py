@@ -2,6 +2,7 @@
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
+from scipy.spatial.transform import Rotation
 from sklearn.metrics.cluster import contingency_matrix
 
 
@@ -38,6 +39,14 @@ def street(houses=12, seed=0):
         along, across = np.array([[np.cos(turn), np.sin(turn), 0], [-np.sin(turn), np.cos(turn), 0]])
         parts += [face(rng, 10, ridge, 10 * along, 4 * (side * across - [0, 0, 0.7])) for side in (1, -1)]
     return shuffled(rng, parts, 0.01)
+
+
+def stepped_planes(seed=0):
+    """Two slopes, one above the other, whose heights a sensor gives in steps. They are then turned off the axes."""
+    rng = np.random.default_rng(seed)
+    points, truth = shuffled(rng, [face(rng, 300, (0, 0, z), (16, 0, 1.6), (0, 3, 0)) for z in (0, 2)], 0)
+    points[:, 2] = np.round(points[:, 2] / 0.03) * 0.03
+    return Rotation.from_rotvec([0.3, 0.2, 0.1]).apply(points + rng.normal(0, 0.0005, points.shape)), truth
 
 
 def disagreement(first, second):

@@ -48,6 +48,9 @@ def points():
         {"method": "local-scaling", "n_clusters": 5, "assign_labels": "cluster_qr"},
         {"method": "pairwise", "n_clusters": 3, "radius": 0.2, "kernel": "simple", "assign_labels": "kmeans"},
         {"method": "curvature", "n_clusters": 3, "dim": 1, "tuple_budget": 100, "random_state": 2**63},
+        {"resolution": 0.05},
+        {"primitives": "line,circle", "max_gap": 0.5, "outliers": "auto"},
+        TUPLES | {"expansion": "product"},
         TUPLES | {"flatness": "thinnest-tube", "selection": "likelihood"},
         TUPLES | {"flatness": "polar-curvature", "outliers": "o1", "rho": 3},
         TUPLES | {"flatness": "least-squares", "localization": "local-scaling", "tuple_budget": 50},
@@ -65,7 +68,7 @@ def test_the_labels_are_the_commands(points, parameters, tmp_path):
         assert_array_equal(HOSC(**parameters, n_jobs=n_jobs).fit_predict(points), expected)
 
 
-@pytest.mark.parametrize("name", ["method", "localization", "selection", "kernel", "flatness"])
+@pytest.mark.parametrize("name", ["method", "localization", "expansion", "selection", "kernel", "flatness"])
 def test_the_names_are_the_commands(points, name):
     listed = re.search(rf"--{name} <NAME>.*?\[possible values: (.*?)\]", command("cluster", "-h"), re.DOTALL)
     with pytest.raises(ValueError) as refusal:

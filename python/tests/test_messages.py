@@ -42,6 +42,15 @@ X, _ = circles(100)
         ({"method": "local-scaling", "n_clusters": 2, "n_init": 0}, "n_init is 0"),
         ({"assign_labels": "cluster_qr", "n_init": 3}, "n_init has no use with assign_labels='cluster_qr'"),
         ({"random_state": -1}, "random_state is -1"),
+        ({"resolution": -1}, "resolution is -1, but must be finite and at least 0"),
+        ({"primitives": ["line", "cube"]}, "primitives is ['line', 'cube'], but must be one of 'line', 'plane'"),
+        ({"primitives": 3}, "primitives is 3, but must be one of"),
+        ({"primitives": "sphere"}, "points of 2 columns: pass other columns, or leave it out of `primitives`"),
+        ({"primitives": "line", "standardize": True}, "standardize has no use with primitives"),
+        ({"max_gap": 1}, "max_gap has no use with a fit that names no primitive"),
+        ({"expansion": "star"}, "expansion is 'star', but must be one of 'clique', 'product'"),
+        ({"expansion": "product"}, "expansion has no use with"),
+        ({"method": "precomputed"}, "method is 'precomputed', but must be one of"),
         ({"n_jobs": 0}, "n_jobs is 0"),
     ],
 )
@@ -67,6 +76,7 @@ def test_a_bad_number_is_located():
         (np.ones((4, 4)), {"n_neighbors": 2}, "`n_neighbors` needs points"),
         (np.ones((4, 4)), {"neighbor_search": "brute-force"}, "`neighbor_search` needs points"),
         (np.ones((4, 4)), {"refine": True}, "`refine` needs points"),
+        (np.ones((4, 4)), {"primitives": "line"}, "`primitives` needs points"),
         (np.ones((4, 4)), {"rho": 2}, "rho has no use with affinity='precomputed'"),
     ],
 )

@@ -4,6 +4,6 @@
 """
 
 from hosc._estimator import HOSC
-from hosc._results import Cluster, FitWarning
+from hosc._results import Cluster, FittedPrimitive, FitWarning, Outline, Polygon, Polyline
 
-__all__ = ["HOSC", "Cluster", "FitWarning"]
+__all__ = ["HOSC", "Cluster", "FitWarning", "FittedPrimitive", "Outline", "Polygon", "Polyline"]

@@ -1,6 +1,7 @@
 """The scikit-learn estimator."""
 
 import warnings
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, Literal, Self
 
@@ -15,7 +16,7 @@ from hosc._arrays import Floats, Integers
 from hosc._conventions import seed_of, threads_of
 from hosc._native import Model
 from hosc._progress import ProgressLines
-from hosc._results import Cluster, FitWarning
+from hosc._results import Cluster, FitWarning, Outline, cluster_from, outline_from
 
 # The attributes that are computed on first use, since each may cost more than the fit.
 LAZY = ("probabilities_", "outlier_scores_", "clusters_", "normals_", "affinity_matrix_")
@@ -47,6 +48,13 @@ class HOSC(ClusterMixin, BaseEstimator):
         Faces that meet at fewer degrees are one surface. Above 0 and at most 90.
     thickness : float, default=None
         The scale of distances from a surface, in the units of the points.
+    resolution : float, default=None
+        Detail finer than this length is the instrument's, such as a LiDAR's rings. 0 keeps all of it.
+    primitives : str or list of str, default=None
+        Each cluster is one of these as a whole, the simplest that fits: "line", "plane", "circle", "sphere",
+        "cylinder", "cone", "torus" or "homography". With None a cluster is any smooth surface.
+    max_gap : float, default=None
+        The widest gap inside one primitive. Infinity joins all its parts.
     standardize : bool, default=False
         Whether to scale each column to unit variance.
     refine : bool, default=None
@@ -64,6 +72,8 @@ class HOSC(ClusterMixin, BaseEstimator):
         The most tuples that the paper's methods list before they sample.
     localization : "neighbors", "range" or "local-scaling", default=None
         Which pairs or tuples the paper's methods count as local.
+    expansion : "clique" or "product", default=None
+        How the affinities of tuples become those of pairs, with the methods "tuples" and "top-down".
     selection : "likelihood" or "variance", default=None
         How one of several graphs is chosen.
     neighbor_search : "kd-tree" or "brute-force", default=None
@@ -97,6 +107,8 @@ class HOSC(ClusterMixin, BaseEstimator):
         The cluster of each row, numbered from 0 by first appearance, or -1 for an outlier.
     n_clusters_ : int
         The number of clusters.
+    resolution_ : float or None
+        The resolution that was given or found, or None if the fit kept all detail.
     n_features_in_ : int
         The number of columns.
     feature_names_in_ : ndarray of shape (n_features_in_,)
@@ -120,6 +132,7 @@ class HOSC(ClusterMixin, BaseEstimator):
 
     labels_: Integers
     n_clusters_: int
+    resolution_: float | None
     n_features_in_: int
     _model: Model
 
@@ -135,6 +148,9 @@ class HOSC(ClusterMixin, BaseEstimator):
         outliers: Literal["auto", "o1", "o2"] | float | None = None,
         crease_angle: float | None = None,
         thickness: float | None = None,
+        resolution: float | None = None,
+        primitives: str | Sequence[str] | None = None,
+        max_gap: float | None = None,
         standardize: bool = False,
         refine: bool | None = None,
         affinity: Literal["points", "precomputed"] = "points",
@@ -143,6 +159,7 @@ class HOSC(ClusterMixin, BaseEstimator):
         rho: float | None = None,
         tuple_budget: int | None = None,
         localization: Literal["neighbors", "range", "local-scaling"] | None = None,
+        expansion: Literal["clique", "product"] | None = None,
         selection: Literal["likelihood", "variance"] | None = None,
         neighbor_search: Literal["kd-tree", "brute-force"] | None = None,
         flatness: Literal["least-squares", "thinnest-tube", "polar-curvature", "polynomial"] | None = None,
@@ -166,6 +183,9 @@ class HOSC(ClusterMixin, BaseEstimator):
         self.outliers = outliers
         self.crease_angle = crease_angle
         self.thickness = thickness
+        self.resolution = resolution
+        self.primitives = primitives
+        self.max_gap = max_gap
         self.standardize = standardize
         self.refine = refine
         self.affinity = affinity
@@ -174,6 +194,7 @@ class HOSC(ClusterMixin, BaseEstimator):
         self.rho = rho
         self.tuple_budget = tuple_budget
         self.localization = localization
+        self.expansion = expansion
         self.selection = selection
         self.neighbor_search = neighbor_search
         self.flatness = flatness
@@ -208,6 +229,10 @@ class HOSC(ClusterMixin, BaseEstimator):
         """
         return self._fitted().predict(self._points(X, reset=False), threads_of(self.n_jobs))
 
+    def outlines(self) -> list[Outline]:
+        """Each flat face's border and holes, and each curve's polyline, in the order of their labels."""
+        return [outline_from(fields) for fields in self._fitted().outlines(threads_of(self.n_jobs))]
+
     @cached_property
     def probabilities_(self) -> Floats:
         """For each row, the probability that its label is right. It is low where surfaces cross."""
@@ -220,8 +245,8 @@ class HOSC(ClusterMixin, BaseEstimator):
 
     @cached_property
     def clusters_(self) -> list[Cluster]:
-        """Each cluster's size and geometry, in the order of their labels."""
-        return [Cluster(**fields) for fields in self._fitted().clusters(threads_of(self.n_jobs))]
+        """Each cluster's size and geometry, in the order of their labels. `pandas.DataFrame` makes a table of it."""
+        return [cluster_from(fields) for fields in self._fitted().clusters(threads_of(self.n_jobs))]
 
     @cached_property
     def normals_(self) -> Floats:
@@ -239,7 +264,7 @@ class HOSC(ClusterMixin, BaseEstimator):
 
     def _fit(self, X: Any) -> list[str]:
         """Fits, and returns the warnings."""
-        for name in ("_model", "labels_", "n_clusters_", *LAZY):
+        for name in ("_model", "labels_", "n_clusters_", "resolution_", *LAZY):
             self.__dict__.pop(name, None)
         if not isinstance(self.affinity, str) or self.affinity not in ("points", "precomputed"):
             raise ValueError(f"affinity is {self.affinity!r}, but must be one of 'points', 'precomputed'")
@@ -252,6 +277,7 @@ class HOSC(ClusterMixin, BaseEstimator):
         else:
             model = Model.fit(self._points(X, reset=True), parameters, threads, progress)
         self._model, self.labels_, self.n_clusters_ = model, model.labels(), model.n_clusters()
+        self.resolution_ = model.resolution()
         if progress:
             progress.write(f"done, n_clusters_ = {self.n_clusters_}")
         return model.warnings()
@@ -294,6 +320,7 @@ class HOSC(ClusterMixin, BaseEstimator):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "_model" in state:
-            state = state | {"_model": Model.load(state["_model"], threads_of(state["n_jobs"]))}
+            model = Model.load(state["_model"], threads_of(state["n_jobs"]))
+            state = {"resolution_": model.resolution()} | state | {"_model": model}
         # A parameter that is newer than the pickle takes its default.
         super().__setstate__(vars(HOSC()) | state)
