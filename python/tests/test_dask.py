@@ -10,7 +10,7 @@ from distributed import Client, LocalCluster, SchedulerPlugin
 from hosc import HOSC, FitWarning
 from hosc.dask import cluster
 from numpy.testing import assert_array_equal
-from scenes import disagreement, face, shuffled, street, with_clutter
+from scenes import disagreement, face, shuffled, stepped_planes, street, with_clutter
 
 POINTS, TRUTH = street()
 TILES = 8
@@ -108,6 +108,35 @@ def test_one_tile_is_a_single_fit(capsys):
     assert f"the largest tile held {len(points)} points, and margins added 0.0%" in capsys.readouterr().err
 
 
+def resolution_in(progress):
+    return float(re.search(r"every tile has resolution=(\S+)", progress)[1])
+
+
+def test_tiles_too_small_to_see_the_grain_get_the_resolution_of_a_single_fit(capsys):
+    points, truth = stepped_planes()
+    found = on_threads(points, tile_size=4000, verbose=True)
+    assert resolution_in(capsys.readouterr().err) == pytest.approx(HOSC().fit(points).resolution_, rel=0.1)
+    assert disagreement(found, truth) < 0.01
+    assert disagreement(on_threads(points, tile_size=4000, resolution=0), truth) > 0.5
+
+
+def test_a_scan_without_grain_keeps_all_detail_in_every_tile(capsys):
+    on_threads(street(houses=3)[0], dim=2, tile_size=2000, verbose=True)
+    assert resolution_in(capsys.readouterr().err) == 0
+
+
+def test_a_tile_narrower_than_the_resolution_is_still_labelled():
+    rng = np.random.default_rng(0)
+    spot, floor = (
+        face(rng, 4e7, (0, 0, 0), (0.01, 0, 0), (0, 0.01, 0)),
+        face(rng, 20, (9, 0, 0), (20, 0, 0), (0, 10, 0)),
+    )
+    points, truth = shuffled(rng, [spot, floor], 1e-5)
+    with pytest.warns(FitWarning, match="the points span only a few cells"):
+        found = on_threads(points, dim=2, tile_size=2000, resolution=0.3)
+    assert (found >= 0).all() and len(set(found[truth == 1])) == 1
+
+
 def test_a_thin_margin_gives_a_warning():
     with pytest.warns(FitWarning, match="margin=0.01 is thin"):
         on_threads(street(houses=2)[0], dim=2, tile_size=2000, margin=0.01)
@@ -123,6 +152,9 @@ def test_a_thin_margin_gives_a_warning():
         ({"standardize": True}, "each tile would get another scale"),
         ({"affinity": "precomputed"}, "a matrix has no space to cut"),
         ({"method": "curvature"}, "method='curvature' cannot work tile by tile"),
+        ({"primitives": ["plane"]}, "primitives=['plane'] cannot work tile by tile, since a primitive is fitted"),
+        ({"max_gap": 2}, "max_gap=2 cannot work tile by tile"),
+        ({"resolution": "fine"}, "resolution is 'fine'"),
         ({"tile_size": 10}, "tile_size is 10"),
         ({"margin": np.nan}, "margin is nan"),
         ({"margin": 100}, "lower `margin` or raise `tile_size`"),

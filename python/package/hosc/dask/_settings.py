@@ -4,12 +4,18 @@ import math
 from numbers import Integral, Real
 from typing import Any
 
+import numpy as np
+
 from hosc import HOSC
 from hosc._conventions import seed_of
 from hosc.dask._tiling import SAMPLES_PER_TILE
 
 LEAST_TILE_SIZE = 2 * SAMPLES_PER_TILE
 WHOLE_COUNT = "it counts the clusters of the whole scan, and a tile cannot know its share: leave it out"
+WHOLE_PRIMITIVE = (
+    "a primitive is fitted as a whole and across gaps, and a tile sees only a part: leave it out, "
+    "and fit HOSC to the rows of the clusters that you need"
+)
 # The values that do work, and why no other does.
 LIMITED: dict[str, tuple[list[object], str]] = {
     "n_clusters": ([None], WHOLE_COUNT),
@@ -20,6 +26,8 @@ LIMITED: dict[str, tuple[list[object], str]] = {
     ),
     "outliers": ([None, "auto"], "it ranks the points of the whole scan, and tiles differ in clutter: use 'auto'"),
     "standardize": ([None, False], "each tile would get another scale: divide by points.std(axis=0) first"),
+    "primitives": ([None], WHOLE_PRIMITIVE),
+    "max_gap": ([None], WHOLE_PRIMITIVE),
     "affinity": (["points"], "a matrix has no space to cut: fit it with HOSC"),
     "method": (
         [None, "auto", "patches"],
@@ -34,8 +42,12 @@ def for_tiles(settings: dict[str, Any]) -> dict[str, Any]:
     settings = {"n_jobs": 1} | settings
     parameters: dict[str, Any] = HOSC(**settings).get_params()
     for name, (allowed, reason) in LIMITED.items():
-        if parameters[name] not in allowed:
+        if np.ndim(parameters[name]) or parameters[name] not in allowed:
             raise ValueError(f"{name}={parameters[name]!r} cannot work tile by tile, since {reason}")
+    resolution = parameters["resolution"]
+    # The margins depend on it before any fit can check it.
+    if resolution is not None and not (isinstance(resolution, Real) and 0 <= float(resolution) < math.inf):
+        raise ValueError(f"resolution is {resolution!r}, but must be a length, 0 or None")
     # One draw, so that a tile that is fitted again gets the same labels.
     return parameters | {"random_state": seed_of(parameters["random_state"])}
 

@@ -59,7 +59,14 @@ def fit_tile(frame: pd.DataFrame, tile: int, settings: dict[str, Any]) -> tuple[
     rows, owners, shared = (frame[name].to_numpy() for name in ("row", "owner", "shared"))
     points = frame.filter(regex=r"^x\d").to_numpy()
     model = HOSC(**settings)
-    warnings = model._fit(points)
+    try:
+        warnings = model._fit(points)
+    except ValueError as error:
+        if not str(error).startswith("resolution is"):
+            raise
+        # The tile is a dense spot of a few cells, too few to search.
+        warnings = model.set_params(resolution=0)._fit(points)
+        warnings.append("the points span only a few cells, so all their detail was kept: lower `resolution`")
     labels, owned = model.labels_, owners == tile
 
     first_rows, clustered = np.full(model.n_clusters_, NO_ROW), owned & (labels >= 0)

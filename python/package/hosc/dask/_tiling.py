@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -13,6 +13,8 @@ from hosc._arrays import Flags, Floats, Integers
 SAMPLES_PER_TILE = 1000
 # A margin is as wide as a ball that holds this many points: a dozen spacings on a surface.
 MARGIN_POINTS = 500
+# The least margin, in resolutions. That ball is about so wide at the typical density, and narrower in a dense tile.
+MARGIN_CELLS = 4
 # The most that a tile holds with its margin, in tile sizes.
 MOST_LOAD = 3
 
@@ -97,11 +99,21 @@ def plan(sample: Floats, tiles: int, tile_size: int, margin: float | None) -> tu
             f"with their margins most tiles would hold over {MOST_LOAD} times tile_size: raise `tile_size`, "
             "or, if the columns are not places in space, fit HOSC to a sample and call its predict on each block"
         )
-    # The wide margin of a sparse tile may reach into a dense one.
+    return _uncrowded(tiling, sample), []
+
+
+def at_resolution(tiling: Tiling, sample: Floats, resolution: float) -> Tiling:
+    """The same tiles, with margins that are wide enough for cells of this size."""
+    return _uncrowded(replace(tiling, margins=np.maximum(tiling.margins, MARGIN_CELLS * resolution)), sample)
+
+
+def _uncrowded(tiling: Tiling, sample: Floats) -> Tiling:
+    """Halves the margins of crowded tiles: the wide margin of a sparse tile may reach into a dense one."""
+    crowded = _crowded(tiling, sample)
     while crowded.any() and tiling.margins[crowded].any():
         tiling.margins[crowded] /= 2
         crowded = _crowded(tiling, sample)
-    return tiling, []
+    return tiling
 
 
 def _split(
