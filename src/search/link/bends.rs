@@ -28,7 +28,10 @@ pub(crate) fn is_bend(level: &Level, atlas: &Atlas, seam: &Seam, scratch: &mut S
     }
     // Nearly flat charts leave room for a wide test, which shows a crease under more noise. Bent ones are as large
     // as one sheet can be, and are tested place by place.
-    let turn = |ends: &[u32; 2]| first.turn(level.row(ends[0])) + second.turn(level.row(ends[0]));
+    let turn_of = |chart: &Chart, point: u32| {
+        Tangent::beneath(chart, level.row(point)).angle(&Tangent::beneath(chart, &chart.centre))
+    };
+    let turn = |ends: &[u32; 2]| turn_of(first, ends[0]) + turn_of(second, ends[0]);
     let mean_turn = seam.facing.iter().map(turn).sum::<f64>() / seam.facing.len() as f64;
     let is_wide = mean_turn < CREASE.to_radians() && seam.links < SLIVER * first.size.min(second.size) as f64;
     let enough = POINTS_PER_TERM * first.basis.flat().terms();
