@@ -7,12 +7,12 @@
 use crate::base::error::Result;
 use crate::base::parallel;
 use crate::base::sample::{median, spread};
-use crate::base::simd::dot;
 use crate::data::points::squared_distance;
 use crate::geometry::sheet::{self, Basis, Cloud, Fitter};
 use crate::geometry::space::Space;
 
 use super::dimension::SPATIAL_COLUMNS;
+use super::squares::{HIGHEST_DEGREE, Squares};
 
 /// The places that are looked at.
 const SITES: usize = 192;
@@ -30,10 +30,8 @@ const THINNER: f64 = 0.8;
 const DENSE_SHARE: f64 = 0.05;
 /// A surface within this many times the floor under the noise is exact, and its pattern is our own rounding.
 const EXACT: f64 = 10.0;
-/// A window is cut into so many squares each way, which hold about as many points as a cell.
-const GRID: usize = 8;
 /// There is grain if the means of the squares vary this many times more, or less, than noise would make them.
-/// Plain noise gives about 1.2, and real scans 1.5 to 12.
+/// Plain noise gives about 1.2, and real scans 1.5 to 8.
 const PATTERNED: f64 = 1.33;
 /// A window past this ratio has a shape, such as a fillet, and hardly any noise.
 const SHAPED: f64 = 16.0;
@@ -80,10 +78,10 @@ impl Viewer {
         let inner = self.thickness(space, centre, WINDOW / 4);
         let whole = self.thickness(space, centre, WINDOW);
         let is_plain_surface = whole < (THINNER * inner).min(THIN) && whole * self.cloud.radius > EXACT * space.floor;
-        Ok(Window {
-            reach,
-            pattern: is_plain_surface.then(|| self.variance_ratio().ln().abs().exp()).filter(|&ratio| ratio < SHAPED),
-        })
+        let squares =
+            is_plain_surface.then(|| self.squares()).filter(|squares| squares.variance_ratio(BENT.degree) < SHAPED);
+        let ratio = squares.map(|squares| squares.variance_ratio(HIGHEST_DEGREE));
+        Ok(Window { reach, pattern: ratio.map(|ratio| ratio.max(1.0 / ratio)) })
     }
 
     /// Fits one bent sheet to the nearest `count`, and gives their distance from it over their radius.
@@ -102,24 +100,14 @@ impl Viewer {
         (scatter.iter().step_by(SPATIAL_COLUMNS + 1).sum::<f64>() / count as f64).sqrt()
     }
 
-    /// The variance of the last fit's residuals between the squares of a grid on its sheet, over that
-    /// within them. It is about 1 for plain noise.
-    fn variance_ratio(&self) -> f64 {
-        let (blocks, len) = (self.cloud.blocks, self.cloud.len);
-        let (mut sums, mut counts, mut total) = ([[0.0; SPATIAL_COLUMNS]; GRID * GRID], [0.0; GRID * GRID], 0.0);
-        for point in 0..len {
-            let place = |axis: usize| 0.5 * (self.fitter.along(blocks, axis, point) + 1.0) * GRID as f32;
-            let [row, column] = [0, 1].map(|axis| (place(axis) as usize).min(GRID - 1));
-            counts[row * GRID + column] += 1.0;
-            for (axis, sum) in sums[row * GRID + column].iter_mut().enumerate() {
-                let residual = f64::from(self.fitter.residual(blocks, axis, point));
-                (*sum, total) = (*sum + residual, total + residual * residual);
-            }
+    /// The last fit's residuals, gathered in the squares of a grid on its sheet.
+    fn squares(&self) -> Squares {
+        let blocks = self.cloud.blocks;
+        let mut squares = Squares::default();
+        for point in 0..self.cloud.len {
+            let place = [0, 1].map(|axis| f64::from(self.fitter.along(blocks, axis, point)));
+            squares.add(place, std::array::from_fn(|column| f64::from(self.fitter.residual(blocks, column, point))));
         }
-        let filled = || sums.iter().zip(counts).filter(|(_, count)| *count > 0.0);
-        let between: f64 = filled().map(|(sum, count)| dot(sum, sum) / count).sum();
-        let squares = filled().count();
-        let spare = squares.saturating_sub(BENT.terms()).max(1);
-        between / spare as f64 / ((total - between) / (len - squares) as f64)
+        squares
     }
 }

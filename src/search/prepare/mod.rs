@@ -14,6 +14,7 @@ pub(crate) mod piles;
 pub(crate) mod probe;
 mod rounding;
 pub(crate) mod sites;
+mod squares;
 mod thinning;
 
 use self::coarse::Coarse;
