@@ -10,8 +10,7 @@ use rand::{RngExt, SeedableRng};
 
 fn main() -> Result<()> {
     let builder = Hosc::builder().primitive(Plane).primitive(Cylinder).primitive(Torus).outliers(Outliers::Auto);
-    // All detail is kept, since the thinnest pipe is hardly wider than the resolution that would be found.
-    let model = builder.resolution(0.0).fit(&plant_room())?;
+    let model = builder.fit(&plant_room())?;
 
     let mut radii = Vec::new();
     for cluster in model.clusters()? {

@@ -58,7 +58,7 @@ pub struct Fit {
     #[arg(long, value_name = "LENGTH", value_parser = values::length)]
     thickness: Option<f64>,
 
-    /// Whether points may move between clusters after the spectral cut [default: true]
+    /// With false, the labels are the spectral cut of the default method's graph, and not its own clusters [default: true]
     #[arg(long, value_name = "WHETHER", help_heading = VARIANTS)]
     refine: Option<bool>,
     /// Scale of distances between points (epsilon), in the file's units, or inf
