@@ -63,6 +63,19 @@ fn close_sheets_are_no_grain_however_dense() {
 }
 
 #[test]
+fn a_clean_pipe_and_a_plane_with_strays_have_no_grain() {
+    let draws = uniform(12_000, 3, 5);
+    let on_pipe = |(i, j): (usize, usize)| {
+        let (radius, (sin, cos)) = (0.1 + 0.003 * draws[[i, 2]], (TAU * draws[[i, 0]]).sin_cos());
+        [radius * cos, radius * sin, draws[[i, 1]]][j]
+    };
+    let with_strays = stacked(&(&draws * &array![1.0, 1.0, 0.002]), &(uniform(150, 3, 6) * array![1.0, 1.0, 0.3]));
+    for points in [Array2::from_shape_fn((12_000, 3), on_pipe), with_strays] {
+        assert_eq!(Hosc::builder().fit(&points).unwrap().settings().resolution, None);
+    }
+}
+
+#[test]
 fn a_given_resolution_decides_whether_two_layers_are_one_wall() {
     let mut points = uniform(6000, 3, 1);
     for (row, height) in points.column_mut(2).iter_mut().enumerate() {

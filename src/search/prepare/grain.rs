@@ -7,6 +7,7 @@
 use crate::base::error::Result;
 use crate::base::parallel;
 use crate::base::sample::{median, spread};
+use crate::base::simd::dot;
 use crate::data::points::squared_distance;
 use crate::geometry::sheet::{self, Basis, Cloud, Fitter};
 use crate::geometry::space::Space;
@@ -35,6 +36,8 @@ const EXACT: f64 = 10.0;
 const PATTERNED: f64 = 1.33;
 /// A window past this ratio has a shape, such as a fillet, and hardly any noise.
 const SHAPED: f64 = 16.0;
+/// A point this many times the median distance from the sheet is a stray. One would pass for a pattern.
+const STRAY: f64 = 6.0;
 const BENT: Basis = Basis { columns: SPATIAL_COLUMNS, dim: 2, degree: 2 };
 /// Fewer windows than this would leave too few cells to show the shape of anything.
 const FEWEST_WINDOWS: usize = 16;
@@ -56,8 +59,8 @@ pub(crate) fn resolution(space: &Space) -> Result<Option<f64>> {
 /// What the points around one place show.
 struct Window {
     reach: f64,
-    /// By what factor the means of small squares vary more or less than plain noise would. `None` unless they lie on one
-    /// surface whose shape is too wide to show.
+    /// By what factor the means of small squares vary more or less than plain noise would. `None` unless the
+    /// points lie on one surface whose shape is too wide to show.
     pattern: Option<f64>,
 }
 
@@ -103,10 +106,14 @@ impl Viewer {
     /// The last fit's residuals, gathered in the squares of a grid on its sheet.
     fn squares(&self) -> Squares {
         let blocks = self.cloud.blocks;
-        let mut squares = Squares::default();
-        for point in 0..self.cloud.len {
-            let place = [0, 1].map(|axis| f64::from(self.fitter.along(blocks, axis, point)));
-            squares.add(place, std::array::from_fn(|column| f64::from(self.fitter.residual(blocks, column, point))));
+        let residual = |point: usize| -> [f64; SPATIAL_COLUMNS] {
+            std::array::from_fn(|column| f64::from(self.fitter.residual(blocks, column, point)))
+        };
+        let length = |residual: [f64; SPATIAL_COLUMNS]| dot(&residual, &residual).sqrt();
+        let mut lengths: Vec<f64> = (0..self.cloud.len).map(|point| length(residual(point))).collect();
+        let (farthest, mut squares) = (STRAY * median(&mut lengths), Squares::default());
+        for point in (0..self.cloud.len).filter(|&point| length(residual(point)) <= farthest) {
+            squares.add([0, 1].map(|axis| f64::from(self.fitter.along(blocks, axis, point))), residual(point));
         }
         squares
     }

@@ -43,7 +43,10 @@ impl Sites {
         if settings.stages.any_own() || settings.method == Method::SelfExpression {
             return None;
         }
-        let piles = piles(points);
+        let mut piles = piles(points);
+        if settings.outliers.is_none() && settings.clusters.unwrap_or(settings.max_clusters()) <= piles.len() {
+            piles.clear();
+        }
         let (mut members, mut scattered): (Vec<Vec<u32>>, _) = match groups_apart(points) {
             Some((groups, scattered)) => (groups.into_iter().map(|group| group.members).collect(), scattered),
             None if piles.is_empty() => return None,
