@@ -246,6 +246,7 @@ impl HoscBuilder {
 
     /// Faces that meet at less than this angle are one surface: above 0 and at most 90 degrees. At 90,
     /// all that meet are: a building's faces, and the ground under it. Not for the paper's methods.
+    /// A given angle also parts curves at their corners.
     /// Default: 15, and a flat face also ends wherever its neighbour clearly leaves its plane.
     pub fn crease_angle(mut self, degrees: f64) -> Self {
         self.settings.crease_angle = Some(degrees);

@@ -58,7 +58,7 @@ class HOSC(ClusterMixin, BaseEstimator):
     standardize : bool, default=False
         Whether to scale each column to unit variance.
     refine : bool, default=None
-        Whether points may move after the spectral cut. With False the labels are the cut of the affinity matrix.
+        With False the labels are the spectral cut of the affinity matrix, and not the clusters that were grown.
     affinity : "points" or "precomputed", default="points"
         With "precomputed", X is a symmetric matrix of similarities, dense or sparse, with none negative.
     method : str, default="auto"
