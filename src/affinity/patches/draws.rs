@@ -9,6 +9,9 @@ use crate::geometry::sheet::{Basis, Cloud};
 
 /// How far a surface may stray from a guess at the edge of a neighbourhood of radius 1.
 const BEND: f32 = 0.05;
+/// A circle that leaves its tangent by less is no guess. A line finds such a curve, and the circle may weave
+/// from one close curve to the next.
+const LEAST_BEND: f32 = 0.15;
 /// A neighbour that leaves the earlier tangents by under this share of its squared length gives no new one.
 const IN_SPAN: f32 = 1e-4;
 
@@ -76,7 +79,9 @@ impl Draws {
         if basis.columns == 2 && basis.degree > 1 {
             for _ in 0..rounds {
                 self.draw_circles(basis.columns, cloud, random);
-                self.keep_best(self.misfit::<true>(basis, cloud, floor));
+                let if_bent =
+                    |misfit: f32, square: f32| if square > LEAST_BEND * LEAST_BEND { misfit } else { f32::INFINITY };
+                self.keep_best(self.misfit::<true>(basis, cloud, floor).zip(inner(&self.bends, &self.bends), if_bent));
             }
         }
     }

@@ -14,6 +14,9 @@ use crate::search::prepare::level::{Level, WIDER};
 
 /// A seam gets the costly test for a bend if it has this many times its smooth links.
 const DOUBTFUL_RATIO: f64 = 1.5;
+/// Means of cells round every corner into a bend. So at a resolution the test needs this share of smooth links, or
+/// a cup would be one surface with its table.
+const HINT_OF_SMOOTH: f64 = 0.01;
 /// Charts are compared across the shortest of every so many links.
 const PLACES_SHARE: usize = 3;
 /// A sheet is sparse if `CUT_OFF` of so many members see little of the rest of it.
@@ -49,7 +52,8 @@ pub(crate) fn seams(level: &Level, atlas: &Atlas, sharpness: &[f64]) -> Result<V
     let bends = level.map(all.len(), |place, scratch| {
         let seam = &all[place];
         let is_doubtful = seam.thick == 0.0 && seam.links > DOUBTFUL_RATIO * seam.smooth;
-        is_doubtful && is_bend(level, atlas, seam, scratch)
+        let may_bend = level.resolution == 0.0 || seam.smooth >= HINT_OF_SMOOTH * seam.links;
+        is_doubtful && may_bend && is_bend(level, atlas, seam, scratch)
     })?;
     for (seam, is_bend) in all.iter_mut().zip(bends) {
         if is_bend {

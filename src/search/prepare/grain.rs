@@ -31,9 +31,10 @@ const THINNER: f64 = 0.8;
 const DENSE_SHARE: f64 = 0.05;
 /// A surface within this many times the floor under the noise is exact, and its pattern is our own rounding.
 const EXACT: f64 = 10.0;
-/// There is grain if the means of the squares vary this many times more, or less, than noise would make them.
-/// Plain noise gives about 1.2, and real scans 1.5 to 8.
-const PATTERNED: f64 = 1.33;
+/// With plain noise, the squares of a typical window vary this many times more, or less, than expected. Real scans give 1.3 to 6.
+const BY_CHANCE: f64 = 1.16;
+/// There is grain if the median exceeds that by this over the root of the number of windows: three and a half standard errors.
+const SIGNIFICANT: f64 = 0.6;
 /// A window past this ratio has a shape, such as a fillet, and hardly any noise.
 const SHAPED: f64 = 16.0;
 /// A point this many times the median distance from the sheet is a stray. One would pass for a pattern.
@@ -53,7 +54,8 @@ pub(crate) fn resolution(space: &Space) -> Result<Option<f64>> {
     let mut patterns: Vec<f64> = windows.iter().filter_map(|window| window.pattern).collect();
     let is_dense = patterns.len() as f64 >= DENSE_SHARE * windows.len() as f64;
     let mut reaches: Vec<f64> = windows.iter().map(|window| window.reach).collect();
-    Ok((is_dense && median(&mut patterns) > PATTERNED).then(|| median(&mut reaches)))
+    Ok((is_dense && median(&mut patterns) > BY_CHANCE + SIGNIFICANT / (patterns.len() as f64).sqrt())
+        .then(|| median(&mut reaches)))
 }
 
 /// What the points around one place show.

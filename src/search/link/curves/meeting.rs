@@ -23,6 +23,8 @@ const CORNERED_IF_EVEN: f64 = 40.0;
 const KINK_PRICE: f64 = 0.7;
 /// Ends that aim at each other within this many radians seldom do so by chance.
 const TRUE_AIM: f64 = 0.25;
+/// A hole's share of its charts' mean length, times its surprise, is under this.
+const LONGEST_HOLE: f64 = 0.6;
 /// The strength of a bond whose gap is just too wide for chance: too weak to join, but first in line for a given K.
 const TOO_WIDE: f64 = 0.2;
 
@@ -70,7 +72,7 @@ impl End<'_> {
         let surprise = meeting.surprise(level, near, kink);
         let by_chance = if surprise <= 1.0 { 1.0 / (1.0 + KINK_PRICE * kink * kink) } else { TOO_WIDE / surprise };
         // 4. If not, is it plainly a hole in one curve?
-        let is_hole = surprise > 1.0 && meeting.is_hole(kink, offset);
+        let is_hole = surprise > 1.0 && meeting.is_hole(kink, offset, surprise);
         // 5. Does the user part curves at such a corner?
         let uncreased = meeting.uncreased(level, kink);
         Some(Bond {
@@ -78,7 +80,7 @@ impl End<'_> {
             tips: [self.tip, other.tip],
             strength: uncreased * if is_hole { 1.0 } else { by_chance },
             strength_if_rivalled: is_hole.then_some(uncreased * by_chance),
-            doubt: 2.0 * (misalignment.powi(2) + kink) + surprise + (-meeting.gap).max(0.0) / meeting.shorter,
+            doubt: 2.0 * (misalignment.powi(2) + kink) + surprise + meeting.remoteness(level),
             ends: [self.number, other.number],
         })
     }
@@ -115,6 +117,11 @@ impl<'a> Meeting<'a> {
     fn allowed_offset(&self, kink: f64) -> f64 {
         let slope = HEADING_ERROR + STEP * self.noise / self.shorter + (0.5 * kink).tan();
         STEP * self.noise + slope * self.gap.max(self.spacing())
+    }
+
+    /// How far the ends are from just touching. The nearest end goes first, or a bond would leap over a short chart.
+    fn remoteness(&self, level: &Level) -> f64 {
+        if self.gap < 0.0 { -self.gap / self.shorter } else { self.gap / (self.spacing() * level.widest_gap()) }
     }
 
     fn spacing(&self) -> f64 {
@@ -158,10 +165,11 @@ impl<'a> Meeting<'a> {
         (0..point.len()).map(|column| off(column).powi(2)).sum::<f64>().sqrt()
     }
 
-    /// Whether the ends aim truly at each other, noise included, across less than their charts' mean length.
-    fn is_hole(&self, kink: f64, offset: f64) -> bool {
+    /// Whether the ends aim truly at each other, noise included, across a gap that is short beside
+    /// their charts. The less that chance explains it, the shorter it must be, so dashes stay apart.
+    fn is_hole(&self, kink: f64, offset: f64, surprise: f64) -> bool {
         let aim = ((offset + STEP * self.noise) / self.distance).hypot(kink);
-        aim < TRUE_AIM && self.distance < 0.5 * (self.ours.length + self.theirs.length)
+        aim < TRUE_AIM && surprise * self.distance < LONGEST_HOLE * 0.5 * (self.ours.length + self.theirs.length)
     }
 
     /// How surely the kink is under `crease_angle`, from 0 to 1. Without one, a curve goes on round its corners.

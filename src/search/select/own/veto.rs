@@ -15,7 +15,7 @@ const DRAWS: usize = 16;
 /// Tuples are clearly flatter when their mean length is less by this factor.
 const CLEARLY: f64 = 2.0;
 /// A few borders need this factor, since the measure placed them where its tuples happened to be roughest.
-const STEP: f64 = 5.0;
+const STEP: f64 = 15.0;
 /// A partition is clearly flatter when it is so at this much more of the points than it is rougher.
 const NOTABLE: f64 = 0.05;
 /// Of the points at which the partitions differ, the share that may be chance, and the share that settles it.
