@@ -103,7 +103,8 @@ mod tests {
     fn noise_and_a_smooth_shape_have_no_pattern_and_ripples_have() {
         approx::assert_abs_diff_eq!(ratio(4, |_, _| 0.0), 1.0, epsilon = 0.15);
         assert!(ratio(2, |u, _| 4.0 * u.powi(4)) > 2.0);
-        approx::assert_abs_diff_eq!(ratio(4, |u, _| 4.0 * u.powi(4)), 1.0, epsilon = 0.2);
+        // A steep shape also varies within the squares, which lowers the ratio.
+        assert!(ratio(4, |u, _| 4.0 * u.powi(4)) < 1.15);
         assert!(ratio(4, |u, v| 0.5 * (9.0 * u).sin() * (8.0 * v).sin()) > 2.0);
     }
 }

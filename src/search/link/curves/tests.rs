@@ -36,17 +36,17 @@ fn ends_bond_along_their_own_line_and_not_across_to_the_next() {
 }
 
 #[test]
-fn a_hole_is_crossed_only_in_line_and_if_shorter_than_the_curves() {
-    assert!(dashes_join(&[([30.0, 0.0], 0.0)]));
-    assert!(!dashes_join(&[([30.0, 4.0], 0.0)]), "offset");
-    assert!(!dashes_join(&[([30.0, 0.0], 30.0)]), "kinked");
-    assert!(!dashes_join(&[([90.0, 0.0], 0.0)]), "too far");
+fn a_hole_is_crossed_only_in_line_and_if_short_beside_the_curves() {
+    assert!(dashes_join(&[([18.0, 0.0], 0.0)]));
+    assert!(!dashes_join(&[([18.0, 4.0], 0.0)]), "offset");
+    assert!(!dashes_join(&[([18.0, 0.0], 30.0)]), "kinked");
+    assert!(!dashes_join(&[([30.0, 0.0], 0.0)]), "too far");
 }
 
 #[test]
 fn a_hole_with_two_ways_on_is_not_crossed() {
-    assert!(dashes_join(&[([30.0, 0.6], 2.0)]));
-    assert!(!dashes_join(&[([30.0, 0.6], 2.0), ([30.0, -0.6], -2.0)]));
+    assert!(dashes_join(&[([18.0, 0.4], 2.0)]));
+    assert!(!dashes_join(&[([18.0, 0.4], 2.0), ([18.0, -0.4], -2.0)]));
 }
 
 #[test]

@@ -15,7 +15,7 @@ const DRAWS: usize = 16;
 /// Tuples are clearly flatter when their mean length is less by this factor.
 const CLEARLY: f64 = 2.0;
 /// A few borders need this factor, since the measure placed them where its tuples happened to be roughest.
-const STEP: f64 = 15.0;
+const STEP: f64 = 5.0;
 /// A partition is clearly flatter when it is so at this much more of the points than it is rougher.
 const NOTABLE: f64 = 0.05;
 /// Of the points at which the partitions differ, the share that may be chance, and the share that settles it.
@@ -26,6 +26,8 @@ const MANY: f64 = 0.4;
 struct Gain {
     by_measure: f64,
     by_least_squares: f64,
+    /// Whether the cluster that was found is rougher there by the measure than by least squares.
+    is_seen_by_measure: bool,
 }
 
 /// How a rival's labels stand to those that were found.
@@ -58,12 +60,14 @@ pub(super) fn judge(job: Job, measure: Measure, table: &Neighbors, found: &[u32]
         let lengths = measure.drawn(&members, DRAWS, job.settings.seed)?;
         job.monitor.check().map(|()| ROUNDING + lengths.iter().sum::<f64>() / lengths.len().max(1) as f64)
     };
-    let gains = |measure: Measure| {
-        parallel::try_map(&sites, |&site| Ok(roughness(measure, found, site)? / roughness(measure, rival, site)?))
-    };
-    let gains: Vec<Gain> = (gains(measure)?.into_iter().zip(gains(measure.least_squares())?))
-        .map(|(by_measure, by_least_squares)| Gain { by_measure, by_least_squares })
-        .collect();
+    let gains = parallel::try_map(&sites, |&site| {
+        let (own, plain) = (roughness(measure, found, site)?, roughness(measure.least_squares(), found, site)?);
+        Ok(Gain {
+            by_measure: own / roughness(measure, rival, site)?,
+            by_least_squares: plain / roughness(measure.least_squares(), rival, site)?,
+            is_seen_by_measure: own > plain,
+        })
+    })?;
     let share = |holds: fn(&&Gain) -> bool| gains.iter().filter(holds).count() as f64 / sites.len().max(1) as f64;
     let flatter = share(|gain| gain.by_measure > CLEARLY);
     let rougher = share(|gain| gain.by_measure < CLEARLY.recip());
@@ -71,7 +75,8 @@ pub(super) fn judge(job: Job, measure: Measure, table: &Neighbors, found: &[u32]
     // A step lies in the midst of the neighbourhoods around it. Only a few reach across a gap.
     // Cutting a smooth curve anywhere makes its tuples shorter. That flatters least squares, and a fit
     // of higher degree by up to the square.
-    let steps = share(|gain| gain.by_measure > STEP * gain.by_least_squares.max(1.0).powi(2));
+    let steps =
+        share(|gain| gain.is_seen_by_measure && gain.by_measure > STEP * gain.by_least_squares.max(1.0).powi(2));
 
     Ok(if (flatter - rougher) * disputed.len() as f64 > NOTABLE * found.len() as f64 || rougher < FEW && bends > MANY {
         Standing::Better
