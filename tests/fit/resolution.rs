@@ -116,6 +116,15 @@ fn a_turned_lattice_is_one_cluster() {
 }
 
 #[test]
+fn two_lines_sampled_in_step_are_neither_a_lattice_nor_copies() {
+    for gap in [0.2, 0.6] {
+        let points = Array2::from_shape_fn((200, 2), |(i, j)| [(i / 2) as f64, gap * (i % 2) as f64][j]);
+        let truth = Vec::from_iter((0..200).map(|row| Some(row % 2)));
+        assert_eq!(wrong(&truth, &Hosc::builder().fit(&points).unwrap()), 0.0, "gap {gap}");
+    }
+}
+
+#[test]
 fn answers_of_yes_and_no_gather_round_their_patterns() {
     let flips = uniform(800, 20, 4);
     let points = Array2::from_shape_fn((800, 20), |(i, j)| f64::from((j / 5 == i % 4) != (flips[[i, j]] < 0.03)));

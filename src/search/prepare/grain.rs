@@ -16,7 +16,7 @@ use super::dimension::SPATIAL_COLUMNS;
 use super::squares::{HIGHEST_DEGREE, Squares};
 
 /// The places that are looked at.
-const SITES: usize = 192;
+const SITES: usize = 256;
 /// The points around a place: as many as a neighbourhood of cells would hold, and some more.
 const WINDOW: usize = 512;
 /// The resolution is the typical reach of this many points. A cell then averages about ten.
@@ -35,6 +35,8 @@ const EXACT: f64 = 10.0;
 const BY_CHANCE: f64 = 1.16;
 /// There is grain if the median exceeds that by this over the root of the number of windows: three and a half standard errors.
 const SIGNIFICANT: f64 = 0.6;
+/// Noise alone seldom reaches this ratio.
+const SOME_SHAPE: f64 = 2.0;
 /// A window past this ratio has a shape, such as a fillet, and hardly any noise.
 const SHAPED: f64 = 16.0;
 /// A point this many times the median distance from the sheet is a stray. One would pass for a pattern.
@@ -83,10 +85,14 @@ impl Viewer {
         let inner = self.thickness(space, centre, WINDOW / 4);
         let whole = self.thickness(space, centre, WINDOW);
         let is_plain_surface = whole < (THINNER * inner).min(THIN) && whole * self.cloud.radius > EXACT * space.floor;
-        let squares =
-            is_plain_surface.then(|| self.squares()).filter(|squares| squares.variance_ratio(BENT.degree) < SHAPED);
-        let ratio = squares.map(|squares| squares.variance_ratio(HIGHEST_DEGREE));
-        Ok(Window { reach, pattern: ratio.map(|ratio| ratio.max(1.0 / ratio)) })
+        if !is_plain_surface {
+            return Ok(Window { reach, pattern: None });
+        }
+        let squares = self.squares();
+        let (with_shape, ratio) = (squares.variance_ratio(BENT.degree), squares.variance_ratio(HIGHEST_DEGREE));
+        // Fine steps cancel within a square, which lowers the ratio. But so does a shape, by varying within it.
+        let pattern = if with_shape < SOME_SHAPE { ratio.max(1.0 / ratio) } else { ratio };
+        Ok(Window { reach, pattern: (with_shape < SHAPED).then_some(pattern) })
     }
 
     /// Fits one bent sheet to the nearest `count`, and gives their distance from it over their radius.

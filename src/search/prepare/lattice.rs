@@ -6,6 +6,8 @@ use crate::base::sample::spread;
 use crate::base::simd::dot;
 use crate::geometry::space::Space;
 
+/// Fewer values in a direction are separate curves or surfaces, and no lattice.
+pub(super) const FEWEST_STEPS: usize = 5;
 /// The steps are the shortest offsets from so many points to so many of their neighbours.
 const SITES: usize = 16;
 const NEIGHBORS: usize = 8;
@@ -38,5 +40,9 @@ pub(crate) fn steps(space: &Space) -> Result<Option<Vec<Vec<f64>>>> {
     let is_whole = |count: f64| (count - count.round()).abs() < SLACK;
     let holds = offsets.iter().all(|offset| steps.iter().all(|step| is_whole(count(offset, step))));
     let is_square = steps.iter().all(|step| dot(step, step) < MOST_OBLONG.powi(2) * dot(&steps[0], &steps[0]));
-    Ok((steps.len() == space.columns() && holds && is_square).then_some(steps))
+    let is_wide = |step: &Vec<f64>| {
+        let places = || (0..space.len()).map(|point| count(space.points.row(point), step));
+        places().fold(f64::MIN, f64::max) - places().fold(f64::MAX, f64::min) + 1.0 + SLACK > FEWEST_STEPS as f64
+    };
+    Ok((steps.len() == space.columns() && holds && is_square && steps.iter().all(is_wide)).then_some(steps))
 }

@@ -3,7 +3,7 @@
 
 use rand::RngExt;
 
-use super::lattice;
+use super::lattice::{self, FEWEST_STEPS};
 use crate::base::error::Result;
 use crate::base::progress::Monitor;
 use crate::base::random::{self, Generator};
@@ -12,8 +12,6 @@ use crate::data::points::{Points, principal_axes, squared_distance};
 use crate::geometry::space::Space;
 use crate::stages::settings::Settings;
 
-/// Fewer values in a column are separate surfaces, and no lattice.
-const FEWEST_STEPS: usize = 5;
 /// Points whose values and neighbours are looked at.
 const SAMPLE: usize = 2048;
 /// A step is the median of so many gaps on either side, since some values may be missing.
