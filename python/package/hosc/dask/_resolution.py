@@ -13,7 +13,7 @@ from scipy.spatial import KDTree
 from hosc import HOSC
 from hosc._arrays import Floats
 
-# The fit looks at 192 places, so this leaves three to a piece.
+# The fit looks at 256 places, so this leaves four to a piece.
 PIECES = 64
 # Four times what the fit looks at around one place, so that few of those are cut off by the piece's rim.
 PIECE_POINTS = 2048
