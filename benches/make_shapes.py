@@ -65,7 +65,7 @@ class Shapes:
         return [self.noisy(0 * self.uniform(n, 2) + centre, sigma) for n, sigma, centre in blobs]
 
     def dashes(self) -> Clusters:
-        return [self.curve(200, lambda t: [t, 0 * t], 0.01) + [7.1 * k, 0] for k in range(3)]
+        return [self.curve(200, lambda t: [t, 0 * t], 0.01) + [8.3 * k, 0] for k in range(3)]
 
     def spirals(self) -> Clusters:
         def arm(t: Array) -> list[Array]:

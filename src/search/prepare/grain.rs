@@ -32,8 +32,8 @@ const DENSE_SHARE: f64 = 0.05;
 /// A surface within this many times the floor under the noise is exact, and its pattern is our own rounding.
 const EXACT: f64 = 10.0;
 /// With plain noise, the squares of a typical window vary this many times more, or less, than expected. Real scans give 1.3 to 6.
-const BY_CHANCE: f64 = 1.16;
-/// There is grain if the median exceeds that by this over the root of the number of windows: three and a half standard errors.
+const BY_CHANCE: f64 = 1.18;
+/// There is grain if the median exceeds that by this over the root of the number of separate windows: three and a half standard errors.
 const SIGNIFICANT: f64 = 0.6;
 /// Noise alone seldom reaches this ratio.
 const SOME_SHAPE: f64 = 2.0;
@@ -55,9 +55,10 @@ pub(crate) fn resolution(space: &Space) -> Result<Option<f64>> {
         parallel::try_places_with(sites.len(), Viewer::default, |site, viewer| viewer.look(space, sites[site]))?;
     let mut patterns: Vec<f64> = windows.iter().filter_map(|window| window.pattern).collect();
     let is_dense = patterns.len() as f64 >= DENSE_SHARE * windows.len() as f64;
+    // In a small input the windows overlap, and show the same chance patterns again.
+    let independent = patterns.len() as f64 * (space.len() as f64 / (WINDOW * SITES) as f64).min(1.0);
     let mut reaches: Vec<f64> = windows.iter().map(|window| window.reach).collect();
-    Ok((is_dense && median(&mut patterns) > BY_CHANCE + SIGNIFICANT / (patterns.len() as f64).sqrt())
-        .then(|| median(&mut reaches)))
+    Ok((is_dense && median(&mut patterns) > BY_CHANCE + SIGNIFICANT / independent.sqrt()).then(|| median(&mut reaches)))
 }
 
 /// What the points around one place show.
