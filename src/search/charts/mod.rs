@@ -10,8 +10,6 @@ pub(crate) mod axis;
 pub(crate) mod chart;
 pub(crate) mod clutter;
 pub(crate) mod energy;
-#[cfg(test)]
-mod figure;
 mod grow;
 mod length;
 pub(crate) mod matching;
