@@ -8,6 +8,7 @@ mod description;
 pub(crate) mod local_scaling;
 pub(crate) mod locality;
 pub(crate) mod measure;
+pub(crate) mod multiway;
 pub(crate) mod outcome;
 pub(crate) mod pairwise;
 pub(crate) mod patches;

@@ -6,28 +6,18 @@
 
 use std::collections::BTreeMap;
 
-use super::locality::{Locality, narrow};
-use super::measure::Measure;
+use super::locality::narrow;
+use super::multiway::{self, BATCH, Multiway};
 use super::strata;
 use crate::base::error::Result;
 use crate::base::parallel;
 use crate::base::progress::{Monitor, Stage};
 use crate::base::random;
 use crate::data::graph::Graph;
-use crate::stages::job::Job;
 use crate::stages::kernel::weigh_checked;
 
-/// Tuples measured in one call: enough to hide its overhead, and few enough to stay in cache.
-const BATCH: usize = 512;
-/// The most sets that a stored weight counts. Past it W is scaled down to fit 32 bits.
-const LARGEST_COUNT: f64 = 1e30;
-
 pub(crate) struct Product<'a> {
-    job: Job<'a>,
-    locality: &'a Locality<'a>,
-    measure: Measure<'a>,
-    budget: usize,
-    most_members: usize,
+    input: Multiway<'a>,
     /// For each point, those that have it among their members, in ascending order.
     holders: Vec<Vec<u32>>,
 }
@@ -59,26 +49,26 @@ struct Row {
 }
 
 impl<'a> Product<'a> {
-    /// `budget` is the most sets to visit for one point.
-    pub(crate) fn new(job: Job<'a>, locality: &'a Locality, measure: Measure<'a>, budget: usize) -> Self {
+    pub(crate) fn new(input: Multiway<'a>) -> Self {
+        let Multiway { job, locality, .. } = input;
         let mut holders = vec![Vec::new(); job.points.len()];
         for point in 0..job.points.len() {
             locality.of(point).iter().for_each(|&member| holders[member as usize].push(point as u32));
         }
-        Self { job, locality, measure, budget, most_members: locality.most_members(), holders }
+        Self { input, holders }
     }
 
     /// The logarithm of the factor by which W is divided: zero but at high orders.
     pub(crate) fn log_divisor(&self) -> f64 {
-        let choices = (1..=self.most_members).rev().zip(1..self.measure.order);
+        let choices = (1..=self.input.locality.most_members()).rev().zip(1..self.input.measure.order);
         let log_sets: f64 = choices.map(|(left, taken)| (left as f64 / taken as f64).ln()).sum();
-        (log_sets - LARGEST_COUNT.ln()).max(0.0)
+        multiway::log_divisor(log_sets)
     }
 
     /// W without its diagonal for each of several η, which share the measuring of the tuples.
     pub(crate) fn graphs(&self, thicknesses: &[f64]) -> Result<impl Iterator<Item = Result<Graph>>> {
-        let len = self.job.points.len();
-        let monitor = self.job.monitor.start(Stage::Affinity, len)?;
+        let len = self.input.job.points.len();
+        let monitor = self.input.job.monitor.start(Stage::Affinity, len)?;
         let log_divisor = self.log_divisor();
         let rows = parallel::try_places_with(len, Batch::default, |point, batch| {
             self.row(point, thicknesses, log_divisor, batch, &monitor)
@@ -97,7 +87,7 @@ impl<'a> Product<'a> {
     }
 
     fn around(&self, point: usize) -> Around {
-        let members = self.locality.of(point);
+        let members = self.input.locality.of(point);
         let mut shared: BTreeMap<u32, Vec<usize>> = BTreeMap::new();
         for (member, &other) in members.iter().enumerate() {
             for &holder in self.holders[other as usize].iter().filter(|&&holder| holder as usize > point) {
@@ -106,7 +96,7 @@ impl<'a> Product<'a> {
         }
         let mut points: Vec<usize> = [point].into_iter().chain(members.iter().map(|&m| m as usize)).collect();
         let (first_partner, mut holders) = (points.len(), vec![Vec::new(); members.len()]);
-        for (partner, common) in shared.into_iter().filter(|(_, common)| common.len() >= self.measure.order - 1) {
+        for (partner, common) in shared.into_iter().filter(|(_, common)| common.len() >= self.input.measure.order - 1) {
             common.into_iter().for_each(|member| holders[member].push(points.len()));
             points.push(partner as usize);
         }
@@ -123,16 +113,17 @@ impl<'a> Product<'a> {
     ) -> Result<Row> {
         let around = self.around(point);
         let partners: Vec<u32> = around.points[around.first_partner..].iter().map(|&partner| partner as u32).collect();
-        let ranking = self.locality.ranking(point, self.measure.order, self.job.settings.stages.kernel())?;
-        let gathered = self.measure.gather(&around.points);
+        let ranking =
+            self.input.locality.ranking(point, self.input.measure.order, self.input.job.settings.stages.kernel())?;
+        let gathered = self.input.measure.gather(&around.points);
         let mut sums = vec![0.0; thicknesses.len() * partners.len()];
         let mut flush = |batch: &mut Batch| {
-            self.measure.apply(&gathered, &batch.tuples, &mut batch.lengths)?;
+            self.input.measure.apply(&gathered, &batch.tuples, &mut batch.lengths)?;
             self.add(batch, &around, thicknesses, &mut sums)
         };
-        let generator = random::stream(self.job.settings.seed, point as u64);
+        let generator = random::stream(self.input.job.settings.seed, point as u64);
         let mut set = Vec::new();
-        for mut stratum in strata::of(&ranking.bounds, self.measure.order - 1, self.budget, generator) {
+        for mut stratum in strata::of(&ranking.bounds, self.input.measure.order - 1, self.input.budget, generator) {
             monitor.check()?;
             let count = (stratum.log_weight - log_divisor).exp();
             while let Some(earlier) = stratum.earlier.next() {
@@ -154,8 +145,8 @@ impl<'a> Product<'a> {
 
     /// Adds each set's product of two affinities to the sum of its partner, and empties the batch.
     fn add(&self, batch: &mut Batch, around: &Around, thicknesses: &[f64], sums: &mut [f64]) -> Result<()> {
-        let (order, kernel) = (self.measure.order, self.job.settings.stages.kernel());
-        let nearness = self.locality.weigh_diameters(&batch.tuples, order, &around.points, kernel)?;
+        let (order, kernel) = (self.input.measure.order, self.input.job.settings.stages.kernel());
+        let nearness = self.input.locality.weigh_diameters(&batch.tuples, order, &around.points, kernel)?;
         let partners = sums.len() / thicknesses.len();
         for (thickness, sums) in thicknesses.iter().zip(sums.chunks_exact_mut(partners)) {
             batch.weights.clear();

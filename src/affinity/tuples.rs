@@ -1,28 +1,18 @@
 //! The multiway affinity of the paper's Algorithm 2: W_ij sums φ(diameter / ε) · φ(Λ / η) over the
 //! ordered tuples that start with i and j.
 
-use super::locality::{Locality, narrow};
-use super::measure::Measure;
+use super::locality::narrow;
+use super::multiway::{self, BATCH, Multiway};
 use super::strata;
 use crate::base::error::Result;
 use crate::base::parallel;
 use crate::base::progress::{Monitor, Stage};
 use crate::base::random;
 use crate::data::graph::Graph;
-use crate::stages::job::Job;
 use crate::stages::kernel::weigh_checked;
 
-/// Tuples measured in one call: enough to hide its overhead, and few enough to stay in cache.
-const BATCH: usize = 512;
-/// The most tuples that a stored weight counts. Past it W is scaled down to fit 32 bits.
-const LARGEST_COUNT: f64 = 1e30;
-
 pub(crate) struct Tuples<'a> {
-    job: Job<'a>,
-    locality: &'a Locality<'a>,
-    measure: Measure<'a>,
-    budget: usize,
-    most_members: usize,
+    input: Multiway<'a>,
 }
 
 /// Tuples of one point, each a list of places in its neighbourhood. Place 0 is the point itself.
@@ -36,32 +26,31 @@ struct Batch {
 }
 
 impl<'a> Tuples<'a> {
-    /// `budget` is the most tuples to visit for one point.
-    pub(crate) fn new(job: Job<'a>, locality: &'a Locality, measure: Measure<'a>, budget: usize) -> Self {
-        Self { job, locality, measure, budget, most_members: locality.most_members() }
+    pub(crate) fn new(input: Multiway<'a>) -> Self {
+        Self { input }
     }
 
     /// The logarithm of the factor by which W is divided: zero but at high orders.
     pub(crate) fn log_divisor(&self) -> f64 {
-        let choices = (1..self.most_members).rev().take(self.measure.order - 2);
-        (choices.map(|left| (left as f64).ln()).sum::<f64>() - LARGEST_COUNT.ln()).max(0.0)
+        let choices = (1..self.input.locality.most_members()).rev().take(self.input.measure.order - 2);
+        multiway::log_divisor(choices.map(|left| (left as f64).ln()).sum())
     }
 
     /// W for each of several η, which share the measuring of the tuples.
     pub(crate) fn graphs(&self, thicknesses: &[f64]) -> Result<impl Iterator<Item = Result<Graph>>> {
-        let len = self.job.points.len();
-        let monitor = self.job.monitor.start(Stage::Affinity, len)?;
-        let log_orderings: f64 = (1..self.measure.order - 1).map(|k| (k as f64).ln()).sum();
+        let len = self.input.job.points.len();
+        let monitor = self.input.job.monitor.start(Stage::Affinity, len)?;
+        let log_orderings: f64 = (1..self.input.measure.order - 1).map(|k| (k as f64).ln()).sum();
         let log_factor = log_orderings - self.log_divisor();
         let rows = parallel::try_places_with(len, Batch::default, |point, batch| {
             self.row(point, thicknesses, log_factor, batch, &monitor)
         })?;
         Ok((0..thicknesses.len()).map(move |scale| {
             let weights = |point: usize| {
-                let members = self.locality.of(point).len();
+                let members = self.input.locality.of(point).len();
                 &rows[point][scale * members..][..members]
             };
-            self.locality.symmetrize(weights, &monitor)
+            self.input.locality.symmetrize(weights, &monitor)
         }))
     }
 
@@ -74,21 +63,21 @@ impl<'a> Tuples<'a> {
         batch: &mut Batch,
         monitor: &Monitor,
     ) -> Result<Vec<f32>> {
-        let (order, members) = (self.measure.order, self.locality.of(point));
-        let kernel = self.job.settings.stages.kernel();
-        let ranking = self.locality.ranking(point, order, kernel)?;
+        let (order, members) = (self.input.measure.order, self.input.locality.of(point));
+        let kernel = self.input.job.settings.stages.kernel();
+        let ranking = self.input.locality.ranking(point, order, kernel)?;
         let neighborhood: Vec<usize> = [point].into_iter().chain(members.iter().map(|&m| m as usize)).collect();
-        let gathered = self.measure.gather(&neighborhood);
+        let gathered = self.input.measure.gather(&neighborhood);
         let mut sums = vec![0.0; thicknesses.len() * members.len()];
         let mut flush = |batch: &mut Batch| {
             monitor.check()?;
-            self.measure.apply(&gathered, &batch.tuples, &mut batch.lengths)?;
-            let nearness = self.locality.weigh_diameters(&batch.tuples, order, &neighborhood, kernel)?;
+            self.input.measure.apply(&gathered, &batch.tuples, &mut batch.lengths)?;
+            let nearness = self.input.locality.weigh_diameters(&batch.tuples, order, &neighborhood, kernel)?;
             batch.counts.iter_mut().zip(nearness.iter().flatten()).for_each(|(count, near)| *count *= near);
             self.add(batch, thicknesses, &mut sums)
         };
-        let generator = random::stream(self.job.settings.seed, point as u64);
-        for mut stratum in strata::of(&ranking.bounds, order - 1, self.budget, generator) {
+        let generator = random::stream(self.input.job.settings.seed, point as u64);
+        for mut stratum in strata::of(&ranking.bounds, order - 1, self.input.budget, generator) {
             let count = (log_factor + stratum.log_weight).exp();
             while let Some(earlier) = stratum.earlier.next() {
                 batch.tuples.push(0);
@@ -113,8 +102,8 @@ impl<'a> Tuples<'a> {
         for (thickness, sums) in thicknesses.iter().zip(sums.chunks_exact_mut(members)) {
             batch.weights.clear();
             batch.weights.extend(batch.lengths.iter().map(|length| length / thickness));
-            weigh_checked(self.job.settings.stages.kernel(), &mut batch.weights)?;
-            let tuples = batch.tuples.chunks_exact(self.measure.order);
+            weigh_checked(self.input.job.settings.stages.kernel(), &mut batch.weights)?;
+            let tuples = batch.tuples.chunks_exact(self.input.measure.order);
             for ((tuple, weight), count) in tuples.zip(&batch.weights).zip(&batch.counts) {
                 if *weight > 0.0 {
                     tuple[1..].iter().for_each(|&place| sums[place - 1] += weight * count);

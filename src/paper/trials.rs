@@ -7,6 +7,7 @@ use super::scales;
 use crate::affinity::curvature::{Curvatures, Factor};
 use crate::affinity::locality::Locality;
 use crate::affinity::measure::Measure;
+use crate::affinity::multiway::Multiway;
 use crate::affinity::product::Product;
 use crate::affinity::tuples::Tuples;
 use crate::affinity::{GraphSettings, local_scaling, pairwise};
@@ -122,7 +123,7 @@ fn tuples(job: Job, plan: &Plan, mut base: GraphSettings, visit: Visit) -> Resul
     let thicknesses = scales::thicknesses(job, plan)?;
     let entries: usize = (0..points.len()).map(|point| locality.of(point).len()).sum();
     let fill = if plan.expansion == Expansion::Product { PRODUCT_FILL } else { 1 };
-    let measure = measure(job, plan, &LeastSquares);
+    let input = Multiway { job, locality: &locality, measure: measure(job, plan, &LeastSquares), budget: plan.budget };
     for shared in thicknesses.chunks((SHARED_WEIGHTS / (fill * entries).max(1)).max(1)) {
         let mut visit_all = |graphs: &mut dyn Iterator<Item = Result<Graph>>, log_divisor: f64| {
             let trial = |(graph, thickness): (Result<Graph>, &f64)| {
@@ -133,11 +134,11 @@ fn tuples(job: Job, plan: &Plan, mut base: GraphSettings, visit: Visit) -> Resul
         };
         let flow = match plan.expansion {
             Expansion::Clique => {
-                let tuples = Tuples::new(job, &locality, measure, plan.budget);
+                let tuples = Tuples::new(input);
                 visit_all(&mut tuples.graphs(shared)?, tuples.log_divisor())?
             }
             Expansion::Product => {
-                let product = Product::new(job, &locality, measure, plan.budget);
+                let product = Product::new(input);
                 visit_all(&mut product.graphs(shared)?, product.log_divisor())?
             }
         };
