@@ -17,6 +17,8 @@ use crate::stages::primitive::Primitives;
 
 /// The most clusters that an eigenproblem looks for unless the user says otherwise.
 pub(crate) const DEFAULT_MAX_CLUSTERS: usize = 64;
+/// Faces that meet at less than this many degrees are one surface, unless the user says otherwise.
+pub(crate) const DEFAULT_CREASE_ANGLE: f64 = 15.0;
 
 /// What the user asked for. `None` leaves the choice to the fit. Lengths are in the user's units.
 #[derive(Clone, Debug, Default)]

@@ -16,9 +16,8 @@ use crate::base::sample::{median, spread};
 use crate::data::labels::OUTLIER;
 use crate::data::points::Points;
 use crate::geometry::space::Space;
+use crate::stages::settings::DEFAULT_CREASE_ANGLE;
 
-/// The angle, in degrees, from which faces are apart unless the user gave another.
-const CREASE: f64 = 15.0;
 /// A step of this many times the noise parts two surfaces,
 const STEP: f64 = 3.0;
 /// and so does one of this share of the distance between their points, where they have no noise.
@@ -75,7 +74,7 @@ struct Contact {
 
 /// For each group, from 0 to 1. Seams are judged in the coordinates in which they were made.
 pub(crate) fn doubts(space: &Space, labels: &[u32], groups: &[Group], crease_angle: Option<f64>) -> Result<Vec<f64>> {
-    let crease = crease_angle.unwrap_or(CREASE).to_radians();
+    let crease = crease_angle.unwrap_or(DEFAULT_CREASE_ANGLE).to_radians();
     let sides = parallel::try_map(groups, |group| Side::new(space, labels, group, crease))?;
     let mut contacts: Vec<Contact> = sides.iter().flat_map(|side| side.contacts.iter().copied()).collect();
     contacts.sort_by_key(|contact| contact.labels);
