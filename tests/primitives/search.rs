@@ -1,6 +1,7 @@
 //! Scenes whose primitives are known, turned and on a map.
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
+use std::ops::Range;
 
 use approx::assert_relative_eq;
 use hosc::ndarray::Array2;
@@ -43,6 +44,32 @@ fn smooth_joins_are_cut_and_each_part_is_the_simplest_shape() {
             assert!(found.direction().is_none_or(|axis| degrees_between(axis, &up) < 0.2), "{found:?}");
         }
         assert!(apart(found[2].point().unwrap(), &scene.pose.placed([0.0, 0.0, 1.4])) < 0.002);
+    }
+}
+
+/// A square with a gap of some width along its middle, and after it the planes that stand across it at some places.
+fn square_with_walls(seed: u64, gap: f64, walls: &[f64], heights: Range<f64>) -> Scene {
+    let random = &mut Random::new(seed);
+    let mut half = |side: f64| random.on(800, 0.001, [0.5 * gap..1.0, 0.0..2.0], |u, v| [side * u, v, 0.0]);
+    let mut groups = vec![half(-1.0), half(1.0)];
+    groups.extend(walls.iter().map(|&at| random.on(600, 0.001, [0.0..2.0, heights.clone()], |v, z| [at, v, z])));
+    Scene::new(random, &groups, &[])
+}
+
+#[test]
+fn a_slot_parts_a_plane_but_a_shadow_or_a_crossing_does_not() {
+    let planes = || Hosc::builder().primitive(Plane);
+    let count = |builder: HoscBuilder, scene: &Scene| builder.fit(&scene.x).unwrap().n_clusters();
+    // Neighbours reach across the narrow gap, and not across the wide one.
+    for (seed, gap) in (0..).zip([0.08, 0.08, 0.4, 0.4]) {
+        let sides = [-0.5 * gap, 0.5 * gap];
+        let slot = square_with_walls(seed, gap, &sides, -0.7..0.0);
+        let model = planes().fit(&slot.x).unwrap();
+        assert!(model.n_clusters() == 4 && slot.wrong(&model) < 0.01, "seed {seed}: {model:?}");
+        assert_eq!(count(planes().max_gap(0.6), &slot), 3, "seed {seed}");
+        assert_eq!(count(planes(), &square_with_walls(seed, gap, &[], 0.0..0.7)), 1, "seed {seed}");
+        assert_eq!(count(planes(), &square_with_walls(seed, gap, &sides[..1], 0.0..0.7)), 2, "seed {seed}");
+        assert_eq!(count(planes(), &square_with_walls(seed, 0.0, &sides, -0.4..0.4)), 3, "seed {seed}");
     }
 }
 

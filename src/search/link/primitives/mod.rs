@@ -11,6 +11,7 @@ mod balls;
 mod cost;
 mod count;
 mod dissolve;
+mod faces;
 mod gaps;
 mod kinds;
 mod layout;

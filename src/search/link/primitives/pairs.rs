@@ -8,9 +8,9 @@ use crate::base::error::Result;
 use crate::base::sample::{median, spread};
 
 /// This many points stand for a seam, or for a shape beyond a gap.
-const PROBES: usize = 9;
+pub(super) const PROBES: usize = 9;
 /// Points within this many times a shape's scale might be on it.
-const NEAR: f64 = 5.0;
+pub(super) const NEAR: f64 = 5.0;
 /// Two shapes meet at a crease where the points by their seam are this share of a neighbourhood off the other one.
 const CREASE: f64 = 0.1;
 /// Across gaps, a shape is tried with only the nearest of those that are in line with it.

@@ -4,7 +4,7 @@ use super::layout::Layout;
 use super::merge::Offsets;
 use super::scene::Scene;
 use super::seeds::Seeds;
-use super::{dissolve, merge, reassign, sprout};
+use super::{dissolve, faces, merge, reassign, sprout};
 use crate::base::error::Result;
 
 /// The most rounds of moves. A round that starts no shape is the last.
@@ -25,6 +25,10 @@ pub(super) fn search<'a>(scene: &Scene<'a>, proposals: Vec<&[u32]>) -> Result<La
         (part.due.merge, part.due.dissolve) = (part.is_warped, true);
     }
     settle(scene, &mut layout, Offsets::Warp)?;
+    // A gap that the user gave says alone which pieces are one.
+    if scene.max_gap.is_none() {
+        faces::cut_at_slots(scene, &mut layout)?;
+    }
     Ok(layout)
 }
 
