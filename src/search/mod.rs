@@ -26,6 +26,8 @@ pub(crate) use prepare::sites::Sites;
 pub(crate) use select::held_out::likelihood;
 
 use self::finish::apart::search_sites;
+use self::link::Linked;
+use self::prepare::Prepared;
 use self::select::choice::Choice;
 use self::select::proposal::Proposal;
 use crate::base::error::Result;
@@ -36,13 +38,13 @@ use crate::stages::settings::{Settings, check_clusters};
 /// The search of each site, and then what the user's own stages say to it.
 pub(crate) fn fit(space: &Space, settings: &Settings, monitor: &Monitor) -> Result<Found> {
     settings.check_bottom_up(space.len())?;
-    if !settings.primitives.is_empty() {
-        // Not site by site: one primitive may span several, and a site may hold none.
-        return fit_primitives(space, settings, monitor);
-    }
     let by_site =
         |space: &Space, settings: &Settings, monitor: &Monitor| search_sites(space, settings, monitor, search);
-    let mut found = overruled::fit(space, settings, monitor, by_site)?;
+    // No stage overrules primitives, which alone say what a cluster is.
+    let mut found = match settings.primitives.is_empty() {
+        true => overruled::fit(space, settings, monitor, by_site)?,
+        false => by_site(space, settings, monitor)?,
+    };
     found.summary.warnings.extend(prepare::piles::warnings(&space.source));
     if settings.standardize {
         found.summary.warnings.extend(finish::doubts::of_scales(&space.source));
@@ -52,11 +54,15 @@ pub(crate) fn fit(space: &Space, settings: &Settings, monitor: &Monitor) -> Resu
 
 /// Every site takes these steps, whatever its size, whatever is given and whichever stage is swapped.
 fn search(space: &Space, settings: &Settings, monitor: &Monitor) -> Result<Found> {
-    let prepared = prepare::prepare(space, settings, monitor)?;
+    let of_charts = link::primitives::settings_of_charts(settings, space);
+    let prepared = prepare::prepare(space, of_charts.as_ref().unwrap_or(settings), monitor)?;
 
     let level = prepared.level.in_stage(Stage::Affinity)?;
     let atlas = charts::grow(&level)?;
     let linked = link::link(&level, atlas, space.source.point_of_row().len())?;
+    if !settings.primitives.is_empty() {
+        return by_primitives(&prepared, &linked, space, settings, monitor);
+    }
 
     let level = level.in_stage(Stage::Tuning)?;
     let mut choice = select::select(&level, &linked)?;
@@ -72,16 +78,16 @@ fn search(space: &Space, settings: &Settings, monitor: &Monitor) -> Result<Found
 }
 
 /// With primitives, the charts only propose and make W. The primitives decide every label.
-fn fit_primitives(space: &Space, settings: &Settings, monitor: &Monitor) -> Result<Found> {
-    let of_charts = &link::primitives::settings_of_charts(settings, space);
-    let prepared = prepare::prepare(space, of_charts, monitor)?;
-
-    let level = prepared.level.in_stage(Stage::Affinity)?;
-    let linked = link::link(&level, charts::grow(&level)?, space.source.point_of_row().len())?;
-
-    let level = level.in_stage(Stage::Refinement)?;
+fn by_primitives(
+    prepared: &Prepared,
+    linked: &Linked,
+    space: &Space,
+    settings: &Settings,
+    monitor: &Monitor,
+) -> Result<Found> {
+    let level = prepared.level.in_stage(Stage::Refinement)?;
     let labelled = link::primitives::find(&level, &linked.atlas, prepared.all_points(), space, settings)?;
-    let mut choice = Choice { best: Proposal::of_charts(&linked), candidates: Vec::new(), rival: 0.0 };
+    let mut choice = Choice { best: Proposal::of_charts(linked), candidates: Vec::new(), rival: 0.0 };
     choice.best.affinity.settings.resolution = prepared.resolution();
     let mut found =
         Found::new(space, settings, labelled.labels.clone(), prepared.sampled(), choice, labelled.warnings, monitor)?;

@@ -2,9 +2,9 @@
 
 use std::ops::ControlFlow;
 
-use hosc::ndarray::{Array2, ArrayView2, Axis, array};
+use hosc::ndarray::{Array2, ArrayView2, Axis, array, concatenate};
 use hosc::primitive::{BuiltIn, Cylinder, Homography, Line, Plane};
-use hosc::{Error, Hosc, HoscBuilder, Method, Outliers, Primitive, Stage};
+use hosc::{Error, Hosc, HoscBuilder, Method, Outliers, Primitive, Stage, Warning, metrics};
 
 use crate::shapes::{Point, Random, Scene, fitted};
 
@@ -81,6 +81,26 @@ fn points_on_no_primitive_are_outliers_or_join_one_without_tilting_it() {
     let model = planes().fit(&scene.x).unwrap();
     assert!(!model.labels().contains(&None) && model.n_clusters() == 4);
     assert!(fitted(&model).iter().all(|plane| plane.noise < 0.003));
+}
+
+#[test]
+fn a_pile_and_far_rows_decide_nothing() {
+    let scene = room(0);
+    let (len, on_floor) = (scene.truth.len(), scene.pose.placed([2.0, 1.0, 0.001]));
+    let extra = Array2::from([vec![on_floor; 500], vec![[-3.4e38; 3]; 20], vec![[0.0; 3]]].concat());
+    let x = concatenate![Axis(0), scene.x, extra];
+    for (builder, flags) in
+        [(planes(), false), (planes().outliers(Outliers::Auto), true), (planes().clusters(4), false)]
+    {
+        let model = builder.fit(&x).unwrap();
+        assert!(metrics::misclassification_rate(&scene.truth, &model.labels()[..len]).unwrap() < 0.01);
+        assert!(model.labels()[len..].iter().all(|label| label.is_none() == flags));
+        assert!(matches!(model.warnings(), [Warning::Pile { rows: 500, .. }]), "{:?}", model.warnings());
+        assert!(fitted(&model).len() == 4 && fitted(&model).iter().all(|plane| plane.noise < 0.003));
+        assert_eq!(model.predict(&x).unwrap(), model.labels());
+        let new = scene.pose.rows(&[[2.2, 0.0, 1.0], [1.0, 0.02, 0.0]]);
+        assert_eq!(model.predict(&new).unwrap(), [0, 1800].map(|first| label_from(&model, first)));
+    }
 }
 
 #[test]

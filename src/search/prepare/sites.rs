@@ -43,8 +43,10 @@ impl Sites {
         if settings.stages.any_own() || settings.method == Method::SelfExpression {
             return None;
         }
+        // Equal rows are a cluster of their own, unless they may be outliers or each cluster must be a primitive.
+        let are_piles_clusters = settings.outliers.is_none() && settings.primitives.is_empty();
         let mut piles = piles(points);
-        if settings.outliers.is_none() && settings.clusters.unwrap_or(settings.max_clusters()) <= piles.len() {
+        if are_piles_clusters && settings.clusters.unwrap_or(settings.max_clusters()) <= piles.len() {
             piles.clear();
         }
         let (mut members, mut scattered): (Vec<Vec<u32>>, _) = match groups_apart(points) {
@@ -57,7 +59,7 @@ impl Sites {
         members.retain(|site| !site.is_empty());
         let mut strays = Vec::new();
         for point in scattered.into_iter().chain(piles) {
-            let is_cluster = settings.outliers.is_none() && points.repeats()[point as usize] as usize >= FEWEST_ROWS;
+            let is_cluster = are_piles_clusters && points.repeats()[point as usize] as usize >= FEWEST_ROWS;
             if is_cluster { &mut members } else { &mut strays }.push(vec![point]);
         }
         members.sort_by_key(|site| std::cmp::Reverse(site.len()));

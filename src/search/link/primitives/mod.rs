@@ -5,7 +5,8 @@
 //!
 //! The charts become the first shapes. Four moves then shorten one description, whose terms are in [`cost`]:
 //! [`reassign`] moves points, [`merge`] joins shapes, [`dissolve`] removes them, and [`sprout`] starts new ones.
-//! Last, [`count`] meets the number of clusters, and [`rows`] labels the input at its full density.
+//! Last, [`faces`] cuts the shapes at slots, [`count`] meets the number of clusters, and [`rows`] labels the input
+//! at its full density.
 
 mod balls;
 mod cost;
@@ -40,9 +41,13 @@ use crate::search::prepare::level::Level;
 use crate::stages::settings::Settings;
 
 /// The settings under which charts are grown: of the primitives' dimension, and as many as the points show.
-pub(crate) fn settings_of_charts(settings: &Settings, space: &Space) -> Settings {
+/// `None` without primitives.
+pub(crate) fn settings_of_charts(settings: &Settings, space: &Space) -> Option<Settings> {
+    if settings.primitives.is_empty() {
+        return None;
+    }
     let dim = settings.primitives.common_dim(space.source.columns()).filter(|dim| (1..space.columns()).contains(dim));
-    Settings { dim, clusters: None, max_clusters: None, min_cluster_size: None, ..settings.clone() }
+    Some(Settings { dim, clusters: None, max_clusters: None, min_cluster_size: None, ..settings.clone() })
 }
 
 /// Labels every point of `space` by primitives, which are sought on the level with its charts.
