@@ -21,6 +21,12 @@ const MOST_NEIGHBORS: usize = 4_000;
 const HOLE: f64 = 1.1;
 /// A hole, or the outside, spreads across every edge that is this many scales long.
 const OPENING: f64 = 1.3;
+/// The longest sides of a face lie this many times as far above their median as the upper quartile does.
+const TAIL: f64 = 3.0;
+/// Among random points that is at least this many scales.
+const RANDOM_SIDE: f64 = 0.9;
+/// Fewer inner triangles than this cannot show that the points are evenly spaced.
+const FEWEST_TRIANGLES: usize = 60;
 /// A border that would turn by an angle of this cosine, 20°, to pass through a point is as good as through it.
 const STRAIGHT: f64 = 0.94;
 
@@ -31,7 +37,7 @@ pub(super) type Place = [f64; 2];
 
 pub(super) struct Face {
     places: Points,
-    /// At each point, the size of a neighbourhood.
+    /// At each point, the size of a neighbourhood, or less where the points are evenly spaced.
     pub scales: Vec<f64>,
     pub triangles: Vec<Triangle>,
 }
@@ -83,7 +89,29 @@ impl Face {
         });
         let mut face = Self { places: places.clone(), scales, triangles: triangles.collect() };
         face.uncover_gaps();
+        // The limits allow for the gaps that random points leave. A grid leaves none, so it shows smaller holes.
+        let unevenness = face.unevenness();
+        if unevenness < 1.0 {
+            face.scales.iter_mut().for_each(|scale| *scale *= unevenness);
+            face.uncover_gaps();
+        }
         Ok(face)
+    }
+
+    /// How long the longest sides within the face are beside those among random points: 0.7 on a grid.
+    fn unevenness(&self) -> f64 {
+        let is_inner = |triangle: &&Triangle| {
+            triangle.is_covered && (0..3).all(|side| self.covered_beyond(triangle, side).is_some())
+        };
+        let longest = |triangle: &Triangle| (0..3).map(|side| self.in_scales(triangle, side)).fold(0.0, f64::max);
+        let mut sides: Vec<f64> = self.triangles.iter().filter(is_inner).map(longest).collect();
+        if sides.len() < FEWEST_TRIANGLES {
+            return 1.0;
+        }
+        // The longest sides themselves may span the very holes that are sought.
+        let (middle, half) = (median(&mut sides), sides.len() / 2);
+        let upper_quartile = median(&mut sides[half..]);
+        (middle + TAIL * (upper_quartile - middle)) / RANDOM_SIDE
     }
 
     fn uncover_gaps(&mut self) {
@@ -107,8 +135,13 @@ impl Face {
     }
 
     fn is_opening(&self, triangle: &Triangle, side: usize) -> bool {
+        self.in_scales(triangle, side) > OPENING
+    }
+
+    /// The length of a side, over the larger scale at its ends.
+    fn in_scales(&self, triangle: &Triangle, side: usize) -> f64 {
         let [from, to] = triangle.side(side);
-        length(self.place(from), self.place(to)) > OPENING * self.scales[from as usize].max(self.scales[to as usize])
+        length(self.place(from), self.place(to)) / self.scales[from as usize].max(self.scales[to as usize])
     }
 
     /// The triangle beyond a side, unless the side is on a border.

@@ -56,6 +56,13 @@ fn pierced(u: f64, v: f64) -> Option<[f64; 3]> {
     square(u, v).filter(|_| (u - 0.5).hypot(v - 0.5) > 0.2)
 }
 
+/// A grid of 30 by 30, less a square `hole` points wide in the middle of each square `pitch` points wide.
+fn holed_grid(hole: usize, pitch: usize) -> Array2<f64> {
+    let is_within = |at: usize| ((pitch - hole) / 2..(pitch + hole) / 2).contains(&(at % pitch));
+    let places = (0..900).map(|place| [place / 30, place % 30, 0]).filter(|&[x, y, _]| !(is_within(x) && is_within(y)));
+    places.map(|place| place.map(|at| at as f64)).collect::<Vec<_>>().into()
+}
+
 fn sphere(u: f64, v: f64) -> Option<[f64; 3]> {
     let (z, (sine, cosine)) = (2.0 * u - 1.0, (TAU * v).sin_cos());
     Some([(1.0 - z * z).sqrt() * cosine, (1.0 - z * z).sqrt() * sine, z])

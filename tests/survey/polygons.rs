@@ -45,6 +45,15 @@ fn a_hole_is_a_ring_that_runs_clockwise() {
 }
 
 #[test]
+fn a_hole_in_a_grid_keeps_its_size() {
+    let found = polygons(&holed_grid(10, 30).dot(&tilted()));
+    assert_eq!((found.len(), found[0].holes.len()), (1, 1));
+    // Its cells cover 100, and a ring through the points around it 121.
+    let area = -signed_area(&found[0].holes[0]);
+    assert!((96.0..121.1).contains(&area), "{area}");
+}
+
+#[test]
 fn parts_that_lie_apart_are_polygons_of_their_own() {
     let found = polygons(&Draws::new(0).on(4000, 0.01, |u, v| square(u, v).filter(|_| !(0.5..0.7).contains(&u))));
     assert_eq!(found.len(), 2);
