@@ -31,6 +31,8 @@ pub(super) struct Grain {
     pub radius: f64,
     /// The typical root-mean-square distance from the sheet.
     pub noise: f64,
+    /// That at the first scale where most neighbourhoods are a sheet, however thick. The rest of `noise` may be relief.
+    pub finest_noise: f64,
     /// Whether points lie closer together than they need to, to show the sheet.
     pub is_crowded: bool,
 }
@@ -57,17 +59,22 @@ impl Grain {
         let (usual, mut patch) = (usual_size(dim), Patch::default());
         let count = (points.len() / usual).clamp(FEWEST_PROBES, MOST_PROBES);
         let mut neighbors = usual.min(points.len());
-        let mut finer_noise = 0.0;
+        let (mut finer_noise, mut finest_noise) = (0.0, f64::INFINITY);
         loop {
             let probe = |site: usize| Probe::new(points, dim, site, neighbors, &mut patch);
             let probes: Vec<Probe> = spread(points.len(), count).map(probe).collect();
             let typical = |value: fn(&Probe) -> f64| median(&mut probes.iter().map(value).collect::<Vec<f64>>());
             let noise = typical(|probe| probe.noise);
             let has_levelled = noise <= LEVEL * finer_noise;
-            let sheets = probes.iter().filter(|probe| probe.is_sheet && (probe.is_crisp || has_levelled)).count();
-            if sheets as f64 >= MOST * probes.len() as f64 {
-                let (noise, radius) = (noise.max(ROUNDING * radius(points)), typical(|probe| probe.radius));
-                return Some(Self { neighbors, radius, noise, is_crowded: neighbors > usual });
+            let sheets = || probes.iter().filter(|probe| probe.is_sheet);
+            let are_most = |count: usize| count as f64 >= MOST * probes.len() as f64;
+            if are_most(sheets().count()) {
+                finest_noise = finest_noise.min(noise);
+            }
+            if are_most(sheets().filter(|probe| probe.is_crisp || has_levelled).count()) {
+                let [noise, finest_noise] = [noise, finest_noise].map(|noise| noise.max(ROUNDING * radius(points)));
+                let radius = typical(|probe| probe.radius);
+                return Some(Self { neighbors, radius, noise, finest_noise, is_crowded: neighbors > usual });
             }
             finer_noise = noise;
             if neighbors >= most.min(points.len()) {

@@ -17,6 +17,9 @@ pub(super) const UNSEEN_BEND: f64 = 2.0;
 const FAINT_BEND: f64 = 16.0;
 /// A slight bend leaves a residual under this share of the narrowest deviation. The normal then turns by under 9°.
 const SLIGHT_BEND: f64 = 0.02;
+/// Relief passes for noise while the residual is under this share of the narrowest deviation: the balconies of a
+/// wall do, and the roofs of a row of cars do not.
+const LOW_RELIEF: f64 = 0.04;
 /// When more than this share of the points leaves the flat along a sheet, the cluster is curved. Fewer are strays.
 const MOST_STRAYS: f64 = 0.2;
 /// Crowded points of a face are merged over this many times the noise, which makes a row of a scan one point wide.
@@ -79,7 +82,7 @@ impl Shape {
             Ok(Self { kind: Kind::Rough, inliers, dim, grain: None, surface: points.clone() })
         };
         let Some(grain) = Grain::find(points, dim) else { return rough() };
-        let fit = RobustFlat::fit(points, dim, grain.noise)?;
+        let fit = RobustFlat::fit(points, dim, grain.finest_noise)?;
         let (kind, inliers) = if !is_flat(points, &fit, grain)? {
             let beads = Beads::new(points, sheet_bead(points, dim, grain))?;
             (Kind::Curved, strays::on_surface(points, &beads, dim, grain.noise)?)
@@ -165,7 +168,8 @@ fn is_flat(points: &Points, fit: &RobustFlat, grain: Grain) -> Result<bool> {
     // The slight sag of a wire is its shape, and no warp.
     let most = if fit.flat.axes.len() == 1 { UNSEEN_BEND } else { FAINT_BEND };
     let is_level = |flat: &Flat| {
-        flat.residual <= (SLIGHT_BEND * flat.narrowest).clamp(UNSEEN_BEND * grain.noise, most * grain.noise)
+        let unseen = (LOW_RELIEF * flat.narrowest).clamp(UNSEEN_BEND * grain.finest_noise, UNSEEN_BEND * grain.noise);
+        flat.residual <= (SLIGHT_BEND * flat.narrowest).clamp(unseen, most * grain.noise)
     };
     if !is_level(&fit.flat) {
         return Ok(false);

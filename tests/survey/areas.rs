@@ -52,6 +52,31 @@ fn each_point_of_a_grid_stands_for_its_cell() {
 }
 
 #[test]
+fn a_hole_in_a_grid_does_not_count() {
+    for (hole, pitch) in [(4, 10), (5, 15), (10, 30)] {
+        let grid = holed_grid(hole, pitch);
+        for points in [grid.dot(&tilted()), grid] {
+            assert_within(0.02, points.nrows() as f64, |_| area(&points, Kind::Flat));
+        }
+    }
+}
+
+#[test]
+fn a_row_of_humps_is_no_face_but_a_wall_with_relief_is() {
+    // Both stray from their plane by as much, and are smooth between neighbouring points.
+    let humps = |width: f64| {
+        move |u: f64, v: f64| {
+            let (x, y) = (30.0 * u, width * v);
+            Some([x, y, 0.3 * (2.0 * x).sin() * (2.0 * y).sin()])
+        }
+    };
+    for seed in 0..3 {
+        assert_ne!(measured(&Draws::new(seed).on(2400, 0.04, humps(8.0)), 2).kind, Kind::Flat);
+        assert_eq!(measured(&Draws::new(seed).on(6000, 0.04, humps(20.0)), 2).kind, Kind::Flat);
+    }
+}
+
+#[test]
 fn a_sphere_and_a_half_of_one() {
     for count in [400, 3000] {
         assert_within(0.03, 4.0 * PI, |draws| area(&draws.on(count, 0.003, sphere), Kind::Curved));
