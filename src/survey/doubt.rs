@@ -32,6 +32,9 @@ const STAKE: f64 = 0.2;
 /// A rough cluster has no surface to end at. It is in doubt once the points that touch other clusters are this
 /// share of a cut through its middle, which holds about n^⅔ of its n points.
 const EXPOSED: f64 = 0.4;
+/// A rough neighbour may take the points that touch it, and spread from there. Any cluster is in doubt once those
+/// are this share of it.
+const OVERGROWN: f64 = 0.1;
 /// A cluster is cut into this many slices to find a neck or a bend, on a sample with up to this many points in each.
 const SLICES: usize = 12;
 const POINTS_PER_SLICE: usize = 200;
@@ -75,7 +78,7 @@ struct Contact {
 /// For each group, from 0 to 1. Seams are judged in the coordinates in which they were made.
 pub(crate) fn doubts(space: &Space, labels: &[u32], groups: &[Group], crease_angle: Option<f64>) -> Result<Vec<f64>> {
     let crease = crease_angle.unwrap_or(DEFAULT_CREASE_ANGLE).to_radians();
-    let sides = parallel::try_map(groups, |group| Side::new(space, labels, group, crease))?;
+    let sides = parallel::try_map(groups, |group| Side::new(space, labels, groups, group, crease))?;
     let mut contacts: Vec<Contact> = sides.iter().flat_map(|side| side.contacts.iter().copied()).collect();
     contacts.sort_by_key(|contact| contact.labels);
     let seams: Vec<&[Contact]> = contacts.chunk_by(|a, b| a.labels == b.labels).collect();
@@ -98,14 +101,17 @@ pub(crate) fn doubts(space: &Space, labels: &[u32], groups: &[Group], crease_ang
 }
 
 impl Side {
-    fn new(space: &Space, labels: &[u32], group: &Group, crease: f64) -> Result<Self> {
+    fn new(space: &Space, labels: &[u32], groups: &[Group], group: &Group, crease: f64) -> Result<Self> {
         let (points, dim) = (space.points.subset(group.members), group.dim);
-        let (mut contacts, mut buffer) = (Vec::new(), Vec::new());
+        let (mut contacts, mut buffer, mut overgrown) = (Vec::new(), Vec::new(), 0);
         let scouts = spread(points.len(), SCOUTS).map(|place| group.members[place]);
         for point in scouts.clone() {
             let own = labels[point as usize];
             let is_foreign = |other: &&u32| ![own, OUTLIER].contains(&labels[**other as usize]);
-            if let Some(&other) = space.near(point as usize, NEIGHBORS, &mut buffer)?.iter().find(is_foreign) {
+            let mut foreign = space.near(point as usize, NEIGHBORS, &mut buffer)?.iter().filter(is_foreign);
+            let is_rough = |other: &u32| groups[labels[*other as usize] as usize].kind == Kind::Rough;
+            overgrown += usize::from(foreign.clone().any(is_rough));
+            if let Some(&other) = foreign.next() {
                 let points = if own < labels[other as usize] { [point, other] } else { [other, point] };
                 contacts.push(Contact { labels: points.map(|point| labels[point as usize]), points });
             }
@@ -117,7 +123,11 @@ impl Side {
             (points.len() as f64).cbrt() * contacts.len() as f64 / scouts.len() as f64
         };
         let parting = parting(&sample(&points, SLICES * POINTS_PER_SLICE), dim, grain, crease)?;
-        let holds = within(exposed, EXPOSED) * within(1.0 - group.inliers, STAKE) * (1.0 - parting);
+        let overgrown = overgrown as f64 / scouts.len() as f64;
+        let holds = within(exposed, EXPOSED)
+            * within(overgrown, OVERGROWN)
+            * within(1.0 - group.inliers, STAKE)
+            * (1.0 - parting);
         let sheet = |grain: Grain| {
             let cloud = Cloud::new(&sample(&points, points.len() * usual_size(dim) / grain.neighbors))?;
             Ok(Sheet { cloud, noise: grain.noise })

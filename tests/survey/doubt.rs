@@ -39,3 +39,17 @@ fn a_narrow_neck_is_doubtful_and_a_whole_shape_is_not() {
         assert!(doubts(&Draws::new(0).on(2000, 0.005, shape), 1)[0] < 0.15);
     }
 }
+
+#[test]
+fn a_face_is_doubtful_under_a_bush_and_not_far_from_one() {
+    let doubt = |height: f64| {
+        let mut draws = Draws::new(0);
+        let bush = draws.on(3000, 0.0, |u, v| Some([10.0 * u, 10.0 * v, height]));
+        let lifts = Array2::from_shape_fn((3000, 1), |_| 3.0 * draws.uniform());
+        let bush = bush + lifts * tilted().row(2);
+        let model = Hosc::builder().clusters(2).fit(&stacked(&draws.on(1500, 0.005, square), &bush)).unwrap();
+        model.clusters().unwrap()[model.labels()[0].unwrap()].doubt
+    };
+    let [under, far] = [0.1, 3.0].map(doubt);
+    assert!(under > 0.5 && far < 0.1, "{under} {far}");
+}

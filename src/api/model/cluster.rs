@@ -57,8 +57,8 @@ pub struct Cluster {
     pub area: Option<f64>,
     /// The length of a straight or curved line, without its gaps.
     pub length: Option<f64>,
-    /// How near it came to joining a neighbour or to parting in two, from 0 to 1. A cluster with a doubt
-    /// over a half is likely to change with the seed. It is a ranking, and no calibrated probability.
+    /// How near it came to joining a neighbour or to parting in two, from 0 to 1. The higher it is, the
+    /// likelier the cluster is to change with the seed. It is a ranking, and not a calibrated probability.
     pub doubt: f64,
     /// The shape that it is as a whole, if the fit was given any [`primitive`](crate::HoscBuilder::primitive).
     pub primitive: Option<Fitted>,
