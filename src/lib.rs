@@ -51,7 +51,6 @@ pub use base::error::{Error, Result};
 pub use base::limits;
 pub use base::options::{Expansion, Localization, Method, Outliers, Selection};
 pub use base::progress::{Progress, Stage};
-pub use base::stage_error::StageError;
 pub use base::warning::Warning;
 pub use stages::embedding::{self, Embedding};
 pub use stages::flatness::{self, Flatness};

@@ -4,7 +4,7 @@ use std::fmt;
 
 use crate::affinity::GraphSettings;
 
-/// How the default method came by a partition.
+/// How the default method came by a partition. Later releases may make other proposals, or drop some of these.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Origin {

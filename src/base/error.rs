@@ -155,7 +155,8 @@ pub enum Error {
     StageFailed {
         /// The stage's own words.
         message: String,
-        /// The stage's own error, if it gave one. It is this error's [`source`](std::error::Error::source) too.
+        /// The stage's own error, if it gave one. Users get it from [`source`](std::error::Error::source).
+        #[doc(hidden)]
         source: Option<StageError>,
     },
 

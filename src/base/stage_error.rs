@@ -6,7 +6,7 @@ use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 
 /// The error that a custom stage gave to [`Error::stage_error`](crate::Error::stage_error). It
-/// dereferences to that error. Two are equal when they print alike.
+/// dereferences to that error. Two are equal when they print alike. Outside the crate it has no name.
 // It is only ever read, so a panic cannot leave it half changed.
 #[derive(Debug)]
 pub struct StageError(AssertUnwindSafe<Arc<dyn Error + Send + Sync>>);
