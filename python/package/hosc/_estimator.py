@@ -225,7 +225,8 @@ class HOSC(ClusterMixin, BaseEstimator):
     def predict(self, X: ArrayLike) -> Integers:
         """Label new points by the surface that they lie on, which need not be that of the nearest point.
 
-        A point on no surface gets -1 if the fit was asked for outliers.
+        A point on no surface gets -1 if the fit was asked for outliers. Each point is judged alone, so on the rows
+        of the fit the result can differ from `labels_`: at creases, crossings and the rims of blobs, and on foliage.
         """
         return self._fitted().predict(self._points(X, reset=False), threads_of(self.n_jobs))
 

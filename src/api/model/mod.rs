@@ -197,6 +197,9 @@ impl Hosc {
     /// Labels new points by the surface that they lie on, which need not be that of the nearest
     /// point. If the fit was asked for outliers, a point on no surface gets `None`.
     ///
+    /// It judges each point alone, so on the rows of the fit it can differ from [`labels`](Self::labels): at creases,
+    /// crossings and the rims of blobs, and on foliage.
+    ///
     /// A point costs one neighbour query and a local fit for each cluster near it. With
     /// [primitives](crate::HoscBuilder::primitive), it is judged by those of the clusters near it.
     ///
