@@ -13,6 +13,10 @@ use crate::base::error::Result;
 use crate::base::sample::spread;
 use crate::data::labels::{OUTLIER, members_by_label, renumber};
 
+/// The sine of the least angle between a slot's wall and a face. A shape that runs flatter may have taken a strip
+/// of the face for its own, as the sweeps of a scanner do far from it.
+const STEEP: f64 = 0.5;
+
 /// Gives each face a part of its own.
 pub(super) fn cut_at_slots<'a>(scene: &Scene<'a>, layout: &mut Layout<'a>) -> Result<()> {
     let mut places = vec![0; scene.len()];
@@ -90,7 +94,7 @@ impl Cutter<'_, '_> {
         for &point in self.members {
             for other in self.fellows(point) {
                 let (a, b) = (self.place(point), self.place(other));
-                if sets.find_mut(a) != sets.find_mut(b) && !self.crosses_slot([point, other]) {
+                if sets.find_mut(a) != sets.find_mut(b) && !self.crosses_slot([point, other], 0.0) {
                     sets.union(a, b);
                 }
             }
@@ -107,11 +111,12 @@ impl Cutter<'_, '_> {
     }
 
     /// Whether the step between two points meets other shapes in two places. One shape alone may just cross this one.
-    fn crosses_slot(&self, ends: [u32; 2]) -> bool {
+    /// Those count that it meets at an angle of this sine or more.
+    fn crosses_slot(&self, ends: [u32; 2], least_sine: f64) -> bool {
         let rows = ends.map(|point| self.scene.row(point));
         let (mut first_left, mut last_entered) = (f64::INFINITY, f64::NEG_INFINITY);
         for wall in self.others_by(ends.into_iter()) {
-            if let Some(along) = meeting(wall, rows) {
+            if let Some(along) = meeting(wall, rows, least_sine) {
                 first_left = first_left.min(along + NEAR * wall.scale);
                 last_entered = last_entered.max(along - NEAR * wall.scale);
             }
@@ -136,11 +141,12 @@ impl Cutter<'_, '_> {
         tree
     }
 
-    /// Whether most steps between the facing edges of two pieces cross a slot.
+    /// Whether most steps between the facing edges of two pieces cross a slot. They are square to the edges, so
+    /// unlike those between any neighbours they show how steep the walls are.
     fn is_slot_between(&self, [one, other]: [&[u32]; 2], sets: &UnionFind<u32>) -> bool {
         let crosses = |&start: &u32| {
             let far = self.nearest(other, start, sets);
-            self.crosses_slot([self.nearest(one, far, sets), far])
+            self.crosses_slot([self.nearest(one, far, sets), far], STEEP)
         };
         2 * probes(one).filter(crosses).count() > probes(one).count()
     }
@@ -175,9 +181,9 @@ fn probes(piece: &[u32]) -> impl Iterator<Item = u32> {
 }
 
 /// How far from its start a step crosses or touches a shape. `None` if it does not, or runs along it.
-fn meeting(shape: &Shape, [from, to]: [&[f64]; 2]) -> Option<f64> {
+fn meeting(shape: &Shape, [from, to]: [&[f64]; 2], least_sine: f64) -> Option<f64> {
     let (before, after, noise) = (shape.distance(from), shape.distance(to), NEAR * shape.scale);
-    if before.max(after) <= noise {
+    if before.max(after) <= noise || before + after < least_sine * apart(from, to) {
         return None;
     }
     // Distances have no sign. So look where the shape would be if the ends were on different sides of it.
