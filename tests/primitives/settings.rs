@@ -113,6 +113,13 @@ fn thickness_joins_what_is_closer_than_it() {
 }
 
 #[test]
+fn a_thickness_wider_than_the_neighbourhoods_makes_no_outliers() {
+    let scene = room(0);
+    let model = planes().thickness(0.6).outliers(Outliers::Auto).fit(&scene.x).unwrap();
+    assert!(!model.labels()[..2700].contains(&None) && scene.wrong(&model) < 0.1, "{model:?}");
+}
+
+#[test]
 fn a_new_point_goes_to_the_primitive_that_it_lies_on() {
     let scene = room(100);
     // In the wall's gap, on the floor at the wall's foot, and in mid-air over the floor.

@@ -14,6 +14,9 @@ pub(super) const EVIDENCE: usize = 256;
 const NAMING: f64 = 0.4;
 /// A point counts as this much of a neighbour to itself, so that it may be the first on a shape.
 const ITSELF: f32 = 0.5;
+/// A neighbourhood counts as at least this many times as wide as the noise. In a narrower one,
+/// every surface fills its space as clutter does.
+pub(super) const NARROWEST: f64 = 6.0;
 /// A distance counts as at most this many times the scale, which keeps its square finite in 32 bits.
 const FARTHEST: f64 = 1e15;
 

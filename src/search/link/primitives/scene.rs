@@ -1,5 +1,6 @@
 //! The points of a level as the primitives see them: in the user's own columns and units.
 
+use super::cost::NARROWEST;
 use super::kinds::Kinds;
 use crate::base::parallel;
 use crate::data::points::Points;
@@ -48,10 +49,12 @@ impl Rows {
 impl<'a> Scene<'a> {
     pub(super) fn new(level: &'a Level<'a>, kinds: &'a Kinds, max_gap: Option<f64>) -> Self {
         let rows = Rows::new(&level.space.source, &level.space.source);
+        // A thickness that was given may be wider than the neighbourhoods.
+        let narrowest = NARROWEST * level.least_noise(f64::NEG_INFINITY) * level.space.unit();
         let ln_radii = parallel::tabulate(level.len(), POINTS_PER_TASK, |point| {
             let last = level.near(point as u32).last();
             let radius = last.map_or(level.space.unit(), |&last| apart(rows.of(point as u32), rows.of(last)));
-            radius.clamp(f64::MIN_POSITIVE, f64::MAX).ln()
+            radius.max(narrowest).clamp(f64::MIN_POSITIVE, f64::MAX).ln()
         });
         Self { level, kinds, max_gap, rows, ln_radii }
     }

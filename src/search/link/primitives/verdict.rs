@@ -1,15 +1,11 @@
 //! The shape of a point that the search never saw, by the labels of the points around it.
 
-use super::cost;
+use super::cost::{self, NARROWEST};
 use super::kinds::Kinds;
 use super::layout::Tally;
 use super::shape::Shape;
 use crate::data::labels::OUTLIER;
 use crate::stages::primitive::Remoteness;
-
-/// A neighbourhood counts as at least this many times as wide as the noise. In a narrower one,
-/// every surface fills its space as clutter does.
-const NARROWEST: f64 = 6.0;
 
 #[derive(Clone, Copy)]
 pub(super) struct Verdict {
