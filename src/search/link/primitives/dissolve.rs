@@ -51,8 +51,6 @@ pub(super) fn remove<'a>(scene: &Scene<'a>, layout: &mut Layout<'a>, removals: &
             labels[point as usize] = next_best(scene, layout, point, heirs, &mut tally).label;
         }
     }
-    // An heir took every point that it could, which may be too many.
-    layout.parts.iter_mut().zip(is_heir).for_each(|(part, is_heir)| part.due.reassign |= is_heir);
     layout.relabel(scene, &labels)
 }
 

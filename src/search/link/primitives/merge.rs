@@ -11,8 +11,6 @@ use crate::base::error::Result;
 const PASSES: usize = 8;
 /// Without `max_gap`, a shape is tried across gaps of up to this many times its own radius. Wider ones seldom pay.
 const WIDEST_GAP: f64 = 4.0;
-/// The steps to and fro that find the nearest points of two parts.
-const CROSSINGS: usize = 2;
 
 /// A shape that is warped may stray from its ideal by this share of its radius,
 const WARP: f64 = 0.005;
@@ -127,9 +125,7 @@ fn offer<'a>(scene: &Scene<'a>, mut parts: [&Part<'a>; 2], pair: Pair, offsets: 
     let as_two = alone(small) + alone(large) + seam + cost::of_parting(sizes) - gap;
 
     let rated = |shape: Shape<'a>| Offer { pair, gap, gain: as_two - both.length(&shape), shape };
-    let starts = [Some(large), Some(small).filter(|_| small.shape.kind.place != large.shape.kind.place)];
-    let offers = starts.into_iter().flatten().filter_map(|start| both.fit_all(&start.shape)).map(rated);
-    let best = offers.max_by(|a, b| a.gain.total_cmp(&b.gain));
+    let best = both.fit_all(&large.shape).map(rated);
     // Strips that touch may be flat each, and round together.
     if pair.seam > 0.0 && best.as_ref().is_none_or(|best| best.gain <= 0.0) {
         return both.simplest(best.map(|best| best.shape)).map(rated);
@@ -144,10 +140,8 @@ fn gap_over_width(scene: &Scene, parts: [&Part; 2]) -> f64 {
         let away = rows(side).map(|row| (apart(row, to), row));
         away.min_by(|a, b| a.0.total_cmp(&b.0)).expect("a part has members").1
     };
-    let mut ends = parts.map(|part| &part.centre[..]);
-    for side in (0..2 * CROSSINGS).map(|step| step % 2) {
-        ends[side] = nearest(side, ends[1 - side]);
-    }
+    let first = nearest(0, &parts[1].centre);
+    let ends = [first, nearest(1, first)];
     let gap = apart(ends[0], ends[1]).max(f64::MIN_POSITIVE);
     let along = |row: &[f64]| row.iter().zip(ends[0]).zip(ends[1]).map(|((x, a), b)| (x - a) * ((b - a) / gap)).sum();
     let width = |side| rows(side).map(along).fold(f64::MIN, f64::max) - rows(side).map(along).fold(f64::MAX, f64::min);

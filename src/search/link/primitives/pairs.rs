@@ -11,8 +11,6 @@ use crate::base::sample::{median, spread};
 pub(super) const PROBES: usize = 9;
 /// Points within this many times a shape's scale might be on it.
 pub(super) const NEAR: f64 = 5.0;
-/// Two shapes meet at a crease where the points by their seam are this share of a neighbourhood off the other one.
-const CREASE: f64 = 0.1;
 /// Across gaps, a shape is tried with only the nearest of those that are in line with it.
 const MOST_IN_LINE: usize = 16;
 
@@ -89,11 +87,8 @@ fn seams(scene: &Scene, layout: &Layout, part: usize, tally: &mut Tally) -> Vec<
     touches.sort_by_key(|touch| touch.other);
     let side = |seam: &[Touch]| {
         let other = layout.shape(seam[0].other);
-        let offset = |place: usize| {
-            let point = seam[place].point;
-            let allowed = CREASE * scene.ln_radius(point).exp() + 0.5 * NEAR * other.scale.max(own.shape.scale);
-            other.distance(scene.row(point)) / allowed
-        };
+        let allowed = 0.5 * NEAR * other.scale.max(own.shape.scale);
+        let offset = |place: usize| other.distance(scene.row(seam[place].point)) / allowed;
         let is_near = median(&mut spread(seam.len(), PROBES).map(offset).collect::<Vec<f64>>()) < 1.0;
         Side { pair: Pair::of(part, seam[0].other as usize, seam.iter().map(|touch| touch.saving).sum()), is_near }
     };

@@ -12,8 +12,6 @@ use crate::search::prepare::level::POINTS_PER_TASK;
 const REFITS: usize = 4;
 /// The most sweeps between two refits. A border moves by a neighbourhood in each.
 const SWEEPS: usize = 24;
-/// A point whose neighbours are all on its shape stays there up to this misfit, whatever the rest.
-const AT_HOME: f64 = 4.0;
 
 pub(super) fn reassign<'a>(scene: &Scene<'a>, layout: &mut Layout<'a>) -> Result<()> {
     for _ in 0..REFITS {
@@ -59,10 +57,6 @@ fn swept(scene: &Scene, layout: &Layout) -> Result<Vec<u32>> {
 
 fn best_label(scene: &Scene, layout: &Layout, labels: &[u32], point: u32, tally: &mut Tally) -> u32 {
     let (own, near) = (labels[point as usize], scene.near(point));
-    let is_inside = near.iter().all(|&other| labels[other as usize] == own);
-    if is_inside && (own == OUTLIER || layout.shape(own).misfit(scene.row(point)) < AT_HOME) {
-        return own;
-    }
     let tally = tally.count(labels, near);
     let (ln_radius, loose) = (scene.ln_radius(point), tally.of(OUTLIER));
     let under = |label: u32| {

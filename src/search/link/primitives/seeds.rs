@@ -8,7 +8,7 @@ use super::cost;
 use super::kinds::Kind;
 use super::layout::{Layout, Part};
 use super::scene::{Scene, apart};
-use super::shape::{Evidence, Shape, sample};
+use super::shape::{Evidence, Shape};
 use crate::base::error::Result;
 use crate::base::random::{self, Generator};
 use crate::base::sample::spread;
@@ -16,7 +16,7 @@ use crate::data::labels::OUTLIER;
 
 /// About the number of loose points that are all tried as sites. Of more, fewer and fewer are.
 const ALL_TRIED: usize = 500;
-/// Each shape that leaves more than noise has this many sites, and its worst point.
+/// Each shape that leaves more than noise has this many sites.
 const SITES_PER_SHAPE: usize = 3;
 /// Random samples at a site, for each kind: they find a shape on a third of its neighbours more often than not.
 const DRAWS: usize = 16;
@@ -35,8 +35,6 @@ pub(super) struct Seed<'a> {
     pub site: u32,
     pub shape: Shape<'a>,
     pub members: Vec<u32>,
-    /// The scale that it may grow to.
-    pub thickest: f64,
     /// The nats that the members save, against being loose.
     promise: f64,
 }
@@ -63,8 +61,8 @@ impl Seeds {
     /// Seeds wherever the layout has changed, the most promising first.
     pub(super) fn next<'a>(&mut self, scene: &Scene<'a>, layout: &mut Layout<'a>) -> Result<Vec<Seed<'a>>> {
         let mut sites = self.loose_sites(scene, layout);
-        let on_shapes = scene.level.map(layout.parts.len(), |part, ()| sites_on(scene, &layout.parts[part]))?;
-        sites.extend(on_shapes.into_iter().flatten().map(|point| Site { point, neighbors: scene.level.neighbors() }));
+        let on_shapes = layout.parts.iter().flat_map(sites_on);
+        sites.extend(on_shapes.map(|point| Site { point, neighbors: scene.level.neighbors() }));
         layout.parts.iter_mut().for_each(|part| part.due.sprout = false);
         self.round += 1;
         let seeds = scene.level.map(sites.len(), |place, buffer| {
@@ -99,13 +97,11 @@ impl Seeds {
     }
 }
 
-fn sites_on(scene: &Scene, part: &Part) -> Vec<u32> {
+fn sites_on(part: &Part) -> Vec<u32> {
     if !part.due.sprout || !part.is_warped {
         return Vec::new();
     }
-    let distance = |point: &u32| part.shape.distance(scene.row(*point));
-    let worst = sample(&part.members).max_by(|a, b| distance(a).total_cmp(&distance(b)));
-    spread(part.members.len(), SITES_PER_SHAPE).map(|place| part.members[place]).chain(worst).collect()
+    spread(part.members.len(), SITES_PER_SHAPE).map(|place| part.members[place]).collect()
 }
 
 /// The most promising shape among the site's fellows: through a few of them, or fitted to all.
@@ -178,5 +174,5 @@ fn nearest_to<'a>(
     }
     let (count, scale) = best?;
     let members = by_distance[..count].iter().map(|&(_, point)| point).collect();
-    Some(Seed { site, shape: Shape::new(kind, parameters, scale), members, thickest, promise })
+    Some(Seed { site, shape: Shape::new(kind, parameters, scale), members, promise })
 }

@@ -16,14 +16,10 @@ const HOPELESS: f64 = 1.5;
 const SCALE_STEPS: usize = 3;
 /// Neighbours' offsets agree by more than chance beyond this many standard errors. Many pairs count twice.
 const SIGNIFICANT: f64 = 3.0;
-/// A point's offset is compared with that of the first of this many neighbours which is not far off the shape.
-const COMPARED: usize = 4;
 /// So many coordinates are compared in all: those of a whole sample in four columns.
 const COMPARED_COORDINATES: usize = 4 * EVIDENCE;
 /// The slope of a distance is taken over this share of it.
 const NUDGE: f64 = 0.01;
-/// A misfit beyond which a neighbour is on something else, for each direction across.
-const FAR_OFF: f64 = 25.0;
 
 #[derive(Clone)]
 pub(super) struct Shape<'a> {
@@ -224,18 +220,15 @@ impl<'s, 'a> Evidence<'s, 'a> {
     }
 
     /// Whether the points' offsets from the shape are noise, which no other shape could shorten:
-    /// too small to count, or no more alike among neighbours than by chance.
+    /// no more alike among neighbours than by chance.
     pub(super) fn is_noise(&self, shape: &Shape) -> bool {
         let (rows, columns) = (self.scene.rows(), self.centre.len());
         let (mut away, mut moved) = (vec![0.0; columns], vec![0.0; columns]);
-        let (mut products, mut squares) = (Vec::new(), 0.0);
-        let far_off = FAR_OFF * shape.kind.across as f64;
-        for place in spread(self.points.len(), (COMPARED_COORDINATES / columns).max(COMPARED)) {
+        let mut products = Vec::new();
+        for place in spread(self.points.len(), (COMPARED_COORDINATES / columns).max(1)) {
             let (point, row) = (self.points[place], rows.of(self.points[place]));
-            let own = shape.misfit(row);
-            let near = self.scene.near(point).iter().take(COMPARED).map(|&other| rows.of(other));
-            let mut near = near.map(|other| (other, shape.misfit(other)));
-            let Some((other, theirs)) = near.find(|(_, theirs)| *theirs < far_off + 2.0 * own) else { continue };
+            let Some(other) = self.scene.near(point).first().map(|&other| rows.of(other)) else { continue };
+            let (own, theirs) = (shape.misfit(row), shape.misfit(other));
             // Distances have no sign. So find the way in which one grows, and see whether the other grows that way.
             let mut slope = |from: &[f64], misfit: f64, way: &dyn Fn(usize) -> f64| {
                 let (distance, step) = (misfit.sqrt() * shape.scale, NUDGE * misfit.sqrt() * shape.scale);
@@ -246,10 +239,8 @@ impl<'s, 'a> Evidence<'s, 'a> {
             let cosine = slope(other, theirs, &|column| away[column]);
             let weight = shape.kind.offsets.weight(own.max(theirs));
             products.push(weight * cosine * (own * theirs).sqrt());
-            squares += weight * own;
         }
-        let is_negligible = shape.scale <= self.least_scale && squares < 0.5 * products.len() as f64;
-        is_negligible || products.iter().sum::<f64>() < SIGNIFICANT * length_of(products.iter().copied())
+        products.iter().sum::<f64>() <= SIGNIFICANT * length_of(products.iter().copied())
     }
 }
 

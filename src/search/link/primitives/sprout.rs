@@ -14,9 +14,6 @@ const SEEDS_PER_BATCH: usize = 8;
 /// The most times that a seed spreads by a neighbourhood. Once it is a shape, reassigning takes it farther.
 const SPREADS: usize = 10;
 
-/// A seed is given up when its scale is this many times what a seed may have.
-const THICKENING: f64 = 2.0;
-
 /// A grown seed.
 struct Sprout<'a> {
     part: Part<'a>,
@@ -65,24 +62,15 @@ pub(super) fn sprout<'a>(scene: &Scene<'a>, layout: &mut Layout<'a>, seeds: &mut
 }
 
 fn grown<'a>(scene: &Scene<'a>, layout: &Layout, seed: &Seed<'a>, marks: &mut Marks) -> Option<Sprout<'a>> {
-    let (mut shape, mut members, mut chosen_at) = (seed.shape.clone(), seed.members.clone(), seed.members.len());
+    let (mut shape, mut members) = (seed.shape.clone(), seed.members.clone());
     for _ in 0..SPREADS {
         let before = members.len();
         members = spread(scene, layout, &shape, &members, marks);
         if members.len() < shape.kind.least_size() {
             return None;
         }
-        let evidence = Evidence::new(scene, &[&members]);
-        shape = evidence.fit(shape.kind, Some(&shape))?;
-        let is_grown = members.len() <= before || members.len() >= EVIDENCE;
-        // A small patch of anything is flat.
-        if members.len() >= 2 * chosen_at || is_grown && members.len() > chosen_at {
-            (shape, chosen_at) = (evidence.simplest(Some(shape))?, members.len());
-        }
-        if shape.scale > THICKENING * seed.thickest {
-            return None;
-        }
-        if is_grown {
+        shape = Evidence::new(scene, &[&members]).fit(shape.kind, Some(&shape))?;
+        if members.len() <= before || members.len() >= EVIDENCE {
             break;
         }
     }
