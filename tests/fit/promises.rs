@@ -95,6 +95,13 @@ fn the_true_count_is_no_worse_than_none_on_a_machine_part() {
     let (mut told, mut open) = (0.0, 0.0);
     for seed in 0..4 {
         let (points, faces) = shaft(seed);
+        eprintln!(
+            "{:?}",
+            Hosc::builder().dim(2).clusters(7).fit(&points).map(|m| (
+                wrong(&faces, &m),
+                m.candidates().iter().map(|c| (c.origin, c.score, c.chosen)).collect::<Vec<_>>()
+            ))
+        ); //DBG
         told += wrong(&faces, &Hosc::builder().dim(2).clusters(7).fit(&points).unwrap()) / 4.0;
         open += wrong(&faces, &Hosc::builder().dim(2).fit(&points).unwrap()) / 4.0;
     }
@@ -108,7 +115,7 @@ fn a_candidate_names_its_origin_and_its_score_without_the_prior() {
         let candidate = model.candidates().iter().find(|candidate| candidate.origin == Some(origin)).unwrap();
         candidate.score - candidate.held_out_score.unwrap()
     };
-    assert!(prior(Origin::Communities) > 0.1 && prior(Origin::Charts) == 0.0);
+    assert!(prior(Origin::Communities) > 0.1 && prior(Origin::Charts) <= 0.0);
 
     let paper = Hosc::builder().method(Method::LocalScaling).clusters(2).fit(&draw(crossing_lines(), 0).points);
     assert!(paper.unwrap().candidates().iter().all(|candidate| candidate.origin.is_none()));

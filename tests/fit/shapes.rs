@@ -51,6 +51,25 @@ fn a_thin_pole_is_one_surface() {
 }
 
 #[test]
+fn a_corrugated_sheet_is_one_surface() {
+    let waves = |_, _, [u, v]: [f64; 2]| [8.0 * u, 4.0 * v, 0.35 * (24.0 * u).sin()];
+    for noise in [0.004, 0.02] {
+        is_found(Hosc::builder(), |seed| drawn([1, 2700], noise, seed, waves));
+    }
+}
+
+#[test]
+fn a_large_round_blob_is_one_cluster() {
+    is_found(Hosc::builder(), |seed| drawn([1, 60_000], 1.0, seed, |_, _, _| [0.0; 2]));
+}
+
+#[test]
+fn rows_of_blobs_are_not_taken_for_curves() {
+    let grid = |blob: f64, _, _| [7.0 * (blob % 5.0), 10.0 * (blob / 5.0).floor()];
+    is_found(Hosc::builder(), |seed| drawn([15, 300], 1.0, seed, grid));
+}
+
+#[test]
 fn a_pleated_sheet_is_its_faces() {
     let pleats = |face: f64, _, [u, v]: [f64; 2]| [face + u, 3.0 * v, 0.7 * (face % 2.0 + u - 1.0).abs()];
     is_found(Hosc::builder(), |seed| drawn([6, 250], 0.01, seed, pleats));

@@ -296,6 +296,17 @@ impl Chart {
         (2.0 * (rise / run.max(f64::MIN_POSITIVE)).sqrt()).atan()
     }
 
+    /// The root of the sum of the squared principal curvatures at the centre.
+    pub(crate) fn curvature(&self) -> f64 {
+        let Basis { columns, dim, .. } = self.basis;
+        let monomials = (0..dim).flat_map(|a| (a..dim).map(move |b| a == b));
+        let bends = self.steps[(2 * dim + 1) * columns..].chunks_exact(columns).zip(monomials);
+        // A square's second derivative is twice its coefficient. A product's stands twice in the matrix of them.
+        let squared =
+            |(bend, is_square): (&[f64], bool)| simd::dot(bend, bend) * if is_square { 2.0 * 2.0 } else { 2.0 };
+        bends.map(squared).sum::<f64>().sqrt()
+    }
+
     #[inline(always)]
     fn with_residual<T>(&self, at: &[f64], then: impl Fn(&[f64]) -> T) -> T {
         let Basis { columns, dim, degree } = self.basis;

@@ -22,7 +22,7 @@ pub(crate) fn label_all(prepared: &Prepared, atlas: &Atlas, proposal: &Proposal)
     let Some(coarse) = &prepared.coarse else { return leftover::label_all(prepared, proposal, &prepared.repeats) };
     let level = &prepared.level;
     let of_cell = match level.settings.outliers {
-        Some(Outliers::Auto) if level.resolution > 0.0 && prepared.kept.is_none() => {
+        Some(Outliers::Auto) if level.is_coarse() && prepared.kept.is_none() => {
             rough::on_surfaces(level, coarse, atlas, proposal)
         }
         _ => leftover::label_all(prepared, proposal, &prepared.repeats)?,

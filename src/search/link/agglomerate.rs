@@ -28,7 +28,7 @@ const CHANCE_NARROWING: f64 = 0.3;
 const THIN_WAIST: f64 = 0.2;
 /// A join waits in proportion to the smaller group's size and to how far its strength falls short of this.
 /// So the faces of a part are whole before a doubtful seam between them is judged.
-const BEYOND_SURE: f64 = 1.1;
+const BEYOND_SURE: f64 = 1.01;
 /// A group is tried with this many of the nearest, whether they touch it or not.
 const DISTANT_NEIGHBORS: usize = 8;
 
@@ -54,6 +54,8 @@ pub(crate) struct Joined {
     pub clusters: usize,
     /// The number that the seams alone show.
     pub unforced: usize,
+    /// The number with only the seams that are beyond doubt joined.
+    pub most_unforced: usize,
     /// The share of the points whose cluster turns on a seam that might as well have gone the other way.
     pub undecided: f64,
 }
@@ -79,6 +81,7 @@ pub(crate) fn join(level: &Level, atlas: &Atlas, seams: &[Seam], least_size: usi
     joiner.join_seams(2.0 * JOINED, given.unwrap_or(1))?;
     let mut unforced = Joiner { groups: joiner.groups.clone(), seams: joiner.seams.clone(), ..joiner };
     unforced.join_seams(2.0 * JOINED, 1)?;
+    let most_unforced = unforced.groups.len();
     let close = unforced.seams.iter().filter(|seam| unforced.strength(seam) > 0.5 * JOINED);
     let at_stake: usize = close.map(|seam| unforced.smaller(seam.pair)).sum();
     let undecided = if given.is_some() { 0.0 } else { (at_stake as f64 / level.len() as f64).min(1.0) };
@@ -94,7 +97,7 @@ pub(crate) fn join(level: &Level, atlas: &Atlas, seams: &[Seam], least_size: usi
     for (cluster, group) in (0..).zip(&joiner.groups) {
         group.charts.iter().for_each(|&chart| cluster_of_chart[chart as usize] = cluster);
     }
-    Ok(Joined { cluster_of_chart, clusters: joiner.groups.len(), unforced: count, undecided })
+    Ok(Joined { cluster_of_chart, clusters: joiner.groups.len(), unforced: count, most_unforced, undecided })
 }
 
 impl Joiner<'_> {
@@ -103,9 +106,9 @@ impl Joiner<'_> {
         let [a, b] = seam.pair.map(|group| &self.groups[group as usize]);
         let links = seam.links.max(NEGLIGIBLE);
         let doubt = CHANCE_NARROWING / links.max(1.0).sqrt();
-        let depth = self.level.growth * (seam.ln_radii - seam.thick * a.ln_radius.max(b.ln_radius)) / links;
+        let depth = self.level.growth * (seam.ln_saddle - a.ln_radius.max(b.ln_radius)) * seam.thick / links;
         // Cells even out the density, so at a resolution rough things part only where they hardly touch, as sheets do.
-        let (depth, thick_share) = if self.level.resolution > 0.0 { (0.0, 0.0) } else { (depth, seam.thick / links) };
+        let (depth, thick_share) = if self.level.is_coarse() { (0.0, 0.0) } else { (depth, seam.thick / links) };
         let waist = a.waist.min(b.waist) * thick_share.max(THIN_WAIST);
         let width = (links * (1.0 + doubt) / waist.max(NEGLIGIBLE)).min(1.0);
         seam.bond.max((seam.smooth / links).powi(2) * width * (-2.0 * (depth - 0.5 * doubt).max(0.0)).exp())

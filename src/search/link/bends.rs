@@ -1,7 +1,12 @@
 //! Whether an angle or a step between two charts is real. Charts on a noisy bend do not quite meet either.
+//!
+//! Two explanations of the points at the seam are compared: one smooth sheet, and the two charts. Under enough
+//! noise both fit alike. A surface that bends elsewhere is then taken to bend here too, and flat faces to meet
+//! at a crease.
+
+use petgraph::unionfind::UnionFind;
 
 use super::seam::{PLACES, STEP, Seam};
-use super::sheets::CREASE;
 use super::tangent::{Tangent, across, difference, push_axis};
 use crate::base::sample::spread;
 use crate::base::simd::dot;
@@ -10,34 +15,52 @@ use crate::search::charts::atlas::Atlas;
 use crate::search::charts::chart::{Chart, Scratch, sample};
 use crate::search::prepare::level::Level;
 
-/// The squared error that one sheet may have beyond that of two charts, in a test place by place. There a true bend
-/// has about 1, give or take a tenth, and a clear crease 1.4 or more.
-const ALLOWANCE: f64 = 1.25;
+/// A surface is curved if it typically turns by this many radians within a neighbourhood.
+const CURVED: f64 = 0.1;
+/// On a curved surface one sheet may have this many times the squared error of two charts. A true bend has
+/// about 1, give or take a tenth, and a clear crease 1.4 or more.
+const ALLOWANCE: f64 = 1.35;
+/// Between flat faces one sheet must be briefer by this many nats, or chance would join the faces of sparse roofs.
+const ODDS_OF_CREASE: f64 = 3.0;
 /// A sheet with this many times the charts' variance needs no closer look, which spares most creases the cost of one.
 const HOPELESS: f64 = 6.0;
 /// The fewest points in a test, for each term of a flat.
 const POINTS_PER_TERM: usize = 7;
-/// A chart with this many links across one seam, for each of its points, is a mere sliver along it.
-const SLIVER: f64 = 1.0 / 3.0;
+
+/// For each chart, the angle by which its surface typically turns within a neighbourhood. Its surface is all the
+/// charts that smooth seams lead to.
+pub(super) fn bending(atlas: &Atlas, seams: &[Seam]) -> Vec<f64> {
+    let mut surfaces = UnionFind::<u32>::new(atlas.charts.len());
+    for seam in seams.iter().filter(|seam| seam.is_between_smooth_sheets()) {
+        surfaces.union(seam.pair[0], seam.pair[1]);
+    }
+    let surface_of = surfaces.into_labeling();
+    let (mut angles, mut sizes) = (vec![0.0; atlas.charts.len()], vec![0.0; atlas.charts.len()]);
+    for (chart, &surface) in atlas.charts.iter().zip(&surface_of) {
+        angles[surface as usize] += chart.size as f64 * chart.curvature() * chart.ln_radius.exp();
+        sizes[surface as usize] += chart.size as f64;
+    }
+    surface_of.iter().map(|&surface| angles[surface as usize] / sizes[surface as usize]).collect()
+}
 
 /// Whether one sheet fits the points around the seam as well as the two charts do.
-pub(crate) fn is_bend(level: &Level, atlas: &Atlas, seam: &Seam, scratch: &mut Scratch) -> bool {
+pub(super) fn is_bend(level: &Level, atlas: &Atlas, seam: &Seam, bending: &[f64], scratch: &mut Scratch) -> bool {
     let [first, second] = seam.pair.map(|chart| &atlas.charts[chart as usize]);
     if first.dim() != second.dim() || first.dim() < 2 {
         return false;
     }
-    // Nearly flat charts leave room for a wide test, which shows a crease under more noise. Bent ones are as large
-    // as one sheet can be, and are tested place by place.
-    let turn_of = |chart: &Chart, point: u32| {
-        Tangent::beneath(chart, level.row(point)).angle(&Tangent::beneath(chart, &chart.centre))
-    };
-    let turn = |ends: &[u32; 2]| turn_of(first, ends[0]) + turn_of(second, ends[0]);
-    let mean_turn = seam.facing.iter().map(turn).sum::<f64>() / seam.facing.len() as f64;
-    let is_wide = mean_turn < CREASE.to_radians() && seam.links < SLIVER * first.size.min(second.size) as f64;
+    // Flat charts leave room for a wide test, which shows a crease under more noise. Bent ones are as large as one
+    // sheet can be, and are tested place by place. A wave's bend changes even there, which takes a cubic.
     let enough = POINTS_PER_TERM * first.basis.flat().terms();
-    let mut groups =
-        if is_wide { vec![nearer_halves(level, atlas, seam, enough)] } else { neighbourhoods(level, atlas, seam) };
+    // A chart with a link across the seam for each of its points is no face, but a sliver in the other's noise.
+    let is_sliver = seam.links > first.size.min(second.size) as f64;
+    let may_bend = is_sliver || seam.pair.iter().any(|&chart| bending[chart as usize] > CURVED);
+    let (mut groups, degree) = match may_bend {
+        true => (neighbourhoods(level, atlas, seam), 3),
+        false => (vec![nearer_halves(level, atlas, seam, enough)], 2),
+    };
     groups.retain(|group| group.len() >= enough);
+
     // Both explanations may follow the same smooth trends, so all that tells them apart is a kink or a step.
     let (mut together, mut apart) = (0.0, 0.0);
     let (mut of_whole, mut of_charts) = (0.0, 0.0);
@@ -50,13 +73,16 @@ pub(crate) fn is_bend(level: &Level, atlas: &Atlas, seam: &Seam, scratch: &mut S
             return false;
         }
         let points: Vec<&[f64]> = group.iter().map(|&point| level.row(point)).collect();
-        let in_first = sides(level, atlas, seam, group);
-        let trends = trends(&whole, &points, (!is_wide).then_some(&in_first[..]));
+        let trends = trends(&whole, &points, degree);
         together += scatter(&trends, points.iter().map(|at| step_from(&whole, at)));
-        let own = |in_first: bool| if in_first { first } else { second };
-        apart += scatter(&trends, points.iter().zip(&in_first).map(|(at, &side)| step_from(own(side), at)));
+        let own = sides(level, atlas, seam, group).into_iter().map(|in_first| if in_first { first } else { second });
+        apart += scatter(&trends, points.iter().zip(own).map(|(at, chart)| step_from(chart, at)));
     }
-    together < if is_wide { apart } else { ALLOWANCE * apart }
+    if may_bend {
+        return together < ALLOWANCE * apart;
+    }
+    let count: usize = groups.iter().map(Vec::len).sum();
+    0.5 * count as f64 * (apart / together).ln() > ODDS_OF_CREASE
 }
 
 /// Tangents halfway between two flats, to start a fit from. A fit turns its own only a little.
@@ -84,24 +110,22 @@ fn sides(level: &Level, atlas: &Atlas, seam: &Seam, group: &[u32]) -> Vec<bool> 
     group.iter().map(in_first).collect()
 }
 
-/// Orthonormal vectors, with an entry for each point, that span the smooth ways to stray from `whole`: a quadratic,
-/// and with the points' `sides` a cubic across the seam too, since a wave's bend changes within a neighbourhood.
-fn trends(whole: &Chart, points: &[&[f64]], sides: Option<&[bool]>) -> Vec<Vec<f64>> {
-    let product = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).collect::<Vec<f64>>();
-    let places: Vec<Vec<f64>> =
-        (0..whole.dim()).map(|axis| points.iter().map(|at| whole.along(axis, at)).collect()).collect();
+/// Orthonormal vectors, with an entry for each point, that span the polynomials of this `degree` along `whole`.
+fn trends(whole: &Chart, points: &[&[f64]], degree: usize) -> Vec<Vec<f64>> {
+    let mut monomials = vec![(0, vec![1.0; points.len()])];
+    for axis in 0..whole.dim() {
+        let along: Vec<f64> = points.iter().map(|at| whole.along(axis, at)).collect();
+        // The list grows while it is read, which gives the higher powers.
+        let mut next = 0;
+        while let Some((power, values)) = monomials.get(next) {
+            if *power < degree {
+                monomials.push((power + 1, values.iter().zip(&along).map(|(value, x)| value * x).collect()));
+            }
+            next += 1;
+        }
+    }
     let mut trends = Vec::new();
-    push_axis(&mut trends, vec![1.0; points.len()]);
-    places.iter().for_each(|along| push_axis(&mut trends, along.clone()));
-    if let Some(sides) = sides {
-        // The slope that best tells the sides apart runs across the seam.
-        let sides: Vec<f64> = sides.iter().map(|&side| f64::from(side)).collect();
-        let crosswise = difference(&sides, &across(&trends[1..], sides.clone()));
-        push_axis(&mut trends, product(&crosswise, &product(&crosswise, &crosswise)));
-    }
-    for (axis, along) in places.iter().enumerate() {
-        places[axis..].iter().for_each(|other| push_axis(&mut trends, product(along, other)));
-    }
+    monomials.into_iter().for_each(|(_, values)| push_axis(&mut trends, values));
     trends
 }
 

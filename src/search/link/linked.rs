@@ -26,6 +26,8 @@ pub(crate) struct Linked {
     pub crisp: f64,
     /// The number of clusters that the seams alone show.
     pub unforced: usize,
+    /// Whether the given number cuts no seam that is beyond doubt, and joins none that is weak.
+    pub is_count_natural: bool,
     /// The share of the points whose cluster turns on a seam that might as well have gone the other way.
     pub undecided: f64,
     /// The share in clusters that are a patchwork of several blobs.
@@ -71,7 +73,21 @@ pub(crate) fn link(level: &Level, atlas: Atlas, rows: usize) -> Result<Linked> {
         }
     };
     let (unforced, undecided) = (joined.unforced + clusters - joined.clusters, joined.undecided);
-    Ok(Linked { labels, clusters, affinity, atlas, sharpness, thin, crisp, unforced, undecided, patchwork, is_apart })
+    let is_count_natural = settings.clusters.is_some_and(|given| (unforced..=joined.most_unforced).contains(&given));
+    Ok(Linked {
+        labels,
+        clusters,
+        affinity,
+        atlas,
+        sharpness,
+        thin,
+        crisp,
+        unforced,
+        is_count_natural,
+        undecided,
+        patchwork,
+        is_apart,
+    })
 }
 
 /// Each point's chart. Loose points get one too, unless they may be outliers.

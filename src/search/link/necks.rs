@@ -36,7 +36,7 @@ pub(crate) fn split_at_necks(
     let mut charts = vec![0; clusters];
     let cluster_of = |members: &[u32]| labels[members[0] as usize] as usize;
     for (chart, members) in
-        atlas.charts.iter().zip(&atlas.members).filter(|(chart, _)| chart.dim() == 0 && level.resolution == 0.0)
+        atlas.charts.iter().zip(&atlas.members).filter(|(chart, _)| chart.dim() == 0 && !level.is_coarse())
     {
         charts[cluster_of(members)] += 1 + chart.size / (EIGENVALUES * FEWEST_CELLS * level.neighbors().max(1));
     }

@@ -1,49 +1,51 @@
 //! Keeps a wall from joining the floor through what lies along their crease.
 //!
-//! A *rider* is a chart that says little of which way its surface runs: a curve beside a sheet, or a rough sheet
-//! beside a much thinner one. In a corner it continues both sides. So it takes the direction of its *host*, the
-//! chart that it shares the most smooth links with, and continues only what that direction does.
+//! A *rider* is a chart that says little of which way its surface runs: a curve beside a sheet, or a sheet beside a
+//! much thinner or much larger one. In a corner it continues both sides. So its *host* speaks for it, the chart
+//! that it shares the most smooth links with, and it continues only what that does.
 
 use std::f64::consts::FRAC_PI_2;
 
 use super::seam::{STEP, Seam};
 use super::sheets::crease_angle;
 use super::tangent::Tangent;
+use crate::base::simd::dot;
 use crate::search::charts::atlas::Atlas;
+use crate::search::charts::chart::SLIGHT;
 use crate::search::charts::sharpness::CRISP;
 use crate::search::prepare::level::Level;
 
-/// Empties the seams at which a rider would lead round a corner.
-pub(super) fn keep_to_hosts(level: &Level, atlas: &Atlas, sharpness: &[f64], seams: &mut [Seam]) {
+/// Empties the seams at which a rider would lead round a corner or up a step.
+pub(super) fn keep_to_hosts(level: &Level, atlas: &Atlas, sharpness: &[f64], bending: &[f64], seams: &mut [Seam]) {
     let rides = |rider: u32, host: u32| {
         let [ours, theirs] = [rider, host].map(|chart| &atlas.charts[chart as usize]);
         let is_rough = sharpness[rider as usize] < CRISP && ours.noise.total > STEP * STEP * theirs.noise.total;
-        ours.dim() < theirs.dim() || ours.dim() == theirs.dim() && is_rough
+        let is_slight = ours.size < level.neighbors() && SLIGHT * ours.size < theirs.size;
+        ours.dim() < theirs.dim() || ours.dim() == theirs.dim() && (is_rough || is_slight)
     };
-    let tangent_at =
-        |seam: &Seam, chart: u32| Tangent::beneath(&atlas.charts[chart as usize], level.row(seam.facing[0][0]));
-
-    let mut smoothest: Vec<&Seam> =
-        seams.iter().filter(|seam| !seam.facing.is_empty() && 2.0 * seam.smooth > seam.links).collect();
+    let mut smoothest: Vec<&Seam> = seams.iter().filter(|seam| seam.is_between_smooth_sheets()).collect();
     smoothest.sort_by(|a, b| b.smooth.total_cmp(&a.smooth));
-    let mut of_host: Vec<Option<Tangent>> = atlas.charts.iter().map(|_| None).collect();
-    for seam in smoothest {
-        let [a, b] = seam.pair;
+    let mut host_of: Vec<Option<u32>> = vec![None; atlas.charts.len()];
+    for [a, b] in smoothest.into_iter().map(|seam| seam.pair) {
         for (rider, host) in [(a, b), (b, a)].into_iter().filter(|&(rider, host)| rides(rider, host)) {
-            of_host[rider as usize].get_or_insert_with(|| tangent_at(seam, host));
+            host_of[rider as usize].get_or_insert(host);
         }
     }
 
-    // There is a seam on either side of a rider, and each may turn by just under a crease.
-    let corner = (2.0 * crease_angle(level)).min(FRAC_PI_2);
     for seam in seams.iter_mut().filter(|seam| !seam.facing.is_empty()) {
-        let turn = match seam.pair.map(|chart| &of_host[chart as usize]) {
-            [None, None] => continue,
-            [Some(first), None] => first.angle(&tangent_at(seam, seam.pair[1])),
-            [None, Some(second)] => second.angle(&tangent_at(seam, seam.pair[0])),
-            [Some(first), Some(second)] => first.angle(second),
-        };
-        if turn > corner {
+        let speakers = seam.pair.map(|chart| host_of[chart as usize].unwrap_or(chart));
+        if speakers == seam.pair {
+            continue;
+        }
+        let place = seam.facing[0][0];
+        let [first, second] = speakers.map(|chart| Tangent::beneath(&atlas.charts[chart as usize], level.row(place)));
+        let step = first.step_to(&second.foot);
+        let rise = (dot(&step, &step).sqrt() / level.ln_radius(place).exp()).atan();
+        // There is a seam on either side of a rider. Each may turn by just under a crease, and by as much as the
+        // surface does across a neighbourhood.
+        let bend = bending[seam.pair[0] as usize].max(bending[seam.pair[1] as usize]);
+        let corner = (2.0 * (crease_angle(level) + 2.0 * bend)).min(FRAC_PI_2);
+        if first.angle(&second).max(rise) > corner {
             *seam = Seam { pair: seam.pair, ..Seam::default() };
         }
     }

@@ -6,7 +6,7 @@ pub(crate) const STEP: f64 = 3.0;
 /// Two charts are compared at up to this many places along their seam.
 pub(crate) const PLACES: usize = 6;
 
-/// What lies between two charts, or two groups of them. All but the `bond` are sums over links.
+/// What lies between two charts, or two groups of them.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Seam {
     /// The lower first.
@@ -14,13 +14,22 @@ pub(crate) struct Seam {
     pub links: f64,
     /// The links across which the two continue each other.
     pub smooth: f64,
-    /// The links between blobs, and the same weighted by the log radius of their neighbourhoods.
+    /// The links between blobs.
     pub thick: f64,
-    pub ln_radii: f64,
+    /// The log spacing of the points around those links. Between groups of charts, it is that of the densest
+    /// passage from one to the other: a blob's slope from its middle to its rim is no valley.
+    pub ln_saddle: f64,
     /// How surely one curve runs on into the other, from 0 to 1.
     pub bond: f64,
     /// Pairs of points that face each other across it.
     pub facing: Vec<[u32; 2]>,
+}
+
+impl Seam {
+    /// Whether a thin sheet mostly continues another chart here.
+    pub(super) fn is_between_smooth_sheets(&self) -> bool {
+        !self.facing.is_empty() && 2.0 * self.smooth > self.links
+    }
 }
 
 /// One seam for each pair, ascending.
@@ -30,8 +39,10 @@ pub(crate) fn combined(mut seams: Vec<Seam>) -> Vec<Seam> {
     seams.dedup_by(|next, sum| {
         if next.pair == sum.pair {
             (sum.links, sum.smooth) = (sum.links + next.links, sum.smooth + next.smooth);
-            (sum.thick, sum.ln_radii, sum.bond) =
-                (sum.thick + next.thick, sum.ln_radii + next.ln_radii, sum.bond.max(next.bond));
+            if next.thick > 0.0 && (sum.thick == 0.0 || next.ln_saddle < sum.ln_saddle) {
+                sum.ln_saddle = next.ln_saddle;
+            }
+            (sum.thick, sum.bond) = (sum.thick + next.thick, sum.bond.max(next.bond));
             sum.facing.append(&mut next.facing);
         }
         next.pair == sum.pair

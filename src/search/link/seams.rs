@@ -1,7 +1,8 @@
 //! Finds where charts meet, and has each seam judged according to its kind.
 
-use super::bends::is_bend;
+use super::bends::{bending, is_bend};
 use super::seam::{PLACES, Seam, combined};
+use super::sheets::Face;
 use super::{blobs, curves, riders, sheets};
 use crate::base::error::Result;
 use crate::base::sample::spread;
@@ -14,6 +15,9 @@ use crate::search::prepare::level::{Level, WIDER};
 
 /// A seam gets the costly test for a bend if it has this many times its smooth links.
 const DOUBTFUL_RATIO: f64 = 1.5;
+/// A bend counts as this share of smooth links. That is enough to join, but only after the plainly smooth seams: a
+/// chamfer is then whole before its edges are judged, and a given K leaves bends out first.
+const BEND: f64 = 0.8;
 /// Means of cells round every corner into a bend. So at a resolution the test needs this share of smooth links, or
 /// a cup would be one surface with its table.
 const HINT_OF_SMOOTH: f64 = 0.01;
@@ -32,11 +36,11 @@ const IN_ROW: f64 = 0.7;
 /// Every seam, ascending.
 pub(crate) fn seams(level: &Level, atlas: &Atlas, sharpness: &[f64]) -> Result<Vec<Seam>> {
     // At a resolution, whatever is too rough for a surface is a blob already.
-    let is_thick =
-        |(chart, &nats): (&Chart, &f64)| if level.resolution > 0.0 { chart.dim() == 0 } else { nats < BLUNT };
+    let is_thick = |(chart, &nats): (&Chart, &f64)| if level.is_coarse() { chart.dim() == 0 } else { nats < BLUNT };
     let thick: Vec<bool> = atlas.charts.iter().zip(sharpness).map(is_thick).collect();
+    let faces = level.map(atlas.charts.len(), |chart, ()| Face::of(level, atlas, chart, sharpness[chart]))?;
     let mut all = level
-        .map(atlas.charts.len(), |chart, links| around(level, atlas, &thick, chart as u32, links))?
+        .map(atlas.charts.len(), |chart, links| around(level, atlas, &thick, &faces, chart as u32, links))?
         .into_iter()
         .collect::<Result<Vec<_>>>()?
         .concat();
@@ -49,18 +53,20 @@ pub(crate) fn seams(level: &Level, atlas: &Atlas, sharpness: &[f64]) -> Result<V
     let bonds = curves::bonds(level, atlas)?;
     all.extend(bonds.into_iter().map(bond));
     let mut all = combined(all);
+    let bending = bending(atlas, &all);
     let bends = level.map(all.len(), |place, scratch| {
         let seam = &all[place];
         let is_doubtful = seam.thick == 0.0 && seam.links > DOUBTFUL_RATIO * seam.smooth;
-        let may_bend = level.resolution == 0.0 || seam.smooth >= HINT_OF_SMOOTH * seam.links;
-        is_doubtful && may_bend && is_bend(level, atlas, seam, scratch)
+        let may_bend = !level.is_coarse() || seam.smooth >= HINT_OF_SMOOTH * seam.links;
+        let is_edge = seam.pair.iter().any(|&chart| faces[chart as usize] == Face::Plain);
+        is_doubtful && may_bend && !is_edge && is_bend(level, atlas, seam, &bending, scratch)
     })?;
     for (seam, is_bend) in all.iter_mut().zip(bends) {
         if is_bend {
-            seam.smooth = seam.links;
+            seam.smooth = seam.smooth.max(BEND * seam.links);
         }
     }
-    riders::keep_to_hosts(level, atlas, sharpness, &mut all);
+    riders::keep_to_hosts(level, atlas, sharpness, &bending, &mut all);
     Ok(all)
 }
 
@@ -74,7 +80,14 @@ struct Contact {
 }
 
 /// The seams of one chart, as far as its own points' links show them.
-fn around(level: &Level, atlas: &Atlas, thick: &[bool], label: u32, contacts: &mut Vec<Contact>) -> Result<Vec<Seam>> {
+fn around(
+    level: &Level,
+    atlas: &Atlas,
+    thick: &[bool],
+    faces: &[Face],
+    label: u32,
+    contacts: &mut Vec<Contact>,
+) -> Result<Vec<Seam>> {
     contacts.clear();
     let (members, mut buffer) = (&atlas.members[label as usize], Vec::new());
     let wider = if !thick[label as usize] && is_sparse(level, atlas, label) { WIDER } else { 1 };
@@ -105,16 +118,22 @@ fn around(level: &Level, atlas: &Atlas, thick: &[bool], label: u32, contacts: &m
         let is_thick = pair.map(|chart| thick[chart as usize]);
         if is_thick.contains(&true) {
             let [thin, thick] = if is_thick[1] { [ours, theirs] } else { [theirs, ours] };
-            let alike = is_thick == [true; 2] || level.resolution == 0.0 && blobs::is_about_as_thin(thick, thin);
-            let ln_radii = contacts.iter().map(|contact| f64::from(contact.share) * level.ln_spacing(contact.ends[0]));
-            (seam.smooth, seam.thick, seam.ln_radii) = (links * f64::from(alike), links, ln_radii.sum());
+            let alike = is_thick == [true; 2] || !level.is_coarse() && blobs::is_about_as_thin(thick, thin);
+            let ln_spacing =
+                |contact: &Contact| 0.5 * contact.ends.iter().map(|&end| level.ln_spacing(end)).sum::<f64>();
+            let weighted: f64 = contacts.iter().map(|contact| f64::from(contact.share) * ln_spacing(contact)).sum();
+            seam.ln_saddle = weighted / links.max(f64::MIN_POSITIVE);
+            (seam.smooth, seam.thick) = (links * f64::from(alike), links);
         } else if ours.dim().max(theirs.dim()) > 1 {
             seam.facing = contacts
                 .iter()
                 .take(PLACES.min(contacts.len().div_ceil(PLACES_SHARE)))
                 .map(|contact| contact.ends)
                 .collect();
-            let smooth = seam.facing.iter().map(|&ends| sheets::smoothness(level, [ours, theirs], ends));
+            let smooth = seam
+                .facing
+                .iter()
+                .map(|&ends| sheets::smoothness(level, [ours, theirs], pair.map(|chart| faces[chart as usize]), ends));
             seam.smooth = links * smooth.sum::<f64>() / seam.facing.len() as f64;
         }
         seam

@@ -4,17 +4,18 @@ use super::seam::STEP;
 use super::tangent::Tangent;
 use crate::base::simd::dot;
 use crate::data::points::squared_distance;
-use crate::search::charts::chart::Chart;
+use crate::search::charts::atlas::Atlas;
+use crate::search::charts::chart::{Chart, sample};
+use crate::search::charts::sharpness::CRISP;
 use crate::search::prepare::level::Level;
+use crate::stages::settings::DEFAULT_CREASE_ANGLE;
 
-/// Faces that meet at less than this many degrees are one surface, unless the user says otherwise.
-pub(super) const CREASE: f64 = 15.0;
 /// Roughness tilts a neighbourhood by about this many times its noise over its radius.
 const ROUGH_TILT: f64 = 1.5;
 /// At its edge, a parabola's direction is wrong by up to this share of its turn: more the farther round a pipe it goes.
-const TURN_ERROR: f64 = 0.7;
+const TURN_ERROR: f64 = 0.35;
 /// A flat face ends where its neighbour leaves it by this many standard deviations within a neighbourhood.
-/// That shows fillets, and creases too slight for `CREASE` in a clean scan.
+/// That shows fillets, and creases too slight for the crease angle in a clean scan.
 const EDGE: f64 = 8.0;
 /// A step must also exceed this share of the link across it, for the error of carrying a chart that far.
 /// Without it, real roofs and planes among image matches fall apart.
@@ -22,8 +23,38 @@ const STEP_PER_LENGTH: f64 = 0.15;
 /// The higher this power, the more sharply a seam turns from smooth to broken at a limit.
 const STEEPNESS: i32 = 8;
 
+/// A face is broad if this share of its points have all their neighbours in it: it is over three neighbourhoods wide.
+const BROAD: f64 = 0.4;
+
+/// How far a chart is a flat face.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Face {
+    /// It is bent, or holds no whole neighbourhood. So narrow a strip is flat on any wave, between crest and trough.
+    No,
+    Narrow,
+    /// Broad and crisp. It ends at its edge, however smoothly a fillet leaves it.
+    Plain,
+}
+
+impl Face {
+    pub(super) fn of(level: &Level, atlas: &Atlas, label: usize, sharpness: f64) -> Self {
+        let chart = &atlas.charts[label];
+        if chart.basis.degree > 1 || chart.dim() < 2 || chart.basis.normals() > 1 {
+            return Self::No;
+        }
+        let is_inside =
+            |&point: &u32| level.near(point).iter().all(|&other| atlas.chart_of[other as usize] == label as u32);
+        let points = sample(level, &atlas.members[label]);
+        match points.clone().filter(is_inside).count() {
+            0 => Self::No,
+            inside if sharpness > CRISP && inside as f64 > BROAD * points.count() as f64 => Self::Plain,
+            _ => Self::Narrow,
+        }
+    }
+}
+
 /// How surely two surfaces have neither a step nor a crease between these points, from 0 to 1.
-pub(crate) fn smoothness(level: &Level, [a, b]: [&Chart; 2], ends: [u32; 2]) -> f64 {
+pub(super) fn smoothness(level: &Level, [a, b]: [&Chart; 2], faces: [Face; 2], ends: [u32; 2]) -> f64 {
     let (low, high) = if a.dim() <= b.dim() { (a, b) } else { (b, a) };
     let [from, to] = ends.map(|point| level.row(point));
     let middle: Vec<f64> = from.iter().zip(to).map(|(a, b)| 0.5 * (a + b)).collect();
@@ -39,8 +70,8 @@ pub(crate) fn smoothness(level: &Level, [a, b]: [&Chart; 2], ends: [u32; 2]) -> 
 
     // A flat face ends where the other leaves its plane, even without a crease, as at a fillet.
     let is_angle_given = level.settings.crease_angle.is_some();
-    for (face, other, end) in [(a, b, to), (b, a, from)] {
-        if !is_angle_given && is_flat_face(level, face) && other.dim() == face.dim() {
+    for (kind, face, other, end) in [(faces[0], a, b, to), (faces[1], b, a, from)] {
+        if !is_angle_given && kind != Face::No && other.dim() == face.dim() {
             let inward = radius / squared_distance(&other.centre, end).sqrt().max(radius);
             let inside: Vec<f64> = end.iter().zip(&other.centre).map(|(x, centre)| x + inward * (centre - x)).collect();
             smooth *= within(face.distance(&other.foot(&inside)), EDGE * noise);
@@ -53,17 +84,13 @@ pub(crate) fn smoothness(level: &Level, [a, b]: [&Chart; 2], ends: [u32; 2]) -> 
 
 /// The angle in radians from which faces are apart.
 pub(super) fn crease_angle(level: &Level) -> f64 {
-    level.settings.crease_angle.unwrap_or(CREASE).to_radians()
+    level.settings.crease_angle.unwrap_or(DEFAULT_CREASE_ANGLE).to_radians()
 }
 
 /// The least angle, in radians, that is surely a crease. It must also be large beside the
 /// `roughness` around it, which is noise over radius, and beside the error at the edges of charts that `turn` so far.
 pub(super) fn least_crease(level: &Level, roughness: f64, turn: f64) -> f64 {
     crease_angle(level).hypot(ROUGH_TILT * roughness).hypot(TURN_ERROR * turn)
-}
-
-fn is_flat_face(level: &Level, chart: &Chart) -> bool {
-    chart.basis.degree == 1 && chart.dim() > 1 && chart.basis.normals() == 1 && chart.size >= level.neighbors()
 }
 
 /// Near 1 under the limit, and near 0 over it.

@@ -38,7 +38,7 @@ const ITEMS_PER_CHECK: usize = 8;
 const ATTEMPTED_COORDINATES: usize = 24_000;
 const MOST_ATTEMPTS: usize = 4;
 /// Bumps under this share of the resolution are the instrument's too, however many cells wide they are.
-const TOLERANCE: f64 = 0.05;
+const TOLERANCE: f64 = 0.07;
 /// Means of cells that stray from a sheet by this share of the resolution lie on no surface.
 const ROUGH: f64 = 0.3;
 /// Degrees of freedom of a single point's noise. Real errors have heavy tails.
@@ -168,6 +168,12 @@ impl<'a> Level<'a> {
         self.columns() <= SPATIAL_COLUMNS
     }
 
+    /// Whether the points are the means of cells. Cells even out the density, and their width says what is rough.
+    /// So density says nothing of seams or clutter here, and every blob is a rough thing such as a tree.
+    pub(crate) fn is_coarse(&self) -> bool {
+        self.resolution > 0.0
+    }
+
     pub(crate) fn neighbors(&self) -> usize {
         self.table.count()
     }
@@ -224,7 +230,7 @@ impl<'a> Level<'a> {
 
     /// The deviation past which a sheet at this level's resolution is a heap or foliage, and no surface.
     pub(crate) fn most_noise(&self) -> f64 {
-        if self.resolution > 0.0 { ROUGH * self.resolution } else { f64::INFINITY }
+        if self.is_coarse() { ROUGH * self.resolution } else { f64::INFINITY }
     }
 
     /// The least deviation that a chart is credited with, among neighbourhoods of this log radius.

@@ -59,10 +59,6 @@ impl Plan {
 
         let columns = level.space.source.columns();
         let has_room = columns > 1 + HIGHEST_PATCH && settings.dim.is_none_or(|dim| dim > HIGHEST_PATCH);
-        let is_unforced = settings.clusters == Some(linked.unforced);
-        // Whole charts place a border better than held-out points do, if a neighbourhood surrounds its point.
-        // But a short curve's chart can weave over to its neighbour's last points, which a local fit sees.
-        let has_curves = linked.thin > NEARLY_ALL && linked.atlas.charts.iter().all(|chart| chart.dim() == 1);
         Self {
             charts,
             communities: may_pair && !is_spatial && (settings.dim.is_none() || settings.clusters.is_none()),
@@ -70,11 +66,17 @@ impl Plan {
             pairwise_cuts,
             self_expression: !charts
                 || may_pair && has_room && level.len() <= MOST_EXPRESSED && !level.space.indexes_source,
-            are_charts_settled: is_spatial && !(has_curves && level.attempts() > 1),
+            // Whole charts place a border better than held-out points do, if a neighbourhood surrounds its point.
+            are_charts_settled: is_spatial,
             // Classes that fade into each other are predicted no better than the rounder parts of a cut.
             // With the number open there are no cuts to lead.
             communities_prior: if cuts > 0 { 2.0 * UNFORCED } else { 0.0 },
-            charts_prior: if is_spatial && is_unforced { UNFORCED } else { 0.0 },
+            charts_prior: match (is_spatial, linked.is_count_natural) {
+                (true, true) => UNFORCED,
+                // Blobs that are forced to a count join two classes and spare a few points, which predicts well.
+                (false, false) if cuts > 0 && linked.thin < 0.5 => -2.0 * UNFORCED,
+                _ => 0.0,
+            },
             self_expression_prior: -(level.len() as f64 / (AMPLE_ROWS * columns) as f64).min(1.0),
         }
     }

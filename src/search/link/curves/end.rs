@@ -7,9 +7,6 @@ use crate::search::charts::chart::Chart;
 use crate::search::link::tangent::Tangent;
 use crate::search::prepare::level::Level;
 
-/// A parabola is least exact at its end, so the heading is read this share of its length before.
-const HEADING_BACK: f64 = 0.05;
-
 pub(super) struct End<'a> {
     /// Twice its chart's label, and one more for the end towards which the chart's tangent points.
     pub number: usize,
@@ -46,7 +43,7 @@ impl<'a> End<'a> {
             let (number, tip) = (2 * label + side, tips[side]);
             let place = chart.foot(level.row(tip));
             let mut end = Self { number, chart, tip, place, heading: Vec::new(), length, spacing, evenness };
-            end.heading = end.heading_after(-HEADING_BACK * length);
+            end.heading = end.heading_after(0.0);
             end
         };
         vec![end(0), end(1)]
