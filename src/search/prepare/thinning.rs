@@ -3,7 +3,7 @@
 use rand::RngExt;
 
 use super::level::{Level, SPACING_SHARE};
-use super::probe::{SITES, probe};
+use super::probe::probe;
 use crate::affinity::patches::Patch;
 use crate::base::error::Result;
 use crate::base::sample::spread;
@@ -15,21 +15,19 @@ use crate::geometry::surfaces::ln_ball;
 const PLAIN: f64 = 0.6;
 /// A coarser sample is kept if it is plainer than the finer one by this much, and at least nearly plain.
 const PLAINER: f64 = PLAIN / 3.0;
-const NEARLY_PLAIN: f64 = 0.75 * PLAIN;
-/// A coarser sample may lose this many nats of density at each point. Thick curves lose over 0.2, and rows of blobs more.
-const MOST_BLUR: f64 = 0.3;
+const NEARLY_PLAIN: f64 = 2.0 * PLAINER;
+/// The patches that judge a sample. With fewer, chance makes one of the many samples look plain.
+const SITES: usize = 128;
 /// Each coarser sample keeps one point in so many.
 const THINNING: usize = 3;
 /// Fewer neighbourhoods than this show no shape.
 const FEWEST_NEIGHBORHOODS: usize = 8;
-/// With K given, a neighbourhood counts as at least this many points for each cluster.
-const POINTS_PER_CLUSTER: usize = 4;
 /// Patches at a first glance, which is enough for most parts of a scan.
 const GLANCE: usize = 8;
 
 /// The points, ascending, at which each part of the neighbour graph looks thinnest.
 pub(crate) fn thinnest_sample(level: &Level) -> Result<Vec<u32>> {
-    let least = FEWEST_NEIGHBORHOODS * level.neighbors().max(POINTS_PER_CLUSTER * level.settings.clusters.unwrap_or(1));
+    let least = FEWEST_NEIGHBORHOODS * level.neighbors().max(level.settings.clusters.unwrap_or(1));
     let mut kept = parallel::try_map(level.parts(), |part| thin_part(level, part, least))?.concat();
     kept.sort_unstable();
     Ok(kept)
@@ -46,15 +44,16 @@ fn thin_part(level: &Level, part: Vec<u32>, least: usize) -> Result<Vec<u32>> {
                 sharpness += patch.sharpness().min(2.0 * PLAIN) / patches.len() as f64;
                 let nearest = (level.neighbors().div_ceil(SPACING_SHARE) as f64 - 0.5).ln();
                 let fine = nearest - ln_ball(level.columns(), level.ln_spacing(originals[place]).exp());
-                blur += fine - patch.ln_intensity - (part.len() as f64 / points.len() as f64).ln() - MOST_BLUR;
+                blur += fine - patch.ln_intensity - (part.len() as f64 / points.len() as f64).ln();
             }
         }
-        // A row of blobs is a curve from afar, but its points are much denser than that curve's.
-        Ok(if blur > 0.0 && points.len() < part.len() { 0.0 } else { sharpness })
+        // A row of blobs is a curve from afar, but its points are denser than that curve's. A sample must be plain
+        // even after the nats that it loses so.
+        let blur = blur / patches.iter().flatten().count().max(1) as f64;
+        Ok(if points.len() < part.len() && sharpness - blur < PLAIN { 0.0 } else { sharpness })
     };
     // The last step is shorter, so that how far a part can be thinned does not depend on its size.
-    let coarser =
-        |count: usize| if 2 * count > THINNING * least { least.max(count / THINNING) } else { count / THINNING };
+    let coarser = |count: usize| if count > least { least.max(count / THINNING) } else { 0 };
     let mut count = coarser(part.len());
     let is_plain = |patch: &Option<Patch>| patch.as_ref().is_some_and(|patch| patch.sharpness() > 2.0 * PLAIN);
     if count < least || probe(level, &level.space, &part, dims, GLANCE)?.iter().all(is_plain) {
