@@ -6,33 +6,24 @@ use super::moves::{dissolve, force_splits, merge, reassign, sever, split};
 use super::{clutter, pieces};
 use crate::base::error::Result;
 use crate::base::parallel;
+use crate::data::labels::disagreement;
 use crate::search::prepare::level::Level;
 
 /// The most times that pieces are sought among the loose points, and the most rounds of moves after that.
 const ROUNDS: usize = 4;
 /// The nats a point that bending must save at first.
 const STIFFNESS: f64 = 0.1;
-/// Borders have settled when a smaller share of the points moves.
+/// Borders have settled when a smaller share of the points moves, and of the charts goes.
 const SETTLED: f64 = 0.02;
+/// Two attempts found the same charts if they differ on no more than this share of the points.
+const SAME_CHARTS: f64 = 0.005;
 /// Another search among the loose points follows while one in so many found a chart in the last.
 const PROGRESS: usize = 20;
-/// Rounds in which the halves of forced splits trade points.
-const FORCED_ROUNDS: usize = 3;
 
 /// Charts that cover the level's points: at least as many as there must be clusters, if the points allow.
 pub(crate) fn grow(level: &Level) -> Result<Atlas> {
-    with_enough_charts(level, best_attempt(level)?)
-}
-
-fn with_enough_charts(level: &Level, mut atlas: Atlas) -> Result<Atlas> {
-    if let Some(clusters) = level.settings.clusters.filter(|&clusters| clusters > atlas.charts.len()) {
-        force_splits(level, &mut atlas, clusters)?;
-        for _ in 0..FORCED_ROUNDS {
-            let mut next = atlas.clone();
-            reassign(level, &mut next, clutter::background(level, &atlas)?)?;
-            atlas = if next.charts.len() == atlas.charts.len() { next } else { atlas };
-        }
-    }
+    let mut atlas = best_attempt(level)?;
+    force_splits(level, &mut atlas, level.settings.clusters.unwrap_or(0))?;
     Ok(atlas)
 }
 
@@ -43,8 +34,12 @@ fn best_attempt(level: &Level) -> Result<Atlas> {
     if attempts == 1 {
         return attempt(level, 0);
     }
-    let atlases = parallel::try_map(0..attempts, |seed| attempt(level, seed))?;
+    let mut atlases = parallel::try_map(0..2, |seed| attempt(level, seed))?;
     let background = clutter::background(level, &atlases[0])?;
+    // Two starts that end in the same charts have most likely found the least energy.
+    if disagreement(&atlases[0].chart_of, &atlases[1].chart_of) > SAME_CHARTS {
+        atlases.extend(parallel::try_map(2..attempts, |seed| attempt(level, seed))?);
+    }
     let rated = atlases.into_iter().map(|atlas| (energy::of_atlas(level, &atlas, background), atlas));
     Ok(rated.min_by(|a, b| a.0.total_cmp(&b.0)).expect("there is an attempt").1)
 }
@@ -93,7 +88,7 @@ fn round(level: &Level, atlas: &mut Atlas, background: Background) -> Result<boo
     merge(level, atlas)?;
     // A border moves only a neighbourhood at a time.
     for _ in 0..2 {
-        if moved < SETTLED && atlas.charts.len() == count {
+        if moved < SETTLED && ((count - atlas.charts.len()) as f64) < SETTLED * count as f64 {
             break;
         }
         (count, moved) = (atlas.charts.len(), reassign(level, atlas, background)?);

@@ -21,10 +21,15 @@ const WIRE: f64 = 5.0;
 const STRONG: f64 = 0.3;
 /// In many columns a dimension is tried if one probe in so many finds it.
 const SEEN_SHARE: usize = 8;
+/// In space, a round patch of sheet counts as this many of any other. Among a scan's rows half of the patches are
+/// curves, but among real curves few are round.
+const ROUND_SHEET: f64 = 2.0;
 /// A piece is dropped once sharper ones have left it under one in so many of its points.
 const LEAST_LEFT: usize = 3;
-/// Where a point has no patch, the nearest of every so many neighbours will have none either.
+/// Where a point has no patch, the nearest of every so many neighbours will have none either. Each further miss in
+/// a row skips as many more, up to so many misses: it is then in a blob, where patches only cost time.
 const SKIPPED_SHARE: usize = 16;
+const MOST_MISSES: usize = 8;
 /// The farthest of every so many members of a piece still get patches of their own, so that pieces overlap.
 const RIM_SHARE: usize = 3;
 /// A neighbourhood is cut into about this many first blobs.
@@ -60,8 +65,9 @@ pub(crate) fn on_surfaces(level: &Level, atlas: &Atlas, attempt: u64) -> Result<
         level.is_spatial() || SEEN_SHARE * seen.iter().flatten().filter(|patch| patch.dim == *dim).count() > seen.len()
     };
     let dims: Vec<usize> = level.dims.iter().copied().filter(is_seen).collect();
-    let commonest =
-        dims.iter().copied().max_by_key(|&dim| seen.iter().flatten().filter(|patch| patch.dim == dim).count());
+    let vote = |patch: &Patch| if level.is_spatial() && patch.dim > 1 && patch.round { ROUND_SHEET } else { 1.0 };
+    let votes = |dim: usize| seen.iter().flatten().filter(|patch| patch.dim == dim).map(vote).sum::<f64>();
+    let commonest = dims.iter().copied().max_by(|&a, &b| votes(a).total_cmp(&votes(b)));
     let Some(mut commonest) = commonest else { return Ok(Vec::new()) };
     if commonest > 1 && dims[0] == 1 && are_few_curves(level, space, &loose)? {
         commonest = 1;
@@ -104,6 +110,7 @@ fn patches_in_run(
     let (mut search, mut buffer, mut random) =
         (PatchSearch::default(), Vec::new(), random::stream(level.settings.seed, task as u64 + (attempt << 32)));
     let (weigher, mut found) = (Weigher { source: &space.source, settings: level.settings }, Vec::new());
+    let mut misses = 0;
     for point in from_elsewhere(covered.len(), attempt).map(|place| first + place) {
         if covered[point - first] {
             continue;
@@ -125,9 +132,11 @@ fn patches_in_run(
             patch = search.find(&space.points, point, near, &[usual], &mut random);
         }
         let Some(patch) = patch else {
-            cover(&near[..near.len() / SKIPPED_SHARE]);
+            misses += 1;
+            cover(&near[..MOST_MISSES.min(misses) * near.len() / SKIPPED_SHARE]);
             continue;
         };
+        misses = 0;
         let mut weights: Vec<f64> = patch.distances.iter().map(|&distance| f64::from(distance)).collect();
         let those = |values: &[f64], holds: &dyn Fn(f64) -> bool| -> Vec<u32> {
             near.iter().zip(values).filter(|(_, value)| holds(**value)).map(|(&other, _)| other).collect()
@@ -159,9 +168,16 @@ fn from_elsewhere(len: usize, attempt: u64) -> impl Iterator<Item = usize> {
 /// Gathers the loose points that are among their like into small blobs.
 pub(crate) fn in_blobs(level: &Level, atlas: &Atlas, attempt: u64) -> Vec<Piece> {
     let is_loose = |point: u32| atlas.chart_of[point as usize] == OUTLIER;
-    let groups: Vec<u32> = (0..level.len() as u32)
-        .map(|point| if is_loose(point) && level.share(point, is_loose) >= 0.5 { 0 } else { OUTLIER })
-        .collect();
+    let is_among_loose = |point: u32| {
+        if level.settings.outliers.is_some() {
+            return level.share(point, is_loose) >= 0.5;
+        }
+        // A small group that lies apart is then no clutter. Most of its neighbours are elsewhere, but far off.
+        let vote = |&other: &u32| level.closeness(point, other) * if is_loose(other) { 1.0 } else { -1.0 };
+        level.near(point).iter().all(|&other| is_loose(other)) || level.near(point).iter().map(vote).sum::<f64>() > 0.0
+    };
+    let group = |point: usize| if is_loose(point as u32) && is_among_loose(point as u32) { 0 } else { OUTLIER };
+    let groups = parallel::tabulate(level.len(), POINTS_PER_TASK, group);
     let cells = cells(level, &groups, level.neighbors() / BLOBS_PER_NEIGHBORHOOD + attempt as usize)
         .into_iter()
         .filter(|cell| cell.len() >= fewest(0));

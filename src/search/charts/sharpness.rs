@@ -12,8 +12,6 @@ pub(crate) const BLUNT: f64 = 0.4;
 pub(crate) const CRISP: f64 = 2.0;
 /// Members whose median speaks for a chart.
 const SAMPLE: usize = 32;
-/// A chart counts as holding at least this share of a neighbourhood. A sparse surface is no blunter for lying beside a dense one.
-const LEAST_SHARE: f32 = 1.0 / 3.0;
 
 /// For each chart, the nats that it saves a typical member over filling its neighbourhood. 0 for a blob.
 pub(crate) fn sharpness(level: &Level, atlas: &Atlas) -> Result<Vec<f64>> {
@@ -22,7 +20,7 @@ pub(crate) fn sharpness(level: &Level, atlas: &Atlas) -> Result<Vec<f64>> {
         let saved = |place: usize| {
             let point = members[place];
             let own = level.near(point).iter().filter(|&&other| atlas.chart_of[other as usize] == label as u32);
-            let share = ((own.count() + 1) as f32 / (level.neighbors() + 1) as f32).max(LEAST_SHARE);
+            let share = (own.count() + 1) as f32 / (level.neighbors() + 1) as f32;
             energy::of_loose_point(level, point, Background::Crowd, 1.0)
                 - energy::of_point(level, point, chart, share, share)
         };

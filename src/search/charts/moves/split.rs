@@ -10,8 +10,6 @@ use crate::search::prepare::level::Level;
 
 /// Rounds in which two halves are fitted and trade points.
 const ROUNDS: usize = 3;
-/// A gap is not sought among the outermost of every so many points at either end, where they thin out.
-const TAIL_SHARE: usize = 5;
 /// Up is the longest of the first so many residuals.
 const RESIDUALS_SEEN: usize = 8;
 /// A point's height is compared with that of so many neighbours.
@@ -61,7 +59,7 @@ fn take(atlas: &mut Atlas, chart: usize, Halves { charts: [first, second], membe
     atlas.push(second, moved);
 }
 
-/// The best halves from a few starts, unless their sample shows that they cannot save `least`.
+/// The best halves from a start of either kind, unless their sample shows that they cannot save `least`.
 fn halve(level: &Level, atlas: &Atlas, label: usize, least: f64, scratch: &mut Scratch) -> Option<Halves> {
     let (chart, members) = (&atlas.charts[label], &atlas.members[label]);
     let points: Vec<u32> = sample(level, members).collect();
@@ -69,15 +67,8 @@ fn halve(level: &Level, atlas: &Atlas, label: usize, least: f64, scratch: &mut S
         return None;
     }
     let long = longest_axis(level, members, &chart.centre);
-    let sides = |side: &dyn Fn(&[f64]) -> f64| parted(&points, |point| side(level.row(point)) > 0.0);
-    let mut places: Vec<f64> = points.iter().map(|&point| dot(level.row(point), &long)).collect();
-    places.sort_unstable_by(f64::total_cmp);
-    // Across the middle, or at a gap near it that is too wide for chance.
-    let inner = &places[places.len() / TAIL_SHARE..places.len() - places.len() / TAIL_SHARE];
-    let (gap, at) = inner.windows(2).map(|pair| (pair[1] - pair[0], pair[0])).max_by(|a, b| a.0.total_cmp(&b.0))?;
-    let is_wide = gap * inner.len() as f64 > level.ln_len * (inner[inner.len() - 1] - inner[0]);
-    let middle = if is_wide { at } else { dot(&chart.centre, &long) };
-    let mut starts = vec![sides(&|row| dot(row, &long) - middle)];
+    let is_ahead = |point: u32| dot(level.row(point), &long) > dot(&chart.centre, &long);
+    let mut starts = vec![parted(&points, is_ahead)];
     if chart.dim() > 0 {
         let farthest = points.iter().map(|&point| chart.residual(level.row(point)));
         let up = farthest.take(RESIDUALS_SEEN).max_by(|a, b| dot(a, a).total_cmp(&dot(b, b)))?;
@@ -92,11 +83,6 @@ fn halve(level: &Level, atlas: &Atlas, label: usize, least: f64, scratch: &mut S
             near.map(|&other| own - chart.height(level.row(other), &up)).sum::<f64>() > 0.0
         };
         starts.push(parted(&points, is_above));
-    }
-    if chart.dim() > 1 {
-        let tip: Vec<f64> = chart.centre.iter().zip(&long).map(|(centre, step)| centre + step).collect();
-        let [first, second] = [0, 1].map(|axis| chart.along(axis, &tip));
-        starts.push(sides(&|row| first * chart.along(1, row) - second * chart.along(0, row)));
     }
     let whole =
         if points.len() < members.len() { &Chart::fit(level, &[&points], chart.tangents(), scratch) } else { chart };
@@ -128,7 +114,7 @@ fn halve(level: &Level, atlas: &Atlas, label: usize, least: f64, scratch: &mut S
     // Two halves of one surface fit each other's points alike, and only their places tell them apart.
     let members = match by_fit.iter().all(|half| half.len() >= fewest(chart.dim())) {
         true => by_fit,
-        false => parted(members, |point| dot(level.row(point), &long) > middle),
+        false => parted(members, is_ahead),
     };
     let charts = fit(&members, scratch)?;
     let mut smaller = members.iter().min_by_key(|half| half.len())?.clone();
