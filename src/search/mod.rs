@@ -68,13 +68,14 @@ fn search(space: &Space, settings: &Settings, monitor: &Monitor) -> Result<Found
     let mut choice = select::select(&level, &linked)?;
     finish::even::join_if_even(&level, &linked, &mut choice.best)?;
     let warnings = finish::doubts::weigh(&level, &linked, space, &choice)?;
+    let sampled = prepared.sampled();
     if !settings.refines() {
-        choice.best.labels = select::last_word(&level, &choice.best, space, prepared.sampled().as_deref())?;
+        choice.best.labels = select::last_word(&level, &choice.best, space, sampled.as_deref())?;
     }
 
     let labels = finish::label_all(&prepared, &linked.atlas, &choice.best)?;
     choice.best.affinity.settings.resolution = prepared.resolution();
-    Found::new(space, settings, labels, prepared.sampled(), choice, warnings, monitor)
+    Found::new(space, settings, labels, sampled, choice, warnings, monitor)
 }
 
 /// With primitives, the charts only propose and make W. The primitives decide every label.

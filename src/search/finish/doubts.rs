@@ -65,7 +65,8 @@ fn of_close_calls(level: &Level, linked: &Linked, choice: &Choice) -> Option<War
         return Some(Warning::FaintCreases { share: linked.undecided });
     }
     let undecided = if has_faces { 0.0 } else { linked.undecided };
-    (choice.rival > RIVAL || undecided > NOTABLE).then_some(Warning::Tie { disagreement: choice.rival.max(undecided) })
+    (choice.rival > RIVAL || undecided > 0.5 * NOTABLE)
+        .then_some(Warning::Tie { disagreement: choice.rival.max(undecided) })
 }
 
 /// The doubts about the points themselves, which a setting would meet.

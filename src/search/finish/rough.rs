@@ -8,22 +8,23 @@ use crate::search::prepare::coarse::Coarse;
 use crate::search::prepare::level::Level;
 use crate::search::select::proposal::Proposal;
 
-/// Half of a rough thing's points are farther from its sheet than this share of the resolution.
-const ROUGH: f64 = 0.13;
+/// A surface is at least this many times as wide as it is rough. A hedge's side is not, nor what chance makes of a
+/// few leaves, and a brick wall is.
+const SLENDER: f64 = 105.0;
 
-/// The proposal's labels, less the loose cells. Whoever gives `dim` means surfaces, so foliage and heaps go too,
-/// and so do clusters smaller than a neighbourhood, which chance makes of a few leaves.
+/// The proposal's labels, less the loose cells. Whoever gives `dim` means surfaces, so foliage and heaps go too.
 pub(crate) fn on_surfaces(level: &Level, coarse: &Coarse, atlas: &Atlas, proposal: &Proposal) -> Vec<u32> {
     // Means hide how rough a hedge is, so this is measured on single points.
-    let is_smooth = |(chart, members): (&Chart, &Vec<u32>)| {
+    let roughness = |(chart, members): (&Chart, &Vec<u32>)| {
         let seed = |&cell: &u32| coarse.fine.points.row(coarse.seeds[cell as usize] as usize);
         let mut distances: Vec<f64> = members.iter().map(|cell| chart.distance(seed(cell))).collect();
-        chart.dim() > 0 && median(&mut distances) < ROUGH * level.resolution
+        if chart.dim() == 0 { f64::INFINITY } else { median(&mut distances).max(level.least_noise(chart.ln_radius)) }
     };
-    let smooth: Vec<bool> = atlas.charts.iter().zip(&atlas.members).map(is_smooth).collect();
+    let roughness: Vec<f64> = atlas.charts.iter().zip(&atlas.members).map(roughness).collect();
     let clusters = members_by_label(&proposal.labels, proposal.clusters);
+    let width = |label: u32| (clusters[label as usize].len() as f64).sqrt() * level.resolution;
     let label = |(&label, &chart): (&u32, &u32)| {
-        let is_surface = || smooth[chart as usize] && clusters[label as usize].len() >= level.neighbors();
+        let is_surface = || width(label) > SLENDER * roughness[chart as usize];
         let stays = chart != OUTLIER && label != OUTLIER && (level.settings.dim.is_none() || is_surface());
         if stays { label } else { OUTLIER }
     };

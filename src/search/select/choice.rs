@@ -14,6 +14,8 @@ use crate::search::prepare::level::Level;
 const SAME: f64 = 0.03;
 /// Scores closer than this are within the noise of their sample.
 const TIE: f64 = 0.04;
+/// A loser within this many nats is worth a warning. The score is itself a rough model, so that is wider than its noise.
+const NEAR_MISS: f64 = 0.25;
 /// With the number open, a cluster is charged this many times log N for each column. Smaller blobs always
 /// predict a little better, so without it the proposal with the most clusters would win.
 const PLACE: f64 = 3.5;
@@ -46,7 +48,7 @@ pub(crate) fn choose(level: &Level, linked: &Linked, mut proposals: Vec<Proposal
         held_out.iter().zip(&leaders).map(|(score, leader)| score + leader.prior - charge(level, leader)).collect();
     let labels: Vec<&[u32]> = leaders.iter().map(|leader| &leader.labels[..]).collect();
     let winner = safest(&labels, &scores, &parties.iter().map(|party| party.size).collect::<Vec<usize>>());
-    let close = (0..scores.len()).filter(|&other| scores[winner] - scores[other] < TIE);
+    let close = (0..scores.len()).filter(|&other| scores[winner] - scores[other] < NEAR_MISS);
     let rival = close.map(|other| disagreement(labels[winner], labels[other])).fold(0.0, f64::max);
 
     let chosen = parties.get(winner).ok_or(Error::EmptyGraph)?.first;
