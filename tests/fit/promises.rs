@@ -95,13 +95,6 @@ fn the_true_count_is_no_worse_than_none_on_a_machine_part() {
     let (mut told, mut open) = (0.0, 0.0);
     for seed in 0..4 {
         let (points, faces) = shaft(seed);
-        eprintln!(
-            "{:?}",
-            Hosc::builder().dim(2).clusters(7).fit(&points).map(|m| (
-                wrong(&faces, &m),
-                m.candidates().iter().map(|c| (c.origin, c.score, c.chosen)).collect::<Vec<_>>()
-            ))
-        ); //DBG
         told += wrong(&faces, &Hosc::builder().dim(2).clusters(7).fit(&points).unwrap()) / 4.0;
         open += wrong(&faces, &Hosc::builder().dim(2).fit(&points).unwrap()) / 4.0;
     }
