@@ -26,6 +26,9 @@ const CHANCE_NARROWING: f64 = 0.3;
 /// A seam between thin sheets is held against only this share of the waist. Their necks show better in the
 /// spectrum. With no share at all, a few stray links join two surfaces.
 const THIN_WAIST: f64 = 0.2;
+/// In a scan, a seam's links count up to this many times the wider waist. Two parts of the ground that run into each
+/// other along a whole street are one, however many kerbs also lie between them. It would join the faces of a machine part.
+const LONGEST_SEAM: f64 = 4.0;
 /// A join waits in proportion to the smaller group's size and to how far its strength falls short of this.
 /// So the faces of a part are whole before a doubtful seam between them is judged.
 const BEYOND_SURE: f64 = 1.01;
@@ -111,7 +114,9 @@ impl Joiner<'_> {
         let (depth, thick_share) = if self.level.is_coarse() { (0.0, 0.0) } else { (depth, seam.thick / links) };
         let waist = a.waist.min(b.waist) * thick_share.max(THIN_WAIST);
         let width = (links * (1.0 + doubt) / waist.max(NEGLIGIBLE)).min(1.0);
-        seam.bond.max((seam.smooth / links).powi(2) * width * (-2.0 * (depth - 0.5 * doubt).max(0.0)).exp())
+        let longest = if self.level.is_coarse() { LONGEST_SEAM * a.waist.max(b.waist) } else { links };
+        let smooth = seam.smooth / links.min(longest).max(seam.smooth).max(NEGLIGIBLE);
+        seam.bond.max(smooth.powi(2) * width * (-2.0 * (depth - 0.5 * doubt).max(0.0)).exp())
     }
 
     fn smaller(&self, pair: [u32; 2]) -> usize {
