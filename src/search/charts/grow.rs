@@ -36,8 +36,9 @@ fn best_attempt(level: &Level) -> Result<Atlas> {
     }
     let mut atlases = parallel::try_map(0..2, |seed| attempt(level, seed))?;
     let background = clutter::background(level, &atlases[0])?;
-    // Two starts that end in the same charts have most likely found the least energy.
-    if disagreement(&atlases[0].chart_of, &atlases[1].chart_of) > SAME_CHARTS {
+    // Two starts that end in the same charts and the same loose points have most likely found the least energy.
+    let with_loose = |atlas: &Atlas| atlas.chart_of.iter().map(|chart| chart.wrapping_add(1)).collect::<Vec<u32>>();
+    if disagreement(&with_loose(&atlases[0]), &with_loose(&atlases[1])) > SAME_CHARTS {
         atlases.extend(parallel::try_map(2..attempts, |seed| attempt(level, seed))?);
     }
     let rated = atlases.into_iter().map(|atlas| (energy::of_atlas(level, &atlas, background), atlas));

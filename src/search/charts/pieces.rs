@@ -29,7 +29,7 @@ const LEAST_LEFT: usize = 3;
 /// Where a point has no patch, the nearest of every so many neighbours will have none either. Each further miss in
 /// a row skips as many more, up to so many misses: it is then in a blob, where patches only cost time.
 const SKIPPED_SHARE: usize = 16;
-const MOST_MISSES: usize = 8;
+const MOST_MISSES: usize = 4;
 /// The farthest of every so many members of a piece still get patches of their own, so that pieces overlap.
 const RIM_SHARE: usize = 3;
 /// A neighbourhood is cut into about this many first blobs.

@@ -3,7 +3,7 @@
 use rand::RngExt;
 
 use super::level::{Level, SPACING_SHARE};
-use super::probe::probe;
+use super::probe::{SITES, probe};
 use crate::affinity::patches::Patch;
 use crate::base::error::Result;
 use crate::base::sample::spread;
@@ -17,7 +17,7 @@ const PLAIN: f64 = 0.6;
 const PLAINER: f64 = PLAIN / 3.0;
 const NEARLY_PLAIN: f64 = 2.0 * PLAINER;
 /// The patches that judge a sample. With fewer, chance makes one of the many samples look plain.
-const SITES: usize = 128;
+const SAMPLE_SITES: usize = 128;
 /// Each coarser sample keeps one point in so many.
 const THINNING: usize = 3;
 /// Fewer neighbourhoods than this show no shape.
@@ -37,7 +37,8 @@ fn thin_part(level: &Level, part: Vec<u32>, least: usize) -> Result<Vec<u32>> {
     // Thinning does little for a sheet of many dimensions, and makes a few blobs look like one.
     let dims = &level.dims[..level.dims.partition_point(|&dim| dim <= 2 || level.settings.dim.is_some())];
     let plainness = |space: &Space, points: &[u32], originals: &[u32]| {
-        let patches = probe(level, space, points, dims, SITES)?;
+        let is_sample = points.len() < part.len();
+        let patches = probe(level, space, points, dims, if is_sample { SAMPLE_SITES } else { SITES })?;
         let (mut sharpness, mut blur) = (0.0, 0.0);
         for (patch, place) in patches.iter().zip(spread(points.len(), patches.len())) {
             if let Some(patch) = patch {
@@ -50,13 +51,14 @@ fn thin_part(level: &Level, part: Vec<u32>, least: usize) -> Result<Vec<u32>> {
         // A row of blobs is a curve from afar, but its points are denser than that curve's. A sample must be plain
         // even after the nats that it loses so.
         let blur = blur / patches.iter().flatten().count().max(1) as f64;
-        Ok(if points.len() < part.len() && sharpness - blur < PLAIN { 0.0 } else { sharpness })
+        Ok(if is_sample && sharpness - blur < PLAIN { 0.0 } else { sharpness })
     };
     // The last step is shorter, so that how far a part can be thinned does not depend on its size.
     let coarser = |count: usize| if count > least { least.max(count / THINNING) } else { 0 };
     let mut count = coarser(part.len());
     let is_plain = |patch: &Option<Patch>| patch.as_ref().is_some_and(|patch| patch.sharpness() > 2.0 * PLAIN);
-    if count < least || probe(level, &level.space, &part, dims, GLANCE)?.iter().all(is_plain) {
+    let is_small = 2 * part.len() <= THINNING * least;
+    if is_small || probe(level, &level.space, &part, dims, GLANCE)?.iter().all(is_plain) {
         return Ok(part);
     }
     let (mut best, mut kept) = (plainness(&level.space, &part, &part)?, None);

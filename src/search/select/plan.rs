@@ -71,10 +71,10 @@ impl Plan {
             // Classes that fade into each other are predicted no better than the rounder parts of a cut.
             // With the number open there are no cuts to lead.
             communities_prior: if cuts > 0 { 2.0 * UNFORCED } else { 0.0 },
-            charts_prior: match (is_spatial, linked.is_count_natural) {
-                (true, true) => UNFORCED,
+            charts_prior: match is_spatial {
+                true if linked.is_count_natural => UNFORCED,
                 // Blobs that are forced to a count join two classes and spare a few points, which predicts well.
-                (false, false) if cuts > 0 && linked.thin < 0.5 => -2.0 * UNFORCED,
+                false if cuts > 0 && settings.clusters != Some(linked.unforced) && linked.thin < 0.5 => -2.0 * UNFORCED,
                 _ => 0.0,
             },
             self_expression_prior: -(level.len() as f64 / (AMPLE_ROWS * columns) as f64).min(1.0),
