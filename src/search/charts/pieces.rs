@@ -23,7 +23,7 @@ const STRONG: f64 = 0.3;
 const SEEN_SHARE: usize = 8;
 /// In space, a round patch of sheet counts as this many of any other. Among a scan's rows half of the patches are
 /// curves, but among real curves few are round.
-const ROUND_SHEET: f64 = 2.0;
+const ROUND_SHEET: f64 = 1.5;
 /// A piece is dropped once sharper ones have left it under one in so many of its points.
 const LEAST_LEFT: usize = 3;
 /// Where a point has no patch, the nearest of every so many neighbours will have none either. Each further miss in

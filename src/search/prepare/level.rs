@@ -40,7 +40,7 @@ const MOST_ATTEMPTS: usize = 4;
 /// Bumps under this share of the resolution are the instrument's too, however many cells wide they are.
 const TOLERANCE: f64 = 0.07;
 /// Means of cells that stray from a sheet by this share of the resolution lie on no surface.
-const ROUGH: f64 = 0.3;
+const ROUGH: f64 = 0.33;
 /// Degrees of freedom of a single point's noise. Real errors have heavy tails.
 const NOISE_TAILS: usize = 8;
 
