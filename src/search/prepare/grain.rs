@@ -91,8 +91,9 @@ impl Viewer {
         }
         let squares = self.squares();
         let (with_shape, ratio) = (squares.variance_ratio(BENT.degree), squares.variance_ratio(HIGHEST_DEGREE));
-        // Fine steps cancel within a square, which lowers the ratio. But so does a shape, by varying within it.
-        let pattern = if with_shape < SOME_SHAPE { ratio.max(1.0 / ratio) } else { ratio };
+        // Fine steps cancel within a square, which lowers the ratio. But so does a shape, by varying within it,
+        // and so does a fit that strays have tilted.
+        let pattern = if with_shape < SOME_SHAPE && !squares.has_strays { ratio.max(1.0 / ratio) } else { ratio };
         Ok(Window { reach, pattern: (with_shape < SHAPED).then_some(pattern) })
     }
 
@@ -124,6 +125,7 @@ impl Viewer {
         for point in (0..self.cloud.len).filter(|&point| length(residual(point)) <= farthest) {
             squares.add([0, 1].map(|axis| f64::from(self.fitter.along(blocks, axis, point))), residual(point));
         }
+        squares.has_strays = lengths.iter().any(|&length| length > farthest);
         squares
     }
 }
