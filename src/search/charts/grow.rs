@@ -37,6 +37,7 @@ fn best_attempt(level: &Level) -> Result<Atlas> {
     let mut atlases = parallel::try_map(0..2, |seed| attempt(level, seed))?;
     let background = clutter::background(level, &atlases[0])?;
     // Two starts that end in the same charts and the same loose points have most likely found the least energy.
+    // `disagreement` passes over outliers, so their label is wrapped round to 0.
     let with_loose = |atlas: &Atlas| atlas.chart_of.iter().map(|chart| chart.wrapping_add(1)).collect::<Vec<u32>>();
     if disagreement(&with_loose(&atlases[0]), &with_loose(&atlases[1])) > SAME_CHARTS {
         atlases.extend(parallel::try_map(2..attempts, |seed| attempt(level, seed))?);

@@ -172,7 +172,8 @@ pub(crate) fn in_blobs(level: &Level, atlas: &Atlas, attempt: u64) -> Vec<Piece>
         if level.settings.outliers.is_some() {
             return level.share(point, is_loose) >= 0.5;
         }
-        // A small group that lies apart is then no clutter. Most of its neighbours are elsewhere, but far off.
+        // Without outliers, even a few far points need a blob. Most of their neighbours are in other charts, so
+        // each neighbour votes by how close it is.
         let vote = |&other: &u32| level.closeness(point, other) * if is_loose(other) { 1.0 } else { -1.0 };
         level.near(point).iter().all(|&other| is_loose(other)) || level.near(point).iter().map(vote).sum::<f64>() > 0.0
     };

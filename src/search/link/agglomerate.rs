@@ -27,7 +27,8 @@ const CHANCE_NARROWING: f64 = 0.3;
 /// spectrum. With no share at all, a few stray links join two surfaces.
 const THIN_WAIST: f64 = 0.2;
 /// In a scan, a seam's links count up to this many times the wider waist. Two parts of the ground that run into each
-/// other along a whole street are one, however many kerbs also lie between them. It would join the faces of a machine part.
+/// other along a whole street are one, however many kerbs also lie between them. Outside scans there is no such
+/// limit, since it would join the faces of a machine part.
 const LONGEST_SEAM: f64 = 4.0;
 /// A join waits in proportion to the smaller group's size and to how far its strength falls short of this.
 /// So the faces of a part are whole before a doubtful seam between them is judged.
