@@ -78,7 +78,11 @@ impl Chart {
         let curved = Basis { columns, dim: tangents.len() / columns, degree: 2 };
         let size: usize = groups.iter().map(|group| group.len()).sum();
         let basis = if curved.dim > 0 && size >= 2 * curved.terms() { curved } else { curved.flat() };
-        let chart = unrolled!(basis => Self::fit_in(basis, level, groups, size, tangents, scratch));
+        // Blobs are unrolled too, since a large one is merged from thousands of small ones.
+        let chart = unrolled!(
+            basis => Self::fit_in(basis, level, groups, size, tangents, scratch),
+            (2, 0, 1) (2, 1, 1) (2, 1, 2) (3, 0, 1) (3, 2, 1) (3, 2, 2)
+        );
         let reach = chart.ln_radius.min(0.5 * chart.ln_along / basis.dim.max(1) as f64 + std::f64::consts::LN_2).exp();
         if basis.dim == 0 || chart.noise.total.sqrt() < (THICKEST * reach).min(level.most_noise()) {
             return chart;
@@ -316,6 +320,7 @@ impl Chart {
             (2, 0, _) => then(self.residual_in(constant(2, 0, 1), at, &mut [0.0; 2])),
             (2, 1, 1) => then(self.residual_in(constant(2, 1, 1), at, &mut [0.0; 3])),
             (2, 1, _) => then(self.residual_in(constant(2, 1, 2), at, &mut [0.0; 3])),
+            (3, 0, _) => then(self.residual_in(constant(3, 0, 1), at, &mut [0.0; 3])),
             (3, 2, 1) => then(self.residual_in(constant(3, 2, 1), at, &mut [0.0; 5])),
             (3, 2, _) => then(self.residual_in(constant(3, 2, 2), at, &mut [0.0; 5])),
             _ if columns + dim <= ON_STACK => then(self.residual_in(self.basis, at, &mut [0.0; ON_STACK])),

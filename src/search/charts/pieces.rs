@@ -13,10 +13,13 @@ use crate::data::labels::OUTLIER;
 use crate::geometry::space::Space;
 use crate::search::prepare::cells::cells;
 use crate::search::prepare::level::{Level, POINTS_PER_TASK};
-use crate::search::prepare::probe::{SITES, probe};
+use crate::search::prepare::probe::{PLAIN, SITES, probe};
 
 /// The nats a point by which a wire beside a wall stands out, and a row of a scan does not.
 const WIRE: f64 = 5.0;
+/// A patch whose noise is under this share of its neighbourhood's radius is widened, as a crisp one is. One of several
+/// close surfaces is never crisp, since it pays for naming its points.
+const THIN: f64 = 0.02;
 /// A link is strong from this share of the kernel's peak.
 const STRONG: f64 = 0.3;
 /// In many columns a dimension is tried if one probe in so many finds it.
@@ -27,9 +30,8 @@ const ROUND_SHEET: f64 = 1.5;
 /// A piece is dropped once sharper ones have left it under one in so many of its points.
 const LEAST_LEFT: usize = 3;
 /// Where a point has no patch, the nearest of every so many neighbours will have none either. Each further miss in
-/// a row skips as many more, up to so many misses: it is then in a blob, where patches only cost time.
+/// a row skips as many more, up to all of them: it is then in a blob, where patches only cost time.
 const SKIPPED_SHARE: usize = 16;
-const MOST_MISSES: usize = 4;
 /// The farthest of every so many members of a piece still get patches of their own, so that pieces overlap.
 const RIM_SHARE: usize = 3;
 /// A neighbourhood is cut into about this many first blobs.
@@ -59,7 +61,8 @@ pub(crate) fn on_surfaces(level: &Level, atlas: &Atlas, attempt: u64) -> Result<
         true => level.space.subset(&loose, level.settings, quiet)?.with_table(level.neighbors(), quiet)?,
         false => level.space.clone(),
     };
-    let seen = probe(level, space, &(0..loose.len() as u32).collect::<Vec<u32>>(), &level.dims, SITES)?;
+    let seen =
+        probe(level, space, &(0..loose.len() as u32).collect::<Vec<u32>>(), &level.dims, SITES, level.neighbors())?;
     // In few columns every dimension is cheap to try, and the sites may have missed a small surface.
     let is_seen = |dim: &usize| {
         level.is_spatial() || SEEN_SHARE * seen.iter().flatten().filter(|patch| patch.dim == *dim).count() > seen.len()
@@ -133,10 +136,13 @@ fn patches_in_run(
         }
         let Some(patch) = patch else {
             misses += 1;
-            cover(&near[..MOST_MISSES.min(misses) * near.len() / SKIPPED_SHARE]);
+            cover(&near[..SKIPPED_SHARE.min(misses) * near.len() / SKIPPED_SHARE]);
             continue;
         };
-        misses = 0;
+        // Chance leaves faint patches in a blob too.
+        if patch.sharpness() > PLAIN {
+            misses = 0;
+        }
         let mut weights: Vec<f64> = patch.distances.iter().map(|&distance| f64::from(distance)).collect();
         let those = |values: &[f64], holds: &dyn Fn(f64) -> bool| -> Vec<u32> {
             near.iter().zip(values).filter(|(_, value)| holds(**value)).map(|(&other, _)| other).collect()
@@ -148,8 +154,9 @@ fn patches_in_run(
         members.push(point as u32);
         // A sheet through one curve would widen into every curve of its plane.
         let (sharpness, is_round) = (patch.sharpness(), patch.round || patch.dim == 1);
+        let is_thin = sharpness > CRISP || patch.deviation < THIN * level.ln_radius(loose[point]).exp();
         let mut piece = Piece { members, tangents: patch.tangents };
-        let is_wide = is_round && sharpness > CRISP && widener.widen(&mut piece)?;
+        let is_wide = is_round && is_thin && widener.widen(&mut piece)?;
         if is_wide {
             cover(&piece.members);
         }

@@ -12,6 +12,7 @@ use crate::data::points::squared_distance;
 use crate::geometry::sheet::{self, Basis, Cloud, Fitter};
 use crate::geometry::space::Space;
 
+use super::detail;
 use super::dimension::SPATIAL_COLUMNS;
 use super::squares::{HIGHEST_DEGREE, Squares};
 
@@ -19,7 +20,7 @@ use super::squares::{HIGHEST_DEGREE, Squares};
 const SITES: usize = 256;
 /// The points around a place: as many as a neighbourhood of cells would hold, and some more.
 const WINDOW: usize = 512;
-/// The resolution is the typical reach of this many points. A cell then averages about ten.
+/// The resolution is at most the typical reach of this many points. A cell then averages about ten.
 const REACH_OF: usize = 32;
 /// A window shows a surface if it is no thicker than this share of its radius.
 const THIN: f64 = 0.1;
@@ -52,21 +53,25 @@ pub(crate) fn resolution(space: &Space) -> Result<Option<f64>> {
     }
     let sites: Vec<usize> = spread(space.len(), SITES).collect();
     let windows =
-        parallel::try_places_with(sites.len(), Viewer::default, |site, viewer| viewer.look(space, sites[site]))?;
-    let mut patterns: Vec<f64> = windows.iter().filter_map(|window| window.pattern).collect();
+        parallel::try_places_with(sites.len(), Viewer::default, |site, viewer| viewer.pattern(space, sites[site]))?;
+    let mut patterns: Vec<f64> = windows.iter().flatten().copied().collect();
     let is_dense = patterns.len() as f64 >= DENSE_SHARE * windows.len() as f64;
     // In a small input the windows overlap, and show the same chance patterns again.
     let independent = patterns.len() as f64 * (space.len() as f64 / (WINDOW * SITES) as f64).min(1.0);
-    let mut reaches: Vec<f64> = windows.iter().map(|window| window.reach).collect();
-    Ok((is_dense && median(&mut patterns) > BY_CHANCE + SIGNIFICANT / independent.sqrt()).then(|| median(&mut reaches)))
+    let has_grain = is_dense && median(&mut patterns) > BY_CHANCE + SIGNIFICANT / independent.sqrt();
+    has_grain.then(|| coarsest(space, &sites)).transpose()
 }
 
-/// What the points around one place show.
-struct Window {
-    reach: f64,
-    /// By what factor the means of small squares vary more or less than plain noise would. `None` unless the
-    /// points lie on one surface whose shape is too wide to show.
-    pattern: Option<f64>,
+/// The typical reach of [`REACH_OF`] points, or of fewer where that would lose the scene's surfaces.
+fn coarsest(space: &Space, sites: &[usize]) -> Result<f64> {
+    let measures = parallel::try_places_with(sites.len(), Vec::new, |site, buffer| {
+        let (point, near) = (sites[site], space.near(sites[site], detail::WIDEST, buffer)?);
+        let reach = squared_distance(space.points.row(point), space.points.row(near[REACH_OF - 1] as usize)).sqrt();
+        Ok((reach, detail::flat_count(&space.points, point as u32, near)))
+    })?;
+    let (mut reaches, flat_counts): (Vec<f64>, Vec<usize>) = measures.into_iter().unzip();
+    // On a surface, the points within a reach grow as its square.
+    Ok(median(&mut reaches) * (detail::most_within_reach(&flat_counts) / REACH_OF as f64).sqrt().min(1.0))
 }
 
 /// Scratch space, reused from place to place.
@@ -79,22 +84,23 @@ struct Viewer {
 }
 
 impl Viewer {
-    fn look(&mut self, space: &Space, point: usize) -> Result<Window> {
+    /// By what factor the means of small squares around a point vary more or less than plain noise would. `None`
+    /// unless the window lies on one surface whose shape is too wide to show.
+    fn pattern(&mut self, space: &Space, point: usize) -> Result<Option<f64>> {
         let centre = space.points.row(point);
         space.index.nearest(centre, WINDOW, &mut self.near)?;
-        let reach = squared_distance(centre, space.points.row(self.near[REACH_OF] as usize)).sqrt();
         let inner = self.thickness(space, centre, WINDOW / 4);
         let whole = self.thickness(space, centre, WINDOW);
         let is_plain_surface = whole < (THINNER * inner).min(THIN) && whole * self.cloud.radius > EXACT * space.floor;
         if !is_plain_surface {
-            return Ok(Window { reach, pattern: None });
+            return Ok(None);
         }
-        let squares = self.squares();
+        let (squares, has_strays) = self.squares();
         let (with_shape, ratio) = (squares.variance_ratio(BENT.degree), squares.variance_ratio(HIGHEST_DEGREE));
         // Fine steps cancel within a square, which lowers the ratio. But so does a shape, by varying within it,
         // and so does a fit that strays have tilted.
-        let pattern = if with_shape < SOME_SHAPE && !squares.has_strays { ratio.max(1.0 / ratio) } else { ratio };
-        Ok(Window { reach, pattern: (with_shape < SHAPED).then_some(pattern) })
+        let pattern = if with_shape < SOME_SHAPE && !has_strays { ratio.max(1.0 / ratio) } else { ratio };
+        Ok((with_shape < SHAPED).then_some(pattern))
     }
 
     /// Fits one bent sheet to the nearest `count`, and gives their distance from it over their radius.
@@ -113,8 +119,8 @@ impl Viewer {
         (scatter.iter().step_by(SPATIAL_COLUMNS + 1).sum::<f64>() / count as f64).sqrt()
     }
 
-    /// The last fit's residuals, gathered in the squares of a grid on its sheet.
-    fn squares(&self) -> Squares {
+    /// The last fit's residuals, gathered in the squares of a grid on its sheet, and whether any strays were left out.
+    fn squares(&self) -> (Squares, bool) {
         let blocks = self.cloud.blocks;
         let residual = |point: usize| -> [f64; SPATIAL_COLUMNS] {
             std::array::from_fn(|column| f64::from(self.fitter.residual(blocks, column, point)))
@@ -125,7 +131,6 @@ impl Viewer {
         for point in (0..self.cloud.len).filter(|&point| length(residual(point)) <= farthest) {
             squares.add([0, 1].map(|axis| f64::from(self.fitter.along(blocks, axis, point))), residual(point));
         }
-        squares.has_strays = lengths.iter().any(|&length| length > farthest);
-        squares
+        (squares, lengths.iter().any(|&length| length > farthest))
     }
 }

@@ -74,6 +74,21 @@ impl<'a> Level<'a> {
         let dims = plausible_dims(&space, settings)?;
         let highest = dims.last().map_or(1, |&dim| dim).clamp(2, WIDEST_NEIGHBORHOOD);
         let count = settings.neighbors.unwrap_or((NEIGHBORS_PER_DIM * highest).max(2 * settings.order_for(1)));
+        Self::with_neighbors(space, dims, count, settings, monitor)
+    }
+
+    /// The same points with so many neighbours each.
+    pub(crate) fn widened(self, count: usize) -> Result<Self> {
+        Self::with_neighbors(self.space, self.dims, count, self.settings, &self.monitor)
+    }
+
+    fn with_neighbors(
+        space: Space,
+        dims: Vec<usize>,
+        count: usize,
+        settings: &'a Settings,
+        monitor: &Monitor,
+    ) -> Result<Self> {
         let space = space.with_table(count, monitor)?;
         let table = Arc::clone(space.table.as_ref().expect("it was just stored"));
         let ln_radius = |point: usize| {

@@ -6,12 +6,15 @@
 pub(crate) mod cells;
 pub(crate) mod coarse;
 mod copies;
+mod detail;
 pub(crate) mod dimension;
 mod grain;
 mod lattice;
+mod layers;
 pub(crate) mod level;
 pub(crate) mod piles;
 pub(crate) mod probe;
+pub(crate) mod relief;
 mod rounding;
 pub(crate) mod sites;
 mod squares;
@@ -48,6 +51,9 @@ pub(crate) fn prepare<'a>(space: &Space, settings: &'a Settings, monitor: &Monit
         None => (rounding::unrounded(space, settings, monitor)?, space.source.repeats().to_vec()),
     };
     let mut level = Level::new(whole.clone(), settings, monitor)?;
+    if let Some(count) = layers::neighbors_needed(&level)? {
+        level = level.widened(count)?;
+    }
     let kept = Some(thinning::thinnest_sample(&level)?).filter(|kept| kept.len() < whole.len());
     if let Some(kept) = &kept {
         level = Level::new(whole.subset(kept, settings, &monitor.nested())?, settings, monitor)?;

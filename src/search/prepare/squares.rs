@@ -18,8 +18,6 @@ pub(super) struct Squares {
     residuals: [Field; SPATIAL_COLUMNS],
     monomials: [[Field; HIGHEST_DEGREE + 1]; HIGHEST_DEGREE + 1],
     sum_of_squares: f64,
-    /// Whether some points were too far from the sheet to be added.
-    pub has_strays: bool,
 }
 
 impl Default for Squares {
@@ -30,7 +28,6 @@ impl Default for Squares {
             residuals: [zeros; SPATIAL_COLUMNS],
             monomials: [[zeros; HIGHEST_DEGREE + 1]; HIGHEST_DEGREE + 1],
             sum_of_squares: 0.0,
-            has_strays: false,
         }
     }
 }

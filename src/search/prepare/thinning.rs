@@ -3,16 +3,13 @@
 use rand::RngExt;
 
 use super::level::{Level, SPACING_SHARE};
-use super::probe::{SITES, probe};
-use crate::affinity::patches::Patch;
+use super::probe::{FEWEST_NEIGHBORHOODS, PLAIN, SITES, is_plain_at_a_glance, probe};
 use crate::base::error::Result;
 use crate::base::sample::spread;
 use crate::base::{parallel, random};
 use crate::geometry::space::Space;
 use crate::geometry::surfaces::ln_ball;
 
-/// Surfaces are plain where patches save each point this many nats.
-const PLAIN: f64 = 0.6;
 /// A coarser sample is kept if it is plainer than the finer one by this much, and at least nearly plain.
 const PLAINER: f64 = PLAIN / 3.0;
 const NEARLY_PLAIN: f64 = 2.0 * PLAINER;
@@ -20,10 +17,8 @@ const NEARLY_PLAIN: f64 = 2.0 * PLAINER;
 const SAMPLE_SITES: usize = 128;
 /// Each coarser sample keeps one point in so many.
 const THINNING: usize = 3;
-/// Fewer neighbourhoods than this show no shape.
-const FEWEST_NEIGHBORHOODS: usize = 8;
-/// Patches at a first glance, which is enough for most parts of a scan.
-const GLANCE: usize = 8;
+/// A sample that keeps over one point in so many is no plainer than the whole, but by chance.
+const LEAST_THINNING: f64 = 1.5;
 
 /// The points, ascending, at which each part of the neighbour graph looks thinnest.
 pub(crate) fn thinnest_sample(level: &Level) -> Result<Vec<u32>> {
@@ -38,7 +33,8 @@ fn thin_part(level: &Level, part: Vec<u32>, least: usize) -> Result<Vec<u32>> {
     let dims = &level.dims[..level.dims.partition_point(|&dim| dim <= 2 || level.settings.dim.is_some())];
     let plainness = |space: &Space, points: &[u32], originals: &[u32]| {
         let is_sample = points.len() < part.len();
-        let patches = probe(level, space, points, dims, if is_sample { SAMPLE_SITES } else { SITES })?;
+        let patches =
+            probe(level, space, points, dims, if is_sample { SAMPLE_SITES } else { SITES }, level.neighbors())?;
         let (mut sharpness, mut blur) = (0.0, 0.0);
         for (patch, place) in patches.iter().zip(spread(points.len(), patches.len())) {
             if let Some(patch) = patch {
@@ -56,9 +52,7 @@ fn thin_part(level: &Level, part: Vec<u32>, least: usize) -> Result<Vec<u32>> {
     // The last step is shorter, so that how far a part can be thinned does not depend on its size.
     let coarser = |count: usize| if count > least { least.max(count / THINNING) } else { 0 };
     let mut count = coarser(part.len());
-    let is_plain = |patch: &Option<Patch>| patch.as_ref().is_some_and(|patch| patch.sharpness() > 2.0 * PLAIN);
-    let is_small = 2 * part.len() <= THINNING * least;
-    if is_small || probe(level, &level.space, &part, dims, GLANCE)?.iter().all(is_plain) {
+    if part.len() as f64 <= LEAST_THINNING * least as f64 || is_plain_at_a_glance(level, &part, dims)? {
         return Ok(part);
     }
     let (mut best, mut kept) = (plainness(&level.space, &part, &part)?, None);
