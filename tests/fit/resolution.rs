@@ -63,6 +63,44 @@ fn close_sheets_are_no_grain_however_dense() {
 }
 
 #[test]
+fn a_stack_of_five_sheets_is_not_thinned_into_one() {
+    for seed in 0..3 {
+        // They are 0.6 times as far apart as the points of each.
+        let mut points = uniform(12_500, 3, seed);
+        for (row, height) in points.column_mut(2).iter_mut().enumerate() {
+            *height = 0.012 * (row % 5) as f64 + 0.0006 * *height;
+        }
+        let model = Hosc::builder().seed(seed).fit(&turned(&points, 0.4)).unwrap();
+        assert!(wrong(&Vec::from_iter((0..12_500).map(|row| Some(row % 5))), &model) < 0.01, "seed {seed}");
+    }
+}
+
+/// Rippled ground with a point to each unit of area, and on one side of it a flat roof in each square of `plot` units.
+fn survey_of_roofs(plot: f64, seed: u64) -> Array2<f64> {
+    let mut points = uniform(22_500, 3, seed) * array![150.0, 150.0, 0.03];
+    for mut point in points.rows_mut() {
+        let (x, y) = (point[0], point[1]);
+        let storeys = 1.0 + ((x / plot).floor() + 2.0 * (y / plot).floor()) % 5.0;
+        point[2] += if x < 60.0 { 0.03 * x.sin() * (1.1 * y).sin() } else { 1.5 * storeys };
+    }
+    points
+}
+
+#[test]
+fn small_roofs_get_a_finer_resolution_than_large_ones() {
+    for seed in 0..2 {
+        let resolution = |plot: f64| {
+            let model = Hosc::builder().fit(&turned(&survey_of_roofs(plot, seed), 0.5)).unwrap();
+            model.settings().resolution.expect("there is grain")
+        };
+        let (fine, coarse) = (resolution(9.0), resolution(75.0));
+        // A disc of this radius holds 32 points.
+        approx::assert_relative_eq!(coarse, (64.0 / TAU).sqrt(), max_relative = 0.1);
+        assert!(fine < 0.75 * coarse, "{fine} and {coarse}");
+    }
+}
+
+#[test]
 fn a_clean_pipe_and_a_plane_with_strays_have_no_grain() {
     let draws = uniform(12_000, 3, 5);
     let on_pipe = |(i, j): (usize, usize)| {
@@ -96,6 +134,22 @@ fn a_bush_is_one_cluster_and_with_a_dimension_an_outlier() {
     let builder = Hosc::builder().resolution(0.45);
     assert!(wrong(&truth(Some(1)), &builder.fit(&points).unwrap()) < 0.02);
     assert!(wrong(&truth(None), &builder.dim(2).outliers(Outliers::Auto).fit(&points).unwrap()) < 0.02);
+}
+
+#[test]
+fn the_side_of_a_hedge_is_an_outlier_and_a_small_clean_panel_is_not() {
+    for seed in 0..3 {
+        let ground = uniform(8000, 3, seed) * array![12.0, 12.0, 0.02];
+        let panel = uniform(400, 3, seed + 3) * array![2.0, 0.02, 2.0] + array![5.0, 2.0, 1.0];
+        let hedge = uniform(1500, 3, seed + 6) * array![8.0, 0.4, 3.0] + array![2.0, 9.0, 1.0];
+        let points = turned(&stacked(&stacked(&ground, &panel), &hedge), 0.6);
+        let model = Hosc::builder().resolution(0.35).dim(2).outliers(Outliers::Auto).fit(&points).unwrap();
+        let flagged =
+            |rows: &[Option<usize>]| rows.iter().filter(|row| row.is_none()).count() as f64 / rows.len() as f64;
+        let (surfaces, hedge) = model.labels().split_at(8400);
+        assert!(flagged(&surfaces[..8000]) < 0.01 && flagged(&surfaces[8000..]) < 0.05, "seed {seed}");
+        assert!(flagged(hedge) > 0.95, "seed {seed}");
+    }
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! From the labels of cells to those of their points. A cell on an edge has points of two surfaces.
 
 use crate::base::error::Result;
+use crate::base::options::Outliers;
 use crate::base::parallel;
 use crate::data::labels::{OUTLIER, keep_clusters};
 use crate::data::points::squared_distance;
@@ -19,18 +20,21 @@ pub(crate) fn label_points(prepared: &Prepared, coarse: &Coarse, atlas: &Atlas, 
     let level = &prepared.level;
     let cell = |point: u32| prepared.kept.as_ref().map_or(point, |kept| kept[point as usize]) as usize;
     let around = |point: u32| level.near(point).iter().copied().take(AROUND).chain([point]);
+    // The foot of a bush has points of the ground too. But a given fraction of outliers has been met already.
+    let is_count_free = level.settings.outliers == Some(Outliers::Auto);
+    let may_trade = |point: u32| is_count_free || of_cell[cell(point)] != OUTLIER;
 
     // For each cell on the border of two clusters, its point of the level.
     let mut at_border = vec![None; of_cell.len()];
-    for point in (0..level.len() as u32).filter(|&point| of_cell[cell(point)] != OUTLIER) {
-        let differs = |other: u32| ![OUTLIER, of_cell[cell(point)]].contains(&of_cell[cell(other)]);
+    for point in (0..level.len() as u32).filter(|&point| may_trade(point)) {
+        let differs = |other: u32| may_trade(other) && of_cell[cell(other)] != of_cell[cell(point)];
         at_border[cell(point)] = around(point).any(differs).then_some(point);
     }
 
     let by_cell: Vec<u32> = coarse.cell_of.iter().map(|&cell| of_cell[cell as usize]).collect();
     let mut labels = parallel::tabulate(by_cell.len(), POINTS_PER_TASK, |point| {
         let Some(own) = at_border[coarse.cell_of[point] as usize] else { return by_cell[point] };
-        let hosts = around(own).filter(|&host| of_cell[cell(host)] != OUTLIER);
+        let hosts = around(own).filter(|&host| may_trade(host));
         let rated =
             hosts.map(|host| (surprise(level, coarse.resolution, atlas, host, coarse.fine.points.row(point)), host));
         rated.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(by_cell[point], |(_, host)| of_cell[cell(host)])

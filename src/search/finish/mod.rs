@@ -23,7 +23,7 @@ pub(crate) fn label_all(prepared: &Prepared, atlas: &Atlas, proposal: &Proposal)
     let level = &prepared.level;
     let of_cell = match level.settings.outliers {
         Some(Outliers::Auto) if level.is_coarse() && prepared.kept.is_none() => {
-            rough::on_surfaces(level, coarse, atlas, proposal)
+            rough::on_surfaces(level, atlas, proposal)?
         }
         _ => leftover::label_all(prepared, proposal, &prepared.repeats)?,
     };

@@ -1,36 +1,48 @@
 //! The outliers of a scan. Cells even out the density, so clutter does not show by being sparse there.
 
-use crate::base::sample::median;
+use crate::base::error::Result;
+use crate::base::sample::spread;
 use crate::data::labels::{OUTLIER, keep_clusters, members_by_label};
 use crate::search::charts::atlas::Atlas;
-use crate::search::charts::chart::Chart;
-use crate::search::prepare::coarse::Coarse;
 use crate::search::prepare::level::Level;
+use crate::search::prepare::relief::relief;
 use crate::search::select::proposal::Proposal;
 
-/// A surface is at least this many times as wide as it is rough. A hedge's side is not, nor what chance makes of a
-/// few leaves, and a brick wall is.
-const SLENDER: f64 = 105.0;
+/// A surface is at least this many times as many cells wide as its relief. A brick wall is. The side of a hedge is
+/// not, nor what chance makes of a few leaves.
+const SLENDER: f64 = 270.0;
+/// Relief is measured on so many neighbours for each dimension: on a sheet, the ring of cells around one.
+const RING: usize = 4;
+/// The cells that speak for a cluster.
+const SITES: usize = 128;
+/// A cluster has the relief of its smoothest cell in so many, since most cells of a small face lie at its creases.
+const SMOOTHEST_SHARE: usize = 4;
 
 /// The proposal's labels, less the loose cells. Whoever gives `dim` means surfaces, so foliage and heaps go too.
-pub(crate) fn on_surfaces(level: &Level, coarse: &Coarse, atlas: &Atlas, proposal: &Proposal) -> Vec<u32> {
-    // Means hide how rough a hedge is, so this is measured on single points.
-    let roughness = |(chart, members): (&Chart, &Vec<u32>)| {
-        let seed = |&cell: &u32| coarse.fine.points.row(coarse.seeds[cell as usize] as usize);
-        let mut distances: Vec<f64> = members.iter().map(|cell| chart.distance(seed(cell))).collect();
-        if chart.dim() == 0 { f64::INFINITY } else { median(&mut distances).max(level.least_noise(chart.ln_radius)) }
-    };
-    let roughness: Vec<f64> = atlas.charts.iter().zip(&atlas.members).map(roughness).collect();
-    let clusters = members_by_label(&proposal.labels, proposal.clusters);
-    let width = |label: u32| (clusters[label as usize].len() as f64).sqrt() * level.resolution;
+pub(crate) fn on_surfaces(level: &Level, atlas: &Atlas, proposal: &Proposal) -> Result<Vec<u32>> {
+    let (dim, clusters) = (level.settings.dim, members_by_label(&proposal.labels, proposal.clusters));
+    let cluster_stays =
+        level.map(proposal.clusters, |label, ()| dim.is_none_or(|dim| is_slender(level, &clusters[label], dim)))?;
+    let chart_stays = |chart: u32| chart != OUTLIER && (dim.is_none() || atlas.charts[chart as usize].dim() > 0);
     let label = |(&label, &chart): (&u32, &u32)| {
-        let is_surface = || width(label) > SLENDER * roughness[chart as usize];
-        let stays = chart != OUTLIER && label != OUTLIER && (level.settings.dim.is_none() || is_surface());
-        if stays { label } else { OUTLIER }
+        if label != OUTLIER && cluster_stays[label as usize] && chart_stays(chart) { label } else { OUTLIER }
     };
     let mut labels: Vec<u32> = proposal.labels.iter().zip(&atlas.chart_of).map(label).collect();
     if level.settings.clusters.is_some() || labels.iter().all(|&label| label == OUTLIER) {
         keep_clusters(&mut labels, &proposal.labels, proposal.clusters);
     }
-    labels
+    Ok(labels)
+}
+
+/// The relief is that of all the cells around, whichever clusters they are in. A chart's own noise would not do: it
+/// takes a facade's windows for roughness, and in foliage it has picked the leaves that happen to fit.
+fn is_slender(level: &Level, cells: &[u32], dim: usize) -> bool {
+    let around = |place: usize| {
+        let near = level.near(cells[place]);
+        relief(&level.space.points, cells[place], &near[..near.len().min(RING * dim)], dim)
+    };
+    let mut reliefs: Vec<f64> = spread(cells.len(), SITES).map(around).collect();
+    reliefs.sort_by(f64::total_cmp);
+    let width = (cells.len() as f64).powf(1.0 / dim as f64);
+    reliefs.get(reliefs.len() / SMOOTHEST_SHARE).is_some_and(|relief| width > SLENDER * relief)
 }
