@@ -4,6 +4,8 @@
 //! noise both fit alike. A surface that bends elsewhere is then taken to bend here too, and flat faces to meet
 //! at a crease.
 
+use std::iter::successors;
+
 use petgraph::unionfind::UnionFind;
 
 use super::seam::{PLACES, STEP, Seam};
@@ -49,40 +51,72 @@ pub(super) fn is_bend(level: &Level, atlas: &Atlas, seam: &Seam, bending: &[f64]
     if first.dim() != second.dim() || first.dim() < 2 {
         return false;
     }
-    // Flat charts leave room for a wide test, which shows a crease under more noise. Bent ones are as large as one
-    // sheet can be, and are tested place by place. A wave's bend changes even there, which takes a cubic.
-    let enough = POINTS_PER_TERM * first.basis.flat().terms();
+    let trial = Trial { level, atlas, seam, fewest: POINTS_PER_TERM * first.basis.flat().terms() };
     // A chart with a link across the seam for each of its points is no face, but a sliver in the other's noise.
     let is_sliver = seam.links > first.size.min(second.size) as f64;
-    let may_bend = is_sliver || seam.pair.iter().any(|&chart| bending[chart as usize] > CURVED);
-    let (mut groups, degree) = match may_bend {
-        true => (neighbourhoods(level, atlas, seam), 3),
-        false => (vec![nearer_halves(level, atlas, seam, enough)], 2),
-    };
-    groups.retain(|group| group.len() >= enough);
+    if is_sliver || seam.pair.iter().any(|&chart| bending[chart as usize] > CURVED) {
+        trial.shows_no_crease(scratch)
+    } else {
+        trial.shows_a_bend(scratch)
+    }
+}
 
-    // Both explanations may follow the same smooth trends, so all that tells them apart is a kink or a step.
-    let (mut together, mut apart) = (0.0, 0.0);
-    let (mut of_whole, mut of_charts) = (0.0, 0.0);
-    for group in &groups {
-        let start = halfway([first, second].map(|chart| Tangent::beneath(chart, level.row(group[0]))));
-        let whole = Chart::fit(level, &[group], &start, scratch);
-        of_whole += whole.noise.total;
-        of_charts += first.noise.total.max(second.noise.total);
-        if whole.dim() != first.dim() || of_whole > HOPELESS * of_charts {
-            return false;
+/// One sheet against the two charts of a seam.
+struct Trial<'a> {
+    level: &'a Level<'a>,
+    atlas: &'a Atlas,
+    seam: &'a Seam,
+    /// The fewest points that one sheet is fitted to.
+    fewest: usize,
+}
+
+/// The sums of squares that one sheet leaves of so many points, and that the two charts do.
+#[derive(Default)]
+struct Errors {
+    together: f64,
+    apart: f64,
+    points: usize,
+}
+
+impl Trial<'_> {
+    /// The test on a curved surface. Its charts are as large as one sheet can be, so they are tested place by place.
+    /// A wave's bend changes even there, which takes a cubic.
+    fn shows_no_crease(&self, scratch: &mut Scratch) -> bool {
+        let groups = neighbourhoods(self.level, self.atlas, self.seam);
+        self.errors(&groups, 3, scratch).is_some_and(|errors| errors.together < ALLOWANCE * errors.apart)
+    }
+
+    /// The test between flat faces. They leave room for a wide one, which shows a crease under more noise.
+    fn shows_a_bend(&self, scratch: &mut Scratch) -> bool {
+        let group = nearer_halves(self.level, self.atlas, self.seam, self.fewest);
+        let saved = |errors: Errors| 0.5 * errors.points as f64 * (errors.apart / errors.together).ln();
+        self.errors(&[group], 2, scratch).is_some_and(|errors| saved(errors) > ODDS_OF_CREASE)
+    }
+
+    /// Both explanations may follow the same polynomials of this `degree` in each group, so all that tells them apart
+    /// is a kink or a step. `None` if one sheet is hopeless.
+    fn errors(&self, groups: &[Vec<u32>], degree: usize, scratch: &mut Scratch) -> Option<Errors> {
+        let Self { level, atlas, seam, fewest } = *self;
+        let [first, second] = seam.pair.map(|chart| &atlas.charts[chart as usize]);
+        let (mut errors, mut of_whole, mut of_charts) = (Errors::default(), 0.0, 0.0);
+        for group in groups.iter().filter(|group| group.len() >= fewest) {
+            let start = halfway([first, second].map(|chart| Tangent::beneath(chart, level.row(group[0]))));
+            let whole = Chart::fit(level, &[group], &start, scratch);
+            of_whole += whole.noise.total;
+            of_charts += first.noise.total.max(second.noise.total);
+            if whole.dim() != first.dim() || of_whole > HOPELESS * of_charts {
+                return None;
+            }
+            let points: Vec<&[f64]> = group.iter().map(|&point| level.row(point)).collect();
+            let trends = trends(&whole, &points, degree);
+            let own =
+                sides(level, atlas, seam, group).into_iter().map(|in_first| if in_first { first } else { second });
+            errors.together += scatter(&trends, points.iter().map(|at| step_from(&whole, at)));
+            errors.apart += scatter(&trends, points.iter().zip(own).map(|(at, chart)| step_from(chart, at)));
+            errors.points += group.len();
         }
-        let points: Vec<&[f64]> = group.iter().map(|&point| level.row(point)).collect();
-        let trends = trends(&whole, &points, degree);
-        together += scatter(&trends, points.iter().map(|at| step_from(&whole, at)));
-        let own = sides(level, atlas, seam, group).into_iter().map(|in_first| if in_first { first } else { second });
-        apart += scatter(&trends, points.iter().zip(own).map(|(at, chart)| step_from(chart, at)));
+        Some(errors)
     }
-    if may_bend {
-        return together < ALLOWANCE * apart;
-    }
-    let count: usize = groups.iter().map(Vec::len).sum();
-    0.5 * count as f64 * (apart / together).ln() > ODDS_OF_CREASE
 }
 
 /// Tangents halfway between two flats, to start a fit from. A fit turns its own only a little.
@@ -115,14 +149,10 @@ fn trends(whole: &Chart, points: &[&[f64]], degree: usize) -> Vec<Vec<f64>> {
     let mut monomials = vec![(0, vec![1.0; points.len()])];
     for axis in 0..whole.dim() {
         let along: Vec<f64> = points.iter().map(|at| whole.along(axis, at)).collect();
-        // The list grows while it is read, which gives the higher powers.
-        let mut next = 0;
-        while let Some((power, values)) = monomials.get(next) {
-            if *power < degree {
-                monomials.push((power + 1, values.iter().zip(&along).map(|(value, x)| value * x).collect()));
-            }
-            next += 1;
-        }
+        let times_axis = |(power, values): &(usize, Vec<f64>)| {
+            (*power < degree).then(|| (power + 1, values.iter().zip(&along).map(|(value, x)| value * x).collect()))
+        };
+        monomials = monomials.into_iter().flat_map(|monomial| successors(Some(monomial), times_axis)).collect();
     }
     let mut trends = Vec::new();
     monomials.into_iter().for_each(|(_, values)| push_axis(&mut trends, values));

@@ -1,28 +1,21 @@
 //! Keeps a wall from joining the floor through what lies along their crease.
 //!
-//! A *rider* is a chart that says little of which way its surface runs: a curve beside a sheet, or a sheet beside a
-//! much thinner or much larger one. In a corner it continues both sides. So its *host* speaks for it, the chart
-//! that it shares the most smooth links with, and it continues only what that does.
+//! A *rider* is a curve beside a sheet. It says little of which way its surface runs, so in a corner it continues
+//! both sides. Its *host* speaks for it, the sheet that it shares the most smooth links with, and it continues only
+//! what that does.
 
 use std::f64::consts::FRAC_PI_2;
 
-use super::seam::{STEP, Seam};
+use super::seam::Seam;
 use super::sheets::crease_angle;
 use super::tangent::Tangent;
 use crate::base::simd::dot;
 use crate::search::charts::atlas::Atlas;
-use crate::search::charts::chart::SLIGHT;
-use crate::search::charts::sharpness::CRISP;
 use crate::search::prepare::level::Level;
 
 /// Empties the seams at which a rider would lead round a corner or up a step.
-pub(super) fn keep_to_hosts(level: &Level, atlas: &Atlas, sharpness: &[f64], bending: &[f64], seams: &mut [Seam]) {
-    let rides = |rider: u32, host: u32| {
-        let [ours, theirs] = [rider, host].map(|chart| &atlas.charts[chart as usize]);
-        let is_rough = sharpness[rider as usize] < CRISP && ours.noise.total > STEP * STEP * theirs.noise.total;
-        let is_slight = ours.size < level.neighbors() && SLIGHT * ours.size < theirs.size;
-        ours.dim() < theirs.dim() || ours.dim() == theirs.dim() && (is_rough || is_slight)
-    };
+pub(super) fn keep_to_hosts(level: &Level, atlas: &Atlas, bending: &[f64], seams: &mut [Seam]) {
+    let rides = |rider: u32, host: u32| atlas.charts[rider as usize].dim() < atlas.charts[host as usize].dim();
     let mut smoothest: Vec<&Seam> = seams.iter().filter(|seam| seam.is_between_smooth_sheets()).collect();
     smoothest.sort_by(|a, b| b.smooth.total_cmp(&a.smooth));
     let mut host_of: Vec<Option<u32>> = vec![None; atlas.charts.len()];

@@ -21,15 +21,10 @@ const BEND: f64 = 0.8;
 /// Means of cells round every corner into a bend. So at a resolution the test needs this share of smooth links, or
 /// a cup would be one surface with its table.
 const HINT_OF_SMOOTH: f64 = 0.01;
-/// Charts are compared across the shortest of every so many links.
-const PLACES_SHARE: usize = 3;
-/// A sheet is sparse if `CUT_OFF` of so many members see little of the rest of it.
-const SPARSE_SITES: usize = 8;
+/// A sheet lies in rows if `CUT_OFF` of so many members see only their own row.
+const ROW_SITES: usize = 8;
 const CUT_OFF: usize = 3;
-/// A member does if its sheet has under one in so many of its neighbours' votes.
-const CROWDED: f64 = 3.5;
-/// It also does if its farthest so many neighbours lie in one row, within this squared cosine. Without
-/// that, the rings of a spinning scanner on the ground never meet.
+/// A member does if its farthest so many neighbours lie along one line, within this squared cosine.
 const OUTERMOST: usize = 8;
 const IN_ROW: f64 = 0.7;
 
@@ -66,7 +61,7 @@ pub(crate) fn seams(level: &Level, atlas: &Atlas, sharpness: &[f64]) -> Result<V
             seam.smooth = seam.smooth.max(BEND * seam.links);
         }
     }
-    riders::keep_to_hosts(level, atlas, sharpness, &bending, &mut all);
+    riders::keep_to_hosts(level, atlas, &bending, &mut all);
     Ok(all)
 }
 
@@ -90,7 +85,7 @@ fn around(
 ) -> Result<Vec<Seam>> {
     contacts.clear();
     let (members, mut buffer) = (&atlas.members[label as usize], Vec::new());
-    let wider = if !thick[label as usize] && is_sparse(level, atlas, label) { WIDER } else { 1 };
+    let wider = if !thick[label as usize] && lies_in_rows(level, atlas, label) { WIDER } else { 1 };
     for &point in members {
         let from = contacts.len();
         for (rank, &other) in
@@ -125,11 +120,7 @@ fn around(
             seam.ln_saddle = weighted / links.max(f64::MIN_POSITIVE);
             (seam.smooth, seam.thick) = (links * f64::from(alike), links);
         } else if ours.dim().max(theirs.dim()) > 1 {
-            seam.facing = contacts
-                .iter()
-                .take(PLACES.min(contacts.len().div_ceil(PLACES_SHARE)))
-                .map(|contact| contact.ends)
-                .collect();
+            seam.facing = contacts.iter().take(PLACES).map(|contact| contact.ends).collect();
             let smooth = seam
                 .facing
                 .iter()
@@ -141,21 +132,18 @@ fn around(
     Ok(contacts.chunk_by(|a, b| a.chart == b.chart).map(seam).collect())
 }
 
-/// Whether a sheet's neighbourhoods hardly reach the rest of it: they are filled by a denser
-/// surface, or by one row of a scan.
-fn is_sparse(level: &Level, atlas: &Atlas, label: u32) -> bool {
+/// Whether a sheet's neighbourhoods are each filled by one row of a scan. Its seams are then sought farther off, or the
+/// rings of a spinning scanner on the ground would never meet.
+fn lies_in_rows(level: &Level, atlas: &Atlas, label: u32) -> bool {
     let members = &atlas.members[label as usize];
     let is_cut_off = |&point: &u32| {
         let (at, near) = (level.row(point), level.near(point));
         let offset = |other: &u32| level.row(*other).iter().zip(at).map(|(x, at)| x - at).collect::<Vec<f64>>();
         let outer: Vec<Vec<f64>> = near.iter().rev().take(OUTERMOST).map(offset).collect();
-        let in_row = outer
-            .iter()
-            .all(|step| dot(step, &outer[0]).powi(2) > IN_ROW * dot(step, step) * dot(&outer[0], &outer[0]));
-        in_row || CROWDED * level.share(point, |other| atlas.chart_of[other as usize] == label) < 1.0
+        outer.iter().all(|step| dot(step, &outer[0]).powi(2) > IN_ROW * dot(step, step) * dot(&outer[0], &outer[0]))
     };
     atlas.charts[label as usize].dim() > 1
-        && spread(members.len(), SPARSE_SITES).map(|place| members[place]).filter(is_cut_off).count() >= CUT_OFF
+        && spread(members.len(), ROW_SITES).map(|place| members[place]).filter(is_cut_off).count() >= CUT_OFF
 }
 
 #[cfg(test)]
