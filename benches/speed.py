@@ -20,6 +20,7 @@ import time
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scorecard import misclassified
@@ -66,10 +67,23 @@ def tight(rng: Rng, n: int) -> Clusters:
     return jittered(rng, [sphere(rng, n // 2, radius) for radius in (1, 1 - 0.7 * spacing)], 0.01 * spacing)
 
 
+def stack(rng: Rng, n: int) -> Clusters:
+    """Five wavy sheets, one above the other, and one and a half times as far apart as their points are."""
+    spacing = np.sqrt(5 / n)
+    plans = rng.random((5, n // 5, 2))
+    sheets = [np.c_[u, 0.1 * np.sin(3 * u[:, 0]) + 1.5 * spacing * layer] for layer, u in enumerate(plans)]
+    return jittered(rng, sheets, 0.02 * spacing)
+
+
+def blobs(rng: Rng, n: int, axes: int) -> Clusters:
+    """Four Gaussian clouds at the corners of a square, eight deviations apart."""
+    return [rng.normal(size=(n // 4, axes)) + np.pad([x, y], (0, axes - 2)) for x in (0, 8) for y in (0, 8)]
+
+
 @dataclass
 class Workload:
     make: Callable[[Rng, int], Clusters]
-    dim: int
+    dim: int | None
     solver: str
     pairwise_ratio: float | None  # None: beyond a pairwise method
 
@@ -80,6 +94,9 @@ WORKLOADS = {
     "lifted": Workload(lifted, 2, "amg", 10),
     "bridged": Workload(bridged, 2, "amg", 4),
     "tight": Workload(tight, 2, "amg", None),
+    "stack": Workload(stack, 2, "amg", None),
+    "blobs-2d": Workload(partial(blobs, axes=2), None, "amg", 4),
+    "blobs-3d": Workload(partial(blobs, axes=3), None, "amg", 4),
 }
 
 
@@ -116,8 +133,9 @@ def race(name: str, workload: Workload, args: argparse.Namespace) -> bool:
     x = np.vstack(clusters)[order]
     truth = np.repeat(range(len(clusters)), list(map(len, clusters)))[order].tolist()
     flags = ["--method", "local-scaling", "--neighbors", "20"] if args.pairwise else []
+    of_dim = ["--dim", str(workload.dim)] if workload.dim else []
     if not args.blind:
-        flags += ["--clusters", str(len(clusters))] + ([] if args.pairwise else ["--dim", str(workload.dim)])
+        flags += ["--clusters", str(len(clusters))] + ([] if args.pairwise else of_dim)
     if args.threads:
         flags += ["--threads", args.threads]
     seconds, labels, peak_mib = time_hosc(args.command, x, flags)
