@@ -16,9 +16,10 @@ const SAME: f64 = 0.03;
 const TIE: f64 = 0.04;
 /// A loser within this many nats is worth a warning. The score is itself a rough model, so that is wider than its noise.
 const NEAR_MISS: f64 = 0.25;
-/// With the number open, a cluster is charged this many times log N for each column. Smaller blobs always
-/// predict a little better, so without it the proposal with the most clusters would win.
-const PLACE: f64 = 3.5;
+/// With the number open, a cluster is charged this many times log N for each dimension that the points fill. Smaller
+/// blobs always predict a little better, so without it the proposal with the most clusters would win. A charge for
+/// each column would leave a few thousand images only two or three clusters.
+const PLACE: f64 = 5.0;
 /// Scoring a proposal asks for the neighbours of about this many points.
 const POINTS_PER_SCORE: usize = 2000;
 
@@ -105,7 +106,7 @@ fn safest(labels: &[&[u32]], scores: &[f64], votes: &[usize]) -> usize {
 
 /// What a proposal pays for its clusters, in nats a point.
 fn charge(level: &Level, proposal: &Proposal) -> f64 {
-    let each = PLACE * level.columns() as f64 * level.ln_len / level.len() as f64;
+    let each = PLACE * level.growth * level.ln_len / level.len() as f64;
     if level.settings.clusters.is_some() { 0.0 } else { each * proposal.clusters as f64 }
 }
 
