@@ -18,6 +18,9 @@ use super::squares::{HIGHEST_DEGREE, Squares};
 
 /// The places that are looked at.
 const SITES: usize = 256;
+/// So many are looked at if the evidence is within this of what it takes, which is about two standard errors.
+const MORE_SITES: usize = 3 * SITES;
+const CLOSE_CALL: f64 = 0.5;
 /// The points around a place: as many as a neighbourhood of cells would hold, and some more.
 const WINDOW: usize = 512;
 /// The resolution is at most the typical reach of this many points. A cell then averages about ten.
@@ -51,19 +54,29 @@ pub(crate) fn resolution(space: &Space) -> Result<Option<f64>> {
     if space.columns() != SPATIAL_COLUMNS || space.len() < FEWEST_WINDOWS * WINDOW {
         return Ok(None);
     }
-    let sites: Vec<usize> = spread(space.len(), SITES).collect();
+    let mut found = evidence(space, SITES)?;
+    // A faint grain would otherwise come and go with the places that happen to be looked at.
+    if (found - 1.0).abs() < CLOSE_CALL {
+        found = evidence(space, MORE_SITES)?;
+    }
+    (found > 1.0).then(|| coarsest(space)).transpose()
+}
+
+/// How far the typical pattern in so many windows exceeds that of plain noise. Over 1 is grain.
+fn evidence(space: &Space, count: usize) -> Result<f64> {
+    let sites: Vec<usize> = spread(space.len(), count).collect();
     let windows =
         parallel::try_places_with(sites.len(), Viewer::default, |site, viewer| viewer.pattern(space, sites[site]))?;
     let mut patterns: Vec<f64> = windows.iter().flatten().copied().collect();
     let is_dense = patterns.len() as f64 >= DENSE_SHARE * windows.len() as f64;
     // In a small input the windows overlap, and show the same chance patterns again.
-    let independent = patterns.len() as f64 * (space.len() as f64 / (WINDOW * SITES) as f64).min(1.0);
-    let has_grain = is_dense && median(&mut patterns) > BY_CHANCE + SIGNIFICANT / independent.sqrt();
-    has_grain.then(|| coarsest(space, &sites)).transpose()
+    let independent = patterns.len() as f64 * (space.len() as f64 / (WINDOW * count) as f64).min(1.0);
+    Ok(if is_dense { (median(&mut patterns) - BY_CHANCE) * independent.sqrt() / SIGNIFICANT } else { 0.0 })
 }
 
 /// The typical reach of [`REACH_OF`] points, or of fewer where that would lose the scene's surfaces.
-fn coarsest(space: &Space, sites: &[usize]) -> Result<f64> {
+fn coarsest(space: &Space) -> Result<f64> {
+    let sites: Vec<usize> = spread(space.len(), SITES).collect();
     let measures = parallel::try_places_with(sites.len(), Vec::new, |site, buffer| {
         let (point, near) = (sites[site], space.near(sites[site], detail::WIDEST, buffer)?);
         let reach = squared_distance(space.points.row(point), space.points.row(near[REACH_OF - 1] as usize)).sqrt();
