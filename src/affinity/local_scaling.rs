@@ -11,8 +11,7 @@ use crate::stages::kernel::{Kernel, weigh_checked};
 /// Points in one piece of parallel work.
 const CHUNK: usize = 1024;
 
-/// W = A + A', where A_ij = φ(|x_i − x_j| / √(ε_i ε_j)) for the `count` nearest neighbours j of
-/// i, and ε_i is the distance to the last of them.
+/// W = A + A', with A as [`weights`] gives it.
 pub(crate) fn build(
     points: &Points,
     neighbors: &Neighbors,
@@ -22,8 +21,20 @@ pub(crate) fn build(
 ) -> Result<Graph> {
     let monitor = monitor.start(Stage::Affinity, points.len())?;
     let count = count.min(neighbors.count());
+    Graph::sum_with_transpose(neighbors, count, &weights(points, neighbors, count, kernel, &monitor)?, &monitor)
+}
+
+/// A_ij = φ(|x_i − x_j| / √(ε_i ε_j)) for the `count` nearest neighbours j of each point i, where ε_i is the
+/// distance to the last of them. The table has at least so many.
+pub(crate) fn weights(
+    points: &Points,
+    neighbors: &Neighbors,
+    count: usize,
+    kernel: &dyn Kernel,
+    monitor: &Monitor,
+) -> Result<Vec<f32>> {
     if count == 0 {
-        return Ok(Graph::edgeless(points.len()));
+        return Ok(Vec::new());
     }
     let gap = |i: usize, j: u32| squared_distance(points.row(i), points.row(j as usize));
     let scales = parallel::tabulate(points.len(), CHUNK, |i| {
@@ -42,5 +53,5 @@ pub(crate) fn build(
         }
         monitor.advance(values.len() / count)
     })?;
-    Graph::sum_with_transpose(neighbors, count, &weights, &monitor)
+    Ok(weights)
 }

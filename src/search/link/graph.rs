@@ -29,10 +29,18 @@ pub(crate) struct Affinity {
     links: Arc<Links>,
 }
 
+/// Pairs and patches are made into a graph only when it is needed: most fits cut just its sums.
 enum Links {
     Built(Graph),
-    /// Listed only when needed: most fits cut just its sums.
+    Pairs(PairLinks),
     Patches(PatchLinks),
+}
+
+/// W = A + A', where A holds the weights of each point's first `count` neighbours.
+struct PairLinks {
+    table: Arc<Neighbors>,
+    count: usize,
+    weights: Vec<f32>,
 }
 
 /// W_ij = φ(rank) u_i u_j a, where u says how well a point lies on its patch, and a how far the two
@@ -54,10 +62,11 @@ impl Affinity {
     }
 
     pub(crate) fn pairwise(level: &Level, neighbors: usize) -> Result<Self> {
-        let (kernel, neighbors) = (level.settings.stages.kernel(), neighbors.min(level.neighbors()));
-        let graph =
-            local_scaling::build(level.space.searched(), &level.table, neighbors, kernel, &level.monitor.nested())?;
-        Ok(Self::built(graph, GraphSettings { neighbors: Some(neighbors), ..GraphSettings::new(Method::LocalScaling) }))
+        let (kernel, count) = (level.settings.stages.kernel(), neighbors.min(level.neighbors()));
+        let weights =
+            local_scaling::weights(level.space.searched(), &level.table, count, kernel, &level.monitor.nested())?;
+        let settings = GraphSettings { neighbors: Some(count), ..GraphSettings::new(Method::LocalScaling) };
+        Ok(Self { settings, links: Links::Pairs(PairLinks { table: Arc::clone(&level.table), count, weights }).into() })
     }
 
     /// The multiway affinity, with each point's chart as its patch.
@@ -100,6 +109,9 @@ impl Affinity {
     pub(crate) fn graph(&self, monitor: &Monitor) -> Result<Graph> {
         let links = match &*self.links {
             Links::Built(graph) => return Ok(graph.clone()),
+            Links::Pairs(links) => {
+                return Graph::sum_with_transpose(&links.table, links.count, &links.weights, monitor);
+            }
             Links::Patches(links) => links,
         };
         let (len, count) = (links.on_patch.len(), links.table.count());
@@ -128,7 +140,7 @@ impl Affinity {
     /// Labels that no cell of a summed graph should mix.
     pub(crate) fn charts(&self) -> Option<&[u32]> {
         match &*self.links {
-            Links::Built(_) => None,
+            Links::Built(_) | Links::Pairs(_) => None,
             Links::Patches(links) => Some(&links.chart_of),
         }
     }
@@ -149,13 +161,14 @@ impl Affinity {
                         .iter()
                         .zip(graph.row(point).1)
                         .for_each(|(&other, &weight)| add(other, weight)),
+                    Links::Pairs(links) => links.both_ways(point).for_each(|(other, weight)| add(other, weight)),
                     Links::Patches(links) => links.within_chart(point).for_each(|(other, weight)| add(other, weight)),
                 }
             }
             let link = |(other, weight): (u32, f32)| {
                 let theirs = cells.get(other as usize).filter(|_| other as usize != cell)?;
                 let agreement = match &*self.links {
-                    Links::Built(_) => 1.0,
+                    Links::Built(_) | Links::Pairs(_) => 1.0,
                     Links::Patches(links) => links.agreement(cells[cell][0], theirs[0]),
                 };
                 let pair = [other.min(cell as u32), other.max(cell as u32)];
@@ -173,6 +186,14 @@ impl Affinity {
             );
         }
         Ok(Graph::from_links(cells.len(), &summed(all)))
+    }
+}
+
+impl PairLinks {
+    /// Each of a point's neighbours, and what the link to it adds to W in both directions together.
+    fn both_ways(&self, point: usize) -> impl Iterator<Item = (u32, f32)> {
+        let weights = &self.weights[point * self.count..][..self.count];
+        self.table.of(point).iter().zip(weights).map(|(&other, weight)| (other, 2.0 * weight))
     }
 }
 
