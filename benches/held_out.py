@@ -21,7 +21,7 @@ SEEDS = range(3)
 def errors_of(command: str, name: str, has_units: bool, seed: int) -> list[float]:
     x, truth = getattr(datasets, f"load_{name}")(return_X_y=True)
     x, count = scale(x) if has_units else x, int(truth.max() + 1)
-    told = (["--clusters", str(count)], [])
+    told: list[list[str]] = [["--clusters", str(count)], []]
     found = [time_hosc(command, x, ["--quiet", "--seed", str(seed), *flags])[1] for flags in told]
     spectral = SpectralClustering(count, affinity="nearest_neighbors", random_state=seed)
     found += [peer.fit_predict(x).tolist() for peer in (KMeans(count, n_init=10, random_state=seed), spectral)]
