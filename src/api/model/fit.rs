@@ -10,13 +10,9 @@ use crate::api::pipeline::Solved;
 use crate::api::precomputed::{Matrix, Spectral};
 use crate::base::error::{Error, Result};
 use crate::base::lazy::cached;
-use crate::base::parallel;
 use crate::data::labels::OUTLIER;
 use crate::data::points::Points;
 use crate::stages::settings::Settings;
-
-/// Rows in one piece of parallel work.
-const ROWS_PER_TASK: usize = 1 << 14;
 
 pub(crate) struct Fit {
     pub source: Source,
@@ -59,9 +55,8 @@ impl Fit {
             }
             *number
         };
-        // Rows are scattered among the points, so looking them up is the slow part.
-        let of_rows = parallel::tabulate(source.rows(), ROWS_PER_TASK, |row| summary.labels[source.point_of_row(row)]);
-        let labels = of_rows.into_iter().map(|label| (label != OUTLIER).then(|| number(label))).collect();
+        let of_row = |row| Some(summary.labels[source.point_of_row(row)]).filter(|&label| label != OUTLIER);
+        let labels = (0..source.rows()).map(|row| of_row(row).map(&mut number)).collect();
         if summary.candidates.is_empty() {
             let (settings, clusters) = (summary.graph.clone(), summary.clusters);
             summary.candidates.push(Candidate::new(settings, clusters, 0.0, true));

@@ -110,14 +110,9 @@ impl Atlas {
     }
 }
 
-/// A pair as one number of the same order, which compares without a branch.
-pub(crate) fn rank([first, second]: [u32; 2]) -> u64 {
-    u64::from(first) << u32::BITS | u64::from(second)
-}
-
 /// One link for each pair, ascending.
 pub(crate) fn summed(mut links: Vec<Link>) -> Vec<Link> {
-    links.sort_by_key(|link| rank(link.0));
+    links.sort_by_key(|link| link.0);
     links.chunk_by(|a, b| a.0 == b.0).map(|same| (same[0].0, same.iter().map(|link| link.1).sum())).collect()
 }
 

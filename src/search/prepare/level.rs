@@ -20,8 +20,6 @@ use crate::stages::settings::Settings;
 
 /// Points in one piece of parallel work.
 pub(crate) const POINTS_PER_TASK: usize = 1024;
-/// Points that one task connects. In a longer run fewer links lead out of it.
-const POINTS_PER_RUN: usize = 16 * POINTS_PER_TASK;
 /// Neighbours for each dimension of a sheet: enough for a quadratic patch on one of two close surfaces.
 const NEIGHBORS_PER_DIM: usize = 16;
 /// Where the usual neighbours miss a curve's next stretch or a sparse surface, so many times as many are asked.
@@ -69,13 +67,6 @@ pub(crate) struct Level<'a> {
     pub stiffness: f64,
     /// To each point's last neighbour, and to the last of its nearest quarter.
     ln_radii: Arc<Vec<[f32; 2]>>,
-}
-
-/// How a run of points is connected.
-struct Run {
-    /// For each point, one that stands for its part of the run.
-    roots: Vec<u32>,
-    links_out: Vec<[u32; 2]>,
 }
 
 impl<'a> Level<'a> {
@@ -138,32 +129,15 @@ impl<'a> Level<'a> {
 
     /// The points of each part of the neighbour graph that touches no other.
     pub(crate) fn parts(&self) -> Vec<Vec<u32>> {
-        let runs = parallel::map((0..self.len()).step_by(POINTS_PER_RUN), |first| self.parts_of_run(first));
-        let mut labels: Vec<u32> = runs.iter().flat_map(|run| &run.roots).copied().collect();
-        let mut sets = UnionFind::<u32>::new(renumber(&mut labels));
-        for pair in runs.iter().flat_map(|run| &run.links_out) {
-            sets.union(labels[pair[0] as usize], labels[pair[1] as usize]);
-        }
-        let sets = sets.into_labeling();
-        labels.iter_mut().for_each(|label| *label = sets[*label as usize]);
-        let count = renumber(&mut labels);
-        members_by_label(&labels, count - 1)
-    }
-
-    fn parts_of_run(&self, first: usize) -> Run {
-        let run = first as u32..self.len().min(first + POINTS_PER_RUN) as u32;
-        let (mut sets, mut links_out) = (UnionFind::<u32>::new(run.len()), Vec::new());
-        for point in run.clone() {
+        let mut sets = UnionFind::<u32>::new(self.len());
+        for point in 0..self.len() as u32 {
             // The nearest and the farthest few connect whatever all of them do, or nearly.
             let near = self.near(point);
-            for &other in near.iter().take(1).chain(near.iter().rev().take(2)) {
-                match run.contains(&other) {
-                    true => _ = sets.union(point - run.start, other - run.start),
-                    false => links_out.push([point, other]),
-                }
-            }
+            near.iter().take(1).chain(near.iter().rev().take(2)).for_each(|&other| _ = sets.union(point, other));
         }
-        Run { roots: sets.into_labeling().into_iter().map(|root| run.start + root).collect(), links_out }
+        let mut labels = sets.into_labeling();
+        let count = renumber(&mut labels);
+        members_by_label(&labels, count - 1)
     }
 
     /// The same level, whose work the observer sees as this stage.

@@ -1,9 +1,7 @@
 //! Makes one chart of two, best pairs first and in rounds, so that charts grow evenly.
 
-use std::cmp::Reverse;
-
 use crate::base::error::Result;
-use crate::search::charts::atlas::{Atlas, Link, rank, summed};
+use crate::search::charts::atlas::{Atlas, Link, summed};
 use crate::search::charts::chart::{Chart, SLIGHT, Scratch};
 use crate::search::charts::energy;
 use crate::search::charts::matching::{Matching, Taken};
@@ -39,8 +37,7 @@ pub(crate) fn merge(level: &Level, atlas: &mut Atlas) -> Result<()> {
         let mut offers = level.map(open.len(), judge)?;
         refused.extend(offers.iter().filter(|offer| offer.gain <= 0.0 || offer.gain.is_nan()).map(|offer| offer.pair));
         offers.retain(|offer| offer.gain > 0.0);
-        // An offer holds a whole chart, so it is moved only once. The bits of a positive number are in its order.
-        offers.sort_by_cached_key(|offer| Reverse(offer.gain.to_bits()));
+        offers.sort_by(|a, b| b.gain.total_cmp(&a.gain));
 
         let mut matching = Matching::new(atlas.members.iter().map(Vec::len).collect());
         for Offer { pair, whole, .. } in offers {
@@ -64,7 +61,7 @@ pub(crate) fn merge(level: &Level, atlas: &mut Atlas) -> Result<()> {
             into[chart as usize] == chart && SLIGHT * gained[chart as usize] < atlas.members[chart as usize].len()
         };
         refused.retain(|pair| pair.iter().all(is_as_before));
-        refused.sort_unstable_by_key(|&pair| rank(pair));
+        refused.sort_unstable();
         let renamed = links.iter().map(|(pair, weight)| (pair.map(|chart| into[chart as usize]), *weight));
         links = summed(
             renamed.filter(|([a, b], _)| a != b).map(|([a, b], weight)| ([a.min(b), a.max(b)], weight)).collect(),
@@ -80,8 +77,8 @@ pub(crate) fn merge(level: &Level, atlas: &mut Atlas) -> Result<()> {
 
 /// The two strongest links of each chart that have not been refused. Most of the others are gone after a round.
 fn strongest(links: &[Link], refused: &[[u32; 2]], charts: usize) -> Vec<Link> {
-    let is_refused = |pair: [u32; 2]| refused.binary_search_by_key(&rank(pair), |&other| rank(other)).is_ok();
-    let mut open: Vec<Link> = links.iter().copied().filter(|link| link.1 >= TOUCHING && !is_refused(link.0)).collect();
+    let mut open: Vec<Link> =
+        links.iter().copied().filter(|link| link.1 >= TOUCHING && refused.binary_search(&link.0).is_err()).collect();
     let mut top = vec![[0.0f64; 2]; charts];
     for &(pair, weight) in &open {
         for chart in pair {
