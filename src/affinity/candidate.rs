@@ -47,9 +47,7 @@ impl fmt::Display for Origin {
 }
 
 /// A graph that was tried, and how it fared.
-///
-/// Equality passes over `origin` and `held_out_score`, which not every saved model holds.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Candidate {
     /// What the graph was built with.
@@ -73,12 +71,5 @@ impl Candidate {
     /// One of which nothing more is known.
     pub(crate) fn new(settings: GraphSettings, clusters: usize, score: f64, chosen: bool) -> Self {
         Self { settings, clusters, score, chosen, origin: None, held_out_score: None }
-    }
-}
-
-impl PartialEq for Candidate {
-    fn eq(&self, other: &Self) -> bool {
-        (&self.settings, self.clusters, self.score, self.chosen)
-            == (&other.settings, other.clusters, other.score, other.chosen)
     }
 }

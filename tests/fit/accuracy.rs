@@ -112,6 +112,6 @@ fn a_large_set_with_a_noisy_crossing_is_solved_on_a_sample() {
     let model = Hosc::builder().clusters(2).dim(1).fit(&sample.points).unwrap();
     assert!(model.settings().sampled_points.is_some());
     assert!(wrong(&sample.labels, &model) < 0.01);
-    assert_eq!(model.degrees().len(), 30_000);
+    assert_eq!(model.degrees().unwrap().len(), 30_000);
     assert_eq!(model.recut(3).unwrap().n_clusters(), 3);
 }

@@ -80,7 +80,7 @@ fn each_component_is_a_cluster_however_many_there_are() {
         let model = Hosc::builder().fit_graph(&rings(count, size)).unwrap();
         let truth: Vec<_> = (0..count * size).map(|node| Some((node / size) as usize)).collect();
         assert_eq!(model.labels(), truth);
-        assert_eq!(model.embedding().dim(), (truth.len(), count as usize));
+        assert_eq!(model.embedding().unwrap().dim(), (truth.len(), count as usize));
     }
 }
 
@@ -105,11 +105,11 @@ fn the_model_gives_back_the_matrix_and_its_spectrum() {
     let model = Hosc::builder().fit_affinity(w.to_csc().view()).unwrap();
     assert_eq!(model.settings().method, Method::Precomputed);
     assert_relative_eq!(model.affinity().unwrap().to_dense(), w.to_dense(), max_relative = 1e-7);
-    let (dense, degrees) = (w.to_dense(), model.degrees());
+    let (dense, degrees) = (w.to_dense(), model.degrees().unwrap());
     let z = faer::Mat::from_fn(100, 100, |i, j| dense[[i, j]] / (degrees[i] * degrees[j]).sqrt());
     let ascending = z.self_adjoint_eigenvalues(faer::Side::Lower).unwrap();
-    assert_eq!(model.eigenvalues().len(), 3);
-    for (found, expected) in model.eigenvalues().iter().zip(ascending.iter().rev()) {
+    assert_eq!(model.eigenvalues().unwrap().len(), 3);
+    for (found, expected) in model.eigenvalues().unwrap().iter().zip(ascending.iter().rev()) {
         assert_relative_eq!(found, expected, epsilon = 1e-5);
     }
     assert_eq!(Hosc::builder().fit_graph(&model.graph().unwrap()).unwrap().labels(), model.labels());
@@ -120,8 +120,11 @@ fn a_recut_equals_a_fit_with_that_number() {
     let (w, truth) = planted(&[60, 60, 60], 0.4, 0.02, 0);
     let three = Hosc::builder().max_clusters(2).fit_affinity(w.view()).unwrap().recut(3).unwrap();
     assert_eq!(three.labels(), truth);
-    assert_eq!(three.embedding().dim(), (180, 3));
-    assert_eq!(three.embedding(), Hosc::builder().clusters(3).fit_affinity(w.view()).unwrap().embedding());
+    assert_eq!(three.embedding().unwrap().dim(), (180, 3));
+    assert_eq!(
+        three.embedding().unwrap(),
+        Hosc::builder().clusters(3).fit_affinity(w.view()).unwrap().embedding().unwrap()
+    );
     assert!(matches!(three.recut(181), Err(Error::TooManyClusters { .. })));
 }
 

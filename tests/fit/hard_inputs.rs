@@ -8,11 +8,13 @@ use crate::{blobs, close_circles, draw, stacked, uniform, wrong};
 /// Fits, and checks that everything the model offers is finite and of the right size.
 fn sound(builder: HoscBuilder, points: &Array2<f64>) -> Hosc {
     let model = builder.fit(points).unwrap();
-    let per_row = [model.degrees(), model.confidence().unwrap().to_vec(), model.outlier_scores().unwrap().to_vec()];
+    let per_row =
+        [model.degrees().unwrap(), model.confidence().unwrap().to_vec(), model.outlier_scores().unwrap().to_vec()];
     assert!(per_row.iter().all(|values| values.len() == points.nrows()));
-    assert!(model.try_eigenvalues().unwrap().len() >= model.n_clusters());
-    assert_eq!(model.try_embedding().unwrap().dim(), (points.nrows(), model.n_clusters()));
-    assert!(per_row.iter().flatten().chain(&model.embedding()).chain(model.eigenvalues()).all(|x| x.is_finite()));
+    let (eigenvalues, embedding) = (model.eigenvalues().unwrap(), model.embedding().unwrap());
+    assert!(eigenvalues.len() >= model.n_clusters());
+    assert_eq!(embedding.dim(), (points.nrows(), model.n_clusters()));
+    assert!(per_row.iter().flatten().chain(&embedding).chain(eigenvalues).all(|x| x.is_finite()));
     assert_eq!(model.clusters().unwrap().len(), model.n_clusters());
     assert!(model.clusters().unwrap().iter().all(|cluster| cluster.size > 0 && cluster.jitter.is_finite()));
     assert_eq!(model.predict(points).unwrap().len(), points.nrows());

@@ -47,8 +47,8 @@ fn the_number_of_threads() {
             pool.install(|| Hosc::builder().clusters(5).seed(7).fit(&points).unwrap())
         });
         assert_eq!(one.labels(), five.labels());
-        assert!(one.eigenvalues().len() >= 5);
-        assert_eq!(one.eigenvalues(), five.eigenvalues());
+        assert!(one.eigenvalues().unwrap().len() >= 5);
+        assert_eq!(one.eigenvalues().unwrap(), five.eigenvalues().unwrap());
     }
 }
 

@@ -14,11 +14,11 @@ fn the_matrix_degrees_and_graph_agree_in_the_users_rows() {
     let model = Hosc::builder().clusters(2).fit(&points).unwrap();
     let dense = model.affinity().unwrap().to_dense();
     assert_eq!(dense, dense.t());
-    assert_relative_eq!(dense.sum_axis(Axis(1)), Array1::from(model.degrees()), max_relative = 1e-6);
+    assert_relative_eq!(dense.sum_axis(Axis(1)), Array1::from(model.degrees().unwrap()), max_relative = 1e-6);
     let graph = model.graph().unwrap();
     assert_eq!(graph.node_count(), 403);
     assert_relative_eq!(2.0 * graph.edge_weights().sum::<f64>(), dense.sum(), max_relative = 1e-9);
-    for row in model.embedding().rows() {
+    for row in model.embedding().unwrap().rows() {
         assert_relative_eq!(row.dot(&row), 1.0, epsilon = 1e-9);
     }
 }
@@ -26,11 +26,11 @@ fn the_matrix_degrees_and_graph_agree_in_the_users_rows() {
 #[test]
 fn the_eigenvalues_are_those_of_the_reported_matrix() {
     let model = Hosc::builder().clusters(2).fit(&draw(crossing_lines(), 0).points).unwrap();
-    let (dense, degrees) = (model.affinity().unwrap().to_dense(), model.degrees());
+    let (dense, degrees) = (model.affinity().unwrap().to_dense(), model.degrees().unwrap());
     let z = faer::Mat::from_fn(400, 400, |i, j| dense[[i, j]] / (degrees[i] * degrees[j]).sqrt().max(1e-300));
     let ascending = z.self_adjoint_eigenvalues(faer::Side::Lower).unwrap();
-    assert_eq!(model.eigenvalues().len(), 3);
-    for (found, expected) in model.eigenvalues().iter().zip(ascending.iter().rev()) {
+    assert_eq!(model.eigenvalues().unwrap().len(), 3);
+    for (found, expected) in model.eigenvalues().unwrap().iter().zip(ascending.iter().rev()) {
         assert_relative_eq!(found, expected, epsilon = 1e-6);
     }
 }

@@ -110,7 +110,7 @@ fn more_than_a_thousand_clusters_are_found() {
     let (points, truth) = blobs(&centres, 40);
     let model = Hosc::builder().fit(&points).unwrap();
     assert!(wrong(&truth, &model) < 0.005 && model.warnings().is_empty());
-    assert_eq!(model.eigenvalues(), vec![1.0; model.n_clusters()]);
+    assert_eq!(model.eigenvalues().unwrap(), vec![1.0; model.n_clusters()]);
     assert!(model.affinity().unwrap().iter().all(|(_, (i, j))| model.labels()[i] == model.labels()[j]));
 }
 

@@ -57,7 +57,7 @@ fn answer(file: &File, model: &Hosc, name: &str) -> Vec<f64> {
         "centres" => clusters().flat_map(|cluster| cluster.centre.to_vec()).collect(),
         "residuals" => clusters().map(|cluster| cluster.residual).collect(),
         "scores" => model.candidates().iter().map(|candidate| candidate.score).collect(),
-        "degrees" => model.degrees(),
+        "degrees" => model.degrees().unwrap(),
         "held-out" => model.candidates().iter().filter_map(|candidate| candidate.held_out_score).collect(),
         "resolution" => model.settings().resolution.into_iter().collect(),
         "parameters" => primitives().flat_map(|fitted| fitted.parameters.clone()).collect(),
@@ -100,7 +100,7 @@ fn each_can_build_its_matrix_and_keeps_its_labels() {
         let model = Hosc::load(file.model).unwrap();
         let (rows, labels) = (model.labels().len(), model.labels().to_vec());
         assert_eq!(model.affinity().unwrap().shape(), (rows, rows));
-        assert_eq!(model.embedding().dim(), (rows, model.n_clusters()));
+        assert_eq!(model.embedding().unwrap().dim(), (rows, model.n_clusters()));
         assert_eq!(model.labels(), labels);
         let outliers = |labels: &[Option<usize>]| labels.iter().map(Option::is_none).collect::<Vec<_>>();
         assert_eq!(outliers(model.recut(model.n_clusters() + 1).unwrap().labels()), outliers(&labels));

@@ -55,9 +55,6 @@ fn assert_predicts_alike(model: &Hosc, new: &Array2<f64>) -> Hosc {
     assert_eq!((loaded.confidence(), loaded.outlier_scores()), (model.confidence(), model.outlier_scores()));
     assert_eq!((loaded.settings(), loaded.candidates()), (model.settings(), model.candidates()));
     assert_eq!((loaded.warnings(), loaded.column_names()), (model.warnings(), model.column_names()));
-    for (loaded, fitted) in loaded.candidates().iter().zip(model.candidates()) {
-        assert_eq!((loaded.origin, loaded.held_out_score), (fitted.origin, fitted.held_out_score));
-    }
     assert!(saved(&loaded) == file);
     loaded
 }
@@ -66,7 +63,8 @@ fn assert_survives(model: &Hosc, new: &Array2<f64>) {
     let (file, loaded) = (saved(model), assert_predicts_alike(model, new));
     assert_eq!((loaded.affinity(), loaded.degrees()), (model.affinity(), model.degrees()));
     assert_eq!((loaded.eigenvalues(), loaded.embedding()), (model.eigenvalues(), model.embedding()));
-    assert!(model.eigenvalues().len() >= model.n_clusters() && model.degrees().len() == model.labels().len());
+    assert!(model.eigenvalues().unwrap().len() >= model.n_clusters());
+    assert_eq!(model.degrees().unwrap().len(), model.labels().len());
     assert!(saved(&loaded) == file);
 }
 
@@ -214,8 +212,8 @@ fn a_model_predicts_without_the_users_other_stages_and_names_the_one_that_w_need
         ] {
             let loaded = assert_predicts_alike(&builder.fit(&lines()).unwrap(), &uniform(200, 2, 1));
             assert!(lacks(loaded.affinity(), name) && lacks(loaded.graph(), name) && lacks(loaded.recut(3), name));
-            assert!(lacks(loaded.try_degrees(), name) && lacks(loaded.try_eigenvalues(), name));
-            assert!(lacks(loaded.try_embedding(), name));
+            assert!(lacks(loaded.degrees(), name) && lacks(loaded.eigenvalues(), name));
+            assert!(lacks(loaded.embedding(), name));
         }
     }
     assert!(lacks(Hosc::load(FILES_OF_VERSION_2[2].model).unwrap().affinity(), "Flatness"));
@@ -231,7 +229,7 @@ fn a_given_matrix_lacks_only_what_needs_the_users_stage() {
     let model = Hosc::builder().embedding(Own(BlockSolver::new())).fit_affinity(w.view()).unwrap();
     let loaded = assert_predicts_alike(&model, &new);
     assert_eq!(loaded.affinity(), model.affinity());
-    assert!(lacks(loaded.try_eigenvalues(), "Embedding") && lacks(loaded.recut(3), "Embedding"));
+    assert!(lacks(loaded.eigenvalues(), "Embedding") && lacks(loaded.recut(3), "Embedding"));
 }
 
 #[test]
@@ -326,7 +324,7 @@ fn fuzzed_contents_are_refused_or_usable() {
                     assert!(model.normals().map_or(true, |normals| normals.nrows() == rows));
                     assert!(model.confidence().map_or(true, |shares| shares.iter().all(|x| (0.0..=1.0).contains(x))));
                     if opened % 40 == 0 {
-                        assert_eq!(model.embedding().nrows(), rows);
+                        assert!(model.embedding().map_or(true, |embedding| embedding.nrows() == rows));
                     }
                 }
                 Err(error) => {

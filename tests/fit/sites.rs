@@ -119,7 +119,7 @@ fn a_model_of_several_sites_answers_as_one() {
         let w = model.affinity().unwrap();
         assert!(w.iter().all(|(_, (row, column))| row / 400 == column / 400));
         assert!([0, 400].map(|first| w.iter().any(|(_, (row, _))| row / 400 == first / 400)) == [true; 2]);
-        assert_eq!(model.embedding().dim(), (801, 4));
+        assert_eq!(model.embedding().unwrap().dim(), (801, 4));
         let two = model.recut(2).unwrap();
         assert!(two.labels()[..800].iter().enumerate().all(|(row, label)| *label == Some(row / 400)));
         assert_eq!((two.affinity().unwrap(), two.clusters().unwrap().len()), (w, 2));

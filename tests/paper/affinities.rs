@@ -228,11 +228,11 @@ fn curvature_clustering_is_a_times_its_transpose() {
     assert_same(&model.affinity().unwrap().to_dense(), &w);
 
     let degrees = w.sum_axis(Axis(1));
-    assert_abs_diff_eq!(model.degrees()[..], degrees.to_vec()[..], epsilon = 1e-3);
+    assert_abs_diff_eq!(model.degrees().unwrap()[..], degrees.to_vec()[..], epsilon = 1e-3);
     let z = faer::Mat::from_fn(11, 11, |i, j| w[[i, j]] / (degrees[i] * degrees[j]).sqrt());
     let expected = z.singular_values().unwrap();
-    assert_abs_diff_eq!(model.eigenvalues()[..2], expected[..2], epsilon = 1e-6);
-    assert_abs_diff_eq!(model.recut(3).unwrap().eigenvalues()[..3], expected[..3], epsilon = 1e-6);
+    assert_abs_diff_eq!(model.eigenvalues().unwrap()[..2], expected[..2], epsilon = 1e-6);
+    assert_abs_diff_eq!(model.recut(3).unwrap().eigenvalues().unwrap()[..3], expected[..3], epsilon = 1e-6);
 }
 
 #[test]
@@ -267,5 +267,5 @@ fn sampled_tuples_are_unbiased_and_reported() {
 fn a_high_order_stays_finite() {
     let x = points(150, 2, 6);
     let tuples = builder(Method::Tuples).dim(1).order(60).neighbors(120).tuple_budget(20).thickness(3.0);
-    assert!(tuples.fit(&x).unwrap().try_degrees().unwrap().iter().all(|degree| degree.is_finite() && *degree > 0.0));
+    assert!(tuples.fit(&x).unwrap().degrees().unwrap().iter().all(|degree| degree.is_finite() && *degree > 0.0));
 }

@@ -40,7 +40,7 @@ fn the_multiway_curve_sums_roots_of_degrees() {
         assert!(curve.scales.len() > 8);
         for (&scale, &value) in curve.scales.iter().zip(&curve.values).step_by(3) {
             let hosc = Hosc::builder().method(Method::Tuples).kernel(Simple).dim(1).order(order).clusters(1);
-            let degrees = hosc.radius(2.5).thickness(scale).fit(&x).unwrap().degrees();
+            let degrees = hosc.radius(2.5).thickness(scale).fit(&x).unwrap().degrees().unwrap();
             let expected: f64 = degrees.iter().map(|d| d.powf(1.0 / (order - 1) as f64)).sum();
             assert_relative_eq!(value, expected, max_relative = 1e-6);
         }

@@ -141,7 +141,7 @@ fn outlier_rules_apply_their_thresholds_to_the_degrees() {
         .map(|c| c.fold(0.0, |a: f64, &b| a.max(b)) - c.fold(50.0, |a: f64, &b| a.min(b)))
         .fold(0.0, f64::max);
     let tuples = with(Method::Tuples).kernel(Simple).dim(1).clusters(2).radius(5.0).thickness(0.1);
-    let roots: Vec<f64> = tuples.fit(&x).unwrap().degrees().iter().map(|d| d.sqrt()).collect();
+    let roots: Vec<f64> = tuples.fit(&x).unwrap().degrees().unwrap().iter().map(|d| d.sqrt()).collect();
     let mut sorted = roots.clone();
     sorted.sort_by(f64::total_cmp);
     for (rule, threshold) in [
@@ -166,7 +166,7 @@ fn outliers_are_removed_before_the_eigenvectors_at_the_widest_gap_of_degrees() {
     assert!(outlier_recall(&sample.labels, model.labels()).unwrap() > 0.9);
 
     let (kept, dropped): (Vec<usize>, Vec<usize>) = (0..300).partition(|&i| model.labels()[i].is_some());
-    let degrees = model.degrees();
+    let degrees = model.degrees().unwrap();
     let mean = |set: &[usize]| set.iter().map(|&i| degrees[i]).sum::<f64>() / set.len() as f64;
     let gap = (mean(&kept) - mean(&dropped)) / degrees.iter().fold(0.0, |a, &b| b.max(a));
     assert!(model.candidates().len() > 1 && model.candidates().iter().any(|c| c.chosen));
@@ -176,7 +176,7 @@ fn outliers_are_removed_before_the_eigenvectors_at_the_widest_gap_of_degrees() {
     let sums = w.sum_axis(Axis(1));
     let z = faer::Mat::from_fn(240, 240, |i, j| w[[i, j]] / (sums[i] * sums[j]).sqrt());
     let expected = z.self_adjoint_eigenvalues(faer::Side::Lower).unwrap();
-    assert!((model.eigenvalues()[1] - expected[238]).abs() < 1e-6);
+    assert!((model.eigenvalues().unwrap()[1] - expected[238]).abs() < 1e-6);
 }
 
 #[test]
@@ -184,7 +184,7 @@ fn local_scaling_shows_the_gap_after_k_on_small_sets_only() {
     for (points, eigenvalues) in [(300, 4), (10_000, 4), (10_001, 3)] {
         let x = Shape::Blobs.scene().points(points).sample().unwrap().points;
         let model = with(Method::LocalScaling).neighbors(10).clusters(3).fit(&x).unwrap();
-        assert_eq!(model.eigenvalues().len(), eigenvalues, "{points} points");
+        assert_eq!(model.eigenvalues().unwrap().len(), eigenvalues, "{points} points");
     }
 }
 
@@ -195,7 +195,7 @@ fn the_number_of_threads_changes_nothing() {
         let fit = |threads| {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
             let model = pool.install(|| with(method).clusters(2).tuple_budget(50).fit(&x)).unwrap();
-            (model.labels().to_vec(), model.degrees())
+            (model.labels().to_vec(), model.degrees().unwrap())
         };
         assert_eq!(fit(1), fit(3));
     }

@@ -49,7 +49,11 @@ fn the_neighbours_of_all_points_are_asked_for_in_batches() {
     let search = Arc::new(Batched::default());
     let found = builder.clone().neighbor_search(Arc::clone(&search)).fit(&x).unwrap();
     assert_eq!(search.queries.load(Relaxed), 700);
-    approx::assert_abs_diff_eq!(found.degrees()[..], builder.fit(&x).unwrap().degrees()[..], epsilon = 1e-5);
+    approx::assert_abs_diff_eq!(
+        found.degrees().unwrap()[..],
+        builder.fit(&x).unwrap().degrees().unwrap()[..],
+        epsilon = 1e-5
+    );
     let short = builder.neighbor_search(Batched { dropped: 1, ..Batched::default() }).fit(&x);
     assert!(matches!(short, Err(Error::InvalidStageOutput { problem, .. }) if problem.contains("answers")));
 }
@@ -67,7 +71,7 @@ fn shared_stages_act_as_the_stages_in_them() {
         .partitioner(Arc::new(PivotedQr))
         .fit(&x)
         .unwrap();
-    assert_eq!((shared.labels(), shared.degrees()), (plain.labels(), plain.degrees()));
+    assert_eq!((shared.labels(), shared.degrees().unwrap()), (plain.labels(), plain.degrees().unwrap()));
     assert_eq!((shared.settings().order, Arc::new(Heat).reach()), (Some(4), Heat.reach()));
 }
 
@@ -92,16 +96,15 @@ fn a_failure_on_first_use_comes_with_its_source_and_is_not_kept() {
     let builder = Hosc::builder().clusters(2).embedding(Arc::clone(&solver));
     let model = builder.fit(&uniform(200, 2, 2)).unwrap();
     solver.down.store(true, Relaxed);
-    for error in [model.try_eigenvalues().unwrap_err(), model.try_embedding().unwrap_err()] {
+    for error in [model.eigenvalues().unwrap_err(), model.embedding().unwrap_err()] {
         let source = error.source().and_then(|source| source.downcast_ref::<io::Error>());
         assert_eq!(source.map(io::Error::kind), Some(io::ErrorKind::TimedOut));
         assert!(matches!(error.clone(), Error::StageFailed { message, .. } if message == "timed out"));
     }
-    assert!(model.eigenvalues().is_empty() && model.embedding().ncols() == 0);
     solver.down.store(false, Relaxed);
-    assert_eq!(model.try_embedding().unwrap().dim(), (200, 2));
-    assert_eq!(model.try_eigenvalues().unwrap().len(), 3);
-    assert_eq!(model.try_degrees().unwrap().len(), 200);
+    assert_eq!(model.embedding().unwrap().dim(), (200, 2));
+    assert_eq!(model.eigenvalues().unwrap().len(), 3);
+    assert_eq!(model.degrees().unwrap().len(), 200);
 }
 
 #[test]

@@ -122,7 +122,7 @@ fn boxed_stages_act_as_the_stages_in_them() {
         .partitioner(Box::new(PivotedQr) as Box<dyn Partitioner>)
         .fit(&strips())
         .unwrap();
-    assert_eq!((boxed.labels(), boxed.degrees()), (plain.labels(), plain.degrees()));
+    assert_eq!((boxed.labels(), boxed.degrees().unwrap()), (plain.labels(), plain.degrees().unwrap()));
     assert_eq!(boxed.settings().order, Some(4));
     assert_eq!(Kernel::reach(&(Box::new(Simple) as Box<dyn Kernel>)), 1.0);
 }
@@ -217,7 +217,7 @@ fn a_kernel_decides_the_weights() {
     let w = builder.kernel(Step).fit(&strips()).unwrap().affinity().unwrap();
     assert!(w.nnz() > POINTS && w.data().iter().all(|weight| [0.25, 0.5].contains(weight)));
     for builder in builders(ALL) {
-        let degrees = |builder: HoscBuilder| builder.fit(&strips()).unwrap().degrees();
+        let degrees = |builder: HoscBuilder| builder.fit(&strips()).unwrap().degrees().unwrap();
         assert_ne!(degrees(builder.clone().kernel(Step)), degrees(builder));
     }
 }
@@ -251,7 +251,7 @@ fn a_flatness_measure_decides_which_surfaces_count() {
     for builder in builders(MULTIWAY) {
         let weight = |column: usize| -> f64 {
             let builder = builder.clone().thickness(3.0).flatness(Level(column));
-            builder.fit(&strips()).unwrap().degrees().iter().sum()
+            builder.fit(&strips()).unwrap().degrees().unwrap().iter().sum()
         };
         assert!(weight(1) > 1.5 * weight(0), "{builder:?}");
     }

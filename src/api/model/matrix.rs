@@ -15,18 +15,12 @@ use crate::data::points::Points;
 const ENTRY_BYTES: usize = size_of::<(usize, f64)>();
 
 impl Hosc {
-    /// The degree of each row: its sum in [`affinity`](Self::affinity). Empty if W is built on request
-    /// and that fails; [`try_degrees`](Self::try_degrees) gives the reason.
-    pub fn degrees(&self) -> Vec<f64> {
-        self.try_degrees().unwrap_or_default()
-    }
-
-    /// The [`degrees`](Self::degrees), or why they could not be computed. A failure is not kept.
+    /// The degree of each row: its sum in [`affinity`](Self::affinity). A failure is not kept.
     ///
     /// # Errors
     ///
     /// Where W is built on request, as for a fit.
-    pub fn try_degrees(&self) -> Result<Vec<f64>> {
+    pub fn degrees(&self) -> Result<Vec<f64>> {
         let (points, degrees) = match self.fit.weights()? {
             Weights::Graph(points, graph) => (points, graph.degrees()),
             Weights::Factor(points, factor) => (points, factor.degrees()),

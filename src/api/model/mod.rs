@@ -97,35 +97,24 @@ impl Hosc {
     /// least one for each cluster. The next one shows the gap. It is usually there up to 10,000
     /// points, and may be left out beyond that, where it costs too much.
     ///
-    /// The default method computes them on first use, and they are empty if that fails:
-    /// [`try_eigenvalues`](Self::try_eigenvalues) gives the reason. Past 100 clusters its W has no links between clusters, so they are all 1.
-    pub fn eigenvalues(&self) -> &[f64] {
-        self.try_eigenvalues().unwrap_or_default()
-    }
-
-    /// The [`eigenvalues`](Self::eigenvalues), or why they could not be computed. A failure is not kept.
+    /// The default method computes them on first use, and a failure is not kept. Past 100 clusters its
+    /// W has no links between clusters, so they are all 1.
     ///
     /// # Errors
     ///
     /// As for [`affinity`](Self::affinity), and whatever the [`Embedding`](crate::Embedding) fails with.
-    pub fn try_eigenvalues(&self) -> Result<&[f64]> {
+    pub fn eigenvalues(&self) -> Result<&[f64]> {
         self.fit.eigenvalues()
     }
 
     /// The paper's V: the top eigenvectors as columns, with each row scaled to unit length.
     ///
     /// An outlier has a row of zeros. A point that the graph left out has a row from its cluster.
-    /// It has no columns where the [`eigenvalues`](Self::eigenvalues) are empty, or there is no memory for it.
-    pub fn embedding(&self) -> Array2<f64> {
-        self.try_embedding().unwrap_or_else(|_| Array2::zeros((self.labels().len(), 0)))
-    }
-
-    /// The [`embedding`](Self::embedding), or why it could not be computed. A failure is not kept.
     ///
     /// # Errors
     ///
-    /// As for [`try_eigenvalues`](Self::try_eigenvalues).
-    pub fn try_embedding(&self) -> Result<Array2<f64>> {
+    /// As for [`eigenvalues`](Self::eigenvalues), or there is no memory for it.
+    pub fn embedding(&self) -> Result<Array2<f64>> {
         let bytes = self.labels().len().saturating_mul(self.n_clusters()).saturating_mul(size_of::<f64>());
         memory::check("the embedding", bytes)?;
         let rows = self.fit.embedding()?;

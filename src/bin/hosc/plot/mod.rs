@@ -45,7 +45,7 @@ pub fn clusters(file: &str, table: &Table, model: &Hosc, standardize: bool) -> R
     frame::picture(page, file, &title, |area| {
         let (left, right) = area.split_horizontally(page.0 - SIDE);
         let (upper, lower) = right.split_vertically(330);
-        spectrum::draw(&lower, model.eigenvalues(), sizes.len())?;
+        spectrum::draw(&lower, model.eigenvalues()?, sizes.len())?;
         let views = match upright {
             Some(columns) => {
                 let (left, middle) = left.split_horizontally(VIEW);

@@ -39,7 +39,8 @@ impl<'a> Added<'a> {
             console::warning("all normals are zero: no cluster has exactly one dimension fewer than the points");
         }
         let normals = normals.map(|normals| (normals, &table.names[..]));
-        Ok(Self { scores, embedding: extras.contains(&Extra::Embedding).then(|| model.embedding()), normals })
+        let embedding = extras.contains(&Extra::Embedding).then(|| model.embedding()).transpose()?;
+        Ok(Self { scores, embedding, normals })
     }
 
     fn columns(&self) -> (Vec<String>, Vec<ArrayView1<'_, f64>>) {

@@ -63,7 +63,7 @@ impl Report<'_> {
             "outliers": sizes(model).1,
             "truth": truth,
             "warnings": table.warnings.iter().chain(self.doubts).collect::<Vec<_>>(),
-            "eigenvalues": model.eigenvalues(),
+            "eigenvalues": model.eigenvalues()?,
             "candidates": candidates.collect::<Vec<_>>(),
             "seconds": {
                 "reading": self.reading.as_secs_f64(),
