@@ -2,12 +2,11 @@
 //!
 //! Stages without a public entry are timed inside a fit, between its observer's reports.
 
+use std::hint::black_box;
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use criterion::measurement::WallTime;
-use criterion::{BenchmarkGroup, Criterion, SamplingMode};
 use hosc::embedding::BlockSolver;
 use hosc::ndarray::Array2;
 use hosc::partition::{KMeans, PivotedQr};
@@ -17,6 +16,8 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
 const POINTS: usize = 100_000;
+/// Each case takes long enough that a few runs give a steady median.
+const RUNS: usize = 7;
 
 fn uniform(rows: usize, columns: usize) -> Array2<f64> {
     let mut generator = Xoshiro256PlusPlus::seed_from_u64(columns as u64);
@@ -33,10 +34,19 @@ fn pairwise(neighbors: usize) -> HoscBuilder {
     builder.neighbors(neighbors).clusters(2)
 }
 
-fn group<'a>(criterion: &'a mut Criterion, name: &str) -> BenchmarkGroup<'a, WallTime> {
-    let mut group = criterion.benchmark_group(name);
-    group.sample_size(10).sampling_mode(SamplingMode::Flat);
-    group
+/// Prints the median and the range of the times that `run` gives.
+fn report(name: &str, run: impl Fn() -> Duration) {
+    let mut times = [(); RUNS].map(|()| run());
+    times.sort();
+    println!("  {name:36}{:>10.1?}   from {:.1?} to {:.1?}", times[RUNS / 2], times[0], times[RUNS - 1]);
+}
+
+fn bench<T>(name: &str, work: impl Fn() -> T) {
+    report(name, || {
+        let start = Instant::now();
+        black_box(work());
+        start.elapsed()
+    });
 }
 
 /// The time a fit spends on its first visit to a stage. The fit is cancelled after it.
@@ -60,58 +70,56 @@ fn time_in(stage: Stage, builder: &HoscBuilder, x: &Array2<f64>) -> Duration {
     end.unwrap_or_else(Instant::now) - start.expect("the fit reaches the stage")
 }
 
-fn bench_stage(group: &mut BenchmarkGroup<WallTime>, name: &str, stage: Stage, builder: &HoscBuilder, x: &Array2<f64>) {
-    group.bench_function(name, |bencher| {
-        bencher.iter_custom(|fits| (0..fits).map(|_| time_in(stage, builder, x)).sum());
-    });
+fn bench_stage(name: &str, stage: Stage, builder: &HoscBuilder, x: &Array2<f64>) {
+    report(name, || time_in(stage, builder, x));
 }
 
 /// For stages that run others inside themselves, and make up most of a fit.
-fn bench_fit(group: &mut BenchmarkGroup<WallTime>, name: &str, builder: &HoscBuilder, x: &Array2<f64>) {
-    group.bench_function(name, |bencher| bencher.iter(|| builder.fit(x).expect("the points can be clustered")));
+fn bench_fit(name: &str, builder: &HoscBuilder, x: &Array2<f64>) {
+    bench(name, || builder.fit(x).expect("the points can be clustered"));
 }
 
-fn searching(criterion: &mut Criterion) {
-    let wide = uniform(20_000, 20).dot(&uniform(20, 784));
-    let inputs = [
+fn inputs_to_search() -> [(&'static str, Array2<f64>); 4] {
+    [
         ("spheres", spheres(POINTS)),
         ("cube", uniform(POINTS, 3)),
         ("spheres in 64 columns", spheres(POINTS).dot(&uniform(3, 64))),
-        ("20 dimensions in 784 columns", wide),
-    ];
-    let mut indexing = group(criterion, "indexing");
-    for (name, x) in &inputs {
-        bench_stage(&mut indexing, name, Stage::Indexing, &pairwise(20), x);
+        ("20 dimensions in 784 columns", uniform(20_000, 20).dot(&uniform(20, 784))),
+    ]
+}
+
+fn indexing() {
+    for (name, x) in inputs_to_search() {
+        bench_stage(name, Stage::Indexing, &pairwise(20), &x);
     }
-    indexing.finish();
-    let mut neighbors = group(criterion, "neighbors");
-    for (name, x) in &inputs {
+}
+
+fn neighbors() {
+    for (name, x) in inputs_to_search() {
         for count in [20, 40] {
-            let name = format!("{name}/{count}");
-            bench_stage(&mut neighbors, &name, Stage::Neighbors, &pairwise(count), x);
+            bench_stage(&format!("{name}/{count}"), Stage::Neighbors, &pairwise(count), &x);
         }
     }
 }
 
-fn tuning(criterion: &mut Criterion) {
-    let (mut group, x) = (group(criterion, "tuning"), spheres(4_000));
+fn tuning() {
+    let x = spheres(4_000);
     let told = Hosc::builder().dim(2).clusters(2);
-    bench_fit(&mut group, "told", &told, &x);
-    bench_fit(&mut group, "blind", &Hosc::builder(), &x);
+    bench_fit("told", &told, &x);
+    bench_fit("blind", &Hosc::builder(), &x);
 }
 
-fn affinity(criterion: &mut Criterion) {
-    let (mut group, x) = (group(criterion, "affinity"), spheres(POINTS));
-    bench_stage(&mut group, "local scaling", Stage::Affinity, &pairwise(20), &x);
+fn affinity() {
+    let x = spheres(POINTS);
+    bench_stage("local scaling", Stage::Affinity, &pairwise(20), &x);
     let multiway = Hosc::builder().dim(2).clusters(2).thickness(1e-3);
     let patches = multiway.clone().method(Method::Patches).neighbors(40);
-    bench_fit(&mut group, "patches, whole fit", &patches, &x);
+    bench_fit("patches, whole fit", &patches, &x);
     let tuples = multiway.method(Method::Tuples).neighbors(10);
-    bench_stage(&mut group, "tuples", Stage::Affinity, &tuples, &spheres(4_000));
+    bench_stage("tuples", Stage::Affinity, &tuples, &spheres(4_000));
 }
 
-fn embedding(criterion: &mut Criterion) {
-    let mut group = group(criterion, "embedding");
+fn embedding() {
     for (name, x, count) in [
         ("line", uniform(POINTS, 1), 3),
         ("square", uniform(POINTS, 2), 3),
@@ -121,30 +129,37 @@ fn embedding(criterion: &mut Criterion) {
     ] {
         let affinity = pairwise(20).fit(&x).and_then(|model| model.affinity());
         let affinity = affinity.expect("the points can be clustered");
-        group.bench_function(format!("{name}/{count}"), |bencher| {
-            bencher.iter(|| BlockSolver::new().embed(affinity.view(), count).expect("it converges"));
-        });
+        bench(&format!("{name}/{count}"), || BlockSolver::new().embed(affinity.view(), count).expect("it converges"));
     }
 }
 
-fn partition(criterion: &mut Criterion) {
-    let mut group = group(criterion, "partition");
+fn partition() {
     let partitioners: [(&str, &dyn Partitioner); 2] = [("k-means", &KMeans::new()), ("pivoted QR", &PivotedQr)];
     for clusters in [2, 50] {
         let axes = Array2::from_shape_fn((POINTS, clusters), |(i, k)| f64::from(i % clusters == k));
         let rows = axes + uniform(POINTS, clusters) * 0.1;
         for (name, partitioner) in partitioners {
-            group.bench_function(format!("{name}/{clusters}"), |bencher| {
-                bencher.iter(|| partitioner.partition(rows.view(), clusters, 0).expect("the rows are valid"));
+            bench(&format!("{name}/{clusters}"), || {
+                partitioner.partition(rows.view(), clusters, 0).expect("the rows are valid")
             });
         }
     }
 }
 
 fn main() {
-    let mut criterion = Criterion::default().configure_from_args();
-    for stage in [searching, tuning, affinity, embedding, partition] {
-        stage(&mut criterion);
+    let groups: [(&str, fn()); 6] = [
+        ("indexing", indexing),
+        ("neighbors", neighbors),
+        ("tuning", tuning),
+        ("affinity", affinity),
+        ("embedding", embedding),
+        ("partition", partition),
+    ];
+    // Cargo adds `--bench`.
+    let wanted = std::env::args().skip(1).find(|word| !word.starts_with('-'));
+    assert!(wanted.iter().all(|wanted| groups.iter().any(|(name, _)| name == wanted)), "no group has that name");
+    for (name, run) in groups.into_iter().filter(|(name, _)| wanted.iter().all(|wanted| wanted == name)) {
+        println!("{name}");
+        run();
     }
-    criterion.final_summary();
 }

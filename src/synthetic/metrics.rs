@@ -148,27 +148,40 @@ impl Matching {
 
 #[cfg(test)]
 mod tests {
-    use pathfinding::{kuhn_munkres::kuhn_munkres, matrix::Matrix};
     use rand::{RngExt, SeedableRng, rngs::Xoshiro256PlusPlus};
 
     use super::misclassification_rate;
 
+    /// The greatest total of a one-to-one choice, from the best for every subset of the columns.
+    fn best_matching(table: &[Vec<usize>]) -> usize {
+        let mut best = vec![0; 1 << table[0].len()];
+        for row in table {
+            for subset in (0..best.len()).rev() {
+                for column in (0..row.len()).filter(|column| subset >> column & 1 == 1) {
+                    best[subset] = best[subset].max(best[subset ^ (1 << column)] + row[column]);
+                }
+            }
+        }
+        best[best.len() - 1]
+    }
+
     #[test]
-    fn agrees_with_a_dense_matching() {
-        for seed in 0..300 {
+    fn agrees_with_a_search_of_all_matchings() {
+        for seed in 0..600 {
             let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
-            let (rows, columns) = (random.random_range(1..40), random.random_range(1..40));
-            let mut table = Matrix::new(40, 40, 0_i64);
+            let (rows, columns) = (random.random_range(1..40), random.random_range(1..15));
+            let mut table = vec![vec![0; columns]; rows];
             let (mut truth, mut found) = (Vec::new(), Vec::new());
             for _ in 0..random.random_range(1..150) {
                 let (row, column) = (random.random_range(0..rows), random.random_range(0..columns));
                 let count = random.random_range(1..=1 + seed as usize % 9);
-                table[(row, column)] += count as i64;
+                table[row][column] += count;
                 truth.extend(vec![Some(row); count]);
                 found.extend(vec![Some(column); count]);
             }
-            let wrong = truth.len() as i64 - kuhn_munkres(&table).0;
-            assert_eq!(misclassification_rate(&truth, &found), Ok(wrong as f64 / truth.len() as f64), "{seed}");
+            let expected = Ok((truth.len() - best_matching(&table)) as f64 / truth.len() as f64);
+            assert_eq!(misclassification_rate(&truth, &found), expected, "{seed}");
+            assert_eq!(misclassification_rate(&found, &truth), expected, "{seed}");
         }
     }
 

@@ -4,11 +4,12 @@ use std::ops::ControlFlow;
 
 use approx::assert_relative_eq;
 use hosc::embedding::Spectrum;
-use hosc::ndarray::{Array2, ArrayView2, array};
+use hosc::ndarray::{Array2, ArrayView2, Axis, array};
 use hosc::petgraph::graph::UnGraph;
 use hosc::sprs::{CsMat, CsMatView};
 use hosc::{Embedding, Error, Hosc, HoscBuilder, Method, Outliers, Partitioner, Warning};
 
+use crate::dense::normalized_eigenvalues;
 use crate::{blobs, uniform, wrong};
 
 fn sparse(dense: &Array2<f64>) -> CsMat<f64> {
@@ -105,11 +106,9 @@ fn the_model_gives_back_the_matrix_and_its_spectrum() {
     let model = Hosc::builder().fit_affinity(w.to_csc().view()).unwrap();
     assert_eq!(model.settings().method, Method::Precomputed);
     assert_relative_eq!(model.affinity().unwrap().to_dense(), w.to_dense(), max_relative = 1e-7);
-    let (dense, degrees) = (w.to_dense(), model.degrees().unwrap());
-    let z = faer::Mat::from_fn(100, 100, |i, j| dense[[i, j]] / (degrees[i] * degrees[j]).sqrt());
-    let ascending = z.self_adjoint_eigenvalues(faer::Side::Lower).unwrap();
+    assert_relative_eq!(model.degrees().unwrap()[..], w.to_dense().sum_axis(Axis(1)).to_vec()[..], max_relative = 1e-6);
     assert_eq!(model.eigenvalues().unwrap().len(), 3);
-    for (found, expected) in model.eigenvalues().unwrap().iter().zip(ascending.iter().rev()) {
+    for (found, expected) in model.eigenvalues().unwrap().iter().zip(&normalized_eigenvalues(&w.to_dense())) {
         assert_relative_eq!(found, expected, epsilon = 1e-5);
     }
     assert_eq!(Hosc::builder().fit_graph(&model.graph().unwrap()).unwrap().labels(), model.labels());

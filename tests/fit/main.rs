@@ -6,6 +6,8 @@ mod api;
 mod blind;
 mod clutter;
 mod creases;
+#[path = "../common/dense.rs"]
+mod dense;
 mod errors;
 mod geometry;
 mod hard_inputs;

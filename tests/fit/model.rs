@@ -5,6 +5,7 @@ use hosc::ndarray::{Array1, Axis, array};
 use hosc::synthetic::Shape;
 use hosc::{Hosc, HoscBuilder, Method, Outliers, metrics};
 
+use crate::dense::normalized_eigenvalues;
 use crate::{blobs, close_circles, crossing_lines, draw, stacked, wrong};
 
 #[test]
@@ -26,11 +27,9 @@ fn the_matrix_degrees_and_graph_agree_in_the_users_rows() {
 #[test]
 fn the_eigenvalues_are_those_of_the_reported_matrix() {
     let model = Hosc::builder().clusters(2).fit(&draw(crossing_lines(), 0).points).unwrap();
-    let (dense, degrees) = (model.affinity().unwrap().to_dense(), model.degrees().unwrap());
-    let z = faer::Mat::from_fn(400, 400, |i, j| dense[[i, j]] / (degrees[i] * degrees[j]).sqrt().max(1e-300));
-    let ascending = z.self_adjoint_eigenvalues(faer::Side::Lower).unwrap();
+    let descending = normalized_eigenvalues(&model.affinity().unwrap().to_dense());
     assert_eq!(model.eigenvalues().unwrap().len(), 3);
-    for (found, expected) in model.eigenvalues().unwrap().iter().zip(ascending.iter().rev()) {
+    for (found, expected) in model.eigenvalues().unwrap().iter().zip(&descending) {
         assert_relative_eq!(found, expected, epsilon = 1e-6);
     }
 }

@@ -6,6 +6,7 @@ use hosc::kernel::{Heat, Simple};
 use hosc::ndarray::{Array2, ArrayView2, Axis};
 use hosc::{Error, Expansion, Flatness, Hosc, HoscBuilder, Kernel, Localization, Method};
 
+use crate::dense::normalized_eigenvalues;
 use crate::support::{distance, residual_by_svd, uniform};
 
 /// Far from the unit cube, so that a length in the wrong units shows.
@@ -229,8 +230,7 @@ fn curvature_clustering_is_a_times_its_transpose() {
 
     let degrees = w.sum_axis(Axis(1));
     assert_abs_diff_eq!(model.degrees().unwrap()[..], degrees.to_vec()[..], epsilon = 1e-3);
-    let z = faer::Mat::from_fn(11, 11, |i, j| w[[i, j]] / (degrees[i] * degrees[j]).sqrt());
-    let expected = z.singular_values().unwrap();
+    let expected = normalized_eigenvalues(&w);
     assert_abs_diff_eq!(model.eigenvalues().unwrap()[..2], expected[..2], epsilon = 1e-6);
     assert_abs_diff_eq!(model.recut(3).unwrap().eigenvalues().unwrap()[..3], expected[..3], epsilon = 1e-6);
 }

@@ -7,6 +7,7 @@ use hosc::Flatness;
 use hosc::flatness::{LeastSquares, PolarCurvature, Polynomial, ThinnestTube};
 use hosc::ndarray::{Array2, ArrayView2, Axis, Slice, array};
 
+use crate::dense::singular_values;
 use crate::support::{distance, moved, residual_by_svd, uniform};
 
 /// Dimensions of the flat and of the space.
@@ -186,7 +187,7 @@ fn polar_curvature_equals_its_definition() {
             let mut edges = &points - &vertex;
             edges.remove_index(Axis(0), place);
             let gram = edges.dot(&edges.t());
-            let squared_volume = faer::Mat::from_fn(dim + 1, dim + 1, |i, j| gram[[i, j]]).determinant();
+            let squared_volume = singular_values(edges.view()).iter().product::<f64>().powi(2);
             sum += squared_volume / gram.diag().product();
             diameter = points.rows().into_iter().map(|p| distance(p, vertex)).fold(diameter, f64::max);
         }

@@ -1,6 +1,8 @@
 //! The paper's definitions, each checked against something computed another way.
 
 mod affinities;
+#[path = "../common/dense.rs"]
+mod dense;
 mod estimators;
 mod flatness;
 mod methods;

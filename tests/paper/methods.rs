@@ -7,6 +7,7 @@ use hosc::ndarray::{Array2, ArrayView2, Axis};
 use hosc::synthetic::{Sample, Scene, Shape, Surface};
 use hosc::{Error, Hosc, HoscBuilder, Localization, Method, Outliers, Selection, limits};
 
+use crate::dense::normalized_eigenvalues;
 use crate::support::uniform;
 
 fn with(method: Method) -> HoscBuilder {
@@ -173,10 +174,7 @@ fn outliers_are_removed_before_the_eigenvectors_at_the_widest_gap_of_degrees() {
     assert!(model.candidates().iter().all(|c| if c.chosen { (c.score - gap).abs() < 1e-9 } else { c.score <= gap }));
 
     let w = model.affinity().unwrap().to_dense().select(Axis(0), &kept).select(Axis(1), &kept);
-    let sums = w.sum_axis(Axis(1));
-    let z = faer::Mat::from_fn(240, 240, |i, j| w[[i, j]] / (sums[i] * sums[j]).sqrt());
-    let expected = z.self_adjoint_eigenvalues(faer::Side::Lower).unwrap();
-    assert!((model.eigenvalues().unwrap()[1] - expected[238]).abs() < 1e-6);
+    assert!((model.eigenvalues().unwrap()[1] - normalized_eigenvalues(&w)[1]).abs() < 1e-6);
 }
 
 #[test]

@@ -4,6 +4,8 @@ use hosc::ndarray::{Array2, ArrayView1, ArrayView2, Axis};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
+use crate::dense::singular_values;
+
 /// Points uniform in the unit cube.
 pub fn uniform(count: usize, columns: usize, seed: u64) -> Array2<f64> {
     let mut generator = Xoshiro256PlusPlus::seed_from_u64(seed);
@@ -17,8 +19,7 @@ pub fn distance(a: ArrayView1<f64>, b: ArrayView1<f64>) -> f64 {
 /// The root-mean-square residual, from a general singular value decomposition.
 pub fn residual_by_svd(points: ArrayView2<f64>, dim: usize) -> f64 {
     let centred = &points - &points.mean_axis(Axis(0)).unwrap();
-    let matrix = faer::Mat::from_fn(points.nrows(), points.ncols(), |i, j| centred[[i, j]]);
-    let values = matrix.singular_values().unwrap();
+    let values = singular_values(centred.view());
     (values.iter().skip(dim).map(|s| s * s).sum::<f64>() / points.nrows() as f64).sqrt()
 }
 

@@ -7,6 +7,7 @@ use hosc::sprs::{CsMat, TriMat};
 use hosc::{Embedding, Error};
 use rand::RngExt;
 
+use crate::dense::normalized_eigenvalues;
 use crate::support::{generator, nearest_by_sorting, on_threads, uniform};
 
 fn embeddings() -> Vec<Box<dyn Embedding>> {
@@ -52,10 +53,7 @@ fn normalized(w: &CsMat<f64>) -> Array2<f64> {
 }
 
 fn dense_eigenvalues(w: &CsMat<f64>) -> Vec<f64> {
-    let z = normalized(w);
-    let z = faer::Mat::from_fn(w.rows(), w.rows(), |i, j| z[[i, j]]);
-    let ascending = z.self_adjoint_eigenvalues(faer::Side::Lower).unwrap();
-    ascending.into_iter().rev().collect()
+    normalized_eigenvalues(&w.to_dense())
 }
 
 /// Every built-in finds the expected values, with orthonormal vectors that satisfy Z v = λ v.

@@ -4,6 +4,8 @@ mod authors;
 mod cases;
 mod custom;
 mod deciding;
+#[path = "../common/dense.rs"]
+mod dense;
 mod embedding;
 mod kernel;
 mod names;
