@@ -10,6 +10,8 @@ const COLORS: [RGBColor; 4] =
     [RGBColor(213, 94, 0), RGBColor(230, 159, 0), RGBColor(0, 114, 178), RGBColor(0, 158, 115)];
 
 pub fn draw(file: &str, panels: &[(&str, Vec<Series>)]) -> Result<()> {
+    // Plotters measures text in a font that it is given.
+    assert!(plotters::style::register_font("sans-serif", FontStyle::Normal, dejavu::sans::regular()).is_ok());
     let page = SVGBackend::new(file, (1000, 460)).into_drawing_area();
     page.fill(&WHITE)?;
     for (area, (title, panel)) in page.split_evenly((1, panels.len())).iter().zip(panels) {

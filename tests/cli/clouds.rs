@@ -102,6 +102,7 @@ fn outliers_and_unlabelled_rows_have_their_own_values() {
 fn names_are_checked_first() {
     let folder = Folder::with(cloud_csv());
     folder.cluster("--cloud out.csv").fails(2, &[".ply, .las or .laz"]);
+    folder.cluster("--cloud out.COPC.laz").fails(2, &["cloud-optimised", "pdal translate"]);
     folder.cluster("--cloud a.ply --output a.ply").fails(2, &["--output and --cloud"]);
     cluster_named("a.ply", ply("ascii"), "--cloud a.ply").fails(2, &["would replace the input"]);
     folder.cluster("--output labels.laz").ok().says(&["warning: --output writes CSV", "--cloud"]);

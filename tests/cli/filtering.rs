@@ -118,3 +118,40 @@ fn slips_are_named() {
     folder.cluster("--where code=3 --output out").fails(1, &["no row matches --where code=3"]);
     assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
 }
+
+#[test]
+fn a_large_offset_loses_no_end() {
+    for offset in [100.0, -5e5] {
+        let mut builder = las::Builder::from((1, 2));
+        builder.transforms.z = las::Transform { scale: 0.01, offset };
+        // A field of 32 bits, whose options say that it has a scale and an offset.
+        let mut data = [&[0, 0, 6, 8 | 16], &b"hag"[..], &[0; 185]].concat();
+        data[112..120].copy_from_slice(&0.01f64.to_le_bytes());
+        data[136..144].copy_from_slice(&offset.to_le_bytes());
+        builder.vlrs.push(las::Vlr { user_id: "LASF_Spec".into(), record_id: 4, data, ..Default::default() });
+        builder.point_format.extra_bytes = 4;
+        let mut writer = las::Writer::new(std::io::Cursor::new(Vec::new()), builder.into_header().unwrap()).unwrap();
+        for at in 0..50 {
+            let (z, extra_bytes) = (f64::from(at) / 100.0, (at - 100 * offset as i32).to_le_bytes().into());
+            writer.write_point(las::Point { x: at.into(), z, extra_bytes, ..Default::default() }).unwrap();
+        }
+        let file = writer.into_inner().unwrap().into_inner();
+        for column in ["z", "hag"] {
+            assert_eq!(kept(&file, &format!("--where {column}=0.01,0.07,0.4..0.45")), [1, 7, 40, 41, 42, 43, 44, 45]);
+        }
+    }
+}
+
+#[test]
+fn a_word_is_an_error_on_a_column_of_numbers() {
+    for file in [cloud_csv().into_bytes(), sample("format-3.las"), (cloud_csv() + "1,1,NA\n").into()] {
+        for (condition, word) in [("z!=0.1:0.5", "'0.1:0.5'"), ("z=0,1,two", "'two'"), ("z=>3", "'>3'")] {
+            cluster(&file, &format!("--columns x,y --where {condition}")).fails(1, &["z holds numbers", word]);
+        }
+    }
+    // A column that has words takes any, and so does one that spells its gaps.
+    for (cell, word) in [("7a", "7a"), ("7a", "7b"), ("NA", "NA")] {
+        let rows = kept(cloud_csv() + &format!("1,1,{cell}\n"), &format!("--columns x,y --where z!={word}"));
+        assert_eq!(rows.len(), if cell == word { 24 } else { 25 });
+    }
+}

@@ -134,6 +134,14 @@ fn the_librarys_warnings_name_flags() {
 }
 
 #[test]
+fn no_warning_advises_a_flag_that_is_set() {
+    let folder = Folder::with(generated("circles").read("in") + &"0,0,0\n".repeat(500));
+    folder.run("cluster in").ok().says(&["500 rows are all at", "set --outliers"]);
+    let outcome = folder.run("cluster in --outliers 0.01").ok().says(&["500 rows are all at"]);
+    assert!(!outcome.err.contains("--outliers"), "{}", outcome.err);
+}
+
+#[test]
 fn estimate_prints_one_object_in_the_files_units() {
     let text = generated("curves-10d --jitter 0.01").read("in");
     let in_millimetres = |row: &str| row.replace(',', "e3,") + "\n";

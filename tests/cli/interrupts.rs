@@ -3,7 +3,7 @@
 
 use std::fs;
 use std::os::unix::process::ExitStatusExt;
-use std::process::{Command, ExitStatus};
+use std::process::{Command, ExitStatus, Stdio};
 
 use crate::support::*;
 
@@ -36,4 +36,20 @@ fn a_signal_that_the_caller_ignores_stays_ignored() {
     let folder = Folder::with("old");
     assert!(signalled(&folder, "--ignore-signal=HUP", "HUP").success());
     assert_eq!(folder.read("in").lines().count(), 1_000_001);
+}
+
+#[test]
+fn a_signal_leaves_all_clouds_of_a_split_or_none() {
+    let folder = Folder::with((0..1000).map(|at| format!("{},{}\n", at / 2 * 100, at % 2)).collect::<String>());
+    let mut command = Command::new("env");
+    command.args(["--default-signal", env!("CARGO_BIN_EXE_hosc")]).current_dir(folder.path());
+    let flags = "cluster in --method pairwise --kernel simple --radius 3 -k 500 -o labels --split parts";
+    let mut child = command.args(flags.split(' ')).stderr(Stdio::null()).spawn().unwrap();
+    let files = || fs::read_dir(folder.path().join("parts")).map_or(0, Iterator::count);
+    while files() < 2 {
+        assert!(child.try_wait().unwrap().is_none() || files() > 1, "the command wrote no clouds");
+    }
+    folder.shell(&format!("kill -s INT {}", child.id())).ok();
+    child.wait().unwrap();
+    assert!([0, 500].contains(&files()), "{}", files());
 }

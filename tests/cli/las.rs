@@ -103,3 +103,13 @@ fn a_new_file_has_the_date() {
     let date = Reader::new(Cursor::new(written(cloud_csv(), "out.las", ""))).unwrap().header().date().unwrap();
     assert!((before..=Utc::now().date_naive()).contains(&date));
 }
+
+#[test]
+fn each_part_of_las_1_5_has_its_own_times() {
+    let folder = Folder::with(with_minor_version(las_file((1, 4), 6, 0), 5));
+    folder.cluster("--split parts").ok();
+    for (name, ends) in [("parts/cluster-0.las", [11.0, 0.0]), ("parts/cluster-1.las", [111.0, 100.0])] {
+        let part = std::fs::read(folder.path().join(name)).unwrap();
+        assert_eq!(part[375..393], [ends.map(f64::to_le_bytes).as_flattened(), &[17, 18]].concat());
+    }
+}

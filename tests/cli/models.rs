@@ -91,15 +91,6 @@ fn neither_command_replaces_what_it_reads() {
 }
 
 #[test]
-#[cfg(target_os = "linux")]
-fn a_prediction_that_has_no_room_fails_with_what_it_needs() {
-    let folder = fitted(cloud_csv());
-    fs::write(folder.path().join("new"), npy("'|u1'", "(3000000, 3)", &vec![7; 9_000_000])).unwrap();
-    let outcome = folder.shell("ulimit -v 300000; $HOSC predict model new --threads 1");
-    outcome.fails(1, &["not enough memory", "labelling the points", " MB"]);
-}
-
-#[test]
 fn the_report_and_the_normals_give_a_planes_geometry() {
     // A square of side 19 on the slope z = 0.75 y.
     let points: Vec<_> =

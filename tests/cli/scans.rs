@@ -119,7 +119,7 @@ fn ptx_scans_are_registered() {
 #[test]
 fn any_format_may_be_under_gzip() {
     let halves = [gzip(&cloud_csv()[..50]), gzip(&cloud_csv()[50..])].concat();
-    let utf16: Vec<_> = cloud_csv().encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let utf16: Vec<_> = format!("\u{FEFF}{}", cloud_csv()).encode_utf16().flat_map(u16::to_le_bytes).collect();
     assert_reads(halves, "", &cloud());
     for content in [utf16, ply("ascii"), sample("f8.npy"), sample("compressed.pcd"), sample("two-scans.e57")] {
         assert_reads(gzip(content), "", &cloud());
@@ -131,23 +131,5 @@ fn any_format_may_be_under_gzip() {
         cluster(&packed[..checksum - 3], "").fails(1, &["gzip data is cut short"]);
         packed[checksum] ^= 1;
         cluster(&packed, "").fails(1, &["gzip data"]);
-    }
-}
-
-#[test]
-fn identifiers_keep_their_bytes_in_any_encoding() {
-    // Words in Windows-1251, Shift JIS, code page 866, Windows-1252 and UTF-8.
-    let names: [&[u8]; 5] =
-        [b"\xC4\xEE\xEC", b"\x8B\x9E\x82\xA0", b"\xA0\xE0\xAA\xA0", b"Zo\xEB\x81", "Zoë".as_bytes()];
-    for delimiter in [",", " "] {
-        let (mut table, mut expected) = (b"\xC8\xEC\xFF x y z\n".to_vec(), b"label,\xC8\xEC\xFF\n".to_vec());
-        for (at, [x, y, z]) in cloud().into_iter().enumerate() {
-            table.extend([names[at % 5], format!(" {x} {y} {z}\n").as_bytes()].concat());
-            expected.extend([format!("{},", at / 12).as_bytes(), names[at % 5], b"\n"].concat());
-        }
-        table.iter_mut().filter(|byte| **byte == b' ').for_each(|byte| *byte = delimiter.as_bytes()[0]);
-        let folder = Folder::with(table);
-        folder.cluster("--id 1 --output out.csv").ok();
-        assert_eq!(std::fs::read(folder.path().join("out.csv")).unwrap(), expected);
     }
 }

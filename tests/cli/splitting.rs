@@ -86,3 +86,23 @@ fn past_the_limit_the_smallest_clusters_share_a_file() {
     assert_eq!([&names[0], &names[999]], ["cluster-0000.ply", "cluster-1009.ply"]);
     assert!(String::from_utf8_lossy(&part(&folder, "other-clusters.ply")).contains("element vertex 20\n"));
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_failure_leaves_no_cloud_to_bar_the_next_run() {
+    // The first cloud, which is of the cluster with most points, is the smaller file.
+    let padding = |at| if at < 13 { " 0".into() } else { format!(" 0.{}", "0".repeat(200)) };
+    let header = "ply\nformat ascii 1.0\nelement vertex 25\nproperty float x\nproperty float y\nproperty float z\n\
+                  property float w\nend_header\n";
+    let folder = Folder::with(header.to_owned() + &spaced(&[vec![[1.0; 3]], cloud()].concat(), padding));
+    let run = |limit, flags| {
+        folder.shell(&format!(
+            "trap '' XFSZ; ulimit -f {limit}; $HOSC cluster in {QUICK} -o /dev/null --split parts {flags}"
+        ))
+    };
+    run("1", "").fails(1, &["cannot write parts/cluster-1.ply"]);
+    run("unlimited", "--report /dev/full").fails(1, &["cannot write /dev/full"]);
+    assert!(!folder.path().join("parts").exists());
+    run("unlimited", "").ok();
+    assert_eq!(names(&folder), ["cluster-0.ply", "cluster-1.ply"]);
+}

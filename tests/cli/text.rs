@@ -65,8 +65,6 @@ fn any_encoding_and_line_end() {
         marked.clone().into_bytes(),
         utf16(&marked, u16::to_le_bytes),
         utf16(&marked, u16::to_be_bytes),
-        utf16(&text, u16::to_le_bytes),
-        utf16(&text, u16::to_be_bytes),
         [b"H\xF6he,L\xE4nge,\x80\n", plain(",").as_bytes()].concat(),
         text.replace('\n', "\r\n").into_bytes(),
         text.replace('\n', "\r").into_bytes(),
@@ -74,6 +72,9 @@ fn any_encoding_and_line_end() {
     ] {
         assert_same(content).says(&[": Höhe, Länge, €"]);
     }
+    cluster(utf16(&text, u16::to_le_bytes), "").fails(1, &["not text", "UTF-8"]);
+    // As Excel saves it in France.
+    assert_same(encoding_rs::WINDOWS_1252.encode(&joined(";", |value| grouped(value, "\u{A0}", ","))).0);
 }
 
 #[test]
@@ -223,7 +224,7 @@ fn files_without_points_say_so() {
     }
     cluster("name,town\nAnn,Ayr\nBob,Bath\n", "").fails(1, &["no cell holds a plain number"]);
     cluster("id,label\n1,2\n3,4\n", "").fails(1, &["--columns"]);
-    cluster("PK\x03\x04", "").fails(1, &[".xlsx"]);
+    cluster("PK\x03\x04\x14\0", "").fails(1, &[".xlsx"]);
     Folder::with("").run("cluster absent.csv").fails(1, &["absent.csv"]);
 }
 
@@ -254,4 +255,23 @@ fn trailing_separators_shift_no_name() {
 fn trailing_separators_hide_no_doubt() {
     cluster("0,05,1,25,\n3,50,2,75,\n", "").fails(1, &["decimal marks"]);
     cluster("0,1,2,\n5,3,4,\n7,1,1,\n", "").fails(1, &["--header"]);
+}
+
+#[test]
+fn identifiers_in_a_code_page_come_out_as_the_same_words() {
+    use encoding_rs::{SHIFT_JIS, UTF_8, WINDOWS_1251, WINDOWS_1252};
+    let names =
+        [(WINDOWS_1252, "Allée Zoë"), (WINDOWS_1251, "Северная стена"), (SHIFT_JIS, "東京の屋根"), (UTF_8, "Zoë")];
+    for (encoding, name) in names {
+        // The first letter beyond ASCII may come late.
+        for plain_rows in [0, 12_000] {
+            let points: Vec<_> = cloud().into_iter().cycle().take(plain_rows + 24).collect();
+            let row = |at, [x, y, z]: [f64; 3]| format!("{},{x},{y},{z}", if at < plain_rows { "wall" } else { name });
+            let table = "name,x,y,z\n".to_owned() + &rows(&points, row);
+            assert!(
+                cluster(encoding.encode(&table).0, "--id name").ok().out.ends_with(&format!("\n1,{name}\n")),
+                "{name}"
+            );
+        }
+    }
 }

@@ -7,12 +7,12 @@ use hosc::Hosc;
 
 use crate::args::{CloudFormat, Cluster, SurfacesFormat};
 use crate::console::{self, counted, spelled_out};
-use crate::failure::{Result, with_flags};
-use crate::memory::Load;
+use crate::failure::Result;
+use crate::plot::{Clusters, Picture};
 use crate::read::{self, Request};
 use crate::truth::Truth;
 use crate::write::{self, Added, Destination, Report, Split, Surfaces};
-use crate::{plot, progress};
+use crate::{doubts, progress};
 
 pub fn run(args: &Cluster) -> Result<()> {
     let started = Instant::now();
@@ -41,18 +41,18 @@ pub fn run(args: &Cluster) -> Result<()> {
         model_columns: None,
     })?;
     let mut original = table.original.take();
+    table.warnings.extend(doubts::of_measures(&table.space, args));
     table.announce(console);
     let truth = table.truth.as_ref().map(|column| Truth::new(column, table.points.nrows())).transpose()?;
     let surfaces_format = args.surfaces.as_deref().and_then(SurfacesFormat::of);
     let measures = surfaces_format.map(|format| Surfaces::new(format, &table)).transpose()?;
     let reading = started.elapsed();
-    let load = Load { neighbors: args.fit.neighbors, ..Load::of(table.points.dim()) };
 
     // What the model computes on demand runs in this pool too.
-    load.prepare(&args.run)?.install(|| {
+    args.run.thread_pool()?.install(|| {
         let (model, stages) = progress::fit(builder, &table.points, console, report.is_some())?;
         let fitting = started.elapsed() - reading;
-        let doubts: Vec<_> = model.warnings().iter().map(|doubt| with_flags(&doubt.to_string())).collect();
+        let doubts: Vec<_> = model.warnings().iter().map(|doubt| doubts::of_fit(doubt, &args.fit.given())).collect();
         let score = truth.map(|truth| truth.score(model.labels())).transpose()?;
 
         let added = Added::new(&model, &table, &args.add)?;
@@ -64,15 +64,12 @@ pub fn run(args: &Cluster) -> Result<()> {
         if let (Some(cloud), Some(format), Some(original)) = (cloud, cloud_format, &mut original) {
             write::cloud(&cloud, format, original, &table, model.labels(), console)?;
         }
-        if let (Some(split), Some(original)) = (&split, &mut original) {
-            split.write(cloud_format, original, &table, model.labels(), console)?;
-        }
         if let (Some(surfaces), Some(measures)) = (surfaces, measures) {
             measures.write(&surfaces, &model, console)?;
         }
         if let (Some(picture), Some(name)) = (picture, &args.plot) {
-            let svg = plot::clusters(&args.input.name(), &table, &model, args.fit.standardize)?;
-            let file = plot::encoded(svg, name)?;
+            let clusters = Clusters { table: &table, model: &model, standardize: args.fit.standardize };
+            let file = clusters.file(&args.input.name(), name)?;
             picture.write(|out| out.write_all(&file))?;
         }
         if let Some(report) = report {
@@ -80,6 +77,10 @@ pub fn run(args: &Cluster) -> Result<()> {
             let (table, model, doubts) = (&table, &model, &doubts);
             let json = Report { args, table, model, doubts, score, reading, fitting, stages, started }.json()?;
             report.write(|out| writeln!(out, "{json:#}"))?;
+        }
+        // Last, since its clouds would bar a second run after any later failure.
+        if let (Some(split), Some(original)) = (&split, &mut original) {
+            split.write(cloud_format, original, &table, model.labels(), console)?;
         }
         doubts.iter().for_each(|doubt| console::warning(doubt));
         if progress::is_watched(console) {

@@ -7,10 +7,10 @@ use serde_json::json;
 
 use crate::args::Estimate;
 use crate::failure::{Result, with_flags};
-use crate::memory::Load;
+use crate::plot::Picture;
 use crate::read::{self, Request};
 use crate::write::{self, Destination};
-use crate::{console, plot, progress};
+use crate::{console, progress};
 
 pub fn run(args: &Estimate) -> Result<()> {
     let console = args.run.console();
@@ -20,7 +20,7 @@ pub fn run(args: &Estimate) -> Result<()> {
     let table = read::read(Request::points(&args.input))?;
     table.announce(console);
 
-    Load::of(table.points.dim()).prepare(&args.run)?.install(|| {
+    args.run.thread_pool()?.install(|| {
         let estimate = paper::estimate(&table.points, args.run.seed)?;
         let builder = Hosc::builder().seed(args.run.seed);
         let (model, _) = progress::fit(builder, &table.points, console, false)?;
@@ -30,8 +30,7 @@ pub fn run(args: &Estimate) -> Result<()> {
         let json = json!({ "dim": estimate.dim, "jitter": estimate.jitter, "clusters": model.n_clusters() });
         output.write(|out| writeln!(out, "{json}"))?;
         if let (Some(picture), Some(name)) = (picture, &args.plot) {
-            let svg = plot::curves(&args.input.name(), &estimate)?;
-            let file = plot::encoded(svg, name)?;
+            let file = estimate.file(&args.input.name(), name)?;
             picture.write(|out| out.write_all(&file))?;
         }
         Ok(())

@@ -22,17 +22,6 @@ macro_rules! fail {
 }
 pub(crate) use fail;
 
-/// A task needs so many bytes, and the system would not give them.
-pub fn shortage(task: &str, bytes: u64) -> Failure {
-    let amount = match bytes as f64 {
-        bytes if bytes < 1e9 => format!("{} MB", (bytes / 1e6).ceil()),
-        bytes => format!("{:.1} GB", bytes / 1e9),
-    };
-    Failure::Run(format!(
-        "there is not enough memory: {task} needs about {amount}. Allow more, or take a part of the data"
-    ))
-}
-
 /// The library's settings that have a flag of the same name.
 const SETTINGS: &[&str] = &[
     "clusters",
@@ -122,7 +111,10 @@ impl From<Error> for Failure {
                 "{clusters} clusters cannot be made of {}: lower --clusters",
                 crate::console::counted(distinct, "distinct point")
             )),
-            Error::OutOfMemory { what, bytes, .. } => shortage(what, bytes as u64),
+            Error::OutOfMemory { what, bytes, .. } => Self::Run(format!(
+                "there is not enough memory: {what} needs about {} MB. Allow more, or take a part of the data",
+                bytes.div_ceil(1_000_000)
+            )),
             Error::EmptyGraph => {
                 Self::Run("no two points are linked: raise --radius, --thickness or --neighbors".into())
             }

@@ -3,14 +3,15 @@
 mod args;
 mod cluster;
 mod console;
+mod doubts;
 mod estimate;
 mod failure;
 mod generate;
-mod memory;
 mod plot;
 mod predict;
 mod progress;
 mod read;
+mod space;
 mod truth;
 mod write;
 
@@ -22,7 +23,6 @@ use args::Command;
 use failure::Failure;
 
 fn main() -> ExitCode {
-    memory::fail_on_abort();
     let outcome = match Command::parse() {
         Command::Cluster(args) => cluster::run(&args),
         Command::Predict(args) => predict::run(&args),

@@ -34,12 +34,11 @@ impl Truth {
         let mut truth = Self { name: column.name.clone(), points: Vec::new(), labels: Vec::new() };
         let mut numbers = HashMap::new();
         for point in 0..count {
-            let bytes = column.get(point);
-            let cell = String::from_utf8_lossy(bytes);
-            if ["", "NA", "NaN", "nan"].contains(&&*cell) {
+            let cell = column.get(point);
+            if ["", "NA", "NaN", "nan"].contains(&cell) {
                 continue;
             }
-            let value = cell.replace('−', "-").replace(',', ".").parse::<f64>().map_err(|_| bytes);
+            let value = cell.replace('−', "-").replace(',', ".").parse::<f64>().map_err(|_| cell);
             let next = numbers.len();
             let key = value.map(|value| (value + 0.0).to_bits());
             truth.labels.push((value != Ok(-1.0)).then(|| *numbers.entry(key).or_insert(next)));

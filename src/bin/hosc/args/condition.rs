@@ -14,6 +14,8 @@ pub struct Condition {
     pub is_negated: bool,
     /// Every value as it is spelled, for the cells that are not numbers.
     pub words: Vec<String>,
+    /// The first value that is neither a number nor a range.
+    pub first_word: Option<String>,
     /// The values that are numbers or ranges. A number is a range of one.
     pub ranges: Vec<RangeInclusive<f64>>,
 }
@@ -31,7 +33,15 @@ impl FromStr for Condition {
             return Err(format!("expected COLUMN=VALUES, {EXAMPLES}"));
         }
         let ranges = words.iter().filter_map(|word| range(word).transpose()).collect::<Result<_, _>>()?;
-        Ok(Self { text: text.into(), column: column.into(), is_negated: left.ends_with('!'), words, ranges })
+        let first_word = words.iter().find(|word| range(word) == Ok(None)).cloned();
+        Ok(Self {
+            text: text.into(),
+            column: column.into(),
+            is_negated: left.ends_with('!'),
+            words,
+            first_word,
+            ranges,
+        })
     }
 }
 

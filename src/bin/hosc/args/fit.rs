@@ -50,7 +50,7 @@ pub struct Fit {
     method: Option<Method>,
     /// Number of nearest neighbours
     #[arg(long, value_name = "L", value_parser = count(1, limits::NEIGHBORS))]
-    pub neighbors: Option<usize>,
+    neighbors: Option<usize>,
     /// Size of a tuple, at least D + 2 [default: D + 2]
     #[arg(long, value_name = "M", value_parser = count(3, limits::ORDER))]
     order: Option<usize>,
@@ -136,6 +136,18 @@ impl Fit {
         pass!(min_cluster_size, crease_angle, resolution, max_gap, refine);
         pass!(method, localization, selection, expansion);
         self.with_stages(self.primitives.iter().copied().fold(builder, HoscBuilder::primitive))
+    }
+
+    /// Those of the settings that a warning may advise which are set already.
+    pub fn given(&self) -> Vec<&'static str> {
+        let settings = [
+            ("clusters", self.clusters.is_some()),
+            ("dim", self.dim.is_some()),
+            ("outliers", self.outliers.is_some()),
+            ("crease_angle", self.crease_angle.is_some()),
+            ("standardize", self.standardize),
+        ];
+        settings.into_iter().filter_map(|(name, is_given)| is_given.then_some(name)).collect()
     }
 
     fn with_stages(&self, builder: HoscBuilder) -> Result<HoscBuilder> {

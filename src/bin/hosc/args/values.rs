@@ -66,6 +66,12 @@ pub fn surfaces_path(word: &str) -> Result<PathBuf, String> {
 }
 
 pub fn cloud_path(word: &str) -> Result<PathBuf, String> {
+    if word.to_ascii_lowercase().ends_with(".copc.laz") {
+        return Err(
+            "a cloud-optimised file is not written: end the name in .laz alone, and convert that with `pdal translate`"
+                .into(),
+        );
+    }
     let path = PathBuf::from(word);
     CloudFormat::of(&path).map(|_| path).ok_or_else(|| "the name must end in .ply, .las or .laz".into())
 }

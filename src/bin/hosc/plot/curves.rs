@@ -11,7 +11,13 @@ pub const PAIRWISE: [&str; 2] = ["distance", "pairwise correlation"];
 pub const MULTIWAY: [&str; 2] = ["distance from a flat", "multiway correlation"];
 
 /// Draws a curve, the jitter where it is in view, and a line of the given slope.
-pub fn draw(area: &Area, curve: &Curve, names: [&str; 2], jitter: f64, slope: Option<usize>) -> Result<()> {
+pub fn draw(
+    area: &Area<impl DrawingBackend>,
+    curve: &Curve,
+    names: [&str; 2],
+    jitter: f64,
+    slope: Option<usize>,
+) -> Result<()> {
     let places = curve.scales.iter().zip(&curve.values).map(|(x, y)| (x.log10(), y.log10()));
     let places: Vec<_> = places.filter(|(x, y)| x.is_finite() && y.is_finite()).collect();
     let Some(&middle) = places.get(places.len() / 2) else {

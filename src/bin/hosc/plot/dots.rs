@@ -1,11 +1,9 @@
-//! The points that can be seen in a view, and their SVG.
-//!
-//! The dots of a colour share a path, at about 10 bytes a point where plotters' circles take 80.
+//! The points that can be seen in a view.
 
 use std::collections::{BTreeMap, HashMap};
 use std::fmt::Write;
 
-use plotters::style::RGBColor;
+use plotters::prelude::{Circle, Color, RGBColor};
 
 /// Up to this many points are drawn large, and to a tenth of a pixel.
 const FEW_POINTS: usize = 5000;
@@ -57,17 +55,17 @@ impl Dots {
     }
 
     /// `number` gives the number of a label's colour, and `colour` the colour with that number.
-    pub fn svg(
+    pub fn spots(
         &self,
         number: impl Fn(Option<usize>) -> Option<usize>,
         colour: fn(Option<usize>) -> RGBColor,
-    ) -> String {
+    ) -> Vec<Spots> {
         let mut groups = BTreeMap::<_, Vec<_>>::new();
         for (dot, layer) in self.visible.iter().zip(self.layers()) {
             groups.entry((layer, number(dot.label))).or_default().push(dot.place);
         }
-        let width = f64::from(if self.are_few { LARGE_DOT } else { SMALL_DOT }) / 10.0;
-        groups.into_iter().map(|((_, number), places)| path(colour(number), places, width)).collect()
+        let width = if self.are_few { LARGE_DOT } else { SMALL_DOT };
+        groups.into_iter().map(|((_, number), places)| Spots { colour: colour(number), places, width }).collect()
     }
 
     /// Large dots overlap, so each goes in a layer above those of other clusters that it covers.
@@ -87,20 +85,43 @@ impl Dots {
     }
 }
 
-pub fn path(RGBColor(red, green, blue): RGBColor, mut places: Vec<Place>, width: f64) -> String {
-    let mut path = format!(
-        "<path fill=\"none\" stroke=\"#{red:02X}{green:02X}{blue:02X}\" stroke-width=\"{width}\" \
-         stroke-linecap=\"round\" d=\"M0 0"
-    );
-    // In reading order most steps are short, and so are their numbers.
-    places.sort_unstable();
-    let mut last = (0, 0);
-    for place in places {
-        let [down, across] = [place.0 - last.0, place.1 - last.1].map(|step| f64::from(step) / 10.0);
-        write!(path, "m{across} {down}h0").expect("a String takes any text");
-        last = place;
+/// Dots of one colour and size.
+pub struct Spots {
+    pub colour: RGBColor,
+    pub places: Vec<Place>,
+    /// In tenths of a pixel.
+    pub width: i32,
+}
+
+impl Spots {
+    /// One path, at about 10 bytes a dot where plotters' circles take 80.
+    pub fn svg(mut self) -> String {
+        let (RGBColor(red, green, blue), width) = (self.colour, pixels(self.width));
+        let mut path = format!(
+            "<path fill=\"none\" stroke=\"#{red:02X}{green:02X}{blue:02X}\" stroke-width=\"{width}\" \
+             stroke-linecap=\"round\" d=\"M0 0"
+        );
+        // In reading order most steps are short, and so are their numbers.
+        self.places.sort_unstable();
+        let mut last = (0, 0);
+        for place in self.places {
+            let [down, across] = [place.0 - last.0, place.1 - last.1].map(pixels);
+            write!(path, "m{across} {down}h0").expect("a String takes any text");
+            last = place;
+        }
+        path + "\"/>\n"
     }
-    path + "\"/>\n"
+
+    /// To the nearest pixel.
+    pub fn circles(&self) -> impl Iterator<Item = Circle<(i32, i32), i32>> {
+        let whole = |tenths| pixels(tenths).round() as i32;
+        let (radius, style) = (whole(self.width / 2), self.colour.filled());
+        self.places.iter().map(move |&(down, across)| Circle::new((whole(across), whole(down)), radius, style))
+    }
+}
+
+fn pixels(tenths: i32) -> f64 {
+    f64::from(tenths) / 10.0
 }
 
 /// A number that looks random and is the same on every run.

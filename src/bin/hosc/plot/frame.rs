@@ -1,17 +1,16 @@
-//! What all pictures share: the page, colours and axes.
+//! What all pictures share: colours and axes.
 
 use std::ops::Range;
-use std::path::Path;
 
 use plotters::coord::Shift;
 use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
 
-use crate::console::{excerpt, printable};
+use crate::console::printable;
 use crate::failure::{Failure, Result};
 
-pub type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
-pub type Chart<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
+pub type Area<B> = DrawingArea<B, Shift>;
+pub type Chart<'a, B> = ChartContext<'a, B, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
 
 /// Okabe and Ito's colours, which readers with any common colour blindness tell apart. Their
 /// yellow is left out: small dots of it vanish on white.
@@ -25,8 +24,8 @@ pub const PALETTE: [RGBColor; 7] = [
     RGBColor(0xD5, 0x5E, 0x00),
 ];
 pub const GREY: RGBColor = RGBColor(0xB8, 0xB8, 0xB8);
-pub const TEXT: (&str, i32) = ("sans-serif", 16);
-const TITLE: (&str, i32) = ("sans-serif", 22);
+pub const FONT: &str = "sans-serif";
+pub const TEXT: (&str, i32) = (FONT, 16);
 const GRID: RGBColor = RGBColor(0xEC, 0xEC, 0xEC);
 /// Pixels around an area's chart, and for the numbers and names on its two axes.
 const MARGIN: u32 = 20;
@@ -38,27 +37,6 @@ impl<E: std::error::Error + Send + Sync> From<DrawingAreaErrorKind<E>> for Failu
     }
 }
 
-/// A titled page. `draw` returns SVG elements to lay over what it drew.
-pub fn picture(
-    size: (u32, u32),
-    file: &str,
-    title: &str,
-    draw: impl FnOnce(&Area) -> Result<String>,
-) -> Result<String> {
-    let name = Path::new(file).file_name().unwrap_or_default().to_string_lossy();
-    let mut svg = String::new();
-    let overlay = {
-        let page = SVGBackend::with_string(&mut svg, size).into_drawing_area();
-        page.fill(&WHITE)?;
-        let title = format!("{}: {title}", printable(&excerpt(&name)));
-        let overlay = draw(&page.margin(12, 0, 0, 0).titled(&title, TITLE)?)?;
-        page.present()?;
-        overlay
-    };
-    svg.insert_str(svg.rfind("</svg>").unwrap_or(svg.len()), &overlay);
-    Ok(svg)
-}
-
 /// One axis: what it spans, its name, and how a position on it is written.
 pub struct Axis<'a> {
     pub range: Range<f64>,
@@ -67,12 +45,12 @@ pub struct Axis<'a> {
 }
 
 /// The width and height in pixels that a chart in this area has for its data.
-pub fn room(area: &Area) -> (f64, f64) {
+pub fn room(area: &Area<impl DrawingBackend>) -> (f64, f64) {
     let (width, height) = area.dim_in_pixel();
     ((width - 2 * MARGIN - AXIS_ROOM.0).into(), (height - 2 * MARGIN - AXIS_ROOM.1).into())
 }
 
-pub fn chart<'a, 'b>(area: &'a Area<'b>, x: Axis, y: Axis) -> Result<Chart<'a, 'b>> {
+pub fn chart<'a, B: DrawingBackend>(area: &'a Area<B>, x: Axis, y: Axis) -> Result<Chart<'a, B>> {
     let mut chart = ChartBuilder::on(area)
         .margin(MARGIN)
         .y_label_area_size(AXIS_ROOM.0)

@@ -1,76 +1,88 @@
 //! Pictures as SVG or PNG.
 
-mod canvas;
 mod colours;
 mod curves;
 mod dots;
 mod frame;
 mod legend;
 mod oblique;
+mod page;
 mod projection;
-mod raster;
 mod scale;
 mod scatter;
 mod spectrum;
 
-use std::path::Path;
-
 use hosc::Hosc;
 use hosc::paper::Estimate;
+use plotters::prelude::DrawingBackend;
 
-use crate::args::PlotFormat;
 use crate::console::counted;
 use crate::failure::Result;
 use crate::read::Table;
 use crate::write::sizes;
 use colours::Colours;
+use dots::Spots;
+use frame::Area;
+pub use page::Picture;
 use projection::Projection;
 
 /// The side of a view in pixels, and the width of the legend and the spectrum beside the views.
 const VIEW: u32 = 720;
 const SIDE: u32 = 380;
 
-/// A picture's file, in the format that its name ends in.
-pub fn encoded(svg: String, name: &Path) -> Result<Vec<u8>> {
-    if PlotFormat::of(name) == Some(PlotFormat::Png) { raster::png(&svg) } else { Ok(svg.into_bytes()) }
+/// The points by cluster, beside the legend and the spectrum.
+pub struct Clusters<'a> {
+    pub table: &'a Table,
+    pub model: &'a Hosc,
+    pub standardize: bool,
 }
 
-/// The points by cluster, beside the legend and the spectrum.
-pub fn clusters(file: &str, table: &Table, model: &Hosc, standardize: bool) -> Result<String> {
-    let (sizes, outliers) = sizes(model);
-    let title = format!("{} in {}", counted(sizes.len(), "cluster"), counted(model.labels().len(), "point"));
-    let (Table { points, names, .. }, labels) = (table, model.labels());
-    let upright = (names.len() == 3).then(|| oblique::upright(points, names, standardize));
-    let page = (VIEW * (1 + u32::from(upright.is_some())) + SIDE, VIEW);
-    frame::picture(page, file, &title, |area| {
-        let (left, right) = area.split_horizontally(page.0 - SIDE);
+impl Picture for Clusters<'_> {
+    fn size(&self) -> (u32, u32) {
+        let views = if self.table.names.len() == 3 { 2 } else { 1 };
+        (VIEW * views + SIDE, VIEW)
+    }
+
+    fn title(&self) -> String {
+        format!("{} in {}", counted(self.model.n_clusters(), "cluster"), counted(self.model.labels().len(), "point"))
+    }
+
+    fn draw(&self, area: &Area<impl DrawingBackend>) -> Result<Vec<Spots>> {
+        let Self { table: Table { points, names, .. }, model, standardize } = *self;
+        let ((sizes, outliers), labels) = (sizes(model), model.labels());
+        let (left, right) = area.split_horizontally(self.size().0 - SIDE);
         let (upper, lower) = right.split_vertically(330);
         spectrum::draw(&lower, model.eigenvalues()?, sizes.len())?;
-        let views = match upright {
-            Some(columns) => {
-                let (left, middle) = left.split_horizontally(VIEW);
-                let plan = scatter::draw(&middle, &Projection::plan(points, names, columns, standardize), labels)?;
-                vec![plan, oblique::draw(&left, points, names, columns, standardize, labels)?]
-            }
-            None => vec![scatter::draw(&left, &Projection::new(points, names, standardize), labels)?],
+        let views = if names.len() == 3 {
+            let columns = oblique::upright(points, names, standardize);
+            let (left, middle) = left.split_horizontally(VIEW);
+            let plan = scatter::draw(&middle, &Projection::plan(points, names, columns, standardize), labels)?;
+            vec![plan, oblique::draw(&left, points, names, columns, standardize, labels)?]
+        } else {
+            vec![scatter::draw(&left, &Projection::new(points, names, standardize), labels)?]
         };
-        let colours = Colours::new(&sizes, &views, page);
-        let dots: String = views.iter().map(|dots| dots.svg(|label| colours.number(label), Colours::colour)).collect();
-        Ok(dots + &legend::draw(&upper, &sizes, outliers, &colours)?)
-    })
+        let colours = Colours::new(&sizes, &views, self.size());
+        let dots = views.iter().flat_map(|dots| dots.spots(|label| colours.number(label), Colours::colour));
+        Ok(dots.chain(legend::draw(&upper, &sizes, outliers, &colours)?).collect())
+    }
 }
 
 /// The correlation curves, with the estimates marked.
-pub fn curves(file: &str, estimate: &Estimate) -> Result<String> {
-    let title = format!("dimension {}, jitter {:.2e}", estimate.dim, estimate.jitter);
-    let panels = 1 + usize::from(estimate.multiway.is_some());
-    frame::picture((550 * panels as u32, 500), file, &title, |area| {
-        let areas = area.split_evenly((1, panels));
-        let slope = Some(estimate.dim);
-        curves::draw(&areas[0], &estimate.pairwise, curves::PAIRWISE, estimate.jitter, slope)?;
-        if let Some(curve) = &estimate.multiway {
-            curves::draw(&areas[1], curve, curves::MULTIWAY, estimate.jitter, None)?;
+impl Picture for Estimate {
+    fn size(&self) -> (u32, u32) {
+        (550 * (1 + u32::from(self.multiway.is_some())), 500)
+    }
+
+    fn title(&self) -> String {
+        format!("dimension {}, jitter {:.2e}", self.dim, self.jitter)
+    }
+
+    fn draw(&self, area: &Area<impl DrawingBackend>) -> Result<Vec<Spots>> {
+        let areas = area.split_evenly((1, 1 + usize::from(self.multiway.is_some())));
+        curves::draw(&areas[0], &self.pairwise, curves::PAIRWISE, self.jitter, Some(self.dim))?;
+        if let Some(curve) = &self.multiway {
+            curves::draw(&areas[1], curve, curves::MULTIWAY, self.jitter, None)?;
         }
-        Ok(String::new())
-    })
+        Ok(Vec::new())
+    }
 }

@@ -11,6 +11,7 @@ use super::frame::{self, Area, GREY, TEXT};
 use super::projection::axis_name;
 use crate::console::{counted, excerpt, printable};
 use crate::failure::Result;
+use crate::space::Axes;
 
 /// Degrees by which the eye is turned from the plan's lower edge, and raised. Neither is 45, at
 /// which the edges of a box would cover each other.
@@ -27,14 +28,13 @@ const LEAST_GAIN: f64 = 1.33;
 /// Fewer points than this are all shown.
 const MANY_POINTS: usize = 5000;
 
-/// The columns that run across the plan, along it, and up. The last is up, unless it is not headed
-/// z and the points are so tall that they are better seen lying down.
+/// The columns that run across the plan, along it, and up. Where the headings do not say, the last is up,
+/// unless the points are so tall that they are better seen lying down.
 pub fn upright(points: &Array2<f64>, names: &[String], standardize: bool) -> [usize; 3] {
-    let headed = |axis| names.iter().position(|name| name.eq_ignore_ascii_case(axis));
     let [first, second, third] = [0, 1, 2].map(|at| half(&frame::extent(points.column(at).iter().copied())));
-    match ["x", "y", "z"].map(headed) {
-        [Some(x), Some(y), Some(z)] => [x, y, z],
-        [.., Some(z)] => [(z + 1) % 3, (z + 2) % 3, z],
+    match (Axes::of(names), names.iter().position(|name| name.eq_ignore_ascii_case("z"))) {
+        (Some(Axes { order, is_map: true, has_up: true }), _) => [order[0], order[1], order[2]],
+        (_, Some(z)) => [(z + 1) % 3, (z + 2) % 3, z],
         _ if !standardize && third > TALL * first.max(second) => [2, 0, 1],
         _ => [0, 1, 2],
     }
@@ -81,7 +81,7 @@ fn turned([x, y, z]: [f64; 3]) -> [f64; 3] {
 
 /// Draws the box and returns what is seen in it. `columns` are those of [`upright`].
 pub fn draw(
-    area: &Area,
+    area: &Area<impl DrawingBackend>,
     points: &Array2<f64>,
     names: &[String],
     columns: [usize; 3],
@@ -123,7 +123,11 @@ pub fn draw(
 }
 
 /// The floor and the two far walls. `in_box` gives the pixel of a corner, or of an edge's middle.
-fn draw_box(area: &Area, in_box: impl Fn([i8; 3]) -> (i32, i32), names: [String; 3]) -> Result<()> {
+fn draw_box(
+    area: &Area<impl DrawingBackend>,
+    in_box: impl Fn([i8; 3]) -> (i32, i32),
+    names: [String; 3],
+) -> Result<()> {
     let floor = [[-1, -1, -1], [1, -1, -1], [1, 1, -1], [-1, 1, -1], [-1, -1, -1]];
     let walls = [[-1, -1, -1], [-1, -1, 1], [-1, 1, 1], [1, 1, 1], [1, 1, -1]];
     for line in [&floor[..], &walls, &[[-1, 1, -1], [-1, 1, 1]]] {

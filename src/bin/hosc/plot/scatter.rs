@@ -1,5 +1,7 @@
 //! The points in a plane with two axes.
 
+use plotters::prelude::DrawingBackend;
+
 use super::dots::Dots;
 use super::frame::{self, Area, Axis};
 use super::projection::Projection;
@@ -7,7 +9,7 @@ use super::scale::{Scale, scales};
 use crate::failure::Result;
 
 /// Draws the axes and returns what is seen between them.
-pub fn draw(area: &Area, projection: &Projection, labels: &[Option<usize>]) -> Result<Dots> {
+pub fn draw(area: &Area<impl DrawingBackend>, projection: &Projection, labels: &[Option<usize>]) -> Result<Dots> {
     let extents = [0, 1].map(|axis| frame::extent((0..labels.len()).map(|point| projection.place(point)[axis])));
     let [x, y] = scales(extents, frame::room(area), projection.same_units);
     let names = [x.name(&projection.names[0]), y.name(&projection.names[1])];

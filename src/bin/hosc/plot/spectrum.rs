@@ -10,7 +10,7 @@ const FLOOR: f64 = 1e-8;
 /// More circles than this cover each other.
 const MOST_CIRCLES: usize = 300;
 
-pub fn draw(area: &Area, eigenvalues: &[f64], clusters: usize) -> Result<()> {
+pub fn draw(area: &Area<impl DrawingBackend>, eigenvalues: &[f64], clusters: usize) -> Result<()> {
     let heights = eigenvalues.iter().map(|value| (1.0 - value).max(FLOOR).log10());
     let count = eigenvalues.len().max(clusters) as f64;
     let whole = |rank: &f64| {

@@ -1,7 +1,5 @@
 //! The one place where the rows of every format are checked and collected.
 
-use std::borrow::Cow;
-use std::collections::TryReserveError;
 use std::fmt::Write;
 
 use hosc::limits;
@@ -9,11 +7,10 @@ use hosc::ndarray::Array2;
 
 use super::columns::{Column, Selection};
 use super::filter::Filter;
-use super::lines::decoded;
 use super::{Original, Request, Table, TextColumn};
 use crate::console::{counted, listed};
 use crate::failure::{Result, fail};
-use crate::memory::Load;
+use crate::space::Space;
 
 /// Above this, neighbouring integers share one `f64`.
 const EXACT_INTEGERS: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
@@ -38,7 +35,7 @@ pub trait Row {
     /// The finite number in a column, or what is wrong with the cell.
     fn number(&mut self, column: usize) -> Result<f64, String>;
     /// A cell as the file has it.
-    fn text(&mut self, column: usize) -> Result<Cow<'_, [u8]>>;
+    fn text(&mut self, column: usize) -> Result<&str>;
     /// Where the row is, in words.
     fn place(&self) -> String;
 }
@@ -50,30 +47,15 @@ pub enum Unmeasured {
     Withheld,
 }
 
-/// What grows with the rows.
-#[derive(Default)]
-struct Store {
+/// Builds a [`Table`] row by row.
+pub struct Collector {
+    pub selection: Selection,
+    skip_missing: bool,
     coordinates: Vec<f64>,
     skipped: Vec<usize>,
     positions: Vec<[f64; 3]>,
     id: Option<TextColumn>,
     truth: Option<TextColumn>,
-}
-
-impl Store {
-    fn reserve_row(&mut self, width: usize) -> Result<(), TryReserveError> {
-        self.coordinates.try_reserve(width)?;
-        self.skipped.try_reserve(1)?;
-        self.positions.try_reserve(1)
-    }
-}
-
-/// Builds a [`Table`] row by row.
-pub struct Collector {
-    pub selection: Selection,
-    skip_missing: bool,
-    /// None once memory has run out. The rows are then only counted, to say how much is needed.
-    store: Option<Store>,
     rows: usize,
     /// The first faulty row, and how many there are.
     gaps: Option<(String, usize)>,
@@ -92,7 +74,11 @@ impl Collector {
         Ok(Self {
             selection,
             skip_missing: request.input.skip_missing,
-            store: Some(Store { id, truth, ..Store::default() }),
+            coordinates: Vec::new(),
+            skipped: Vec::new(),
+            positions: Vec::new(),
+            id,
+            truth,
             rows: 0,
             gaps: None,
             unmeasured: None,
@@ -113,37 +99,28 @@ impl Collector {
     pub fn push_unless(&mut self, unmeasured: Option<Unmeasured>, row: &mut impl Row) -> Result<()> {
         self.rows += 1;
         check_size(self.rows as u64, self.selection.coordinates.len())?;
-        if !self.store_row(unmeasured, row)? {
-            self.store = None;
-        }
-        Ok(())
-    }
-
-    /// Returns whether there was memory for it.
-    fn store_row(&mut self, unmeasured: Option<Unmeasured>, row: &mut impl Row) -> Result<bool> {
-        let (selection, Some(store)) = (&self.selection, &mut self.store) else { return Ok(false) };
-        if store.reserve_row(selection.coordinates.len()).is_err() || !carry(&mut store.id, selection.id, row)? {
-            return Ok(false);
-        }
+        let selection = &mut self.selection;
+        carry(&mut self.id, selection.id, row)?;
         if let Some(columns) = &selection.position {
             let value = |axis: usize| columns.get(axis).map_or(0.0, |&at| row.number(at).unwrap_or(f64::NAN));
-            store.positions.push([0, 1, 2].map(value));
+            self.positions.push([0, 1, 2].map(value));
         }
         if let Some(reason) = unmeasured {
             self.unmeasured.get_or_insert((reason, 0)).1 += 1;
-            store.skipped.push(self.rows - 1);
-            return Ok(true);
+            self.skipped.push(self.rows - 1);
+            return Ok(());
         }
-        if !selection.filters.iter().all(|filter| matches(filter, row)) {
+        // Every filter sees every row, to learn what its column holds.
+        if selection.filters.iter_mut().map(|filter| filter.accepts(row)).filter(|accepted| !accepted).count() > 0 {
             self.unmatched += 1;
-            store.skipped.push(self.rows - 1);
-            return Ok(true);
+            self.skipped.push(self.rows - 1);
+            return Ok(());
         }
-        let start = store.coordinates.len();
+        let start = self.coordinates.len();
         for &at in &selection.coordinates {
             let problem = match row.number(at) {
                 Ok(value) => {
-                    store.coordinates.push(value);
+                    self.coordinates.push(value);
                     continue;
                 }
                 Err(problem) => problem,
@@ -156,24 +133,24 @@ impl Collector {
                 );
             }
             self.gaps.get_or_insert((gap, 0)).1 += 1;
-            store.coordinates.truncate(start);
-            store.skipped.push(self.rows - 1);
-            return Ok(true);
+            self.coordinates.truncate(start);
+            self.skipped.push(self.rows - 1);
+            return Ok(());
         }
-        carry(&mut store.truth, selection.truth, row)
+        carry(&mut self.truth, selection.truth, row)
     }
 
     pub fn finish(mut self) -> Result<Table> {
         let width = self.selection.coordinates.len();
-        let Some(store) = &mut self.store else { return Err(Load::of((self.rows, width)).shortage()) };
-        let mut coordinates = std::mem::take(&mut store.coordinates);
+        let mut coordinates = std::mem::take(&mut self.coordinates);
         coordinates.shrink_to_fit();
-        let shape = (self.rows - store.skipped.len(), width);
+        let shape = (self.rows - self.skipped.len(), width);
         self.finish_with(Array2::from_shape_vec(shape, coordinates).expect("rows are pushed whole"))
     }
 
     /// Takes the points whole, from a reader that has checked them and pushed no row.
     pub fn finish_with(self, points: Array2<f64>) -> Result<Table> {
+        self.selection.filters.iter().try_for_each(Filter::check_words)?;
         let unmeasured = self.unmeasured.map(|(reason, count)| match reason {
             Unmeasured::Invalid => counted(count, "invalid point"),
             Unmeasured::Withheld => counted(count, "withheld point"),
@@ -193,7 +170,7 @@ impl Collector {
         let unmatched = format!("{} left unlabelled by {}", counted(self.unmatched, "row"), self.conditions);
         let Selection { titles, coordinates, is_named, position, left_out, empty, .. } = self.selection;
         let lost = (!empty.is_empty()).then(|| format!("left out for having no values: column {}", listed(&empty)));
-        let Store { skipped, positions, id, truth, .. } = self.store.unwrap_or_default();
+        let Self { skipped, positions, id, truth, .. } = self;
         Ok(Table {
             points,
             names: coordinates.iter().map(|&at| titles[at].clone()).collect(),
@@ -204,28 +181,19 @@ impl Collector {
             truth,
             original: position.map(|_| Original::Positions(positions)),
             coordinate_system: None,
+            space: Space::default(),
             notices: unmeasured.into_iter().chain((self.unmatched > 0).then_some(unmatched)).collect(),
             warnings: lost.into_iter().chain(gaps).collect(),
         })
     }
 }
 
-/// A cell that is no number is held to the words. A missing one is none of the values.
-fn matches(filter: &Filter, row: &mut impl Row) -> bool {
-    if !filter.condition.ranges.is_empty()
-        && let Ok(value) = row.number(filter.column)
-    {
-        return filter.accepts_number(value);
+/// Adds a row's cell to a column that is carried along.
+fn carry(column: &mut Option<TextColumn>, at: Option<usize>, row: &mut impl Row) -> Result<()> {
+    if let (Some(column), Some(at)) = (column, at) {
+        column.push(row.text(at)?);
     }
-    filter.accepts_word(&decoded(&row.text(filter.column).unwrap_or_default()))
-}
-
-/// Adds a row's cell to a column that is carried along. Returns whether there was memory for it.
-fn carry(column: &mut Option<TextColumn>, at: Option<usize>, row: &mut impl Row) -> Result<bool> {
-    match (column, at) {
-        (Some(column), Some(at)) => Ok(column.push(&row.text(at)?).is_ok()),
-        _ => Ok(true),
-    }
+    Ok(())
 }
 
 /// A row of a format in which every cell is a number.
@@ -249,7 +217,7 @@ impl<F: Fn(usize) -> f64> Row for NumericRow<F> {
         if value.is_finite() { Ok(value) } else { Err(format!("{value} is not a finite number")) }
     }
 
-    fn text(&mut self, column: usize) -> Result<Cow<'_, [u8]>> {
+    fn text(&mut self, column: usize) -> Result<&str> {
         let value = (self.cell)(column);
         if value.abs() >= EXACT_INTEGERS {
             fail!("{}: {value:e} is too large to carry exactly as an id or label", self.place());
@@ -258,7 +226,7 @@ impl<F: Fn(usize) -> f64> Row for NumericRow<F> {
         if !value.is_nan() {
             write!(self.text, "{value}").expect("a String takes any text");
         }
-        Ok(self.text.as_bytes().into())
+        Ok(&self.text)
     }
 
     fn place(&self) -> String {

@@ -5,8 +5,8 @@ use super::filter::Filter;
 use crate::args::Condition;
 use crate::console::{excerpt, listed, spelled_out_up_to};
 use crate::failure::{Failure, Result, fail};
+use crate::space::{AXES, Axes};
 
-pub const AXES: [&str; 3] = ["x", "y", "z"];
 /// Headings of columns that describe a point without locating it.
 const RESERVED: [&str; 10] =
     ["id", "ids", "label", "labels", "class", "classes", "cluster", "clusters", "date", "datetime"];
@@ -28,14 +28,20 @@ pub struct Column {
     /// The heading, or nothing.
     pub name: String,
     pub kind: Kind,
+    /// What the file adds to each stored number. A value near 0 keeps the rounding error of that sum.
+    pub offset: f64,
 }
 
 impl Column {
+    pub fn new(name: &str, kind: Kind) -> Self {
+        Self { name: name.into(), kind, offset: 0.0 }
+    }
+
     /// The fields of a point cloud, where the first x, y and z are the position.
     pub fn of_cloud(names: &[impl AsRef<str>]) -> Vec<Self> {
         let axes = AXES.map(|axis| names.iter().position(|name| name.as_ref().eq_ignore_ascii_case(axis)));
         let kind = |at| if axes.contains(&Some(at)) { Kind::Numbers } else { Kind::Attribute };
-        names.iter().enumerate().map(|(at, name)| Self { name: name.as_ref().into(), kind: kind(at) }).collect()
+        names.iter().enumerate().map(|(at, name)| Self::new(name.as_ref(), kind(at))).collect()
     }
 }
 
@@ -84,8 +90,9 @@ impl Selection {
         let find = |flag, word: Option<&str>| word.map(|word| selection.find(columns, flag, word));
         (selection.id, selection.truth) =
             (find("--id", request.id).transpose()?, find("--truth", request.truth).transpose()?);
-        let filter =
-            |condition: &Condition| Ok(Filter::new(selection.find(columns, "--where", &condition.column)?, condition));
+        let filter = |condition: &Condition| {
+            Ok(Filter::new(selection.find(columns, "--where", &condition.column)?, columns, condition))
+        };
         selection.filters = request.input.conditions.iter().map(filter).collect::<Result<_>>()?;
         let model_columns = request.model_columns.filter(|_| has_headings(columns));
         if !request.input.columns.is_empty() {
@@ -98,7 +105,7 @@ impl Selection {
         }
         selection.is_named = are_named(columns, &selection.coordinates);
         if let Some(flag) = request.cloud_flag() {
-            let position = axes(columns).unwrap_or_else(|| selection.coordinates.clone());
+            let position = axes(columns).unwrap_or_else(|| selection.east_north_up());
             if position.len() > AXES.len() {
                 fail!(
                     "{flag} cannot place points of {} coordinates: head three columns x, y and z, \
@@ -109,6 +116,13 @@ impl Selection {
             selection.position = Some(position);
         }
         Ok(selection)
+    }
+
+    /// The coordinates, in that order where their headings give one.
+    fn east_north_up(&self) -> Vec<usize> {
+        let names: Vec<_> = self.coordinates.iter().map(|&at| self.titles[at].clone()).collect();
+        let order = Axes::of(&names).filter(|axes| axes.is_map).map(|axes| axes.order);
+        order.map_or_else(|| self.coordinates.clone(), |order| order.iter().map(|&at| self.coordinates[at]).collect())
     }
 
     /// A column as messages name it.

@@ -25,8 +25,7 @@ pub fn detect(source: Source, input: &Input) -> Result<(Format, Source)> {
         return Ok((format, source));
     }
     let ending = input.ending();
-    foreign::refuse_binary(&source.start, source.size, &ending)?;
-    let source = source.decoded()?;
+    let source = source.unmarked()?;
     // Whoever skips a file's header has asked for the rest as a table.
     if input.skip_lines.is_some_and(|lines| lines > 0) {
         return Ok((Format::Table, source));
@@ -44,7 +43,7 @@ pub fn detect(source: Source, input: &Input) -> Result<(Format, Source)> {
     } else if ptx::is_start(&lines, &ending) {
         Format::Ptx
     } else {
-        foreign::refuse_text(&text, &lines)?;
+        foreign::refuse(&source.start, &text, &lines)?;
         Format::Table
     };
     Ok((format, source))

@@ -1,37 +1,42 @@
 //! Lines with any line end, in UTF-8 or in a code page.
 
-use std::borrow::Cow;
 use std::io::BufRead;
 
-use encoding_rs::WINDOWS_1252;
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::Encoding;
 
 use crate::failure::{Result, fail};
 
 /// Room for the most columns allowed at 40 bytes each.
 pub const MAX_LINE_BYTES: usize = 4 << 20;
+/// A few hundred lines, which show the encoding.
+const ENCODING_BYTES: usize = 1 << 14;
 
 pub struct Lines<R> {
     source: R,
     /// The number of the line last read, from 1.
     pub number: usize,
-    /// Whether that line was not UTF-8, and so was taken for Windows-1252.
-    pub in_code_page: bool,
+    /// None while all lines are ASCII, which says nothing about it.
+    encoding: Option<&'static Encoding>,
 }
 
 impl<R: BufRead> Lines<R> {
     pub fn new(source: R) -> Self {
-        Self { source, number: 0, in_code_page: false }
+        Self { source, number: 0, encoding: None }
     }
 
     /// Replaces `line` by the next one, without its end. Returns false when there is none.
     pub fn read(&mut self, line: &mut String) -> Result<bool> {
         let mut bytes = std::mem::take(line).into_bytes();
         let is_line = self.read_bytes(&mut bytes)?;
-        // Text in a code page is next to never valid UTF-8.
-        (*line, self.in_code_page) = match String::from_utf8(bytes) {
-            Ok(text) => (text, false),
-            Err(error) => (decoded(error.as_bytes()).into_owned(), true),
-        };
+        if bytes.is_ascii() {
+            *line = String::from_utf8(bytes).expect("ASCII is UTF-8");
+            return Ok(is_line);
+        }
+        let ahead = self.source.fill_buf()?;
+        let sample = || [&bytes, &b"\n"[..], &ahead[..ahead.len().min(ENCODING_BYTES)]].concat();
+        let encoding = self.encoding.get_or_insert_with(|| encoding_of(&sample()));
+        *line = encoding.decode_without_bom_handling(&bytes).0.into();
         Ok(is_line)
     }
 
@@ -54,11 +59,7 @@ impl<R: BufRead> Lines<R> {
         };
         match end {
             None if line.is_empty() => return Ok(false),
-            Some(0) => fail!(
-                "line {} holds a zero byte, so this is not text: the binary formats read are .npy, \
-                 PLY, LAS, LAZ, PCD and E57",
-                self.number + 1
-            ),
+            Some(0) => fail!("line {} holds a zero byte, so this is not text: the file is damaged", self.number + 1),
             Some(b'\r') if self.source.fill_buf()?.starts_with(b"\n") => self.source.consume(1),
             _ => {}
         }
@@ -67,18 +68,16 @@ impl<R: BufRead> Lines<R> {
     }
 }
 
-/// Text that is UTF-8, or else Windows-1252.
-pub fn decoded(bytes: &[u8]) -> Cow<'_, str> {
-    str::from_utf8(bytes).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::Borrowed)
+/// UTF-8, or the code page that a browser would take the text to be in.
+fn encoding_of(sample: &[u8]) -> &'static Encoding {
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(sample, false);
+    detector.guess(None, Utf8Detection::Allow)
 }
 
-/// The bytes of text that was taken for Windows-1252. That code page has a character for every
-/// byte, so they come back whatever the true encoding is.
-pub fn code_page_bytes(text: &str) -> Cow<'_, [u8]> {
-    match WINDOWS_1252.encode(text) {
-        (bytes, _, false) => bytes,
-        _ => text.as_bytes().into(),
-    }
+/// A name or a line from a file's header.
+pub fn decoded(bytes: &[u8]) -> String {
+    encoding_of(&[bytes, b"\n"].concat()).decode_without_bom_handling(bytes).0.into()
 }
 
 /// The lines of a header that binary data may follow.

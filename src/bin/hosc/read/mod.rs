@@ -3,7 +3,6 @@
 mod attributes;
 mod collector;
 mod columns;
-mod coordinate_system;
 mod e57;
 mod filter;
 mod foreign;
@@ -29,7 +28,7 @@ use std::panic::{self, AssertUnwindSafe};
 
 use crate::args::{CloudFormat, Input};
 use crate::failure::{Failure, Result, fail};
-pub use coordinate_system::CoordinateSystem;
+use crate::space::PROJECT;
 use format::Format;
 pub use lines::Lines;
 use source::Source;
@@ -72,6 +71,13 @@ impl<'a> Request<'a> {
 /// Reads the requested file. Every failure starts with the file's name.
 pub fn read(request: Request) -> Result<Table> {
     let mut table = read_any(request).map_err(|failure| failure.within(&request.input.name()))?;
+    table.settle_units();
+    if table.space.height_dwarfs_degrees(&table.points) && !request.standardize {
+        fail!(
+            "{}: degrees and a height have no common scale: {PROJECT}, or leave the height out with --columns",
+            request.input.name()
+        );
+    }
     let doubts = scales::doubts(&table, request);
     table.warnings.extend(doubts);
     Ok(table)

@@ -1,16 +1,15 @@
 //! NumPy's `.npy` arrays.
 
-use std::io::{BufRead, Read};
+use std::io::{self, BufRead, Read};
 
 use hosc::ndarray::{Array2, ShapeBuilder};
-use ndarray_npy::npy::header::Header;
+use npyz::half::f16;
+use npyz::{DType, Deserialize, NpyFile, NpyHeader, Order, TypeChar, TypeStr};
 
 use super::collector::{Collector, NumericRow, check_size};
 use super::columns::{Column, Kind};
-use super::{BUFFER_BYTES, Request, Table, check_promise};
-use crate::console::excerpt;
+use super::{Request, Table, check_promise};
 use crate::failure::{Result, fail};
-use crate::memory::Load;
 
 /// NumPy's own limit when it loads a file.
 const MAX_HEADER_BYTES: usize = 10_000;
@@ -18,53 +17,33 @@ const MAX_HEADER_BYTES: usize = 10_000;
 const MAX_HEADER_BRACKETS: usize = 4;
 const PLAIN_ARRAYS_ONLY: &str = "save a plain array of floats or integers";
 
-/// Appends the numbers in some bytes.
-type Decoder = fn(&[u8], &mut Vec<f64>);
-
 pub fn read(source: &mut dyn BufRead, size: Option<u64>, request: Request) -> Result<Table> {
-    let (header, header_bytes) = read_header(source)?;
-    let (rows, columns) = match header.shape[..] {
+    let header = read_header(source)?;
+    let (rows, columns) = match *header.shape() {
         [rows] => (rows, 1),
-        [rows, columns] => (rows, columns),
-        _ => fail!("the array has {} axes: reshape it to one point a row", header.shape.len()),
-    };
-    let code = header.type_descriptor.as_string().map_or("", String::as_str);
-    let Some((width, decode)) = decoder(code) else {
-        fail!("the array's type is '{}': {PLAIN_ARRAYS_ONLY}", excerpt(code));
+        [rows, columns] => (rows, columns as usize),
+        _ => fail!("the array has {} axes: reshape it to one point a row", header.shape().len()),
     };
     if rows == 0 || columns == 0 {
         fail!("there are no points in it");
     }
-    check_size(rows as u64, columns)?;
-    let cells = rows * columns;
+    check_size(rows, columns)?;
     let shape = format!("{rows} by {columns} numbers");
-    check_promise(&shape, header_bytes as u128 + cells as u128 * width as u128, size)?;
+    let DType::Plain(code) = header.dtype() else { fail!("the array holds records: {PLAIN_ARRAYS_ONLY}") };
+    check_promise(&shape, u128::from(header.len()) * u128::from(code.size_field()), size)?;
 
-    let unnamed = |_| Column { name: String::new(), kind: Kind::Numbers };
-    let mut collector = Collector::new(&(0..columns).map(unnamed).collect::<Vec<_>>(), request)?;
-    let mut values = Vec::new();
-    let shortage = |_| Load::of((rows, columns)).shortage();
-    // A pipe's header cannot be checked, so memory is taken only as its data arrives.
-    values.try_reserve_exact(if size.is_some() { cells } else { 0 }).map_err(shortage)?;
-    let mut buffer = vec![0; BUFFER_BYTES];
-    let mut finite = true;
-    while values.len() < cells {
-        let start = values.len();
-        let count = (cells - start).min(BUFFER_BYTES / width);
-        source.read_exact(&mut buffer[..count * width])?;
-        values.try_reserve(count).map_err(shortage)?;
-        decode(&buffer[..count * width], &mut values);
-        finite = values[start..].iter().fold(finite, |all, value| all & value.is_finite());
-    }
+    let mut collector =
+        Collector::new(&(0..columns).map(|_| Column::new("", Kind::Numbers)).collect::<Vec<_>>(), request)?;
+    let layout = (rows as usize, columns).set_f(header.order() == Order::Fortran);
+    let values = values(NpyFile::with_header(header, &mut *source), &code)?;
+    let array = Array2::from_shape_vec(layout, values).expect("one value was read for each cell");
     if !source.fill_buf()?.is_empty() {
         fail!("more data follows the {shape} that the header promises: save one array a file");
     }
-    let array = Array2::from_shape_vec((rows, columns).set_f(header.layout.is_fortran()), values)
-        .expect("one value was read for each cell");
 
     let all_columns = collector.selection.coordinates.iter().copied().eq(0..columns);
     let is_plain = request.id.is_none() && request.cloud_flag().is_none() && request.input.conditions.is_empty();
-    if finite && all_columns && is_plain {
+    if all_columns && is_plain && array.iter().all(|value| value.is_finite()) {
         return collector.finish_with(array);
     }
     for (index, row) in array.rows().into_iter().enumerate() {
@@ -73,8 +52,32 @@ pub fn read(source: &mut dyn BufRead, size: Option<u64>, request: Request) -> Re
     collector.finish()
 }
 
-/// The header and its length, bounded before the parser sees it.
-fn read_header(source: &mut dyn BufRead) -> Result<(Header, usize)> {
+fn values(file: NpyFile<impl Read>, code: &TypeStr) -> Result<Vec<f64>> {
+    match (code.type_char(), code.size_field()) {
+        (TypeChar::Float, 8) => widened(file, |value: f64| value),
+        (TypeChar::Float, 4) => widened::<f32>(file, f64::from),
+        (TypeChar::Float, 2) => widened::<f16>(file, f64::from),
+        (TypeChar::Int, 8) => widened(file, |value: i64| value as f64),
+        (TypeChar::Int, 4) => widened::<i32>(file, f64::from),
+        (TypeChar::Int, 2) => widened::<i16>(file, f64::from),
+        (TypeChar::Int, 1) => widened::<i8>(file, f64::from),
+        (TypeChar::Uint, 8) => widened(file, |value: u64| value as f64),
+        (TypeChar::Uint, 4) => widened::<u32>(file, f64::from),
+        (TypeChar::Uint, 2) => widened::<u16>(file, f64::from),
+        (TypeChar::Uint, 1) => widened::<u8>(file, f64::from),
+        (TypeChar::Bool, 1) => widened::<bool>(file, f64::from),
+        _ => fail!("the array's type is '{code}': {PLAIN_ARRAYS_ONLY}"),
+    }
+}
+
+/// A pipe's header cannot be checked, so memory is taken only as its data arrives.
+fn widened<T: Deserialize>(file: NpyFile<impl Read>, widen: impl Fn(T) -> f64) -> Result<Vec<f64>> {
+    let values = file.data().map_err(io::Error::other)?;
+    Ok(values.map(|value| value.map(&widen)).collect::<io::Result<_>>()?)
+}
+
+/// The header, bounded before the parser sees it.
+fn read_header(source: &mut dyn BufRead) -> Result<NpyHeader> {
     let mut bytes = vec![0; 12];
     source.read_exact(&mut bytes)?;
     let (start, length) = match bytes[6] {
@@ -91,11 +94,8 @@ fn read_header(source: &mut dyn BufRead) -> Result<(Header, usize)> {
         fail!("the array holds records: {PLAIN_ARRAYS_ONLY}");
     }
     blank_python_2_marks(&mut bytes[start as usize..]);
-    match Header::from_reader(&mut bytes.as_slice()) {
-        Ok(header) if header.type_descriptor.is_string() => Ok((header, bytes.len())),
-        Ok(_) => fail!("the array holds records: {PLAIN_ARRAYS_ONLY}"),
-        Err(_) => fail!("the .npy header is damaged: save the array again"),
-    }
+    NpyHeader::from_reader(bytes.as_slice())
+        .or_else(|_| fail!("the .npy header is not understood: {PLAIN_ARRAYS_ONLY}"))
 }
 
 /// Python 2 wrote `120L` for a long integer, and `u'descr'` for a Unicode string.
@@ -110,60 +110,4 @@ fn blank_python_2_marks(header: &mut [u8]) {
             header[at] = b' ';
         }
     }
-}
-
-/// The width in bytes and the decoder of a type code such as `<f8`.
-fn decoder(code: &str) -> Option<(usize, Decoder)> {
-    let (order, kind) = code.split_at_checked(1)?;
-    let big_endian = match order {
-        ">" => true,
-        "<" => false,
-        "|" | "=" => cfg!(target_endian = "big"),
-        _ => return None,
-    };
-    macro_rules! decoder {
-        ($type:ty) => {
-            decoder!($type, |value| value as f64)
-        };
-        ($type:ty, $widen:expr) => {{
-            let decode: Decoder = if big_endian {
-                |bytes, out| {
-                    let words = bytes.as_chunks().0.iter();
-                    out.extend(words.map(|word| <$type>::from_be_bytes(*word)).map($widen));
-                }
-            } else {
-                |bytes, out| {
-                    let words = bytes.as_chunks().0.iter();
-                    out.extend(words.map(|word| <$type>::from_le_bytes(*word)).map($widen));
-                }
-            };
-            Some((size_of::<$type>(), decode))
-        }};
-    }
-    match kind {
-        "f8" => decoder!(f64),
-        "f4" => decoder!(f32),
-        "f2" => decoder!(u16, half_precision),
-        "i8" => decoder!(i64),
-        "i4" => decoder!(i32),
-        "i2" => decoder!(i16),
-        "i1" => decoder!(i8),
-        "u8" => decoder!(u64),
-        "u4" => decoder!(u32),
-        "u2" => decoder!(u16),
-        "u1" | "b1" => decoder!(u8),
-        _ => None,
-    }
-}
-
-/// IEEE 754 binary16: a sign, five bits of exponent and ten of fraction.
-fn half_precision(bits: u16) -> f64 {
-    let (exponent, fraction) = (i32::from(bits >> 10 & 31), f64::from(bits & 1023));
-    let magnitude = match exponent {
-        0 => fraction * 2f64.powi(-24),
-        31 if fraction == 0.0 => f64::INFINITY,
-        31 => f64::NAN,
-        _ => (1024.0 + fraction) * 2f64.powi(exponent - 25),
-    };
-    if bits >> 15 == 1 { -magnitude } else { magnitude }
 }

@@ -42,7 +42,7 @@ impl Keyword {
         }
         names.resize(width, "");
         let kind = |at| if at < dimension { Kind::Numbers } else { Kind::Attribute };
-        names.into_iter().enumerate().map(|(at, name)| Column { name: name.into(), kind: kind(at) }).collect()
+        names.into_iter().enumerate().map(|(at, name)| Column::new(name, kind(at))).collect()
     }
 }
 

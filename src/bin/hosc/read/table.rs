@@ -1,15 +1,14 @@
 //! The points of a file, and what goes with them.
 
-use std::collections::TryReserveError;
-
 use hosc::ndarray::Array2;
 
-use super::{CoordinateSystem, Stored};
-use crate::console::{self, Console, counted, listed, spelled_out};
+use super::Stored;
+use crate::console::{self, Console, counted, excerpt, listed, spelled_out};
+use crate::space::{CoordinateSystem, Space};
 
 /// What was read.
 pub struct Table {
-    /// The rows that have all their coordinates.
+    /// The rows that have all their coordinates, with east, north and up in one unit.
     pub points: Array2<f64>,
     /// The title of each column of `points`.
     pub names: Vec<String>,
@@ -26,6 +25,7 @@ pub struct Table {
     /// What is needed to write the points again, if that was asked for.
     pub original: Option<Original>,
     pub coordinate_system: Option<CoordinateSystem>,
+    pub space: Space,
     pub notices: Vec<String>,
     pub warnings: Vec<String>,
 }
@@ -38,6 +38,17 @@ pub enum Original {
 }
 
 impl Table {
+    /// Finds what the coordinates mean, and brings those of a position to one unit.
+    pub(super) fn settle_units(&mut self) {
+        self.space = Space::of(&self.points, &self.names, self.coordinate_system.as_ref());
+        for (at, factor) in self.space.conversions() {
+            self.points.column_mut(at).mapv_inplace(|value| value * factor);
+            let name = excerpt(&self.names[at]);
+            self.notices
+                .push(format!("column {name} is in another unit than the map: the fit takes it times {factor:.6}"));
+        }
+    }
+
     /// For each row of the file, its place in `points`.
     pub fn rows(&self) -> impl ExactSizeIterator<Item = Option<usize>> + Clone {
         let mut skipped = self.skipped.iter().peekable();
@@ -59,30 +70,25 @@ impl Table {
     }
 }
 
-/// Many short cells in one allocation, in the file's own encoding.
+/// Many short cells in one allocation.
 pub struct TextColumn {
     pub name: String,
-    /// The name in that encoding.
-    pub heading: Vec<u8>,
-    text: Vec<u8>,
+    text: String,
     ends: Vec<usize>,
 }
 
 impl TextColumn {
     pub(super) fn new(name: &str) -> Self {
-        Self { name: name.into(), heading: name.into(), text: Vec::new(), ends: Vec::new() }
+        Self { name: name.into(), text: String::new(), ends: Vec::new() }
     }
 
-    pub fn get(&self, row: usize) -> &[u8] {
+    pub fn get(&self, row: usize) -> &str {
         let start = row.checked_sub(1).map_or(0, |above| self.ends[above]);
         &self.text[start..self.ends[row]]
     }
 
-    pub(super) fn push(&mut self, cell: &[u8]) -> Result<(), TryReserveError> {
-        self.text.try_reserve(cell.len())?;
-        self.ends.try_reserve(1)?;
-        self.text.extend_from_slice(cell);
+    pub(super) fn push(&mut self, cell: &str) {
+        self.text.push_str(cell);
         self.ends.push(self.text.len());
-        Ok(())
     }
 }

@@ -5,31 +5,35 @@ use hosc::ndarray::Array2;
 use hosc::primitive::{Fitted, Geometry};
 use serde_json::{Value, json};
 
-pub fn json(label: usize, cluster: &Cluster) -> Value {
+use crate::space::Space;
+
+/// Positions are in the file's units. All else is as on the ground, in the unit of the fit.
+pub fn json(label: usize, cluster: &Cluster, space: &Space) -> Value {
+    let on_ground = |size: Option<f64>| size.filter(|_| space.distortion().is_none());
     let rows = |axes: &Array2<f64>| axes.rows().into_iter().map(|axis| axis.to_vec()).collect::<Vec<_>>();
     json!({
         "label": label,
         "size": cluster.size,
         "dim": cluster.dim,
         "jitter": cluster.jitter,
-        "centre": cluster.centre.to_vec(),
+        "centre": space.in_file(cluster.centre.view()),
         "along": rows(&cluster.along),
         "across": rows(&cluster.across),
         "extent": cluster.extent.to_vec(),
         "residual": cluster.residual,
         "kind": cluster.kind.to_string(),
         "inliers": cluster.inliers,
-        "area": cluster.area,
-        "length": cluster.length,
+        "area": on_ground(cluster.area),
+        "length": on_ground(cluster.length),
         "doubt": cluster.doubt,
-        "primitive": cluster.primitive.as_ref().map(primitive),
+        "primitive": cluster.primitive.as_ref().map(|fitted| primitive(fitted, space)),
     })
 }
 
-fn primitive(fitted: &Fitted) -> Value {
+fn primitive(fitted: &Fitted, space: &Space) -> Value {
     let mut object = json!({
         "name": fitted.name,
-        "point": fitted.point(),
+        "point": fitted.point().map(|point| space.in_file(point.into())),
         "direction": fitted.direction(),
         "radius": fitted.radius(),
         "tube_radius": null,

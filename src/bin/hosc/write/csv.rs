@@ -2,15 +2,15 @@
 
 use std::io::{self, Write};
 
-use hosc::Hosc;
 use hosc::ndarray::{Array2, ArrayView1};
 use hosc::synthetic::Sample;
+use hosc::{Hosc, limits};
 
 use super::destination::Sink;
 use crate::args::Extra;
-use crate::failure::Result;
+use crate::console;
+use crate::failure::{Result, fail};
 use crate::read::Table;
-use crate::{console, memory};
 
 /// The columns of `--add`. They are computed before anything is written, because that can fail.
 #[derive(Default)]
@@ -23,9 +23,12 @@ pub struct Added<'a> {
 
 impl<'a> Added<'a> {
     pub fn new(model: &'a Hosc, table: &'a Table, extras: &[Extra]) -> Result<Self> {
-        if extras.contains(&Extra::Embedding) {
-            let cells = model.labels().len() as u64 * model.n_clusters() as u64;
-            memory::check("--add embedding", cells * size_of::<f64>() as u64)?;
+        let (points, clusters) = (model.labels().len(), model.n_clusters());
+        if extras.contains(&Extra::Embedding) && points.saturating_mul(clusters) > limits::CELLS {
+            fail!(
+                "--add embedding: {points} points by {clusters} clusters are past the limit of {} numbers",
+                limits::CELLS
+            );
         }
         let mut scores = Vec::new();
         if extras.contains(&Extra::Confidence) {
@@ -61,9 +64,9 @@ pub fn labels(out: &mut Sink, table: &Table, labels: &[Option<usize>], added: &A
     if let Some(id) = &table.id {
         let is_taken = id.name == "label" || names.contains(&id.name);
         out.write_all(b",")?;
-        text(out, &[if is_taken { &b"input_"[..] } else { b"" }, &id.heading].concat())?;
+        text(out, &[if is_taken { "input_" } else { "" }, &id.name].concat())?;
     }
-    names.iter().try_for_each(|name| out.write_all(b",").and_then(|()| text(out, name.as_bytes())))?;
+    names.iter().try_for_each(|name| out.write_all(b",").and_then(|()| text(out, name)))?;
     out.write_all(b"\n")?;
 
     let spellings = spellings(labels);
@@ -113,17 +116,14 @@ fn spelling(spellings: &[String], label: Option<usize>) -> &[u8] {
 }
 
 /// Writes a user's text so that a spreadsheet shows it and never runs it.
-pub fn text(out: &mut Sink, bytes: &[u8]) -> io::Result<()> {
-    let cell = String::from_utf8_lossy(bytes);
+pub fn text(out: &mut Sink, cell: &str) -> io::Result<()> {
     let is_number = cell.parse::<f64>().is_ok_and(f64::is_finite);
     let is_formula = cell.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
     let guard = if is_formula && !is_number { "'" } else { "" };
     // Semicolons and tabs are quoted too, as a spreadsheet may split at them.
     if cell.contains([',', ';', '\t', '"', '\n', '\r']) {
-        let pieces: Vec<_> = bytes.split(|&byte| byte == b'"').collect();
-        out.write_all(&[b"\"", guard.as_bytes(), &pieces.join(&b"\"\""[..]), b"\""].concat())
+        write!(out, "\"{guard}{}\"", cell.replace('"', "\"\""))
     } else {
-        out.write_all(guard.as_bytes())?;
-        out.write_all(bytes)
+        write!(out, "{guard}{cell}")
     }
 }

@@ -71,19 +71,17 @@ impl Destination {
 
     /// The same for a format that goes back to complete its header, and that can fail in its own ways.
     pub fn write_file<T>(&self, fill: impl FnOnce(&mut FileSink) -> Result<T>) -> Result<T> {
-        let buffered = |file: &mut dyn Seekable| {
-            let mut sink = BufWriter::with_capacity(BUFFER_BYTES, file as &mut dyn Seekable);
-            let outcome = fill(&mut sink).and_then(|outcome| Ok(sink.flush().map(|()| outcome)?));
-            outcome.map_err(|failure| failure.within(&format!("cannot write {}", self.name)))
+        let filled = |file: &mut dyn Seekable| {
+            buffered(file, fill).map_err(|failure| failure.within(&format!("cannot write {}", self.name)))
         };
         let failure = |error| self.failure(&error);
         if let Target::File(path) = &self.target {
             let mut draft = Draft::beside(path).map_err(failure)?;
-            let outcome = buffered(&mut draft)?;
+            let outcome = filled(&mut draft)?;
             return draft.publish(path).map(|()| outcome).map_err(failure);
         }
         let mut whole = tempfile::tempfile().map_err(failure)?;
-        let outcome = buffered(&mut whole)?;
+        let outcome = filled(&mut whole)?;
         self.write(|out| whole.rewind().and_then(|()| io::copy(&mut whole, out).map(drop)))?;
         Ok(outcome)
     }
@@ -108,6 +106,13 @@ impl Destination {
     fn failure(&self, error: &io::Error) -> Failure {
         Failure::Run(format!("cannot write {}: {error}", self.name))
     }
+}
+
+pub fn buffered<T>(file: &mut dyn Seekable, fill: impl FnOnce(&mut FileSink) -> Result<T>) -> Result<T> {
+    let mut sink = BufWriter::with_capacity(BUFFER_BYTES, file as &mut dyn Seekable);
+    let outcome = fill(&mut sink)?;
+    sink.flush()?;
+    Ok(outcome)
 }
 
 /// Refuses, before any work is done, outputs that collide or cannot be written.

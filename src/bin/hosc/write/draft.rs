@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, Seek, SeekFrom, Write};
 use std::path::Path;
 
-use tempfile::NamedTempFile;
+use tempfile::{NamedTempFile, TempPath};
 
 use super::interrupt::HeldSignals;
 
@@ -38,11 +38,27 @@ impl Draft {
         Ok(Self { file, signals })
     }
 
-    pub fn publish(self, path: &Path) -> io::Result<()> {
+    pub fn close(self) -> io::Result<Closed> {
         // Some file systems report a full disk only now.
         self.file.as_file().sync_data()?;
         self.signals.check()?;
-        self.file.persist(path).map(drop).map_err(|failure| failure.error)
+        Ok(Closed { path: self.file.into_temp_path(), _signals: self.signals })
+    }
+
+    pub fn publish(self, path: &Path) -> io::Result<()> {
+        self.close()?.publish(path)
+    }
+}
+
+/// A draft that is whole. It holds no descriptor, so a thousand can wait for each other.
+pub struct Closed {
+    path: TempPath,
+    _signals: HeldSignals,
+}
+
+impl Closed {
+    pub fn publish(self, path: &Path) -> io::Result<()> {
+        self.path.persist(path).map_err(|failure| failure.error)
     }
 }
 

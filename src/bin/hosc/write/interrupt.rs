@@ -13,10 +13,13 @@ struct Signals {
     are_fatal: Arc<AtomicBool>,
     /// The signal that came while they were not, or 0.
     pending: Arc<AtomicUsize>,
+    /// How many [`HeldSignals`] there are.
+    holders: AtomicUsize,
 }
 
 static SIGNALS: LazyLock<Signals> = LazyLock::new(|| {
-    let signals = Signals { are_fatal: Arc::new(AtomicBool::new(true)), pending: Arc::default() };
+    let signals =
+        Signals { are_fatal: Arc::new(AtomicBool::new(true)), pending: Arc::default(), holders: AtomicUsize::new(0) };
     for signal in ending_signals() {
         // Without the handlers the command works all the same.
         let _ = flag::register_conditional_default(signal, Arc::clone(&signals.are_fatal))
@@ -42,12 +45,12 @@ fn ending_signals() -> Vec<c_int> {
     vec![SIGINT, SIGTERM]
 }
 
-/// While this lives a signal is only noted. It takes effect when this is dropped.
+/// While any of these lives a signal is only noted. It takes effect when the last is dropped.
 pub struct HeldSignals(());
 
 impl HeldSignals {
-    /// There must be only one at a time.
     pub fn new() -> Self {
+        SIGNALS.holders.fetch_add(1, SeqCst);
         SIGNALS.are_fatal.store(false, SeqCst);
         Self(())
     }
@@ -61,6 +64,9 @@ impl HeldSignals {
 
 impl Drop for HeldSignals {
     fn drop(&mut self) {
+        if SIGNALS.holders.fetch_sub(1, SeqCst) > 1 {
+            return;
+        }
         SIGNALS.are_fatal.store(true, SeqCst);
         let signal = SIGNALS.pending.load(SeqCst);
         if signal != 0 {

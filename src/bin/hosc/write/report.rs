@@ -27,7 +27,8 @@ pub struct Report<'a> {
 impl Report<'_> {
     pub fn json(&self) -> hosc::Result<Value> {
         let Self { args, table, model, .. } = self;
-        let clusters = model.clusters()?.iter().enumerate().map(|(label, found)| cluster::json(label, found));
+        let clusters =
+            model.clusters()?.iter().enumerate().map(|(label, found)| cluster::json(label, found, &table.space));
         let candidates = model.candidates().iter().map(|candidate| {
             json!({
                 "settings": settings(&candidate.settings),
@@ -92,6 +93,10 @@ fn columns(table: &Table) -> Vec<Value> {
         for ((min, mean, max), &value) in summaries.iter_mut().zip(row) {
             (*min, *mean, *max) = (value.min(*min), *mean + value / count, value.max(*max));
         }
+    }
+    for (at, factor) in table.space.conversions() {
+        let (min, mean, max) = summaries[at];
+        summaries[at] = (min / factor, mean / factor, max / factor);
     }
     let column = |(name, (min, mean, max))| json!({ "name": name, "min": min, "mean": mean, "max": max });
     table.names.iter().zip(summaries).map(column).collect()

@@ -54,6 +54,14 @@ impl Scan {
     pub fn field(&self, name: &str) -> Option<usize> {
         self.fields.iter().position(|field| field.name == name && field.packing != Packing::Text)
     }
+
+    /// What is added to a field's stored numbers.
+    pub fn offset_of(&self, name: &str) -> f64 {
+        match self.field(name).map(|at| self.fields[at].packing) {
+            Some(Packing::Integer { offset, .. }) => offset,
+            _ => 0.0,
+        }
+    }
 }
 
 impl Description {

@@ -9,10 +9,11 @@ mod pages;
 mod records;
 
 use super::collector::{Collector, NumericRow, Unmeasured, check_size};
-use super::columns::{AXES, Column};
-use super::{CoordinateSystem, Request, Stored, Table, check_promise};
+use super::columns::Column;
+use super::{Request, Stored, Table, check_promise};
 use crate::console::excerpt;
 use crate::failure::{Result, fail};
+use crate::space::{AXES, CoordinateSystem};
 use description::{Description, MAX_FIELDS, Packing, Scan};
 use geometry::{CARTESIAN, Geometry, SPHERICAL};
 use pages::Pages;
@@ -66,7 +67,14 @@ pub fn read(source: Stored, request: Request) -> Result<Table> {
     let attributes = attributes(&scans)?;
     let names = attributes.iter().map(|attribute| attribute.column);
     let names: Vec<_> = AXES.into_iter().chain(names).chain(["scan"]).collect();
-    let mut collector = Collector::new(&Column::of_cloud(&names), request)?;
+    let mut columns = Column::of_cloud(&names);
+    let fields = CARTESIAN[..AXES.len()].iter().copied().chain(attributes.iter().map(|attribute| attribute.field));
+    for (at, (column, field)) in columns.iter_mut().zip(fields).enumerate() {
+        let offset =
+            |scan: &Scan| scan.offset_of(field).abs() + scan.translation.get(at).map_or(0.0, |shift| shift.abs());
+        column.offset = scans.iter().map(offset).fold(0.0, f64::max);
+    }
+    let mut collector = Collector::new(&columns, request)?;
     for (number, scan) in (1..).zip(&scans).filter(|(_, scan)| scan.count > 0) {
         let geometry = Geometry::of(scan, number)?;
         let places: Vec<_> = attributes.iter().map(|attribute| Place::of(attribute, scan)).collect();

@@ -29,7 +29,7 @@ pub struct ExtraField {
     scalar: Scalar,
     no_data: Option<f64>,
     scale: f64,
-    offset: f64,
+    pub offset: f64,
 }
 
 impl ExtraField {
@@ -84,7 +84,7 @@ fn field(description: &[u8], scalar: Scalar, start: usize, item: usize, count: u
     };
     let narrowed = |value: f64| if scalar == Scalar::F32 { (value as f32).into() } else { value };
     ExtraField {
-        name: if count == 1 { name.into() } else { format!("{name}_{}", item + 1) },
+        name: if count == 1 { name } else { format!("{name}_{}", item + 1) },
         start: start + item * scalar.width(),
         scalar,
         no_data: part(HAS_NO_DATA, NO_DATA, widest).map(narrowed),

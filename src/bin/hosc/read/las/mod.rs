@@ -55,7 +55,12 @@ fn read_points(source: &mut Stored, request: Request) -> Result<Table> {
     let fields: Vec<_> = FIELDS.iter().filter(|(_, get)| get(&example).is_some()).collect();
     let extra = ExtraFields::new(&file.descriptions, format.extra_bytes.into()).fields;
     let names = fields.iter().map(|(name, _)| *name).chain(extra.iter().map(|field| field.name.as_str()));
-    let mut collector = Collector::new(&Column::of_cloud(&names.collect::<Vec<_>>()), request)?;
+    let mut columns = Column::of_cloud(&names.collect::<Vec<_>>());
+    let offsets = (0..).zip([header.x_offset, header.y_offset, header.z_offset]);
+    for (at, offset) in offsets.chain((fields.len()..).zip(extra.iter().map(|field| field.offset))) {
+        columns[at].offset = offset;
+    }
+    let mut collector = Collector::new(&columns, request)?;
 
     let transforms = Vector {
         x: Transform { scale: header.x_scale_factor, offset: header.x_offset },

@@ -3,14 +3,14 @@
 mod header;
 mod lzf;
 
-use std::io::{self, BufRead, Read};
+use std::io::{BufRead, Read};
 
 use super::collector::{Collector, NumericRow, Unmeasured, check_size};
 use super::columns::{Column, Kind};
 use super::scalar::Scalar;
 use super::statements::Statements;
 use super::{Request, Table, check_promise};
-use crate::failure::{self, Result, fail};
+use crate::failure::{Result, fail};
 use header::{Encoding, Field, Header, KEYWORDS};
 
 /// The name of bytes that only align the next field.
@@ -155,16 +155,11 @@ fn read_compressed(
         fail!("the header promises {points} points, which the compressed block does not hold: the file is damaged");
     };
 
-    let shortage = || failure::shortage("unpacking the points", packed_bytes as u64 + bytes as u64);
     let (mut packed, mut block) = (Vec::new(), Vec::new());
-    source.take(packed_bytes as u64).read_to_end(&mut packed).map_err(|error| match error.kind() {
-        io::ErrorKind::OutOfMemory => shortage(),
-        _ => error.into(),
-    })?;
+    source.take(packed_bytes as u64).read_to_end(&mut packed)?;
     if packed.len() < packed_bytes {
         fail!("the compressed block is cut short");
     }
-    block.try_reserve_exact(bytes).map_err(|_| shortage())?;
     if lzf::unpack(&packed, bytes, &mut block).is_none() {
         fail!("the compressed block is damaged");
     }

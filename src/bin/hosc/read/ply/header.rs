@@ -43,7 +43,7 @@ impl Header {
         let (mut lines, mut encoding, mut elements) = (Vec::new(), None, Vec::<Element>::new());
         loop {
             let line = source.read()?;
-            let text = decoded(&line).into_owned();
+            let text = decoded(&line);
             let words: Vec<_> = text.split_ascii_whitespace().collect();
             let Some(keyword) = words.first().map(|word| word.to_ascii_lowercase()) else { continue };
             let is_understood = match (keyword.as_str(), &words[1..]) {

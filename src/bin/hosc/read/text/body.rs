@@ -1,7 +1,5 @@
 //! Holding each row to the layout that the first rows showed.
 
-use std::borrow::Cow;
-
 use super::dialect;
 use super::layout::Layout;
 use super::number::{self, Look, look};
@@ -145,8 +143,8 @@ impl Row for TextRow<'_> {
         number::read(self.record.cell(column), self.decimal)
     }
 
-    fn text(&mut self, column: usize) -> Result<Cow<'_, [u8]>> {
-        Ok(self.record.bytes(column))
+    fn text(&mut self, column: usize) -> Result<&str> {
+        Ok(self.record.cell(column))
     }
 
     fn place(&self) -> String {

@@ -42,7 +42,7 @@ impl Layout {
                 Kind::Numbers | Kind::Text if is_index => Kind::RowIndex,
                 kind => kind,
             };
-            Column { name, kind }
+            Column::new(&name, kind)
         };
         Ok(Self {
             columns: names.into_iter().enumerate().map(column).collect(),

@@ -12,14 +12,14 @@ mod shape;
 use std::io::{BufRead, Read};
 
 use super::collector::Collector;
-use super::lines::{Lines, code_page_bytes};
+use super::lines::Lines;
 use super::{Request, Table, attributes};
 use crate::args::Delimiter;
 use crate::console::counted;
 use crate::failure::{Failure, Result, fail};
 use body::Body;
 use layout::Layout;
-use number::{Look, look};
+pub use number::{Look, look};
 use records::{Record, Records};
 use scan::Counts;
 
@@ -89,10 +89,6 @@ pub fn read(source: &mut dyn BufRead, request: Request) -> Result<Table> {
     table.warnings.extend(miscount);
     if input.columns.is_empty() {
         table.warnings.extend(attributes::doubt(&table));
-    }
-    let is_header_in_code_page = |record: &Record| Some(record.line) == layout.header_line && record.in_code_page;
-    if let Some(id) = table.id.as_mut().filter(|_| records.iter().any(is_header_in_code_page)) {
-        id.heading = code_page_bytes(&id.name).into();
     }
     let is_title = |record: &&Record| !record.is_marked && Some(record.line) != layout.header_line;
     let titles = records[..layout.preamble].iter().filter(is_title).count();

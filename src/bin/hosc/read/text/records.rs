@@ -1,6 +1,5 @@
 //! Lines split into cells.
 
-use std::borrow::Cow;
 use std::io::BufRead;
 use std::ops::Range;
 
@@ -9,7 +8,7 @@ use hosc::limits;
 
 use crate::args::Delimiter;
 use crate::failure::{Result, fail};
-use crate::read::lines::{Lines, MAX_LINE_BYTES, code_page_bytes};
+use crate::read::lines::{Lines, MAX_LINE_BYTES};
 
 const COMMENT_MARKS: [&str; 3] = ["#", "//", "%"];
 
@@ -22,8 +21,6 @@ pub struct Record {
     pub is_marked: bool,
     /// Whether its first cell is in quotes.
     pub starts_quoted: bool,
-    /// Whether it is not UTF-8, and so was taken for Windows-1252.
-    pub in_code_page: bool,
     text: String,
     cells: Vec<Range<usize>>,
 }
@@ -48,16 +45,6 @@ impl Record {
         unquoted(cell.trim_matches(is_blank))
     }
 
-    /// A cell in the file's own encoding.
-    pub fn bytes(&self, at: usize) -> Cow<'_, [u8]> {
-        if !self.in_code_page {
-            return self.cell(at).as_bytes().into();
-        }
-        // What looks like a no-break space may be half of a character.
-        let cell = self.cells.get(at).map_or("", |range| self.text[range.clone()].trim_ascii());
-        code_page_bytes(unquoted(cell))
-    }
-
     /// The cells without the empty ones that trailing separators make.
     pub fn filled_cells(&self) -> impl Iterator<Item = &str> {
         self.cells().take(self.filled_width())
@@ -71,15 +58,6 @@ impl Record {
 /// Quotes that follow a blank are not quotes to the CSV parser.
 fn unquoted(cell: &str) -> &str {
     cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(cell)
-}
-
-/// A line with plain spaces for its no-break spaces. In an unknown code page, their byte is part
-/// of a word when another byte beyond ASCII is beside it.
-fn with_plain_spaces(line: &str, in_code_page: bool) -> String {
-    let chars: Vec<_> = line.chars().collect();
-    let is_letter = |at: usize| chars.get(at).is_some_and(|&c| !c.is_ascii() && c != '\u{A0}');
-    let is_in_word = |at: usize| in_code_page && (is_letter(at.wrapping_sub(1)) || is_letter(at + 1));
-    chars.iter().enumerate().map(|(at, &c)| if c == '\u{A0}' && !is_in_word(at) { ' ' } else { c }).collect()
 }
 
 /// White space, invisible characters that pasting leaves, and the end-of-file mark of DOS.
@@ -114,11 +92,10 @@ impl<R: BufRead> Records<R> {
             return Ok(false);
         }
         record.line = self.lines.number;
-        record.in_code_page = self.lines.in_code_page;
         record.is_marked = after_mark(&record.text).is_some();
         record.starts_quoted = record.text.starts_with('"');
         if self.delimiter == Delimiter::Space && !record.text.is_ascii() {
-            record.text = with_plain_spaces(&record.text, record.in_code_page);
+            record.text = record.text.replace('\u{A0}', " ");
         }
         if record.text.contains('"') {
             self.split_quoted(record)?;
@@ -178,7 +155,6 @@ impl<R: BufRead> Records<R> {
             if end + record.width() > MAX_LINE_BYTES || !self.lines.read(&mut line)? {
                 fail!("line {}: a quote is opened and never closed", record.line);
             }
-            record.in_code_page |= self.lines.in_code_page;
         }
         text.truncate(end);
         record.text = String::from_utf8(text).expect("only whole characters were removed");

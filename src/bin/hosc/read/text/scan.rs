@@ -7,7 +7,8 @@ use super::records::Record;
 use crate::args::{Delimiter, Header, Input};
 use crate::console::counted;
 use crate::read::Request;
-use crate::read::columns::{self, AXES, Kind, is_reserved};
+use crate::read::columns::{self, Kind, is_reserved};
+use crate::space::AXES;
 
 const ENDINGS: [&str; 6] = ["xyz", "xyzi", "xyzn", "xyzrgb", "pts", "ptx"];
 /// A row of .pts: the position, the intensity, and a colour.

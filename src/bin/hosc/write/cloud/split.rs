@@ -11,8 +11,8 @@ use crate::args::CloudFormat;
 use crate::console::{self, Console, counted, excerpt};
 use crate::failure::{Failure, Result, fail};
 use crate::read::{Original, Table};
-use crate::write::destination::{Destination, FileSink};
-use crate::write::draft::Draft;
+use crate::write::destination::{Destination, FileSink, buffered};
+use crate::write::draft::{Closed, Draft};
 
 pub struct Split {
     folder: PathBuf,
@@ -94,7 +94,7 @@ impl Split {
         if parts.left_over > 0 {
             console::warning(&format!(
                 "--split gives the {MAX_CLUSTER_FILES} largest clusters a file each, and puts the {} more in {REST}: \
-                 --min-cluster-size makes fewer",
+                 fewer --clusters or a larger --min-cluster-size would leave none over",
                 parts.left_over
             ));
         }
@@ -102,7 +102,7 @@ impl Split {
         Ok(())
     }
 
-    /// Writes a file for each part that has contents. Returns their number.
+    /// Writes a file for each part that has contents: all of them, or none. Returns their number.
     fn write_each<T>(
         &self,
         parts: &Parts,
@@ -110,19 +110,36 @@ impl Split {
         contents: impl Iterator<Item = Option<T>>,
         mut fill: impl FnMut(T, &mut FileSink) -> Result<()>,
     ) -> Result<usize> {
-        let mut files = 0;
+        let mut drafts = Vec::new();
         for (name, content) in parts.names.iter().zip(contents) {
             let Some(content) = content else { continue };
             let path = self.folder.join(name).with_extension(format.ending());
-            // Another run may have been given the same folder.
-            if path.symlink_metadata().is_ok() {
-                fail!("--split: {} has appeared since the start, and is not replaced", path.display());
-            }
-            Destination::new("--split", Some(&path)).write_file(|out| fill(content, out))?;
-            files += 1;
+            let write = || -> Result<Closed> {
+                let mut draft = Draft::beside(&path)?;
+                buffered(&mut draft, |out| fill(content, out))?;
+                Ok(draft.close()?)
+            };
+            drafts
+                .push((write().map_err(|failure| failure.within(&format!("cannot write {}", path.display())))?, path));
         }
-        Ok(files)
+        publish_all(drafts)
     }
+}
+
+fn publish_all(drafts: Vec<(Closed, PathBuf)>) -> Result<usize> {
+    // Another run may have been given the same folder.
+    if let Some((_, path)) = drafts.iter().find(|(_, path)| path.symlink_metadata().is_ok()) {
+        fail!("--split: {} has appeared since the start, and is not replaced", path.display());
+    }
+    let mut published = Vec::new();
+    for (draft, path) in drafts {
+        if let Err(error) = draft.publish(&path) {
+            published.iter().for_each(|path| drop(fs::remove_file(path)));
+            fail!("cannot write {}: {error}", path.display());
+        }
+        published.push(path);
+    }
+    Ok(published.len())
 }
 
 impl Drop for Split {

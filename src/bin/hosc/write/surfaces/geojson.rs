@@ -6,18 +6,18 @@ use hosc::ndarray::Array2;
 use hosc::{Cluster, Outline, Polygon};
 use serde_json::{Value, json};
 
-use super::axes::Axes;
+use super::places::Places;
 use super::properties::Properties;
-use crate::read::CoordinateSystem;
+use crate::space::{CoordinateSystem, SystemName};
 
 type Path = Vec<Vec<f64>>;
 
 /// The name of a system as GDAL takes it in the member `crs`, from the GeoJSON of 2008.
 pub fn crs_name(system: &CoordinateSystem) -> Option<String> {
-    match system {
-        CoordinateSystem::Epsg(code) => Some(format!("urn:ogc:def:crs:EPSG::{code}")),
-        CoordinateSystem::Wkt(text) => Some(text.clone()),
-        CoordinateSystem::Other(_) => None,
+    match &system.name {
+        SystemName::Epsg(code) => Some(format!("urn:ogc:def:crs:EPSG::{code}")),
+        SystemName::Wkt(text) => Some(text.clone()),
+        SystemName::Other(_) => None,
     }
 }
 
@@ -35,11 +35,11 @@ pub fn write(out: &mut impl Write, crs: Option<String>, features: impl Iterator<
 }
 
 /// A cluster that has no outline is a point at its centre.
-pub fn feature(cluster: &Cluster, outline: &Outline, properties: Properties, axes: &Axes) -> Value {
-    let polygons: Vec<_> = outline.polygons.iter().map(|polygon| rings(polygon, axes)).collect();
-    let lines: Vec<_> = outline.polylines.iter().map(|line| path(&line.vertices, line.closed, axes)).collect();
+pub fn feature(cluster: &Cluster, outline: &Outline, properties: Properties, places: Places) -> Value {
+    let polygons: Vec<_> = outline.polygons.iter().map(|polygon| rings(polygon, places)).collect();
+    let lines: Vec<_> = outline.polylines.iter().map(|line| path(&line.vertices, line.closed, places)).collect();
     let (kind, coordinates) = match (&polygons[..], &lines[..]) {
-        ([], []) => ("Point", json!(axes.position(cluster.centre.view()))),
+        ([], []) => ("Point", json!(places.position(cluster.centre.view()))),
         ([polygon], _) => ("Polygon", json!(polygon)),
         ([], [line]) => ("LineString", json!(line)),
         ([], lines) => ("MultiLineString", json!(lines)),
@@ -49,9 +49,9 @@ pub fn feature(cluster: &Cluster, outline: &Outline, properties: Properties, axe
 }
 
 /// Seen from above, GeoJSON's borders run anticlockwise, whatever the order of the columns was.
-fn rings(polygon: &Polygon, axes: &Axes) -> Vec<Path> {
+fn rings(polygon: &Polygon, places: Places) -> Vec<Path> {
     let mut rings: Vec<_> =
-        [&polygon.border].into_iter().chain(&polygon.holes).map(|ring| path(ring, true, axes)).collect();
+        [&polygon.border].into_iter().chain(&polygon.holes).map(|ring| path(ring, true, places)).collect();
     let from_start = |corner: &[f64]| [corner[0] - rings[0][0][0], corner[1] - rings[0][0][1]];
     let sides = rings[0].windows(2).map(|side| (from_start(&side[0]), from_start(&side[1])));
     if sides.map(|(from, to)| from[0] * to[1] - from[1] * to[0]).sum::<f64>() < 0.0 {
@@ -60,7 +60,7 @@ fn rings(polygon: &Polygon, axes: &Axes) -> Vec<Path> {
     rings
 }
 
-fn path(vertices: &Array2<f64>, is_closed: bool, axes: &Axes) -> Path {
+fn path(vertices: &Array2<f64>, is_closed: bool, places: Places) -> Path {
     let rows = vertices.rows().into_iter().chain(is_closed.then(|| vertices.row(0)));
-    rows.map(|row| axes.position(row)).collect()
+    rows.map(|row| places.position(row)).collect()
 }

@@ -1,8 +1,8 @@
 //! The file of `--surfaces`: each cluster's measures, and its outline.
 
-mod axes;
 mod geojson;
 mod obj;
+mod places;
 mod properties;
 mod triangles;
 
@@ -17,42 +17,42 @@ use crate::args::SurfacesFormat;
 use crate::console::{self, Console, counted};
 use crate::failure::{Result, fail};
 use crate::read::Table;
-use axes::Axes;
 use obj::Obj;
+use places::Places;
 use properties::{Properties, properties};
 
 pub struct Surfaces<'a> {
     format: SurfacesFormat,
     table: &'a Table,
-    axes: Option<Axes>,
 }
 
 impl<'a> Surfaces<'a> {
     /// Refuses, before the fit, outlines that the format cannot hold.
     pub fn new(format: SurfacesFormat, table: &'a Table) -> Result<Self> {
-        let axes = Axes::of(&table.names);
-        if axes.is_none() && format != SurfacesFormat::Csv {
+        if table.space.axes.is_none() && format != SurfacesFormat::Csv {
             let columns = counted(table.names.len(), "column");
             fail!("--surfaces cannot draw outlines in {columns}: write .csv, or choose two or three --columns");
         }
-        Ok(Self { format, table, axes })
+        Ok(Self { format, table })
     }
 
     pub fn write(&self, destination: &Destination, model: &Hosc, console: Console) -> Result<()> {
         let clusters = model.clusters()?;
-        let row = |label: usize| properties(label, &clusters[label], &self.table.names, self.axes.as_ref());
-        let Some(axes) = self.axes.as_ref().filter(|_| self.format != SurfacesFormat::Csv) else {
+        let Table { names, space, .. } = self.table;
+        let row = |label: usize| properties(label, &clusters[label], names, space);
+        let Some(axes) = space.axes.as_ref().filter(|_| self.format != SurfacesFormat::Csv) else {
             return destination.write(|out| write_csv(out, (0..clusters.len()).map(row)));
         };
         let outlines = model.outlines()?;
         let mut all = clusters.iter().zip(&outlines).enumerate();
-        let system = self.table.coordinate_system.as_ref().filter(|_| axes.is_map);
+        let system = self.table.coordinate_system.as_ref().filter(|_| space.is_in_system);
+        let places = Places { space, axes };
         if self.format == SurfacesFormat::Obj {
             return destination.write(|out| {
                 if let Some(system) = system {
                     writeln!(out, "# coordinate system: {}", Value::from(system.text()))?;
                 }
-                let mut obj = Obj::new(out, axes);
+                let mut obj = Obj::new(out, places);
                 all.try_for_each(|(label, (cluster, outline))| obj.add(label, cluster, outline, row(label)))
             });
         }
@@ -60,14 +60,15 @@ impl<'a> Surfaces<'a> {
         let advice = "a GIS will take its coordinates for degrees until you assign one";
         match (&crs, &self.table.coordinate_system) {
             (Some(_), _) => console.notice("the GeoJSON is in the input's coordinate system, and names it"),
-            (None, Some(_)) => {
-                console::warning(&format!("the GeoJSON cannot name the input's coordinate system: {advice}"))
-            }
+            (None, Some(_)) => console::warning(&format!(
+                "the GeoJSON cannot name the input's coordinate system, since no code or WKT in it fits these \
+                     coordinates: {advice}"
+            )),
             (None, None) => {
                 console.notice(&format!("the GeoJSON has no coordinate system, as the input has none: {advice}"))
             }
         }
-        let features = all.map(|(label, (cluster, outline))| geojson::feature(cluster, outline, row(label), axes));
+        let features = all.map(|(label, (cluster, outline))| geojson::feature(cluster, outline, row(label), places));
         destination.write(|out| geojson::write(out, crs, features))
     }
 }
@@ -76,7 +77,7 @@ fn write_csv(out: &mut Sink, rows: impl Iterator<Item = Properties>) -> io::Resu
     let mut write_line = |cells: Vec<String>| {
         for (at, cell) in cells.iter().enumerate() {
             out.write_all(if at == 0 { b"" } else { b"," })?;
-            csv::text(out, cell.as_bytes())?;
+            csv::text(out, cell)?;
         }
         out.write_all(b"\n")
     };

@@ -5,20 +5,20 @@ use std::io::{self, Write};
 use hosc::ndarray::{Array2, ArrayView1};
 use hosc::{Cluster, Outline};
 
-use super::axes::Axes;
+use super::places::Places;
 use super::properties::Properties;
 use super::triangles::triangles;
 
 pub struct Obj<'a, W> {
     out: &'a mut W,
-    axes: &'a Axes,
+    places: Places<'a>,
     /// OBJ numbers the vertices through the whole file.
     vertices: usize,
 }
 
 impl<'a, W: Write> Obj<'a, W> {
-    pub fn new(out: &'a mut W, axes: &'a Axes) -> Self {
-        Self { out, axes, vertices: 0 }
+    pub fn new(out: &'a mut W, places: Places<'a>) -> Self {
+        Self { out, places, vertices: 0 }
     }
 
     pub fn add(&mut self, label: usize, cluster: &Cluster, outline: &Outline, row: Properties) -> io::Result<()> {
@@ -48,7 +48,7 @@ impl<'a, W: Write> Obj<'a, W> {
     fn add_vertices<'v>(&mut self, rows: impl IntoIterator<Item = ArrayView1<'v, f64>>) -> io::Result<usize> {
         let first = self.vertices + 1;
         for row in rows {
-            let [x, y, z] = self.axes.in_space(row);
+            let [x, y, z] = self.places.in_space(row);
             writeln!(self.out, "v {x:?} {y:?} {z:?}")?;
             self.vertices += 1;
         }

@@ -3,32 +3,38 @@
 use hosc::{Cluster, Kind};
 use serde_json::{Map, Value};
 
-use super::axes::Axes;
+use crate::space::Space;
 use crate::write::cluster;
 
 pub type Properties = Map<String, Value>;
 
 /// The keys of the report that hold one value.
 const PLAIN: [&str; 10] = ["label", "size", "dim", "kind", "area", "length", "inliers", "doubt", "jitter", "residual"];
+/// The other figures that hold only where the coordinates measure the ground.
+const ON_GROUND: [&str; 5] = ["jitter", "residual", "radius", "tube_radius", "half_angle"];
 const FULL_TURN: f64 = 360.0;
 /// A vector that leans by less than this is upright but for rounding, and faces no way.
 const UPRIGHT: f64 = 1e-9;
 
 /// `names` are the coordinates' titles.
-pub fn properties(label: usize, cluster: &Cluster, names: &[String], axes: Option<&Axes>) -> Properties {
-    let reported = cluster::json(label, cluster);
+pub fn properties(label: usize, cluster: &Cluster, names: &[String], space: &Space) -> Properties {
+    let reported = cluster::json(label, cluster, space);
     let mut row: Properties = PLAIN.iter().map(|&key| (key.into(), reported[key].clone())).collect();
 
     let is_flat = cluster.kind == Kind::Flat;
     let normal = cluster.across.rows().into_iter().next().filter(|_| is_flat && cluster.dim + 1 == names.len());
     let direction = cluster.along.rows().into_iter().next().filter(|_| is_flat && cluster.dim == 1);
     add_vector(&mut row, "centre", names, &reported["centre"]);
-    add_vector(&mut row, "normal", names, &normal.map(|normal| normal.to_vec()).into());
-    row.insert("offset".into(), normal.map(|normal| normal.dot(&cluster.centre)).into());
+    let equation = normal.map(|normal| space.normal_in_file(normal));
+    let offset =
+        |normal: &Vec<f64>| normal.iter().zip(space.in_file(cluster.centre.view())).map(|(a, b)| a * b).sum::<f64>();
+    add_vector(&mut row, "normal", names, &equation.clone().into());
+    row.insert("offset".into(), equation.as_ref().map(offset).into());
     add_vector(&mut row, "direction", names, &direction.map(|direction| direction.to_vec()).into());
-    if let Some(axes) = axes.filter(|axes| axes.has_z) {
-        let of_plane = normal.map(|normal| Tilt::of_plane(axes.in_space(normal)));
-        let tilt = of_plane.or(direction.map(|direction| Tilt::of_line(axes.in_space(direction))));
+    if let Some(axes) = space.axes.as_ref().filter(|axes| axes.has_up) {
+        let of_plane = normal.map(|normal| Tilt::of_plane(axes.in_space(|at| normal[at])));
+        let tilt = of_plane.or(direction.map(|direction| Tilt::of_line(axes.in_space(|at| direction[at]))));
+        let tilt = tilt.filter(|_| space.distortion().or(space.tilt()).is_none());
         row.insert("slope".into(), tilt.map(|tilt| tilt.slope).into());
         row.insert("aspect".into(), tilt.and_then(|tilt| tilt.aspect).into());
     }
@@ -37,6 +43,9 @@ pub fn properties(label: usize, cluster: &Cluster, names: &[String], axes: Optio
     add_vector(&mut row, "primitive_point", names, &primitive["point"]);
     add_vector(&mut row, "primitive_direction", names, &primitive["direction"]);
     row.extend(["radius", "tube_radius", "half_angle"].map(|key| (key.into(), primitive[key].clone())));
+    if space.distortion().is_some() {
+        row.extend(ON_GROUND.map(|key| (key.into(), Value::Null)));
+    }
     row
 }
 

@@ -8,22 +8,21 @@ use super::fields::{FIELD, LABEL_BYTES, label_description};
 use super::grid::Grid;
 use super::layout::{padded, record, write_points};
 use crate::failure::Result;
-use crate::read::CoordinateSystem;
 use crate::read::las::header::LAS_1_4;
-use crate::read::las::kinds::{EXTRA_BYTES_RECORD, WKT_RECORD};
+use crate::read::las::kinds::{EXTRA_BYTES_RECORD, WKT_GOVERNS, WKT_RECORD};
+use crate::space::{CoordinateSystem, SystemName};
 use crate::write::destination::FileSink;
 
 /// A new file has the plainest point of LAS 1.4, which must name its coordinate system as WKT.
 const NEW_FORMAT: u8 = 6;
 const NEW_POINT_BYTES: u16 = 30;
-const WKT: u16 = 16;
 /// The byte of a point that says "return 1 of 1".
 const ONLY_RETURN: (usize, u8) = (14, 0x11);
 
 /// The coordinate system as a new file can hold it: WKT that fits in a record with its closing zero.
 pub fn wkt(system: &CoordinateSystem) -> Option<&str> {
-    match system {
-        CoordinateSystem::Wkt(text) if text.len() < u16::MAX.into() => Some(text),
+    match &system.name {
+        SystemName::Wkt(text) if text.len() < u16::MAX.into() => Some(text),
         _ => None,
     }
 }
@@ -40,7 +39,7 @@ pub fn create(
     large_file.number_of_points_by_return[0] = large_file.number_of_point_records;
     let (version, today) = (LAS_1_4, Utc::now());
     let mut header = raw::Header {
-        global_encoding: WKT,
+        global_encoding: WKT_GOVERNS,
         version,
         system_identifier: padded("OTHER"),
         generating_software: padded(concat!("hosc ", env!("CARGO_PKG_VERSION"))),

@@ -7,6 +7,7 @@ use crate::console;
 use crate::failure::Result;
 use crate::read::Stored;
 use crate::read::las::file::INTERNAL_WAVEFORMS;
+use crate::read::las::header::LAS_1_5;
 use crate::read::las::kinds::RecordKind;
 use crate::write::cloud::label::Labels;
 use crate::write::cloud::parts::{Part, Parts};
@@ -18,6 +19,9 @@ const INDEX: RecordKind = ("LAStools", 30);
 const WAVEFORMS: RecordKind = ("LASF_Spec", 65535);
 /// The byte of a point whose lowest bits are its return's number: three, or four from format 6 on.
 const RETURN_BYTE: usize = 14;
+/// Where a point's time starts in the formats from 6 on, which are those of LAS 1.5, and in the older ones.
+const TIME_BYTE: usize = 22;
+const OLD_TIME_BYTE: usize = 20;
 
 impl Template {
     /// Deals the labelled points out, and drops the records that serve only the whole file.
@@ -45,7 +49,7 @@ impl Template {
         self.write(self.header_of(part), input, is_compressed, out, |_, put| Ok(put(&part.bytes)?))
     }
 
-    /// The header with the part's own counts and bounds.
+    /// The header with the part's own counts, bounds and times.
     fn header_of(&self, part: &Part) -> raw::Header {
         let mut header = self.header.clone();
         let points = part.bytes.chunks(header.point_data_record_length.into());
@@ -59,6 +63,13 @@ impl Template {
         (header.min_z, header.max_z) = bounds(2, header.z_scale_factor, header.z_offset);
 
         let is_extended = self.file.format.is_extended;
+        if header.version == LAS_1_5 && self.file.format.has_gps_time {
+            let start = if is_extended { TIME_BYTE } else { OLD_TIME_BYTE };
+            let times = points.clone().map(|point| f64::from_le_bytes(point[start..].as_chunks().0[0]));
+            // They are the first of the fields that this version adds.
+            let ends = [times.clone().fold(f64::MIN, f64::max), times.fold(f64::MAX, f64::min)].map(f64::to_le_bytes);
+            header.padding[..size_of_val(&ends)].copy_from_slice(ends.as_flattened());
+        }
         let mut counts = raw::header::LargeFile { number_of_point_records: part.count, ..Default::default() };
         let numbers = points.map(|point| point[RETURN_BYTE] & if is_extended { 0b1111 } else { 0b111 });
         for number in numbers.filter(|&number| number > 0) {
