@@ -128,15 +128,19 @@ fn a_large_offset_loses_no_end() {
         let mut data = [&[0, 0, 6, 8 | 16], &b"hag"[..], &[0; 185]].concat();
         data[112..120].copy_from_slice(&0.01f64.to_le_bytes());
         data[136..144].copy_from_slice(&offset.to_le_bytes());
+        // And a double that is worked out from heights.
+        data.extend([&[0, 0, 10, 0], &b"above"[..], &[0; 183]].concat());
         builder.vlrs.push(las::Vlr { user_id: "LASF_Spec".into(), record_id: 4, data, ..Default::default() });
-        builder.point_format.extra_bytes = 4;
+        builder.point_format.extra_bytes = 12;
         let mut writer = las::Writer::new(std::io::Cursor::new(Vec::new()), builder.into_header().unwrap()).unwrap();
         for at in 0..50 {
-            let (z, extra_bytes) = (f64::from(at) / 100.0, (at - 100 * offset as i32).to_le_bytes().into());
+            let z = f64::from(at) / 100.0;
+            let extra_bytes =
+                [&(at - 100 * offset as i32).to_le_bytes()[..], &(z + offset - offset).to_le_bytes()].concat();
             writer.write_point(las::Point { x: at.into(), z, extra_bytes, ..Default::default() }).unwrap();
         }
         let file = writer.into_inner().unwrap().into_inner();
-        for column in ["z", "hag"] {
+        for column in ["z", "hag", "above"] {
             assert_eq!(kept(&file, &format!("--where {column}=0.01,0.07,0.4..0.45")), [1, 7, 40, 41, 42, 43, 44, 45]);
         }
     }

@@ -56,8 +56,10 @@ fn read_points(source: &mut Stored, request: Request) -> Result<Table> {
     let extra = ExtraFields::new(&file.descriptions, format.extra_bytes.into()).fields;
     let names = fields.iter().map(|(name, _)| *name).chain(extra.iter().map(|field| field.name.as_str()));
     let mut columns = Column::of_cloud(&names.collect::<Vec<_>>());
+    // An extra field is often a difference of heights, with their rounding error.
+    let height = header.z_offset.abs() + header.max_z.abs();
     let offsets = (0..).zip([header.x_offset, header.y_offset, header.z_offset]);
-    for (at, offset) in offsets.chain((fields.len()..).zip(extra.iter().map(|field| field.offset))) {
+    for (at, offset) in offsets.chain((fields.len()..).zip(extra.iter().map(|field| field.offset.abs() + height))) {
         columns[at].offset = offset;
     }
     let mut collector = Collector::new(&columns, request)?;
