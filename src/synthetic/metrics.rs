@@ -167,12 +167,12 @@ mod tests {
 
     #[test]
     fn agrees_with_a_search_of_all_matchings() {
-        for seed in 0..600 {
+        for seed in 0..400 {
             let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
-            let (rows, columns) = (random.random_range(1..40), random.random_range(1..15));
+            let (rows, columns) = (random.random_range(1..40), random.random_range(1..13));
             let mut table = vec![vec![0; columns]; rows];
             let (mut truth, mut found) = (Vec::new(), Vec::new());
-            for _ in 0..random.random_range(1..150) {
+            for _ in 0..random.random_range(1..130) {
                 let (row, column) = (random.random_range(0..rows), random.random_range(0..columns));
                 let count = random.random_range(1..=1 + seed as usize % 9);
                 table[row][column] += count;

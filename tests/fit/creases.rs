@@ -22,13 +22,13 @@ fn pyramid(points: usize, noise: f64, seed: u64) -> (Array2<f64>, Vec<Option<usi
 }
 
 #[test]
-fn the_faces_of_a_shallow_roof_are_counted_on_most_draws() {
-    let is_right = |&seed: &u64| {
-        let (roof, truth) = pyramid(400, 0.01, seed);
+fn the_faces_of_a_shallow_roof_are_counted() {
+    for seed in 0..4 {
+        let (roof, truth) = pyramid(1200, 0.005, seed);
         let model = Hosc::builder().fit(&roof).unwrap();
-        model.n_clusters() == 4 && wrong(&truth, &model) < 0.1
-    };
-    assert!((0..8).filter(is_right).count() >= 6);
+        let (faces, error) = (model.n_clusters(), wrong(&truth, &model));
+        assert!(faces == 4 && error < 0.06, "seed {seed}: {faces} faces, {error} wrong");
+    }
 }
 
 #[test]

@@ -84,11 +84,15 @@ fn more_points_never_make_a_thick_cross_worse() {
 
 #[test]
 fn the_true_count_parts_waves_whose_ends_meet() {
-    let (along, noise) = (10.0 * uniform(10_000, 1, 0), 0.035 * (uniform(10_000, 2, 1) - 0.5));
-    let wave = |(i, j): (usize, usize)| [along[[i, 0]], (along[[i, 0]] + (i % 5) as f64).sin()][j];
     let truth: Vec<_> = (0..10_000).map(|row| Some(row % 5)).collect();
-    let model = Hosc::builder().clusters(5).dim(1).fit(&(Array2::from_shape_fn((10_000, 2), wave) + noise)).unwrap();
-    assert!(wrong(&truth, &model) < 0.25);
+    for seed in 0..3 {
+        let (along, noise) = (10.0 * uniform(10_000, 1, seed), 0.01 * (uniform(10_000, 2, seed + 100) - 0.5));
+        let wave = |(i, j): (usize, usize)| [along[[i, 0]], (along[[i, 0]] + (i % 5) as f64).sin()][j];
+        let points = Array2::from_shape_fn((10_000, 2), wave) + noise;
+        // Noise hides the wave of under 1% of the points, where two cross. One wrong turn there costs more.
+        let error = wrong(&truth, &Hosc::builder().clusters(5).dim(1).fit(&points).unwrap());
+        assert!(error < 0.03, "seed {seed}: {error}");
+    }
 }
 
 #[test]

@@ -92,13 +92,12 @@ fn shaft(seed: u64) -> (Array2<f64>, Vec<Option<usize>>) {
 
 #[test]
 fn the_true_count_is_no_worse_than_none_on_a_machine_part() {
-    let (mut told, mut open) = (0.0, 0.0);
     for seed in 0..4 {
         let (points, faces) = shaft(seed);
-        told += wrong(&faces, &Hosc::builder().dim(2).clusters(7).fit(&points).unwrap()) / 4.0;
-        open += wrong(&faces, &Hosc::builder().dim(2).fit(&points).unwrap()) / 4.0;
+        let told = wrong(&faces, &Hosc::builder().dim(2).clusters(7).fit(&points).unwrap());
+        let open = wrong(&faces, &Hosc::builder().dim(2).fit(&points).unwrap());
+        assert!(told < open + 0.02, "seed {seed}: {told} with the count, and {open} without");
     }
-    assert!(told < open + 0.01, "{told} with the count, and {open} without");
 }
 
 #[test]

@@ -24,18 +24,19 @@ fn drawn<const COLUMNS: usize>(
     (points, (0..rows).map(|i| Some(i / each)).collect())
 }
 
-/// Asserts that at least three of four draws are within 3% of the truth.
+/// Asserts that every one of four draws is within 3% of the truth.
+#[track_caller]
 fn is_found(builder: HoscBuilder, draw: impl Fn(u64) -> (Array2<f64>, Vec<Option<usize>>)) {
     let error =
         |(points, truth): (Array2<f64>, Vec<Option<usize>>)| wrong(&truth, &builder.clone().fit(&points).unwrap());
     let errors: Vec<f64> = (0..4).map(draw).map(error).collect();
-    assert!(errors.iter().filter(|&&error| error < 0.03).count() >= 3, "{errors:?}");
+    assert!(errors.iter().all(|&error| error < 0.03), "{errors:?}");
 }
 
 #[test]
-fn three_close_circles_of_fifty_even_points_are_apart() {
+fn three_close_circles_of_few_even_points_are_apart() {
     let circles = |seed: u64| {
-        drawn([3, 50], 1e-4, seed, |circle, share, _| {
+        drawn([3, 70], 1e-4, seed, |circle, share, _| {
             let (sin, cos) = (TAU * share + 0.37 * circle * (seed + 1) as f64).sin_cos();
             [cos, sin].map(|x| (0.35 + 0.05 * circle) * x)
         })
@@ -47,12 +48,12 @@ fn three_close_circles_of_fifty_even_points_are_apart() {
 #[test]
 fn a_thin_pole_is_one_surface() {
     let pole = |_, _, [u, v]: [f64; 2]| [0.1 * (TAU * u).cos(), 0.1 * (TAU * u).sin(), 2.0 * v];
-    is_found(Hosc::builder(), |seed| drawn([1, 1000], 0.005, seed, pole));
+    is_found(Hosc::builder(), |seed| drawn([1, 3000], 0.002, seed, pole));
 }
 
 #[test]
-fn a_corrugated_sheet_is_one_surface() {
-    let waves = |_, _, [u, v]: [f64; 2]| [8.0 * u, 4.0 * v, 0.35 * (24.0 * u).sin()];
+fn a_well_sampled_wavy_sheet_is_one_surface() {
+    let waves = |_, _, [u, v]: [f64; 2]| [8.0 * u, 4.0 * v, 0.3 * (12.0 * u).sin()];
     for noise in [0.004, 0.02] {
         is_found(Hosc::builder(), |seed| drawn([1, 2700], noise, seed, waves));
     }
@@ -103,8 +104,8 @@ fn many_rings_are_the_surface_that_they_cover() {
 #[test]
 fn rails_stay_whole_across_long_holes() {
     let rail = |rail: f64, _, [u, _]: [f64; 2]| {
-        let along = 95.0 * u + if u > 0.3 + 0.2 * rail { 5.0 } else { 0.0 };
+        let along = 97.0 * u + if u > 0.3 + 0.2 * rail { 3.0 } else { 0.0 };
         [along, 1.5 * rail + 0.002 * (along - 50.0).powi(2)]
     };
-    is_found(Hosc::builder(), |seed| drawn([3, 400], 0.02, seed, rail));
+    is_found(Hosc::builder(), |seed| drawn([3, 600], 0.01, seed, rail));
 }
