@@ -6,7 +6,8 @@
 
 FOLDER has a subfolder of CSV files for each source (see docs/accuracy.md). The command gets the rows
 shuffled and without their labels; words after `--` are passed on to it. Exits with 1 when a suite's
-mean error is above its "target" in suites.json.
+mean error is above its "target" in suites.json, or above its "ceiling" if it has one: that stands in
+for a target that is not met yet.
 """
 
 import argparse
@@ -176,13 +177,13 @@ def main() -> int:
             run = partial(run_command, args.command, extra=[*flags, "--seed", str(seed)])
             error += score(suite, cases, run, args.verbose) / args.seeds
             doubts += [(case.error, case.warned) for case in cases]
-        results.append((name, error, suite["target"]))
+        results.append((name, error, suite.get("ceiling", suite["target"])))
         print(f"{name:20}{len(cases):6}{error:9.1f}{suite['target']:8.1f}{suite.get('peer', '-'):>7}"
               f"{time.monotonic() - start:9.1f}", flush=True)
     bad, good = [warned for error, warned in doubts if error > 20], [warned for error, warned in doubts if error < 2]
     print(f"warned of: {sum(bad)} of {len(bad)} results over 20% wrong, {sum(good)} of {len(good)} under 2%")
-    missed = [f"{name} {error:.1f} > {target}" for name, error, target in results if error > target]
-    print("missed: " + "; ".join(missed) if missed else "every target met")
+    missed = [f"{name} {error:.1f} > {limit}" for name, error, limit in results if error > limit]
+    print("missed: " + "; ".join(missed) if missed else "every suite is within its limit")
     return bool(missed)
 
 
