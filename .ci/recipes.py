@@ -186,7 +186,9 @@ def check_wires(folder: Path) -> None:
     wires = json.loads((folder / "wires.geojson").read_text())["features"]
     assert [wire["geometry"]["type"] for wire in wires] == ["LineString"] * len(WIRE_HEIGHTS)
     lowest = sorted(np.min(wire["geometry"]["coordinates"], axis=0)[2] - MAP_ORIGIN[2] for wire in wires)
-    assert_allclose(lowest, WIRE_HEIGHTS, atol=0.1)
+    assert_allclose(lowest, WIRE_HEIGHTS, atol=0.01)
+    sag = CATENARY * (np.cosh(HALF_SPAN / CATENARY) - 1)
+    assert_allclose([wire["properties"]["sag"] for wire in wires], sag, rtol=0.01)
     length = 2 * CATENARY * np.sinh(HALF_SPAN / CATENARY)
     assert_allclose([wire["properties"]["length"] for wire in wires], length, rtol=0.02)
 

@@ -11,10 +11,10 @@ fn main() -> Result<()> {
 
     println!("face  points  pitch   area      off the plane  vertices");
     for (label, (face, outline)) in model.clusters()?.iter().zip(model.outlines()?).enumerate() {
-        // Only a flat face has both an area and a polygon.
-        let (Some(area), Some(polygon)) = (face.area, outline.polygons.first()) else { continue };
-        // A plane's one axis across is its normal, and points up.
-        let pitch = face.across[[0, 2]].min(1.0).acos().to_degrees();
+        // Only a face has all three.
+        let (Some(area), Some(pitch), Some(polygon)) = (face.area, face.slope, outline.polygons.first()) else {
+            continue;
+        };
         let (millimetres, vertices) = (1000.0 * face.residual, polygon.border.nrows());
         println!("{label:4}  {:6}  {pitch:4.1}°  {area:5.1} m²  {millimetres:10.0} mm  {vertices:8}", face.size);
     }

@@ -18,9 +18,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     println!("label,size,dim,kind,inliers,area,length,pitch,residual,doubt");
     let or_blank = |value: Option<f64>| value.map_or(String::new(), |value| value.to_string());
     for (label, cluster) in model.clusters()?.iter().enumerate() {
-        // A plane's one axis across is its normal, and points up.
-        let pitch = (cluster.across.dim() == (1, 3)).then(|| cluster.across[[0, 2]].min(1.0).acos().to_degrees());
-        let [area, length, pitch] = [cluster.area, cluster.length, pitch].map(or_blank);
+        let [area, length, pitch] = [cluster.area, cluster.length, cluster.slope].map(or_blank);
         let hosc::Cluster { size, dim, kind, inliers, residual, doubt, .. } = cluster;
         println!("{label},{size},{dim},{kind},{inliers},{area},{length},{pitch},{residual},{doubt}");
     }

@@ -1,6 +1,6 @@
 //! Clusters and outlines, as the keyword arguments of the package's data classes.
 
-use hosc::ndarray::arr2;
+use hosc::ndarray::{Array2, arr2};
 use hosc::primitive::{Fitted, Geometry};
 use hosc::{Cluster, Outline, Polygon, Polyline};
 use numpy::ToPyArray;
@@ -23,6 +23,11 @@ pub fn cluster<'py>(py: Python<'py>, cluster: &Cluster) -> PyResult<Fields<'py>>
     fields.set_item("inliers", cluster.inliers)?;
     fields.set_item("area", cluster.area)?;
     fields.set_item("length", cluster.length)?;
+    fields.set_item("normal", cluster.normal.as_ref().map(|normal| normal.to_pyarray(py)))?;
+    fields.set_item("offset", cluster.offset)?;
+    fields.set_item("direction", cluster.direction.as_ref().map(|direction| direction.to_pyarray(py)))?;
+    fields.set_item("slope", cluster.slope)?;
+    fields.set_item("aspect", cluster.aspect)?;
     fields.set_item("doubt", cluster.doubt)?;
     fields.set_item("primitive", cluster.primitive.as_ref().map(|fitted| primitive(py, fitted)).transpose()?)?;
     Ok(fields)
@@ -35,6 +40,9 @@ fn primitive<'py>(py: Python<'py>, fitted: &Fitted) -> PyResult<Fields<'py>> {
     fields.set_item("point", fitted.point().map(|point| point.to_pyarray(py)))?;
     fields.set_item("direction", fitted.direction().map(|direction| direction.to_pyarray(py)))?;
     fields.set_item("radius", fitted.radius())?;
+    let ends = fitted.ends.as_ref().map(|ends| Array2::from_shape_fn((2, ends[0].len()), |(end, at)| ends[end][at]));
+    fields.set_item("ends", ends.map(|ends| ends.to_pyarray(py)))?;
+    fields.set_item("sag", fitted.sag)?;
     match fitted.geometry {
         Some(Geometry::Torus { tube_radius, .. }) => fields.set_item("tube_radius", tube_radius)?,
         Some(Geometry::Cone { half_angle, .. }) => fields.set_item("half_angle", half_angle)?,

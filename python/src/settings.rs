@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use hosc::embedding::BlockSolver;
-use hosc::primitive::BuiltIn;
+use hosc::primitive::{Bounded, BuiltIn};
 use hosc::{Expansion, Hosc, HoscBuilder, Localization, Method, Outliers, Selection};
 use hosc::{flatness, kernel, neighbors, partition};
 use pyo3::exceptions::PyValueError;
@@ -156,8 +156,9 @@ impl Parameters<'_, '_> {
     }
 
     /// A list of names, or one string of them with commas, as the command takes them.
-    fn primitives(&self, name: &str) -> PyResult<Option<Vec<BuiltIn>>> {
-        self.read(name, &format!("{}, or a list of them", one_of(BuiltIn::ALL)), |value| {
+    fn primitives(&self, name: &str) -> PyResult<Option<Vec<Bounded>>> {
+        let ranges = "a round one may have a rising range of radii, as in 'cylinder:0.05..0.4'";
+        self.read(name, &format!("{}, or a list of them ({ranges})", one_of(BuiltIn::ALL)), |value| {
             let words: Vec<String> = match value.extract::<&str>() {
                 Ok(words) => words.split(',').map(|word| word.trim().to_owned()).collect(),
                 Err(_) => value.extract().ok()?,

@@ -84,6 +84,16 @@ def test_a_primitive_has_the_measures_that_apply(name, points, expected):
     assert found.noise == pytest.approx(0.002, rel=0.2)
 
 
+def test_a_wire_and_a_pipe_have_their_ends_and_slopes():
+    along = np.linspace(-40, 40, 300)
+    (wire,) = HOSC(primitives="catenary").fit(np.c_[along, 0 * along, 100 * np.cosh(along / 100)]).clusters_
+    top = 100 * np.cosh(0.4)
+    assert_allclose([wire.primitive.point, *wire.primitive.ends], [[0, 0, 100], [-40, 0, top], [40, 0, top]], atol=1e-3)
+    assert_allclose([wire.primitive.sag, wire.length, wire.slope], [top - 100, 200 * np.sinh(0.4), 0], atol=1e-2)
+    (pipe,) = HOSC(primitives="cylinder:0.1..1").fit(revolved(lambda t: 0.5, lambda t: 2 * t)).clusters_
+    assert_allclose([pipe.length, pipe.area, pipe.slope], [2, 2 * np.pi, 90], rtol=0.03)
+
+
 def test_a_homography_has_its_matrix():
     rng, matrix = np.random.default_rng(0), np.array([[1.1, 0.2, 0.3], [-0.1, 0.9, 0.1], [0.1, 0.05, 1]])
     here = rng.random((300, 2))

@@ -90,6 +90,7 @@ fn by_primitives(
     let labelled = link::primitives::find(&level, &linked.atlas, prepared.all_points(), space, settings)?;
     let mut choice = Choice { best: Proposal::of_charts(linked), candidates: Vec::new(), rival: 0.0 };
     choice.best.affinity.settings.resolution = prepared.resolution();
+    choice.best.affinity.settings.thickness = settings.thickness.or(choice.best.affinity.settings.thickness);
     let mut found =
         Found::new(space, settings, labelled.labels.clone(), prepared.sampled(), choice, labelled.warnings, monitor)?;
     found.summary.primitives = labelled.placements.renumbered(&labelled.labels, &found.summary.labels);

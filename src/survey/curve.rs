@@ -5,11 +5,14 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::f64::consts::LN_2;
 
 use petgraph::unionfind::UnionFind;
 
 use super::cloud::{Beads, Cloud, add_multiple, cosine, difference, distance, dot};
+use super::patch::{Patch, usual_size};
 use crate::base::error::Result;
+use crate::base::sample::median;
 use crate::data::points::Points;
 
 /// The nearest loose ends that each may be linked to in one round.
@@ -20,10 +23,18 @@ const TURN_COST: f64 = 8.0;
 const WINDOW: usize = 24;
 /// The widest of n gaps between random points is about ln n spacings. One of this many more is a hole.
 const BEYOND_CHANCE: f64 = 8.0;
+/// Beads with no gap between them are about this many radii apart.
+const BEAD_PITCH: f64 = 1.25;
 /// A stretch of fewer beads beside a longer one is a few strays.
 const FEWEST_BEADS: usize = 3;
 /// A path closes if each end heads for the other to within the angle of this cosine, or they are a usual link apart.
 const HEADING: f64 = 0.5;
+/// A vertex is moved onto a parabola through this many usual patches of points, which leaves a third of their noise,
+const SMOOTHED: usize = 2;
+/// unless that misses them by over this many times the noise, as at a corner.
+const MISFIT: f64 = 2.0;
+/// A vertex that is farther off than this many times the noise had no say in the parabola, and stays.
+const FARTHEST: f64 = 4.0;
 
 /// An unbroken stretch of a curve.
 pub(crate) struct Strand {
@@ -42,14 +53,15 @@ struct Tracer<'a> {
     points: &'a Points,
     beads: Beads,
     radius: f64,
+    noise: f64,
 }
 
 impl Curve {
     /// With beads of this radius.
-    pub(super) fn trace(points: &Points, radius: f64) -> Result<Self> {
-        let tracer = Tracer { points, beads: Beads::new(points, radius)?, radius };
+    pub(super) fn trace(points: &Points, radius: f64, noise: f64) -> Result<Self> {
+        let tracer = Tracer { points, beads: Beads::new(points, radius)?, radius, noise };
         let path = order(&tracer.beads.means)?;
-        let mut stretches = tracer.between_holes(&path);
+        let mut stretches = tracer.between_holes(tracer.without_skipped(&path));
         let longest = stretches.iter().map(|stretch| stretch.len()).max().unwrap_or(0);
         stretches.retain(|stretch| stretch.len() >= FEWEST_BEADS.min(longest));
         let mut strands: Vec<(f64, Strand)> = stretches.iter().map(|stretch| tracer.strand(stretch)).collect();
@@ -70,14 +82,36 @@ impl Tracer<'_> {
         length / path.iter().skip(1).map(|&bead| self.beads.members[bead as usize].len()).sum::<usize>().max(1) as f64
     }
 
+    /// The usual gap between points along some beads. Points that were measured again and again leave it no smaller.
+    fn usual_gap(&self, path: &[u32]) -> f64 {
+        let of_points = |link: &[u32]| {
+            let points = link.iter().map(|&bead| self.beads.members[bead as usize].len()).min().unwrap_or(0);
+            std::iter::repeat_n(distance(self.at(link[0]), self.at(link[1])), points)
+        };
+        let mut links: Vec<f64> = path.windows(2).flat_map(of_points).collect();
+        // The median of chance gaps is ln 2 times their mean.
+        self.spacing(path).max((median(&mut links) - BEAD_PITCH * self.radius) / LN_2)
+    }
+
     /// Whether the link from the end of `before` to the start of `after` is too long for chance.
     fn is_hole(&self, before: &[u32], after: &[u32]) -> bool {
         let (before, after) = (&before[before.len().saturating_sub(WINDOW)..], &after[..after.len().min(WINDOW)]);
         // Beside a much shorter side, the long one alone tells the spacing.
         let sides = [before, after].into_iter().filter(|side| 2 * side.len() >= before.len().max(after.len()));
-        let spacing = sides.map(|side| self.spacing(side)).fold(0.0, f64::max);
+        let spacing = sides.map(|side| self.usual_gap(side)).fold(0.0, f64::max);
         let empty = distance(self.at(before[before.len() - 1]), self.at(after[0])) - 2.0 * self.radius;
         spacing > 0.0 && empty > ((self.points.len() as f64).ln() + BEYOND_CHANCE) * spacing
+    }
+
+    /// A path may pass by a few beads that noise has set askew, and turn back for them at an end.
+    fn without_skipped<'p>(&self, path: &'p [u32]) -> &'p [u32] {
+        let turns_back = |&place: &usize| {
+            let [from, middle, to] = [place - 1, place, place + 1].map(|place| self.at(path[place]));
+            cosine(from, middle, to) < -HEADING
+        };
+        let (most, last) = (FEWEST_BEADS.min(path.len() / WINDOW), path.len() - 1);
+        let start = (1..=most).rev().find(turns_back).unwrap_or(0);
+        &path[start..=(last - most..last).find(turns_back).unwrap_or(last)]
     }
 
     fn between_holes<'p>(&self, path: &'p [u32]) -> Vec<&'p [u32]> {
@@ -107,10 +141,31 @@ impl Tracer<'_> {
             vertices[0] = self.tip(second, first);
             vertices[path.len() - 1] = self.tip(last_but_one, last);
         }
+        let mut patch = Patch::default();
+        for (place, vertex) in vertices.iter_mut().enumerate() {
+            patch.fit(self.points, &self.points_around(path, place), 1);
+            if patch.noise <= MISFIT * self.noise && patch.distance(vertex) <= FARTHEST * self.noise {
+                patch.settle(vertex);
+            }
+        }
         let chords: f64 = vertices.windows(2).map(|link| distance(&link[0], &link[1])).sum();
         // Each point stands for one spacing, and there is one link fewer than points.
         let rest = if closed { distance(&vertices[0], &vertices[path.len() - 1]) } else { self.spacing(path) };
         (chords + rest, Strand { vertices: Points::from_coords(vertices.concat(), self.points.columns()), closed })
+    }
+
+    /// Those of a bead and of the beads beside it, until they are enough to smooth it.
+    fn points_around(&self, path: &[u32], place: usize) -> Vec<u32> {
+        let mut around = self.beads.members[path[place] as usize].clone();
+        for step in 1..path.len() {
+            // One bead alone is too short to show a direction.
+            if step > 1 && around.len() >= SMOOTHED * usual_size(1) {
+                break;
+            }
+            let beside = [place.checked_sub(step), Some(place + step)].into_iter().filter_map(|place| path.get(place?));
+            around.extend(beside.flat_map(|&bead| &self.beads.members[bead as usize]));
+        }
+        around
     }
 
     /// A path's last bead, moved on as far as its last point.

@@ -26,6 +26,7 @@ const BEYOND_CHANCE: f64 = 1.5;
 /// The deviation found from n points may be too small by this over n.
 const SMALL_SAMPLE: f64 = 10.0;
 
+#[derive(Clone)]
 pub(super) struct Flat {
     pub centre: Vec<f64>,
     /// Unit rows, widest first.
@@ -63,12 +64,16 @@ impl Flat {
         })
     }
 
+    pub(super) fn through_all(points: &Points, dim: usize) -> Result<Self> {
+        Self::through(points, &(0..points.len() as u32).collect::<Vec<u32>>(), dim)
+    }
+
     /// How far a point lies along one axis.
     pub(super) fn along(&self, axis: usize, point: &[f64]) -> f64 {
         point.iter().zip(&self.centre).zip(&self.axes[axis]).map(|((x, centre), axis)| (x - centre) * axis).sum()
     }
 
-    fn distances(&self, points: &Points, members: &[u32]) -> Vec<f64> {
+    pub(super) fn distances(&self, points: &Points, members: &[u32]) -> Vec<f64> {
         let mut rest = vec![0.0; points.columns()];
         let distance = |&point: &u32| {
             rest.copy_from_slice(points.row(point as usize));

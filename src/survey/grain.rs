@@ -1,9 +1,14 @@
 //! The finest scale at which a cluster is a thin sheet, and its noise there.
 //!
-//! Below that scale neighbours show only noise, or one row of a scan. A rough cluster has no such scale.
+//! It is no finer than the scale at which the cluster hangs together. Below it, neighbours show only noise, or one
+//! row of a scan. A rough cluster has no such scale.
+
+use std::ops::RangeInclusive;
 
 use super::cloud::distance;
 use super::patch::{Patch, usual_size};
+use super::together;
+use crate::base::error::Result;
 use crate::base::sample::{median, spread};
 use crate::data::points::{Points, squared_distance};
 
@@ -23,9 +28,22 @@ pub(super) const CRISP: f64 = 0.1;
 const LEVEL: f64 = 1.2;
 /// Noise under this share of a cluster's radius is rounding: that of 32-bit numbers, with room to spare.
 const ROUNDING: f64 = 1e-6;
+/// A neighbourhood reaches this many times the step that holds its cluster together. Then no one row is most of it.
+const STEPS: f64 = 2.0;
+
+/// What is known of a cluster's dimension before it is measured.
+#[derive(Clone, Copy)]
+pub(crate) struct Dims {
+    /// What the nearest neighbours of its points show.
+    pub near: usize,
+    pub given: Option<usize>,
+    /// The directions that hold more than noise.
+    pub columns: usize,
+}
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Grain {
+    pub dim: usize,
     /// The points in a neighbourhood of that scale, and its typical radius.
     pub neighbors: usize,
     pub radius: f64,
@@ -47,18 +65,32 @@ struct Probe {
 
 impl Grain {
     pub(super) fn find(points: &Points, dim: usize) -> Option<Self> {
-        Self::within(points, dim, points.len())
+        Self::within(points, dim, 0..=points.len())
     }
 
-    /// Looks at neighbourhoods of up to `most` points.
-    pub(super) fn within(points: &Points, dim: usize, most: usize) -> Option<Self> {
+    /// Of the dimension that was given, or else of that which is thin at the finest scale: the near one, 1 or 2.
+    pub(super) fn at_own_scale(points: &Points, dims: Dims) -> Result<Option<Self>> {
+        let fewest = typical_count(points, STEPS * together::step(points)?);
+        let mut found = Self::within(points, dims.given.unwrap_or(dims.near), fewest..=points.len());
+        for dim in [1, 2].into_iter().filter(|&dim| dims.given.is_none() && dim != dims.near && dim < dims.columns) {
+            // A handful of points are thin by chance.
+            let most = found.map_or(points.len(), |found| found.neighbors / GROWTH);
+            if most >= fewest.max(usual_size(dim)) && points.len() >= 2 * usual_size(dim) {
+                found = Self::within(points, dim, fewest..=most).or(found);
+            }
+        }
+        Ok(found)
+    }
+
+    /// Looks at neighbourhoods of these sizes, and at least at one.
+    pub(super) fn within(points: &Points, dim: usize, sizes: RangeInclusive<usize>) -> Option<Self> {
         // Any dim + 1 points are flat.
         if dim == 0 || dim >= points.columns() || points.len() <= dim + 1 {
             return None;
         }
         let (usual, mut patch) = (usual_size(dim), Patch::default());
         let count = (points.len() / usual).clamp(FEWEST_PROBES, MOST_PROBES);
-        let mut neighbors = usual.min(points.len());
+        let mut neighbors = usual.max(*sizes.start()).min(points.len());
         let (mut finer_noise, mut finest_noise) = (0.0, f64::INFINITY);
         loop {
             let probe = |site: usize| Probe::new(points, dim, site, neighbors, &mut patch);
@@ -72,12 +104,12 @@ impl Grain {
                 finest_noise = finest_noise.min(noise);
             }
             if are_most(sheets().filter(|probe| probe.is_crisp || has_levelled).count()) {
-                let [noise, finest_noise] = [noise, finest_noise].map(|noise| noise.max(ROUNDING * radius(points)));
+                let [noise, finest_noise] = [noise, finest_noise].map(|noise| noise.max(rounding(points)));
                 let radius = typical(|probe| probe.radius);
-                return Some(Self { neighbors, radius, noise, finest_noise, is_crowded: neighbors > usual });
+                return Some(Self { dim, neighbors, radius, noise, finest_noise, is_crowded: neighbors > usual });
             }
             finer_noise = noise;
-            if neighbors >= most.min(points.len()) {
+            if neighbors >= points.len().min(*sizes.end()) {
                 return None;
             }
             neighbors = (GROWTH * neighbors).min(points.len());
@@ -99,6 +131,18 @@ impl Probe {
             && (patch.is_broad() || neighbors == points.len() && patch.narrowest() > ROUNDING * patch.widest());
         Self { is_sheet, is_crisp: patch.noise < CRISP * patch.narrowest(), radius: limit.sqrt(), noise: patch.noise }
     }
+}
+
+/// The number of points within this distance of a typical one.
+fn typical_count(points: &Points, reach: f64) -> usize {
+    let is_near = |site: usize, point: usize| squared_distance(points.row(site), points.row(point)) <= reach * reach;
+    let count = |site: usize| (0..points.len()).filter(|&point| is_near(site, point)).count() as f64;
+    median(&mut spread(points.len(), MOST_PROBES).map(count).collect::<Vec<f64>>()) as usize
+}
+
+/// The least noise that the points are credited with.
+pub(super) fn rounding(points: &Points) -> f64 {
+    ROUNDING * radius(points)
 }
 
 /// A typical distance between two of the points, which strays do not change.

@@ -1,4 +1,4 @@
-//! Measures finished clusters from their points alone, so that a loaded model gives the same figures.
+//! Measures finished clusters from their points and primitives alone, so that a loaded model gives the same figures.
 //!
 //! [`Shape`] tells strays from the surface and finds its kind, size and outline. [`doubts`] weighs the seams.
 
@@ -9,13 +9,16 @@ mod face;
 mod flat;
 mod grain;
 mod patch;
+mod pipe;
 mod rings;
 mod shape;
 mod shell;
 mod simplify;
 mod strays;
+mod together;
 
 pub(crate) use curve::Strand;
 pub(crate) use doubt::{Group, doubts};
+pub(crate) use grain::Dims;
 pub use shape::Kind;
-pub(crate) use shape::{Island, Shape};
+pub(crate) use shape::{Ideal, Island, Shape, is_slight_warp};

@@ -28,7 +28,8 @@ pub(super) fn on_surface(points: &Points, beads: &Beads, dim: usize, noise: f64)
         cloud.nearest(cloud.row(bead as u32), usual_size(dim) + 1, &mut near)?;
         // Left in, a stray would bend the patch towards itself.
         patch.fit(&cloud.points, &near[usize::from(near.len() > 1)..], dim);
-        if !patch.is_thin() {
+        // A parabola through a few strays and one spot of a curve is thin too, but far noisier than the curve.
+        if !patch.is_thin() || dim == 1 && patch.noise > BAND * noise {
             continue;
         }
         let (limit, inside) = (BAND * patch.noise.max(noise), INSIDE * patch.widest());

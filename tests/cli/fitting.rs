@@ -191,6 +191,11 @@ fn primitives_are_joined_up_to_the_widest_gap() {
     assert_eq!(fit("1").labels(), [["0"; 400], ["1"; 400]].concat());
     assert_eq!(fit("inf").labels(), ["0"; 800]);
     folder.run("cluster in --max-gap 1").fails(2, &["--primitives"]);
+    assert_eq!(
+        folder.run("cluster in --primitives cylinder:1..3 --max-gap inf --quiet").ok().out,
+        folder.run("cluster in --primitives cylinder --max-gap inf --quiet").ok().out
+    );
+    folder.run("cluster in --primitives cylinder:3..1").fails(2, &["cylinder:0.05..0.4"]);
     folder.run("cluster in --primitives pipe").fails(2, &["cylinder"]);
     folder.run("cluster in --primitives plane --dim 1").fails(2, &["--primitives plane", "--dim"]);
     folder.run("cluster in --primitives plane --standardize").fails(2, &["--standardize has no use with --primitives"]);

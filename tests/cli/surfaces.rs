@@ -126,6 +126,19 @@ fn any_columns_make_a_table_but_not_outlines() {
 }
 
 #[test]
+fn a_wire_has_its_lowest_point_sag_and_ends_if_the_height_is_last() {
+    let row = |at: i32| format!("{at},5,{}\n", 100.0 * (f64::from(at) / 100.0).cosh());
+    let folder = Folder::with("x,y,z\n".to_owned() + &(-40..=40).map(row).collect::<String>());
+    folder.run("cluster in --primitives catenary --surfaces out.csv").ok();
+    let table = folder.read("out.csv");
+    let sag = 100.0 * (0.4f64.cosh() - 1.0);
+    for (key, value) in [("primitive_point_z", 100.0), ("sag", sag), ("start_x", -40.0), ("end_z", 100.0 + sag)] {
+        assert_abs_diff_eq!(first_row(&table)[key].parse::<f64>().unwrap(), value, epsilon = 1e-3);
+    }
+    folder.run("cluster in --primitives catenary --columns z,x,y").fails(1, &["--columns"]);
+}
+
+#[test]
 fn a_pipe_has_its_axis_and_radius() {
     let folder = Folder::with(crate::fitting::pipe());
     folder.run("cluster in --primitives plane,cylinder --max-gap inf --surfaces out.csv --report report.json").ok();
@@ -135,6 +148,7 @@ fn a_pipe_has_its_axis_and_radius() {
     assert_eq!(reported["name"], "cylinder");
     for (key, in_report, value) in [
         ("radius", &reported["radius"], 2.0),
+        ("start_x", &reported["ends"][0][0], 5.0),
         ("primitive_point_x", &reported["point"][0], 5.0),
         ("primitive_direction_z", &reported["direction"][2], 1.0),
     ] {

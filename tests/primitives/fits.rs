@@ -6,7 +6,7 @@ use std::ops::Range;
 use approx::assert_abs_diff_eq;
 use hosc::Primitive;
 use hosc::ndarray::{Array1, Array2, array};
-use hosc::primitive::{BuiltIn, Circle, Cone, Cylinder, Homography, Line, Plane, Sphere, Torus};
+use hosc::primitive::{BuiltIn, Catenary, Circle, Cone, Cylinder, Homography, Line, Plane, Sphere, Torus};
 
 use crate::shapes::{Point, Pose, Random, apart, degrees_between, dot, revolved};
 
@@ -154,6 +154,25 @@ fn distances_are_geometric_at_any_scale() {
         check(&Cone, &about_z(&[0.75]), &[0.0, 0.0, 5.0], 3.0);
         check(&Cone, &about_z(&[0.75]), &[3.0, 0.0, -4.0], 5.0);
         check(&Torus, &about_z(&[2.0 * scale, scale]), &[3.0, 4.0, 4.0], 4.0);
+    }
+}
+
+#[test]
+fn the_distance_from_a_catenary_is_that_of_a_search_along_it() {
+    let random = &mut Random::new(0);
+    for constant in [0.3, 5.0, 900.0] {
+        // It has the slope 0.75 at the origin, and runs along y.
+        let (parameters, shift) = ([0.0, 0.0, 0.0, 0.0, 1.0, 0.75, constant, 0.0], constant * 2f64.ln());
+        let on_wire = |y: f64| [0.0, y, constant * (((y + shift) / constant).cosh() - 1.25)];
+        for _ in 0..40 {
+            let [x, y, z] = on_wire(random.within(-2.0..2.0) * constant);
+            // Far above, the other arm may be the nearer.
+            let point = [x + random.normal(), y, z + random.within(-6.0..0.3) * constant];
+            let nearest = (-20_000..20_000).map(|step| apart(&point, &on_wire(f64::from(step) * 2e-4 * constant)));
+            let expected = nearest.fold(f64::MAX, f64::min);
+            assert_abs_diff_eq!(Catenary.distance(&parameters, &point), expected, epsilon = 1e-4 * constant);
+        }
+        assert!(Catenary.distance(&parameters, &[0.0, 1e6 * constant, 0.0]) > 0.99e6 * constant);
     }
 }
 

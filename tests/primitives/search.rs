@@ -74,6 +74,51 @@ fn a_slot_parts_a_plane_but_a_shadow_or_a_crossing_does_not() {
 }
 
 #[test]
+fn ground_seen_between_level_tops_parts_them_but_furniture_parts_no_wall() {
+    for (seed, height) in (0..).zip([0.3, 1.0]) {
+        let random = &mut Random::new(seed);
+        let mut groups = vec![Vec::new(); 13];
+        for [x, y, z] in random.on(9000, 0.002, [0.0..6.0, 0.0..4.6], |x, y| [x, y, 0.0]) {
+            let is_top = x % 1.4 > 0.4 && y % 1.4 > 0.4;
+            let label = if is_top { 1 + 3 * (x / 1.4) as usize + (y / 1.4) as usize } else { 0 };
+            groups[label.min(12)].push([x, y, z + height * f64::from(is_top)]);
+        }
+        let tray = Scene::new(random, &groups, &[]);
+        for builder in [Hosc::builder(), Hosc::builder().clusters(13)] {
+            assert!(tray.wrong(&builder.primitive(Plane).fit(&tray.x).unwrap()) < 0.01, "seed {seed}");
+        }
+
+        let mut panel = |from: f64, to: f64, out: f64| random.on(800, 0.002, [from..to, 0.0..2.0], |u, v| [u, out, v]);
+        let groups =
+            [[panel(0.0, 2.0, 0.0), panel(3.0, 5.0, 0.0)].concat(), panel(2.0, 3.0, height), panel(-3.0, 8.0, 3.0)];
+        let room = Scene::new(random, &groups, &[]);
+        assert!(room.wrong(&Hosc::builder().primitive(Plane).fit(&room.x).unwrap()) < 0.01, "seed {seed}");
+    }
+}
+
+#[test]
+fn a_bowed_wall_is_a_plane_and_the_side_of_a_tank_is_not() {
+    for (bow, name) in [(0.01, "plane"), (0.2, "cylinder")] {
+        let random = &mut Random::new(0);
+        let wall = random.on(4000, 0.002, [-3.0..3.0, 0.0..2.5], |u, v| [u, bow * u * u / 9.0, v]);
+        let model = all_surfaces().fit(&Scene::new(random, &[wall], &[]).x).unwrap();
+        assert_eq!(Vec::from_iter(fitted(&model).iter().map(|found| &found.name)), [name]);
+    }
+}
+
+#[test]
+fn a_thin_bent_stem_keeps_its_own_radius() {
+    for seed in 0..6 {
+        let random = &mut Random::new(seed);
+        let stem = |angle: f64, z: f64| [0.03 * angle.cos(), 0.03 * angle.sin() + 0.08 * z * z, 1.5 * z];
+        let stem = random.on(3000, 0.004, [seed as f64..seed as f64 + 2.6, -1.0..1.0], stem);
+        let model = Hosc::builder().primitive(Cylinder).fit(&Scene::new(random, &[stem], &[]).x).unwrap();
+        let radii: Vec<f64> = fitted(&model).iter().map(|found| found.radius().unwrap()).collect();
+        assert!(radii.iter().all(|radius| (0.015..0.06).contains(radius)), "seed {seed}: {radii:?}");
+    }
+}
+
+#[test]
 fn a_third_of_a_pipe_and_of_a_cone_are_measured_amid_clutter() {
     for seed in 0..4 {
         let random = &mut Random::new(seed);

@@ -3,10 +3,10 @@
 use std::ops::ControlFlow;
 
 use hosc::ndarray::{Array2, ArrayView2, Axis, array, concatenate};
-use hosc::primitive::{BuiltIn, Cylinder, Homography, Line, Plane};
+use hosc::primitive::{Bounded, BuiltIn, Cylinder, Homography, Line, Plane};
 use hosc::{Error, Hosc, HoscBuilder, Method, Outliers, Primitive, Stage, Warning, metrics};
 
-use crate::shapes::{Point, Random, Scene, fitted};
+use crate::shapes::{Point, Random, Scene, fitted, revolved};
 
 fn planes() -> HoscBuilder {
     Hosc::builder().primitive(Plane)
@@ -120,6 +120,55 @@ fn a_thickness_wider_than_the_neighbourhoods_makes_no_outliers() {
 }
 
 #[test]
+fn a_thickness_flags_no_point_within_it_however_dense_the_points() {
+    for count in [300, 20_000] {
+        let random = &mut Random::new(0);
+        let floor = random.on(count, 0.002, [0.0..1.0, 0.0..1.0], |u, v| [u, v, 0.0]);
+        let wall = random.on(count, 0.002, [0.0..1.0, 0.0..1.0], |u, v| [u, 0.0, v]);
+        let dust: Vec<Point> = (0..60).map(|_| [0.0..1.0, 0.5..1.0, 0.0..0.4].map(|to| random.within(to))).collect();
+        let scene = Scene::new(random, &[floor, wall], &dust);
+        let model = planes().thickness(0.1).outliers(Outliers::Auto).fit(&scene.x).unwrap();
+        assert!(model.n_clusters() == 2 && scene.wrong(&model) < 0.05, "{model:?}");
+        assert_eq!(model.settings().thickness, Some(0.1));
+        let (on_planes, of_dust) = model.labels().split_at(2 * count);
+        assert!(!on_planes.contains(&None) && of_dust.contains(&None));
+        assert!(dust.iter().zip(of_dust).all(|(point, label)| point[2] > 0.09 || label.is_some()));
+        assert!(model.predict(&scene.pose.rows(&[[0.5, 0.7, -0.09]])).unwrap()[0].is_some());
+    }
+}
+
+#[test]
+fn a_range_of_radii_picks_its_pipes_and_is_saved() {
+    let random = &mut Random::new(0);
+    let pipe = |random: &mut Random, radius: f64| {
+        random.on(1500, 0.001, [0.0..6.2, 0.0..2.0], |angle, z| revolved(angle, radius, z + 30.0 * radius))
+    };
+    let pipes = [pipe(random, 0.1), pipe(random, 0.25), pipe(random, 0.6)];
+    let x = Scene::new(random, &pipes, &[]).x;
+    let model = Hosc::builder().primitive(Cylinder.radius(0.05..=0.4)).outliers(Outliers::Auto).fit(&x).unwrap();
+    let radii: Vec<f64> = fitted(&model).iter().map(|pipe| (100.0 * pipe.radius().unwrap()).round()).collect();
+    assert_eq!(radii, [10.0, 25.0]);
+    assert!(model.labels()[3000..].iter().all(Option::is_none));
+
+    let mut file = Vec::new();
+    model.save(&mut file).unwrap();
+    let (loaded, mut again) = (Hosc::load(&file[..]).unwrap(), Vec::new());
+    loaded.save(&mut again).unwrap();
+    assert!(loaded.clusters() == model.clusters() && again == file);
+}
+
+#[test]
+fn a_range_that_holds_no_radius_is_refused() {
+    for range in [0.4..=0.05, 0.1..=0.1, -1.0..=1.0, f64::NAN..=1.0, 0.0..=f64::NAN] {
+        let error = Hosc::builder().primitive(Cylinder.radius(range)).fit(&room(0).x).unwrap_err();
+        assert!(matches!(error, Error::InvalidSetting { setting: "primitive", .. }));
+    }
+    for text in ["plane:1..2", "cone:1..2", "cylinder:", "cylinder:1", "cylinder:2..1", "cylinder:0...5", "pipe:1..2"] {
+        assert!(text.parse::<Bounded>().is_err(), "{text}");
+    }
+}
+
+#[test]
 fn a_new_point_goes_to_the_primitive_that_it_lies_on() {
     let scene = room(100);
     // In the wall's gap, on the floor at the wall's foot, and in mid-air over the floor.
@@ -203,7 +252,7 @@ fn few_or_degenerate_points_give_a_sound_model_or_an_error() {
             |(_, j)| if j < rank { (3.0 * random.normal()).round() } else { 0.0 },
         );
         let builder = Hosc::builder().primitive(primitive);
-        let builder = match seed / 8 % 5 {
+        let builder = match seed / 9 % 5 {
             0 => builder,
             1 => builder.clusters(rows.div_ceil(3)),
             2 => builder.outliers(Outliers::Fraction(0.6)),
@@ -213,8 +262,13 @@ fn few_or_degenerate_points_give_a_sound_model_or_an_error() {
         let Ok(model) = builder.fit(&x) else { continue };
         models += 1;
         assert!(!sizes(&model).contains(&0) && fitted(&model).len() == model.n_clusters(), "seed {seed}");
-        assert!(seed / 8 % 5 != 1 || model.n_clusters() == rows.div_ceil(3), "seed {seed}");
+        assert!(seed / 9 % 5 != 1 || model.n_clusters() == rows.div_ceil(3), "seed {seed}");
         assert!(fitted(&model).iter().flat_map(|found| &found.parameters).all(|x| x.is_finite()));
+        assert!(model.outlines().is_ok());
+        for cluster in model.clusters().unwrap() {
+            let sizes = [cluster.area, cluster.length, cluster.slope, cluster.offset].into_iter().flatten();
+            assert!(sizes.into_iter().all(f64::is_finite), "seed {seed}: {cluster:?}");
+        }
         assert_eq!(model.predict(&(x.select(Axis(0), &[0]) + 1e300)).unwrap().len(), 1);
     }
     assert!(models > 120);

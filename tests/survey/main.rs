@@ -5,6 +5,8 @@ mod curves;
 mod doubt;
 mod inputs;
 mod polygons;
+mod scales;
+mod slopes;
 mod strays;
 
 use std::f64::consts::TAU;

@@ -52,7 +52,8 @@ class HOSC(ClusterMixin, BaseEstimator):
         Detail finer than this length is the instrument's, such as a LiDAR's rings. 0 keeps all of it.
     primitives : str or list of str, default=None
         Each cluster is one of these as a whole, the simplest that fits: "line", "plane", "circle", "sphere",
-        "cylinder", "cone", "torus" or "homography". With None a cluster is any smooth surface.
+        "cylinder", "cone", "torus", "homography" or "catenary". A round one may have a range of radii, as in
+        "cylinder:0.05..0.4". With None a cluster is any smooth surface.
     max_gap : float, default=None
         The widest gap inside one primitive. Infinity joins all its parts.
     standardize : bool, default=False
@@ -231,7 +232,7 @@ class HOSC(ClusterMixin, BaseEstimator):
         return self._fitted().predict(self._points(X, reset=False), threads_of(self.n_jobs))
 
     def outlines(self) -> list[Outline]:
-        """Each flat face's border and holes, and each curve's polyline, in the order of their labels."""
+        """Each face's border and holes, and each curve's polyline, in the order of their labels."""
         return [outline_from(fields) for fields in self._fitted().outlines(threads_of(self.n_jobs))]
 
     @cached_property

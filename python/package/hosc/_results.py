@@ -24,9 +24,10 @@ class FittedPrimitive:
     noise : float
         The standard deviation of the cluster's rows in each direction across it.
     point : ndarray of shape (n_features,)
-        A point on a line, a plane or a cylinder's axis; a centre; or a cone's apex.
+        A point on a line, a plane or a cylinder's axis; a centre; a cone's apex; or a catenary's lowest point.
     direction : ndarray of shape (n_features,)
-        The unit direction of a line or an axis, or the normal of a plane or a circle in three columns.
+        The unit direction of a line or an axis, that of a catenary on the map, or the normal of a plane or a circle
+        in three columns.
     radius : float
         That of a circle, a sphere or a cylinder, or of the middle of a torus's tube.
     tube_radius : float
@@ -35,6 +36,10 @@ class FittedPrimitive:
         The degrees between a cone's axis and its side.
     matrix : ndarray of shape (3, 3)
         A homography, which takes (x, y, 1) to a multiple of (x', y', 1).
+    ends : ndarray of shape (2, n_features)
+        Where the rows on a line, a cylinder's axis or a catenary start and end.
+    sag : float
+        The most that a catenary hangs under the chord between its ends, measured upright.
     """
 
     name: str
@@ -45,6 +50,8 @@ class FittedPrimitive:
     tube_radius: float | None = None
     half_angle: float | None = None
     matrix: Floats | None = None
+    ends: Floats | None = None
+    sag: float | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -76,7 +83,17 @@ class Cluster:
     area : float or None
         That of a flat or curved surface of two dimensions, without its holes.
     length : float or None
-        That of a straight or curved line, without its gaps.
+        That of a straight or curved line, without its gaps. That of a cylinder or a catenary is from end to end.
+    normal : ndarray of shape (n_features,) or None
+        The unit normal of a flat or gently curved cluster with one dimension fewer than the columns.
+    offset : float or None
+        Completes the equation `normal` @ p = `offset`.
+    direction : ndarray of shape (n_features,) or None
+        The unit direction of a straight or gently curved line, or of a cylinder's axis.
+    slope : float or None
+        The degrees from the horizontal of whatever has a `normal` or a `direction` in three columns: east, north, up.
+    aspect : float or None
+        The way down that slope, in degrees clockwise from north.
     doubt : float
         How near it came to joining a neighbour or to parting in two, from 0 to 1. It is no calibrated probability.
     primitive : FittedPrimitive or None
@@ -96,13 +113,18 @@ class Cluster:
     inliers: float = 1.0
     area: float | None = None
     length: float | None = None
+    normal: Floats | None = None
+    offset: float | None = None
+    direction: Floats | None = None
+    slope: float | None = None
+    aspect: float | None = None
     doubt: float = math.nan
     primitive: FittedPrimitive | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Polygon:
-    """A connected part of a flat face, in the face's plane. A ring does not repeat its first vertex.
+    """A connected part of a face, in the plane that fits it best. A ring does not repeat its first vertex.
 
     Attributes
     ----------
@@ -134,12 +156,12 @@ class Polyline:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Outline:
-    """The outline of one cluster. Both lists are empty if it is neither a flat face nor a curve.
+    """The outline of one cluster. Both lists are empty if it is neither a flat or gently curved face nor a curve.
 
     Attributes
     ----------
     polygons : list of Polygon
-        The connected parts of a flat face, largest first.
+        The connected parts of a face, largest first.
     polylines : list of Polyline
         The unbroken stretches of a curve, longest first.
     """

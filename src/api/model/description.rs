@@ -7,7 +7,7 @@ use crate::base::progress::Monitor;
 use crate::data::labels::{OUTLIER, members_by_label};
 use crate::data::points::{Ball, Part, Points};
 use crate::geometry::space::Space;
-use crate::geometry::surfaces::{Surfaces, Verdict};
+use crate::geometry::surfaces::Verdict;
 use crate::search::Sites;
 use crate::stages::settings::Settings;
 
@@ -52,10 +52,10 @@ impl Description {
     }
 
     /// What `work` finds for each cluster of each site, in the order of the fit's labels.
-    pub(super) fn by_cluster<T>(&self, work: impl Fn(&Surfaces) -> Result<Vec<T>>) -> Result<Vec<T>> {
+    pub(super) fn by_cluster<T>(&self, work: impl Fn(&Site) -> Result<Vec<T>>) -> Result<Vec<T>> {
         let mut labelled = Vec::new();
         for site in &self.sites {
-            labelled.extend(site.clusters.iter().zip(work(&site.surfaces)?));
+            labelled.extend(site.clusters.iter().zip(work(site)?));
         }
         labelled.sort_unstable_by_key(|(label, _)| **label);
         Ok(labelled.into_iter().map(|(_, found)| found).collect())

@@ -3,6 +3,7 @@
 mod cluster;
 pub(super) mod description;
 pub(super) mod fit;
+mod found;
 mod matrix;
 mod measure;
 mod normals;
@@ -252,8 +253,9 @@ impl Hosc {
         })
     }
 
-    fn largest(&self, caller: &'static str) -> Result<measure::Thinness> {
-        measure::thinness_of_largest(&self.fit, self.fit.description(self.fit.source.points(caller)?)?)
+    fn largest(&self, caller: &'static str) -> Result<&Cluster> {
+        self.fit.source.points(caller)?;
+        Ok(self.clusters()?.iter().rev().max_by_key(|cluster| cluster.size).expect("a fit has a cluster"))
     }
 }
 

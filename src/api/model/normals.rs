@@ -3,12 +3,12 @@
 use ndarray::{Array1, Array2, Axis};
 
 use super::Hosc;
-use super::measure::{self, Found, MeanFlat};
-use super::site::Site;
+use super::found::{Found, MeanFlat, map_clusters};
 use crate::base::error::Result;
 use crate::base::memory;
 use crate::base::sample::median;
 use crate::geometry::surfaces::Surfaces;
+use crate::survey::Kind;
 
 /// A surface whose normals keep this [`clearance`] along one axis does not turn over.
 const CLEAR: f64 = 0.5;
@@ -42,11 +42,11 @@ impl Hosc {
         memory::check("the normals", self.labels().len().saturating_mul(per_row))?;
 
         let mut normals = Array2::zeros((points.len(), points.columns()));
-        for Site { part, surfaces, .. } in &description.sites {
-            let of_cluster = |found: Found| Ok((of_members(surfaces, &found, self.fit.settings.seed)?, found.members));
-            for (found, members) in measure::map_clusters(surfaces, of_cluster)? {
+        for site in &description.sites {
+            let of_cluster = |found: Found| Ok((of_members(&site.surfaces, &found)?, found.members));
+            for (found, members) in map_clusters(&self.fit, site, of_cluster)? {
                 for (&member, normal) in members.iter().zip(found) {
-                    normals.row_mut(part.members[member as usize] as usize).assign(&normal);
+                    normals.row_mut(site.part.members[member as usize] as usize).assign(&normal);
                 }
             }
         }
@@ -56,13 +56,18 @@ impl Hosc {
 }
 
 /// The normal at each member, or none at all.
-fn of_members(surfaces: &Surfaces, cluster: &Found, seed: u64) -> Result<Vec<Array1<f64>>> {
+fn of_members(surfaces: &Surfaces, cluster: &Found) -> Result<Vec<Array1<f64>>> {
     let (space, frame) = (&surfaces.space, surfaces.space.source.frame());
-    if cluster.dim == 0 || cluster.dim + 1 != space.columns() {
+    let (members, shape) = (&cluster.members, cluster.survey()?.shape);
+    if shape.dim == 0 || shape.dim + 1 != space.columns() {
         return Ok(Vec::new());
     }
-    let (members, MeanFlat { centre, axes, .. }) = (&cluster.members, cluster.flat(seed)?);
-    let Some(flat) = axes.rows().into_iter().nth(cluster.dim) else { return Ok(Vec::new()) };
+    let MeanFlat { centre, axes } = cluster.flat_through(&shape)?.0;
+    let Some(flat) = axes.rows().into_iter().nth(shape.dim) else { return Ok(Vec::new()) };
+    if shape.dim != cluster.dims.near {
+        // The nearest members show a row or only noise.
+        return Ok(vec![flat.to_owned(); if shape.kind == Kind::Flat { members.len() } else { 0 }]);
+    }
     // A normal scales the other way from a direction: with the column's factor, and not against it.
     let in_input = |normal: Vec<f64>| {
         let normal = Array1::from(normal);

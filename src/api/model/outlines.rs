@@ -1,26 +1,28 @@
-//! The border of each flat face, and the course of each curve.
+//! The border of each face, and the course of each curve.
 
 use ndarray::Array2;
 
 use super::Hosc;
-use super::measure::{self, Located};
+use super::found::{Surveyed, map_clusters, sign};
+use super::measure;
 use crate::base::error::Result;
 use crate::data::points::Points;
-use crate::survey::{Island, Shape, Strand};
+use crate::stages::primitive::{Fitted, cross};
+use crate::survey::{Island, Strand};
 
 /// The outline of one cluster, in the input's own units and columns. Made by [`Hosc::outlines`].
 ///
-/// Both lists are empty for a cluster that is neither a flat face nor a curve.
+/// Both lists are empty for a cluster that is neither a face nor a curve. A face is flat or gently curved.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Outline {
-    /// The connected parts of a flat face, largest first. Usually there is one.
+    /// The connected parts of a face, largest first. Usually there is one.
     pub polygons: Vec<Polygon>,
     /// The unbroken stretches of a curve, longest first. Usually there is one.
     pub polylines: Vec<Polyline>,
 }
 
-/// A connected part of a flat face, in the face's plane.
+/// A connected part of a face, in the plane that fits the face best.
 ///
 /// Each ring has a row for each of three or more vertices, and does not repeat its first. No ring crosses itself
 /// or another, though two may share a vertex.
@@ -45,7 +47,7 @@ pub struct Polyline {
 }
 
 impl Hosc {
-    /// The outline of each cluster, in the order of their labels: a flat face's border and holes, or a curve's
+    /// The outline of each cluster, in the order of their labels: a face's border and holes, or a curve's
     /// polyline. Strays are left out, and detail finer than the noise or the points' spacing is simplified away.
     ///
     /// ```
@@ -64,19 +66,20 @@ impl Hosc {
     /// As for [`clusters`](Self::clusters).
     pub fn outlines(&self) -> Result<Vec<Outline>> {
         let description = self.fit.description(self.fit.source.points("outlines")?)?;
-        let outlines = description.by_cluster(|surfaces| {
-            measure::map_clusters(surfaces, |found| outline(&found.locate(self.fit.settings.seed)?, found.dim))
-        })?;
+        let outlines =
+            description.by_cluster(|site| map_clusters(&self.fit, site, |found| outline(found.survey()?)))?;
         Ok(measure::in_users_order(&self.fit, outlines))
     }
 }
 
-fn outline(located: &Located, dim: usize) -> Result<Outline> {
-    if !matches!(dim, 1 | 2) {
-        return Ok(Outline::default());
+fn outline(Surveyed { shape, frame, primitive }: Surveyed) -> Result<Outline> {
+    if let Some(course) = primitive.as_ref().and_then(Fitted::course) {
+        return Ok(Outline {
+            polygons: Vec::new(),
+            polylines: vec![Polyline { vertices: course.into(), closed: false }],
+        });
     }
-    let shape = Shape::new(&located.places, dim)?;
-    let in_input = |vertices: &Points| located.to_input(vertices);
+    let in_input = |vertices: &Points| frame.to_input(vertices);
     let polygon =
         |Island { rings }| Polygon { border: in_input(&rings[0]), holes: rings[1..].iter().map(in_input).collect() };
     let polyline = |Strand { vertices, closed }| Polyline { vertices: in_input(&vertices), closed };
@@ -90,5 +93,5 @@ fn outline(located: &Located, dim: usize) -> Result<Outline> {
 /// Whether the turn from one axis to the other is anticlockwise, seen from the side of the normal that is reported.
 fn is_upright(first: &[f64], second: &[f64]) -> bool {
     let (&[a, b, c], &[x, y, z]) = (first, second) else { return true };
-    measure::sign([b * z - c * y, c * x - a * z, a * y - b * x].iter()) > 0.0
+    sign(cross([a, b, c], [x, y, z]).iter()) > 0.0
 }

@@ -2,13 +2,45 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{all_finite, invalid, require, stored_enum};
+use super::{all_finite, invalid, require};
 use crate::base::error::{Error, Result};
 use crate::data::points::Points;
-use crate::stages::primitive::{BuiltIn, Fitted, Placed, Placements, Primitives, Remoteness};
+use crate::stages::primitive::{Bounded, BuiltIn, Fitted, Placed, Placements, Primitives, Remoteness};
 use crate::stages::settings::Settings;
 
-stored_enum!(StoredPrimitive for BuiltIn { Line, Plane, Circle, Sphere, Cylinder, Cone, Torus, Homography });
+/// Declares the stored twin of [`Bounded`]. Variants are numbered as listed: those without a range of radii first.
+macro_rules! stored_primitives {
+    ($($plain:ident),+; $($bounded:ident of $kind:ident),+) => {
+        #[derive(Serialize, Deserialize)]
+        pub(super) enum StoredPrimitive {
+            $($plain,)+
+            $($bounded([f64; 2])),+
+        }
+
+        impl From<Bounded> for StoredPrimitive {
+            fn from(live: Bounded) -> Self {
+                match (live.kind, live.radii) {
+                    $((BuiltIn::$kind, Some(radii)) => Self::$bounded(radii),)+
+                    $((BuiltIn::$plain, _) => Self::$plain),+
+                }
+            }
+        }
+
+        impl From<StoredPrimitive> for Bounded {
+            fn from(stored: StoredPrimitive) -> Self {
+                match stored {
+                    $(StoredPrimitive::$plain => BuiltIn::$plain.into(),)+
+                    $(StoredPrimitive::$bounded(radii) => Self { kind: BuiltIn::$kind, radii: Some(radii) }),+
+                }
+            }
+        }
+    };
+}
+// Version 2 has those up to `Homography`.
+stored_primitives!(
+    Line, Plane, Circle, Sphere, Cylinder, Cone, Torus, Homography, Catenary;
+    BoundedCircle of Circle, BoundedSphere of Sphere, BoundedCylinder of Cylinder, BoundedTorus of Torus
+);
 
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct StoredPlacements {
@@ -73,7 +105,7 @@ impl StoredPlaced {
     fn restore(self, named: &Primitives, columns: usize) -> Result<Placed> {
         let Self { kind, parameters, noise, scale } = self;
         let known = named.list().get(kind).and_then(|primitive| primitive.as_built_in());
-        let known = known.ok_or_else(|| invalid("the kind of a primitive"))?;
+        let known = known.ok_or_else(|| invalid("the kind of a primitive"))?.kind;
         let has_parameters = parameters.len() == parameter_count(known, columns) && all_finite(&parameters);
         require(has_parameters && noise >= 0.0 && scale > 0.0, "a primitive")?;
         Ok(Placed { kind, fitted: Fitted::new(known.as_str(), Some(known), parameters, noise), scale })
@@ -88,7 +120,7 @@ fn parameter_count(primitive: BuiltIn, columns: usize) -> usize {
         BuiltIn::Circle if columns == 2 => 3,
         BuiltIn::Sphere => 4,
         BuiltIn::Circle | BuiltIn::Cylinder | BuiltIn::Cone => 7,
-        BuiltIn::Torus => 8,
+        BuiltIn::Torus | BuiltIn::Catenary => 8,
         BuiltIn::Homography => 9,
     }
 }

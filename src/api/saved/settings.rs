@@ -9,7 +9,7 @@ use super::stages::{self, Stage};
 use super::{invalid, stored_enum};
 use crate::base::error::Result;
 use crate::base::options::{Expansion, Localization, Method, Outliers, Selection};
-use crate::stages::primitive::BuiltIn;
+use crate::stages::primitive::Bounded;
 use crate::stages::settings::Settings;
 
 stored_enum!(StoredMethod for Method {
@@ -148,7 +148,7 @@ pub(super) fn restore(stored: Vec<Setting>) -> Result<Settings> {
             Setting::CreaseAngle(degrees) => s.crease_angle = Some(degrees),
             Setting::Resolution(length) => s.resolution = Some(length),
             Setting::Expansion(kind) => s.expansion = Some(kind.into()),
-            Setting::Primitive(kind) => s.primitives.add(Arc::new(BuiltIn::from(kind))),
+            Setting::Primitive(kind) => s.primitives.add(Arc::new(Bounded::from(kind))),
             Setting::MaxGap(length) => s.max_gap = Some(length),
             Setting::Standardize => s.standardize = true,
             Setting::Seed(seed) => s.seed = seed,

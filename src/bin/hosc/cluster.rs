@@ -4,10 +4,11 @@ use std::io::Write;
 use std::time::{Duration, Instant};
 
 use hosc::Hosc;
+use hosc::primitive::BuiltIn;
 
 use crate::args::{CloudFormat, Cluster, SurfacesFormat};
 use crate::console::{self, counted, spelled_out};
-use crate::failure::Result;
+use crate::failure::{Result, fail};
 use crate::plot::{Clusters, Picture};
 use crate::read::{self, Request};
 use crate::truth::Truth;
@@ -43,6 +44,10 @@ pub fn run(args: &Cluster) -> Result<()> {
     let mut original = table.original.take();
     table.warnings.extend(doubts::of_measures(&table.space, args));
     table.announce(console);
+    let has_wires = args.fit.primitives.contains(&BuiltIn::Catenary.into());
+    if has_wires && table.space.axes.as_ref().is_some_and(|axes| axes.has_up && axes.order[2] != 2) {
+        fail!("a catenary hangs along the last coordinate, which is not the height: put that last in --columns");
+    }
     let truth = table.truth.as_ref().map(|column| Truth::new(column, table.points.nrows())).transpose()?;
     let surfaces_format = args.surfaces.as_deref().and_then(SurfacesFormat::of);
     let measures = surfaces_format.map(|format| Surfaces::new(format, &table)).transpose()?;

@@ -2,6 +2,8 @@
 
 use ndarray::ArrayView2;
 
+use super::bounded::Bounded;
+use super::catenary::{self, Wire};
 use super::contract::{Primitive, fewest_points};
 use super::names::BuiltIn;
 use super::{flats, homography, revolved, round};
@@ -23,6 +25,7 @@ impl BuiltIn {
             Self::Cone => revolved::fit_cone(points, weights, start),
             Self::Torus => revolved::fit_torus(points, weights, start),
             Self::Homography => homography::fit(points, weights, start),
+            Self::Catenary => catenary::fit(points, weights),
         };
         parameters.filter(|parameters| parameters.iter().all(|x| x.is_finite()))
     }
@@ -35,7 +38,7 @@ impl Primitive for BuiltIn {
 
     fn dim(&self, columns: usize) -> Option<usize> {
         match (self, columns) {
-            (Self::Line, 2..) | (Self::Circle, 2 | 3) => Some(1),
+            (Self::Line, 2..) | (Self::Circle, 2 | 3) | (Self::Catenary, 3) => Some(1),
             (Self::Plane, 3..) | (Self::Sphere | Self::Cylinder | Self::Cone | Self::Torus, 3) => Some(2),
             (Self::Homography, 4) => Some(2),
             _ => None,
@@ -49,7 +52,7 @@ impl Primitive for BuiltIn {
             Self::Circle => 3 * columns.saturating_sub(1),
             Self::Sphere => 4,
             Self::Cylinder => 5,
-            Self::Cone => 6,
+            Self::Cone | Self::Catenary => 6,
             Self::Torus => 7,
             Self::Homography => 8,
         }
@@ -70,6 +73,7 @@ impl Primitive for BuiltIn {
             Self::Cone => revolved::cone_distance(parameters, point),
             Self::Torus => revolved::torus_distance(parameters, point),
             Self::Homography => homography::distance(parameters, point),
+            Self::Catenary => Wire::new(parameters).distance(point),
         };
         // Only an overflow gives NaN, and then the point is as far as can be.
         if distance.is_nan() { f64::INFINITY } else { distance }
@@ -79,8 +83,8 @@ impl Primitive for BuiltIn {
         self.fit_from(points, weights, Some(start))
     }
 
-    fn as_built_in(&self) -> Option<BuiltIn> {
-        Some(*self)
+    fn as_built_in(&self) -> Option<Bounded> {
+        Some((*self).into())
     }
 }
 
@@ -116,8 +120,8 @@ macro_rules! unit_primitives {
                 BuiltIn::$name.refit(points, weights, start)
             }
 
-            fn as_built_in(&self) -> Option<BuiltIn> {
-                Some(BuiltIn::$name)
+            fn as_built_in(&self) -> Option<Bounded> {
+                Some(BuiltIn::$name.into())
             }
         }
     )+};
@@ -146,4 +150,8 @@ unit_primitives! {
     /// The matches between two views of one plane, as rows of x, y, x′, y′. Its parameters are the 3 × 3
     /// matrix, row by row, and its distance is Sampson's.
     Homography;
+    /// A hanging wire, in three columns of which the last points up. Its parameters are a point on it, its unit
+    /// direction in the first two columns and its slope at that point, its radius of curvature where it is level,
+    /// and the tangent of the angle by which wind has swung it.
+    Catenary;
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use ndarray::ArrayView2;
 
-use super::names::BuiltIn;
+use super::bounded::Bounded;
 use crate::base::error::{Error, Result};
 
 /// A family of shapes, each of them given by a few numbers: its parameters.
@@ -73,7 +73,7 @@ pub trait Primitive: Send + Sync {
     }
 
     #[doc(hidden)]
-    fn as_built_in(&self) -> Option<BuiltIn> {
+    fn as_built_in(&self) -> Option<Bounded> {
         None
     }
 }
@@ -106,7 +106,7 @@ macro_rules! behind_pointer {
                 (**self).refit(points, weights, start)
             }
 
-            fn as_built_in(&self) -> Option<BuiltIn> {
+            fn as_built_in(&self) -> Option<Bounded> {
                 (**self).as_built_in()
             }
         }
@@ -156,6 +156,7 @@ impl Primitives {
     /// Checks that each suits the columns and the given `dim`, and that `distinct` points determine one of them.
     pub(crate) fn check(&self, columns: usize, dim: Option<usize>, distinct: usize) -> Result<()> {
         for primitive in &self.0 {
+            primitive.as_built_in().map(Bounded::check).transpose()?;
             let name = primitive.name().to_owned();
             match (primitive.dim(columns), dim) {
                 (None, _) => return Err(Error::PrimitiveColumns { primitive: name, columns }),

@@ -1,5 +1,6 @@
 //! The primitive of one cluster, as plain data and in named parts.
 
+use super::catenary::Wire;
 use super::names::BuiltIn;
 use super::vector::{cross, first, turn_up};
 
@@ -18,6 +19,10 @@ pub struct Fitted {
     pub noise: f64,
     /// The parameters of a built-in primitive under their names, and `None` for your own.
     pub geometry: Option<Geometry>,
+    /// Where the rows on a line, a cylinder's axis or a catenary start and end, in the order of its direction.
+    pub ends: Option<[Vec<f64>; 2]>,
+    /// The most that a catenary hangs under the chord between its ends, measured upright.
+    pub sag: Option<f64>,
 }
 
 /// A built-in primitive with its parameters.
@@ -102,50 +107,67 @@ pub enum Geometry {
         /// The rows of the matrix that takes (x, y, 1) to a multiple of (x′, y′, 1). Its norm is 1.
         matrix: [[f64; 3]; 3],
     },
+    /// A [`Catenary`](super::Catenary).
+    #[non_exhaustive]
+    Catenary {
+        /// Its lowest point between its ends. On a steep span that is the lower end.
+        lowest: [f64; 3],
+        /// The level direction in which it runs, in the middle of the rows.
+        direction: [f64; 3],
+        /// The a of a cosh(x / a): its horizontal tension over its weight for a unit of length.
+        constant: f64,
+        /// The degrees by which wind has swung it to the right of its direction, from −45 to 45.
+        swing: f64,
+    },
 }
 
 impl Fitted {
     /// `built_in` says which primitive made the parameters, unless it is the user's own.
     pub(crate) fn new(name: &str, built_in: Option<BuiltIn>, parameters: Vec<f64>, noise: f64) -> Self {
         let geometry = built_in.and_then(|kind| Geometry::new(kind, &parameters));
-        Self { name: name.to_owned(), parameters, noise, geometry }
+        Self { name: name.to_owned(), parameters, noise, geometry, ends: None, sag: None }
     }
 
-    /// A point on a line, a plane or a cylinder's axis; a centre; or a cone's apex.
+    /// A point on a line, a plane or a cylinder's axis; a centre; a cone's apex; or a catenary's lowest point.
     pub fn point(&self) -> Option<&[f64]> {
         match self.geometry.as_ref()? {
             Geometry::Line { point, .. } | Geometry::Plane { point, .. } => Some(point),
             Geometry::Circle { centre, .. } => Some(centre),
             Geometry::Sphere { centre, .. } | Geometry::Torus { centre, .. } => Some(centre),
             Geometry::Cylinder { point, .. } | Geometry::Cone { apex: point, .. } => Some(point),
+            Geometry::Catenary { lowest, .. } => Some(lowest),
             Geometry::Homography { .. } => None,
         }
     }
 
-    /// The direction of a line or an axis, or the normal of a plane or a circle in three columns.
+    /// The direction of a line or an axis, that of a catenary on the map, or the normal of a plane or a circle in three columns.
     pub fn direction(&self) -> Option<&[f64]> {
         match self.geometry.as_ref()? {
             Geometry::Line { direction, .. } => Some(direction),
             Geometry::Plane { normal, .. } | Geometry::Circle { normal, .. } => Some(normal.as_ref()?),
             Geometry::Cylinder { direction, .. } | Geometry::Cone { direction, .. } => Some(direction),
-            Geometry::Torus { direction, .. } => Some(direction),
+            Geometry::Torus { direction, .. } | Geometry::Catenary { direction, .. } => Some(direction),
             Geometry::Sphere { .. } | Geometry::Homography { .. } => None,
         }
     }
 
     /// The radius of a circle, a sphere or a cylinder, or that of the middle of a torus's tube.
     pub fn radius(&self) -> Option<f64> {
-        match *self.geometry.as_ref()? {
-            Geometry::Circle { radius, .. } | Geometry::Sphere { radius, .. } => Some(radius),
-            Geometry::Cylinder { radius, .. } | Geometry::Torus { radius, .. } => Some(radius),
-            _ => None,
-        }
+        self.geometry.as_ref()?.radius()
     }
 }
 
 impl Geometry {
+    pub(crate) fn radius(&self) -> Option<f64> {
+        match *self {
+            Self::Circle { radius, .. } | Self::Sphere { radius, .. } => Some(radius),
+            Self::Cylinder { radius, .. } | Self::Torus { radius, .. } => Some(radius),
+            _ => None,
+        }
+    }
+
     /// `None` if no fit of that primitive returns so many parameters.
-    fn new(kind: BuiltIn, parameters: &[f64]) -> Option<Self> {
+    pub(crate) fn new(kind: BuiltIn, parameters: &[f64]) -> Option<Self> {
         let three = |from: usize| first::<3>(&parameters[from..]);
         Some(match (kind, parameters) {
             (BuiltIn::Line, [_, _, _, _, ..]) if parameters.len().is_multiple_of(2) => {
@@ -174,6 +196,11 @@ impl Geometry {
                 Self::Torus { centre: [x, y, z], direction: three(3), radius, tube_radius }
             }
             (BuiltIn::Homography, _) if parameters.len() == 9 => Self::Homography { matrix: [0, 3, 6].map(three) },
+            (BuiltIn::Catenary, &[_, _, _, east, north, _, constant, swing]) => {
+                let wire = Wire::new(parameters);
+                let lowest = wire.at(wire.place_of_slope(0.0, [f64::MIN, f64::MAX]));
+                Self::Catenary { lowest, direction: [east, north, 0.0], constant, swing: swing.atan().to_degrees() }
+            }
             _ => return None,
         })
     }

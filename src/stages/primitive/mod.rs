@@ -9,12 +9,15 @@
 //! | [`Plane`] | 3 or more | 2 |
 //! | [`Circle`] | 2 or 3 | 1 |
 //! | [`Sphere`], [`Cylinder`], [`Cone`], [`Torus`] | 3 | 2 |
+//! | [`Catenary`] | 3 | 1 |
 //! | [`Homography`] | 4 | 2 |
 //!
-//! [`BuiltIn`] picks one by name, and any type that implements [`Primitive`] serves as well.
+//! [`BuiltIn`] picks one by name, and [`Bounded`] adds a range of radii. Any type that implements [`Primitive`] serves as well.
 
 mod axis;
+mod bounded;
 mod built_in;
+mod catenary;
 mod contract;
 mod fitted;
 mod flats;
@@ -26,13 +29,16 @@ mod placed;
 mod revolved;
 mod round;
 mod sample;
+mod span;
 mod vector;
 
-pub use built_in::{Circle, Cone, Cylinder, Homography, Line, Plane, Sphere, Torus};
+pub use bounded::Bounded;
+pub use built_in::{Catenary, Circle, Cone, Cylinder, Homography, Line, Plane, Sphere, Torus};
 pub use contract::Primitive;
 pub(crate) use contract::{Primitives, fewest_points};
 pub use fitted::{Fitted, Geometry};
 pub use measure::AsFlatness;
 pub use names::BuiltIn;
 pub(crate) use placed::{Placed, Placements, Remoteness};
-pub(crate) use vector::length_of;
+pub(crate) use span::way_out;
+pub(crate) use vector::{cross, length_of};

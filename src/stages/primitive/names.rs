@@ -35,6 +35,8 @@ pub enum BuiltIn {
     Torus,
     /// [`Homography`](super::Homography), named `homography`.
     Homography,
+    /// [`Catenary`](super::Catenary), named `catenary`.
+    Catenary,
 }
 
 impl BuiltIn {
@@ -48,6 +50,7 @@ impl BuiltIn {
         Self::Cone,
         Self::Torus,
         Self::Homography,
+        Self::Catenary,
     ];
 
     /// Its name, which [`FromStr`] reads.
@@ -61,6 +64,7 @@ impl BuiltIn {
             Self::Cone => "cone",
             Self::Torus => "torus",
             Self::Homography => "homography",
+            Self::Catenary => "catenary",
         }
     }
 }
@@ -75,7 +79,7 @@ impl FromStr for BuiltIn {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self, Error> {
-        let expected = "one of line, plane, circle, sphere, cylinder, cone, torus and homography";
+        let expected = "one of line, plane, circle, sphere, cylinder, cone, torus, homography and catenary";
         let known = Self::ALL.iter().find(|known| known.as_str() == name);
         known.copied().ok_or_else(|| Error::invalid("primitive", format!("{name:?}"), expected))
     }

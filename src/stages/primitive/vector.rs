@@ -9,7 +9,7 @@ use crate::base::dense::symmetric_eigen;
 /// An entry of a unit vector below this is rounding, and does not decide its sign.
 const ROUNDING: f64 = 1e-9;
 
-pub(super) type Vector = [f64; 3];
+pub(crate) type Vector = [f64; 3];
 
 /// The first `D` values.
 #[inline]
@@ -34,7 +34,7 @@ pub(super) fn moved<const D: usize>(from: [f64; D], multiple: f64, step: [f64; D
 }
 
 #[inline]
-pub(super) fn cross(a: Vector, b: Vector) -> Vector {
+pub(crate) fn cross(a: Vector, b: Vector) -> Vector {
     [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
 }
 

@@ -1,7 +1,7 @@
 //! One flag for each setting of the library's builder.
 
 use clap::{Args, ValueEnum};
-use hosc::primitive::BuiltIn;
+use hosc::primitive::Bounded;
 use hosc::{Expansion, Hosc, HoscBuilder, Localization, Method, Outliers, Selection};
 use hosc::{flatness, kernel, limits, partition};
 
@@ -36,9 +36,10 @@ pub struct Fit {
     /// Faces that meet at less than this angle are one surface [default: 15, less where both are flat]
     #[arg(long, value_name = "DEGREES", value_parser = values::angle)]
     crease_angle: Option<f64>,
-    /// Each cluster is one of these as a whole, as in plane,cylinder [default: any smooth surface]
-    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = one_of(BuiltIn::ALL))]
-    pub primitives: Vec<BuiltIn>,
+    /// Each cluster is one of these as a whole, as in plane,cylinder:0.05..0.4 with a range of radii [default: any smooth
+    /// surface] [possible values: line, plane, circle, sphere, cylinder, cone, torus, homography, catenary]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = str::parse::<Bounded>)]
+    pub primitives: Vec<Bounded>,
     /// Widest gap inside one primitive, or inf to join all its parts [default: the wider part's width]
     #[arg(long, value_name = "LENGTH", value_parser = values::length, requires = "primitives")]
     max_gap: Option<f64>,

@@ -39,6 +39,8 @@ fn primitive(fitted: &Fitted, space: &Space) -> Value {
         "tube_radius": null,
         "half_angle": null,
         "matrix": null,
+        "ends": fitted.ends.as_ref().map(|ends| ends.each_ref().map(|end| space.in_file(end.into()))),
+        "sag": fitted.sag,
         "noise": fitted.noise,
     });
     match fitted.geometry {

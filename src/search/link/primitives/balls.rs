@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::scene::{Rows, apart};
+use crate::stages::primitive::length_of;
 
 /// The most points in a ball that is not halved.
 const LEAF: usize = 8;
@@ -31,6 +32,28 @@ impl Balls {
 
     pub(super) fn root(&self) -> usize {
         self.balls.len() - 1
+    }
+
+    /// Visits the points within `radius` of the line through `at` with this unit direction, with how far along it each is.
+    pub(super) fn along_line(&self, rows: &Rows, [at, way]: [&[f64]; 2], radius: f64, mut visit: impl FnMut(u32, f64)) {
+        let place = |point: &[f64]| {
+            let offsets = point.iter().zip(at).map(|(x, at)| x - at);
+            let along: f64 = offsets.clone().zip(way).map(|(x, way)| x * way).sum();
+            (along, length_of(offsets.zip(way).map(|(x, way)| x - along * way)))
+        };
+        let mut open = vec![self.root()];
+        while let Some(ball) = open.pop().map(|ball| &self.balls[ball]) {
+            match ball.halves {
+                _ if place(&ball.centre).1 > radius + ball.radius => {}
+                Some(halves) => open.extend(halves),
+                None => {
+                    let places = self.points[ball.run.clone()].iter().map(|&point| (point, place(rows.of(point))));
+                    places
+                        .filter(|(_, (_, aside))| *aside <= radius)
+                        .for_each(|(point, (along, _))| visit(point, along));
+                }
+            }
+        }
     }
 
     fn add(&mut self, rows: &Rows, run: Range<usize>) -> usize {

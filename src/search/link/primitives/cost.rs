@@ -34,8 +34,8 @@ pub(super) fn across(kind: &Kind, misfit: f64, ln_scale: f64) -> f64 {
 
 /// A point's place along a shape that has so many `fellows` within the radius.
 #[inline]
-pub(super) fn along(kind: &Kind, ln_radius: f64, fellows: f64) -> f64 {
-    kind.ln_ball + kind.dim as f64 * ln_radius - f64::from(rough_ln(fellows.max(0.0) as f32 + ITSELF))
+pub(super) fn along(kind: &Kind, ln_radius: f64, fellows: usize) -> f64 {
+    kind.ln_ball + kind.dim as f64 * ln_radius - ln_fellows(fellows)
 }
 
 #[inline]

@@ -1,10 +1,14 @@
 //! The faces of a shape: the pieces of it that slots part.
 //!
 //! A gap where nothing was seen may hide more of the shape. A *slot* hides nothing: another surface ends the shape
-//! at each of its sides, as between the teeth of a gear. The length of a description cannot tell the two apart.
+//! at each of its sides, as between the teeth of a gear, or a wider one is seen through it, as the ground is between
+//! level roofs. The length of a description cannot tell the two apart.
+
+use std::sync::OnceLock;
 
 use petgraph::unionfind::UnionFind;
 
+use super::balls::Balls;
 use super::layout::{Layout, Part, Tally};
 use super::pairs::{NEAR, PROBES};
 use super::scene::{Scene, apart};
@@ -12,10 +16,13 @@ use super::shape::{Evidence, Shape, sample};
 use crate::base::error::Result;
 use crate::base::sample::spread;
 use crate::data::labels::{OUTLIER, members_by_label, renumber};
+use crate::stages::primitive::way_out;
 
 /// The sine of the least angle between a slot's wall and a face. A shape that runs flatter may have taken a strip
 /// of the face for its own, as the sweeps of a scanner do far from it.
 const STEEP: f64 = 0.5;
+/// What is seen through a gap is sought within this share of the gap's width from its middle, clear of its sides.
+const MIDDLE: f64 = 1.0 / 3.0;
 
 /// Gives each face a part of its own.
 pub(super) fn cut_at_slots<'a>(scene: &Scene<'a>, layout: &mut Layout<'a>) -> Result<()> {
@@ -23,13 +30,26 @@ pub(super) fn cut_at_slots<'a>(scene: &Scene<'a>, layout: &mut Layout<'a>) -> Re
     for part in &layout.parts {
         (0..).zip(&part.members).for_each(|(place, &point)| places[point as usize] = place);
     }
+    // A part's own reach is that of a sample, and may be stale.
+    let reach =
+        |part: &Part| part.members.iter().map(|&point| apart(scene.row(point), &part.centre)).fold(0.0, f64::max);
+    let (reaches, all): (Vec<f64>, _) = (layout.parts.iter().map(reach).collect(), OnceLock::new());
     let faces = scene.level.map(layout.parts.len(), |part, ()| {
         let own = &layout.parts[part];
         let face = |members: Vec<u32>| {
             let evidence = Evidence::new(scene, &[&members]);
             Part::with(own.shape.clone(), members, evidence)
         };
-        let faces = Cutter { scene, layout, places: &places, label: part as u32, members: &own.members }.faces();
+        let faces = Cutter {
+            scene,
+            layout,
+            places: &places,
+            reaches: &reaches,
+            all: &all,
+            label: part as u32,
+            members: &own.members,
+        }
+        .faces();
         faces.map_or_else(|| vec![own.clone()], |faces| faces.into_iter().map(face).collect())
     })?;
     *layout = Layout::of(scene, faces.into_iter().flatten().collect());
@@ -42,6 +62,10 @@ struct Cutter<'s, 'a> {
     layout: &'s Layout<'a>,
     /// Each point's place among the members of its part.
     places: &'s [u32],
+    /// From each part's centre to its farthest member.
+    reaches: &'s [f64],
+    /// All the points, once a gap has been looked through.
+    all: &'s OnceLock<Balls>,
     label: u32,
     members: &'s [u32],
 }
@@ -50,8 +74,8 @@ impl Cutter<'_, '_> {
     /// `None` if the part is one face.
     fn faces(&self) -> Option<Vec<Vec<u32>>> {
         let kind = self.layout.shape(self.label).kind;
-        // A curve ends in one point, which other curves often pass by chance. And a slot has two walls.
-        if kind.dim < 2 || self.others_by(sample(self.members)).len() < 2 {
+        // A curve ends in one point, which other curves often pass by chance.
+        if kind.dim < 2 || self.layout.parts.len() < 2 {
             return None;
         }
         let mut sets = self.linked_by_neighbors();
@@ -92,7 +116,10 @@ impl Cutter<'_, '_> {
     fn linked_by_neighbors(&self) -> UnionFind<u32> {
         let mut sets = UnionFind::new(self.members.len());
         for &point in self.members {
-            for other in self.fellows(point) {
+            // At an edge a neighbourhood is wider than within, and would reach across a gap that the spacing shows.
+            let reach = self.fellows(point).map(|other| self.scene.ln_radius(other)).fold(f64::MAX, f64::min).exp();
+            let is_near = |other: &u32| apart(self.scene.row(point), self.scene.row(*other)) <= reach;
+            for other in self.fellows(point).take_while(is_near) {
                 let (a, b) = (self.place(point), self.place(other));
                 if sets.find_mut(a) != sets.find_mut(b) && !self.crosses_slot([point, other], 0.0) {
                     sets.union(a, b);
@@ -146,9 +173,39 @@ impl Cutter<'_, '_> {
     fn is_slot_between(&self, [one, other]: [&[u32]; 2], sets: &UnionFind<u32>) -> bool {
         let crosses = |&start: &u32| {
             let far = self.nearest(other, start, sets);
-            self.crosses_slot([self.nearest(one, far, sets), far], STEEP)
+            let ends = [self.nearest(one, far, sets), far];
+            self.crosses_slot(ends, STEEP) || self.shows_background(ends, [one, other])
         };
         2 * probes(one).filter(crosses).count() > probes(one).count()
+    }
+
+    /// Whether the nearest thing before or behind the middle of a step is a wider shape. What casts a shadow is
+    /// narrower than the shape that it falls on. Anything farther off than the `pieces` are wide says nothing.
+    fn shows_background(&self, ends: [u32; 2], pieces: [&[u32]; 2]) -> bool {
+        let (scene, own) = (self.scene, &self.layout.parts[self.label as usize]);
+        if own.shape.kind.across > 1 {
+            return false;
+        }
+        let [from, to] = ends.map(|point| scene.row(point));
+        let middle: Vec<f64> = from.iter().zip(to).map(|(from, to)| from.midpoint(*to)).collect();
+        let radius = (MIDDLE * apart(from, to)).min(scene.ln_radius(ends[0]).exp());
+        // On the shape itself a distance has no slope, so step off it.
+        let off = |axis: usize| (0..).zip(&middle).map(|(column, x)| x + radius * f64::from(column == axis)).collect();
+        let off = (0..middle.len())
+            .map(off)
+            .max_by(|a: &Vec<f64>, b| own.shape.distance(a).total_cmp(&own.shape.distance(b)));
+        let normal = way_out(|at| own.shape.distance(at), &off.expect("there are columns"));
+
+        let spans = pieces.into_iter().flat_map(probes).map(|point| 2.0 * apart(scene.row(point), &middle));
+        let (mut depth, mut seen) = (spans.fold(0.0, f64::max), None);
+        let all = self.all.get_or_init(|| Balls::new(scene.rows(), (0..scene.len() as u32).collect()));
+        all.along_line(scene.rows(), [&middle, &normal], radius, |point, along| {
+            let reach = self.reaches.get(self.layout.labels[point as usize] as usize);
+            if reach.is_some() && along.abs() < depth {
+                (depth, seen) = (along.abs(), reach);
+            }
+        });
+        depth > NEAR * own.shape.scale && seen.is_some_and(|&reach| reach > self.reaches[self.label as usize])
     }
 
     /// The point of a piece that is nearest to another point: that of its sample, and from there by neighbours.

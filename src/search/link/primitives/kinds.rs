@@ -6,7 +6,7 @@ use ndarray::ArrayView2;
 
 use crate::base::error::{Error, Result};
 use crate::geometry::surfaces::{Student, ln_ball};
-use crate::stages::primitive::{Primitive, Primitives, fewest_points};
+use crate::stages::primitive::{BuiltIn, Geometry, Primitive, Primitives, fewest_points};
 
 /// Degrees of freedom of a point's distance from its shape. A real surface strays from an ideal one,
 /// so its tails are heavier than a chart's.
@@ -75,6 +75,15 @@ impl Kind {
     /// The fewest points that say anything of its noise: as many again as determine it.
     pub(super) fn least_size(&self) -> usize {
         self.fewest.saturating_mul(2).saturating_add(1)
+    }
+
+    pub(super) fn built_in(&self) -> Option<BuiltIn> {
+        self.primitive.as_built_in().map(|known| known.kind)
+    }
+
+    /// Of a sphere, a cylinder or a torus.
+    pub(super) fn radius(&self, parameters: &[f64]) -> Option<f64> {
+        Geometry::new(self.built_in().filter(|_| self.dim == 2)?, parameters)?.radius()
     }
 
     /// `rows` has a point for each weight, one after another.

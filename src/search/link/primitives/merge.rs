@@ -109,6 +109,13 @@ pub(super) fn accept<'a>(
     Ok(())
 }
 
+/// Whether two parts that lie side by side all along would not be merged.
+pub(super) fn stay_apart<'a>(scene: &Scene<'a>, [one, other]: &[Part<'a>; 2]) -> bool {
+    let sizes = [one, other].map(|part| part.members.len() as f64);
+    let seam = sizes.iter().map(|size| size * ((sizes[0] + sizes[1]) / size).ln()).sum();
+    offer(scene, [one, other], Pair { parts: [0, 1], seam }, Offsets::Noise).is_none_or(|offer| offer.gain < 0.0)
+}
+
 fn offer<'a>(scene: &Scene<'a>, mut parts: [&Part<'a>; 2], pair: Pair, offsets: Offsets) -> Option<Offer<'a>> {
     parts.sort_by_key(|part| part.members.len());
     let ([small, large], sizes) = (parts, parts.map(|part| part.members.len()));
@@ -126,7 +133,7 @@ fn offer<'a>(scene: &Scene<'a>, mut parts: [&Part<'a>; 2], pair: Pair, offsets: 
 
     let rated = |shape: Shape<'a>| Offer { pair, gap, gain: as_two - both.length(&shape), shape };
     let best = both.fit_all(&large.shape).map(rated);
-    // Strips that touch may be flat each, and round together.
+    // Strips that touch may be flat each and round together, and each part of an elbow may have a wrong torus.
     if pair.seam > 0.0 && best.as_ref().is_none_or(|best| best.gain <= 0.0) {
         return both.simplest(best.map(|best| best.shape)).map(rated);
     }

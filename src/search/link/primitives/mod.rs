@@ -3,8 +3,9 @@
 //! - A *kind* is one of the primitives that the user named, and a *shape* is a kind with its parameters and noise.
 //! - The *layout* is all the shapes, and the points on each. A point on none is *loose*.
 //!
-//! The charts become the first shapes. Four moves then shorten one description, whose terms are in [`cost`]:
-//! [`reassign`] moves points, [`merge`] joins shapes, [`dissolve`] removes them, and [`sprout`] starts new ones.
+//! The charts become the first shapes. Five moves then shorten one description, whose terms are in [`cost`]:
+//! [`reassign`] moves points, [`merge`] joins shapes, [`split`] parts them, [`dissolve`] removes them, and [`sprout`]
+//! starts new ones.
 //! Last, [`faces`] cuts the shapes at slots, [`count`] meets the number of clusters, and [`rows`] labels the input
 //! at its full density.
 
@@ -25,6 +26,7 @@ mod rows;
 mod scene;
 mod seeds;
 mod shape;
+mod split;
 mod sprout;
 mod verdict;
 
@@ -40,14 +42,21 @@ use crate::search::charts::atlas::Atlas;
 use crate::search::prepare::level::Level;
 use crate::stages::settings::Settings;
 
-/// The settings under which charts are grown: of the primitives' dimension, and as many as the points show.
-/// `None` without primitives.
+/// The settings under which charts are grown: of the primitives' dimension, and as many and as thin as the
+/// points show. `None` without primitives.
 pub(crate) fn settings_of_charts(settings: &Settings, space: &Space) -> Option<Settings> {
     if settings.primitives.is_empty() {
         return None;
     }
     let dim = settings.primitives.common_dim(space.source.columns()).filter(|dim| (1..space.columns()).contains(dim));
-    Some(Settings { dim, clusters: None, max_clusters: None, min_cluster_size: None, ..settings.clone() })
+    Some(Settings {
+        dim,
+        clusters: None,
+        max_clusters: None,
+        min_cluster_size: None,
+        thickness: None,
+        ..settings.clone()
+    })
 }
 
 /// Labels every point of `space` by primitives, which are sought on the level with its charts.
@@ -63,6 +72,9 @@ pub(crate) fn find(
     let scene = Scene::new(level, &kinds, settings.max_gap);
     let sheets = atlas.members.iter().zip(&atlas.charts).filter(|(_, chart)| chart.dim() > 0);
     let mut layout = rounds::search(&scene, sheets.map(|(members, _)| &members[..]).collect())?;
+    // A thickness joins the shapes that the points show. Among points far denser than it, none would be found.
+    let scene = scene.thickened(settings.thickness.unwrap_or(0.0));
+    rounds::finish(&scene, &mut layout)?;
     kinds.check()?;
 
     let mut warnings = Vec::new();

@@ -36,8 +36,10 @@ pub(crate) fn predict(space: &Space, settings: &Settings, summary: &Summary, new
             return Ok(labels[same as usize]);
         }
         source.to_user(new.row(point), at);
-        let Verdict { label, remoteness } =
+        let Verdict { label, mut remoteness } =
             Verdict::new(&kinds, &shapes, at, tally.count(labels, near), near.last().map_or(0.0, away));
+        let is_within = |(shape, thickness): (&Shape, f64)| shape.distance(at) <= thickness;
+        remoteness.is_loose &= !shapes.get(label as usize).zip(settings.thickness).is_some_and(is_within);
         let is_near = |gap: f64| near.iter().any(|other| labels[*other as usize] == label && away(other) <= gap);
         let is_on = placements.limit.map_or(!remoteness.is_loose, |limit| remoteness <= limit);
         Ok(if settings.outliers.is_none() || is_on && settings.max_gap.is_none_or(is_near) { label } else { OUTLIER })

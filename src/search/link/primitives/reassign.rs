@@ -1,6 +1,5 @@
 //! The move that gives each point to the shape that describes it most briefly, or to none.
 
-use super::cost;
 use super::layout::{Layout, Tally};
 use super::scene::Scene;
 use crate::base::error::Result;
@@ -58,15 +57,7 @@ fn swept(scene: &Scene, layout: &Layout) -> Result<Vec<u32>> {
 fn best_label(scene: &Scene, layout: &Layout, labels: &[u32], point: u32, tally: &mut Tally) -> u32 {
     let (own, near) = (labels[point as usize], scene.near(point));
     let tally = tally.count(labels, near);
-    let (ln_radius, loose) = (scene.ln_radius(point), tally.of(OUTLIER));
-    let under = |label: u32| {
-        if label == OUTLIER {
-            return cost::loose(scene.kinds, ln_radius, loose);
-        }
-        let shape = layout.shape(label);
-        let fellows = shape.own_fellows(scene.kinds, ln_radius, tally.of(label), loose);
-        shape.cost_at(shape.distance(scene.row(point)), ln_radius, fellows)
-    };
+    let under = |label: u32| layout.cost(scene, point, label, tally.of(label));
     let (mut best, mut least) = (own, under(own));
     for label in tally.on_shapes().map(|count| count.label).chain([OUTLIER]).filter(|&label| label != own) {
         let cost = under(label);

@@ -4,7 +4,7 @@ use super::layout::Layout;
 use super::merge::Offsets;
 use super::scene::Scene;
 use super::seeds::Seeds;
-use super::{dissolve, faces, merge, reassign, sprout};
+use super::{dissolve, faces, merge, reassign, split, sprout};
 use crate::base::error::Result;
 
 /// The most rounds of moves. A round that starts no shape is the last.
@@ -15,21 +15,27 @@ pub(super) fn search<'a>(scene: &Scene<'a>, proposals: Vec<&[u32]>) -> Result<La
     dissolve::dissolve(scene, &mut layout)?;
     settle(scene, &mut layout, Offsets::Noise)?;
     for _ in 0..ROUNDS {
-        if !sprout::sprout(scene, &mut layout, &mut seeds)? {
+        let has_split = split::split(scene, &mut layout)?;
+        if !sprout::sprout(scene, &mut layout, &mut seeds)? && !has_split {
             break;
         }
         settle(scene, &mut layout, Offsets::Noise)?;
     }
-    // Only now is it known that no other shape explains what is left, and which shapes each could leave its points to.
+    Ok(layout)
+}
+
+/// Only now is it known that no other shape explains what is left, and which shapes each could leave its points to.
+pub(super) fn finish<'a>(scene: &Scene<'a>, layout: &mut Layout<'a>) -> Result<()> {
     for part in &mut layout.parts {
-        (part.due.merge, part.due.dissolve) = (part.is_warped, true);
+        (part.due.merge, part.due.dissolve) = (part.is_warped || part.shape.scale < scene.thinnest, true);
+        part.shape = part.shape.no_thinner_than(scene.thinnest);
     }
-    settle(scene, &mut layout, Offsets::Warp)?;
+    settle(scene, layout, Offsets::Warp)?;
     // A gap that the user gave says alone which pieces are one.
     if scene.max_gap.is_none() {
-        faces::cut_at_slots(scene, &mut layout)?;
+        faces::cut_at_slots(scene, layout)?;
     }
-    Ok(layout)
+    Ok(())
 }
 
 /// Makes the moves that start no shape.

@@ -5,7 +5,7 @@ use std::cmp::{Ordering, Reverse};
 use super::gaps;
 use super::layout::{Layout, Tally};
 use super::scene::{Rows, Scene, apart};
-use super::shape::{Shape, deviation, sample};
+use super::shape::{Shape, breadth, deviation, sample};
 use super::verdict::Verdict;
 use crate::base::error::Result;
 use crate::base::options::Outliers;
@@ -13,8 +13,9 @@ use crate::base::warning::Warning;
 use crate::data::labels::{OUTLIER, members_by_label};
 use crate::geometry::space::Space;
 use crate::stages::neighbors::Index;
-use crate::stages::primitive::{Fitted, Placed, Placements, Remoteness};
+use crate::stages::primitive::{BuiltIn, Fitted, Placed, Placements, Remoteness};
 use crate::stages::settings::Settings;
+use crate::survey::is_slight_warp;
 
 /// A loose point joins the nearest of the shapes that this many of the nearest labelled points are on.
 const OFFERED: usize = 16;
@@ -51,34 +52,41 @@ pub(super) fn label(
     let mut groups = as_asked(scene, rows, groups, repeats, settings)?;
     at_least(&mut groups, settings.clusters.unwrap_or(1), space.len());
     let (shapes, noises): (Vec<Shape>, Vec<f64>) =
-        scene.level.map(groups.len(), |group, ()| refitted(rows, &groups[group]))?.into_iter().unzip();
+        scene.level.map(groups.len(), |group, ()| refitted(scene, rows, &groups[group]))?.into_iter().unzip();
 
     let mut labels = vec![OUTLIER; space.len()];
     for (label, group) in (0..).zip(&groups) {
         group.members.iter().for_each(|&point| labels[point as usize] = label);
     }
-    let mut limit = None;
-    if settings.outliers != Some(Outliers::Auto) {
-        let loose: Vec<u32> = (0..space.len() as u32).filter(|&point| labels[point as usize] == OUTLIER).collect();
-        let share = loose.len() as f64 / space.len() as f64;
-        let was_loose: Vec<bool> = labels.iter().map(|&label| label == OUTLIER).collect();
+    let mut is_loose: Vec<bool> = labels.iter().map(|&label| label == OUTLIER).collect();
+    let loose: Vec<u32> = (0..space.len() as u32).filter(|&point| is_loose[point as usize]).collect();
+    if settings.outliers != Some(Outliers::Auto) || settings.thickness.is_some() {
         join_nearest(scene, space, rows, &shapes, &loose, &mut labels)?;
-        if let Some(Outliers::Fraction(share)) = settings.outliers {
-            let remoteness = |point: u32| {
-                let shape = &shapes[labels[point as usize] as usize];
-                Remoteness {
-                    is_loose: was_loose[point as usize],
-                    deviations: shape.distance(rows.of(point)) / shape.scale,
-                }
+    }
+    let distance = |labels: &[u32], point: u32| shapes[labels[point as usize] as usize].distance(rows.of(point));
+    if let Some(thickness) = settings.thickness {
+        loose.iter().for_each(|&point| is_loose[point as usize] = distance(&labels, point) > thickness);
+    }
+    let mut limit = None;
+    match settings.outliers {
+        Some(Outliers::Auto) => {
+            loose.iter().filter(|&&point| is_loose[point as usize]).for_each(|&point| labels[point as usize] = OUTLIER);
+        }
+        Some(Outliers::Fraction(share)) => {
+            let remoteness = |point: u32| Remoteness {
+                is_loose: is_loose[point as usize],
+                deviations: distance(&labels, point) / shapes[labels[point as usize] as usize].scale,
             };
             let remoteness: Vec<Remoteness> = (0..space.len() as u32).map(remoteness).collect();
             limit = flag_remotest(&mut labels, shapes.len(), &remoteness, repeats, share);
-        } else if share >= NOTABLE {
-            warnings.push(Warning::Clutter { share });
+        }
+        _ => {
+            let share = is_loose.iter().filter(|&&is_loose| is_loose).count() as f64 / space.len() as f64;
+            warnings.extend((share >= NOTABLE).then_some(Warning::Clutter { share }));
         }
     }
     let placed = |(Shape { kind, parameters, scale, .. }, noise)| {
-        let fitted = Fitted::new(kind.primitive.name(), kind.primitive.as_built_in(), parameters, noise);
+        let fitted = Fitted::new(kind.primitive.name(), kind.built_in(), parameters, noise);
         Placed { kind: kind.place, fitted, scale }
     };
     let placements = Placements { of_cluster: shapes.into_iter().zip(noises).map(placed).collect(), limit };
@@ -174,12 +182,25 @@ fn at_least(groups: &mut Vec<Group>, count: usize, len: usize) {
 }
 
 /// The shape fitted to all the members, and their noise.
-fn refitted<'a>(rows: &Rows, Group { shape, members }: &Group<'a>) -> (Shape<'a>, f64) {
+fn refitted<'a>(scene: &Scene<'a>, rows: &Rows, Group { shape, members }: &Group<'a>) -> (Shape<'a>, f64) {
+    let shape = &as_plane(scene, rows, shape, members).unwrap_or_else(|| shape.clone());
     let (kind, points) = (shape.kind, rows.gather(members));
     let parameters = kind.fit(&points, &shape.weights(&points), Some(&shape.parameters));
-    let shape = Shape::new(kind, parameters.unwrap_or_else(|| shape.parameters.clone()), shape.scale);
+    let refit = parameters.map(|parameters| Shape::new(kind, parameters, shape.scale));
+    let shape = refit.filter(|refit| !refit.bears_rod(&points)).unwrap_or_else(|| shape.clone());
     let mut distances: Vec<f64> = members.iter().map(|&point| shape.distance(rows.of(point))).collect();
     (shape, deviation(kind, &mut distances))
+}
+
+/// The plane that a curved surface is, if planes were named and it bends no more than real walls do.
+fn as_plane<'a>(scene: &Scene<'a>, rows: &Rows, shape: &Shape, members: &[u32]) -> Option<Shape<'a>> {
+    let kind = scene.kinds.list.iter().find(|kind| kind.built_in() == Some(BuiltIn::Plane))?;
+    if shape.kind.dim != kind.dim || shape.kind.rank <= kind.rank || shape.kind.built_in().is_none() {
+        return None;
+    }
+    let rows = rows.gather(&sample(members).collect::<Vec<u32>>());
+    let plane = Shape::fit(kind, &rows, &shape.weights(&rows), None, shape.scale)?;
+    is_slight_warp(plane.scale, breadth(&rows, scene.kinds.columns), shape.scale).then_some(plane)
 }
 
 fn join_nearest(

@@ -2,6 +2,7 @@
 
 use super::cost::NARROWEST;
 use super::kinds::Kinds;
+use crate::affinity::patches::REACH;
 use crate::base::parallel;
 use crate::data::points::Points;
 use crate::search::prepare::level::{Level, POINTS_PER_TASK};
@@ -14,6 +15,8 @@ pub(super) struct Scene<'a> {
     pub level: &'a Level<'a>,
     pub kinds: &'a Kinds,
     pub max_gap: Option<f64>,
+    /// No shape counts as thinner than this deviation.
+    pub thinnest: f64,
     rows: Rows,
     /// The log of the distance to each point's last neighbour.
     ln_radii: Vec<f64>,
@@ -49,14 +52,20 @@ impl Rows {
 impl<'a> Scene<'a> {
     pub(super) fn new(level: &'a Level<'a>, kinds: &'a Kinds, max_gap: Option<f64>) -> Self {
         let rows = Rows::new(&level.space.source, &level.space.source);
-        // A thickness that was given may be wider than the neighbourhoods.
         let narrowest = NARROWEST * level.least_noise(f64::NEG_INFINITY) * level.space.unit();
         let ln_radii = parallel::tabulate(level.len(), POINTS_PER_TASK, |point| {
             let last = level.near(point as u32).last();
             let radius = last.map_or(level.space.unit(), |&last| apart(rows.of(point as u32), rows.of(last)));
             radius.max(narrowest).clamp(f64::MIN_POSITIVE, f64::MAX).ln()
         });
-        Self { level, kinds, max_gap, rows, ln_radii }
+        Self { level, kinds, max_gap, thinnest: 0.0, rows, ln_radii }
+    }
+
+    /// The same points, on shapes that are at least this thick. That may be wider than the neighbourhoods.
+    pub(super) fn thickened(self, thickness: f64) -> Self {
+        let thinnest = (thickness / REACH).min(f64::MAX / NARROWEST);
+        let ln_radii = self.ln_radii.iter().map(|ln_radius| ln_radius.max((NARROWEST * thinnest).ln())).collect();
+        Self { thinnest, ln_radii, ..self }
     }
 
     pub(super) fn len(&self) -> usize {
@@ -85,7 +94,7 @@ impl<'a> Scene<'a> {
     /// The least scale that a shape is credited with, among neighbourhoods of this log radius.
     pub(super) fn least_scale(&self, ln_radius: f64) -> f64 {
         let unit = self.level.space.unit();
-        (self.level.least_noise(ln_radius - FINER - unit.ln()) * unit).max(f64::MIN_POSITIVE)
+        (self.level.least_noise(ln_radius - FINER - unit.ln()) * unit).max(self.thinnest).max(f64::MIN_POSITIVE)
     }
 }
 

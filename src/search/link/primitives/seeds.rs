@@ -166,7 +166,7 @@ fn nearest_to<'a>(
             continue;
         }
         let across = kind.across as f64 * (scale * (TAU * E).sqrt()).ln();
-        let each = cost::along(kind, ln_radius, count as f64) + across;
+        let each = cost::along(kind, ln_radius, count) + across;
         let saving = all_loose(patch.len()) - all_loose(patch.len() - count) - count as f64 * each;
         if saving > promise {
             (promise, best) = (saving, Some((count, scale)));

@@ -1,10 +1,12 @@
 //! A primitive fitted to some points, robustly, and the choice of the simplest kind.
 
+use ndarray::ArrayView2;
+
 use super::cost::{self, EVIDENCE};
-use super::kinds::{Kind, Kinds};
+use super::kinds::Kind;
 use super::scene::{Scene, apart};
 use crate::base::sample::{median, spread};
-use crate::stages::primitive::length_of;
+use crate::stages::primitive::{Plane, Primitive, length_of, way_out};
 
 /// The most times that a fit is weighted anew by its own distances.
 const REWEIGHTINGS: usize = 5;
@@ -18,8 +20,10 @@ const SCALE_STEPS: usize = 3;
 const SIGNIFICANT: f64 = 3.0;
 /// So many coordinates are compared in all: those of a whole sample in four columns.
 const COMPARED_COORDINATES: usize = 4 * EVIDENCE;
-/// The slope of a distance is taken over this share of it.
-const NUDGE: f64 = 0.01;
+/// Under a radius of this many times their breadth, points turn by less than 50°: they do not wrap round it.
+const UNWRAPPED: f64 = 4.0;
+/// A sheet whose scale is over this share of its breadth is as much a rod.
+const ROD: f64 = 0.15;
 
 #[derive(Clone)]
 pub(super) struct Shape<'a> {
@@ -52,24 +56,21 @@ impl<'a> Shape<'a> {
     /// The nats of a point that has so many `fellows` on this shape within the radius.
     #[inline]
     pub(super) fn cost(&self, at: &[f64], ln_radius: f64, fellows: usize) -> f64 {
-        self.cost_at(self.distance(at), ln_radius, fellows as f64)
+        self.cost_at(self.distance(at), ln_radius, fellows)
     }
 
     #[inline]
-    pub(super) fn cost_at(&self, distance: f64, ln_radius: f64, fellows: f64) -> f64 {
+    pub(super) fn cost_at(&self, distance: f64, ln_radius: f64, fellows: usize) -> f64 {
         cost::along(self.kind, ln_radius, fellows)
             + cost::across(self.kind, cost::misfit(distance, self.scale), self.ln_scale)
     }
 
-    /// So many `fellows`, less the clutter that lies under the shape and passes for part of it, where
-    /// there are so many `loose` points within the radius. Clutter alone would lead a shape on for ever.
-    #[inline]
-    pub(super) fn own_fellows(&self, kinds: &Kinds, ln_radius: f64, fellows: usize, loose: usize) -> f64 {
-        if loose == 0 {
-            return fellows as f64;
-        }
-        let share_under = (self.cost_at(0.0, ln_radius, 1.0) - cost::loose(kinds, ln_radius, 0)).exp();
-        fellows as f64 - loose as f64 * share_under
+    /// Whether the rows are a rod that merely lies along this far larger round shape, as a bent stem does along a
+    /// cylinder of many metres. That shape follows the bend, and so may fit better than the stem's own.
+    pub(super) fn bears_rod(&self, rows: &[f64]) -> bool {
+        self.kind.radius(&self.parameters).is_some_and(|radius| {
+            breadth(rows, self.kind.dim + self.kind.across) < (radius / UNWRAPPED).min(self.scale / ROD)
+        })
     }
 
     fn distances(&self, rows: &[f64]) -> Vec<f64> {
@@ -144,6 +145,16 @@ pub(super) fn deviation(kind: &Kind, distances: &mut [f64]) -> f64 {
     median(distances) / (across * (1.0 - 2.0 / (9 * kind.across) as f64).powi(3)).sqrt()
 }
 
+/// The standard deviation of some rows along their second principal axis.
+pub(super) fn breadth(rows: &[f64], columns: usize) -> f64 {
+    let count = rows.len() / columns;
+    let points = ArrayView2::from_shape((count, columns), rows).ok();
+    let Some(plane) = points.and_then(|points| Plane.fit(points, &vec![1.0; count])) else { return 0.0 };
+    let along =
+        |row: &[f64]| row.iter().zip(&plane).zip(&plane[2 * columns..]).map(|((x, at), axis)| (x - at) * axis).sum();
+    length_of(rows.chunks_exact(columns).map(along)) / (count as f64).sqrt()
+}
+
 /// The points on which a shape is fitted and judged.
 pub(super) struct Evidence<'s, 'a> {
     scene: &'s Scene<'a>,
@@ -173,13 +184,14 @@ impl<'s, 'a> Evidence<'s, 'a> {
     pub(super) fn fit(&self, kind: &'a Kind, guide: Option<&Shape<'a>>) -> Option<Shape<'a>> {
         let weights = guide.map_or_else(|| vec![1.0; self.points.len()], |guide| guide.weights(&self.rows));
         let start = guide.filter(|guide| guide.kind.place == kind.place).map(|guide| &guide.parameters[..]);
-        Shape::fit(kind, &self.rows, &weights, start, self.least_scale)
+        Shape::fit(kind, &self.rows, &weights, start, self.least_scale).filter(|shape| !shape.bears_rod(&self.rows))
     }
 
     /// A shape near `start` that gives every point the same say at first.
     pub(super) fn fit_all(&self, start: &Shape<'a>) -> Option<Shape<'a>> {
         let weights = vec![1.0; self.points.len()];
         Shape::fit(start.kind, &self.rows, &weights, Some(&start.parameters), self.least_scale)
+            .filter(|shape| !shape.bears_rod(&self.rows))
     }
 
     /// The briefest shape, of which `known` is one. Once a shape leaves only noise, only simpler kinds are tried.
@@ -197,9 +209,8 @@ impl<'s, 'a> Evidence<'s, 'a> {
             let weights = guide.map_or_else(|| vec![1.0; self.points.len()], |guide| guide.weights(&self.rows));
             let to_beat = guide.filter(|guide| guide.kind.dim == kind.dim).map_or(f64::INFINITY, |guide| guide.scale);
             let Some(parameters) = kind.fit(&self.rows, &weights, None) else { continue };
-            let Some(shape) = Shape::reweighted(kind, parameters, &self.rows, self.least_scale, to_beat) else {
-                continue;
-            };
+            let shape = Shape::reweighted(kind, parameters, &self.rows, self.least_scale, to_beat);
+            let Some(shape) = shape.filter(|shape| !shape.bears_rod(&self.rows)) else { continue };
             let length = self.length(&shape);
             if best.as_ref().is_none_or(|(least, _)| length < *least) {
                 (best, is_noise) = (Some((length, shape)), None);
@@ -223,20 +234,14 @@ impl<'s, 'a> Evidence<'s, 'a> {
     /// no more alike among neighbours than by chance.
     pub(super) fn is_noise(&self, shape: &Shape) -> bool {
         let (rows, columns) = (self.scene.rows(), self.centre.len());
-        let (mut away, mut moved) = (vec![0.0; columns], vec![0.0; columns]);
         let mut products = Vec::new();
         for place in spread(self.points.len(), (COMPARED_COORDINATES / columns).max(1)) {
             let (point, row) = (self.points[place], rows.of(self.points[place]));
             let Some(other) = self.scene.near(point).first().map(|&other| rows.of(other)) else { continue };
             let (own, theirs) = (shape.misfit(row), shape.misfit(other));
-            // Distances have no sign. So find the way in which one grows, and see whether the other grows that way.
-            let mut slope = |from: &[f64], misfit: f64, way: &dyn Fn(usize) -> f64| {
-                let (distance, step) = (misfit.sqrt() * shape.scale, NUDGE * misfit.sqrt() * shape.scale);
-                moved.iter_mut().zip(from).enumerate().for_each(|(column, (to, x))| *to = x + step * way(column));
-                if step > 0.0 { ((shape.distance(&moved) - distance) / step).clamp(-1.0, 1.0) } else { 0.0 }
-            };
-            (0..columns).for_each(|axis| away[axis] = slope(row, own, &|column| f64::from(column == axis)));
-            let cosine = slope(other, theirs, &|column| away[column]);
+            // Distances have no sign. So see whether the two grow the same way.
+            let [ours, others] = [row, other].map(|at| way_out(|at| shape.distance(at), at));
+            let cosine: f64 = ours.iter().zip(&others).map(|(a, b)| a * b).sum();
             let weight = shape.kind.offsets.weight(own.max(theirs));
             products.push(weight * cosine * (own * theirs).sqrt());
         }

@@ -27,8 +27,7 @@ impl Verdict {
         for count in around.on_shapes() {
             let shape = &shapes[count.label as usize];
             let distance = shape.distance(at);
-            let fellows = shape.own_fellows(kinds, ln_radius, count.points, around.of(OUTLIER));
-            let cost = shape.cost_at(distance, ln_radius, fellows);
+            let cost = shape.cost_at(distance, ln_radius, count.points);
             let is_loose = cost >= least_cost;
             if !is_loose || verdict.remoteness.is_loose && distance <= least_distance {
                 verdict = Self {
