@@ -34,6 +34,16 @@ fn a_plane_and_a_line_fall_the_way_that_they_were_made_to() {
 }
 
 #[test]
+fn a_low_roof_is_two_faces_with_their_own_slopes() {
+    for (pitch, count) in [(3.0f64, 1200), (3.0, 12_000), (7.0, 6000)] {
+        let roof = |u: f64, v: f64| Some([12.0 * u, 10.0 * v, -10.0 * (v - 0.5).abs() * pitch.to_radians().tan()]);
+        let model = Hosc::builder().dim(2).fit(&Draws::new(0).on(count, 0.02, roof).dot(&tilted().t())).unwrap();
+        let slopes: Vec<f64> = model.clusters().unwrap().iter().flat_map(|face| face.slope).collect();
+        assert_abs_diff_eq!(slopes[..], [pitch; 2][..], epsilon = 0.15);
+    }
+}
+
+#[test]
 fn a_gently_curved_face_has_the_slope_and_outline_of_its_best_plane() {
     let model = as_one(&upright(3000, |u, v| [10.0 * u, 10.0 * v, 2.0 * (u - 0.5).powi(2) - 2.0 * v]), 2);
     let (face, outline) = (&model.clusters().unwrap()[0], &model.outlines().unwrap()[0]);

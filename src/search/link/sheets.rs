@@ -17,6 +17,9 @@ const TURN_ERROR: f64 = 0.35;
 /// A flat face ends where its neighbour leaves it by this many standard deviations within a neighbourhood.
 /// That shows fillets, and creases too slight for the crease angle in a clean scan.
 const EDGE: f64 = 8.0;
+/// Two flat faces meet at a ridge if each one's middle is this many standard deviations off the other's plane.
+/// At 4, real roofs part where they only sag.
+const RIDGE: f64 = 6.0;
 /// A step must also exceed this share of the link across it, for the error of carrying a chart that far.
 /// Without it, real roofs and planes among image matches fall apart.
 const STEP_PER_LENGTH: f64 = 0.15;
@@ -76,6 +79,10 @@ pub(super) fn smoothness(level: &Level, [a, b]: [&Chart; 2], faces: [Face; 2], e
             let inside: Vec<f64> = end.iter().zip(&other.centre).map(|(x, centre)| x + inward * (centre - x)).collect();
             smooth *= within(face.distance(&other.foot(&inside)), EDGE * noise);
         }
+    }
+    // Two flat faces can be carried to each other's middles. A ridge then shows however dense the points are.
+    if !is_angle_given && !faces.contains(&Face::No) {
+        smooth *= within(a.distance(&b.centre).min(b.distance(&a.centre)), RIDGE * noise);
     }
 
     let allowed_rise = STEP_PER_LENGTH + if is_angle_given { angle.sin() } else { 0.0 };
