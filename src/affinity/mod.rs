@@ -2,7 +2,6 @@
 
 pub(crate) mod candidate;
 pub(crate) mod core;
-pub(crate) mod count;
 pub(crate) mod curvature;
 mod description;
 pub(crate) mod local_scaling;

@@ -1,5 +1,7 @@
 //! What a method hands to the model.
 
+use std::sync::Arc;
+
 use crate::affinity::GraphSettings;
 use crate::affinity::candidate::Candidate;
 use crate::affinity::spectral::{Cut, Embedded, linked_points};
@@ -7,6 +9,7 @@ use crate::base::error::Result;
 use crate::base::progress::Monitor;
 use crate::base::warning::Warning;
 use crate::data::graph::Graph;
+use crate::data::hierarchy::Hierarchy;
 use crate::data::points::Points;
 use crate::stages::embedding::Accuracy;
 use crate::stages::job::Job;
@@ -20,6 +23,8 @@ pub(crate) struct Summary {
     /// Of each distinct point: below `clusters`, or `OUTLIER`.
     pub labels: Vec<u32>,
     pub clusters: usize,
+    /// If the method made one. The labels are then its cut.
+    pub tree: Option<Arc<Hierarchy>>,
     pub graph: GraphSettings,
     pub candidates: Vec<Candidate>,
     pub warnings: Vec<Warning>,
@@ -41,6 +46,7 @@ impl Outcome {
         Summary {
             labels: self.cut.labels.clone(),
             clusters: self.cut.clusters,
+            tree: None,
             graph: self.settings.clone(),
             candidates: self.candidates.clone(),
             warnings: self.warnings.clone(),

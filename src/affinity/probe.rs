@@ -14,6 +14,8 @@ const SITES: usize = 128;
 const DRAWS: usize = 8;
 /// Internal lengths under this are rounding. A fit through points that nearly line up loses half its digits.
 pub(crate) const ROUNDING: f64 = 1e-9;
+/// A share of a tuple's width by which a sound measure hardly changes.
+const NUDGE: f64 = 1e-6;
 /// Two measures are alike when their ratio stays within this factor of its median,
 const ALIKE: f64 = 1.5;
 /// on all but this share of the tuples.
@@ -30,23 +32,28 @@ impl Measure<'_> {
         self.custom.is_some_and(|measure| measure.built_in().is_none())
     }
 
-    /// The warning for a measure of the user's that is zero on every tuple.
+    /// The warning for a measure of the user's that tells nothing apart. Tuples come from all over the input, since
+    /// nearby ones are flat on any surface without noise.
     pub(crate) fn warning(self, job: Job) -> Result<Option<Warning>> {
-        Ok((self.is_own() && self.is_always_flat(job)?).then_some(Warning::AlwaysFlat { order: self.order }))
-    }
-
-    /// Tries tuples from all over the input, since nearby ones are flat on any surface without noise.
-    fn is_always_flat(self, job: Job) -> Result<bool> {
         let mut tuples = Subsets::new(self.points.len(), self.order, SITES, random::stream(job.settings.seed, 0));
-        let places: Vec<usize> = (0..self.order).collect();
-        let mut lengths = Vec::new();
-        while let Some(tuple) = tuples.next() {
-            self.apply(&self.gather(tuple), &places, &mut lengths)?;
-            if lengths[0] > ROUNDING {
-                return Ok(false);
-            }
+        let (mut lengths, mut changes, mut both) = (Vec::new(), Vec::new(), Vec::new());
+        while let Some(tuple) = tuples.next().filter(|_| self.is_own()) {
+            // The tuple, and then a copy whose first point has moved slightly towards its second.
+            let mut rows = self.gather(&[tuple, tuple].concat());
+            let step = (&rows.row(1) - &rows.row(0)) * NUDGE;
+            rows.row_mut(self.order).scaled_add(1.0, &step);
+            self.apply(&rows, &Vec::from_iter(0..2 * self.order), &mut both)?;
+            lengths.push(both[0]);
+            changes.push((both[1] - both[0]).abs());
         }
-        Ok(!lengths.is_empty())
+        if lengths.len() < 2 {
+            return Ok(None);
+        } else if lengths.iter().all(|&length| length <= ROUNDING) {
+            return Ok(Some(Warning::AlwaysFlat { order: self.order }));
+        }
+        // A constant measure varies no more between tuples than within one, and a random one as much within.
+        let between: f64 = lengths.windows(2).map(|pair| (pair[1] - pair[0]).abs()).sum();
+        Ok((2.0 * changes.iter().sum::<f64>() >= between).then_some(Warning::UselessFlatness))
     }
 
     /// Whether it is about a multiple of least squares, on tuples among each point's nearest `neighbors`.

@@ -145,7 +145,7 @@ fn host(job: Job, graph: &Graph, labels: &[u32], point: usize) -> Result<usize> 
 }
 
 /// The nearest point that is no [`OUTLIER`].
-pub(crate) fn nearest_labelled(job: Job, labels: &[u32], point: usize) -> Result<usize> {
+fn nearest_labelled(job: Job, labels: &[u32], point: usize) -> Result<usize> {
     let labelled = |other: u32| labels[other as usize] != OUTLIER;
     let (mut near, mut count) = (Vec::new(), 8);
     loop {

@@ -11,7 +11,7 @@ use sprs::CsMatView;
 use crate::api::model::Hosc;
 use crate::api::{pipeline, precomputed};
 use crate::base::error::Result;
-use crate::base::options::{Expansion, Localization, Method, Outliers, Selection};
+use crate::base::options::{Expansion, Localization, Method, Metric, Outliers, Selection};
 use crate::base::progress::{Monitor, Observer, Progress};
 use crate::stages::embedding::Embedding;
 use crate::stages::flatness::Flatness;
@@ -47,7 +47,7 @@ impl Hosc {
 #[derive(Clone, Default)]
 #[must_use = "a builder does nothing until `fit` is called"]
 pub struct HoscBuilder {
-    settings: Settings,
+    pub(super) settings: Settings,
     observer: Option<Observer>,
 }
 
@@ -72,9 +72,10 @@ impl HoscBuilder {
 
     /// Clusters the rows of your own sparse similarity matrix W, stored by rows or by columns.
     ///
-    /// W must be square, finite, not negative, and symmetric to single precision, in which it is kept.
-    /// Its diagonal is ignored. A row with no link to another gets no cluster. Without
-    /// [`clusters`](Self::clusters), K is the number of components, or more at a clear gap in the spectrum.
+    /// W must be square, finite and not negative. It is kept in single precision, as its mean with its transpose, so a
+    /// graph of nearest neighbours need not be symmetric. Its diagonal is ignored, and a row with no link to another
+    /// gets no cluster. Without [`clusters`](Self::clusters), the clusters are its communities, joined unless their
+    /// links show a valley between them.
     ///
     /// The settings that apply are `clusters`, `max_clusters`, `seed`, `embedding`, `partitioner`,
     /// `observer`, and [`Outliers::Fraction`], which takes the rows of lowest degree.
@@ -291,6 +292,23 @@ impl HoscBuilder {
     /// Default: found from the points, and reported in [`GraphSettings::resolution`](crate::GraphSettings::resolution).
     pub fn resolution(mut self, length: f64) -> Self {
         self.settings.resolution = Some(length);
+        self
+    }
+
+    /// What makes two rows near, in the fit and in [`predict`](Hosc::predict). Not together with `standardize` or a
+    /// primitive. Default: [`Metric::Euclidean`].
+    ///
+    /// ```
+    /// use hosc::{Hosc, Metric, ndarray::array};
+    ///
+    /// // Two places beside the date line, and two beside Greenwich.
+    /// let x = array![[0.0, 179.9], [0.0, -179.9], [0.0, 0.1], [0.0, -0.1]];
+    /// let model = Hosc::builder().metric(Metric::Haversine).clusters(2).fit(&x)?;
+    /// assert_eq!(model.labels(), [0, 0, 1, 1].map(Some));
+    /// # Ok::<(), hosc::Error>(())
+    /// ```
+    pub fn metric(mut self, metric: Metric) -> Self {
+        self.settings.metric = metric;
         self
     }
 

@@ -43,7 +43,10 @@ pub(crate) fn prepare<A: Copy + Into<f64> + Sync>(
     }
     // The paper's methods hand their points straight to a custom stage, which sees them in the user's order.
     let spatial_order = settings.is_bottom_up() || !settings.stages.any_own();
-    Points::new(x, settings.standardize, spatial_order, monitor)
+    match settings.metric.onto_sphere(x)? {
+        Some(moved) => Points::new(moved.view(), false, spatial_order, monitor),
+        None => Points::new(x, settings.standardize, spatial_order, monitor),
+    }
 }
 
 pub(crate) fn solve(points: &Points, settings: &Settings, monitor: &Monitor) -> Result<Solved> {
@@ -67,12 +70,10 @@ fn peak_bytes(rows: usize, columns: usize) -> usize {
 }
 
 impl Solved {
-    /// The same graph in another number of clusters. `settings` are those of the fit.
-    pub(crate) fn recut(&self, points: &Points, settings: &Settings, clusters: usize) -> Result<Self> {
-        let settings = &with_clusters(settings, clusters)?;
-        settings.check_against(points)?;
+    /// The spectral cut of the same graph into another number of clusters. The search's clusters are no such cut, and stay.
+    pub(crate) fn cut_again(&self, points: &Points, settings: &Settings, clusters: usize) -> Result<Self> {
         Ok(match self {
-            Self::Search(found) => Self::Search(found.recut(settings)?.into()),
+            Self::Search(found) => Self::Search(found.relabelled(found.summary.clone()).into()),
             Self::Paper(outcome, None) => Self::Paper(outcome.recut(points, settings, clusters)?.into(), None),
             Self::Paper(outcome, Some(factor)) => {
                 Self::Paper(paper::recut(points, factor, outcome, settings, clusters)?.into(), Some(Arc::clone(factor)))

@@ -27,6 +27,29 @@ pub enum Error {
         value: f64,
     },
 
+    /// Under [`Metric::Cosine`](crate::Metric::Cosine), a row has no direction.
+    #[error("row {row} is all zeros, and has no direction for the cosine `metric`: remove the row")]
+    #[non_exhaustive]
+    NoDirection {
+        /// The first such row.
+        row: usize,
+    },
+
+    /// Under [`Metric::Haversine`](crate::Metric::Haversine), a row is no place on earth.
+    #[error(
+        "row {row} has latitude {latitude} and longitude {longitude}, which go up to 90 and 360: \
+         give degrees, with the latitude first"
+    )]
+    #[non_exhaustive]
+    NotOnEarth {
+        /// The first such row.
+        row: usize,
+        /// Its first column.
+        latitude: f64,
+        /// Its second.
+        longitude: f64,
+    },
+
     /// The settings need more points than there are.
     #[error("{what} needs {needed} distinct points and there are {found}: lower it or add points")]
     #[non_exhaustive]
@@ -202,14 +225,6 @@ pub enum Error {
         what: &'static str,
     },
 
-    /// A model cannot be saved, because `predict` needs its neighbour search or a primitive, which is the user's own code.
-    #[error("a model with a {stage} of your own cannot be saved: fit with a built-in one, or keep the labels")]
-    #[non_exhaustive]
-    StageNotSavable {
-        /// The name of the stage's trait.
-        stage: &'static str,
-    },
-
     /// The data does not start with the mark of a saved model.
     #[error("this is not a saved model: pass a file that hosc saved")]
     NotAModel,
@@ -247,7 +262,9 @@ pub enum Error {
     },
 
     /// A call needs a stage of the user's own, which the model was saved without.
-    #[error("this needs your own {stage}, which a saved model does not hold: fit again with it")]
+    #[error(
+        "this needs your own {stage}, which a saved model does not hold: set it on a builder, and `load` with that"
+    )]
     #[non_exhaustive]
     StageNotLoaded {
         /// The name of the stage's trait.

@@ -1,5 +1,6 @@
 //! The vocabulary of a fit, and arithmetic that knows nothing of points.
 
+pub(crate) mod cholesky;
 pub(crate) mod dense;
 pub(crate) mod error;
 pub(crate) mod lanes;

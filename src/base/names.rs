@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::error::{Error, Result};
-use super::options::{Expansion, Localization, Method, Outliers, Selection};
+use super::options::{Expansion, Localization, Method, Metric, Outliers, Selection};
 
 /// Gives an enum `ALL`, `Display` and `FromStr` from one list, so that they cannot disagree.
 macro_rules! named {
@@ -51,6 +51,7 @@ named!(Method as "method":
     TopDown = "top-down",
     Precomputed = "precomputed",
 );
+named!(Metric as "metric": Euclidean = "euclidean", Cosine = "cosine", Haversine = "haversine");
 named!(Localization as "localization": Neighbors = "neighbors", Range = "range", LocalScaling = "local-scaling");
 named!(Selection as "selection": Likelihood = "likelihood", Variance = "variance");
 named!(Expansion as "expansion": Clique = "clique", Product = "product");

@@ -30,6 +30,24 @@ pub enum Method {
     SelfExpression,
 }
 
+/// What makes two rows near. It prints and parses as the command names it.
+///
+/// Under the last two, each row is moved onto a sphere. Lengths, stages and the measures of a
+/// [`Cluster`](crate::Cluster) are those of the moved rows.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
+#[non_exhaustive]
+pub enum Metric {
+    /// The straight distance between them.
+    #[default]
+    Euclidean,
+    /// The angle between them, whatever their lengths, as for embeddings. Each row is scaled to length 1.
+    Cosine,
+    /// The way over the earth between two rows of latitude and longitude, in degrees. Each becomes metres from the
+    /// earth's centre, towards 0° east, 90° east and the north pole. A cluster's `centre` is a latitude and longitude.
+    Haversine,
+}
+
 /// Which pairs or tuples count as local (section 1.4 of the paper).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]

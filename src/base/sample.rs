@@ -7,7 +7,6 @@ pub(crate) const NEGLIGIBLE: f64 = 1e-9;
 pub(crate) const TINY_LENGTH: f64 = 1e-100;
 
 /// Up to `count` evenly spaced places in `0..len`. On points in spatial order, an even sample.
-/// Saved models rely on these very places.
 pub(crate) fn spread(len: usize, count: usize) -> impl ExactSizeIterator<Item = usize> + Clone {
     let count = count.min(len);
     // (2 place + 1) len / (2 count), without a division for each.

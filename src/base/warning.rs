@@ -83,6 +83,21 @@ pub enum Warning {
         /// Their value in each column.
         place: Vec<f64>,
     },
+    /// A [`Flatness`](crate::Flatness) of the user's is constant or random, so it was given no say.
+    UselessFlatness,
+}
+
+impl Warning {
+    /// The share of the points that it is about, if it names one.
+    pub(crate) fn share_mut(&mut self) -> Option<&mut f64> {
+        match self {
+            Self::Tie { disagreement: share }
+            | Self::PoorFit { share }
+            | Self::Clutter { share }
+            | Self::FaintCreases { share } => Some(share),
+            _ => None,
+        }
+    }
 }
 
 impl fmt::Display for Warning {
@@ -132,6 +147,9 @@ impl fmt::Display for Warning {
             Self::Pile { rows, place } => write!(
                 f,
                 "{rows} rows are all at {place:?}, which is no surface: if they stand for missing values, remove them or set `outliers` to auto"
+            ),
+            Self::UselessFlatness => f.write_str(
+                "the flatness measure is constant or random, so it decided nothing: it should grow as a tuple leaves its surface",
             ),
             Self::NoSurfaces => f.write_str(
                 "no surfaces were found, so all points form one cluster: set `clusters` to split them anyway",

@@ -43,10 +43,6 @@ impl Student {
         Self { freedom, dim, constant: gammas - 0.5 * dim * (freedom * PI).ln() }
     }
 
-    pub(crate) fn freedom(self) -> usize {
-        self.freedom as usize
-    }
-
     /// The log density at a squared Mahalanobis distance, given the scale's log determinant.
     pub(crate) fn ln_density(self, square: f64, ln_determinant: f64) -> f64 {
         self.at_excess((square / self.freedom).ln_1p(), ln_determinant)

@@ -1,4 +1,4 @@
-//! The default method: one path from points to clusters, from the bottom up.
+//! The default method: one path from points to a tree of clusters, from the bottom up.
 //!
 //! It has five phases. Each is a folder with one judge, and imports only from those before it.
 //!
@@ -6,108 +6,100 @@
 //! |---|---|---|
 //! | [`prepare`] | the points that the search looks at, with their neighbours | how thin their surfaces look |
 //! | [`charts`] | small fitted surfaces that cover the points | the energy |
-//! | [`link`] | clusters of charts that continue each other | the strength of a seam |
-//! | [`select`] | the best of those clusters and other graphs' | the held-out score |
-//! | [`finish`] | a label for every point | the settings |
+//! | [`link`] | a tree of pieces that continue each other | the strength of a seam |
+//! | [`select`] | the best of that tree's cut and other graphs' | the held-out score |
+//! | [`finish`] | a leaf for every point, by [`label`], and one tree for all sites | the settings |
 
 mod charts;
 mod finish;
 #[cfg(test)]
 mod fixtures;
+mod label;
 mod link;
-mod overruled;
 mod prepare;
 mod select;
 
 pub(crate) use finish::found::Found;
-pub(crate) use link::primitives::predict as predict_by_primitives;
+pub(crate) use label::{Labeller, ON_HOST, OnPrimitives};
+pub(crate) use link::evidence::Evidence;
+pub(crate) use link::pieces::Pieces;
 pub(crate) use prepare::dimension::plausible_dims;
 pub(crate) use prepare::sites::Sites;
 pub(crate) use select::held_out::likelihood;
 
-use self::finish::apart::search_sites;
-use self::link::Linked;
+use self::finish::branch::Branch;
 use self::prepare::Prepared;
-use self::select::choice::Choice;
-use self::select::proposal::Proposal;
+use self::select::own::Own;
 use crate::base::error::Result;
 use crate::base::progress::{Monitor, Stage};
+use crate::data::points::Part;
 use crate::geometry::space::Space;
-use crate::stages::settings::{Settings, check_clusters};
+use crate::stages::settings::Settings;
 
-/// The search of each site, and then what the user's own stages say to it.
+/// Searches each site, and makes one tree of them all.
 pub(crate) fn fit(space: &Space, settings: &Settings, monitor: &Monitor) -> Result<Found> {
     settings.check_bottom_up(space.len())?;
-    let by_site =
-        |space: &Space, settings: &Settings, monitor: &Monitor| search_sites(space, settings, monitor, search);
-    // No stage overrules primitives, which alone say what a cluster is.
-    let mut found = match settings.primitives.is_empty() {
-        true => overruled::fit(space, settings, monitor, by_site)?,
-        false => by_site(space, settings, monitor)?,
+    let (parts, strays) = match Sites::find(&space.source, settings)? {
+        Some(sites) => sites.into_parts(&space.source, settings, monitor)?,
+        None => (vec![Part::whole(&space.source)], Vec::new()),
     };
-    found.summary.warnings.extend(prepare::piles::warnings(&space.source));
-    if settings.standardize {
-        found.summary.warnings.extend(finish::doubts::of_scales(&space.source));
+    let mut branches = Vec::new();
+    for part in &parts {
+        // The observer follows the first site, which is the largest.
+        let monitor = if branches.is_empty() { monitor } else { &monitor.nested() };
+        let settings = &Sites::settings_of(part, parts.len(), settings);
+        let space = if part.is_whole() { space } else { &Space::new(&part.points, settings, monitor)? };
+        branches.push(search_with_own_stages(space, settings, monitor)?);
     }
-    Ok(found)
+    let found = finish::whole::join(space, parts, branches, &strays, settings)?;
+    if settings.stages.has_own_cut() && !settings.refines() {
+        finish::last_word::cut(found, settings, monitor)
+    } else {
+        Ok(found)
+    }
+}
+
+/// The search of one site, and then what the user's own stages say to it.
+fn search_with_own_stages(space: &Space, settings: &Settings, monitor: &Monitor) -> Result<Branch> {
+    // No stage overrules primitives, which alone say what a cluster is.
+    if !settings.primitives.is_empty() {
+        return by_primitives(space, settings, monitor);
+    }
+    let own = Own::new(space, settings, monitor)?;
+    let plainer = &own.settings_of_search()?;
+    let euclidean = if space.indexes_source { &Space::new(&space.source, plainer, monitor)? } else { space };
+    let mut branch = search(euclidean, plainer, monitor)?;
+    branch.warnings.extend(own.warning.clone());
+    if let Some(best) = own.overrule(&branch.tree, &branch.margins, branch.graph.dim)? {
+        return branch.overruled(&Prepared::as_they_are(space, settings, monitor)?, best);
+    }
+    Ok(own.affinity()?.into_iter().fold(branch, Branch::linked_by))
 }
 
 /// Every site takes these steps, whatever its size, whatever is given and whichever stage is swapped.
-fn search(space: &Space, settings: &Settings, monitor: &Monitor) -> Result<Found> {
-    let of_charts = link::primitives::settings_of_charts(settings, space);
-    let prepared = prepare::prepare(space, of_charts.as_ref().unwrap_or(settings), monitor)?;
-
+fn search(space: &Space, settings: &Settings, monitor: &Monitor) -> Result<Branch> {
+    let prepared = prepare::prepare(space, settings, monitor)?;
     let level = prepared.level.in_stage(Stage::Affinity)?;
-    let atlas = charts::grow(&level)?;
-    let linked = link::link(&level, atlas, space.source.point_of_row().len())?;
-    if !settings.primitives.is_empty() {
-        return by_primitives(&prepared, &linked, space, settings, monitor);
-    }
-
+    let linked = link::link(&level, charts::grow(&level)?)?;
     let level = level.in_stage(Stage::Tuning)?;
     let mut choice = select::select(&level, &linked)?;
     finish::even::join_if_even(&level, &linked, &mut choice.best)?;
     let warnings = finish::doubts::weigh(&level, &linked, space, &choice)?;
-    let sampled = prepared.sampled();
-    if !settings.refines() {
-        choice.best.labels = select::last_word(&level, &choice.best, space, sampled.as_deref())?;
+    if !settings.refines() && !settings.stages.has_own_cut() {
+        choice.best.labels = select::by_spectrum(&level, &choice.best)?;
     }
-
-    let labels = finish::label_all(&prepared, &linked.atlas, &choice.best)?;
-    choice.best.affinity.settings.resolution = prepared.resolution();
-    Found::new(space, settings, labels, sampled, choice, warnings, monitor)
+    Ok(Branch { candidates: choice.candidates, warnings, ..Branch::new(&prepared, &linked.atlas, choice.best)? })
 }
 
-/// With primitives, the charts only propose and make W. The primitives decide every label.
-fn by_primitives(
-    prepared: &Prepared,
-    linked: &Linked,
-    space: &Space,
-    settings: &Settings,
-    monitor: &Monitor,
-) -> Result<Found> {
-    let level = prepared.level.in_stage(Stage::Refinement)?;
+/// With primitives, the charts only propose and make W. The primitives are the leaves.
+fn by_primitives(space: &Space, settings: &Settings, monitor: &Monitor) -> Result<Branch> {
+    let of_charts = &link::primitives::settings_of_charts(settings, space);
+    let prepared = prepare::prepare(space, of_charts, monitor)?;
+    let level = prepared.level.in_stage(Stage::Affinity)?;
+    let linked = link::link(&level, charts::grow(&level)?)?;
+    let level = level.in_stage(Stage::Refinement)?;
     let labelled = link::primitives::find(&level, &linked.atlas, prepared.all_points(), space, settings)?;
-    let mut choice = Choice { best: Proposal::of_charts(linked), candidates: Vec::new(), rival: 0.0 };
-    choice.best.affinity.settings.resolution = prepared.resolution();
-    choice.best.affinity.settings.thickness = settings.thickness.or(choice.best.affinity.settings.thickness);
-    let mut found =
-        Found::new(space, settings, labelled.labels.clone(), prepared.sampled(), choice, labelled.warnings, monitor)?;
-    found.summary.primitives = labelled.placements.renumbered(&labelled.labels, &found.summary.labels);
-    Ok(found)
-}
-
-impl Found {
-    /// The same search for the number of clusters in `settings`. Outliers stay outliers, and W stays W.
-    pub(crate) fn recut(&self, settings: &Settings) -> Result<Self> {
-        let (settings, monitor) = (&Settings { outliers: None, ..settings.clone() }, &Monitor::silent());
-        let inliers = self.inliers();
-        check_clusters(settings.clusters.unwrap_or(1), inliers.len(), 0)?;
-        let part = if inliers.len() < self.space.len() {
-            &self.space.subset(&inliers, settings, monitor)?
-        } else {
-            &self.space
-        };
-        Ok(self.relabelled(&inliers, fit(part, settings, monitor)?.summary))
-    }
+    let mut affinity = linked.affinity;
+    affinity.settings.thickness = settings.thickness.or(affinity.settings.thickness);
+    Branch::of_primitives(&prepared, space, affinity, labelled)
 }

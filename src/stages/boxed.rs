@@ -98,6 +98,10 @@ impl<T: NeighborIndex + ?Sized> NeighborIndex for Arc<T> {
     fn nearest_all(&self, queries: ArrayView2<f64>, count: usize) -> Result<Vec<Vec<usize>>> {
         (**self).nearest_all(queries, count)
     }
+
+    fn distances(&self, query: &[f64], rows: &[usize]) -> Result<Option<Vec<f64>>> {
+        (**self).distances(query, rows)
+    }
 }
 
 /// Lets a type that holds a boxed stage derive `Debug`.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::base::error::{Error, Result};
 use crate::base::limits;
-use crate::base::options::{Expansion, Localization, Method, Outliers, Selection};
+use crate::base::options::{Expansion, Localization, Method, Metric, Outliers, Selection};
 use crate::data::points::Points;
 use crate::stages::built_in::BuiltIn;
 use crate::stages::embedding::Embedding;
@@ -44,6 +44,7 @@ pub(crate) struct Settings {
     pub primitives: Primitives,
     pub max_gap: Option<f64>,
     pub resolution: Option<f64>,
+    pub metric: Metric,
     pub standardize: bool,
     pub seed: u64,
     pub stages: Stages,
@@ -90,6 +91,11 @@ impl Stages {
         self.kernel.as_deref().unwrap_or(&Heat)
     }
 
+    /// The neighbour search, if it is the user's own.
+    pub(crate) fn own_search(&self) -> Option<&dyn NeighborSearch> {
+        self.search.as_deref().filter(|search| search.built_in().is_none())
+    }
+
     /// The measure of flatness, unless it is the default.
     pub(crate) fn other_flatness(&self) -> Option<&dyn Flatness> {
         self.flatness.as_deref().filter(|measure| !measure.built_in().is_some_and(BuiltIn::is_default))
@@ -99,10 +105,19 @@ impl Stages {
         !self.kernel().built_in().is_some_and(BuiltIn::is_default)
     }
 
+    /// Whether the embedding or the partitioner is not the default.
+    pub(crate) fn has_other_cut(&self) -> bool {
+        let named = [
+            self.embedding.as_ref().map(|stage| stage.built_in()),
+            self.partitioner.as_ref().map(|stage| stage.built_in()),
+        ];
+        named.into_iter().flatten().any(|stage| !stage.is_some_and(BuiltIn::is_default))
+    }
+
     /// Whether any stage is the user's own.
     pub(crate) fn any_own(&self) -> bool {
         self.has_own_cut()
-            || self.search.as_ref().is_some_and(|stage| stage.built_in().is_none())
+            || self.own_search().is_some()
             || self.flatness.as_ref().is_some_and(|stage| stage.built_in().is_none())
             || self.kernel.as_ref().is_some_and(|stage| stage.built_in().is_none())
     }
@@ -235,6 +250,7 @@ impl Settings {
         if let Some(Outliers::Fraction(share)) = self.outliers {
             require("the outlier fraction", Some(share), |x| (0.0..1.0).contains(&x), "at least 0 and below 1")?;
         }
+        reject(self.standardize && self.metric != Metric::Euclidean, "standardize", "metric")?;
         reject(self.clusters.and(self.max_clusters).is_some(), "max_clusters", "clusters")?;
         if let Some(order) = self.order {
             let dim = self.dim.unwrap_or(1);
@@ -256,6 +272,7 @@ impl Settings {
             (self.selection.is_some(), "selection"),
             (self.refine == Some(false), "refine"),
             (self.crease_angle.is_some(), "crease_angle"),
+            (self.metric != Metric::Euclidean, "metric"),
             (self.standardize, "standardize"),
             (self.stages.other_flatness().is_some(), "flatness"),
             (self.stages.embedding.as_ref().is_some_and(|stage| stage.built_in().is_none()), "embedding"),

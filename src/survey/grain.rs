@@ -64,10 +64,6 @@ struct Probe {
 }
 
 impl Grain {
-    pub(super) fn find(points: &Points, dim: usize) -> Option<Self> {
-        Self::within(points, dim, 0..=points.len())
-    }
-
     /// Of the dimension that was given, or else of that which is thin at the finest scale: the near one, 1 or 2.
     pub(super) fn at_own_scale(points: &Points, dims: Dims) -> Result<Option<Self>> {
         let fewest = typical_count(points, STEPS * together::step(points)?);

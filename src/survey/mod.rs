@@ -1,10 +1,9 @@
 //! Measures finished clusters from their points and primitives alone, so that a loaded model gives the same figures.
 //!
-//! [`Shape`] tells strays from the surface and finds its kind, size and outline. [`doubts`] weighs the seams.
+//! [`Shape`] tells strays from the surface and finds its kind, size and outline.
 
 mod cloud;
 mod curve;
-mod doubt;
 mod face;
 mod flat;
 mod grain;
@@ -18,7 +17,6 @@ mod strays;
 mod together;
 
 pub(crate) use curve::Strand;
-pub(crate) use doubt::{Group, doubts};
 pub(crate) use grain::Dims;
 pub use shape::Kind;
 pub(crate) use shape::{Ideal, Island, Shape, is_slight_warp};

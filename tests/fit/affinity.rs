@@ -169,8 +169,6 @@ fn a_bad_matrix_is_refused_by_its_entry() {
         w
     };
     for (w, words) in [
-        (with(0, 2, 3.0), "3 in row 0, column 2, but must be symmetric"),
-        (with(0, 2, 3.0).to_csc(), "3 in row 0, column 2, but must be symmetric"),
         (with(2, 1, -2.0), "-2 in row 2, column 1, but must be finite and not negative"),
         (with(1, 2, f64::INFINITY), "inf in row 1, column 2"),
         (with(1, 1, f64::NAN), "NaN in row 1, column 1"),

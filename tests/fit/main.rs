@@ -14,6 +14,7 @@ mod hard_inputs;
 mod invariance;
 #[cfg(target_os = "linux")]
 mod memory;
+mod metric;
 mod model;
 mod one_path;
 mod promises;
@@ -23,6 +24,8 @@ mod saved;
 mod scans;
 mod shapes;
 mod sites;
+mod tree;
+mod valleys;
 mod warnings;
 mod wide;
 
@@ -54,6 +57,17 @@ fn wrong(truth: &[Option<usize>], model: &Hosc) -> f64 {
 fn uniform(rows: usize, columns: usize, seed: u64) -> Array2<f64> {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
     Array2::from_shape_simple_fn((rows, columns), || random.random())
+}
+
+/// Of unit deviation.
+fn normal(rows: usize, columns: usize, seed: u64) -> Array2<f64> {
+    let length = uniform(rows, columns, 2 * seed + 100).mapv(|share| (-2.0 * (1.0 - share).ln()).sqrt());
+    length * uniform(rows, columns, 2 * seed + 101).mapv(|share| (share * std::f64::consts::TAU).cos())
+}
+
+/// The labels of rows that take turns among so many groups.
+fn in_turn(rows: usize, groups: usize) -> Vec<Option<usize>> {
+    (0..rows).map(|row| Some(row % groups)).collect()
 }
 
 /// Bell-shaped blobs of deviation 0.5 around `centres`, `size` points each, and their labels.

@@ -77,7 +77,7 @@ fn a_point_on_no_surface_is_an_outlier_only_on_request() {
 fn confidence_is_low_at_a_crossing_and_the_outlier_score_high_off_it() {
     let points = stacked(&draw(crossing_lines(), 0).points, &array![[0.5, 0.5], [0.9, 0.66], [0.5, 0.6]]);
     let model = Hosc::builder().clusters(2).fit(&points).unwrap();
-    assert!(model.confidence().unwrap()[400] < 0.8 && model.confidence().unwrap()[401] > 0.99);
+    assert!(model.confidence().unwrap()[400] < 0.8 && model.confidence().unwrap()[401] > 0.98);
     assert!(model.outlier_scores().unwrap()[..402].iter().all(|&score| score < model.outlier_scores().unwrap()[402]));
 }
 

@@ -101,13 +101,13 @@ fn the_true_count_is_no_worse_than_none_on_a_machine_part() {
 }
 
 #[test]
-fn a_candidate_names_its_origin_and_its_score_without_the_prior() {
+fn a_candidate_names_its_origin_and_no_origin_has_a_prior() {
     let model = Hosc::builder().clusters(4).fit(&uniform(300, 5, 0)).unwrap();
     let prior = |origin| {
         let candidate = model.candidates().iter().find(|candidate| candidate.origin == Some(origin)).unwrap();
         candidate.score - candidate.held_out_score.unwrap()
     };
-    assert!(prior(Origin::Communities) > 0.1 && prior(Origin::Charts) <= 0.0);
+    assert!([Origin::Communities, Origin::Charts].map(prior) == [0.0; 2]);
 
     let paper = Hosc::builder().method(Method::LocalScaling).clusters(2).fit(&draw(crossing_lines(), 0).points);
     assert!(paper.unwrap().candidates().iter().all(|candidate| candidate.origin.is_none()));

@@ -23,6 +23,8 @@ macro_rules! files {
 pub const FILES: [File; 4] = files!("v1-circles", "v1-wide", "v1-stages", "v1-matrix");
 /// A line and a circle as primitives; groups far apart at a resolution; the product expansion with the user's own stages.
 pub const FILES_OF_VERSION_2: [File; 3] = files!("v2-primitives", "v2-sites", "v2-own-stages");
+/// Towns under haversine; directions under cosine, with outliers; a catenary and a circle of bounded radius.
+pub const FILES_OF_VERSION_3: [File; 3] = files!("v3-haversine", "v3-cosine", "v3-primitives");
 
 impl File {
     fn lines(&self) -> impl Iterator<Item = (&str, &str)> {
@@ -51,6 +53,11 @@ fn answer(file: &File, model: &Hosc, name: &str) -> Vec<f64> {
     match name {
         "labels" => labels(model.labels()),
         "predictions" => labels(&model.predict(&file.new_points()).unwrap()),
+        "leaves" => labels(model.tree().unwrap().leaves()),
+        "joins" => {
+            let joins = model.tree().unwrap().joins().to_vec();
+            joins.iter().flat_map(|join| [join.left as f64, join.right as f64, join.height, join.size as f64]).collect()
+        }
         "sizes" => clusters().map(|cluster| cluster.size as f64).collect(),
         "dims" => clusters().map(|cluster| cluster.dim as f64).collect(),
         "jitters" => clusters().map(|cluster| cluster.jitter).collect(),
@@ -68,13 +75,14 @@ fn answer(file: &File, model: &Hosc, name: &str) -> Vec<f64> {
 
 #[test]
 fn each_gives_the_answers_that_it_gave_when_saved() {
-    for file in FILES.iter().chain(&FILES_OF_VERSION_2) {
+    for file in FILES.iter().chain(&FILES_OF_VERSION_2).chain(&FILES_OF_VERSION_3) {
         let model = Hosc::load(file.model).unwrap();
         assert!(file.line("labels").is_some());
         for (name, expected) in file.lines() {
             match name {
                 "new" => {}
                 "method" => assert_eq!(model.settings().method.to_string(), expected),
+                "metric" => assert_eq!(model.metric().to_string(), expected),
                 "columns" => assert_eq!(model.column_names().unwrap().join(" "), expected),
                 "origins" => {
                     let origins = model.candidates().iter().map(|candidate| candidate.origin.unwrap().to_string());
@@ -96,7 +104,7 @@ fn each_gives_the_answers_that_it_gave_when_saved() {
 #[test]
 fn each_can_build_its_matrix_and_keeps_its_labels() {
     // The last has stages of the user's own, without which there is no W.
-    for file in FILES.iter().chain(&FILES_OF_VERSION_2[..2]) {
+    for file in FILES.iter().chain(&FILES_OF_VERSION_2[..2]).chain(&FILES_OF_VERSION_3) {
         let model = Hosc::load(file.model).unwrap();
         let (rows, labels) = (model.labels().len(), model.labels().to_vec());
         assert_eq!(model.affinity().unwrap().shape(), (rows, rows));
@@ -110,11 +118,11 @@ fn each_can_build_its_matrix_and_keeps_its_labels() {
 #[test]
 fn each_has_the_version_in_its_name_and_is_saved_again_in_the_latest() {
     let version = |file: &[u8]| u32::from_le_bytes(file[8..12].try_into().unwrap());
-    for (files, expected) in [(&FILES[..], 1), (&FILES_OF_VERSION_2, 2)] {
+    for (files, expected) in [(&FILES[..], 1), (&FILES_OF_VERSION_2, 2), (&FILES_OF_VERSION_3, 3)] {
         for file in files {
             let (model, mut again) = (Hosc::load(file.model).unwrap(), Vec::new());
             model.save(&mut again).unwrap();
-            assert_eq!((version(file.model), version(&again)), (expected, 2));
+            assert_eq!((version(file.model), version(&again)), (expected, 3));
             let new = file.new_points();
             assert_eq!(Hosc::load(&again[..]).unwrap().predict(&new), model.predict(&new));
         }

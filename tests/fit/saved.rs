@@ -185,14 +185,17 @@ fn own_measure(points: ArrayView2<f64>, dim: usize) -> f64 {
 }
 
 #[test]
-fn a_users_own_search_or_primitive_is_refused_before_anything_is_written() {
+fn a_users_own_search_or_primitive_is_handed_back_on_loading() {
     let two = || Hosc::builder().clusters(2);
     for (builder, name) in
         [(two().neighbor_search(Own(KdTree)), "NeighborSearch"), (two().primitive(Own(Line)), "Primitive")]
     {
-        let (model, mut file) = (builder.fit(&lines()).unwrap(), Vec::new());
-        assert!(matches!(model.save(&mut file), Err(Error::StageNotSavable { stage, .. }) if stage == name));
-        assert!(file.is_empty());
+        let (model, mut file, new) = (builder.fit(&lines()).unwrap(), Vec::new(), uniform(200, 2, 1));
+        model.save(&mut file).unwrap();
+        assert!(lacks(Hosc::load(&file[..]), name));
+        let loaded = builder.load(&file[..]).unwrap();
+        assert_eq!((loaded.labels(), loaded.predict(&new)), (model.labels(), model.predict(&new)));
+        assert_eq!(loaded.clusters(), model.clusters());
     }
 }
 
@@ -211,7 +214,7 @@ fn a_model_predicts_without_the_users_other_stages_and_names_the_one_that_w_need
             (two.clone().partitioner(Own(PivotedQr)), "Partitioner"),
         ] {
             let loaded = assert_predicts_alike(&builder.fit(&lines()).unwrap(), &uniform(200, 2, 1));
-            assert!(lacks(loaded.affinity(), name) && lacks(loaded.graph(), name) && lacks(loaded.recut(3), name));
+            assert!(lacks(loaded.affinity(), name) && lacks(loaded.graph(), name));
             assert!(lacks(loaded.degrees(), name) && lacks(loaded.eigenvalues(), name));
             assert!(lacks(loaded.embedding(), name));
         }

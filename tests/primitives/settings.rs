@@ -59,7 +59,7 @@ fn the_number_and_the_least_size_of_clusters_hold() {
         assert!(!model.labels().contains(&None) && !sizes(&model).contains(&0));
     }
     // The cheapest way to three is to join the wall, and not to give up the shelf.
-    assert!(sizes(&free.recut(3).unwrap()).iter().any(|size| size.abs_diff(80) < 5));
+    assert!(sizes(&planes().clusters(3).fit(&scene.x).unwrap()).iter().any(|size| size.abs_diff(80) < 5));
     assert_eq!(planes().max_clusters(2).fit(&scene.x).unwrap().n_clusters(), 2);
 
     let joined = planes().min_cluster_size(100).fit(&scene.x).unwrap();

@@ -159,15 +159,19 @@ fn a_search_may_list_the_point_itself_or_not() {
 
 #[test]
 fn a_broken_search_is_an_error() {
-    let cases = [
-        (Edited(|rows, _, _| rows[1] = 1_000), "row 1000"),
-        (Edited(|rows, _, _| rows[2] = rows[1]), "twice"),
-        (Edited(|rows, _, _| rows.truncate(3)), "3 neighbours"),
-    ];
+    let cases = [(Edited(|rows, _, _| rows[1] = 1_000), "row 1000"), (Edited(|rows, _, _| rows[2] = rows[1]), "twice")];
     for builder in builders(ALL) {
         for (search, words) in cases {
             assert_broken(builder.clone().neighbor_search(search), "NeighborSearch", words);
         }
+    }
+}
+
+#[test]
+fn a_search_may_return_fewer_neighbours_than_were_asked_for() {
+    for builder in builders(ALL) {
+        let short = builder.neighbor_search(Edited(|rows, _, _| rows.truncate(3)));
+        assert_eq!(labels(&short, &strips()), lower_and_upper(), "{short:?}");
     }
 }
 
@@ -197,7 +201,7 @@ fn a_search_that_fails_after_the_fit_is_an_error_until_it_recovers() {
         // The scores and new points make queries of their own.
         down.store(true, Relaxed);
         assert_eq!(model.outlier_scores().err(), failure);
-        assert_eq!(model.predict(&strips()).err(), failure);
+        assert_eq!(model.predict(&(strips() + 0.01)).err(), failure);
         down.store(false, Relaxed);
         assert_eq!(model.outlier_scores().unwrap().len(), POINTS);
     }

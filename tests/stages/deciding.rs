@@ -39,14 +39,38 @@ fn drawn(shape: Shape, points: usize) -> Drawn {
 }
 
 #[test]
-fn a_sound_measure_beats_a_constant_or_random_one() {
-    for case in cases::of_measures() {
-        assert_solved(&case);
-        assert_unsolved(&case, &case.builder.clone().flatness(|_: ArrayView2<f64>, _: usize| 1.0));
-        assert_unsolved(
-            &case,
-            &case.builder.clone().flatness(|points: ArrayView2<f64>, _: usize| scrambled(points.sum())),
-        );
+fn a_sound_measure_decides() {
+    cases::of_measures().iter().for_each(assert_solved);
+}
+
+#[test]
+fn a_constant_or_random_measure_overrules_nothing_and_is_warned_of() {
+    let circles = drawn(Shape::Circles, 600);
+    let random = |points: ArrayView2<f64>, _: usize| scrambled(points.sum());
+    for builder in [Hosc::builder().flatness(|_: ArrayView2<f64>, _: usize| 1.0), Hosc::builder().flatness(random)] {
+        let model = builder.fit(&circles.points).unwrap();
+        assert_eq!(model.labels(), Hosc::builder().fit(&circles.points).unwrap().labels());
+        assert!(matches!(model.warnings(), [Warning::UselessFlatness]), "{model:?}");
+    }
+}
+
+#[test]
+fn a_geodesic_search_keeps_two_blobs_beside_a_pole_apart() {
+    let chord = |a: &[f64], b: &[f64]| -> f64 {
+        let (dot, across) = (a[0].sin() * b[0].sin(), a[0].cos() * b[0].cos() * (a[1] - b[1]).cos());
+        (1.0 - dot - across).max(0.0).sqrt()
+    };
+    for seed in 0..4 {
+        // Each has a deviation of 0.005. One lies on the pole, and the other eight deviations off.
+        let flat = 0.01 * (uniform(600, 2, seed) + uniform(600, 2, seed + 10) + uniform(600, 2, seed + 20));
+        let place = |row: usize| {
+            let (x, y) = (flat[[row, 0]] + 0.04 * (row % 2) as f64, flat[[row, 1]]);
+            [x.hypot(y).acos(), y.atan2(x)]
+        };
+        let points = Array2::from(Vec::from_iter((0..600).map(place)));
+        let blobs = Drawn { points, truth: (0..600).map(|row| Some(row % 2)).collect(), clusters: 2 };
+        let builder = Hosc::builder().neighbor_search(By(chord));
+        assert!(blobs.error(&builder) <= RIGHT, "seed {seed}: {:?}", builder.fit(&blobs.points).unwrap().candidates());
     }
 }
 

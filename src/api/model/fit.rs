@@ -3,15 +3,20 @@
 use std::sync::{Arc, OnceLock};
 
 use super::cluster::Cluster;
-use super::description::{Description, Scores};
+use super::description::Description;
+use super::site::Layout;
 use crate::affinity::candidate::Candidate;
 use crate::affinity::outcome::Summary;
 use crate::api::pipeline::Solved;
 use crate::api::precomputed::{Matrix, Spectral};
 use crate::base::error::{Error, Result};
 use crate::base::lazy::cached;
+use crate::base::progress::Monitor;
+use crate::data::hierarchy::Hierarchy;
 use crate::data::labels::OUTLIER;
 use crate::data::points::Points;
+use crate::geometry::space::Space;
+use crate::search::Labeller;
 use crate::stages::settings::Settings;
 
 pub(crate) struct Fit {
@@ -23,6 +28,8 @@ pub(crate) struct Fit {
     pub labels: Vec<Option<usize>>,
     /// The user's number of each of the summary's clusters.
     pub numbers: Vec<usize>,
+    /// Where the summary has no tree.
+    pub(super) tree_of_clusters: OnceLock<Arc<Hierarchy>>,
 }
 
 /// What was clustered, with what is computed from it on request.
@@ -35,9 +42,14 @@ pub(crate) struct PointSource {
     pub points: Points,
     /// Empty in a loaded model, until W or its spectrum is asked for.
     pub(super) solved: OnceLock<Solved>,
+    layout: OnceLock<Layout>,
     description: OnceLock<Description>,
     pub(super) clusters: OnceLock<Vec<Cluster>>,
-    pub(super) scores: OnceLock<Scores>,
+    /// The points in the order of their coordinates.
+    pub(super) sorted: OnceLock<Vec<u32>>,
+    pub(super) labellers: OnceLock<Vec<Labeller>>,
+    pub(super) confidence: OnceLock<Vec<f64>>,
+    pub(super) outlier_scores: OnceLock<Vec<f64>>,
 }
 
 pub(crate) struct MatrixSource {
@@ -61,12 +73,16 @@ impl Fit {
             let (settings, clusters) = (summary.graph.clone(), summary.clusters);
             summary.candidates.push(Candidate::new(settings, clusters, 0.0, true));
         }
-        Self { source, settings, summary, labels, numbers }
+        Self { source, settings, summary, labels, numbers, tree_of_clusters: OnceLock::new() }
     }
 
-    pub(crate) fn description<'a>(&self, source: &'a PointSource) -> Result<&'a Description> {
+    pub(super) fn layout<'a>(&self, source: &'a PointSource) -> Result<&'a Layout> {
         let searched = || source.solved.get().and_then(Solved::space);
-        cached(&source.description, || Description::new(&source.points, &self.settings, &self.summary, searched()))
+        cached(&source.layout, || Layout::new(&source.points, &self.settings, &self.summary, searched()))
+    }
+
+    pub(super) fn description<'a>(&self, source: &'a PointSource) -> Result<&'a Description> {
+        cached(&source.description, || Description::new(self.layout(source)?, &self.summary.labels, &self.settings))
     }
 }
 
@@ -95,15 +111,37 @@ impl Source {
 }
 
 impl PointSource {
-    pub(super) fn fitted(points: Points, solved: Solved) -> Self {
-        Self::with(points, solved.into(), OnceLock::new())
+    /// A loaded model has nothing `solved`.
+    pub(crate) fn new(points: Points, solved: Option<Solved>) -> Self {
+        Self {
+            points,
+            solved: solved.map_or_else(OnceLock::new, OnceLock::from),
+            layout: OnceLock::new(),
+            description: OnceLock::new(),
+            clusters: OnceLock::new(),
+            sorted: OnceLock::new(),
+            labellers: OnceLock::new(),
+            confidence: OnceLock::new(),
+            outlier_scores: OnceLock::new(),
+        }
     }
 
-    pub(crate) fn loaded(points: Points, description: Description) -> Self {
-        Self::with(points, OnceLock::new(), description.into())
+    /// The same points, and the same W if the search has left one, under other labels.
+    pub(super) fn relabelled(&self, summary: &Summary) -> Self {
+        let found = if let Some(Solved::Search(found)) = self.solved.get() { Some(found) } else { None };
+        Self::new(self.points.clone(), found.map(|found| Solved::Search(found.relabelled(summary.clone()).into())))
     }
 
-    pub(super) fn with(points: Points, solved: OnceLock<Solved>, description: OnceLock<Description>) -> Self {
-        Self { points, solved, description, clusters: OnceLock::new(), scores: OnceLock::new() }
+    /// All the points with an index.
+    pub(super) fn space(&self, settings: &Settings) -> Result<Space> {
+        self.solved
+            .get()
+            .and_then(Solved::space)
+            .map_or_else(|| Space::new(&self.points, settings, &Monitor::silent()), Ok)
+    }
+
+    /// From a number for each point to one for each row.
+    pub(super) fn in_rows(&self, of_point: &[f64]) -> Vec<f64> {
+        self.points.point_of_row().iter().map(|&point| of_point[point as usize]).collect()
     }
 }

@@ -2,8 +2,8 @@
 
 use ndarray::{Array1, Array2, aview1};
 
+use super::description::DescribedSite;
 use super::fit::Fit;
-use super::site::Site;
 use crate::base::dense::symmetric_eigen;
 use crate::base::error::Result;
 use crate::base::memory;
@@ -17,8 +17,6 @@ use crate::survey::{Dims, Ideal, Shape};
 const MOST_AXES: usize = 32;
 /// An entry of a unit vector below this is rounding, and does not decide its sign.
 const ROUNDING: f64 = 1e-9;
-/// A point within this many times its primitive's noise is on it. Real surfaces have heavy tails.
-const BAND: f64 = 6.0;
 
 /// One cluster as the fit left it.
 pub(super) struct Found<'a> {
@@ -58,7 +56,7 @@ pub(super) struct MeanFlat {
 /// The result of `work` on each cluster of a site, in the order of the internal labels.
 pub(super) fn map_clusters<T: Send>(
     fit: &Fit,
-    site: &Site,
+    site: &DescribedSite,
     work: impl Fn(Found) -> Result<T> + Sync,
 ) -> Result<Vec<T>> {
     /// A point's share of a triangulation and its indexes, and the copies that are made of its coordinates.
@@ -68,11 +66,11 @@ pub(super) fn map_clusters<T: Send>(
     let (points, columns) = (&surfaces.space.source, surfaces.space.columns());
     let per_row = BYTES_PER_POINT + COPIES * points.columns() * size_of::<f64>();
     memory::check("the clusters' geometry", points.point_of_row().len().saturating_mul(per_row))?;
-    let groups = members_by_label(&surfaces.labels, surfaces.clusters());
+    let (groups, primitives) = (members_by_label(&surfaces.labels, surfaces.clusters()), fit.primitives()?);
     parallel::try_map(groups.into_iter().take(surfaces.clusters()).enumerate(), |(label, members)| {
         let (dim, noise) = surfaces.models[label].dim_and_noise(columns);
         let dims = Dims { near: dim.min(members.len() - 1), given: settings.dim, columns };
-        let placed = fit.summary.primitives.of_cluster.get(site.clusters[label] as usize);
+        let placed = primitives[site.clusters[label] as usize];
         let primitive = placed.map(|placed| (&*settings.primitives.list()[placed.kind], placed));
         work(Found { points, members, dims, jitter: noise * surfaces.space.unit(), primitive, seed: settings.seed })
     })
@@ -95,7 +93,7 @@ impl Found<'_> {
         let (fitted, columns) = (&placed.fitted, self.points.columns());
         let dim = primitive.dim(columns).unwrap_or(0).min(self.members.len() - 1);
         let row = |place: u32| self.points.frame().to_input(self.points.row(self.members[place as usize] as usize));
-        let band = BAND * fitted.noise.max(placed.scale);
+        let band = placed.band();
         let all = 0..self.members.len() as u32;
         let mut inliers: Vec<u32> =
             all.clone().filter(|&place| primitive.distance(&fitted.parameters, &row(place)) <= band).collect();

@@ -6,11 +6,9 @@ use super::cluster::Cluster;
 use super::description::Description;
 use super::fit::Fit;
 use super::found::{Found, MeanFlat, Surveyed, map_clusters};
-use super::site::Site;
 use crate::base::error::Result;
 use crate::base::simd::dot;
 use crate::stages::primitive::{Fitted, Geometry, length_of};
-use crate::survey::{self, Group};
 
 /// The rows of each cluster, in the order of the user's labels.
 fn sizes(fit: &Fit) -> Vec<usize> {
@@ -27,7 +25,9 @@ pub(super) fn in_users_order<T>(fit: &Fit, by_label: Vec<T>) -> Vec<T> {
 
 /// In the order of the user's labels.
 pub(super) fn measure_all(fit: &Fit, description: &Description) -> Result<Vec<Cluster>> {
-    let mut clusters = in_users_order(fit, description.by_cluster(|site| measure_site(fit, site))?);
+    let mut clusters = description.by_cluster(|site| map_clusters(fit, site, |found| measure(&found)))?;
+    clusters.iter_mut().zip(fit.doubts()?).for_each(|(cluster, doubt)| cluster.doubt = doubt);
+    let mut clusters = in_users_order(fit, clusters);
     // Strays count for a cluster's size, and not for its shape.
     for (cluster, size) in clusters.iter_mut().zip(sizes(fit)) {
         (cluster.inliers, cluster.size) = (cluster.inliers * (cluster.size as f64 / size as f64), size);
@@ -35,22 +35,7 @@ pub(super) fn measure_all(fit: &Fit, description: &Description) -> Result<Vec<Cl
     Ok(clusters)
 }
 
-fn measure_site(fit: &Fit, site: &Site) -> Result<Vec<Cluster>> {
-    let surfaces = &site.surfaces;
-    let mut measured = map_clusters(fit, site, |found| Ok((measure(&found)?, found.members)))?;
-    let groups = measured.iter().map(|(cluster, members)| Group {
-        members,
-        dim: cluster.dim,
-        kind: cluster.kind,
-        inliers: cluster.inliers,
-    });
-    let groups: Vec<Group> = groups.collect();
-    let doubts = survey::doubts(&surfaces.space, &surfaces.labels, &groups, fit.settings.crease_angle)?;
-    measured.iter_mut().zip(doubts).for_each(|((cluster, _), doubt)| cluster.doubt = doubt);
-    Ok(measured.into_iter().map(|(cluster, _)| cluster).collect())
-}
-
-/// All but the doubt, which takes the other clusters too.
+/// All but the doubt, which the tree gives.
 fn measure(found: &Found) -> Result<Cluster> {
     let (points, surveyed) = (found.points, found.survey()?);
     let Surveyed { shape, frame, primitive } = &surveyed;

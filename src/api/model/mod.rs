@@ -1,19 +1,19 @@
 //! The result of a fit.
 
 mod cluster;
-pub(super) mod description;
+mod description;
 pub(super) mod fit;
 mod found;
 mod matrix;
 mod measure;
 mod normals;
 mod outlines;
-mod primitives;
-mod recut;
-pub(super) mod site;
+mod predict;
+mod site;
 mod spectral;
 #[cfg(test)]
 mod tests;
+mod tree;
 
 use std::fmt;
 use std::sync::{Arc, OnceLock};
@@ -23,9 +23,9 @@ use ndarray::{Array2, ArrayRef2};
 use crate::affinity::outcome::Summary;
 use crate::base::lazy::cached;
 pub use cluster::Cluster;
-use description::Scores;
 use fit::{Fit, MatrixSource, PointSource, Source};
 pub use outlines::{Outline, Polygon, Polyline};
+pub use tree::{Join, Tree};
 
 use crate::affinity::GraphSettings;
 use crate::affinity::candidate::Candidate;
@@ -33,6 +33,7 @@ use crate::api::pipeline::Solved;
 use crate::api::precomputed::{self, Matrix};
 use crate::base::error::{Error, Result};
 use crate::base::memory;
+use crate::base::options::Metric;
 use crate::base::progress::Monitor;
 use crate::base::warning::Warning;
 use crate::data::points::{Points, check_size};
@@ -58,7 +59,7 @@ impl Hosc {
 
     pub(super) fn of_points(points: Points, settings: Settings, solved: Solved) -> Self {
         let summary = solved.summary();
-        Self::new(Source::Points(Box::new(PointSource::fitted(points, solved))), settings, summary)
+        Self::new(Source::Points(Box::new(PointSource::new(points, Some(solved)))), settings, summary)
     }
 
     /// Cuts the matrix.
@@ -88,6 +89,11 @@ impl Hosc {
         &self.fit.summary.graph
     }
 
+    /// The [`metric`](crate::HoscBuilder::metric) of the fit, which [`predict`](Self::predict) uses too.
+    pub fn metric(&self) -> Metric {
+        self.fit.settings.metric
+    }
+
     /// Every proposal that was tried, with its graph and score. A lone one may go unscored, at 0.
     /// With the paper's methods, a graph that lost on its degrees alone has 0 clusters unless K was given.
     pub fn candidates(&self) -> &[Candidate] {
@@ -98,8 +104,7 @@ impl Hosc {
     /// least one for each cluster. The next one shows the gap. It is usually there up to 10,000
     /// points, and may be left out beyond that, where it costs too much.
     ///
-    /// The default method computes them on first use, and a failure is not kept. Past 100 clusters its
-    /// W has no links between clusters, so they are all 1.
+    /// The default method computes them on first use, and a failure is not kept.
     ///
     /// # Errors
     ///
@@ -143,7 +148,12 @@ impl Hosc {
     /// [`NotConverged`](Error::NotConverged) if a cluster's principal axes cannot be found.
     pub fn clusters(&self) -> Result<&[Cluster]> {
         let source = self.fit.source.points("clusters")?;
-        Ok(cached(&source.clusters, || measure::measure_all(&self.fit, self.fit.description(source)?))?)
+        Ok(cached(&source.clusters, || {
+            let clusters = measure::measure_all(&self.fit, self.fit.description(source)?)?.into_iter();
+            Ok(clusters
+                .map(|one| Cluster { centre: self.metric().to_input(one.centre.to_vec()).into(), ..one })
+                .collect())
+        })?)
     }
 
     /// The [dimension](Cluster::dim) of the largest cluster.
@@ -164,14 +174,16 @@ impl Hosc {
         Ok(self.largest("jitter")?.jitter)
     }
 
-    /// For each row, the probability that its label is right, from 0 to 1. It is low where
-    /// surfaces cross. Computed on first use.
+    /// For each row, how well the rows around it and the tree support its label, from 0 to 1. It is low where surfaces
+    /// cross, where clusters meet, and in a cluster of high [`doubt`](Cluster::doubt). It ranks the rows, and is no
+    /// calibrated probability. Computed on first use.
     ///
     /// # Errors
     ///
     /// As for [`clusters`](Self::clusters).
     pub fn confidence(&self) -> Result<&[f64]> {
-        Ok(&self.scores("confidence")?.confidence)
+        let source = self.fit.source.points("confidence")?;
+        Ok(cached(&source.confidence, || Ok(source.in_rows(&self.fit.confidence(source)?)))?)
     }
 
     /// For each row, the log of how much less dense the clusters are there than at the median
@@ -181,17 +193,18 @@ impl Hosc {
     ///
     /// As for [`clusters`](Self::clusters).
     pub fn outlier_scores(&self) -> Result<&[f64]> {
-        Ok(&self.scores("outlier_scores")?.outlier)
+        let source = self.fit.source.points("outlier_scores")?;
+        Ok(cached(&source.outlier_scores, || {
+            memory::check("the scores", self.labels().len().saturating_mul(2 * size_of::<Verdict>()))?;
+            Ok(source.in_rows(&self.fit.description(source)?.outlier_scores(self.fit.layout(source)?, &source.points)?))
+        })?)
     }
 
     /// Labels new points by the surface that they lie on, which need not be that of the nearest
     /// point. If the fit was asked for outliers, a point on no surface gets `None`.
     ///
-    /// It judges each point alone, so on the rows of the fit it can differ from [`labels`](Self::labels): at creases,
-    /// crossings and the rims of blobs, and on foliage.
-    ///
-    /// A point costs one neighbour query and a local fit for each cluster near it. With
-    /// [primitives](crate::HoscBuilder::primitive), it is judged by those of the clusters near it.
+    /// A row of the fit gets its own [label](Self::labels). For any other point, the nearest rows vote, each by how well
+    /// its surface suits the point. Those surfaces are fitted on first use.
     ///
     /// ```
     /// use hosc::{Hosc, ndarray::{Array2, array}};
@@ -207,20 +220,23 @@ impl Hosc {
     /// # Errors
     ///
     /// [`ColumnMismatch`](crate::Error::ColumnMismatch), [`NotFinite`](crate::Error::NotFinite), or
-    /// [`TooLarge`](crate::Error::TooLarge) for the new points, and otherwise as for
+    /// [`TooLarge`](crate::Error::TooLarge) for the new points, or what their metric refuses, and otherwise as for
     /// [`clusters`](Self::clusters).
     pub fn predict<A: Copy + Into<f64> + Sync>(&self, points: &ArrayRef2<A>) -> Result<Vec<Option<usize>>> {
         let source = self.fit.source.points("predict")?;
         check_size(points.nrows(), points.ncols())?;
-        let per_row = 2 * (points.ncols() * size_of::<f64>() + size_of::<Verdict>());
+        let per_row = 4 * (points.ncols() + 1) * size_of::<f64>();
         memory::check("labelling the points", points.nrows().saturating_mul(per_row))?;
-        let coords = source.points.to_internal(points.view())?;
-        let new = Points::from_coords(coords, source.points.columns());
-        let labels = if self.fit.settings.primitives.is_empty() {
-            self.fit.description(source)?.predict(&new)?
-        } else {
-            primitives::predict(&self.fit, source, &new)?
+        let expected = self.metric().columns_of_input(source.points.columns());
+        if points.ncols() != expected {
+            return Err(Error::ColumnMismatch { expected, found: points.ncols() });
+        }
+        let coords = match self.metric().onto_sphere(points.view())? {
+            Some(moved) => source.points.to_internal(moved.view())?,
+            None => source.points.to_internal(points.view())?,
         };
+        let new = Points::from_coords(coords, source.points.columns());
+        let labels = self.fit.predict(source, &new)?;
         Ok(labels.into_iter().map(|label| self.fit.numbers.get(label as usize).copied()).collect())
     }
 
@@ -233,7 +249,8 @@ impl Hosc {
     /// [`NeedsPoints`](Error::NeedsPoints) after [`fit_affinity`](crate::HoscBuilder::fit_affinity).
     pub fn with_column_names(self, names: impl IntoIterator<Item = impl Into<String>>) -> Result<Self> {
         let names: Arc<[String]> = names.into_iter().map(Into::into).collect();
-        if names.len() != self.fit.source.points("with_column_names")?.points.columns() {
+        if names.len() != self.metric().columns_of_input(self.fit.source.points("with_column_names")?.points.columns())
+        {
             return Err(Error::invalid("the number of column names", names.len(), "that of the columns"));
         }
         Ok(Self { column_names: Some(names), ..self })
@@ -244,15 +261,7 @@ impl Hosc {
         self.column_names.as_deref()
     }
 
-    /// `caller` is named in the error if there are no points, here and below.
-    fn scores(&self, caller: &'static str) -> Result<&Scores> {
-        let source = self.fit.source.points(caller)?;
-        cached(&source.scores, || {
-            memory::check("the scores", self.labels().len().saturating_mul(2 * size_of::<Verdict>()))?;
-            self.fit.description(source)?.scores(&source.points, &self.fit.summary.labels)
-        })
-    }
-
+    /// `caller` is named in the error if there are no points.
     fn largest(&self, caller: &'static str) -> Result<&Cluster> {
         self.fit.source.points(caller)?;
         Ok(self.clusters()?.iter().rev().max_by_key(|cluster| cluster.size).expect("a fit has a cluster"))

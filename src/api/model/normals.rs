@@ -71,7 +71,7 @@ fn of_members(surfaces: &Surfaces, cluster: &Found) -> Result<Vec<Array1<f64>>> 
     // A normal scales the other way from a direction: with the column's factor, and not against it.
     let in_input = |normal: Vec<f64>| {
         let normal = Array1::from(normal);
-        let unprojected = space.projection().map_or_else(|| normal.clone(), |(_, axes)| axes.dot(&normal));
+        let unprojected = space.axes().map_or_else(|| normal.clone(), |axes| axes.dot(&normal));
         unit(unprojected * ndarray::aview1(&frame.factor))
     };
     // A member with too few others near it takes the normal of the whole cluster.

@@ -1,98 +1,110 @@
-//! The densities of the clusters in one site, and where they draw the line between clusters and outliers.
+//! A model's points in the sites that the search takes them in, each with a frame and a scale of its own.
 
+use crate::affinity::outcome::Summary;
 use crate::base::error::Result;
-use crate::base::options::Outliers;
 use crate::base::progress::Monitor;
-use crate::base::sample::{median, spread};
-use crate::data::labels::OUTLIER;
-use crate::data::points::{Part, Points};
+use crate::data::labels::{OUTLIER, members_by_label};
+use crate::data::points::{Ball, Part, Points, squared_distance};
 use crate::geometry::space::Space;
-use crate::geometry::surfaces::{Surfaces, Verdict, ln_sum};
-use crate::search::plausible_dims;
+use crate::search::{ON_HOST, Sites};
 use crate::stages::settings::Settings;
 
-/// Points that place the threshold between clusters and outliers.
-const CALIBRATION: usize = 4000;
-/// Room in log intensity below the lowest of those points, which a fresh draw may fall a little under.
-const LOWEST_SLACK: f64 = 1.0;
+/// Each cluster is in one site, without its strays. Most fits are one site with all the points.
+pub(super) struct Layout {
+    pub sites: Vec<Site>,
+    /// Around each site, if there are several.
+    balls: Vec<Ball>,
+}
 
-pub(crate) struct Site {
+pub(super) struct Site {
     pub part: Part,
-    /// The fit's label of each of the clusters of `surfaces`, ascending.
-    pub clusters: Vec<u32>,
-    pub surfaces: Surfaces,
-    /// The median log intensity of the clusters at their own points.
-    pub typical: f64,
-    /// Far below any of the fit's own points a new one is an outlier, even where there was no clutter.
-    pub lowest: f64,
-    /// By how much a cluster must beat the clutter to claim a point, if there are outliers.
-    pub margin: Option<f64>,
+    pub space: Space,
 }
 
-/// The fit's labels, as one site numbers them.
-pub(crate) struct SiteLabels {
-    /// As in [`Site`].
-    pub clusters: Vec<u32>,
-    /// Of each member.
-    pub labels: Vec<u32>,
-}
+impl Layout {
+    /// `searched` is the space of all the points, if the fit left one.
+    pub(super) fn new(
+        points: &Points,
+        settings: &Settings,
+        summary: &Summary,
+        searched: Option<Space>,
+    ) -> Result<Self> {
+        let monitor = &Monitor::silent();
+        let parts = match Sites::find(points, settings)?.and_then(|sites| with_own_clusters(sites, summary)) {
+            Some(sites) => sites.members.iter().map(|site| Part::new(points, site, monitor)).collect::<Result<_>>()?,
+            None => vec![Part::whole(points)],
+        };
+        let balls = parts.iter().filter(|_| parts.len() > 1).map(|part| ball_around(points, &part.members)).collect();
+        let site = |part: Part| {
+            let space = searched.clone().filter(|_| part.is_whole());
+            Ok(Site { space: space.map_or_else(|| Space::new(&part.points, settings, monitor), Ok)?, part })
+        };
+        Ok(Self { sites: parts.into_iter().map(site).collect::<Result<_>>()?, balls })
+    }
 
-#[derive(Clone, Copy, Default)]
-pub(super) struct Score {
-    pub confidence: f64,
-    pub outlier: f64,
-}
-
-impl SiteLabels {
-    pub(crate) fn new(members: &[u32], of_fit: &[u32]) -> Self {
-        let labels = || members.iter().map(|&point| of_fit[point as usize]);
-        let mut clusters: Vec<u32> = labels().filter(|&label| label != OUTLIER).collect();
-        clusters.dedup();
-        clusters.sort_unstable();
-        clusters.dedup();
-        let labels = labels().map(|label| clusters.binary_search(&label).map_or(OUTLIER, |own| own as u32)).collect();
-        Self { clusters, labels }
+    /// What `work` says of each of some places. It gets the number of their nearest site, and them in its frame.
+    pub(super) fn ask<T: Clone + Default>(
+        &self,
+        places: &Points,
+        work: impl Fn(usize, &Points) -> Result<Vec<T>>,
+    ) -> Result<Vec<T>> {
+        let nearest = |place: usize| {
+            // A pile may lie within another site, which is larger and so comes first.
+            let distances =
+                (0..self.balls.len()).rev().map(|site| (site, self.balls[site].distance(places.row(place)).max(0.0)));
+            distances.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(site, _)| site as u32)
+        };
+        let (site_of, mut answers) = (Vec::from_iter((0..places.len()).map(nearest)), vec![T::default(); places.len()]);
+        for (site, own) in
+            members_by_label(&site_of, self.sites.len()).iter().enumerate().filter(|(_, own)| !own.is_empty())
+        {
+            let found = work(site, &self.sites[site].part.admit(&places.subset(own))?)?;
+            own.iter().zip(found).for_each(|(&place, answer)| answers[place as usize] = answer);
+        }
+        Ok(answers)
     }
 }
 
 impl Site {
-    /// `space` is that of the part's points, which have the labels `of_fit` in the whole.
-    pub(super) fn new(part: Part, space: &Space, of_fit: &[u32], settings: &Settings) -> Result<Self> {
-        let SiteLabels { clusters, labels } = SiteLabels::new(&part.members, of_fit);
-        let surfaces = Surfaces::fit(space, labels, clusters.len(), &plausible_dims(space, settings)?)?;
-
-        let sample: Vec<u32> = spread(space.len(), CALIBRATION).map(|point| point as u32).collect();
-        let verdicts =
-            surfaces.map_members(&sample, &Monitor::silent(), |query, scratch| surfaces.judge(query, scratch))?;
-        let inside = sample.iter().zip(&verdicts).filter(|(point, _)| surfaces.labels[**point as usize] != OUTLIER);
-        let mut own: Vec<f64> = inside.map(|(_, verdict)| verdict.total).collect();
-        let margin = settings.outliers.map(|rule| {
-            // Any other rule is matched by flagging as large a share as the fit did.
-            let mut leads: Vec<f64> = verdicts.iter().map(|verdict| verdict.total - verdict.threshold).collect();
-            leads.sort_by(f64::total_cmp);
-            let flagged = verdicts.len() - own.len();
-            let matched = rule != Outliers::Auto && flagged > 0 && flagged < leads.len();
-            if matched { 0.5 * (leads[flagged - 1] + leads[flagged]) } else { 0.0 }
-        });
-        let lowest = own.iter().fold(f64::INFINITY, |lowest, &total| lowest.min(total - LOWEST_SLACK));
-        Ok(Self { part, clusters, surfaces, lowest, typical: median(&mut own), margin })
+    /// The entries of its points in a list for all the points.
+    pub(super) fn own(&self, all: &[u32]) -> Vec<u32> {
+        self.part.members.iter().map(|&point| all[point as usize]).collect()
     }
+}
 
-    /// The verdict on each of some places in the coordinates of the whole.
-    pub(super) fn judge(&self, places: &Points) -> Result<Vec<Verdict>> {
-        self.surfaces.judge_new(&self.part.admit(places)?, &Monitor::silent())
-    }
+/// A pile is one point, and keeps the places that lie on it.
+fn ball_around(points: &Points, members: &[u32]) -> Ball {
+    let ball = Ball::around(points, members);
+    let &[pile] = members else { return ball };
+    let others = (0..points.len()).filter(|&other| other != pile as usize);
+    let nearest = others.map(|other| squared_distance(points.row(other), &ball.centre)).fold(f64::MAX, f64::min);
+    Ball { radius: ON_HOST * nearest.sqrt(), ..ball }
+}
 
-    /// The fit's label for a new point.
-    pub(super) fn label(&self, verdict: &Verdict) -> u32 {
-        let claimed = self.margin.is_none_or(|margin| verdict.total >= self.lowest.max(verdict.threshold + margin));
-        if claimed { self.clusters[verdict.label as usize] } else { OUTLIER }
-    }
+/// The labels that some points have, ascending.
+pub(super) fn clusters_among(members: &[u32], labels: &[u32]) -> Vec<u32> {
+    let mut clusters: Vec<u32> =
+        members.iter().map(|&point| labels[point as usize]).filter(|&label| label != OUTLIER).collect();
+    clusters.dedup();
+    clusters.sort_unstable();
+    clusters.dedup();
+    clusters
+}
 
-    /// Of a point whose cluster has the log intensity `own` there. An outlier has none.
-    pub(super) fn score(&self, verdict: &Verdict, own: Option<f64>) -> Score {
-        let clutter = self.margin.map_or(f64::MIN, |margin| verdict.threshold + margin);
-        let confidence = (own.unwrap_or(clutter) - ln_sum(verdict.total, clutter)).exp().min(1.0);
-        Score { confidence, outlier: self.typical - verdict.total }
+/// The sites, if the labels allow each to have clusters of its own and each cluster to be in one.
+fn with_own_clusters(mut sites: Sites, summary: &Summary) -> Option<Sites> {
+    loop {
+        let mut is_placed = vec![false; summary.clusters];
+        let is_dropped = |members: &Vec<u32>| {
+            let clusters = clusters_among(members, &summary.labels);
+            let is_dropped = clusters.is_empty() || clusters.iter().any(|&label| is_placed[label as usize]);
+            clusters.iter().for_each(|&label| is_placed[label as usize] |= !is_dropped);
+            is_dropped
+        };
+        let is_dropped: Vec<bool> = sites.members.iter().map(is_dropped).collect();
+        if !is_dropped.contains(&true) {
+            return (!is_placed.contains(&false)).then_some(sites);
+        }
+        sites = sites.without(&is_dropped)?;
     }
 }

@@ -62,13 +62,14 @@ impl Fit {
     pub(super) fn solved<'a>(&self, source: &'a PointSource) -> Result<&'a Solved> {
         self.settings.stages.require_all()?;
         cached(&source.solved, || {
-            let mut solved = pipeline::solve(&source.points, &self.settings, &Monitor::silent())?;
-            if solved.summary().clusters != self.summary.clusters {
-                solved = solved.recut(&source.points, &self.settings, self.summary.clusters)?;
+            let (points, clusters) = (&source.points, self.summary.clusters);
+            let mut solved = pipeline::solve(points, &self.settings, &Monitor::silent())?;
+            if solved.summary().clusters != clusters {
+                solved = solved.cut_again(points, &pipeline::with_clusters(&self.settings, clusters)?, clusters)?;
             }
             match &mut solved {
                 Solved::Paper(outcome, _) => outcome.cut.labels.clone_from(&self.summary.labels),
-                Solved::Search(found) => found.summary.labels.clone_from(&self.summary.labels),
+                Solved::Search(found) => found.summary.clone_from(&self.summary),
             }
             Ok(solved)
         })

@@ -3,7 +3,6 @@
 use ndarray::{Array2, Axis, Slice};
 
 use crate::affinity::GraphSettings;
-use crate::affinity::count::{self, WINDOW};
 use crate::affinity::outcome::Summary;
 use crate::base::error::{Error, Result};
 use crate::base::options::{Method, Outliers};
@@ -11,7 +10,9 @@ use crate::base::progress::Monitor;
 use crate::base::warning::Warning;
 use crate::base::{limits, memory};
 use crate::data::graph::Graph;
+use crate::data::hierarchy::Hierarchy;
 use crate::data::labels::OUTLIER;
+use crate::search::{Evidence, Pieces};
 use crate::stages::embedding::{self, Accuracy, Spectrum};
 use crate::stages::partition;
 use crate::stages::settings::Settings;
@@ -19,6 +20,8 @@ use crate::stages::settings::Settings;
 /// The largest components that share the eigenproblem. The others are a cluster each, so that
 /// thousands of them need no eigenvectors.
 const SOLVED_COMPONENTS: usize = 64;
+/// Under this ratio of the Laplacian's eigenvalues, the graph has no preference between a count and the next.
+const WEAK_GAP: f64 = 1.2;
 /// About what the eigensolver holds for each entry of its result.
 const BYTES_PER_CELL: usize = 4 * size_of::<f64>();
 
@@ -38,7 +41,7 @@ impl Spectral {
     }
 
     fn of(graph: &Graph, clusters: usize, settings: &Settings, monitor: &Monitor) -> Result<Self> {
-        let Spectrum { values, vectors } = solve(graph, clusters + 1, Accuracy::Full, settings, monitor)?;
+        let Spectrum { values, vectors } = solve(graph, clusters + 1, settings, monitor)?;
         let mut embedding = vectors.slice_axis(Axis(1), Slice::from(..clusters)).to_owned();
         partition::normalize_rows(&mut embedding);
         Ok(Self { eigenvalues: values, embedding })
@@ -58,8 +61,28 @@ pub(crate) fn cut(graph: &Graph, settings: &Settings, monitor: &Monitor) -> Resu
     if linked.len() < settings.clusters.unwrap_or(1) {
         return Err(Error::TooManyClusters { clusters: settings.clusters.unwrap_or(1), distinct: linked.len() });
     }
-    let found = graph.subgraph(&linked, monitor)?.components(monitor)?;
+    let whole = graph.subgraph(&linked, monitor)?;
+    let communities = settings.clusters.is_none().then(|| communities(&whole, settings, monitor)).transpose()?;
+    let found = whole.components(monitor)?;
     let components = found.sizes.len();
+    let shown = communities.as_ref().map_or(most, Hierarchy::found);
+    let clusters = shown.min(most);
+    let mut warnings = Vec::new();
+    warnings.extend((shown > most).then_some(Warning::ClusterLimit { limit: most }));
+    warnings.extend((components > clusters).then_some(Warning::MoreComponents { components, clusters }));
+    let summary = |labels, tree, warnings| {
+        let (graph, candidates) = (GraphSettings::new(Method::Precomputed), Vec::new());
+        Summary { labels, clusters, tree, graph, candidates, warnings, primitives: Default::default() }
+    };
+
+    // A stage that was named cuts W into as many clusters as there are communities.
+    if let Some(Hierarchy { leaf_of, merges }) = communities.filter(|_| !settings.stages.has_other_cut()) {
+        let mut tree = Hierarchy { leaf_of: vec![OUTLIER; graph.len()], merges };
+        linked.iter().zip(leaf_of).for_each(|(&row, leaf)| tree.leaf_of[row as usize] = leaf);
+        warnings.extend((shown == 1).then_some(Warning::NoClearGap { clusters }));
+        return Ok((summary(tree.cut(clusters), Some(tree.into()), warnings), None));
+    }
+
     let aside = components.min(most).saturating_sub(SOLVED_COMPONENTS);
     let (mut labels, mut core) = (vec![OUTLIER; graph.len()], Vec::new());
     for (&row, &component) in linked.iter().zip(&found.of_point) {
@@ -70,36 +93,21 @@ pub(crate) fn cut(graph: &Graph, settings: &Settings, monitor: &Monitor) -> Resu
     }
     let part = &graph.subgraph(&core, monitor)?;
 
-    let shown = match settings.clusters {
-        Some(clusters) => clusters,
-        None if components > most => components,
-        None => aside + count_clusters(part, components - aside, settings, monitor)?,
-    };
-    let clusters = shown.min(most);
     let spectral = Spectral::of(part, clusters - aside, settings, monitor)?;
     let custom = settings.stages.partitioner.as_deref();
     let groups = partition::split(spectral.embedding.view(), clusters - aside, settings.seed, custom, monitor)?;
     core.iter().zip(groups).for_each(|(&row, group)| labels[row as usize] = aside as u32 + group);
 
-    let mut warnings = Vec::new();
-    if shown > most {
-        warnings.push(Warning::ClusterLimit { limit: most });
-    }
-    let found_nothing = shown == 1 && settings.clusters.is_none();
-    if components > clusters {
-        warnings.push(Warning::MoreComponents { components, clusters });
-    } else if found_nothing || (clusters > components && count::is_arbitrary(&spectral.eigenvalues, clusters - aside)) {
-        warnings.push(Warning::NoClearGap { clusters });
-    }
-    let summary = Summary {
-        labels,
-        clusters,
-        graph: GraphSettings::new(Method::Precomputed),
-        candidates: Vec::new(),
-        warnings,
-        primitives: Default::default(),
-    };
-    Ok((summary, (aside == 0).then(|| spectral.scattered(&core, graph.len()))))
+    let lifted = |place: usize| spectral.eigenvalues.get(place).map_or(1.0, |value| (1.0 - value).max(0.0));
+    let is_arbitrary = clusters > components && lifted(clusters - aside) < WEAK_GAP * lifted(clusters - aside - 1);
+    warnings.extend(is_arbitrary.then_some(Warning::NoClearGap { clusters }));
+    Ok((summary(labels, None, warnings), (aside == 0).then(|| spectral.scattered(&core, graph.len()))))
+}
+
+/// The tree of a graph's communities, cut where its links show a valley.
+fn communities(graph: &Graph, settings: &Settings, monitor: &Monitor) -> Result<Hierarchy> {
+    Pieces::communities(graph, Evidence::ValleyInLinks(graph.clone().into()), settings, monitor)?
+        .tree_without_places(monitor)
 }
 
 /// The rows that are no outliers, and have a link to another such row.
@@ -114,17 +122,10 @@ fn linked_rows(graph: &Graph, rule: Option<Outliers>) -> Vec<u32> {
     (0..graph.len()).filter(is_linked).map(|row| row as u32).collect()
 }
 
-/// Looks past a low `max_clusters` too, or a graph of more clusters than that would show none.
-fn count_clusters(graph: &Graph, components: usize, settings: &Settings, monitor: &Monitor) -> Result<usize> {
-    let most = (components + WINDOW).max(settings.max_clusters.unwrap_or(0)).min(graph.len() / 2);
-    let spectrum = solve(graph, most + 1 + count::following(components), Accuracy::Rough, settings, monitor)?;
-    Ok(count::at_clear_gap(&spectrum.values, components, most))
-}
-
-fn solve(graph: &Graph, count: usize, accuracy: Accuracy, settings: &Settings, monitor: &Monitor) -> Result<Spectrum> {
+fn solve(graph: &Graph, count: usize, settings: &Settings, monitor: &Monitor) -> Result<Spectrum> {
     let count = count.min(graph.len());
     let cells = graph.len().saturating_mul(count);
     limits::check("rows times eigenvectors", cells, limits::CELLS, "lower `clusters` or `max_clusters`")?;
     memory::check("the embedding", cells.saturating_mul(BYTES_PER_CELL))?;
-    embedding::solve(graph, count, accuracy, settings.seed, settings.stages.embedding.as_deref(), monitor)
+    embedding::solve(graph, count, Accuracy::Full, settings.seed, settings.stages.embedding.as_deref(), monitor)
 }

@@ -26,13 +26,12 @@ impl Matrix {
         }
         limits::check("the number of rows", rows, limits::POINTS, "pass fewer")?;
         memory::check("the fit", (rows + affinity.nnz()).saturating_mul(BYTES_PER_ENTRY))?;
-        let mut links = if affinity.is_csr() { affinity.to_owned() } else { affinity.to_other_storage() };
-        for row in 0..rows {
-            if let Some(weight) = links.get_mut(row, row) {
-                check_weight(*weight, row, row)?;
-                *weight = 0.0;
-            }
-        }
+        affinity.iter().try_for_each(|(&weight, (row, column))| check_weight(weight, row, column))?;
+        let half = if affinity.is_csr() { affinity.to_owned() } else { affinity.to_other_storage() }
+            .map(|weight| 0.5 * weight);
+        // A graph of nearest neighbours is not symmetric. The mean with its transpose leaves one that is as it is.
+        let mut links = &half + &half.transpose_view().to_other_storage();
+        links.diag_iter_mut().flatten().for_each(|weight| *weight = 0.0);
         let graph = Graph::from_sprs(links.view())?;
         let largest = links.data().iter().copied().fold(0.0, f64::max);
         let kept = (0..rows).flat_map(|row| graph.row(row).1).copied().fold(0.0, f32::max);

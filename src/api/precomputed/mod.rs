@@ -9,7 +9,7 @@ pub(crate) use cut::{Spectral, cut};
 pub(crate) use matrix::{Matrix, from_edges};
 
 use crate::base::error::{Error, Result};
-use crate::base::options::{Method, Outliers};
+use crate::base::options::{Method, Metric, Outliers};
 use crate::base::progress::Monitor;
 use crate::stages::settings::{Settings, reject};
 
@@ -38,6 +38,7 @@ fn reject_unused(s: &Settings) -> Result<()> {
         (s.crease_angle.is_some(), "crease_angle"),
         (!s.primitives.is_empty(), "primitive"),
         (s.resolution.is_some(), "resolution"),
+        (s.metric != Metric::Euclidean, "metric"),
         (s.standardize, "standardize"),
         (s.stages.search.is_some(), "neighbor_search"),
         (s.stages.flatness.is_some(), "flatness"),

@@ -5,7 +5,7 @@ use std::io::{self, Read, Write};
 use crate::base::error::{Error, Result};
 
 /// The latest version of the format, in which models are written.
-pub(super) const VERSION: u32 = 2;
+pub(super) const VERSION: u32 = 3;
 /// As in PNG, a transfer that takes the file for text spoils the mark.
 const MARK: &[u8; 8] = b"\x89HOSC\r\n\x1a";
 /// The first piece read. Each later one is as long as all before it.

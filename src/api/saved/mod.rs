@@ -4,35 +4,35 @@
 //! wrote. So never change, remove or reorder a field or a variant. Append a variant, and raise
 //! [`envelope::VERSION`] if the last one was released.
 
+mod densities;
 mod envelope;
 mod input;
 mod primitives;
 mod settings;
-mod sites;
 mod stages;
 mod summary;
-mod surfaces;
 #[cfg(test)]
 mod tests;
+mod tree;
 
 use std::io::{Read, Write};
 use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
 
+use self::densities::{StoredDensities, StoredSite};
 use self::input::{StoredMatrix, StoredPoints};
 use self::primitives::StoredPlacements;
 use self::settings::Setting;
-use self::sites::StoredSite;
 use self::summary::{StoredProposal, StoredSummary};
-use self::surfaces::StoredSurfaces;
+use self::tree::StoredTree;
+use crate::api::builder::HoscBuilder;
 use crate::api::model::Hosc;
-use crate::api::model::description::Description;
 use crate::api::model::fit::{MatrixSource, PointSource, Source};
 use crate::base::error::{Error, Result};
 use crate::base::memory;
-use crate::data::points::Part;
-use crate::geometry::surfaces::ClutterShape;
+use crate::base::options::Metric;
+use crate::stages::settings::Settings;
 
 /// About what saving and loading hold, in sizes of the file.
 const COPIES: usize = 4;
@@ -46,11 +46,16 @@ struct StoredModel<'a> {
 }
 
 #[derive(Serialize, Deserialize)]
+#[expect(dead_code, reason = "the densities are only read past")]
 enum StoredSource<'a> {
-    Points(Box<StoredPoints<'a>>, Box<StoredSurfaces>),
+    #[serde(skip_serializing)]
+    WithDensities(Box<StoredPoints<'a>>, Box<StoredDensities>),
     Matrix(StoredMatrix),
     // Since version 2.
-    Sites(Box<StoredPoints<'a>>, Vec<StoredSite>),
+    #[serde(skip_serializing)]
+    WithSites(Box<StoredPoints<'a>>, Vec<StoredSite>),
+    // Since version 3.
+    Points(Box<StoredPoints<'a>>),
 }
 
 /// What a model may or may not have.
@@ -61,15 +66,17 @@ enum Extra {
     /// One for each candidate.
     Proposals(Vec<StoredProposal>),
     Primitives(StoredPlacements),
+    // Since version 3.
+    Tree(StoredTree),
 }
 
 impl Hosc {
     /// Writes the model, in a format that is the same on every platform and that every later release opens.
     ///
-    /// It holds the points, their labels and the clusters' surfaces, which are fitted now if they were not
-    /// yet. Nothing is written until all of it is ready. To replace a file safely, save beside it and rename.
+    /// It holds the points, their labels and the tree. Nothing is written until all of it is ready. To replace a file
+    /// safely, save beside it and rename.
     ///
-    /// A kernel, measure, embedding or partitioner of your own is left out, since `predict` needs none of them.
+    /// A stage or primitive of your own is only named. [`HoscBuilder::load`] hands it back.
     ///
     /// ```
     /// use hosc::{Hosc, synthetic::Shape};
@@ -84,8 +91,7 @@ impl Hosc {
     ///
     /// # Errors
     ///
-    /// [`StageNotSavable`](Error::StageNotSavable) if the neighbour search or a primitive is your own,
-    /// [`Io`](Error::Io) if the writer fails, and otherwise as for [`clusters`](Self::clusters).
+    /// [`OutOfMemory`](Error::OutOfMemory), or [`Io`](Error::Io) if the writer fails.
     pub fn save(&self, mut writer: impl Write) -> Result<()> {
         envelope::write(&mut writer, &self.encode()?)
     }
@@ -100,60 +106,49 @@ impl Hosc {
     ///
     /// [`NotAModel`](Error::NotAModel), [`ModelCutShort`](Error::ModelCutShort),
     /// [`ModelDamaged`](Error::ModelDamaged), [`ModelTooNew`](Error::ModelTooNew),
-    /// [`OutOfMemory`](Error::OutOfMemory), or [`Io`](Error::Io) if the reader fails.
+    /// [`OutOfMemory`](Error::OutOfMemory), [`Io`](Error::Io) if the reader fails, or
+    /// [`StageNotLoaded`](Error::StageNotLoaded) if the model has a neighbour search or a primitive of your own.
     pub fn load(mut reader: impl Read) -> Result<Self> {
-        Self::decode(envelope::read(&mut reader)?)
+        Self::decode(envelope::read(&mut reader)?, &Settings::default())
     }
 
     fn encode(&self) -> Result<Vec<u8>> {
         let fit = &self.fit;
-        let settings = settings::store(&fit.settings)?;
+        let settings = settings::store(&fit.settings);
         let numbers = match &fit.source {
             Source::Points(source) => source.points.coords().len() + fit.labels.len(),
             Source::Matrix(source) => source.matrix.graph.entries() + fit.labels.len(),
         };
         memory::check("saving the model", numbers.saturating_mul(COPIES * size_of::<f64>()))?;
         let source = match &fit.source {
-            Source::Points(source) => {
-                let points = StoredPoints::of(&source.points).into();
-                match &fit.description(source)?.sites[..] {
-                    [site] if sites::is_of_version_1(site) => {
-                        StoredSource::Points(points, StoredSurfaces::of(site).into())
-                    }
-                    sites => StoredSource::Sites(points, sites.iter().map(StoredSite::of).collect()),
-                }
-            }
+            Source::Points(source) => StoredSource::Points(StoredPoints::of(&source.points).into()),
             Source::Matrix(source) => StoredSource::Matrix(StoredMatrix::of(&source.matrix)),
         };
         let extras = [
             self.column_names().map(|names| Extra::ColumnNames(names.to_vec())),
             StoredProposal::of_all(&fit.summary.candidates).map(Extra::Proposals),
             StoredPlacements::of(&fit.summary.primitives).map(Extra::Primitives),
+            fit.summary.tree.as_deref().map(StoredTree::of).map(Extra::Tree),
         ];
         let extras = extras.into_iter().flatten().collect();
         let stored = StoredModel { settings, summary: StoredSummary::of(&fit.summary), source, extras };
         Ok(postcard::to_allocvec(&stored).expect("every sequence knows its length"))
     }
 
-    fn decode(body: Vec<u8>) -> Result<Self> {
+    /// The user's own stages are taken from `handed`.
+    fn decode(body: Vec<u8>, handed: &Settings) -> Result<Self> {
         memory::check("loading the model", body.len().saturating_mul(COPIES))?;
         let (stored, rest) = postcard::take_from_bytes::<StoredModel>(&body)
             .map_err(|_| Error::damaged("its contents do not follow the format"))?;
         require(rest.is_empty(), "the length of its contents")?;
         drop(body);
 
-        let (settings, mut summary) = (settings::restore(stored.settings)?, stored.summary.restore()?);
+        let (settings, mut summary) = (settings::restore(stored.settings, handed)?, stored.summary.restore()?);
         let source = match stored.source {
-            StoredSource::Points(points, surfaces) => {
-                let points = points.restore(summary.labels.len())?;
-                let site = surfaces.restore(Part::whole(&points), ClutterShape::Even, &summary, &settings)?;
-                let description = Description::of_sites(&points, vec![site]);
-                Source::Points(PointSource::loaded(points, description).into())
-            }
-            StoredSource::Sites(points, sites) => {
-                let points = points.restore(summary.labels.len())?;
-                let description = sites::restore(sites, &points, &summary, &settings)?;
-                Source::Points(PointSource::loaded(points, description).into())
+            StoredSource::WithDensities(points, _)
+            | StoredSource::WithSites(points, _)
+            | StoredSource::Points(points) => {
+                Source::Points(PointSource::new(points.restore(summary.labels.len())?, None).into())
             }
             StoredSource::Matrix(matrix) => {
                 let matrix = Arc::new(matrix.restore(summary.labels.len())?);
@@ -166,16 +161,42 @@ impl Hosc {
                 Extra::ColumnNames(names) => column_names = Some(names),
                 Extra::Proposals(proposals) => StoredProposal::restore_all(proposals, &mut summary.candidates)?,
                 Extra::Primitives(stored) => placements = stored,
+                Extra::Tree(stored) => summary.tree = Some(stored.restore(&summary)?.into()),
             }
         }
         let points = if let Source::Points(source) = &source { Some(&source.points) } else { None };
-        summary.primitives = placements.restore(&settings, points, summary.clusters)?;
+        let is_on_earth = points.is_some_and(|points| points.columns() == 3);
+        require(settings.metric != Metric::Haversine || is_on_earth, "the metric")?;
+        summary.primitives = placements.restore(&settings, points, &summary)?;
 
         let model = Self::new(source, settings, summary);
         match column_names {
             Some(names) => model.with_column_names(names).map_err(|_| invalid("the column names")),
             None => Ok(model),
         }
+    }
+}
+
+impl HoscBuilder {
+    /// As [`Hosc::load`], for a model that was fitted with stages or primitives of your own. Each is taken from this
+    /// builder, a primitive by its name. All other settings come from the file.
+    ///
+    /// ```
+    /// use hosc::{Hosc, synthetic::Shape};
+    ///
+    /// let builder = Hosc::builder().kernel(|s: f64| 1.0 / (1.0 + s * s));
+    /// let model = builder.fit(&Shape::Lines.scene().points(300).sample()?.points)?;
+    /// let mut file = Vec::new();
+    /// model.save(&mut file)?;
+    /// assert_eq!(builder.load(&file[..])?.affinity()?, model.affinity()?);
+    /// # Ok::<(), hosc::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`Hosc::load`], where this builder lacks the stage too.
+    pub fn load(&self, mut reader: impl Read) -> Result<Hosc> {
+        Hosc::decode(envelope::read(&mut reader)?, &self.settings)
     }
 }
 

@@ -3,9 +3,10 @@
 use serde::{Deserialize, Serialize};
 
 use super::{all_finite, invalid, require};
-use crate::base::error::{Error, Result};
+use crate::affinity::outcome::Summary;
+use crate::base::error::Result;
 use crate::data::points::Points;
-use crate::stages::primitive::{Bounded, BuiltIn, Fitted, Placed, Placements, Primitives, Remoteness};
+use crate::stages::primitive::{Bounded, BuiltIn, Fitted, Placed, Placements, Primitives};
 use crate::stages::settings::Settings;
 
 /// Declares the stored twin of [`Bounded`]. Variants are numbered as listed: those without a range of radii first.
@@ -45,7 +46,8 @@ stored_primitives!(
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct StoredPlacements {
     of_cluster: Vec<StoredPlaced>,
-    limit: Option<StoredRemoteness>,
+    /// Version 2 had a limit for outliers here, which is no longer needed.
+    limit: Option<(bool, f64)>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -57,46 +59,35 @@ struct StoredPlaced {
     scale: f64,
 }
 
-#[derive(Serialize, Deserialize)]
-struct StoredRemoteness {
-    is_loose: bool,
-    deviations: f64,
-}
-
-/// The primitives that were named. Fails at one that is the user's own, without which `predict` cannot work.
-pub(super) fn store(primitives: &Primitives) -> Result<Vec<StoredPrimitive>> {
-    let known = primitives.list().iter().map(|primitive| primitive.as_built_in());
-    known.map(|known| known.map(Into::into).ok_or(Error::StageNotSavable { stage: "Primitive" })).collect()
-}
-
 impl StoredPlacements {
     /// `None` after a fit without primitives.
     pub(super) fn of(placements: &Placements) -> Option<Self> {
-        let Placements { of_cluster, limit } = placements;
+        let Placements { of_cluster } = placements;
         let placed = |&Placed { kind, ref fitted, scale }| StoredPlaced {
             kind,
             parameters: fitted.parameters.clone(),
             noise: fitted.noise,
             scale,
         };
-        let limit = limit.map(|Remoteness { is_loose, deviations }| StoredRemoteness { is_loose, deviations });
-        (!of_cluster.is_empty()).then(|| Self { of_cluster: of_cluster.iter().map(placed).collect(), limit })
+        (!of_cluster.is_empty()).then(|| Self { of_cluster: of_cluster.iter().map(placed).collect(), limit: None })
     }
 
-    /// If the settings name a primitive, there must be `points`, and one for each of the `clusters`.
-    pub(super) fn restore(self, settings: &Settings, points: Option<&Points>, clusters: usize) -> Result<Placements> {
+    /// If the settings name a primitive, there must be `points`, and one for each cluster of some cut of the tree.
+    pub(super) fn restore(self, settings: &Settings, points: Option<&Points>, summary: &Summary) -> Result<Placements> {
         let named = &settings.primitives;
-        let expected = if named.is_empty() { 0 } else { clusters };
-        require(self.of_cluster.len() == expected, "the number of primitives")?;
+        let expected = match &summary.tree {
+            _ if named.is_empty() => 0..=0,
+            Some(tree) => 1..=tree.leaves(),
+            None => summary.clusters..=summary.clusters,
+        };
+        require(expected.contains(&self.of_cluster.len()), "the number of primitives")?;
         if named.is_empty() {
             return Ok(Placements::default());
         }
         let suited = points.filter(|points| named.check(points.columns(), settings.dim, points.len()).is_ok());
         let columns = suited.ok_or_else(|| invalid("the kinds of primitive"))?.columns();
-        require(self.limit.as_ref().is_none_or(|limit| limit.deviations >= 0.0), "the limit of the outliers")?;
         Ok(Placements {
             of_cluster: self.of_cluster.into_iter().map(|one| one.restore(named, columns)).collect::<Result<_>>()?,
-            limit: self.limit.map(|StoredRemoteness { is_loose, deviations }| Remoteness { is_loose, deviations }),
         })
     }
 }
@@ -104,11 +95,12 @@ impl StoredPlacements {
 impl StoredPlaced {
     fn restore(self, named: &Primitives, columns: usize) -> Result<Placed> {
         let Self { kind, parameters, noise, scale } = self;
-        let known = named.list().get(kind).and_then(|primitive| primitive.as_built_in());
-        let known = known.ok_or_else(|| invalid("the kind of a primitive"))?.kind;
-        let has_parameters = parameters.len() == parameter_count(known, columns) && all_finite(&parameters);
+        let primitive = named.list().get(kind).ok_or_else(|| invalid("the kind of a primitive"))?;
+        let known = primitive.as_built_in().map(|known| known.kind);
+        let has_parameters =
+            known.is_none_or(|known| parameters.len() == parameter_count(known, columns)) && all_finite(&parameters);
         require(has_parameters && noise >= 0.0 && scale > 0.0, "a primitive")?;
-        Ok(Placed { kind, fitted: Fitted::new(known.as_str(), Some(known), parameters, noise), scale })
+        Ok(Placed { kind, fitted: Fitted::new(primitive.name(), known, parameters, noise), scale })
     }
 }
 

@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::primitives::{self, StoredPrimitive};
+use super::primitives::StoredPrimitive;
 use super::stages::{self, Stage};
 use super::{invalid, stored_enum};
-use crate::base::error::Result;
-use crate::base::options::{Expansion, Localization, Method, Outliers, Selection};
+use crate::base::error::{Error, Result};
+use crate::base::options::{Expansion, Localization, Method, Metric, Outliers, Selection};
 use crate::stages::primitive::Bounded;
 use crate::stages::settings::Settings;
 
@@ -23,6 +23,7 @@ stored_enum!(StoredMethod for Method {
     Precomputed, SelfExpression,
 });
 stored_enum!(StoredLocalization for Localization { Neighbors, Range, LocalScaling });
+stored_enum!(StoredMetric for Metric { Euclidean, Cosine, Haversine });
 stored_enum!(StoredSelection for Selection { Likelihood, Variance });
 stored_enum!(StoredExpansion for Expansion { Clique, Product });
 
@@ -60,9 +61,13 @@ pub(super) enum Setting {
     Expansion(StoredExpansion),
     Primitive(StoredPrimitive),
     MaxGap(f64),
+    // Since version 3.
+    /// By its name.
+    OwnPrimitive(String),
+    Metric(StoredMetric),
 }
 
-pub(super) fn store(settings: &Settings) -> Result<Vec<Setting>> {
+pub(super) fn store(settings: &Settings) -> Vec<Setting> {
     // Without `..`, so that a new setting cannot be forgotten.
     let Settings {
         method,
@@ -85,6 +90,7 @@ pub(super) fn store(settings: &Settings) -> Result<Vec<Setting>> {
         ref primitives,
         max_gap,
         resolution,
+        metric,
         standardize,
         seed,
         ref stages,
@@ -115,15 +121,20 @@ pub(super) fn store(settings: &Settings) -> Result<Vec<Setting>> {
         resolution.map(Setting::Resolution),
         expansion.map(|kind| Setting::Expansion(kind.into())),
         max_gap.map(Setting::MaxGap),
+        (metric != Metric::Euclidean).then(|| Setting::Metric(metric.into())),
         standardize.then_some(Setting::Standardize),
         Some(Setting::Seed(seed)),
     ];
-    let stages = stages::store(stages)?.into_iter().map(Setting::Stage);
-    let primitives = primitives::store(primitives)?.into_iter().map(Setting::Primitive);
-    Ok(set.into_iter().flatten().chain(stages).chain(primitives).collect())
+    let stages = stages::store(stages).into_iter().map(Setting::Stage);
+    let primitives = primitives.list().iter().map(|primitive| match primitive.as_built_in() {
+        Some(known) => Setting::Primitive(known.into()),
+        None => Setting::OwnPrimitive(primitive.name().to_owned()),
+    });
+    set.into_iter().flatten().chain(stages).chain(primitives).collect()
 }
 
-pub(super) fn restore(stored: Vec<Setting>) -> Result<Settings> {
+/// The user's own stages and primitives are taken from `handed`.
+pub(super) fn restore(stored: Vec<Setting>, handed: &Settings) -> Result<Settings> {
     let mut s = Settings::default();
     for setting in stored {
         match setting {
@@ -149,10 +160,15 @@ pub(super) fn restore(stored: Vec<Setting>) -> Result<Settings> {
             Setting::Resolution(length) => s.resolution = Some(length),
             Setting::Expansion(kind) => s.expansion = Some(kind.into()),
             Setting::Primitive(kind) => s.primitives.add(Arc::new(Bounded::from(kind))),
+            Setting::OwnPrimitive(name) => {
+                let own = handed.primitives.list().iter().find(|own| own.as_built_in().is_none() && own.name() == name);
+                s.primitives.add(Arc::clone(own.ok_or(Error::StageNotLoaded { stage: "Primitive" })?));
+            }
             Setting::MaxGap(length) => s.max_gap = Some(length),
+            Setting::Metric(metric) => s.metric = metric.into(),
             Setting::Standardize => s.standardize = true,
             Setting::Seed(seed) => s.seed = seed,
-            Setting::Stage(stage) => stage.plug_into(&mut s.stages)?,
+            Setting::Stage(stage) => stage.plug_into(&mut s.stages, &handed.stages)?,
         }
     }
     s.check().map_err(|_| invalid("the settings"))?;

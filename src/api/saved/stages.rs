@@ -34,25 +34,25 @@ pub(super) enum Stage {
     PivotedQr,
     // Since version 2.
     Own(StoredOwnStage),
+    // Since version 3.
+    OwnSearch,
 }
 
-/// The stages that were named. Fails at a neighbour search of the user's own, which `predict` would query.
-pub(super) fn store(stages: &Stages) -> Result<Vec<Stage>> {
-    let search = stages.search.as_ref().map(|stage| stage.built_in());
-    let search = search.map(|known| known.ok_or(Error::StageNotSavable { stage: "NeighborSearch" })).transpose()?;
+/// The stages that were named.
+pub(super) fn store(stages: &Stages) -> Vec<Stage> {
     let stored = |own: OwnStage, named: Option<Option<BuiltIn>>| match named {
         Some(Some(known)) => Some(Stage::of(known)),
         Some(None) => Some(Stage::Own(own.into())),
         None => stages.left_out.contains(&own).then(|| Stage::Own(own.into())),
     };
     let named = [
-        search.map(Stage::of),
+        stages.search.as_ref().map(|stage| stage.built_in().map_or(Stage::OwnSearch, Stage::of)),
         stored(OwnStage::Flatness, stages.flatness.as_ref().map(|stage| stage.built_in())),
         stored(OwnStage::Kernel, stages.kernel.as_ref().map(|stage| stage.built_in())),
         stored(OwnStage::Embedding, stages.embedding.as_ref().map(|stage| stage.built_in())),
         stored(OwnStage::Partitioner, stages.partitioner.as_ref().map(|stage| stage.built_in())),
     ];
-    Ok(named.into_iter().flatten().collect())
+    named.into_iter().flatten().collect()
 }
 
 impl Stage {
@@ -75,7 +75,8 @@ impl Stage {
         }
     }
 
-    pub(super) fn plug_into(self, stages: &mut Stages) -> Result<()> {
+    /// The user's own are taken from `handed`. Only a search cannot be left out, since `predict` asks it.
+    pub(super) fn plug_into(self, stages: &mut Stages, handed: &Stages) -> Result<()> {
         match self {
             Self::KdTree => stages.search = Some(Arc::new(KdTree)),
             Self::BruteForce => stages.search = Some(Arc::new(BruteForce)),
@@ -93,7 +94,20 @@ impl Stage {
             Self::Lapack => stages.embedding = Some(Arc::new(Lapack)),
             Self::KMeans { runs } => stages.partitioner = Some(Arc::new(KMeans { runs })),
             Self::PivotedQr => stages.partitioner = Some(Arc::new(PivotedQr)),
+            Self::Own(StoredOwnStage::Flatness) if handed.flatness.is_some() => {
+                stages.flatness.clone_from(&handed.flatness)
+            }
+            Self::Own(StoredOwnStage::Kernel) if handed.kernel.is_some() => stages.kernel.clone_from(&handed.kernel),
+            Self::Own(StoredOwnStage::Embedding) if handed.embedding.is_some() => {
+                stages.embedding.clone_from(&handed.embedding)
+            }
+            Self::Own(StoredOwnStage::Partitioner) if handed.partitioner.is_some() => {
+                stages.partitioner.clone_from(&handed.partitioner)
+            }
             Self::Own(own) => stages.left_out.push(own.into()),
+            Self::OwnSearch => {
+                stages.search = Some(handed.search.clone().ok_or(Error::StageNotLoaded { stage: "NeighborSearch" })?)
+            }
         }
         Ok(())
     }

@@ -26,6 +26,8 @@ stored_enum!(StoredWarning for Warning {
     FaintCreases { share: f64 },
     FewRowsSetScale { column: usize, ratio: f64 },
     Pile { rows: usize, place: Vec<f64> },
+    // Since version 3.
+    UselessFlatness,
 });
 stored_enum!(StoredOrigin for Origin {
     Charts,
@@ -113,6 +115,7 @@ impl StoredSummary {
         Ok(Summary {
             labels: labels.into_iter().map(|label| label.checked_sub(1).unwrap_or(OUTLIER)).collect(),
             clusters,
+            tree: None,
             graph: graph.restore(),
             candidates: candidates.into_iter().map(candidate).collect(),
             warnings: warnings.into_iter().map(Into::into).collect(),

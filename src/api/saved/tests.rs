@@ -4,7 +4,9 @@ use serde::Serialize;
 
 use super::Extra;
 use super::primitives::{StoredPlacements, StoredPrimitive};
-use super::settings::{Setting, StoredExpansion, StoredLocalization, StoredMethod, StoredOutliers, StoredSelection};
+use super::settings::{
+    Setting, StoredExpansion, StoredLocalization, StoredMethod, StoredMetric, StoredOutliers, StoredSelection,
+};
 use super::stages::{Stage, StoredOwnStage};
 use super::summary::{Detail, StoredOrigin, StoredWarning};
 
@@ -81,4 +83,12 @@ fn the_variants_of_version_2_keep_their_numbers() {
         Charts, PatchCut, PairwiseCut, Communities, SelfExpressionCut, SelfExpressionCommunities, Measure, Links,
         AcrossBorders,
     ]);
+}
+
+#[test]
+fn the_variants_of_version_3_keep_their_numbers() {
+    assert_numbered_from(23, &[Setting::OwnPrimitive(String::new()), Setting::Metric(StoredMetric::Cosine)]);
+    assert_numbered_in_order(&[StoredMetric::Euclidean, StoredMetric::Cosine, StoredMetric::Haversine]);
+    assert_numbered_from(13, &[Stage::OwnSearch]);
+    assert_numbered_from(12, &[StoredWarning::UselessFlatness]);
 }

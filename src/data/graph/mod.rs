@@ -1,6 +1,8 @@
 //! The affinity matrix W: symmetric, with positive weights and an empty diagonal.
 
+mod communities;
 mod components;
+mod shape;
 mod sparse;
 mod symmetrize;
 #[cfg(test)]
@@ -16,6 +18,15 @@ const ROWS_PER_TASK: usize = 2_048;
 
 /// The number of a point that is left out.
 const ABSENT: u32 = u32::MAX;
+
+/// Two nodes, the lower first, and the weight between them.
+pub(crate) type Link = ([u32; 2], f64);
+
+/// One link for each pair, ascending.
+pub(crate) fn summed(mut links: Vec<Link>) -> Vec<Link> {
+    links.sort_by_key(|link| link.0);
+    links.chunk_by(|a, b| a.0 == b.0).map(|same| (same[0].0, same.iter().map(|link| link.1).sum())).collect()
+}
 
 /// W in compressed rows. Indices and weights are 32 bits wide, because products with W are bound
 /// by memory traffic.
@@ -45,7 +56,7 @@ impl Graph {
     }
 
     /// From each pair of different points at most once, with its weight.
-    pub(crate) fn from_links(points: usize, links: &[([u32; 2], f64)]) -> Self {
+    pub(crate) fn from_links(points: usize, links: &[Link]) -> Self {
         let mut rows = vec![Vec::new(); points];
         for &([a, b], weight) in links {
             rows[a as usize].push((b, weight.min(1e30) as f32));
@@ -114,11 +125,16 @@ impl Graph {
         Self::from_fn(len, monitor, |new| self.renamed_row(olds[new], |old| places[old as usize]))
     }
 
-    /// The graph without the links of the points that are not listed.
-    pub(crate) fn restricted(&self, kept: &[u32], monitor: &Monitor) -> Result<Self> {
-        let places = places_in(kept, self.len());
-        let rename = |point: u32| if places[point as usize] == ABSENT { ABSENT } else { point };
-        Self::from_fn(self.len(), monitor, |point| self.renamed_row(rename(point as u32), rename))
+    /// Several graphs as one, each with its points after those of the one before.
+    pub(crate) fn side_by_side(graphs: Vec<Self>) -> Self {
+        let joined = graphs.into_iter().reduce(|mut all, next| {
+            let (first, entries) = (all.len() as u32, all.entries());
+            all.offsets.extend(next.offsets[1..].iter().map(|offset| entries + offset));
+            all.targets.extend(next.targets.iter().map(|target| first + target));
+            all.weights.extend(next.weights);
+            all
+        });
+        joined.unwrap_or_else(|| Self::edgeless(0))
     }
 
     /// A row without the targets that are renamed to [`ABSENT`]. That of an absent point is empty.

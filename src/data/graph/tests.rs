@@ -38,7 +38,6 @@ fn sums_degrees_and_subgraphs_agree_with_dense_matrices() {
         let part = graph.subgraph(&listed, monitor).unwrap();
         assert_eq!(part.to_sprs().to_dense(), w.select(Axis(0), &kept).select(Axis(1), &kept));
         let masked = Array2::from_shape_fn((200, 200), |(i, j)| w[[i, j]] * (i % 2 * (j % 2)) as f64);
-        assert_eq!(graph.restricted(&listed, monitor).unwrap().to_sprs().to_dense(), masked);
         assert_eq!(part.scattered(&listed, 200, monitor).unwrap().to_sprs().to_dense(), masked);
     }
 }

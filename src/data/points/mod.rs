@@ -4,6 +4,8 @@ mod axes;
 mod ball;
 mod distinct;
 mod frame;
+pub(crate) mod halves;
+mod metric;
 pub(crate) mod order;
 mod part;
 #[cfg(test)]

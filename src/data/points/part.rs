@@ -21,11 +21,7 @@ impl Part {
 
     /// The `members` of `whole`, of which there must be one, in spatial order.
     pub(crate) fn new(whole: &Points, members: &[u32], monitor: &Monitor) -> Result<Self> {
-        Self::in_order(whole, order::spatial(whole.coords(), whole.columns(), members, monitor)?, monitor)
-    }
-
-    /// The same for `members` that are in that order already. Saved models rely on these very coordinates.
-    pub(crate) fn in_order(whole: &Points, members: Vec<u32>, monitor: &Monitor) -> Result<Self> {
+        let members = order::spatial(whole.coords(), whole.columns(), members, monitor)?;
         let unzoomed = Points::from_coords(gather(whole.coords(), whole.columns(), &members), whole.columns());
         let zoom = Frame::fit(unzoomed.view(), false, monitor)?;
         let coords = zoom.convert(unzoomed.view(), monitor)?;

@@ -2,12 +2,11 @@
 
 mod background;
 mod projection;
-mod stored;
 
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use background::share_of_clutter;
-use ndarray::{ArrayView1, ArrayView2};
+use ndarray::{Array2, ArrayView1, ArrayView2};
 use projection::Projection;
 
 use crate::base::error::Result;
@@ -56,6 +55,11 @@ impl Space {
         Self::indexed(points, source.clone(), projection.map(Arc::new), settings, monitor)
     }
 
+    /// The axes that the source was projected on, as columns.
+    pub(crate) fn axes(&self) -> Option<&Array2<f64>> {
+        self.projection.as_ref().map(|onto| &onto.axes)
+    }
+
     /// The log intensity of the clutter that the densest points lie in, if the fit is to look for any.
     pub(crate) fn ln_background(&self) -> Result<f64> {
         if !self.seeks_clutter {
@@ -72,7 +76,7 @@ impl Space {
         monitor: &Monitor,
     ) -> Result<Self> {
         let search = settings.stages.search.as_deref();
-        let indexes_source = search.is_some_and(|search| search.built_in().is_none());
+        let indexes_source = settings.stages.own_search().is_some();
         let index = Arc::new(Index::build(if indexes_source { &source } else { &points }, search, monitor)?);
         let mut space = Self {
             points,
@@ -99,6 +103,26 @@ impl Space {
     /// Other coordinates for the points `source`, with an index of their own.
     pub(crate) fn moved(&self, points: Points, source: Points, settings: &Settings, monitor: &Monitor) -> Result<Self> {
         Self::indexed(points, source, None, settings, monitor)
+    }
+
+    /// The points on some `axes` through `mean`, with an index of their own.
+    pub(crate) fn projected(
+        &self,
+        mean: Vec<f64>,
+        axes: Array2<f64>,
+        settings: &Settings,
+        monitor: &Monitor,
+    ) -> Result<Self> {
+        let onto = Projection { mean: mean.into(), axes };
+        let points = onto.apply(self.points.view());
+        let whole_way = match &self.projection {
+            Some(first) => {
+                Projection { mean: &first.mean + &first.axes.dot(&onto.mean), axes: first.axes.dot(&onto.axes) }
+            }
+            None => onto,
+        };
+        let is_of_source = self.projection.is_some() || self.columns() == self.source.columns();
+        Self::indexed(points, self.source.clone(), is_of_source.then(|| whole_way.into()), settings, monitor)
     }
 
     /// The log volume of a box around the points: along their principal axes, or the columns if that is smaller.

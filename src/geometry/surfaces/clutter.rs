@@ -1,7 +1,6 @@
 //! The density of points that belong to no cluster.
 
 use super::Query;
-use super::blob::Blob;
 use crate::base::error::Result;
 use crate::data::labels::OUTLIER;
 use crate::data::points::squared_distance;
@@ -10,9 +9,6 @@ use crate::geometry::space::Space;
 
 /// The nearest outliers that give the density at a place, to within a quarter.
 const NEAREST: usize = 16;
-/// A blob's tails stay within this many nats of the even spread, so that what is far from
-/// everything is an outlier.
-const DEEPEST_TAIL: f64 = 3.0;
 
 /// Clutter is as dense as the outliers around a place, and no thinner than an even spread over all the points' box.
 #[derive(Clone, Debug)]
@@ -21,15 +17,6 @@ pub(crate) struct Clutter {
     pub count: f64,
     /// Of the box.
     pub ln_volume: f64,
-    pub shape: ClutterShape,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) enum ClutterShape {
-    Local,
-    /// Only in models of format version 1, as is the next.
-    Even,
-    Blob(Blob),
 }
 
 impl Clutter {
@@ -38,7 +25,7 @@ impl Clutter {
         let ln_volume = space.ln_volume()?;
         // Without the background, clusters that fill their space would swallow the clutter around them.
         let background = (space.ln_background()? + ln_volume).exp().min(f64::MAX);
-        Ok(Self { count: loose.max(background) + 0.5, ln_volume, shape: ClutterShape::Local })
+        Ok(Self { count: loose.max(background) + 0.5, ln_volume })
     }
 
     /// The log of the number of outliers expected in a unit of volume where there are none nearby.
@@ -48,17 +35,11 @@ impl Clutter {
 
     /// The same at a query, among points with these `labels`.
     pub(super) fn ln_intensity(&self, space: &Space, labels: &[u32], query: Query) -> f64 {
-        match &self.shape {
-            ClutterShape::Local => self.ln_least().max(ln_local(space, labels, query)),
-            ClutterShape::Even => self.ln_least(),
-            ClutterShape::Blob(blob) => {
-                self.count.ln() + blob.ln_density(query.at, None, &mut Vec::new()).max(-self.ln_volume - DEEPEST_TAIL)
-            }
-        }
+        self.ln_least().max(ln_local(space, labels, query))
     }
 }
 
-/// The log intensity of the outliers among the query's neighbours. Saved models rely on this very estimate.
+/// The log intensity of the outliers among the query's neighbours.
 fn ln_local(space: &Space, labels: &[u32], query: Query) -> f64 {
     let outliers = query.near.iter().filter(|&&other| labels[other as usize] == OUTLIER).take(NEAREST);
     let (count, last) = outliers.fold((0, None), |(count, _), other| (count + 1, Some(other)));

@@ -1,7 +1,7 @@
 //! One likelihood for thin surfaces, whole flats and blobs: how well each point is predicted by
 //! the others of its cluster.
 //!
-//! It chooses among partitions, improves them, and labels new points.
+//! It chooses among partitions, improves them, and says which points are clutter.
 
 mod blob;
 mod clutter;
@@ -11,10 +11,9 @@ mod rivals;
 
 use std::f64::consts::LN_2;
 
-pub(crate) use blob::Blob;
-pub(crate) use clutter::{Clutter, ClutterShape};
+pub(crate) use clutter::Clutter;
 pub(crate) use density::{Student, ln_ball, ln_sum};
-pub(crate) use form::{ClusterModel, Form, Query, Scratch};
+pub(crate) use form::{ClusterModel, Query, Scratch};
 use rivals::Rivals;
 
 use crate::base::error::Result;
@@ -49,9 +48,6 @@ pub(crate) struct Verdict {
     pub label: u32,
     /// That cluster's log intensity at the point.
     pub best: f64,
-    /// The log intensity of the point's own cluster, and the best of any other.
-    pub own: f64,
-    pub rival: f64,
     /// The log intensity of all clusters together.
     pub total: f64,
     /// The log intensity of the clutter.
@@ -69,11 +65,7 @@ impl Surfaces {
             ClusterModel::fit(space, members, |other| labels[other as usize] == label as u32, dims)
         };
         let models = parallel::try_map(groups.iter().enumerate(), describe)?;
-        Self::new(space.clone(), labels, models, clutter)
-    }
-
-    pub(crate) fn new(space: Space, labels: Vec<u32>, models: Vec<ClusterModel>, clutter: Clutter) -> Result<Self> {
-        Ok(Self { rivals: Rivals::new(&models, space.columns())?, space, labels, models, clutter })
+        Ok(Self { rivals: Rivals::new(&models, space.columns())?, space: space.clone(), labels, models, clutter })
     }
 
     pub(crate) fn clusters(&self) -> usize {
@@ -101,15 +93,7 @@ impl Surfaces {
         let nearby = query.near.iter().map(|&other| self.labels[other as usize]).chain([own_label]);
         self.rivals.list(query.at, nearby, &mut labels);
         let clutter = self.ln_clutter(query);
-        let mut verdict = Verdict {
-            label: 0,
-            best: f64::MIN,
-            own: f64::MIN,
-            rival: f64::MIN,
-            total: f64::MIN,
-            clutter,
-            threshold: clutter,
-        };
+        let mut verdict = Verdict { label: 0, best: f64::MIN, total: f64::MIN, clutter, threshold: clutter };
         let mut nets = f64::MIN;
         for &label in &labels {
             let model = &self.models[label as usize];
@@ -121,8 +105,6 @@ impl Surfaces {
             if value > verdict.best {
                 (verdict.label, verdict.best) = (label, value);
             }
-            let slot = if label == own_label { &mut verdict.own } else { &mut verdict.rival };
-            *slot = slot.max(value);
         }
         scratch.labels = labels;
         // A safety net as broad as clutter holds no point on a surface, however clean the fit was.
@@ -163,7 +145,7 @@ impl Surfaces {
         self.judge_places(&points, if self.space.indexes_source { source } else { &points }, monitor)
     }
 
-    /// The verdict on each of some places in this space, which the index knows as `searched`.
+    /// The same for `points` of the space, which its index knows as `searched`.
     pub(crate) fn judge_places(&self, points: &Points, searched: &Points, monitor: &Monitor) -> Result<Vec<Verdict>> {
         in_chunks(points.len(), monitor, |point, near, scratch| {
             let at = points.row(point);

@@ -3,6 +3,7 @@
 use super::chart::{Chart, Scratch};
 use super::tally::{Tally, Vote};
 use crate::base::error::Result;
+use crate::data::graph::{Link, summed};
 use crate::data::labels::{OUTLIER, members_by_label};
 use crate::search::prepare::level::Level;
 
@@ -22,9 +23,6 @@ pub(crate) struct Piece {
     pub members: Vec<u32>,
     pub tangents: Vec<f32>,
 }
-
-/// Two charts, the lower first, and the weight of the neighbour links between them.
-pub(crate) type Link = ([u32; 2], f64);
 
 impl Atlas {
     pub(crate) fn empty(len: usize) -> Self {
@@ -108,12 +106,6 @@ impl Atlas {
         })?;
         Ok(summed(lists.concat()))
     }
-}
-
-/// One link for each pair, ascending.
-pub(crate) fn summed(mut links: Vec<Link>) -> Vec<Link> {
-    links.sort_by_key(|link| link.0);
-    links.chunk_by(|a, b| a.0 == b.0).map(|same| (same[0].0, same.iter().map(|link| link.1).sum())).collect()
 }
 
 /// The fewest points that say anything of a chart's noise.

@@ -2,6 +2,7 @@
 
 use ndarray::ArrayView2;
 
+use super::atlas::fewest;
 use super::length::{self, Length, Shape};
 use crate::affinity::patches::THICKEST;
 use crate::base::dense::symmetric_eigen;
@@ -217,6 +218,19 @@ impl Chart {
         constant.iter_mut().for_each(|x| *x *= scale);
         slopes.iter_mut().zip(sheet).for_each(|(x, &tangent)| *x += f64::from(tangent));
         bends.iter_mut().for_each(|x| *x /= scale);
+    }
+
+    /// The briefest description of some `members` with no tangents to start from, in any of the level's dimensions.
+    pub(crate) fn fit_any(level: &Level, members: &[u32], scratch: &mut Scratch) -> Self {
+        let (columns, points) = (level.columns(), &level.space.points);
+        let dims = level.dims.iter().filter(|&&dim| dim < columns && members.len() >= fewest(dim));
+        let widest = Basis { columns, dim: dims.clone().next_back().map_or(0, |&dim| dim), degree: 1 };
+        let mut chords = vec![0.0; widest.size()];
+        scratch.cloud.load(points, level.row(members[0]), members);
+        scratch.fitter.span(widest, &scratch.cloud, &mut chords);
+        let charts =
+            [&0].into_iter().chain(dims).map(|dim| Self::fit(level, &[members], &chords[..dim * columns], scratch));
+        charts.min_by(|a, b| a.length.total().total_cmp(&b.length.total())).expect("a blob is among them")
     }
 
     /// Whether it has changed enough since it was `refused` to be worth another try.

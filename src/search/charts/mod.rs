@@ -6,14 +6,13 @@
 //! - The *atlas* is all the charts. A point in none of them is *loose*.
 
 pub(crate) mod atlas;
-pub(crate) mod axis;
 pub(crate) mod chart;
 pub(crate) mod clutter;
 pub(crate) mod energy;
 mod grow;
 mod length;
-pub(crate) mod matching;
-pub(crate) mod moves;
+mod matching;
+mod moves;
 mod pieces;
 mod rows;
 pub(crate) mod sharpness;

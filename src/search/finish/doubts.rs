@@ -8,7 +8,7 @@ use crate::base::warning::Warning;
 use crate::data::points::Points;
 use crate::geometry::space::{Space, share_of_clutter};
 use crate::search::charts::clutter::ln_around_sheets;
-use crate::search::charts::sharpness::sharpness;
+use crate::search::charts::sharpness::BLUNT;
 use crate::search::link::Linked;
 use crate::search::prepare::level::Level;
 use crate::search::select::choice::Choice;
@@ -33,38 +33,42 @@ const SAMPLE: usize = 1024;
 
 /// The doubts about the choice.
 pub(crate) fn weigh(level: &Level, linked: &Linked, space: &Space, choice: &Choice) -> Result<Vec<Warning>> {
-    let (settings, clusters) = (level.settings, choice.best.clusters);
+    let (settings, clusters) =
+        (level.settings, level.settings.clusters.unwrap_or(choice.best.clusters.min(level.settings.max_clusters())));
     if choice.best.is_even {
         return Ok([vec![Warning::NoSurfaces], of_input(level, linked, space)?].concat());
     }
     let mut warnings = Vec::new();
-    if settings.clusters.is_none() && clusters >= settings.max_clusters() {
-        warnings.push(Warning::ClusterLimit { limit: clusters });
-    }
-    if settings.outliers.is_none() && settings.min_cluster_size.is_none() && linked.unforced > clusters {
+    let unforced = linked.tree.found();
+    if settings.outliers.is_none() && settings.min_cluster_size.is_none() && unforced > clusters {
         let components = level.parts().len();
         warnings.extend((components > clusters).then_some(Warning::MoreComponents { components, clusters }));
     }
-    let is_forced = settings.clusters.is_some() && (linked.unforced < clusters || linked.unforced > 2 * clusters + 1);
+    let is_forced = settings.clusters.is_some() && (unforced < clusters || unforced > 2 * clusters + 1);
     if is_forced && clusters > 1 && choice.best.gap < CLEAR_GAP {
         warnings.push(Warning::NoClearGap { clusters });
     }
     warnings.extend(of_close_calls(level, linked, choice));
-    if settings.clusters.is_none() && linked.patchwork > 1.0 - NOTABLE && clusters == 1 {
-        warnings.push(Warning::PoorFit { share: linked.patchwork });
+    if settings.clusters.is_none() && clusters == 1 && patchwork(linked) > 1.0 - NOTABLE {
+        warnings.push(Warning::PoorFit { share: patchwork(linked) });
     }
     warnings.extend(of_input(level, linked, space)?);
     Ok(warnings)
+}
+
+/// The share of the points in blobs, if those are more than two.
+fn patchwork(linked: &Linked) -> f64 {
+    if linked.sharpness.iter().filter(|&&nats| nats < BLUNT).count() > 2 { 1.0 - linked.thin } else { 0.0 }
 }
 
 /// The doubt about a rival that nearly won, or about seams that might have gone the other way.
 fn of_close_calls(level: &Level, linked: &Linked, choice: &Choice) -> Option<Warning> {
     let on_sheets = linked.atlas.share(|chart| linked.atlas.charts[chart].dim() == 2);
     let has_faces = level.is_spatial() && on_sheets > 0.5 && linked.thin > 0.5;
-    if has_faces && linked.undecided > FAINT_CREASES && level.settings.crease_angle.is_none() {
-        return Some(Warning::FaintCreases { share: linked.undecided });
+    if has_faces && choice.best.undecided > FAINT_CREASES && level.settings.crease_angle.is_none() {
+        return Some(Warning::FaintCreases { share: choice.best.undecided });
     }
-    let undecided = if has_faces { 0.0 } else { linked.undecided };
+    let undecided = if has_faces { 0.0 } else { choice.best.undecided };
     (choice.rival > RIVAL || undecided > 0.5 * NOTABLE)
         .then_some(Warning::Tie { disagreement: choice.rival.max(undecided) })
 }
@@ -75,7 +79,7 @@ fn of_input(level: &Level, linked: &Linked, space: &Space) -> Result<Vec<Warning
     let on_surfaces =
         linked.thin * linked.atlas.members.iter().map(Vec::len).sum::<usize>() as f64 / level.len() as f64;
     if settings.outliers.is_none() && (NOTABLE..1.0 - NOTABLE).contains(&on_surfaces) {
-        let ln_clutter = ln_around_sheets(level, &linked.atlas, &sharpness(level, &linked.atlas)?)?;
+        let ln_clutter = ln_around_sheets(level, &linked.atlas, &linked.sharpness)?;
         let share = share_of_clutter(&level.space, ln_clutter)?;
         warnings.extend((NOTABLE..1.0 - NOTABLE).contains(&share).then_some(Warning::Clutter { share }));
     }
@@ -85,7 +89,7 @@ fn of_input(level: &Level, linked: &Linked, space: &Space) -> Result<Vec<Warning
     if let [widest, next, ..] = deviations[..]
         && next > 0.0
         && widest > UNEQUAL * next
-        && (widest > WILDLY_UNEQUAL * next || linked.unforced == 1 || on_surfaces < 1.0 - NOTABLE)
+        && (widest > WILDLY_UNEQUAL * next || linked.tree.found() == 1 || on_surfaces < 1.0 - NOTABLE)
     {
         warnings.push(Warning::UnequalColumns { ratio: widest / next });
     }

@@ -2,7 +2,7 @@
 
 use crate::base::error::Result;
 use crate::base::sample::spread;
-use crate::data::labels::{OUTLIER, keep_clusters, members_by_label};
+use crate::data::labels::{OUTLIER, members_by_label};
 use crate::search::charts::atlas::Atlas;
 use crate::search::prepare::level::Level;
 use crate::search::prepare::relief::relief;
@@ -18,20 +18,15 @@ const SITES: usize = 128;
 /// A cluster has the relief of its smoothest cell in so many, since most cells of a small face lie at its creases.
 const SMOOTHEST_SHARE: usize = 4;
 
-/// The proposal's labels, less the loose cells. Whoever gives `dim` means surfaces, so foliage and heaps go too.
-pub(crate) fn on_surfaces(level: &Level, atlas: &Atlas, proposal: &Proposal) -> Result<Vec<u32>> {
+/// Whether each cell is in a chart. Whoever gives `dim` means surfaces, so foliage and heaps do not count.
+pub(crate) fn on_surfaces(level: &Level, atlas: &Atlas, proposal: &Proposal) -> Result<Vec<bool>> {
     let (dim, clusters) = (level.settings.dim, members_by_label(&proposal.labels, proposal.clusters));
     let cluster_stays =
         level.map(proposal.clusters, |label, ()| dim.is_none_or(|dim| is_slender(level, &clusters[label], dim)))?;
     let chart_stays = |chart: u32| chart != OUTLIER && (dim.is_none() || atlas.charts[chart as usize].dim() > 0);
-    let label = |(&label, &chart): (&u32, &u32)| {
-        if label != OUTLIER && cluster_stays[label as usize] && chart_stays(chart) { label } else { OUTLIER }
-    };
-    let mut labels: Vec<u32> = proposal.labels.iter().zip(&atlas.chart_of).map(label).collect();
-    if level.settings.clusters.is_some() || labels.iter().all(|&label| label == OUTLIER) {
-        keep_clusters(&mut labels, &proposal.labels, proposal.clusters);
-    }
-    Ok(labels)
+    let stays =
+        |(&label, &chart): (&u32, &u32)| label != OUTLIER && cluster_stays[label as usize] && chart_stays(chart);
+    Ok(proposal.labels.iter().zip(&atlas.chart_of).map(stays).collect())
 }
 
 /// The relief is that of all the cells around, whichever clusters they are in. A chart's own noise would not do: it

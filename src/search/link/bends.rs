@@ -8,7 +8,7 @@ use std::iter::successors;
 
 use petgraph::unionfind::UnionFind;
 
-use super::seam::{PLACES, STEP, Seam};
+use super::seam::{ChartSeam, PLACES, STEP};
 use super::tangent::{Tangent, across, difference, push_axis};
 use crate::base::sample::spread;
 use crate::base::simd::dot;
@@ -31,7 +31,7 @@ const POINTS_PER_TERM: usize = 7;
 
 /// For each chart, the angle by which its surface typically turns within a neighbourhood. Its surface is all the
 /// charts that smooth seams lead to.
-pub(super) fn bending(atlas: &Atlas, seams: &[Seam]) -> Vec<f64> {
+pub(super) fn bending(atlas: &Atlas, seams: &[ChartSeam]) -> Vec<f64> {
     let mut surfaces = UnionFind::<u32>::new(atlas.charts.len());
     for seam in seams.iter().filter(|seam| seam.is_between_smooth_sheets()) {
         surfaces.union(seam.pair[0], seam.pair[1]);
@@ -46,14 +46,14 @@ pub(super) fn bending(atlas: &Atlas, seams: &[Seam]) -> Vec<f64> {
 }
 
 /// Whether one sheet fits the points around the seam as well as the two charts do.
-pub(super) fn is_bend(level: &Level, atlas: &Atlas, seam: &Seam, bending: &[f64], scratch: &mut Scratch) -> bool {
+pub(super) fn is_bend(level: &Level, atlas: &Atlas, seam: &ChartSeam, bending: &[f64], scratch: &mut Scratch) -> bool {
     let [first, second] = seam.pair.map(|chart| &atlas.charts[chart as usize]);
     if first.dim() != second.dim() || first.dim() < 2 {
         return false;
     }
     let trial = Trial { level, atlas, seam, fewest: POINTS_PER_TERM * first.basis.flat().terms() };
     // A chart with a link across the seam for each of its points is no face, but a sliver in the other's noise.
-    let is_sliver = seam.links > first.size.min(second.size) as f64;
+    let is_sliver = seam.contact.links > first.size.min(second.size) as f64;
     if is_sliver || seam.pair.iter().any(|&chart| bending[chart as usize] > CURVED) {
         trial.shows_no_crease(scratch)
     } else {
@@ -65,7 +65,7 @@ pub(super) fn is_bend(level: &Level, atlas: &Atlas, seam: &Seam, bending: &[f64]
 struct Trial<'a> {
     level: &'a Level<'a>,
     atlas: &'a Atlas,
-    seam: &'a Seam,
+    seam: &'a ChartSeam,
     /// The fewest points that one sheet is fitted to.
     fewest: usize,
 }
@@ -132,7 +132,7 @@ fn halfway([first, second]: [Tangent; 2]) -> Vec<f32> {
 
 /// Whether each point is on the first chart's side. Its own chart is the one that its noise favours, which would
 /// flatter them. So where the two are close, go by which is above the other.
-fn sides(level: &Level, atlas: &Atlas, seam: &Seam, group: &[u32]) -> Vec<bool> {
+fn sides(level: &Level, atlas: &Atlas, seam: &ChartSeam, group: &[u32]) -> Vec<bool> {
     let [first, second] = seam.pair.map(|chart| &atlas.charts[chart as usize]);
     let step = |at: &[f64]| difference(&second.residual(at), &first.residual(at));
     let side_of_first = difference(&step(&first.centre), &step(&second.centre));
@@ -172,7 +172,7 @@ fn scatter(trends: &[Vec<f64>], steps: impl Iterator<Item = Vec<f64>>) -> f64 {
 }
 
 /// As many points of either chart as half of the smaller has, or `enough` in all, nearest the seam.
-fn nearer_halves(level: &Level, atlas: &Atlas, seam: &Seam, enough: usize) -> Vec<u32> {
+fn nearer_halves(level: &Level, atlas: &Atlas, seam: &ChartSeam, enough: usize) -> Vec<u32> {
     let members = seam.pair.map(|chart| &atlas.members[chart as usize]);
     let from_seam = |point: u32| {
         let distances = seam.facing.iter().map(|ends| squared_distance(level.row(point), level.row(ends[0])));
@@ -188,7 +188,7 @@ fn nearer_halves(level: &Level, atlas: &Atlas, seam: &Seam, enough: usize) -> Ve
 }
 
 /// The points of either chart around a few places on the seam.
-fn neighbourhoods(level: &Level, atlas: &Atlas, seam: &Seam) -> Vec<Vec<u32>> {
+fn neighbourhoods(level: &Level, atlas: &Atlas, seam: &ChartSeam) -> Vec<Vec<u32>> {
     let is_in_either = |point: &u32| seam.pair.contains(&atlas.chart_of[*point as usize]);
     let around = |place: usize| level.near(seam.facing[place][0]).iter().copied().filter(is_in_either).collect();
     spread(seam.facing.len(), PLACES).map(around).collect()

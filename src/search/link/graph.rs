@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::seam::Seam;
+use super::seam::ChartSeam;
 use crate::affinity::patches::{REACH, Weigher};
 use crate::affinity::{GraphSettings, local_scaling};
 use crate::base::error::Result;
@@ -10,10 +10,10 @@ use crate::base::options::Method;
 use crate::base::parallel;
 use crate::base::progress::Monitor;
 use crate::base::sample::{NEGLIGIBLE, median};
-use crate::data::graph::Graph;
+use crate::data::graph::{Graph, summed};
 use crate::data::labels::OUTLIER;
 use crate::data::neighbors::Neighbors;
-use crate::search::charts::atlas::{Atlas, summed};
+use crate::search::charts::atlas::Atlas;
 use crate::search::prepare::level::{Level, POINTS_PER_TASK};
 use crate::stages::kernel::weigh_checked;
 
@@ -70,7 +70,7 @@ impl Affinity {
     }
 
     /// The multiway affinity, with each point's chart as its patch.
-    pub(crate) fn patches(level: &Level, atlas: &Atlas, seams: &[Seam]) -> Result<Self> {
+    pub(crate) fn patches(level: &Level, atlas: &Atlas, seams: &[ChartSeam]) -> Result<Self> {
         let weights = level.map(atlas.charts.len(), |chart, ()| on_patch(level, atlas, chart))?;
         let mut on_patch = vec![0.0; level.len()];
         for (members, weights) in atlas.members.iter().zip(weights) {
@@ -80,15 +80,17 @@ impl Affinity {
             (0..level.neighbors()).map(|rank| (rank as f64 / level.neighbors() as f64).sqrt()).collect();
         weigh_checked(level.settings.stages.kernel(), &mut by_rank)?;
         let peak = by_rank.iter().fold(f64::MIN_POSITIVE, |peak, &weight| peak.max(weight));
-        let agreement = |seam: &Seam| (seam.pair, seam.bond.max(seam.smooth / seam.links.max(NEGLIGIBLE)) as f32);
-        let bonded = seams.iter().filter(|seam| seam.bond > 0.0 && agreement(seam).1 > LEAST_AGREEMENT);
+        let agreement = |seam: &ChartSeam| {
+            (seam.pair, seam.contact.bond.max(seam.contact.smooth / seam.contact.links.max(NEGLIGIBLE)) as f32)
+        };
+        let bonded = seams.iter().filter(|seam| seam.contact.bond > 0.0 && agreement(seam).1 > LEAST_AGREEMENT);
         let links = PatchLinks {
             table: Arc::clone(&level.table),
             by_rank: by_rank.into_iter().map(|weight| (weight / peak) as f32).collect(),
             on_patch,
             chart_of: atlas.chart_of.clone(),
             agreements: seams.iter().map(agreement).filter(|(_, agreement)| *agreement > LEAST_AGREEMENT).collect(),
-            bridges: bonded.flat_map(|seam| seam.facing.iter().map(|&tips| (tips, seam.bond as f32))).collect(),
+            bridges: bonded.flat_map(|seam| seam.facing.iter().map(|&tips| (tips, seam.contact.bond as f32))).collect(),
         };
 
         let surfaces = || atlas.charts.iter().filter(|chart| chart.dim() > 0);

@@ -1,104 +1,69 @@
 //! The clusters that the charts make.
 
-use super::agglomerate::{FAINT, join};
+use std::sync::Arc;
+
+use super::evidence::Evidence;
 use super::graph::{Affinity, PAIRWISE};
-use super::necks::split_at_necks;
+use super::pieces::Pieces;
+use super::seam::Seam;
 use super::seams::seams;
 use crate::base::error::Result;
-use crate::data::labels::OUTLIER;
+use crate::data::hierarchy::Hierarchy;
 use crate::search::charts::atlas::Atlas;
-use crate::search::charts::moves::adopt;
 use crate::search::charts::sharpness::{BLUNT, CRISP, sharpness};
+use crate::search::prepare::dimension::SPATIAL_COLUMNS;
 use crate::search::prepare::level::Level;
 
-/// The clusters, and what their charts say of the points.
+/// A seam with log odds within this of 0 might as well have gone the other way.
+const CLOSE_CALL: f64 = 1.0;
+
+/// The charts' tree, and what they say of the points.
 pub(crate) struct Linked {
-    /// `OUTLIER` for the points that are left open.
-    pub labels: Vec<u32>,
-    pub clusters: usize,
-    pub affinity: Affinity,
     pub atlas: Atlas,
+    pub pieces: Arc<Pieces>,
+    pub tree: Hierarchy,
+    pub affinity: Affinity,
     /// For each chart, the nats that it saves a point.
     pub sharpness: Vec<f64>,
     /// The share of the charts' points that are on thin surfaces.
     pub thin: f64,
     /// The share on surfaces so thin that no pairwise graph can show more.
     pub crisp: f64,
-    /// The number of clusters that the seams alone show.
-    pub unforced: usize,
-    /// Whether the given number cuts no seam that is beyond doubt, and joins none that is weak.
-    pub is_count_natural: bool,
-    /// The share of the points whose cluster turns on a seam that might as well have gone the other way.
-    pub undecided: f64,
-    /// The share in clusters that are a patchwork of several blobs.
-    pub patchwork: f64,
-    /// Whether no two clusters touch.
-    pub is_apart: bool,
+    /// The share on thin curves and sheets. A thin flat of more dimensions is only a table whose columns are related.
+    pub on_surfaces: f64,
 }
 
-/// The level stands for so many `rows` of the input.
-pub(crate) fn link(level: &Level, atlas: Atlas, rows: usize) -> Result<Linked> {
-    let settings = level.settings;
-    let least_size = settings.min_cluster_size.filter(|_| settings.outliers.is_none());
-    let least_size = (least_size.unwrap_or(0) * level.len()).div_ceil(rows);
+pub(crate) fn link(level: &Level, atlas: Atlas) -> Result<Linked> {
     let sharpness = sharpness(level, &atlas)?;
     let seams = seams(level, &atlas, &sharpness)?;
-    let joined = join(level, &atlas, &seams, least_size)?;
-    let cluster = |chart: u32| joined.cluster_of_chart.get(chart as usize).copied().unwrap_or(OUTLIER);
-    let mut labels: Vec<u32> = chart_of_every_inlier(level, &atlas)?.into_iter().map(cluster).collect();
-
     let (thin, crisp) =
         (atlas.share(|chart| sharpness[chart] >= BLUNT), atlas.share(|chart| sharpness[chart] >= CRISP));
-    let mut blobs = vec![0; joined.clusters];
-    joined
-        .cluster_of_chart
-        .iter()
-        .zip(&sharpness)
-        .for_each(|(&cluster, &nats)| blobs[cluster as usize] += usize::from(nats < BLUNT));
-    let patchwork = atlas.share(|chart| blobs[joined.cluster_of_chart[chart] as usize] > 2);
-    let is_apart = seams.iter().all(|seam| seam.links < FAINT || cluster(seam.pair[0]) == cluster(seam.pair[1]));
-
-    let affinity = match thin >= 0.5 || settings.needs_patches() {
+    let on_surfaces = atlas.share(|chart| sharpness[chart] >= BLUNT && atlas.charts[chart].dim() < SPATIAL_COLUMNS);
+    let affinity = match thin >= 0.5 || level.settings.needs_patches() {
         true => Affinity::patches(level, &atlas, &seams)?,
-        false => Affinity::pairwise(level, settings.neighbors.unwrap_or(PAIRWISE))?,
+        false => Affinity::pairwise(level, level.settings.neighbors.unwrap_or(PAIRWISE))?,
     };
-    let clusters = match settings.clusters {
-        Some(_) => joined.clusters,
-        None if joined.clusters > 0 => {
-            split_at_necks(level, &atlas, &affinity, &mut labels, joined.clusters, least_size)?
-        }
-        None => {
-            labels.fill(0);
-            1
-        }
-    };
-    let (unforced, undecided) = (joined.unforced + clusters - joined.clusters, joined.undecided);
-    let is_count_natural = settings.clusters.is_some_and(|given| (unforced..=joined.most_unforced).contains(&given));
-    Ok(Linked {
-        labels,
-        clusters,
-        affinity,
-        atlas,
-        sharpness,
-        thin,
-        crisp,
-        unforced,
-        is_count_natural,
-        undecided,
-        patchwork,
-        is_apart,
-    })
+    let seams = seams.into_iter().map(|seam| Seam { pair: seam.pair, contact: seam.contact }).collect();
+    // Points that show no chart at all are one piece.
+    let piece_of = if atlas.charts.is_empty() { vec![0; level.len()] } else { atlas.chart_of.clone() };
+    let evidence = Evidence::Seams { is_coarse: level.is_coarse() };
+    let pieces = Arc::new(Pieces { piece_of, count: atlas.charts.len().max(1), seams, evidence });
+    let tree = pieces.tree(&level.space.points, &level.monitor)?;
+    Ok(Linked { atlas, pieces, tree, affinity, sharpness, thin, crisp, on_surfaces })
 }
 
-/// Each point's chart. Loose points get one too, unless they may be outliers.
-fn chart_of_every_inlier(level: &Level, atlas: &Atlas) -> Result<Vec<u32>> {
-    let mut chart_of = atlas.chart_of.clone();
-    if level.settings.outliers.is_none() && !atlas.charts.is_empty() {
-        let loose = atlas.loose();
-        let adopted = level.map(loose.len(), |place, buffer| adopt(level, atlas, loose[place], buffer))?;
-        for (point, chart) in loose.into_iter().zip(adopted) {
-            chart_of[point as usize] = chart?;
-        }
+impl Linked {
+    /// Whether so many clusters cut no seam that is beyond doubt, and join none that is weak.
+    pub(crate) fn is_natural(&self, clusters: usize) -> bool {
+        let doubtful = self.tree.merges.iter().filter(|merge| !merge.is_above && merge.evidence < CLOSE_CALL).count();
+        (self.tree.found()..=self.tree.found() + doubtful).contains(&clusters)
     }
-    Ok(chart_of)
+}
+
+/// The share of a tree's points whose cluster turns on a seam that might as well have gone the other way.
+pub(crate) fn undecided(tree: &Hierarchy) -> f64 {
+    let steps = tree.steps(tree.totals(std::iter::repeat(1)));
+    let close = tree.merges.iter().zip(steps).filter(|(merge, _)| merge.evidence.abs() < CLOSE_CALL);
+    let at_stake: usize = close.map(|(_, step)| step.sizes[0].min(step.sizes[1])).sum();
+    (at_stake as f64 / tree.leaf_of.len() as f64).min(1.0)
 }

@@ -1,26 +1,25 @@
-//! The third phase: charts that continue each other become one cluster.
+//! The third phase: pieces that continue each other become one cluster, and all clusters one tree.
 //!
-//! - A *seam* is where two charts, or two groups of them, meet. Its *strength*, from 0 to 1, says how surely
-//!   they are one cluster. [`sheets`], [`curves`] and [`blobs`] each judge their own kind of seam, and
-//!   [`agglomerate`] joins across the strong ones.
-//! - A group's *waist* is its widest cross-section, counted in links between neighbours.
-//! - A *neck* is a passage much narrower than the waists on either side of it.
+//! A *seam* is where two pieces, or two groups of them, meet. Its *strength*, from 0 to 1, says how surely they are
+//! one thing. [`sheets`], [`curves`] and [`valley`] each judge their own kind of seam, and [`agglomerate`] makes the tree by that [`evidence`].
 
 mod agglomerate;
 mod bends;
-mod blobs;
 mod curves;
+pub(crate) mod evidence;
 pub(crate) mod graph;
 mod linked;
-mod necks;
+mod moments;
+pub(crate) mod pieces;
 pub(crate) mod primitives;
 mod riders;
-mod seam;
+pub(crate) mod seam;
 mod seams;
 mod sheets;
 mod tangent;
 #[cfg(test)]
 mod tests;
-pub(crate) mod waist;
+mod valley;
+mod valley_in_links;
 
-pub(crate) use linked::{Linked, link};
+pub(crate) use linked::{Linked, link, undecided};

@@ -6,7 +6,7 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use super::seam::Seam;
+use super::seam::{ChartSeam, Contact};
 use super::sheets::crease_angle;
 use super::tangent::Tangent;
 use crate::base::simd::dot;
@@ -14,10 +14,10 @@ use crate::search::charts::atlas::Atlas;
 use crate::search::prepare::level::Level;
 
 /// Empties the seams at which a rider would lead round a corner or up a step.
-pub(super) fn keep_to_hosts(level: &Level, atlas: &Atlas, bending: &[f64], seams: &mut [Seam]) {
+pub(super) fn keep_to_hosts(level: &Level, atlas: &Atlas, bending: &[f64], seams: &mut [ChartSeam]) {
     let rides = |rider: u32, host: u32| atlas.charts[rider as usize].dim() < atlas.charts[host as usize].dim();
-    let mut smoothest: Vec<&Seam> = seams.iter().filter(|seam| seam.is_between_smooth_sheets()).collect();
-    smoothest.sort_by(|a, b| b.smooth.total_cmp(&a.smooth));
+    let mut smoothest: Vec<&ChartSeam> = seams.iter().filter(|seam| seam.is_between_smooth_sheets()).collect();
+    smoothest.sort_by(|a, b| b.contact.smooth.total_cmp(&a.contact.smooth));
     let mut host_of: Vec<Option<u32>> = vec![None; atlas.charts.len()];
     for [a, b] in smoothest.into_iter().map(|seam| seam.pair) {
         for (rider, host) in [(a, b), (b, a)].into_iter().filter(|&(rider, host)| rides(rider, host)) {
@@ -39,7 +39,7 @@ pub(super) fn keep_to_hosts(level: &Level, atlas: &Atlas, bending: &[f64], seams
         let bend = bending[seam.pair[0] as usize].max(bending[seam.pair[1] as usize]);
         let corner = (2.0 * (crease_angle(level) + 2.0 * bend)).min(FRAC_PI_2);
         if first.angle(&second).max(rise) > corner {
-            *seam = Seam { pair: seam.pair, ..Seam::default() };
+            (seam.contact, seam.facing) = (Contact::default(), Vec::new());
         }
     }
 }

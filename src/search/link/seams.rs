@@ -1,9 +1,10 @@
 //! Finds where charts meet, and has each seam judged according to its kind.
 
 use super::bends::{bending, is_bend};
-use super::seam::{PLACES, Seam, combined};
+use super::evidence::strength_of;
+use super::seam::{ChartSeam, Contact, PLACES, STEP, combined};
 use super::sheets::Face;
-use super::{blobs, curves, riders, sheets};
+use super::{curves, riders, sheets, valley};
 use crate::base::error::Result;
 use crate::base::sample::spread;
 use crate::base::simd::dot;
@@ -21,6 +22,8 @@ const BEND: f64 = 0.8;
 /// Means of cells round every corner into a bend. So at a resolution the test needs this share of smooth links, or
 /// a cup would be one surface with its table.
 const HINT_OF_SMOOTH: f64 = 0.01;
+/// Brings the closeness of a point's links to about the sum of its votes.
+const LINK_SCALE: f64 = 0.125;
 /// A sheet lies in rows if `CUT_OFF` of so many members see only their own row.
 const ROW_SITES: usize = 8;
 const CUT_OFF: usize = 3;
@@ -29,7 +32,7 @@ const OUTERMOST: usize = 8;
 const IN_ROW: f64 = 0.7;
 
 /// Every seam, ascending.
-pub(crate) fn seams(level: &Level, atlas: &Atlas, sharpness: &[f64]) -> Result<Vec<Seam>> {
+pub(crate) fn seams(level: &Level, atlas: &Atlas, sharpness: &[f64]) -> Result<Vec<ChartSeam>> {
     // At a resolution, whatever is too rough for a surface is a blob already.
     let is_thick = |(chart, &nats): (&Chart, &f64)| if level.is_coarse() { chart.dim() == 0 } else { nats < BLUNT };
     let thick: Vec<bool> = atlas.charts.iter().zip(sharpness).map(is_thick).collect();
@@ -39,34 +42,58 @@ pub(crate) fn seams(level: &Level, atlas: &Atlas, sharpness: &[f64]) -> Result<V
         .into_iter()
         .collect::<Result<Vec<_>>>()?
         .concat();
-    let bond = |bond: curves::Bond| Seam {
+    let bond = |bond: curves::Bond| ChartSeam {
         pair: bond.charts,
-        bond: bond.strength,
+        contact: Contact { bond: bond.strength, ..Contact::default() },
         facing: vec![bond.tips],
-        ..Seam::default()
     };
     let bonds = curves::bonds(level, atlas)?;
     all.extend(bonds.into_iter().map(bond));
     let mut all = combined(all);
-    let bending = bending(atlas, &all);
-    let bends = level.map(all.len(), |place, scratch| {
-        let seam = &all[place];
-        let is_doubtful = seam.thick == 0.0 && seam.links > DOUBTFUL_RATIO * seam.smooth;
-        let may_bend = !level.is_coarse() || seam.smooth >= HINT_OF_SMOOTH * seam.links;
-        let is_edge = seam.pair.iter().any(|&chart| faces[chart as usize] == Face::Plain);
-        is_doubtful && may_bend && !is_edge && is_bend(level, atlas, seam, &bending, scratch)
-    })?;
-    for (seam, is_bend) in all.iter_mut().zip(bends) {
-        if is_bend {
-            seam.smooth = seam.smooth.max(BEND * seam.links);
+    let (bending, mut touching) = (bending(atlas, &all), vec![Vec::new(); atlas.charts.len()]);
+    for [a, b] in all.iter().map(|seam| seam.pair) {
+        touching[a as usize].push(b);
+        touching[b as usize].push(a);
+    }
+    let shares = level.map(all.len(), |place, scratch| {
+        let seam @ ChartSeam { pair, contact: Contact { links, smooth, .. }, .. } = &all[place];
+        if pair.iter().any(|&chart| thick[chart as usize]) {
+            return thick_share(level, atlas, &thick, &touching, *pair);
         }
+        let may_bend = !level.is_coarse() || *smooth >= HINT_OF_SMOOTH * links;
+        let is_edge = pair.iter().any(|&chart| faces[chart as usize] == Face::Plain);
+        let is_doubtful = *links > DOUBTFUL_RATIO * smooth && may_bend && !is_edge;
+        if is_doubtful && is_bend(level, atlas, seam, &bending, scratch) { BEND } else { 0.0 }
+    })?;
+    for (ChartSeam { contact, .. }, share) in all.iter_mut().zip(shares) {
+        contact.smooth = contact.smooth.max(share * contact.links);
     }
     riders::keep_to_hosts(level, atlas, &bending, &mut all);
     Ok(all)
 }
 
+/// The smooth share of a seam with a blob, or with a sheet too thick to stand out. It ends at a valley.
+fn thick_share(level: &Level, atlas: &Atlas, thick: &[bool], touching: &[Vec<u32>], pair: [u32; 2]) -> f64 {
+    if let Some(side) = pair.iter().position(|&chart| !thick[chart as usize]) {
+        // A tree does not continue the ground that it stands on.
+        let [thin, other] = [pair[side], pair[1 - side]].map(|chart| atlas.charts[chart as usize].noise.thinnest);
+        if level.is_coarse() || other >= STEP * STEP * thin {
+            return 0.0;
+        }
+    }
+    // Cells even out the density, so at a resolution rough things part only where they hardly touch.
+    if level.is_coarse() {
+        return 1.0;
+    }
+    let members = |chart: u32| &atlas.members[chart as usize][..];
+    let is_beside = |chart: &u32| thick[*chart as usize] && touching[pair[1] as usize].binary_search(chart).is_ok();
+    let beside: Vec<&[u32]> = touching[pair[0] as usize].iter().copied().filter(is_beside).map(members).collect();
+    // A seam's strength is the square of its smooth share.
+    strength_of(valley::evidence(&level.space.points, pair.map(members), &beside)).sqrt()
+}
+
 /// A point's links into one other chart.
-struct Contact {
+struct Reach {
     chart: u32,
     /// Of the nearest of them, which goes to `ends[1]`.
     rank: usize,
@@ -81,55 +108,49 @@ fn around(
     thick: &[bool],
     faces: &[Face],
     label: u32,
-    contacts: &mut Vec<Contact>,
-) -> Result<Vec<Seam>> {
-    contacts.clear();
+    reaches: &mut Vec<Reach>,
+) -> Result<Vec<ChartSeam>> {
+    reaches.clear();
     let (members, mut buffer) = (&atlas.members[label as usize], Vec::new());
     let wider = if !thick[label as usize] && lies_in_rows(level, atlas, label) { WIDER } else { 1 };
     for &point in members {
-        let from = contacts.len();
+        let from = reaches.len();
         for (rank, &other) in
             level.space.near(point as usize, wider * level.neighbors(), &mut buffer)?.iter().enumerate()
         {
             let chart = atlas.chart_of[other as usize];
             if chart != label && chart != OUTLIER {
                 let is_thick = thick[label as usize] || thick[chart as usize];
-                let share =
-                    if is_thick { blobs::link_weight(level, point, other) as f32 } else { level.votes[rank / wider] };
-                match contacts[from..].iter_mut().find(|contact| contact.chart == chart) {
-                    Some(contact) => contact.share += share,
-                    None => contacts.push(Contact { chart, rank, ends: [point, other], share }),
+                let share = if is_thick {
+                    (LINK_SCALE * level.closeness(point, other)) as f32
+                } else {
+                    level.votes[rank / wider]
+                };
+                match reaches[from..].iter_mut().find(|reach| reach.chart == chart) {
+                    Some(reach) => reach.share += share,
+                    None => reaches.push(Reach { chart, rank, ends: [point, other], share }),
                 }
             }
         }
     }
     // Equally short links come in a scrambled order, so that the first few lie all along the seam.
-    contacts.sort_unstable_by_key(|contact| (contact.chart, contact.rank, contact.ends[0].wrapping_mul(0x9E37_79B1)));
-    let seam = |contacts: &[Contact]| {
-        let pair = [label, contacts[0].chart];
+    reaches.sort_unstable_by_key(|reach| (reach.chart, reach.rank, reach.ends[0].wrapping_mul(0x9E37_79B1)));
+    let seam = |reaches: &[Reach]| {
+        let pair = [label, reaches[0].chart];
         let [ours, theirs] = pair.map(|chart| &atlas.charts[chart as usize]);
-        let links: f64 = contacts.iter().map(|contact| f64::from(contact.share)).sum();
-        let mut seam = Seam { pair, links, ..Seam::default() };
-        let is_thick = pair.map(|chart| thick[chart as usize]);
-        if is_thick.contains(&true) {
-            let [thin, thick] = if is_thick[1] { [ours, theirs] } else { [theirs, ours] };
-            let alike = is_thick == [true; 2] || !level.is_coarse() && blobs::is_about_as_thin(thick, thin);
-            let ln_spacing =
-                |contact: &Contact| 0.5 * contact.ends.iter().map(|&end| level.ln_spacing(end)).sum::<f64>();
-            let weighted: f64 = contacts.iter().map(|contact| f64::from(contact.share) * ln_spacing(contact)).sum();
-            seam.ln_saddle = weighted / links.max(f64::MIN_POSITIVE);
-            (seam.smooth, seam.thick) = (links * f64::from(alike), links);
-        } else if ours.dim().max(theirs.dim()) > 1 {
-            seam.facing = contacts.iter().take(PLACES).map(|contact| contact.ends).collect();
+        let links: f64 = reaches.iter().map(|reach| f64::from(reach.share)).sum();
+        let mut seam = ChartSeam { pair, contact: Contact { links, ..Contact::default() }, facing: Vec::new() };
+        if pair.iter().all(|&chart| !thick[chart as usize]) && ours.dim().max(theirs.dim()) > 1 {
+            seam.facing = reaches.iter().take(PLACES).map(|reach| reach.ends).collect();
             let smooth = seam
                 .facing
                 .iter()
                 .map(|&ends| sheets::smoothness(level, [ours, theirs], pair.map(|chart| faces[chart as usize]), ends));
-            seam.smooth = links * smooth.sum::<f64>() / seam.facing.len() as f64;
+            seam.contact.smooth = links * smooth.sum::<f64>() / seam.facing.len() as f64;
         }
         seam
     };
-    Ok(contacts.chunk_by(|a, b| a.chart == b.chart).map(seam).collect())
+    Ok(reaches.chunk_by(|a, b| a.chart == b.chart).map(seam).collect())
 }
 
 /// Whether a sheet's neighbourhoods are each filled by one row of a scan. Its seams are then sought farther off, or the

@@ -1,55 +1,50 @@
 //! The agglomerator on seams made by hand, and the seams between blobs.
 
-use super::agglomerate::{Joined, join};
-use super::blobs::chart_waist;
-use super::seam::Seam;
-use super::seams::seams;
+use super::pieces::Pieces;
+use super::seam::{Contact, Seam};
+use super::{link, undecided};
+use crate::data::hierarchy::Hierarchy;
 use crate::search::charts::atlas::{Atlas, Piece};
-use crate::search::fixtures::{curves, level};
+use crate::search::fixtures::level;
 use crate::search::prepare::level::Level;
-use crate::stages::settings::Settings;
 
-/// Joins the charts of one line of 200 points, which start at `starts`.
-fn joined(starts: &[u32], seams: &[Seam], settings: &Settings, least_size: usize) -> Joined {
-    let mut level = level(200, |i| [i, 0.0]);
-    level.settings = settings;
-    let atlas = curves(&level, starts.len() as u32, |point| starts.partition_point(|&start| start <= point) as u32 - 1);
-    join(&level, &atlas, seams, least_size).unwrap()
+/// The tree over the pieces of one line of 200 points, which start at `starts`.
+fn tree(starts: &[u32], seams: Vec<Seam>) -> Hierarchy {
+    let level = level(200, |i| [i, 0.0]);
+    let piece_of = (0..200).map(|point| starts.partition_point(|&start| start <= point) as u32 - 1).collect();
+    Pieces::with_seams(piece_of, starts.len(), seams).tree(&level.space.points, &level.monitor).unwrap()
 }
 
-/// A seam of each strength between one chart and the next.
+/// A seam of each strength between one piece and the next.
 fn chain(strengths: &[f64]) -> Vec<Seam> {
-    (0..).zip(strengths).map(|(chart, &bond)| Seam { pair: [chart, chart + 1], bond, ..Seam::default() }).collect()
+    (0..).zip(strengths).map(|(piece, &bond)| Seam::bonded([piece, piece + 1], bond)).collect()
 }
 
 #[test]
-fn strong_seams_join_and_a_given_count_undoes_or_adds_the_next_in_strength() {
-    let seams = chain(&[0.9, 0.1, 0.7]);
-    for (clusters, expected) in [(None, [0, 0, 1, 1]), (Some(3), [0, 0, 1, 2]), (Some(1), [0; 4])] {
-        let joined = joined(&[0, 50, 100, 150], &seams, &Settings { clusters, ..Settings::default() }, 0);
-        assert_eq!((joined.cluster_of_chart, joined.unforced), (expected.into(), 2));
+fn strong_seams_join_and_other_counts_undo_or_add_the_next_in_strength() {
+    let tree = tree(&[0, 50, 100, 150], chain(&[0.9, 0.1, 0.7]));
+    assert_eq!(tree.found(), 2);
+    for (clusters, expected) in [(2, [0, 0, 1, 1]), (3, [0, 0, 1, 2]), (1, [0; 4])] {
+        assert_eq!(tree.cluster_of_leaf(clusters), expected);
     }
 }
 
 #[test]
-fn a_limit_or_a_least_size_takes_the_stronger_of_two_weak_seams() {
-    let (starts, seams) = ([0, 95, 105], chain(&[0.05, 0.2]));
-    let limited = Settings { max_clusters: Some(2), ..Settings::default() };
-    assert_eq!(joined(&starts, &seams, &Settings::default(), 0).cluster_of_chart, [0, 1, 2]);
-    assert_eq!(joined(&starts, &seams, &Settings::default(), 11).cluster_of_chart, [0, 1, 1]);
-    assert_eq!(joined(&starts, &seams, &limited, 0).cluster_of_chart, [0, 1, 1]);
+fn above_the_cut_a_small_piece_takes_the_stronger_of_two_weak_seams() {
+    let tree = tree(&[0, 95, 105], chain(&[0.05, 0.2]));
+    assert_eq!((tree.found(), tree.cluster_of_leaf(2)), (3, vec![0, 1, 1]));
 }
 
 #[test]
 fn a_small_chart_does_not_bridge_a_crease() {
-    let seam = |pair, links, smooth| Seam { pair, links, smooth, ..Seam::default() };
-    let seams = [seam([0, 1], 2.0, 2.0), seam([0, 2], 20.0, 0.0), seam([1, 2], 2.0, 1.8)];
-    assert_eq!(joined(&[0, 95, 105], &seams, &Settings::default(), 0).cluster_of_chart, [0, 0, 1]);
+    let seam = |pair, links, smooth| Seam { pair, contact: Contact { links, smooth, bond: 0.0 } };
+    let tree = tree(&[0, 95, 105], vec![seam([0, 1], 2.0, 2.0), seam([0, 2], 20.0, 0.0), seam([1, 2], 2.0, 1.8)]);
+    assert_eq!(tree.cluster_of_leaf(tree.found()), [0, 0, 1]);
 }
 
 #[test]
 fn the_smaller_side_of_a_middling_seam_is_undecided() {
-    let undecided = |strength| joined(&[0, 150], &chain(&[strength]), &Settings::default(), 0).undecided;
+    let undecided = |strength| undecided(&tree(&[0, 150], chain(&[strength])));
     assert_eq!([0.05, 0.3, 0.9].map(undecided), [0.0, 0.25, 0.0]);
 }
 
@@ -62,8 +57,7 @@ fn blobs(level: &Level, border: f64) -> Atlas {
 }
 
 fn clusters_of_blobs(level: &Level, border: f64) -> usize {
-    let atlas = blobs(level, border);
-    join(level, &atlas, &seams(level, &atlas, &[0.0; 2]).unwrap(), 0).unwrap().clusters
+    link(level, blobs(level, border)).unwrap().tree.found()
 }
 
 /// Two discs of 400 points, `apart` from each other. `radius` is that which holds a given share of one.
@@ -87,13 +81,4 @@ fn even_discs_part_where_they_only_touch() {
     let even = |share: f64| 10.0 * share.sqrt();
     assert_eq!(clusters_of_blobs(&discs(21.0, even), 10.5), 2);
     assert_eq!(clusters_of_blobs(&level(800, |i| [i % 40.0, (i / 40.0).floor()]), 19.5), 1);
-}
-
-#[test]
-fn a_waist_is_in_proportion_to_the_width() {
-    let [narrow, wide] = [15, 30].map(|width| {
-        let level = level(120 * width, |i| [i % 120.0, (i / 120.0).floor()]);
-        chart_waist(&level, &blobs(&level, 59.5), 0)
-    });
-    assert!((wide / narrow - 2.0).abs() < 0.2, "{narrow} and {wide}");
 }

@@ -39,17 +39,11 @@ impl Coarse {
         Ok(Self { fine, resolution, seeds, cell_of })
     }
 
-    /// The sum over each cell of a number for each point.
-    pub(crate) fn totals(&self, values: impl IntoIterator<Item = u32>) -> Vec<u32> {
-        let mut totals = vec![0; self.seeds.len()];
-        self.cell_of.iter().zip(values).for_each(|(&cell, value)| totals[cell as usize] += value);
-        totals
-    }
-
     /// The cells' means. The user's stages see each cell's seed in its place.
     pub(crate) fn means(&self, settings: &Settings, monitor: &Monitor) -> Result<Space> {
         let points = &self.fine.points;
-        let (columns, sizes) = (points.columns(), self.totals(std::iter::repeat(1)));
+        let (columns, mut sizes) = (points.columns(), vec![0; self.seeds.len()]);
+        self.cell_of.iter().for_each(|&cell| sizes[cell as usize] += 1);
         let mut means = vec![0.0; self.seeds.len() * columns];
         for (point, &cell) in self.cell_of.iter().enumerate() {
             let (mean, share) = (&mut means[cell as usize * columns..], 1.0 / f64::from(sizes[cell as usize]));

@@ -12,7 +12,7 @@ pub(super) const FEWEST_STEPS: usize = 5;
 const SITES: usize = 16;
 const NEIGHBORS: usize = 8;
 /// A point on the lattice is within this share of a step of it. At random, one in 50 is, for each step.
-const SLACK: f64 = 0.01;
+pub(super) const SLACK: f64 = 0.01;
 
 /// Rows that are this many times as far apart as their own points are lines, and no lattice.
 const MOST_OBLONG: f64 = 2.0;

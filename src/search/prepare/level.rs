@@ -27,7 +27,7 @@ pub(crate) const WIDER: usize = 6;
 /// The nats by which the widest chance gap may surprise.
 const GAP_MARGIN: f64 = 6.0;
 /// The farthest neighbour's vote is this many nats under the nearest one's.
-const VOTE_DECAY: f32 = 3.0;
+const VOTE_DECAY: f64 = 3.0;
 /// Above this dimension, more neighbours cost time and show no more.
 const WIDEST_NEIGHBORHOOD: usize = 8;
 /// A point's spacing is measured on the nearest of every so many neighbours.
@@ -43,6 +43,11 @@ const TOLERANCE: f64 = 0.07;
 const ROUGH: f64 = 0.33;
 /// Degrees of freedom of a single point's noise. Real errors have heavy tails.
 const NOISE_TAILS: usize = 8;
+
+/// The weight of a neighbour among so many, beside that of the nearest.
+pub(crate) fn vote(rank: usize, count: usize) -> f64 {
+    (-VOTE_DECAY * rank as f64 / count as f64).exp()
+}
 
 #[derive(Clone)]
 pub(crate) struct Level<'a> {
@@ -82,7 +87,7 @@ impl<'a> Level<'a> {
         Self::with_neighbors(self.space, self.dims, count, self.settings, &self.monitor)
     }
 
-    fn with_neighbors(
+    pub(crate) fn with_neighbors(
         space: Space,
         dims: Vec<usize>,
         count: usize,
@@ -100,8 +105,7 @@ impl<'a> Level<'a> {
             })
         };
         let ln_radii = parallel::tabulate(space.len(), POINTS_PER_TASK, ln_radius).into();
-        let mut votes: Vec<f32> =
-            (0..table.count()).map(|rank| (-VOTE_DECAY * rank as f32 / table.count() as f32).exp()).collect();
+        let mut votes: Vec<f32> = (0..table.count()).map(|rank| vote(rank, table.count()) as f32).collect();
         let total: f32 = votes.iter().sum();
         votes.iter_mut().for_each(|vote| *vote /= total);
         votes.resize(table.count().next_multiple_of(WIDTH), 0.0);

@@ -8,10 +8,12 @@ pub(crate) mod coarse;
 mod copies;
 mod detail;
 pub(crate) mod dimension;
+mod globe;
 mod grain;
 mod lattice;
 mod layers;
 pub(crate) mod level;
+mod null_axes;
 pub(crate) mod piles;
 pub(crate) mod probe;
 pub(crate) mod relief;
@@ -22,7 +24,7 @@ mod thinning;
 
 use self::coarse::Coarse;
 use self::level::Level;
-use crate::base::error::{Error, Result};
+use crate::base::error::Result;
 use crate::base::options::Method;
 use crate::base::progress::Monitor;
 use crate::geometry::space::Space;
@@ -38,17 +40,19 @@ pub(crate) struct Prepared<'a> {
     pub coarse: Option<Coarse>,
     /// The means of those cells, or else all the points, in the level's coordinates.
     pub whole: Space,
-    /// The number of rows that each of the first points of `whole` stands for. Any others are copies.
-    pub repeats: Vec<u32>,
+    /// The number of the input's points, and of its rows.
+    pub len: usize,
+    pub rows: usize,
     /// The points of `whole` that are in the level, ascending, unless that is all.
     pub kept: Option<Vec<u32>>,
 }
 
 pub(crate) fn prepare<'a>(space: &Space, settings: &'a Settings, monitor: &Monitor) -> Result<Prepared<'a>> {
+    let space = &null_axes::without_null_axes(globe::flattened(space, settings, monitor)?, settings, monitor)?;
     let coarse = at_resolution(space, settings, monitor)?;
-    let (whole, repeats) = match &coarse {
-        Some(coarse) => (coarse.means(settings, monitor)?, coarse.totals(space.source.repeats().iter().copied())),
-        None => (rounding::unrounded(space, settings, monitor)?, space.source.repeats().to_vec()),
+    let whole = match &coarse {
+        Some(coarse) => coarse.means(settings, monitor)?,
+        None => rounding::unrounded(space, settings, monitor)?,
     };
     let mut level = Level::new(whole.clone(), settings, monitor)?;
     if let Some(count) = layers::neighbors_needed(&level)? {
@@ -61,16 +65,13 @@ pub(crate) fn prepare<'a>(space: &Space, settings: &'a Settings, monitor: &Monit
     // Cells that lie apart, as groups of copies do, are far narrower than the detail that they show.
     let touches = |coarse: &&Coarse| level.typical_spacing() < TOUCHING * coarse.resolution;
     level.resolution = coarse.as_ref().filter(touches).map_or(0.0, |coarse| coarse.resolution);
-    Ok(Prepared { level, coarse, whole, repeats, kept })
+    Ok(Prepared { level, coarse, whole, len: space.len(), rows: space.source.point_of_row().len(), kept })
 }
 
 /// The points in cells, unless all their detail is to be kept.
 fn at_resolution(space: &Space, settings: &Settings, monitor: &Monitor) -> Result<Option<Coarse>> {
-    // What we would take for grain may be just what the user's own stage or thickness is meant to see.
-    let is_left_to_user = settings.stages.other_flatness().is_some()
-        || space.indexes_source
-        || settings.thickness.is_some()
-        || settings.method == Method::SelfExpression;
+    // What we would take for grain may be just what the user's thickness is meant to see.
+    let is_left_to_user = settings.thickness.is_some() || settings.method == Method::SelfExpression;
     let resolution = match settings.resolution {
         Some(given) => Some(given / space.unit()).filter(|&given| given > 0.0),
         None if is_left_to_user => None,
@@ -78,20 +79,24 @@ fn at_resolution(space: &Space, settings: &Settings, monitor: &Monitor) -> Resul
         None => grain::resolution(space)?.or(copies::resolution(space, settings.clusters)?),
     };
     let Some(resolution) = resolution else { return Ok(None) };
-    let coarse = Coarse::new(rounding::without_null_axes(space.clone(), settings, monitor)?, resolution, monitor)?;
-    let needed = settings.fewest_points();
-    match settings.resolution {
-        _ if coarse.seeds.len() >= needed => Ok(Some(coarse)),
-        Some(given) => Err(Error::invalid(
-            "resolution",
-            given,
-            "small enough to leave a cell for each cluster, and a few for each surface",
-        )),
-        None => Ok(None),
-    }
+    let coarse = Coarse::new(space.clone(), resolution, monitor)?;
+    Ok(Some(coarse).filter(|coarse| coarse.seeds.len() >= settings.fewest_points()))
 }
 
-impl Prepared<'_> {
+impl<'a> Prepared<'a> {
+    /// All the points, with nothing averaged or left out.
+    pub(crate) fn as_they_are(space: &Space, settings: &'a Settings, monitor: &Monitor) -> Result<Self> {
+        let (level, rows) =
+            (Level::new(space.clone(), settings, &monitor.nested())?, space.source.point_of_row().len());
+        Ok(Self { level, coarse: None, whole: space.clone(), len: space.len(), rows, kept: None })
+    }
+
+    /// The point of the level that one of the input is, or is in the cell of.
+    pub(crate) fn in_level(&self, point: usize) -> Option<u32> {
+        let own = self.coarse.as_ref().map_or(point as u32, |coarse| coarse.cell_of[point]);
+        self.kept.as_ref().map_or(Some(own), |kept| kept.binary_search(&own).ok().map(|place| place as u32))
+    }
+
     /// In the user's units.
     pub(crate) fn resolution(&self) -> Option<f64> {
         self.coarse.as_ref().map(|coarse| coarse.resolution * coarse.fine.unit())

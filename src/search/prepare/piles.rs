@@ -1,6 +1,7 @@
 //! Finds piles of equal rows, such as the returns that a scanner missed and wrote as 0, 0, 0.
 
-use super::rounding::yes_no_steps;
+use super::rounding::whole_steps;
+use crate::base::options::Metric;
 use crate::base::warning::Warning;
 use crate::data::points::{Points, squared_distance};
 
@@ -21,14 +22,14 @@ pub(crate) fn piles(points: &Points) -> Vec<u32> {
     };
     let heavy = (0..points.len()).filter(|&point| points.len() > 2 * NEIGHBORS && repeats[point] as usize > least);
     let piles: Vec<u32> = heavy.filter(outweighs_neighbors).map(|point| point as u32).collect();
-    // The commonest answers of yes and no outweigh their neighbours too, and are the very centres of their clusters.
-    if piles.is_empty() || yes_no_steps(points).is_some() { Vec::new() } else { piles }
+    // The commonest answers or marks outweigh their neighbours too, and are the very centres of their clusters.
+    if piles.is_empty() || whole_steps(points).is_some() { Vec::new() } else { piles }
 }
 
 /// A warning for each pile.
-pub(crate) fn warnings(points: &Points) -> impl Iterator<Item = Warning> {
-    piles(points).into_iter().map(|point| Warning::Pile {
+pub(crate) fn warnings(points: &Points, metric: Metric) -> impl Iterator<Item = Warning> {
+    piles(points).into_iter().map(move |point| Warning::Pile {
         rows: points.repeats()[point as usize] as usize,
-        place: points.frame().to_input(points.row(point as usize)),
+        place: metric.to_input(points.frame().to_input(points.row(point as usize))),
     })
 }

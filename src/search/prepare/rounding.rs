@@ -3,12 +3,13 @@
 
 use rand::RngExt;
 
-use super::lattice::{self, FEWEST_STEPS};
+use super::dimension::SPATIAL_COLUMNS;
+use super::lattice::{self, FEWEST_STEPS, SLACK};
 use crate::base::error::Result;
 use crate::base::progress::Monitor;
 use crate::base::random::{self, Generator};
 use crate::base::sample::{median, spread};
-use crate::data::points::{Points, principal_axes, squared_distance};
+use crate::data::points::{Points, squared_distance};
 use crate::geometry::space::Space;
 use crate::stages::settings::Settings;
 
@@ -22,30 +23,30 @@ const TIE_NEIGHBORS: usize = 4;
 const TIED_SHARE: usize = 6;
 /// The commonest value of a blob is this many times as common as its rarest.
 const TAPER: usize = 8;
+/// Fewer distinct rows than this for each column are categories, and no measurements.
+const PATTERNS_PER_COLUMN: usize = 4;
 /// A lattice in all columns shows once its step is this share of the points' spacing.
 const VISIBLE_STEP: f64 = 0.25;
-/// A point this many times the floor under the noise from a plane is not in it.
-const OFF_PLANE: f64 = 10.0;
 
-/// The points with their rounding undone and without directions in which they do not vary. The
+/// The points with their rounding undone. The
 /// first rows are those of `space`. Rows that rounding made equal are told apart again, and follow.
 pub(crate) fn unrounded(space: &Space, settings: &Settings, monitor: &Monitor) -> Result<Space> {
     let mut random = random::stream(settings.seed, 1);
-    if let Some(steps) = yes_no_steps(&space.source).filter(|_| !settings.stages.any_own()) {
-        let mut coords = space.source.subset(&with_copies(space)).coords().to_vec();
+    if let Some(steps) = whole_steps(&space.source) {
+        let rows = with_copies(space);
+        let mut coords = space.source.subset(&rows).coords().to_vec();
         coords
             .iter_mut()
             .zip(steps.iter().cycle())
             .for_each(|(value, step)| *value += step * (random.random::<f64>() - 0.5));
         let source = space.source.with_coords(coords);
-        return space.moved(space.admit(&source), source, settings, monitor);
+        return space.moved(space.admit(&source), space.source.subset(&rows), settings, monitor);
     }
     if let Some(moved) = by_column(space, &mut random, settings, monitor)? {
-        return without_null_axes(moved, settings, monitor);
+        return Ok(moved);
     }
-    let space = without_null_axes(space.clone(), settings, monitor)?;
-    let Some(steps) = lattice::steps(&space)? else { return Ok(space) };
-    let (rows, columns) = (with_copies(&space), space.columns());
+    let Some(steps) = lattice::steps(space)? else { return Ok(space.clone()) };
+    let (rows, columns) = (with_copies(space), space.columns());
     let mut coords = space.points.subset(&rows).coords().to_vec();
     for row in coords.chunks_exact_mut(columns) {
         for step in &steps {
@@ -72,17 +73,32 @@ fn with_copies(space: &Space) -> Vec<u32> {
     rows
 }
 
-/// The step in each column, if each has two values at most. With few such columns the answers are the corners
-/// of a square or a cube, and so they are where each row is a single yes: then each is a cluster.
-pub(super) fn yes_no_steps(source: &Points) -> Option<Vec<f64>> {
-    let step = |column: usize| {
-        let first = source.row(0)[column];
-        let mut others = (0..source.len()).map(|point| source.row(point)[column]).filter(|&value| value != first);
-        let second = others.next().unwrap_or(first);
-        others.all(|value| value == second).then_some(second - first)
+/// The step in each column, if the rows are whole marks, counts or answers of yes and no: then all squared distances
+/// are whole numbers, at any attitude. With few such columns the rows are the corners of a square or a cube, and so
+/// they are where each is a single yes: then each is a cluster.
+pub(super) fn whole_steps(source: &Points) -> Option<Vec<f64>> {
+    let (len, factors) = (source.len(), &source.frame().factor);
+    if source.columns() <= SPATIAL_COLUMNS || len <= PATTERNS_PER_COLUMN * source.columns() {
+        return None;
+    }
+    // In the input's own proportions, which standardising has changed.
+    let least = factors.iter().copied().fold(f64::MAX, f64::min);
+    let squared = |a: usize, b: usize| -> f64 {
+        source
+            .row(a)
+            .iter()
+            .zip(source.row(b))
+            .zip(factors)
+            .map(|((a, b), factor)| ((a - b) * least / factor).powi(2))
+            .sum()
     };
-    let has_patterns = source.columns() >= FEWEST_STEPS && source.len() > 2 * source.columns();
-    has_patterns.then(|| (0..source.columns()).map(step).collect()).flatten()
+    let near_and_far = |point: usize| [1, len / 2].map(|ahead| squared(point, (point + ahead) % len));
+    let squares: Vec<f64> = spread(len, TIE_SITES).flat_map(near_and_far).collect();
+    let shortest = squares.iter().copied().fold(f64::MAX, f64::min);
+    let divides =
+        |unit: &f64| squares.iter().map(|square| square / unit).all(|count| (count - count.round()).abs() < SLACK);
+    let unit = (1..=source.columns()).map(|steps| shortest / steps as f64).find(divides)?;
+    Some(factors.iter().map(|factor| unit.sqrt() * factor / least).collect())
 }
 
 /// The points with each rounded column's values moved within their step, unless there is no such column.
@@ -146,27 +162,4 @@ fn steps(space: &Space, column: usize, runs: &[(f64, usize)], only_lattices: boo
     let shows = TIED_SHARE * tied >= spacings.len() || only_lattices && coarseness > VISIBLE_STEP;
     let rounded = shows && (tapers || coarseness <= 1.0);
     Ok(rounded.then(|| runs.iter().enumerate().map(|(place, run)| (run.0, step(place))).collect()))
-}
-
-/// Points in a plane are one perfect sheet, whatever they draw in it.
-pub(super) fn without_null_axes(space: Space, settings: &Settings, monitor: &Monitor) -> Result<Space> {
-    let sample = space.points.subset(&spread(space.len(), SAMPLE).map(|point| point as u32).collect::<Vec<u32>>());
-    let (mean, variances, axes) = principal_axes(&sample, space.columns(), settings.seed)?;
-    let varied = variances.iter().filter(|variance| variance.sqrt() > space.floor).count();
-    let least = settings.dim.map_or(1 + usize::from(settings.needs_patches()), |dim| dim + 1);
-    if varied.max(least) >= space.columns() {
-        return Ok(space);
-    }
-    let turned = (&space.points.view() - &ndarray::aview1(&mean)).dot(&axes);
-    let (kept, dropped) = turned.view().split_at(ndarray::Axis(1), varied.max(least));
-    // The sample may have missed the few points that leave the plane.
-    if dropped.iter().any(|x| x.abs() > OFF_PLANE * space.floor) {
-        return Ok(space);
-    }
-    space.moved(
-        Points::from_coords(kept.iter().copied().collect(), kept.ncols()),
-        space.source.clone(),
-        settings,
-        monitor,
-    )
 }

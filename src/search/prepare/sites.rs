@@ -3,10 +3,15 @@
 //! Each such group is a *site*, and is searched as if it were the whole input: it has its own scale, principal axes,
 //! floor under the noise and clutter. Far rows that are too few for that are *strays*, and decide nothing.
 
+use petgraph::unionfind::UnionFind;
+
 use super::piles::piles;
+use crate::base::error::Result;
 use crate::base::options::Method;
+use crate::base::progress::Monitor;
 use crate::base::sample::{TINY_LENGTH, spread};
-use crate::data::points::{Ball, Points, squared_distance};
+use crate::data::points::{Ball, Part, Points, squared_distance};
+use crate::stages::neighbors::{Index, NeighborSearch};
 use crate::stages::settings::Settings;
 
 /// A group is apart when nothing else is within this many of its radii from its centre: the gap is as wide as itself.
@@ -31,6 +36,9 @@ pub(crate) struct Sites {
     pub strays: Vec<Vec<u32>>,
 }
 
+/// Groups of points, and the points in none.
+type Grouping = (Vec<Vec<u32>>, Vec<u32>);
+
 struct Group {
     members: Vec<u32>,
     ball: Ball,
@@ -38,19 +46,28 @@ struct Group {
 
 impl Sites {
     /// `None` if all points are one site. That takes one pass over them.
-    pub(crate) fn find(points: &Points, settings: &Settings) -> Option<Self> {
-        // The user's own stages are promised all the points, and self-expression sees directions, not distances.
-        if settings.stages.any_own() || settings.method == Method::SelfExpression {
-            return None;
+    pub(crate) fn find(points: &Points, settings: &Settings) -> Result<Option<Self>> {
+        // Self-expression sees directions, not distances.
+        if settings.method == Method::SelfExpression {
+            return Ok(None);
         }
+        let mut groups = groups_apart(points)
+            .map(|(groups, scattered)| (groups.into_iter().map(|group| group.members).collect(), scattered));
+        if let Some(search) = settings.stages.own_search() {
+            groups = groups.map(|groups| joined_by(search, points, groups)).transpose()?;
+        }
+        Ok(Self::with_piles(points, groups, settings))
+    }
+
+    fn with_piles(points: &Points, groups: Option<Grouping>, settings: &Settings) -> Option<Self> {
         // Equal rows are a cluster of their own, unless they may be outliers or each cluster must be a primitive.
         let are_piles_clusters = settings.outliers.is_none() && settings.primitives.is_empty();
         let mut piles = piles(points);
         if are_piles_clusters && settings.clusters.unwrap_or(settings.max_clusters()) <= piles.len() {
             piles.clear();
         }
-        let (mut members, mut scattered): (Vec<Vec<u32>>, _) = match groups_apart(points) {
-            Some((groups, scattered)) => (groups.into_iter().map(|group| group.members).collect(), scattered),
+        let (mut members, mut scattered): (Vec<Vec<u32>>, _) = match groups {
+            Some(groups) => groups,
             None if piles.is_empty() => return None,
             None => (vec![(0..points.len() as u32).collect()], Vec::new()),
         };
@@ -70,6 +87,39 @@ impl Sites {
         Some(Self { members, strays })
             .filter(|sites| sites.members[0].len() < points.len())
             .filter(|sites| sites.are_few(sites.stray_points()))
+    }
+
+    /// The sites that can stand alone under the settings, each in a frame of its own, and the strays.
+    pub(crate) fn into_parts(
+        self,
+        points: &Points,
+        settings: &Settings,
+        monitor: &Monitor,
+    ) -> Result<(Vec<Part>, Vec<Vec<u32>>)> {
+        let parts =
+            self.members.iter().map(|members| Part::new(points, members, monitor)).collect::<Result<Vec<Part>>>()?;
+        let is_refused = |part: &Part| {
+            let settings = Self::settings_of(part, parts.len(), settings);
+            settings.check_against(&part.points).and_then(|()| settings.check_bottom_up(part.points.len())).is_err()
+        };
+        let is_dropped: Vec<bool> = parts.iter().map(is_refused).collect();
+        if !is_dropped.contains(&true) {
+            return Ok((parts, self.strays));
+        }
+        match self.without(&is_dropped) {
+            Some(sites) => sites.into_parts(points, settings, monitor),
+            None => Ok((vec![Part::whole(points)], Vec::new())),
+        }
+    }
+
+    /// The settings of one among so many `sites`. The number of clusters is that of them all.
+    pub(crate) fn settings_of(part: &Part, sites: usize, settings: &Settings) -> Settings {
+        match sites {
+            1 => settings.clone(),
+            // A pile of equal rows is one cluster, whatever was said of the surfaces.
+            _ if part.points.len() == 1 => Settings { outliers: settings.outliers, ..Settings::default() },
+            _ => Settings { clusters: None, max_clusters: None, ..settings.clone() },
+        }
     }
 
     /// The sites without those that cannot stand alone, of which there must be one. They become strays if they are
@@ -93,6 +143,26 @@ impl Sites {
     fn are_few(&self, count: usize) -> bool {
         STRAY_SHARE * count <= self.stray_points() + self.members.iter().map(Vec::len).sum::<usize>()
     }
+}
+
+/// The same groups and scattered points, joined wherever the user's search has two points as each other's neighbours.
+fn joined_by(search: &dyn NeighborSearch, points: &Points, (groups, scattered): Grouping) -> Result<Grouping> {
+    let monitor = &Monitor::silent();
+    let table = Index::build(points, Some(search), monitor)?.all_nearest(FEWEST_ROWS - 1, monitor)?;
+    let mut sets = UnionFind::<u32>::new(points.len());
+    groups.iter().for_each(|group| group.iter().for_each(|&point| _ = sets.union(group[0], point)));
+    for point in 0..points.len() as u32 {
+        let mutual = table.of(point as usize).iter().filter(|&&other| table.of(other as usize).contains(&point));
+        mutual.for_each(|&other| _ = sets.union(point, other));
+    }
+    let mut roots: Vec<u32> = groups.iter().map(|group| sets.find_mut(group[0])).collect();
+    roots.sort_unstable();
+    roots.dedup();
+    let mut joined = (vec![Vec::new(); roots.len()], Vec::new());
+    for point in groups.into_iter().flatten().chain(scattered) {
+        roots.binary_search(&sets.find_mut(point)).map_or(&mut joined.1, |group| &mut joined.0[group]).push(point);
+    }
+    Ok(joined)
 }
 
 /// The groups that are apart from each other, and the points in none. `None` if one group has all.
@@ -173,7 +243,7 @@ mod tests {
 
     /// The size of each site, and the number of strays.
     fn sizes(rings: &[Vec<f64>]) -> Option<(Vec<usize>, usize)> {
-        let sites = Sites::find(&Points::from_coords(rings.concat(), 2), &Settings::default())?;
+        let sites = Sites::find(&Points::from_coords(rings.concat(), 2), &Settings::default()).unwrap()?;
         Some((sites.members.iter().map(Vec::len).collect(), sites.stray_points()))
     }
 

@@ -22,6 +22,10 @@ const LEAST_THINNING: f64 = 1.5;
 
 /// The points, ascending, at which each part of the neighbour graph looks thinnest.
 pub(crate) fn thinnest_sample(level: &Level) -> Result<Vec<u32>> {
+    // In many columns a sample looks plainer by chance, and loses the small clusters.
+    if !level.is_spatial() && level.settings.dim.is_none() {
+        return Ok((0..level.len() as u32).collect());
+    }
     let least = FEWEST_NEIGHBORHOODS * level.neighbors().max(level.settings.clusters.unwrap_or(1));
     let mut kept = parallel::try_map(level.parts(), |part| thin_part(level, part, least))?.concat();
     kept.sort_unstable();

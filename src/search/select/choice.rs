@@ -1,25 +1,34 @@
 //! The choice among the proposals.
 
 use super::held_out::{Rated, polish, tearing};
+use super::plan::is_thick;
 use super::proposal::Proposal;
-use crate::affinity::candidate::Candidate;
+use super::proposals::COMMUNITY_NEIGHBORS;
+use crate::affinity::candidate::{Candidate, Origin};
 use crate::base::error::{Error, Result};
+use crate::base::options::Method;
 use crate::base::parallel;
 use crate::data::labels::disagreement;
 use crate::geometry::space::WIDEST_SEARCH;
 use crate::search::link::Linked;
+use crate::search::link::graph::Affinity;
 use crate::search::prepare::level::Level;
 
 /// Partitions that differ on a smaller share of the points are the same.
 const SAME: f64 = 0.03;
 /// Scores closer than this are within the noise of their sample.
 const TIE: f64 = 0.04;
+/// Where there are no surfaces to find, the score favours parts that are round and small by up to this many nats.
+const ROUGH_TIE: f64 = 0.35;
 /// A loser within this many nats is worth a warning. The score is itself a rough model, so that is wider than its noise.
 const NEAR_MISS: f64 = 0.25;
 /// With the number open, a cluster is charged this many times log N for each dimension that the points fill. Smaller
 /// blobs always predict a little better, so without it the proposal with the most clusters would win. A charge for
 /// each column would leave a few thousand images only two or three clusters.
 const PLACE: f64 = 5.0;
+/// The nats a point by which the charts lead when their seams arrive at the given count themselves. A cut is
+/// made to order, and would otherwise win between touching blobs by moving a few points.
+const UNFORCED: f64 = 0.1;
 /// Scoring a proposal asks for the neighbours of about this many points.
 const POINTS_PER_SCORE: usize = 2000;
 
@@ -40,15 +49,22 @@ struct Party {
 pub(crate) fn choose(level: &Level, linked: &Linked, mut proposals: Vec<Proposal>) -> Result<Choice> {
     let (parties, party_of) = parties(&mut proposals);
     let leaders: Vec<&Proposal> = parties.iter().map(|party| &proposals[party.first]).collect();
-    let needs_scores = leaders.len() > 1 || level.is_spatial() && leaders.first().is_some_and(|only| !only.is_settled);
+    let needs_scores =
+        leaders.len() > 1 || level.is_spatial() && leaders.first().is_some_and(|only| only.origin != Origin::Charts);
     let mut rated = if needs_scores { rate(level, &leaders)? } else { Vec::new() };
 
     let held_out: Vec<f64> =
         rated.iter().map(|rated| rated.likelihood - tearing(level, linked, &rated.surfaces.labels)).collect();
-    let scores: Vec<f64> =
-        held_out.iter().zip(&leaders).map(|(score, leader)| score + leader.prior - charge(level, leader)).collect();
+    let scores: Vec<f64> = held_out
+        .iter()
+        .zip(&leaders)
+        .map(|(score, leader)| score + lead(level, linked, leader) - charge(level, leader))
+        .collect();
     let labels: Vec<&[u32]> = leaders.iter().map(|leader| &leader.labels[..]).collect();
-    let winner = safest(&labels, &scores, &parties.iter().map(|party| party.size).collect::<Vec<usize>>());
+    let winner = match is_thick(level, linked) && leaders.len() > 1 {
+        true => most_modular(level, &leaders, &scores)?,
+        false => safest(&labels, &scores, &parties.iter().map(|party| party.size).collect::<Vec<usize>>()),
+    };
     let close = (0..scores.len()).filter(|&other| scores[winner] - scores[other] < NEAR_MISS);
     let rival = close.map(|other| disagreement(labels[winner], labels[other])).fold(0.0, f64::max);
 
@@ -63,7 +79,10 @@ pub(crate) fn choose(level: &Level, linked: &Linked, mut proposals: Vec<Proposal
     };
     let candidates = proposals.iter().zip(&party_of).enumerate().map(candidate).collect();
     let mut best = proposals.swap_remove(chosen);
-    if needs_scores && !best.is_settled {
+    if needs_scores
+        && !(level.is_spatial() && best.origin == Origin::Charts
+            || best.origin == Origin::SelfExpressionCut && best.gap > 1.0)
+    {
         best.labels = polish(level, rated.swap_remove(winner))?;
     }
     Ok(Choice { best, candidates, rival })
@@ -78,11 +97,8 @@ fn parties(proposals: &mut [Proposal]) -> (Vec<Party>, Vec<usize>) {
         if party == parties.len() {
             parties.push(Party { first: place, size: 0 });
         }
-        let Proposal { gap, prior, is_settled, .. } = proposals[place];
-        let first = &mut proposals[parties[party].first];
-        first.gap = first.gap.max(gap);
-        first.prior = first.prior.max(prior);
-        first.is_settled |= is_settled;
+        let first = parties[party].first;
+        proposals[first].gap = proposals[first].gap.max(proposals[place].gap);
         parties[party].size += 1;
         party_of.push(party);
     }
@@ -102,6 +118,36 @@ fn safest(labels: &[&[u32]], scores: &[f64], votes: &[usize]) -> usize {
     };
     let risks = tied().map(|place| (risk(place), place));
     risks.min_by(|a, b| a.0.total_cmp(&b.0).then(scores[b.1].total_cmp(&scores[a.1]))).map_or(0, |safest| safest.1)
+}
+
+/// Of the proposals that predict about as well as the best, the one that cuts its graph most cleanly.
+fn most_modular(level: &Level, proposals: &[&Proposal], scores: &[f64]) -> Result<usize> {
+    let (best, graph) = (
+        scores.iter().copied().fold(f64::MIN, f64::max),
+        Affinity::pairwise(level, COMMUNITY_NEIGHBORS)?.graph(&level.monitor)?,
+    );
+    let mut winner = (f64::MIN, 0);
+    // The valleys have counted the communities, which a score does less well.
+    let may_win = |place: usize| {
+        best - scores[place] < ROUGH_TIE
+            || level.settings.clusters.is_none() && proposals[place].origin == Origin::Communities
+    };
+    for (place, proposal) in proposals.iter().enumerate().filter(|(place, _)| may_win(*place)) {
+        // Flats that cross are tangled among neighbours, and apart in the graph of self-expression.
+        let own = (proposal.affinity.settings.method == Method::SelfExpression)
+            .then(|| proposal.affinity.graph(&level.monitor));
+        let modularity = own.transpose()?.as_ref().unwrap_or(&graph).modularity(&proposal.labels, proposal.clusters);
+        if modularity > winner.0 {
+            winner = (modularity, place);
+        }
+    }
+    Ok(winner.1)
+}
+
+/// The charts' lead when their seams arrive at the given count themselves.
+fn lead(level: &Level, linked: &Linked, proposal: &Proposal) -> f64 {
+    let is_natural = level.is_spatial() && level.settings.clusters.is_some_and(|given| linked.is_natural(given));
+    if proposal.origin == Origin::Charts && is_natural { UNFORCED } else { 0.0 }
 }
 
 /// What a proposal pays for its clusters, in nats a point.

@@ -10,8 +10,6 @@ use crate::search::prepare::cells::cells;
 use crate::search::prepare::level::Level;
 use crate::stages::embedding::Accuracy;
 
-/// The spectrum of a whole W is computed for up to this many clusters.
-pub(crate) const MOST_CUT: usize = 100;
 /// A cut costs its nodes times its clusters squared. All cuts together may cost this much for each squared
 /// column, which is about what the charts cost.
 const BUDGET: usize = 2_000_000;

@@ -1,32 +1,46 @@
 //! One partition of a level.
 
+use std::sync::Arc;
+
 use crate::affinity::candidate::Origin;
-use crate::search::link::Linked;
+use crate::data::hierarchy::Hierarchy;
 use crate::search::link::graph::Affinity;
+use crate::search::link::pieces::Pieces;
+use crate::search::link::{Linked, undecided};
+use crate::stages::settings::Settings;
 
 #[derive(Clone)]
 pub(crate) struct Proposal {
     /// `OUTLIER` for the points that it leaves open.
     pub labels: Vec<u32>,
     pub clusters: usize,
+    /// What its tree is made of.
+    pub pieces: Arc<Pieces>,
     pub origin: Origin,
     pub affinity: Affinity,
     /// Of a spectral cut: the log ratio of the Laplacian's eigenvalues at its count.
     pub gap: f64,
-    /// The nats a point that are added to its score, for its origin.
-    pub prior: f64,
-    /// Whether its borders were placed by whole charts in few columns, which held-out points cannot better.
-    pub is_settled: bool,
+    /// With the number of clusters open: the share of the points that turn on a close call.
+    pub undecided: f64,
     /// Whether nothing in it stands out from an even spread.
     pub is_even: bool,
 }
 
 impl Proposal {
-    pub(crate) fn new(origin: Origin, labels: Vec<u32>, clusters: usize, affinity: Affinity) -> Self {
-        Self { labels, clusters, origin, affinity, gap: 0.0, prior: 0.0, is_settled: false, is_even: false }
+    /// The cut of a `tree` of these `pieces`: where the settings ask, or as near to that as it has leaves.
+    pub(crate) fn of_tree(
+        origin: Origin,
+        pieces: Arc<Pieces>,
+        tree: &Hierarchy,
+        affinity: Affinity,
+        settings: &Settings,
+    ) -> Self {
+        let clusters = settings.clusters.unwrap_or(tree.found()).min(tree.leaves());
+        let undecided = if settings.clusters.is_some() { 0.0 } else { undecided(tree) };
+        Self { labels: tree.cut(clusters), clusters, pieces, origin, affinity, gap: 0.0, undecided, is_even: false }
     }
 
-    pub(crate) fn of_charts(linked: &Linked) -> Self {
-        Self::new(Origin::Charts, linked.labels.clone(), linked.clusters, linked.affinity.clone())
+    pub(crate) fn of_charts(linked: &Linked, settings: &Settings) -> Self {
+        Self::of_tree(Origin::Charts, Arc::clone(&linked.pieces), &linked.tree, linked.affinity.clone(), settings)
     }
 }

@@ -1,8 +1,8 @@
 //! The partitions of a level that compete: the joined charts, communities, and spectral cuts.
 
-use super::communities::communities;
+use std::sync::Arc;
+
 use super::cut::cut_of_cells;
-use super::halves::halved;
 use super::plan::Plan;
 use super::proposal::Proposal;
 use crate::affinity::candidate::Origin;
@@ -11,34 +11,41 @@ use crate::base::error::Result;
 use crate::base::options::Method;
 use crate::base::parallel;
 use crate::search::charts::grow;
+use crate::search::link::evidence::Evidence;
 use crate::search::link::graph::{Affinity, PAIRWISE};
+use crate::search::link::pieces::Pieces;
 use crate::search::link::{Linked, link};
 use crate::search::prepare::level::Level;
 
-/// Every proposal with the right number of clusters, the charts' first.
+/// The neighbours of the graph in which communities are sought.
+pub(super) const COMMUNITY_NEIGHBORS: usize = 12;
+
+/// Every proposal with the right number of clusters, or else the one that comes nearest. The charts' is first.
 pub(crate) fn propose(level: &Level, linked: &Linked) -> Result<Vec<Proposal>> {
     let (settings, views) = (level.settings, views(level)?);
     let plan = &Plan::new(level, linked, !views.is_empty());
-
+    let of_charts = Proposal::of_charts(linked, settings);
     let (mut proposals, mut graphs) = (Vec::new(), Vec::new());
     if plan.charts {
-        proposals.push(Proposal { is_settled: plan.are_charts_settled, ..Proposal::of_charts(linked) });
-        graphs.push(linked.affinity.clone());
+        proposals.push(of_charts.clone());
+        graphs.extend(linked.affinity.charts().map(|_| linked.affinity.clone()));
     }
     if plan.communities {
-        proposals.push(by_communities(
-            level,
-            Origin::Communities,
-            Affinity::pairwise(level, settings.neighbors.unwrap_or(PAIRWISE))?,
-        )?);
+        let affinity = Affinity::pairwise(level, settings.neighbors.unwrap_or(COMMUNITY_NEIGHBORS))?;
+        let pieces = Pieces::communities(&affinity.graph(&level.monitor)?, Evidence::Valley, settings, &level.monitor)?;
+        proposals.push(by_communities(level, Origin::Communities, pieces, affinity)?);
     }
+    // A cut has no pieces of its own. Communities are the better ones wherever they are made.
+    let pieces = Arc::clone(&proposals.last().unwrap_or(&of_charts).pieces);
     for &count in &plan.pairwise_cuts {
         graphs.push(Affinity::pairwise(level, count)?);
     }
     if plan.self_expression {
         let (graph, described) = self_expression::build(&level.space.source, settings, &level.monitor.nested())?;
+        let pieces =
+            Pieces::communities(&graph, Evidence::ValleyInLinks(graph.clone().into()), settings, &level.monitor)?;
         graphs.push(Affinity::built(graph, described));
-        let found = by_communities(level, Origin::SelfExpressionCommunities, graphs[graphs.len() - 1].clone())?;
+        let found = by_communities(level, Origin::SelfExpressionCommunities, pieces, graphs[graphs.len() - 1].clone())?;
         // Directions that show no flats say nothing against clusters that lie apart.
         proposals.extend((found.clusters > 1 || proposals.is_empty()).then_some(found));
     }
@@ -46,40 +53,40 @@ pub(crate) fn propose(level: &Level, linked: &Linked) -> Result<Vec<Proposal>> {
         proposals.push(proposal);
         graphs.extend(of_view);
     }
-
     if let Some(clusters) = settings.clusters {
-        proposals.retain(|proposal| proposal.clusters == clusters);
         if plan.cuts {
-            proposals.extend(spectral_cuts(level, linked, graphs, clusters)?);
+            proposals.extend(spectral_cuts(level, linked, &Proposal { pieces, ..of_charts }, graphs, clusters)?);
         }
-        if proposals.is_empty() && plan.charts {
-            proposals.push(halved(level, Proposal::of_charts(linked), clusters)?);
-        }
-    }
-    for proposal in &mut proposals {
-        proposal.prior = plan.prior(proposal);
-        proposal.is_settled |= proposal.origin == Origin::SelfExpressionCut && proposal.gap > 1.0;
+        let most = proposals.iter().map(|proposal| proposal.clusters).max();
+        proposals.retain(|proposal| Some(proposal.clusters) == most);
     }
     Ok(proposals)
 }
 
-fn by_communities(level: &Level, origin: Origin, affinity: Affinity) -> Result<Proposal> {
-    let (labels, clusters) = communities(level, &affinity.graph(&level.monitor)?)?;
-    Ok(Proposal::new(origin, labels, clusters, affinity))
+fn by_communities(level: &Level, origin: Origin, pieces: Pieces, affinity: Affinity) -> Result<Proposal> {
+    let tree = pieces.tree(&level.space.points, &level.monitor)?;
+    Ok(Proposal::of_tree(origin, pieces.into(), &tree, affinity, level.settings))
 }
 
-fn spectral_cuts(level: &Level, linked: &Linked, graphs: Vec<Affinity>, clusters: usize) -> Result<Vec<Proposal>> {
-    let has_outliers = level.settings.outliers.is_some() && linked.clusters == clusters;
-    let inliers = if has_outliers { linked.labels.clone() } else { vec![0; level.len()] };
+/// Each has the pieces of `model`, and leaves open what that does if there may be outliers.
+fn spectral_cuts(
+    level: &Level,
+    linked: &Linked,
+    model: &Proposal,
+    graphs: Vec<Affinity>,
+    clusters: usize,
+) -> Result<Vec<Proposal>> {
+    let has_outliers = level.settings.outliers.is_some() && model.clusters == clusters;
+    let inliers = if has_outliers { model.labels.clone() } else { vec![0; level.len()] };
     let cut = |affinity: Affinity| {
-        let with_gap = linked.unforced < clusters || affinity.settings.method == Method::SelfExpression;
+        let with_gap = linked.tree.found() < clusters || affinity.settings.method == Method::SelfExpression;
         let cut = cut_of_cells(level, &affinity, &inliers, clusters, with_gap)?;
         let origin = match affinity.settings.method {
             Method::Patches => Origin::PatchCut,
             Method::SelfExpression => Origin::SelfExpressionCut,
             _ => Origin::PairwiseCut,
         };
-        Ok(cut.map(|cut| Proposal { gap: cut.gap, ..Proposal::new(origin, cut.labels, clusters, affinity) }))
+        Ok(cut.map(|cut| Proposal { labels: cut.labels, gap: cut.gap, clusters, origin, affinity, ..model.clone() }))
     };
     Ok(parallel::try_map(graphs, cut)?.into_iter().flatten().collect())
 }
@@ -87,8 +94,7 @@ fn spectral_cuts(level: &Level, linked: &Linked, graphs: Vec<Affinity>, clusters
 /// Views in which directions of low variance count as much as the others. Motion hides in them.
 fn views<'a>(level: &Level<'a>) -> Result<Vec<Level<'a>>> {
     let settings = level.settings;
-    let in_own_terms =
-        level.space.indexes_source || settings.stages.other_flatness().is_some() || settings.thickness.is_some();
+    let in_own_terms = settings.thickness.is_some();
     let Some(dim) = settings
         .dim
         .filter(|&dim| dim > 1 && dim + 2 <= level.columns() && !in_own_terms && settings.clusters.is_some())
@@ -101,7 +107,7 @@ fn views<'a>(level: &Level<'a>) -> Result<Vec<Level<'a>>> {
 
 /// The charts' proposal on a view, and its graphs.
 fn on_view(view: &Level) -> Result<(Proposal, Vec<Affinity>)> {
-    let mut proposal = Proposal::of_charts(&link(view, grow(view)?, view.len())?);
+    let mut proposal = Proposal::of_charts(&link(view, grow(view)?)?, view.settings);
     let mut graphs = vec![proposal.affinity.clone()];
     if !view.settings.needs_patches() {
         graphs.push(Affinity::pairwise(view, view.settings.neighbors.unwrap_or(PAIRWISE / 2))?);

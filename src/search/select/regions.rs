@@ -9,25 +9,25 @@ use super::proposal::Proposal;
 use crate::affinity::core::core;
 use crate::affinity::spectral::Embedded;
 use crate::base::error::Result;
-use crate::data::graph::Graph;
+use crate::data::graph::{Graph, Link};
 use crate::data::labels::{OUTLIER, members_by_label, renumber};
-use crate::search::charts::atlas::{Link, summed};
+use crate::search::prepare::level::Level;
 use crate::stages::embedding::Accuracy;
 use crate::stages::job::Job;
 
 /// The clusters of a region. Its cut then costs about as much as the search did.
 const MOST_CLUSTERS: usize = 8;
 
-/// Labels for the points `in_order`. Those that the proposal leaves open stay so, as do those with no link.
-pub(super) fn cut_by_regions(job: Job, graph: &Graph, proposal: &Proposal, in_order: &[u32]) -> Result<Vec<u32>> {
+/// A label for each point of the level. Those that the proposal leaves open stay so, as do those with no link.
+pub(crate) fn by_spectrum(level: &Level, proposal: &Proposal) -> Result<Vec<u32>> {
+    let (job, graph) = (level.space.job(level.settings, &level.monitor), &proposal.affinity.graph(&level.monitor)?);
     let mut region_of = regions(graph, &proposal.labels, proposal.clusters);
     let count = renumber(&mut region_of);
     let region = |point: u32| region_of.get(proposal.labels[point as usize] as usize).copied().unwrap_or(OUTLIER);
-    let places = members_by_label(&in_order.iter().map(|&point| region(point)).collect::<Vec<u32>>(), count);
+    let members = members_by_label(&Vec::from_iter((0..level.len() as u32).map(region)), count);
 
     let (mut labels, mut node_of) = (proposal.labels.clone(), vec![0; graph.len()]);
-    for (clusters, places) in members_by_label(&region_of, count).iter().zip(places).filter(|pair| pair.0.len() > 1) {
-        let points: Vec<u32> = places.into_iter().map(|place| in_order[place as usize]).collect();
+    for (clusters, points) in members_by_label(&region_of, count).iter().zip(members).filter(|pair| pair.0.len() > 1) {
         (0..).zip(&points).for_each(|(node, &point)| node_of[point as usize] = node);
         let part = Graph::from_fn(points.len(), job.monitor, |node| {
             let (own, node_of, (targets, weights)) = (region(points[node]), &node_of, graph.row(points[node] as usize));
@@ -55,14 +55,8 @@ fn cut(job: Job, graph: &Graph, clusters: usize) -> Result<Vec<u32>> {
 
 /// A region for each cluster. The borders that stay fixed between regions are the faintest, which a cut would keep.
 fn regions(graph: &Graph, labels: &[u32], clusters: usize) -> Vec<u32> {
-    let (mut sizes, mut borders) = (vec![0.0; clusters], Vec::<Link>::new());
-    for (point, &own) in labels.iter().enumerate().filter(|(_, own)| **own != OUTLIER) {
-        sizes[own as usize] += 1.0;
-        let (targets, weights) = graph.row(point);
-        let links = targets.iter().zip(weights).map(|(&other, &weight)| ([own, labels[other as usize]], weight.into()));
-        borders.extend(links.filter(|([own, other], _): &Link| own < other && *other != OUTLIER));
-    }
-    let mut borders = summed(borders);
+    let (mut sizes, mut borders) = (vec![0.0; clusters], graph.links_between(labels));
+    labels.iter().filter(|&&label| label != OUTLIER).for_each(|&label| sizes[label as usize] += 1.0);
     let width = |([a, b], weight): &Link| weight / f64::min(sizes[*a as usize], sizes[*b as usize]);
     borders.sort_by(|a, b| width(b).total_cmp(&width(a)));
 

@@ -2,13 +2,11 @@
 
 use super::choice::choose;
 use super::cut::affordable_cuts;
-use super::halves::halved;
 use super::held_out::{Rated, polish, tearing};
 use super::plan::Plan;
 use super::proposal::Proposal;
 use crate::affinity::candidate::Origin;
 use crate::base::options::Method;
-use crate::data::labels::members_by_label;
 use crate::search::fixtures::{close_lines, curves, level};
 use crate::search::link::{Linked, link};
 use crate::search::prepare::level::Level;
@@ -18,7 +16,7 @@ use crate::stages::settings::Settings;
 fn linked(settings: &Settings) -> (Level<'_>, Linked) {
     let mut level = close_lines().0;
     level.settings = settings;
-    let linked = link(&level, curves(&level, 2, |point| point % 2), level.len()).unwrap();
+    let linked = link(&level, curves(&level, 2, |point| point % 2)).unwrap();
     (level, linked)
 }
 
@@ -64,15 +62,13 @@ fn polishing_returns_strays_to_their_line() {
 }
 
 #[test]
-fn the_better_proposal_wins_unless_a_prior_outweighs_it() {
+fn the_better_proposal_wins_wherever_it_is_listed() {
     let settings = told(2);
     let (level, linked) = linked(&settings);
-    for (prior, origin) in [(0.5, Origin::Charts), (50.0, Origin::PairwiseCut)] {
-        let cut = Proposal::new(Origin::PairwiseCut, left_and_right(), 2, linked.affinity.clone());
-        let choice = choose(&level, &linked, vec![Proposal { prior, ..cut }, Proposal::of_charts(&linked)]).unwrap();
-        assert_eq!(choice.best.origin, origin);
-        let cut = &choice.candidates[0];
-        assert!((cut.score - cut.held_out_score.unwrap() - prior).abs() < 1e-9);
+    let charts = Proposal::of_charts(&linked, &settings);
+    let cut = Proposal { origin: Origin::PairwiseCut, labels: left_and_right(), ..charts.clone() };
+    for proposals in [vec![cut.clone(), charts.clone()], vec![charts, cut]] {
+        assert_eq!(choose(&level, &linked, proposals).unwrap().best.origin, Origin::Charts);
     }
 }
 
@@ -93,14 +89,4 @@ fn the_last_cuts_are_given_up_one_at_a_time() {
     let mut counts: Vec<usize> = (2..500).map(|clusters| affordable_cuts(&level, clusters).min(4)).collect();
     counts.dedup();
     assert_eq!(counts, [4, 3, 2, 1, 0]);
-}
-
-#[test]
-fn halving_cuts_each_line_across_its_middle() {
-    let settings = told(4);
-    let (level, linked) = linked(&settings);
-    let labels = halved(&level, Proposal::of_charts(&linked), 4).unwrap().labels;
-    for members in &members_by_label(&labels, 4)[..4] {
-        assert_eq!((members.len(), members[49] - members[0]), (50, 98));
-    }
 }

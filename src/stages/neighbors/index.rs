@@ -44,6 +44,16 @@ impl Index {
 
     /// Every point's `count` nearest others, or all others if there are fewer. Ties go by index.
     pub(crate) fn all_nearest(&self, count: usize, monitor: &Monitor) -> Result<Neighbors> {
+        self.table(count, false, monitor).map(|(table, _)| table)
+    }
+
+    /// The same, and for a user's search a number for each entry: its distance in a unit of the point's own, NaN if the
+    /// search gives none, and infinity if the search did not list it.
+    pub(crate) fn all_with_distances(&self, count: usize, monitor: &Monitor) -> Result<(Neighbors, Vec<f32>)> {
+        self.table(count, matches!(self.search, Search::Custom(_)), monitor)
+    }
+
+    fn table(&self, count: usize, with_distances: bool, monitor: &Monitor) -> Result<(Neighbors, Vec<f32>)> {
         let len = self.points.len();
         let count = count.min(len.saturating_sub(1));
         limits::check(
@@ -54,20 +64,23 @@ impl Index {
         )?;
         let monitor = monitor.start(Stage::Neighbors, len)?;
         if count == 0 {
-            return Ok(Neighbors::empty(len));
+            return Ok((Neighbors::empty(len), Vec::new()));
         }
-        let mut table = vec![0; len * count];
+        let (mut table, mut distances) =
+            (vec![0; len * count], vec![0.0; if with_distances { len * count } else { 0 }]);
         match &self.search {
             Search::Exact(exact) => exact.fill_table(count, &mut table, &monitor)?,
             Search::Custom(custom) => {
-                let tasks = table.chunks_mut(QUERIES_PER_BATCH * count).enumerate();
-                parallel::try_map(tasks, |(task, rows)| {
-                    custom.fill_table(task * QUERIES_PER_BATCH, count, rows)?;
+                let distances =
+                    distances.chunks_mut(QUERIES_PER_BATCH * count).chain(std::iter::repeat_with(Default::default));
+                let tasks = table.chunks_mut(QUERIES_PER_BATCH * count).zip(distances).enumerate();
+                parallel::try_map(tasks, |(task, (rows, distances))| {
+                    custom.fill_table(task * QUERIES_PER_BATCH, count, rows, distances)?;
                     monitor.advance(rows.len() / count)
                 })?;
             }
         }
-        Ok(Neighbors::from_table(table, count))
+        Ok((Neighbors::from_table(table, count), distances))
     }
 
     /// Replaces `found` by the `count` points nearest to a position in the internal frame.

@@ -69,7 +69,7 @@ pub trait NeighborSearch: Send + Sync {
 /// it computes on first use.
 pub trait NeighborIndex: Send + Sync {
     /// The rows of the `count` points nearest to `query`, nearest first and each once, or all rows
-    /// if there are fewer. A point that coincides with `query` may be listed or left out.
+    /// if there are fewer. An approximate search may return fewer than that. A point that coincides with `query` may be listed or left out.
     ///
     /// The built-in indexes break ties by row.
     ///
@@ -88,6 +88,17 @@ pub trait NeighborIndex: Send + Sync {
     /// As for [`nearest`](Self::nearest).
     fn nearest_all(&self, queries: ArrayView2<f64>, count: usize) -> Result<Vec<Vec<usize>>> {
         queries.rows().into_iter().map(|query| self.nearest(&query.to_vec(), count)).collect()
+    }
+
+    /// The distance from `query` to each of some `rows` that [`nearest`](Self::nearest) listed, in any unit: finite and
+    /// not negative. With the default, `None`, a fit goes by the order of the neighbours alone.
+    ///
+    /// # Errors
+    ///
+    /// As for [`nearest`](Self::nearest).
+    fn distances(&self, query: &[f64], rows: &[usize]) -> Result<Option<Vec<f64>>> {
+        let _ = (query, rows);
+        Ok(None)
     }
 }
 

@@ -39,6 +39,6 @@ pub(crate) use contract::{Primitives, fewest_points};
 pub use fitted::{Fitted, Geometry};
 pub use measure::AsFlatness;
 pub use names::BuiltIn;
-pub(crate) use placed::{Placed, Placements, Remoteness};
+pub(crate) use placed::{Placed, Placements};
 pub(crate) use span::way_out;
 pub(crate) use vector::{cross, length_of};

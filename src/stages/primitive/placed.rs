@@ -3,13 +3,14 @@
 use super::fitted::Fitted;
 use crate::data::labels::OUTLIER;
 
-/// The primitive of each cluster, and all else that labelling a new point takes.
+/// A point within this many times its primitive's noise is on it. Real surfaces have heavy tails.
+const BAND: f64 = 6.0;
+
+/// The primitive of each cluster that the fit found.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Placements {
     /// Empty after a fit without primitives.
     pub of_cluster: Vec<Placed>,
-    /// The remotest point that is no outlier, where a share of them was asked for.
-    pub limit: Option<Remoteness>,
 }
 
 #[derive(Clone, Debug)]
@@ -21,13 +22,11 @@ pub(crate) struct Placed {
     pub scale: f64,
 }
 
-/// How badly a point suits its primitive. All that are loose come after all that are not.
-#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
-pub(crate) struct Remoteness {
-    /// Whether clutter explains the point better.
-    pub is_loose: bool,
-    /// Its distance over the primitive's scale.
-    pub deviations: f64,
+impl Placed {
+    /// The distance up to which a point is on it.
+    pub(crate) fn band(&self) -> f64 {
+        BAND * self.fitted.noise.max(self.scale)
+    }
 }
 
 impl Placements {
@@ -35,8 +34,13 @@ impl Placements {
     pub(crate) fn renumbered(self, before: &[u32], after: &[u32]) -> Self {
         let mut kept = vec![None; self.of_cluster.len()];
         for (&before, &after) in before.iter().zip(after).filter(|(_, after)| **after != OUTLIER) {
-            kept[after as usize].get_or_insert_with(|| self.of_cluster[before as usize].clone());
+            // A stray has none, and its cluster that of its other points.
+            if let (Some(slot @ None), Some(placed)) =
+                (kept.get_mut(after as usize), self.of_cluster.get(before as usize))
+            {
+                *slot = Some(placed.clone());
+            }
         }
-        Self { of_cluster: kept.into_iter().flatten().collect(), ..self }
+        Self { of_cluster: kept.into_iter().flatten().collect() }
     }
 }

@@ -1,7 +1,8 @@
 //! Makes one chart of two, best pairs first and in rounds, so that charts grow evenly.
 
 use crate::base::error::Result;
-use crate::search::charts::atlas::{Atlas, Link, summed};
+use crate::data::graph::{Link, summed};
+use crate::search::charts::atlas::Atlas;
 use crate::search::charts::chart::{Chart, SLIGHT, Scratch};
 use crate::search::charts::energy;
 use crate::search::charts::matching::{Matching, Taken};

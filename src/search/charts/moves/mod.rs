@@ -8,6 +8,6 @@ mod split;
 
 pub(crate) use dissolve::dissolve;
 pub(crate) use merge::merge;
-pub(crate) use reassign::{adopt, reassign};
+pub(crate) use reassign::reassign;
 pub(crate) use sever::sever;
 pub(crate) use split::{force_splits, split};

@@ -6,7 +6,7 @@ use crate::data::labels::OUTLIER;
 use crate::search::charts::atlas::Atlas;
 use crate::search::charts::energy::{self, Background};
 use crate::search::charts::tally::{Around, Tally, Vote};
-use crate::search::prepare::level::{Level, POINTS_PER_TASK, WIDER};
+use crate::search::prepare::level::{Level, POINTS_PER_TASK};
 
 /// Within this many deviations of the only chart around, nothing else can be briefer.
 const PLAINLY_ON: f64 = 3.0;
@@ -36,22 +36,6 @@ pub(crate) fn reassign(level: &Level, atlas: &mut Atlas, background: Background)
     })?;
     let moved = labels.iter().zip(&atlas.chart_of).filter(|(new, old)| new != old).count();
     atlas.relabel(level, labels).map(|()| moved as f64 / level.len() as f64)
-}
-
-/// The best chart for a loose point that must have one, from farther around than usual.
-pub(crate) fn adopt(level: &Level, atlas: &Atlas, point: u32, buffer: &mut Vec<u32>) -> Result<u32> {
-    let near = level.space.near(point as usize, WIDER * level.neighbors(), buffer)?;
-    let (mut votes, each) = (Vec::<Vote>::new(), 1.0 / near.len() as f32);
-    for (rank, chart) in
-        near.iter().map(|&other| atlas.chart_of[other as usize]).enumerate().filter(|(_, chart)| *chart != OUTLIER)
-    {
-        // A chart counts for as much as its nearest point does.
-        if votes.iter().all(|vote| vote.chart != chart) {
-            let weight = each.max(1.0 / (1 + rank * rank) as f32);
-            votes.push(Vote { chart, weight, share: weight });
-        }
-    }
-    Ok(cheapest(level, atlas, point, votes.into_iter()).chart)
 }
 
 fn is_plainly_on(level: &Level, atlas: &Atlas, point: u32, chart: u32) -> bool {

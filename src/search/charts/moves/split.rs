@@ -2,8 +2,8 @@
 
 use crate::base::error::Result;
 use crate::base::simd::dot;
+use crate::data::points::halves::longest_axis;
 use crate::search::charts::atlas::{Atlas, fewest};
-use crate::search::charts::axis::longest_axis;
 use crate::search::charts::chart::{Chart, Scratch, sample};
 use crate::search::charts::energy;
 use crate::search::prepare::level::Level;
@@ -66,7 +66,7 @@ fn halve(level: &Level, atlas: &Atlas, label: usize, least: f64, scratch: &mut S
     if points.len() < 2 * fewest(chart.dim()) {
         return None;
     }
-    let long = longest_axis(level, members, &chart.centre);
+    let long = longest_axis(&level.space.points, members, &chart.centre);
     let is_ahead = |point: u32| dot(level.row(point), &long) > dot(&chart.centre, &long);
     let mut starts = vec![parted(&points, is_ahead)];
     if chart.dim() > 0 {

@@ -19,7 +19,6 @@ mod kinds;
 mod layout;
 mod merge;
 mod pairs;
-mod predict;
 mod reassign;
 mod rounds;
 mod rows;
@@ -30,7 +29,6 @@ mod split;
 mod sprout;
 mod verdict;
 
-pub(crate) use predict::predict;
 pub(crate) use rows::Labelled;
 
 use self::kinds::Kinds;
@@ -42,21 +40,10 @@ use crate::search::charts::atlas::Atlas;
 use crate::search::prepare::level::Level;
 use crate::stages::settings::Settings;
 
-/// The settings under which charts are grown: of the primitives' dimension, and as many and as thin as the
-/// points show. `None` without primitives.
-pub(crate) fn settings_of_charts(settings: &Settings, space: &Space) -> Option<Settings> {
-    if settings.primitives.is_empty() {
-        return None;
-    }
+/// The settings under which charts are grown: of the primitives' dimension, and as many and as thin as the points show.
+pub(crate) fn settings_of_charts(settings: &Settings, space: &Space) -> Settings {
     let dim = settings.primitives.common_dim(space.source.columns()).filter(|dim| (1..space.columns()).contains(dim));
-    Some(Settings {
-        dim,
-        clusters: None,
-        max_clusters: None,
-        min_cluster_size: None,
-        thickness: None,
-        ..settings.clone()
-    })
+    Settings { dim, clusters: None, max_clusters: None, min_cluster_size: None, thickness: None, ..settings.clone() }
 }
 
 /// Labels every point of `space` by primitives, which are sought on the level with its charts.

@@ -1,24 +1,21 @@
 //! From the shapes of a level to a label for every point of the input, and parameters fitted to them all.
 
-use std::cmp::{Ordering, Reverse};
+use std::cmp::Reverse;
 
 use super::gaps;
 use super::layout::{Layout, Tally};
 use super::scene::{Rows, Scene, apart};
 use super::shape::{Shape, breadth, deviation, sample};
-use super::verdict::Verdict;
+use super::verdict::cheapest;
 use crate::base::error::Result;
-use crate::base::options::Outliers;
 use crate::base::warning::Warning;
 use crate::data::labels::{OUTLIER, members_by_label};
 use crate::geometry::space::Space;
-use crate::stages::neighbors::Index;
-use crate::stages::primitive::{BuiltIn, Fitted, Placed, Placements, Remoteness};
+use crate::search::label::{Hosts, OnPrimitives};
+use crate::stages::primitive::{BuiltIn, Fitted, Placed, Placements};
 use crate::stages::settings::Settings;
 use crate::survey::is_slight_warp;
 
-/// A loose point joins the nearest of the shapes that this many of the nearest labelled points are on.
-const OFFERED: usize = 16;
 /// The share of loose points from which the user is told that they were given a cluster.
 const NOTABLE: f64 = 0.1;
 
@@ -26,6 +23,8 @@ const NOTABLE: f64 = 0.1;
 pub(crate) struct Labelled {
     /// Of each distinct point of the input.
     pub labels: Vec<u32>,
+    /// For each of them, by how much its shape beats the clutter. Empty unless outliers were asked for.
+    pub margins: Vec<f32>,
     pub placements: Placements,
     pub warnings: Vec<Warning>,
 }
@@ -58,39 +57,28 @@ pub(super) fn label(
     for (label, group) in (0..).zip(&groups) {
         group.members.iter().for_each(|&point| labels[point as usize] = label);
     }
-    let mut is_loose: Vec<bool> = labels.iter().map(|&label| label == OUTLIER).collect();
-    let loose: Vec<u32> = (0..space.len() as u32).filter(|&point| is_loose[point as usize]).collect();
-    if settings.outliers != Some(Outliers::Auto) || settings.thickness.is_some() {
-        join_nearest(scene, space, rows, &shapes, &loose, &mut labels)?;
-    }
-    let distance = |labels: &[u32], point: u32| shapes[labels[point as usize] as usize].distance(rows.of(point));
-    if let Some(thickness) = settings.thickness {
-        loose.iter().for_each(|&point| is_loose[point as usize] = distance(&labels, point) > thickness);
-    }
-    let mut limit = None;
-    match settings.outliers {
-        Some(Outliers::Auto) => {
-            loose.iter().filter(|&&point| is_loose[point as usize]).for_each(|&point| labels[point as usize] = OUTLIER);
-        }
-        Some(Outliers::Fraction(share)) => {
-            let remoteness = |point: u32| Remoteness {
-                is_loose: is_loose[point as usize],
-                deviations: distance(&labels, point) / shapes[labels[point as usize] as usize].scale,
-            };
-            let remoteness: Vec<Remoteness> = (0..space.len() as u32).map(remoteness).collect();
-            limit = flag_remotest(&mut labels, shapes.len(), &remoteness, repeats, share);
-        }
-        _ => {
-            let share = is_loose.iter().filter(|&&is_loose| is_loose).count() as f64 / space.len() as f64;
-            warnings.extend((share >= NOTABLE).then_some(Warning::Clutter { share }));
-        }
-    }
     let placed = |(Shape { kind, parameters, scale, .. }, noise)| {
         let fitted = Fitted::new(kind.primitive.name(), kind.built_in(), parameters, noise);
         Placed { kind: kind.place, fitted, scale }
     };
-    let placements = Placements { of_cluster: shapes.into_iter().zip(noises).map(placed).collect(), limit };
-    Ok(Labelled { labels, placements, warnings })
+    let (named, placed) = (settings.primitives.clone(), shapes.into_iter().zip(noises).map(placed).collect());
+    let carriers = OnPrimitives { named, placed, of_host: labels, source: space.source.clone() };
+    let labels = &carriers.of_host;
+    let hosts = Hosts { points: &space.source, labels, carriers: &carriers };
+    let hosts = hosts.of_open_points(space, settings, &scene.level.monitor)?;
+    // All that are loose come after all that are not.
+    let margin = |(point, &host): (u32, &u32)| {
+        let label = labels[host as usize];
+        let distance = carriers.distance(label, space.source.row(point as usize));
+        let is_on = host == point || settings.thickness.is_some_and(|thickness| distance <= thickness);
+        let deviations = (distance / carriers.placed[label as usize].scale) as f32;
+        if is_on { 1.0 / (1.0 + deviations) } else { -1.0 - deviations }
+    };
+    let margins: Vec<f32> = (0..).zip(&hosts).map(margin).collect();
+    let share = margins.iter().filter(|&&margin| margin < 0.0).count() as f64 / space.len() as f64;
+    warnings.extend((settings.outliers.is_none() && share >= NOTABLE).then_some(Warning::Clutter { share }));
+    let labels = hosts.iter().map(|&host| labels[host as usize]).collect();
+    Ok(Labelled { labels, margins, placements: Placements { of_cluster: carriers.placed }, warnings })
 }
 
 /// The first `len` points of `whole` on each shape. Each is judged among the neighbours of the level's nearest point.
@@ -127,8 +115,7 @@ fn at_full_density<'a>(
         tally.count(&layout.labels, scene.near(host));
         tally.add(layout.labels[host as usize], 1);
         let radius = scene.ln_radius(host).exp().max(apart(at, scene.row(host)));
-        let Verdict { label, remoteness } = Verdict::new(scene.kinds, &shapes, at, tally, radius);
-        if remoteness.is_loose { OUTLIER } else { label }
+        cheapest(scene.kinds, &shapes, at, tally, radius)
     })?;
     let mut labels = labels;
     for (label, members) in members_by_label(&labels, shapes.len()).iter().enumerate().take(shapes.len()) {
@@ -201,68 +188,4 @@ fn as_plane<'a>(scene: &Scene<'a>, rows: &Rows, shape: &Shape, members: &[u32]) 
     let rows = rows.gather(&sample(members).collect::<Vec<u32>>());
     let plane = Shape::fit(kind, &rows, &shape.weights(&rows), None, shape.scale)?;
     is_slight_warp(plane.scale, breadth(&rows, scene.kinds.columns), shape.scale).then_some(plane)
-}
-
-fn join_nearest(
-    scene: &Scene,
-    space: &Space,
-    rows: &Rows,
-    shapes: &[Shape],
-    loose: &[u32],
-    labels: &mut [u32],
-) -> Result<()> {
-    let nearest_among = |point: u32, others: &mut dyn Iterator<Item = u32>| {
-        let mut offered: Vec<u32> =
-            others.map(|other| labels[other as usize]).filter(|&label| label != OUTLIER).collect();
-        offered.sort_unstable();
-        offered.dedup();
-        let distance = |label: &u32| shapes[*label as usize].distance(rows.of(point));
-        offered.into_iter().min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(OUTLIER)
-    };
-    let joined = scene.level.map(loose.len(), |place, near: &mut Vec<u32>| {
-        space
-            .near(loose[place] as usize, OFFERED, near)
-            .map(|near| nearest_among(loose[place], &mut near.iter().copied()))
-    })?;
-    let mut joined = joined.into_iter().collect::<Result<Vec<u32>>>()?;
-    // Deep in clutter no neighbour has a label, and only then do the labelled points need an index of their own.
-    if joined.contains(&OUTLIER) {
-        let labelled: Vec<u32> = (0..space.len() as u32).filter(|&point| labels[point as usize] != OUTLIER).collect();
-        let index = Index::build(&space.points.subset(&labelled), None, &scene.level.monitor.nested())?;
-        let far = scene.level.map(loose.len(), |place, near: &mut Vec<u32>| {
-            if joined[place] != OUTLIER {
-                return Ok(joined[place]);
-            }
-            index.nearest(space.points.row(loose[place] as usize), OFFERED, near)?;
-            Ok(nearest_among(loose[place], &mut near.iter().map(|&other| labelled[other as usize])))
-        })?;
-        joined = far.into_iter().collect::<Result<_>>()?;
-    }
-    loose.iter().zip(joined).for_each(|(&point, label)| labels[point as usize] = label);
-    Ok(())
-}
-
-/// Makes outliers of this share of the rows, but leaves each cluster a point. Returns the remotest that is left.
-fn flag_remotest(
-    labels: &mut [u32],
-    clusters: usize,
-    remoteness: &[Remoteness],
-    repeats: &[u32],
-    share: f64,
-) -> Option<Remoteness> {
-    let mut sizes: Vec<usize> = members_by_label(labels, clusters).iter().map(Vec::len).collect();
-    let mut remotest_first: Vec<usize> = (0..labels.len()).collect();
-    remotest_first.sort_by(|&a, &b| remoteness[b].partial_cmp(&remoteness[a]).unwrap_or(Ordering::Equal));
-    let mut left = (share * repeats.iter().map(|&rows| f64::from(rows)).sum::<f64>()).round();
-    for point in remotest_first {
-        if left <= 0.0 {
-            return Some(remoteness[point]);
-        }
-        let (size, rows) = (&mut sizes[labels[point] as usize], f64::from(repeats[point]));
-        // A row repeated more often than is left is passed over.
-        if 2.0 * left >= rows && *size > 1 {
-            (labels[point], left, *size) = (OUTLIER, left - rows, *size - 1);
-        }
-    }
-    None
 }

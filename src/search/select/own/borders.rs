@@ -11,7 +11,9 @@ use super::links::Links;
 use crate::base::error::Result;
 use crate::base::parallel;
 use crate::base::sample::spread;
-use crate::data::labels::{OUTLIER, members_by_label, renumber};
+use crate::data::labels::{OUTLIER, keep_clusters, members_by_label, renumber};
+use crate::search::link::pieces::Pieces;
+use crate::search::link::seam::Seam;
 use crate::stages::job::Job;
 
 /// The points of one cluster that vote, and the neighbours that each mirrors.
@@ -29,8 +31,9 @@ struct Votes {
     noes: usize,
 }
 
-/// The labels with the clusters joined that continue each other, if any do.
-pub(super) fn joined(job: Job, links: &Links, labels: &[u32], clusters: usize) -> Result<Option<Vec<u32>>> {
+/// The clusters as pieces, with a seam between those that continue each other, if any do.
+pub(super) fn pieces(job: Job, links: &Links, mut labels: Vec<u32>) -> Result<Option<Pieces>> {
+    let (clusters, labels) = (renumber(&mut labels), &labels);
     let mut voters = Vec::new();
     for mut members in members_by_label(labels, clusters).into_iter().take(clusters) {
         members.retain(|&point| links.foreign(point as usize).next().is_some());
@@ -48,18 +51,18 @@ pub(super) fn joined(job: Job, links: &Links, labels: &[u32], clusters: usize) -
         }
     }
     let is_carried = |pair: [u32; 2]| tally.get(&pair).is_some_and(|votes| votes.ayes > votes.noes);
+    let carried: Vec<[u32; 2]> =
+        tally.keys().copied().filter(|&[a, b]| a < b && is_carried([a, b]) && is_carried([b, a])).collect();
     let mut sets = UnionFind::<u32>::new(clusters);
-    let joins = tally.keys().filter(|&&[a, b]| is_carried([a, b]) && is_carried([b, a]) && sets.union(a, b));
-    if joins.count() == 0 {
-        return Ok(None);
-    }
-    let mut labels: Vec<u32> = labels.iter().map(|&label| sets.try_find_mut(label).unwrap_or(OUTLIER)).collect();
+    carried.iter().for_each(|&[a, b]| _ = sets.union(a, b));
+    let joined: Vec<u32> = labels.iter().map(|&label| sets.try_find_mut(label).unwrap_or(OUTLIER)).collect();
     let is_stray =
-        |&point: &usize| links.foreign(point).next().is_some() && links.support(&labels, point) < LEAST_SUPPORT;
-    let strays: Vec<usize> = (0..labels.len()).filter(is_stray).collect();
-    strays.into_iter().for_each(|point| labels[point] = OUTLIER);
-    renumber(&mut labels);
-    Ok(Some(labels))
+        |point: usize| links.foreign(point).next().is_some() && links.support(&joined, point) < LEAST_SUPPORT;
+    let mut piece_of: Vec<u32> =
+        (0..labels.len()).map(|point| if is_stray(point) { OUTLIER } else { labels[point] }).collect();
+    keep_clusters(&mut piece_of, labels, clusters);
+    let seams: Vec<Seam> = carried.into_iter().map(|pair| Seam::bonded(pair, 1.0)).collect();
+    Ok((!seams.is_empty()).then(|| Pieces::with_seams(piece_of, clusters, seams)))
 }
 
 /// The cluster of most of the foreign points that the search finds at the voter's mirrored neighbours.

@@ -1,7 +1,6 @@
 //! What a user's [`Flatness`](crate::Flatness) proposes: the connected sets whose nearby tuples are flat by it.
 
 use super::anchors::{Anchors, Link};
-use super::count::with_count;
 use super::gaps;
 use super::pieces::{Ladder, pieces};
 use super::veto::{Standing, judge};
@@ -16,7 +15,10 @@ use crate::base::sample::median;
 use crate::data::graph::Graph;
 use crate::data::labels::{OUTLIER, renumber};
 use crate::data::neighbors::Neighbors;
+use crate::search::link::evidence::JOINED;
 use crate::search::link::graph::Affinity;
+use crate::search::link::pieces::Pieces;
+use crate::search::link::seam::Seam;
 use crate::search::select::proposal::Proposal;
 use crate::stages::job::Job;
 use crate::stages::kernel::weigh_checked;
@@ -30,7 +32,7 @@ const NEIGHBORS_PER_MEMBER: usize = 12;
 const LEAST_TUPLES: usize = 2;
 /// At a step in the measure, no link between two pieces is within this many times η.
 const CLEAR_STEP: f32 = 2.0;
-/// Loose points join a neighbour's cluster in this many rounds. The rest go to the nearest.
+/// Pieces take in loose neighbours for this many rounds. The rest are left open.
 const ROUNDS: usize = 3;
 /// Where there may be outliers, a loose point joins only within this many times η.
 const JOINING_REACH: f32 = 2.0;
@@ -52,7 +54,7 @@ pub(super) fn propose(job: Job, measure: Measure, labels: &[u32]) -> Result<Opti
     let table = &job.index.all_nearest(neighbors, &job.monitor.nested())?;
     let anchors = &Anchors::find(job, measure, table)?;
     let mut links = anchors.links(job)?;
-    sort(&mut links);
+    links.sort_by(|a, b| a.length.total_cmp(&b.length));
     let least_size = (LEAST_TUPLES * measure.order).max(job.settings.min_cluster_size.unwrap_or(0));
     let ladder = Ladder::new(&links, labels.len(), least_size);
 
@@ -63,13 +65,17 @@ pub(super) fn propose(job: Job, measure: Measure, labels: &[u32]) -> Result<Opti
         let flat: Vec<Link> =
             flat.iter().copied().chain(bridges.into_iter().filter(|link| link.length <= thickness)).collect();
         let mut found = pieces(&flat, labels.len(), least_size);
-        let parts =
-            |link: &&Link| matches!(link.ends.map(|end| found[end as usize]), [a, b] if a != b && a.max(b) != OUTLIER);
-        let is_clear = rough.iter().find(parts).is_none_or(|link| link.length > CLEAR_STEP * thickness);
-        let (count, mut spare) = (renumber(&mut found), Vec::new());
-        if count > job.settings.clusters.unwrap_or(job.settings.max_clusters()) {
-            spare = [rough, &gaps::from_afar(anchors, &found, count)?].concat();
-            sort(&mut spare);
+        let is_clear =
+            rough.iter().find(|link| parts(&found, link)).is_none_or(|link| link.length > CLEAR_STEP * thickness);
+        let count = renumber(&mut found);
+        if count == 0 {
+            continue;
+        }
+        let mut weak = Vec::new();
+        for link in rough.iter().chain(&gaps::from_afar(anchors, &found, count)?).filter(|link| parts(&found, link)) {
+            // Too weak to join, and the weaker the rougher it is.
+            let bond = 0.5 * JOINED * f64::from(thickness / link.length).min(1.0);
+            weak.push(Seam::bonded(link.ends.map(|end| found[end as usize]), bond));
         }
         let settings = GraphSettings {
             dim: Some(measure.dim),
@@ -79,14 +85,13 @@ pub(super) fn propose(job: Job, measure: Measure, labels: &[u32]) -> Result<Opti
             ..GraphSettings::new(Method::Tuples)
         };
         let affinity = Affinity::built(weighed(job, flat, thickness)?, settings);
-        let closest_first = spare.iter().map(|link| link.ends);
-        let Some(mut proposal) = with_count(job, Origin::Measure, found, affinity, closest_first)? else { continue };
         let reach = if job.settings.outliers.is_some() { JOINING_REACH * thickness } else { f32::INFINITY };
         for _ in 0..ROUNDS {
-            proposal.labels = with_loose_joined(anchors, table, &proposal.labels, reach)?;
+            found = with_loose_joined(anchors, table, &found, reach)?;
         }
+        let proposal = super::propose(job, Origin::Measure, Pieces::with_seams(found, count, weak), affinity)?;
         // A plateau shows that the measure tells these surfaces apart, so then less evidence will do.
-        let is_plateau = plateau == Some(thickness) && count == proposal.clusters;
+        let is_plateau = plateau == Some(thickness) && job.settings.clusters.is_none_or(|given| given == count);
         let wins = match judge(job, measure, table, labels, &proposal.labels)? {
             Standing::Better => true,
             Standing::FindsSteps => is_plateau && is_clear,
@@ -100,8 +105,9 @@ pub(super) fn propose(job: Job, measure: Measure, labels: &[u32]) -> Result<Opti
     Ok(None)
 }
 
-fn sort(links: &mut [Link]) {
-    links.sort_by(|a, b| a.length.total_cmp(&b.length));
+/// Whether a link runs between two pieces.
+fn parts(piece_of: &[u32], link: &Link) -> bool {
+    matches!(link.ends.map(|end| piece_of[end as usize]), [a, b] if a != b && a.max(b) != OUTLIER)
 }
 
 /// W, with φ(length / η) on each link.
@@ -116,7 +122,7 @@ fn weighed(job: Job, mut links: Vec<Link>, thickness: f32) -> Result<Graph> {
     Ok(Graph::from_links(job.points.len(), &weighted.collect::<Vec<_>>()))
 }
 
-/// Gives each loose point the cluster of the neighbours whose surfaces pass closest to it, if within `reach`.
+/// Gives each loose point the piece of the neighbours whose surfaces pass closest to it, if within `reach`.
 fn with_loose_joined(anchors: &Anchors, table: &Neighbors, labels: &[u32], reach: f32) -> Result<Vec<u32>> {
     parallel::try_places(labels.len(), |point| {
         if labels[point] != OUTLIER {

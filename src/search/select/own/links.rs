@@ -1,43 +1,37 @@
 //! Each point's links as the user's search and kernel make them, beside those of the built-in ones.
 //!
-//! A search gives an order and no distances. So its nth neighbour is weighed as if it were as far off
-//! as the nth Euclidean one, and the two sets of links are equal where the stages agree with ours.
+//! Where a search gives an order and no distances, its nth neighbour is weighed as if it were as far off as the nth
+//! Euclidean one. The two sets of links are then equal where the stages agree with ours.
 
-use super::count::{drop_smaller, with_count};
+use super::pieces::drop_smaller;
 use crate::affinity::GraphSettings;
 use crate::affinity::candidate::Origin;
-use crate::affinity::count::{at_clear_gap, following};
-use crate::affinity::spectral::Embedded;
 use crate::base::error::Result;
 use crate::base::options::Method;
 use crate::base::parallel;
 use crate::data::graph::Graph;
-use crate::data::labels::{OUTLIER, renumber};
+use crate::data::labels::OUTLIER;
 use crate::data::neighbors::Neighbors;
 use crate::data::points::{Points, squared_distance};
+use crate::search::link::evidence::Evidence;
 use crate::search::link::graph::{Affinity, PAIRWISE};
-use crate::search::select::cut::MOST_CUT;
+use crate::search::link::pieces::Pieces;
 use crate::search::select::proposal::Proposal;
-use crate::stages::embedding::Accuracy;
 use crate::stages::job::Job;
 use crate::stages::kernel::{Heat, Kernel, weigh_checked};
 use crate::stages::neighbors::Index;
 
-/// The neighbours on which a search is compared with ours: those that the charts usually have.
-const COMPARED: usize = 2 * PAIRWISE;
-/// Squared distances within this share of each other tie, and a search may list either point.
-const TIE: f64 = 1e-9;
 /// A neighbour is *foreign* when it is this many times as far off as the last Euclidean one.
 const FOREIGN: f64 = 2.0;
-/// The user's links win when their clusters hold this much more of the disputed weight. Another norm, a
-/// search that misses a few, or a kernel of another shape moves less than this between clusters.
-const MARGIN: f64 = 0.15;
+/// Another norm, a search that misses a few, or a kernel of another shape moves a smaller share of the weight than this.
+const DISPUTED: f64 = 0.15;
+/// The user's cut wins if it gains this share of the weight that the two cuts differ on, and so many points' worth.
+const DECISIVE: f64 = 0.25;
+const LEAST_GAIN: f64 = 2.0;
 /// Where this share of the neighbours are foreign, Euclidean distance says nothing. A periodic border makes fewer.
 const MOSTLY_FOREIGN: f64 = 1.0 / 3.0;
 /// A piece has at least this many points.
 const LEAST_SIZE: usize = 6;
-/// Clusters that the spectrum is searched for, beyond the pieces.
-const SPARE_CLUSTERS: usize = 24;
 /// Points in one piece of parallel work.
 const POINTS_PER_TASK: usize = 1024;
 
@@ -46,8 +40,7 @@ pub(super) struct Links<'a> {
     /// The user's neighbours, and the Euclidean ones.
     theirs: Neighbors,
     pub ours: Neighbors,
-    /// How many of them are weighed, and for each point their weights, which add up to 1.
-    count: usize,
+    /// For each point their weights, which add up to 1.
     their_weights: Vec<f32>,
     our_weights: Vec<f32>,
 }
@@ -55,99 +48,104 @@ pub(super) struct Links<'a> {
 impl<'a> Links<'a> {
     /// There must be two points.
     pub(super) fn new(job: Job<'a>, has_own_search: bool) -> Result<Self> {
-        let (points, given, monitor) = (job.points, job.settings.neighbors, &job.monitor.nested());
-        let theirs = job.index.all_nearest(given.unwrap_or(COMPARED), monitor)?;
+        let (points, monitor) = (job.points, &job.monitor.nested());
+        let (theirs, distances) = job.index.all_with_distances(job.settings.neighbors.unwrap_or(PAIRWISE), monitor)?;
         let ours = match has_own_search {
             true => Index::build(points, None, monitor)?.all_nearest(theirs.count(), monitor)?,
             false => theirs.clone(),
         };
-        let count = given.unwrap_or(PAIRWISE).min(ours.count());
-        let their_weights = weights(points, &ours, count, job.settings.stages.kernel())?;
-        let our_weights = weights(points, &ours, count, &Heat)?;
-        Ok(Self { points, theirs, ours, count, their_weights, our_weights })
-    }
-
-    /// Whether the search lists the Euclidean neighbours of every point, in their order.
-    pub(super) fn is_euclidean(&self) -> bool {
-        (0..self.points.len()).all(|point| {
-            let distance = |&other: &u32| squared_distance(self.points.row(point), self.points.row(other as usize));
-            let mut pairs = self.theirs.of(point).iter().zip(self.ours.of(point));
-            pairs.all(|(theirs, ours)| theirs == ours || distance(theirs) <= (1.0 + TIE) * distance(ours))
-        })
+        let their_weights = weights(points, &ours, &distances, job.settings.stages.kernel())?;
+        let our_weights = weights(points, &ours, &[], &Heat)?;
+        Ok(Self { points, theirs, ours, their_weights, our_weights })
     }
 
     /// Whether `other` is foreign to a `position` at or beside `point`.
     pub(super) fn is_foreign(&self, point: usize, position: &[f64], other: u32) -> bool {
-        let last = self.ours.of(point)[self.count - 1] as usize;
+        let last = self.ours.of(point)[self.ours.count() - 1] as usize;
         let reach = FOREIGN * FOREIGN * squared_distance(self.points.row(point), self.points.row(last));
         squared_distance(position, self.points.row(other as usize)) > reach
     }
 
-    /// The weighed neighbours of a point, by the user's search, that are foreign.
+    /// The neighbours of a point, by the user's search, that are foreign.
     pub(super) fn foreign(&self, point: usize) -> impl Iterator<Item = u32> {
-        let near = self.theirs.of(point)[..self.count].iter().copied();
+        let near = self.theirs.of(point).iter().copied();
         near.filter(move |&other| self.is_foreign(point, self.points.row(point), other))
     }
 
-    /// The share of all points' weighed neighbours that are foreign.
-    pub(super) fn foreign_share(&self) -> f64 {
+    /// The share of all points' neighbours that are foreign.
+    fn foreign_share(&self) -> f64 {
         let foreign: usize = (0..self.points.len()).map(|point| self.foreign(point).count()).sum();
-        foreign as f64 / (self.points.len() * self.count) as f64
+        foreign as f64 / (self.points.len() * self.ours.count()) as f64
     }
 
-    /// Whether the search has another metric altogether, so that only its links can be trusted.
-    pub(super) fn is_mostly_foreign(&self) -> bool {
-        self.foreign_share() >= MOSTLY_FOREIGN
+    /// Whether the search lists a neighbour that is farther off than the Euclidean ones.
+    pub(super) fn are_of_other_neighbors(&self) -> bool {
+        (0..self.points.len()).any(|point| {
+            let distance = |&other: &u32| squared_distance(self.points.row(point), self.points.row(other as usize));
+            let farthest = |table: &Neighbors| table.of(point).iter().map(distance).fold(0.0, f64::max);
+            farthest(&self.theirs) > farthest(&self.ours) * (1.0 + f64::from(f32::EPSILON.sqrt()))
+        })
     }
 
-    /// The share of a point's weighed neighbours that have the point's label.
+    /// Whether the search leads elsewhere from a few places, and is no other metric altogether.
+    pub(super) fn cross_a_border(&self) -> bool {
+        let share = self.foreign_share();
+        0.0 < share && share < MOSTLY_FOREIGN
+    }
+
+    /// The share of a point's neighbours that have the point's label.
     pub(super) fn support(&self, labels: &[u32], point: usize) -> f64 {
-        let near = &self.theirs.of(point)[..self.count];
-        near.iter().filter(|&&other| labels[other as usize] == labels[point]).count() as f64 / self.count as f64
-    }
-
-    /// Every pair that the search lists, by rank.
-    pub(super) fn closest_first(&self) -> impl Iterator<Item = [u32; 2]> {
-        let of_rank = move |rank| (0..self.points.len()).map(move |point| [point as u32, self.theirs.of(point)[rank]]);
-        (0..self.theirs.count()).flat_map(of_rank)
+        let near = self.theirs.of(point);
+        near.iter().filter(|&&other| labels[other as usize] == labels[point]).count() as f64 / self.ours.count() as f64
     }
 
     /// W of the user's links.
     pub(super) fn affinity(&self, job: Job) -> Result<Affinity> {
-        let graph = Graph::sum_with_transpose(&self.theirs, self.count, &self.their_weights, job.monitor)?;
+        let graph = Graph::sum_with_transpose(&self.theirs, self.ours.count(), &self.their_weights, job.monitor)?;
         Ok(Affinity::built(
             graph,
-            GraphSettings { neighbors: Some(self.count), ..GraphSettings::new(Method::LocalScaling) },
+            GraphSettings { neighbors: Some(self.ours.count()), ..GraphSettings::new(Method::LocalScaling) },
         ))
     }
 
     /// The clusters of the user's links, if they suit those links clearly better than the `found` ones do.
     pub(super) fn propose(&self, job: Job, found: &[u32]) -> Result<Option<Proposal>> {
-        if self.disputed() <= MARGIN {
+        if self.disputed() <= DISPUTED {
             return Ok(None);
         }
         let affinity = self.affinity(job)?;
-        let mut labels = clusters_of(job, &affinity.graph(job.monitor)?)?;
-        // Links that fall into the given number of pieces by themselves need no margin.
-        let margin = if job.settings.clusters == Some(renumber(&mut labels)) { 0.0 } else { MARGIN };
-        let proposal = with_count(job, Origin::Links, labels, affinity, self.closest_first())?;
-        Ok(proposal.filter(|proposal| {
-            self.is_mostly_foreign() || self.agreement(&proposal.labels) > self.agreement(found) + margin
-        }))
+        let graph = affinity.graph(job.monitor)?;
+        let evidence = Evidence::ValleyInLinks(graph.clone().into());
+        let Pieces { mut piece_of, evidence, .. } = Pieces::communities(&graph, evidence, job.settings, job.monitor)?;
+        // Links tell clusters apart, and say nothing of clutter.
+        piece_of.iter_mut().zip(found).filter(|(_, found)| **found == OUTLIER).for_each(|(piece, _)| *piece = OUTLIER);
+        let count = drop_smaller(&mut piece_of, LEAST_SIZE);
+        if count == 0 {
+            return Ok(None);
+        }
+        let pieces = Pieces { evidence, ..Pieces::touching(piece_of, count, &graph) };
+        let proposal = super::propose(job, Origin::Links, pieces, affinity)?;
+        Ok((self.foreign_share() >= MOSTLY_FOREIGN || self.prefer(&proposal.labels, found)).then_some(proposal))
     }
 
-    /// The judge: the share of the user's links' weight that lies within clusters, less that of ours.
-    /// It gains by joining what only the user links, and by parting what only we do.
-    fn agreement(&self, labels: &[u32]) -> f64 {
-        let within = |point: usize, (near, weights): (&[u32], &[f32])| -> f32 {
-            let same = near.iter().zip(weights).filter(|(other, _)| labels[**other as usize] == labels[point]);
-            same.map(|(_, weight)| weight).sum()
-        };
-        let gain = |point| f64::from(within(point, self.their_row(point)) - within(point, self.our_row(point)));
-        (0..labels.len()).filter(|&point| labels[point] != OUTLIER).map(gain).sum::<f64>() / labels.len() as f64
+    /// The judge. A cut gains by joining what only the user links, and by parting what only we do.
+    fn prefer(&self, rival: &[u32], found: &[u32]) -> bool {
+        let (mut gain, mut differing) = (0.0, 0.0);
+        for point in (0..rival.len()).filter(|&point| rival[point] != OUTLIER) {
+            for (sign, (near, weights)) in [(1.0, self.their_row(point)), (-1.0, self.our_row(point))] {
+                for (&other, &weight) in
+                    near.iter().zip(weights).filter(|(other, _)| rival[**other as usize] != OUTLIER)
+                {
+                    let within = |labels: &[u32]| f64::from(u8::from(labels[other as usize] == labels[point]));
+                    let change = f64::from(weight) * (within(rival) - within(found));
+                    (gain, differing) = (gain + sign * change, differing + change.abs());
+                }
+            }
+        }
+        gain > LEAST_GAIN.max(DECISIVE * differing)
     }
 
-    /// The share of the user's links' weight that ours lack. No agreement is farther from zero.
+    /// The share of the user's links' weight that ours lack.
     fn disputed(&self) -> f64 {
         let surplus = |point: usize| {
             let ((near, weights), (our_near, our_weights)) = (self.their_row(point), self.our_row(point));
@@ -158,22 +156,28 @@ impl<'a> Links<'a> {
     }
 
     fn their_row(&self, point: usize) -> (&[u32], &[f32]) {
-        (&self.theirs.of(point)[..self.count], &self.their_weights[point * self.count..][..self.count])
+        (self.theirs.of(point), &self.their_weights[point * self.ours.count()..][..self.ours.count()])
     }
 
     fn our_row(&self, point: usize) -> (&[u32], &[f32]) {
-        (&self.ours.of(point)[..self.count], &self.our_weights[point * self.count..][..self.count])
+        (self.ours.of(point), &self.our_weights[point * self.ours.count()..][..self.ours.count()])
     }
 }
 
-/// φ of the distance to each of the first `count` neighbours over that to the last, as shares of their sum.
-fn weights(points: &Points, table: &Neighbors, count: usize, kernel: &dyn Kernel) -> Result<Vec<f32>> {
+/// φ of each neighbour's distance over that of the farthest, as shares of their sum. `given` has the search's own
+/// distances, as [`Index::all_with_distances`] lists them, and `table` the Euclidean neighbours that stand in for others.
+fn weights(points: &Points, table: &Neighbors, given: &[f32], kernel: &dyn Kernel) -> Result<Vec<f32>> {
+    let count = table.count();
     let mut all = vec![0.0; points.len() * count];
     parallel::try_map(all.chunks_mut(POINTS_PER_TASK * count).enumerate(), |(task, rows)| {
         for (point, row) in (task * POINTS_PER_TASK..).zip(rows.chunks_mut(count)) {
-            let distance = |&other: &u32| squared_distance(points.row(point), points.row(other as usize)).sqrt();
-            let mut values: Vec<f64> = table.of(point)[..count].iter().map(distance).collect();
-            let scale = values[count - 1].max(f64::MIN_POSITIVE);
+            let distance = |(rank, &other): (usize, &u32)| match given.get(point * count + rank) {
+                Some(&given) if !given.is_nan() => f64::from(given),
+                _ => squared_distance(points.row(point), points.row(other as usize)).sqrt(),
+            };
+            let mut values: Vec<f64> =
+                table.of(point).iter().enumerate().map(distance).take_while(|x| x.is_finite()).collect();
+            let scale = values.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
             values.iter_mut().for_each(|value| *value /= scale);
             weigh_checked(kernel, &mut values)?;
             let total = values.iter().sum::<f64>().max(f64::MIN_POSITIVE);
@@ -182,25 +186,4 @@ fn weights(points: &Points, table: &Neighbors, count: usize, kernel: &dyn Kernel
         Ok(())
     })?;
     Ok(all)
-}
-
-/// The graph's pieces. With K open, they are cut further where the spectrum has a clear gap.
-fn clusters_of(job: Job, graph: &Graph) -> Result<Vec<u32>> {
-    let least_size = LEAST_SIZE.max(job.settings.min_cluster_size.unwrap_or(0));
-    let components = graph.components(job.monitor)?;
-    let mut labels = components.of_point;
-    drop_smaller(&mut labels, least_size);
-    let pieces = renumber(&mut labels);
-    let core: Vec<u32> = (0..labels.len() as u32).filter(|&point| labels[point as usize] != OUTLIER).collect();
-    let most = (pieces + SPARE_CLUSTERS).min(MOST_CUT).min(core.len() / least_size);
-    if job.settings.clusters.is_some() || most <= pieces {
-        return Ok(labels);
-    }
-    let embedded = Embedded::new(job, graph, core, most + 1 + following(pieces), Accuracy::Rough)?;
-    let clusters = at_clear_gap(embedded.eigenvalues(), pieces, most);
-    if clusters > pieces {
-        labels = embedded.cut(job, clusters)?.labels;
-        drop_smaller(&mut labels, least_size);
-    }
-    Ok(labels)
 }

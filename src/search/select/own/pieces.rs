@@ -8,7 +8,7 @@ use std::ops::Range;
 use petgraph::unionfind::UnionFind;
 
 use super::anchors::Link;
-use super::count::drop_smaller;
+use crate::data::labels::{OUTLIER, renumber};
 
 /// η doubles in this many rungs.
 const RUNGS_PER_OCTAVE: f32 = 4.0;
@@ -104,6 +104,15 @@ pub(super) fn pieces(flat: &[Link], points: usize, least_size: usize) -> Vec<u32
     let mut labels = sets.into_labeling();
     drop_smaller(&mut labels, least_size);
     labels
+}
+
+/// Leaves the points of groups under the least size open, and numbers the rest from 0. Returns how many those are.
+pub(super) fn drop_smaller(labels: &mut [u32], least_size: usize) -> usize {
+    let mut sizes = vec![0; renumber(labels)];
+    labels.iter().filter(|&&label| label != OUTLIER).for_each(|&label| sizes[label as usize] += 1);
+    let is_small = |label: &&mut u32| sizes.get(**label as usize).is_some_and(|&size| size < least_size);
+    labels.iter_mut().filter(is_small).for_each(|label| *label = OUTLIER);
+    renumber(labels)
 }
 
 #[cfg(test)]
