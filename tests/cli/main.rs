@@ -21,5 +21,6 @@ mod support;
 mod surfaces;
 mod systems;
 mod text;
+mod tree;
 mod units;
 mod writing;

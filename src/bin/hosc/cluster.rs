@@ -3,14 +3,15 @@
 use std::io::Write;
 use std::time::{Duration, Instant};
 
-use hosc::Hosc;
 use hosc::primitive::BuiltIn;
+use hosc::{Hosc, Metric};
 
-use crate::args::{CloudFormat, Cluster, SurfacesFormat};
+use crate::args::{CloudFormat, Cluster, Extra, SurfacesFormat};
 use crate::console::{self, counted, spelled_out};
-use crate::failure::{Result, fail};
+use crate::failure::{Failure, Result, fail};
 use crate::plot::{Clusters, Picture};
 use crate::read::{self, Request};
+use crate::space::PROJECT;
 use crate::truth::Truth;
 use crate::write::{self, Added, Destination, Report, Split, Surfaces};
 use crate::{doubts, progress};
@@ -19,6 +20,10 @@ pub fn run(args: &Cluster) -> Result<()> {
     let started = Instant::now();
     let console = args.run.console();
     let builder = args.fit.builder()?.seed(args.run.seed);
+    if args.fit.metric == Metric::Haversine && (args.surfaces.is_some() || args.add.contains(&Extra::Normals)) {
+        let refusal = "--surfaces and --add normals need a flat map, and not --metric haversine";
+        return Err(Failure::Usage(format!("{refusal}: {PROJECT}")));
+    }
     let split = args.split.as_deref().map(Split::prepare).transpose()?;
     let output = Destination::new("--output", args.output.as_deref());
     let report = args.report.as_deref().map(|path| Destination::new("--report", Some(path)));
@@ -27,7 +32,16 @@ pub fn run(args: &Cluster) -> Result<()> {
     let cloud_format = args.cloud.as_deref().and_then(CloudFormat::of);
     let saved = args.save_model.as_deref().map(|path| Destination::new("--save-model", Some(path)));
     let surfaces = args.surfaces.as_deref().map(|path| Destination::new("--surfaces", Some(path)));
-    let outputs = [Some(&output), report.as_ref(), picture.as_ref(), cloud.as_ref(), saved.as_ref(), surfaces.as_ref()];
+    let tree = args.tree.as_deref().map(|path| Destination::new("--tree", Some(path)));
+    let outputs = [
+        Some(&output),
+        report.as_ref(),
+        picture.as_ref(),
+        cloud.as_ref(),
+        saved.as_ref(),
+        surfaces.as_ref(),
+        tree.as_ref(),
+    ];
     write::check(outputs, Some(&args.input))?;
     split.iter().try_for_each(|split| outputs.iter().flatten().try_for_each(|output| split.spare(output)))?;
     write::warn_of_cloud_name(args.output.as_deref());
@@ -37,6 +51,7 @@ pub fn run(args: &Cluster) -> Result<()> {
         id: args.id.as_deref(),
         truth: args.truth.as_deref(),
         standardize: args.fit.standardize,
+        metric: args.fit.metric,
         cloud: cloud_format,
         split: split.is_some(),
         model_columns: None,
@@ -63,6 +78,10 @@ pub fn run(args: &Cluster) -> Result<()> {
         let added = Added::new(&model, &table, &args.add)?;
         output.write(|out| write::labels(out, &table, model.labels(), &added))?;
         drop(added);
+        if let Some(file) = tree {
+            let tree = model.tree()?;
+            file.write(|out| write::joins(out, tree.joins()))?;
+        }
         if let Some(saved) = saved {
             write::model(&saved, &model, &table)?;
         }
@@ -73,7 +92,7 @@ pub fn run(args: &Cluster) -> Result<()> {
             measures.write(&surfaces, &model, console)?;
         }
         if let (Some(picture), Some(name)) = (picture, &args.plot) {
-            let clusters = Clusters { table: &table, model: &model, standardize: args.fit.standardize };
+            let clusters = Clusters { table: &table, model: &model, fit: &args.fit };
             let file = clusters.file(&args.input.name(), name)?;
             picture.write(|out| out.write_all(&file))?;
         }

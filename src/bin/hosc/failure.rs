@@ -44,6 +44,7 @@ const SETTINGS: &[&str] = &[
     "expansion",
     "selection",
     "outliers",
+    "metric",
     "standardize",
     "kernel",
     "flatness",
@@ -114,6 +115,15 @@ impl From<Error> for Failure {
             Error::OutOfMemory { what, bytes, .. } => Self::Run(format!(
                 "there is not enough memory: {what} needs about {} MB. Allow more, or take a part of the data",
                 bytes.div_ceil(1_000_000)
+            )),
+            Error::NoDirection { row, .. } => Self::Run(format!(
+                "point {} is all zeros, and has no direction for --metric cosine: remove it",
+                row + 1
+            )),
+            Error::NotOnEarth { row, latitude, longitude, .. } => Self::Run(format!(
+                "point {} has latitude {latitude} and longitude {longitude}, which go up to 90 and 360: give degrees, \
+                 and head the columns latitude and longitude",
+                row + 1
             )),
             Error::EmptyGraph => {
                 Self::Run("no two points are linked: raise --radius, --thickness or --neighbors".into())

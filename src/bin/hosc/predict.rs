@@ -31,6 +31,7 @@ pub fn run(args: &Predict) -> Result<()> {
         truth: args.truth.as_deref(),
         // The model has settled the columns' scales, so there is no advice to give on them.
         standardize: true,
+        metric: model.metric(),
         cloud: cloud_format,
         split: split.is_some(),
         model_columns: model.column_names(),

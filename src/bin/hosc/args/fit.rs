@@ -2,7 +2,7 @@
 
 use clap::{Args, ValueEnum};
 use hosc::primitive::Bounded;
-use hosc::{Expansion, Hosc, HoscBuilder, Localization, Method, Outliers, Selection};
+use hosc::{Expansion, Hosc, HoscBuilder, Localization, Method, Metric, Origin, Outliers, Selection};
 use hosc::{flatness, kernel, limits, partition};
 
 use super::values::{self, count, one_of};
@@ -43,6 +43,9 @@ pub struct Fit {
     /// Widest gap inside one primitive, or inf to join all its parts [default: the wider part's width]
     #[arg(long, value_name = "LENGTH", value_parser = values::length, requires = "primitives")]
     max_gap: Option<f64>,
+    /// What makes rows near: cosine for embeddings, haversine for latitude and longitude
+    #[arg(long, value_name = "NAME", value_parser = one_of(Metric::ALL), default_value_t)]
+    pub metric: Metric,
     /// Scale each column to unit variance, for columns in different units
     #[arg(long)]
     pub standardize: bool,
@@ -125,7 +128,7 @@ impl Fit {
         if self.degree.is_some() && self.flatness != Some(FlatnessName::Polynomial) {
             return Err(Failure::Usage("--degree needs --flatness polynomial".into()));
         }
-        let mut builder = Hosc::builder().standardize(self.standardize);
+        let mut builder = Hosc::builder().metric(self.metric).standardize(self.standardize);
         macro_rules! pass {
             ($($setting:ident),+) => {$(
                 if let Some(value) = self.$setting {
@@ -146,9 +149,16 @@ impl Fit {
             ("dim", self.dim.is_some()),
             ("outliers", self.outliers.is_some()),
             ("crease_angle", self.crease_angle.is_some()),
-            ("standardize", self.standardize),
+            ("standardize", self.standardize || self.metric != Metric::Euclidean),
         ];
         settings.into_iter().filter_map(|(name, is_given)| is_given.then_some(name)).collect()
+    }
+
+    /// Whether the labels of this model are a cut of its W, so that the fit has needed a spectrum.
+    pub fn is_spectral(&self, model: &Hosc) -> bool {
+        let origin = model.candidates().iter().find(|candidate| candidate.chosen).and_then(|chosen| chosen.origin);
+        let is_cut = matches!(origin, None | Some(Origin::PatchCut | Origin::PairwiseCut | Origin::SelfExpressionCut));
+        is_cut || self.refine == Some(false)
     }
 
     fn with_stages(&self, builder: HoscBuilder) -> Result<HoscBuilder> {

@@ -108,10 +108,13 @@ pub struct Cluster {
     /// Write the settings, clusters, warnings and timings as JSON
     #[arg(long, value_name = "FILE", help_heading = "Writing")]
     pub report: Option<PathBuf>,
+    /// Write the tree of clusters as CSV, in SciPy's layout; --add leaf gives each point's leaf
+    #[arg(long, value_name = "FILE", help_heading = "Writing")]
+    pub tree: Option<PathBuf>,
     /// Write the model, for `hosc predict`
     #[arg(long, value_name = "FILE", help_heading = "Writing")]
     pub save_model: Option<PathBuf>,
-    /// Draw the points by cluster, beside the spectrum, as .svg or .png
+    /// Draw the points by cluster, beside the top of their tree, as .svg or .png
     #[arg(long, value_name = "FILE", value_parser = values::plot_path, help_heading = "Writing")]
     pub plot: Option<PathBuf>,
 
@@ -127,6 +130,7 @@ pub enum Extra {
     OutlierScore,
     Embedding,
     Normals,
+    Leaf,
 }
 
 #[derive(Args)]

@@ -11,11 +11,13 @@ mod projection;
 mod scale;
 mod scatter;
 mod spectrum;
+mod tree;
 
-use hosc::Hosc;
 use hosc::paper::Estimate;
+use hosc::{Hosc, Metric};
 use plotters::prelude::DrawingBackend;
 
+use crate::args::Fit;
 use crate::console::counted;
 use crate::failure::Result;
 use crate::read::Table;
@@ -26,15 +28,15 @@ use frame::Area;
 pub use page::Picture;
 use projection::Projection;
 
-/// The side of a view in pixels, and the width of the legend and the spectrum beside the views.
+/// The side of a view in pixels, and the width of the legend and the tree beside the views.
 const VIEW: u32 = 720;
 const SIDE: u32 = 380;
 
-/// The points by cluster, beside the legend and the spectrum.
+/// The points by cluster, beside the legend and the tree, or the spectrum if the labels are a cut of that.
 pub struct Clusters<'a> {
     pub table: &'a Table,
     pub model: &'a Hosc,
-    pub standardize: bool,
+    pub fit: &'a Fit,
 }
 
 impl Picture for Clusters<'_> {
@@ -48,16 +50,23 @@ impl Picture for Clusters<'_> {
     }
 
     fn draw(&self, area: &Area<impl DrawingBackend>) -> Result<Vec<Spots>> {
-        let Self { table: Table { points, names, .. }, model, standardize } = *self;
+        let Self { table: Table { points, names, .. }, model, fit } = *self;
+        let standardize = fit.standardize;
         let ((sizes, outliers), labels) = (sizes(model), model.labels());
         let (left, right) = area.split_horizontally(self.size().0 - SIDE);
         let (upper, lower) = right.split_vertically(330);
-        spectrum::draw(&lower, model.eigenvalues()?, sizes.len())?;
+        if fit.is_spectral(model) {
+            spectrum::draw(&lower, model.eigenvalues()?, sizes.len())?;
+        } else {
+            tree::draw(&lower, model.tree()?.joins(), sizes.len())?;
+        }
         let views = if names.len() == 3 {
             let columns = oblique::upright(points, names, standardize);
             let (left, middle) = left.split_horizontally(VIEW);
             let plan = scatter::draw(&middle, &Projection::plan(points, names, columns, standardize), labels)?;
             vec![plan, oblique::draw(&left, points, names, columns, standardize, labels)?]
+        } else if model.metric() == Metric::Haversine {
+            vec![scatter::draw(&left, &Projection::plan(points, names, [1, 0, 0], false), labels)?]
         } else {
             vec![scatter::draw(&left, &Projection::new(points, names, standardize), labels)?]
         };

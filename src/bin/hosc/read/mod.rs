@@ -26,6 +26,8 @@ mod text;
 
 use std::panic::{self, AssertUnwindSafe};
 
+use hosc::Metric;
+
 use crate::args::{CloudFormat, Input};
 use crate::failure::{Failure, Result, fail};
 use crate::space::PROJECT;
@@ -48,6 +50,7 @@ pub struct Request<'a> {
     pub truth: Option<&'a str>,
     /// Whether the columns will be brought to one scale.
     pub standardize: bool,
+    pub metric: Metric,
     /// The format in which the points will be written again.
     pub cloud: Option<CloudFormat>,
     /// Whether each cluster's points will be written: in that format, or else in the file's own.
@@ -59,7 +62,16 @@ pub struct Request<'a> {
 impl<'a> Request<'a> {
     /// The coordinates and nothing else.
     pub fn points(input: &'a Input) -> Self {
-        Self { input, id: None, truth: None, standardize: false, cloud: None, split: false, model_columns: None }
+        Self {
+            input,
+            id: None,
+            truth: None,
+            standardize: false,
+            metric: Metric::Euclidean,
+            cloud: None,
+            split: false,
+            model_columns: None,
+        }
     }
 
     /// The flag for which the points will be written again.
@@ -71,7 +83,11 @@ impl<'a> Request<'a> {
 /// Reads the requested file. Every failure starts with the file's name.
 pub fn read(request: Request) -> Result<Table> {
     let mut table = read_any(request).map_err(|failure| failure.within(&request.input.name()))?;
-    table.settle_units();
+    if request.metric == Metric::Haversine {
+        table.keep_places();
+    } else {
+        table.settle_units();
+    }
     if table.space.height_dwarfs_degrees(&table.points) && !request.standardize {
         fail!(
             "{}: degrees and a height have no common scale: {PROJECT}, or leave the height out with --columns",

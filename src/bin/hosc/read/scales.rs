@@ -22,7 +22,7 @@ pub fn doubts(table: &Table, request: Request) -> Vec<String> {
             excerpt(&table.names[0])
         ));
     }
-    if !request.standardize {
+    if !request.standardize && request.metric == hosc::Metric::Euclidean {
         doubts.extend(unequal_scales(table));
     }
     doubts

@@ -1,10 +1,10 @@
 //! The points of a file, and what goes with them.
 
-use hosc::ndarray::Array2;
+use hosc::ndarray::{Array2, Axis};
 
 use super::Stored;
 use crate::console::{self, Console, counted, excerpt, listed, spelled_out};
-use crate::space::{CoordinateSystem, Space};
+use crate::space::{self, CoordinateSystem, Space};
 
 /// What was read.
 pub struct Table {
@@ -47,6 +47,17 @@ impl Table {
             self.notices
                 .push(format!("column {name} is in another unit than the map: the fit takes it times {factor:.6}"));
         }
+    }
+
+    /// Keeps only latitude and longitude, in that order, if the headings say which they are.
+    pub(super) fn keep_places(&mut self) {
+        if let Some(kept) = space::latitude_and_longitude(&self.names) {
+            let others = (0..self.names.len()).filter(|at| !kept.contains(at));
+            self.left_out.extend(others.map(|at| format!("{} (no latitude or longitude)", excerpt(&self.names[at]))));
+            self.points = self.points.select(Axis(1), &kept);
+            self.names = kept.map(|at| self.names[at].clone()).into();
+        }
+        self.space = Space::plain(self.names.len());
     }
 
     /// For each row of the file, its place in `points`.

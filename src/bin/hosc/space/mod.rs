@@ -66,6 +66,11 @@ impl Space {
         Self { axes, factors: headings.iter().map(factor).collect(), frame, is_stated, is_in_system }
     }
 
+    /// That of columns which the fit takes as they are, and measures truly.
+    pub fn plain(columns: usize) -> Self {
+        Self { factors: vec![1.0; columns], ..Self::default() }
+    }
+
     /// Whether the file says that two coordinates are degrees, and a height beside them would decide the clusters.
     pub fn height_dwarfs_degrees(&self, points: &Array2<f64>) -> bool {
         let upright = self.axes.as_ref().filter(|axes| axes.has_up && self.frame == Frame::Degrees && self.is_stated);
@@ -107,6 +112,16 @@ impl Space {
             _ => None,
         }
     }
+}
+
+/// The places of the columns that are headed so, or else of those that run north and east.
+pub fn latitude_and_longitude(names: &[String]) -> Option<[usize; 2]> {
+    let running = |way| {
+        let headings = || names.iter().map(|name| Heading::of(name));
+        let in_degrees = headings().position(|heading| heading.way == Some(way) && heading.unit == Some(Unit::Degrees));
+        in_degrees.or_else(|| headings().position(|heading| heading.way == Some(way)))
+    };
+    Some([running(Way::North)?, running(Way::East)?])
 }
 
 /// A heading with the unit that the file's system gives it.

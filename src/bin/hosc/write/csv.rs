@@ -1,10 +1,10 @@
-//! Labels and sample points as CSV.
+//! Labels, the tree and sample points as CSV.
 
 use std::io::{self, Write};
 
 use hosc::ndarray::{Array2, ArrayView1};
 use hosc::synthetic::Sample;
-use hosc::{Hosc, limits};
+use hosc::{Hosc, Join, Tree, limits};
 
 use super::destination::Sink;
 use crate::args::Extra;
@@ -15,6 +15,7 @@ use crate::read::Table;
 /// The columns of `--add`. They are computed before anything is written, because that can fail.
 #[derive(Default)]
 pub struct Added<'a> {
+    tree: Option<Tree>,
     scores: Vec<(&'static str, &'a [f64])>,
     embedding: Option<Array2<f64>>,
     /// With the title of each coordinate.
@@ -43,7 +44,8 @@ impl<'a> Added<'a> {
         }
         let normals = normals.map(|normals| (normals, &table.names[..]));
         let embedding = extras.contains(&Extra::Embedding).then(|| model.embedding()).transpose()?;
-        Ok(Self { scores, embedding, normals })
+        let tree = extras.contains(&Extra::Leaf).then(|| model.tree()).transpose()?;
+        Ok(Self { tree, scores, embedding, normals })
     }
 
     fn columns(&self) -> (Vec<String>, Vec<ArrayView1<'_, f64>>) {
@@ -59,7 +61,9 @@ impl<'a> Added<'a> {
 
 /// Writes one row for each row of the input.
 pub fn labels(out: &mut Sink, table: &Table, labels: &[Option<usize>], added: &Added) -> io::Result<()> {
-    let (names, columns) = added.columns();
+    let (mut names, columns) = added.columns();
+    let leaves = added.tree.as_ref().map(Tree::leaves);
+    names.extend(leaves.map(|_| "leaf".into()));
     out.write_all(b"label")?;
     if let Some(id) = &table.id {
         let is_taken = id.name == "label" || names.contains(&id.name);
@@ -69,12 +73,12 @@ pub fn labels(out: &mut Sink, table: &Table, labels: &[Option<usize>], added: &A
     names.iter().try_for_each(|name| out.write_all(b",").and_then(|()| text(out, name)))?;
     out.write_all(b"\n")?;
 
-    let spellings = spellings(labels);
+    let (leaf_spellings, spellings) = (spellings(leaves.unwrap_or_default()), spellings(labels));
     for (row, point) in table.rows().enumerate() {
         match point {
             Some(point) => out.write_all(spelling(&spellings, labels[point]))?,
             // Most readers would drop a blank line, and the rows would no longer line up.
-            None if table.id.is_none() && columns.is_empty() => out.write_all(b"\"\"")?,
+            None if table.id.is_none() && names.is_empty() => out.write_all(b"\"\"")?,
             None => {}
         }
         if let Some(id) = &table.id {
@@ -88,9 +92,18 @@ pub fn labels(out: &mut Sink, table: &Table, labels: &[Option<usize>], added: &A
                 write!(out, "{:?}", column[point] as f32)?;
             }
         }
+        if let Some(leaves) = leaves {
+            out.write_all(b",")?;
+            out.write_all(point.map_or(b"", |point| spelling(&leaf_spellings, leaves[point])))?;
+        }
         out.write_all(b"\n")?;
     }
     Ok(())
+}
+
+pub fn joins(out: &mut Sink, joins: &[Join]) -> io::Result<()> {
+    out.write_all(b"left,right,height,size\n")?;
+    joins.iter().try_for_each(|join| writeln!(out, "{},{},{:?},{}", join.left, join.right, join.height, join.size))
 }
 
 pub fn sample(out: &mut Sink, sample: &Sample) -> io::Result<()> {

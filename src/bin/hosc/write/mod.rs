@@ -11,7 +11,7 @@ mod report;
 mod surfaces;
 
 pub use cloud::{Split, cloud};
-pub use csv::{Added, labels, sample};
+pub use csv::{Added, joins, labels, sample};
 pub use destination::{Destination, check};
 pub use model::model;
 pub use report::{Report, sizes};
