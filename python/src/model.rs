@@ -87,6 +87,29 @@ impl Model {
         Ok(numbered(&labels).into_pyarray(py))
     }
 
+    fn recut(&self, py: Python, clusters: usize, threads: usize) -> PyResult<Self> {
+        let model = self.0.clone();
+        worker::run(py, threads, move || model.recut(clusters))?.map(Self).map_err(exception)
+    }
+
+    fn leaves<'py>(&self, py: Python<'py>, threads: usize) -> PyResult<Vector<'py, i64>> {
+        Ok(numbered(self.attribute(py, threads, Hosc::tree)?.leaves()).into_pyarray(py))
+    }
+
+    fn linkage<'py>(&self, py: Python<'py>, threads: usize) -> PyResult<Matrix<'py>> {
+        let tree = self.attribute(py, threads, Hosc::tree)?;
+        let rows = tree.joins().iter().map(|join| [join.left as f64, join.right as f64, join.height, join.size as f64]);
+        Ok(Array2::from(Vec::from_iter(rows)).into_pyarray(py))
+    }
+
+    fn eigenvalues<'py>(&self, py: Python<'py>, threads: usize) -> PyResult<Vector<'py, f64>> {
+        Ok(self.attribute(py, threads, |model| model.eigenvalues().map(<[f64]>::to_vec))?.into_pyarray(py))
+    }
+
+    fn embedding<'py>(&self, py: Python<'py>, threads: usize) -> PyResult<Matrix<'py>> {
+        Ok(self.attribute(py, threads, Hosc::embedding)?.into_pyarray(py))
+    }
+
     fn confidence<'py>(&self, py: Python<'py>, threads: usize) -> PyResult<Vector<'py, f64>> {
         Ok(self.attribute(py, threads, |model| model.confidence().map(<[f64]>::to_vec))?.into_pyarray(py))
     }

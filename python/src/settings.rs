@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use hosc::embedding::BlockSolver;
 use hosc::primitive::{Bounded, BuiltIn};
-use hosc::{Expansion, Hosc, HoscBuilder, Localization, Method, Outliers, Selection};
+use hosc::{Expansion, Hosc, HoscBuilder, Localization, Method, Metric, Outliers, Selection};
 use hosc::{flatness, kernel, neighbors, partition};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -35,6 +35,7 @@ pub fn builder(parameters: &Bound<PyDict>) -> PyResult<HoscBuilder> {
     pass!(flag: "standardize" => standardize, "refine" => refine);
     pass!(outliers: "outliers" => outliers);
     pass!(method: "method" => method);
+    pass!(metric: "metric" => metric);
     pass!(localization: "localization" => localization);
     pass!(expansion: "expansion" => expansion);
     pass!(selection: "selection" => selection);
@@ -149,6 +150,10 @@ impl Parameters<'_, '_> {
 
     fn expansion(&self, name: &str) -> PyResult<Option<Expansion>> {
         self.variant(name, Expansion::ALL)
+    }
+
+    fn metric(&self, name: &str) -> PyResult<Option<Metric>> {
+        self.variant(name, Metric::ALL)
     }
 
     fn selection(&self, name: &str) -> PyResult<Option<Selection>> {

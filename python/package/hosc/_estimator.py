@@ -1,8 +1,10 @@
 """The scikit-learn estimator."""
 
+import sys
 import warnings
 from collections.abc import Sequence
 from functools import cached_property
+from numbers import Integral
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -19,7 +21,7 @@ from hosc._progress import ProgressLines
 from hosc._results import Cluster, FitWarning, Outline, cluster_from, outline_from
 
 # The attributes that are computed on first use, since each may cost more than the fit.
-LAZY = ("probabilities_", "outlier_scores_", "clusters_", "normals_", "affinity_matrix_")
+LAZY = ("probabilities_", "outlier_scores_", "clusters_", "normals_", "affinity_matrix_", "leaves_", "linkage_", "eigenvalues_", "embedding_")
 
 
 class HOSC(ClusterMixin, BaseEstimator):
@@ -56,12 +58,15 @@ class HOSC(ClusterMixin, BaseEstimator):
         "cylinder:0.05..0.4". With None a cluster is any smooth surface.
     max_gap : float, default=None
         The widest gap inside one primitive. Infinity joins all its parts.
+    metric : "euclidean", "cosine" or "haversine", default="euclidean"
+        What makes rows near: "cosine" is for embeddings, and "haversine" for latitude and longitude in degrees.
     standardize : bool, default=False
         Whether to scale each column to unit variance.
     refine : bool, default=None
         With False the labels are the spectral cut of the affinity matrix, and not the clusters that were grown.
     affinity : "points" or "precomputed", default="points"
-        With "precomputed", X is a symmetric matrix of similarities, dense or sparse, with none negative.
+        With "precomputed", X is a square matrix of similarities, dense or sparse, with none negative. Its mean with
+        its transpose is used, so it need not be symmetric.
     method : str, default="auto"
         How points are linked: "auto", "patches", "self-expression", or one of the paper's "tuples", "pairwise",
         "local-scaling", "curvature" and "top-down".
@@ -117,7 +122,7 @@ class HOSC(ClusterMixin, BaseEstimator):
 
     Notes
     -----
-    `probabilities_`, `outlier_scores_`, `clusters_`, `normals_` and `affinity_matrix_` are computed on first use.
+    The other attributes, such as `clusters_` and `linkage_`, are computed on first use.
 
     Examples
     --------
@@ -152,6 +157,7 @@ class HOSC(ClusterMixin, BaseEstimator):
         resolution: float | None = None,
         primitives: str | Sequence[str] | None = None,
         max_gap: float | None = None,
+        metric: Literal["euclidean", "cosine", "haversine"] = "euclidean",
         standardize: bool = False,
         refine: bool | None = None,
         affinity: Literal["points", "precomputed"] = "points",
@@ -187,6 +193,7 @@ class HOSC(ClusterMixin, BaseEstimator):
         self.resolution = resolution
         self.primitives = primitives
         self.max_gap = max_gap
+        self.metric = metric
         self.standardize = standardize
         self.refine = refine
         self.affinity = affinity
@@ -226,10 +233,20 @@ class HOSC(ClusterMixin, BaseEstimator):
     def predict(self, X: ArrayLike) -> Integers:
         """Label new points by the surface that they lie on, which need not be that of the nearest point.
 
-        A point on no surface gets -1 if the fit was asked for outliers. Each point is judged alone, so on the rows
-        of the fit the result can differ from `labels_`: at creases, crossings and the rims of blobs, and on foliage.
+        A point on no surface gets -1 if the fit was asked for outliers. A row of the fit gets its own label.
         """
         return self._fitted().predict(self._points(X, reset=False), threads_of(self.n_jobs))
+
+    def recut(self, n_clusters: int) -> Self:
+        """A fitted copy with this many clusters: another cut of the same tree, which costs no search."""
+        if isinstance(n_clusters, bool) or not isinstance(n_clusters, Integral) or not 0 < n_clusters <= sys.maxsize:
+            raise ValueError(f"n_clusters is {n_clusters!r}, but must be a whole number, at least 1")
+        model = self._fitted().recut(int(n_clusters), threads_of(self.n_jobs))
+        other = type(self).__new__(type(self))
+        vars(other).update({name: value for name, value in vars(self).items() if name not in LAZY})
+        other.n_clusters, other.max_clusters, other.min_cluster_size = n_clusters, None, None
+        other._keep(model)
+        return other
 
     def outlines(self) -> list[Outline]:
         """Each face's border and holes, and each curve's polyline, in the order of their labels."""
@@ -237,7 +254,7 @@ class HOSC(ClusterMixin, BaseEstimator):
 
     @cached_property
     def probabilities_(self) -> Floats:
-        """For each row, the probability that its label is right. It is low where surfaces cross."""
+        """For each row, how well its label is supported, from 0 to 1. A ranking, and no calibrated probability."""
         return self._fitted().confidence(threads_of(self.n_jobs))
 
     @cached_property
@@ -264,6 +281,30 @@ class HOSC(ClusterMixin, BaseEstimator):
         index = np.int32 if max(rows, len(weights)) < 2**31 else np.int64
         return sparse.csr_array((weights, columns.astype(index), offsets.astype(index)), shape=(rows, rows))
 
+    @cached_property
+    def leaves_(self) -> Integers:
+        """For each row, its leaf in `linkage_`, or -1 for an outlier."""
+        return self._fitted().leaves(threads_of(self.n_jobs))
+
+    @cached_property
+    def linkage_(self) -> Floats:
+        """The tree of which the clusters are a level cut, as SciPy's linkage matrix over the leaves."""
+        return self._fitted().linkage(threads_of(self.n_jobs))
+
+    @cached_property
+    def eigenvalues_(self) -> Floats:
+        """The top eigenvalues of the normalised affinity matrix, descending: at least one for each cluster."""
+        return self._fitted().eigenvalues(threads_of(self.n_jobs))
+
+    @cached_property
+    def embedding_(self) -> Floats:
+        """Its top eigenvectors as columns, one for each cluster, with each row scaled to unit length."""
+        return self._fitted().embedding(threads_of(self.n_jobs))
+
+    def _keep(self, model: Model) -> None:
+        self._model, self.labels_, self.n_clusters_ = model, model.labels(), model.n_clusters()
+        self.resolution_ = model.resolution()
+
     def _fit(self, X: Any) -> list[str]:
         """Fits, and returns the warnings."""
         for name in ("_model", "labels_", "n_clusters_", "resolution_", *LAZY):
@@ -278,8 +319,7 @@ class HOSC(ClusterMixin, BaseEstimator):
             model = Model.fit_affinity(matrix.shape, rows, parameters, threads, progress)
         else:
             model = Model.fit(self._points(X, reset=True), parameters, threads, progress)
-        self._model, self.labels_, self.n_clusters_ = model, model.labels(), model.n_clusters()
-        self.resolution_ = model.resolution()
+        self._keep(model)
         if progress:
             progress.write(f"done, n_clusters_ = {self.n_clusters_}")
         return model.warnings()

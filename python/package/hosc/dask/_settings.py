@@ -26,6 +26,7 @@ LIMITED: dict[str, tuple[list[object], str]] = {
     ),
     "outliers": ([None, "auto"], "it ranks the points of the whole scan, and tiles differ in clutter: use 'auto'"),
     "standardize": ([None, False], "each tile would get another scale: divide by points.std(axis=0) first"),
+    "metric": ([None, "euclidean"], "tiles are cut in straight coordinates: project the points first"),
     "primitives": ([None], WHOLE_PRIMITIVE),
     "max_gap": ([None], WHOLE_PRIMITIVE),
     "affinity": (["points"], "a matrix has no space to cut: fit it with HOSC"),
