@@ -1,4 +1,4 @@
-"""Runs the commands of docs/recipes.md on generated points, and checks what they write.
+"""Runs the commands of docs/scans.md on generated points, and checks what they write.
 
 python .ci/recipes.py target/release/hosc [SEED]
 """
@@ -20,7 +20,7 @@ from numpy.random import Generator
 from numpy.testing import assert_allclose
 from numpy.typing import ArrayLike
 
-PAGE = Path(__file__).parents[1] / "docs" / "recipes.md"
+PAGE = Path(__file__).parents[1] / "docs" / "scans.md"
 MAP_ORIGIN = np.array([500_000.0, 6_000_000.0, 100.0])
 GROUND, TREE, BUILDING, CONDUCTOR = 2, 5, 6, 14
 PITCHES = [25.0, 35.0, 45.0]

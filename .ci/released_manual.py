@@ -17,15 +17,17 @@ from pathlib import Path
 import numpy as np
 import recipes
 
-RELEASE = "3402e0c"
+RELEASE, RECIPES_PAGE = "3402e0c", "recipes.md"
 CHECKOUT = Path(__file__).resolve().parents[1]
 BUILT = CHECKOUT / "target" / "debug"
 # What the examples use.
 CRATES = {"hosc", "plotters", "rand", "rayon"}
 # One takes minutes, and the other a saved model.
 ONLY_COMPILED = {"paper", "surface_table"}
+# How the README calls the command before it is installed.
+FROM_CHECKOUT = "cargo run -q --release --features cli --"
 # A command's output goes after one of these.
-OUTPUT = re.compile(r"(?:>|-o|--(?:output|plot|cloud|split|surfaces|report|save-model)) (\S+)")
+OUTPUT = re.compile(r"(?:>|-o|--(?:output|plot|cloud|split|surfaces|report|tree|save-model)) (\S+)")
 
 
 def run(*command: str | Path, cwd: Path | None = None) -> str:
@@ -81,6 +83,7 @@ def python_programs(release: Path) -> Iterator[str]:
 
 def write_inputs(folder: Path) -> None:
     """A file for each name that the manual's commands read."""
+    run(sys.executable, CHECKOUT / "benches" / "samples.py", folder)
     random = np.random.default_rng(0)
     for name in ["tile.laz", "scan.laz"]:
         recipes.make_tile(folder / name, random)
@@ -89,15 +92,16 @@ def write_inputs(folder: Path) -> None:
         run("hosc", "generate", "circles", "--seed", str(seed), "--output", folder / name)
 
 
-def commands(release: Path) -> Iterator[str]:
+def commands(release: Path, recipes_page: str = RECIPES_PAGE) -> Iterator[str]:
     for page in pages(release):
-        if page.name == "recipes.md":
+        if page.name == recipes_page:
             # The release's own script reads that page, and checks the measures.
             run(sys.executable, release / ".ci" / "recipes.py", BUILT / "hosc")
             yield page.name
             continue
         for number, block in enumerate(blocks(page, "sh"), 1):
-            if script := "\n".join(re.findall(r"^(?:time )?(hosc .*)$", block, re.MULTILINE)):
+            lines = re.findall(r"^(?:time )?(hosc .*)$", block.replace(FROM_CHECKOUT, "hosc"), re.MULTILINE)
+            if script := "\n".join(lines):
                 with tempfile.TemporaryDirectory() as name:
                     write_inputs(folder := Path(name))
                     run("bash", "-eo", "pipefail", "-c", script, cwd=folder)

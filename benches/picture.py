@@ -1,20 +1,29 @@
 #!/usr/bin/env python3
-"""Draws the README's picture: curves and a scan, each under pairwise clustering and under the default.
+"""Draws the README's picture, and the plots of the guide by the guide's own commands.
 
-    python3 benches/picture.py target/release/hosc > docs/picture.svg
+    python3 benches/picture.py target/release/hosc
 """
 
 import math
 import random
+import re
+import shlex
+import shutil
 import subprocess
 import sys
+import tempfile
 from collections import defaultdict
 from collections.abc import Callable
+from itertools import pairwise
+from pathlib import Path
 
+import samples
+from samples import Point
+
+DOCS = Path(__file__).resolve().parents[1] / "docs"
 COLOURS = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#7b3294", "#8c6d31", "#222222"]
 LARGEST_OF_MANY = "#b8bec4"
 WIDTH, HEIGHT = 800, 560
-Point = tuple[float, ...]
 View = Callable[[Point], tuple[float, float]]
 
 
@@ -30,20 +39,6 @@ def curves() -> list[Point]:
     return [(rng.gauss(x, 0.0012), rng.gauss(y, 0.0012)) for x, y in points]
 
 
-def scan() -> list[Point]:
-    """The ground, two houses and a wire, in metres: eight shapes in all."""
-    rng = random.Random(1)
-    points: list[Point] = [(rng.uniform(0, 30), rng.uniform(0, 14), 0) for _ in range(2600)]
-    for left, right, eaves in [(3, 13, 4), (18, 27, 3)]:
-        points = [(x, y, z) for x, y, z in points if not (left < x < right and 4 < y < 12)]
-        roof = [(rng.uniform(left, right), rng.uniform(4, 12)) for _ in range(900)]
-        points += [(x, y, eaves + 0.4 * (4 - abs(y - 8))) for x, y in roof]
-        points += [(rng.uniform(left, right), 4, rng.uniform(0, eaves)) for _ in range(110 * eaves)]
-    points += [(0.15 * step, 13.5, 7 + 0.006 * (0.15 * step - 15) ** 2) for step in range(200)]
-    rng.shuffle(points)
-    return [tuple(rng.gauss(value, 0.02) for value in point) for point in points]
-
-
 def flat(point: Point) -> tuple[float, float]:
     return 380 * point[0], 380 * point[1] - 47
 
@@ -53,30 +48,47 @@ def oblique(point: Point) -> tuple[float, float]:
     return 10 * x + 5.5 * y, 215 - 8 * y - 10 * z
 
 
-def panel(command: str, points: list[Point], view: View, flags: list[str], title: str, corner: tuple[int, int]) -> str:
-    table = "".join(",".join(map(str, point)) + "\n" for point in points)
+def path_of(pixels: list[tuple[int, int]]) -> str:
+    """A dot at each. Steps from one to the next are shorter to write than places."""
+    return "".join(f"m{x - x0} {y - y0}h0" for (x0, y0), (x, y) in pairwise([(0, 0), *sorted(set(pixels))]))
+
+
+def panel(command: Path, points: list[Point], view: View, flags: list[str], title: str, corner: tuple[int, int]) -> str:
+    table = samples.as_text(points)
     done = subprocess.run([command, "cluster", "-", *flags], input=table, capture_output=True, text=True, check=True)
     dots = defaultdict(list)
-    for point, label in zip(points, done.stdout.split()[1:], strict=True):
-        dots[label].append("M{:.1f} {:.1f}h.01".format(*view(point)))
+    for (x, y), label in zip(map(view, points), done.stdout.split()[1:], strict=True):
+        dots[label].append((round(x), round(y)))
     colours = [LARGEST_OF_MANY] * (len(dots) > 4) + COLOURS
     clusters = enumerate(sorted(dots.values(), key=len, reverse=True))
-    paths = "".join(f'<path stroke="{colours[k % len(colours)]}" d="{"".join(path)}"/>\n' for k, path in clusters)
+    paths = "".join(f'<path stroke="{colours[k % len(colours)]}" d="{path_of(pixels)}"/>\n' for k, pixels in clusters)
     return f'<g transform="translate{corner}"><text x="190">{title}</text>\n{paths}</g>\n'
 
 
-def main() -> None:
-    command, panels = sys.argv[1], ""
-    for points, view, count, top in [(curves(), flat, 4, 22), (scan(), oblique, 8, 330)]:
-        pairwise = ["--method", "local-scaling", "--neighbors", "15", "--clusters", str(count)]
-        panels += panel(command, points, view, pairwise, f"Pairwise, told {count} clusters", (10, top))
+def draw_comparison(command: Path) -> None:
+    """Curves and a scan, each under pairwise clustering and under the default."""
+    panels = ""
+    for points, view, count, top in [(curves(), flat, 4, 22), (samples.street(), oblique, 8, 330)]:
+        by_pairs = ["--method", "local-scaling", "--neighbors", "15", "--clusters", str(count)]
+        panels += panel(command, points, view, by_pairs, f"Pairwise, told {count} clusters", (10, top))
         panels += panel(command, points, view, [], "hosc, told nothing", (410, top))
-    print(
+    (DOCS / "picture.svg").write_text(
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {HEIGHT}" font-family="sans-serif"'
         ' font-size="15" text-anchor="middle" stroke-width="3" stroke-linecap="round">\n'
-        f'<rect width="{WIDTH}" height="{HEIGHT}" fill="#fff"/>\n{panels}</svg>'
+        f'<rect width="{WIDTH}" height="{HEIGHT}" fill="#fff"/>\n{panels}</svg>\n'
     )
 
 
+def draw_guide(command: Path) -> None:
+    guide = (DOCS / "guide.md").read_text("utf-8")
+    with tempfile.TemporaryDirectory() as folder:
+        samples.write(Path(folder))
+        for line, plot in re.findall(r"^hosc (.* --plot (\S+).*)$", guide, re.MULTILINE):
+            subprocess.run([command, *shlex.split(line)], cwd=folder, check=True)
+            shutil.copyfile(Path(folder, plot), DOCS / plot)
+
+
 if __name__ == "__main__":
-    main()
+    hosc = Path(sys.argv[1]).resolve()
+    draw_comparison(hosc)
+    draw_guide(hosc)

@@ -24,6 +24,19 @@
 //! | `lapack` | `embedding::Lapack`, a dense eigensolver that needs the system's OpenBLAS |
 //! | `serde` | `Serialize` and `Deserialize` for the settings' enums, [`Cluster`] and [`Warning`] |
 //!
+//! # Rules for every stage
+//!
+//! Each trait states its own contract. These hold for all of them:
+//!
+//! - **It is never ignored.** Where the method has no use for it, the fit returns [`Error::UnusedSetting`].
+//! - **It sees your coordinates.** Points are the distinct rows, equal to yours up to rounding. They are divided by each
+//!   column's deviation under [`standardize`](HoscBuilder::standardize), and moved onto the sphere of a [`Metric`].
+//! - **It is called often, from several threads,** also on subsets of the points and on graphs whose nodes are groups of
+//!   them. Labels are repeatable as long as the stage is. An observer cannot cancel a fit in the middle of a call.
+//! - **Its output is checked.** Breaking a contract gives [`Error::InvalidStageOutput`]. To report a failure of your own,
+//!   return [`Error::stage_failed`], or [`Error::stage_error`] to keep your error as its source.
+//! - **A model keeps it,** calls it again for what it computes on first use, and returns its errors.
+//!
 //! # Compatibility
 //!
 //! [`ndarray`], [`sprs`] and [`petgraph`] appear in the API, and are re-exported so that your
@@ -69,16 +82,12 @@ pub mod metrics;
 mod manual {
     #[doc = include_str!("../README.md")]
     struct Readme;
+    #[doc = include_str!("../docs/guide.md")]
+    struct Guide;
     #[doc = include_str!("../docs/settings.md")]
     struct Settings;
+    #[doc = include_str!("../docs/scans.md")]
+    struct Scans;
     #[doc = include_str!("../docs/custom-stages.md")]
     struct CustomStages;
-    #[doc = include_str!("../docs/models.md")]
-    struct Models;
-    #[doc = include_str!("../docs/surfaces.md")]
-    struct Surfaces;
-    #[doc = include_str!("../docs/primitives.md")]
-    struct Primitives;
-    #[doc = include_str!("../docs/paper.md")]
-    struct Paper;
 }

@@ -12,11 +12,11 @@ ROOT = Path(__file__).parents[2]
 
 
 def blocks(page):
-    return re.findall(r"^```python\n(.*?)^```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
+    return re.findall(r"^```python\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
 
 
-SNIPPETS = {f"README.md-{at}": code for at, code in enumerate(blocks("README.md")[:1])}
-SNIPPETS |= {f"python.md-{at}": code for at, code in enumerate(blocks("docs/python.md"))}
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+SNIPPETS = {f"{page.name}-{at}": code for page in PAGES for at, code in enumerate(blocks(page))}
 
 
 @pytest.mark.parametrize("name", SNIPPETS)

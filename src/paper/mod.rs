@@ -23,6 +23,62 @@
 //! assert!(metrics::misclassification_rate(&sample.labels, model.labels())? < 0.01);
 //! # Ok::<(), hosc::Error>(())
 //! ```
+//!
+//! # What is computed
+//!
+//! With F = φ(Λ / η) for a tuple and F = 1 for a pair:
+//!
+//! | localisation | weight of a pair or tuple | W | chosen by |
+//! |---|---|---|---|
+//! | `Range` | φ(diameter / ε) · F | equation 4 | `radius` alone; the default of `Pairwise` |
+//! | `Neighbors` | F, within the first point's ℓ neighbours; times φ(diameter / ε) for pairs, or if `radius` is set | that sum plus its transpose | `neighbors`; the default of `Tuples` |
+//! | `LocalScaling` | as `Range`, with ε the geometric mean of the ε_i | equation 4 | setting `localization` to it |
+//!
+//! That is `Expansion::Clique`, the default. With `Expansion::Product`, W = AAᵀ without its diagonal, as in the same
+//! authors' spectral curvature clustering. A has a row for each point and a column for each set of m − 1 of its
+//! neighbours, and holds the weight of that set joined by the point. Two points are then linked by the sets that are
+//! flat with both. Each set is measured again with every point that shares it, which costs several times as much, and
+//! far more with a wide `Range`. Rule O1 takes the mth root of its degrees, and rule O2 is refused.
+//!
+//! A point's tuples are summed exactly up to `tuple_budget`, by default 5000. Past that, only that many are drawn,
+//! favouring those of small diameter, and weighted so that W stays unbiased; `settings().sampled_tuples` says so. For
+//! `Method::Curvature` the budget counts the columns of A.
+//!
+//! Variants that visit every pair take at most [`DENSE_POINTS`](crate::limits::DENSE_POINTS) points.
+//!
+//! # Departures from the paper
+//!
+//! Where the paper leaves room:
+//!
+//! - Lengths that assume the unit cube are shares of the longest side of the points' bounding box.
+//! - Equal rows count as one point, in N too.
+//! - Searches take 4 values of η to a decade and 8 of ε, from the widest down, and stop once the graph has more than K
+//!   pieces. On dense points the searched ranges move to smaller values.
+//! - Points without links, and pieces of up to 2m points, are left out of Z and join their nearest cluster. So that a
+//!   search does not favour graphs that drop many points, their share is added to the variance that it minimises.
+//! - With K unknown and the scale unknown too, the search keeps the first count above 1 that two successive scales
+//!   agree on, or else one cluster.
+//! - `Tuples` with `Range` and no `radius` takes the median distance to the 4m-th neighbour as ε.
+//! - `Polynomial` measures residuals at right angles to the least-squares flat. `PolarCurvature` of more than d + 2
+//!   points is the root mean square over their simplices.
+//! - `Method::Curvature` draws its columns once. Its authors also redraw them within clusters.
+//!
+//! Where the crate does something else:
+//!
+//! - **Estimators.** Those of Propositions 1 and 2 need more scales than any real sample has, and the paper advises
+//!   robust regression in their place. `paper::estimate` takes Theil–Sen slopes over an octave and a half. The flattest
+//!   straight part gives d. The scale at which the curve falls to half that line gives τ; failing that, the η at which
+//!   half the tuples of d + 2 points count. Both are converted to the radius of a uniform tube. Surfaces closer than
+//!   their own points read as one thick surface.
+//! - **Top down.** Equation 15 gives ε = 0.4 and η = 0.16 for 2400 points in space, which separates nothing close. So
+//!   each step searches η on 30 neighbours with m = d + 5. `Localization::Range` or rule O2 gives the paper's scales.
+//!   O2 is its only outlier rule. Without `dim` it starts at D − 1 or log₂ N, whichever is less, and its steps share
+//!   10,000 tuples a point, each with 500 to 5000.
+//! - **The thinnest tube** is exact where the points span d + 1 dimensions, as all tuples of d + 2 do. Elsewhere it is
+//!   found by descent; on lines in space the tests hold it within 1%.
+//! - **Precision.** Weights have 32 bits, so the heat kernel is zero past 9.3 η, and a range search stops at 4.5 ε.
+//!   Where a weight would count over 10³⁰ tuples, all of W is divided by a constant.
+//! - **Tubes** of the generative model end square at a surface's boundary, without caps.
 
 mod correlation;
 mod estimate;

@@ -1,4 +1,4 @@
-//! Saved models. `docs/models.md` describes the format.
+//! Saved models. [`Hosc::save`] describes the format.
 //!
 //! The types that derive `Serialize` here are the format, and every later release must read what they
 //! wrote. So never change, remove or reorder a field or a variant. Append a variant, and raise
@@ -88,6 +88,33 @@ impl Hosc {
     /// assert_eq!(Hosc::load(&file[..])?.predict(&x)?, model.predict(&x)?);
     /// # Ok::<(), hosc::Error>(())
     /// ```
+    ///
+    /// # The format
+    ///
+    /// Numbers in the envelope are little-endian.
+    ///
+    /// | bytes | holds |
+    /// |---|---|
+    /// | 8 | the mark, `89 48 4F 53 43 0D 0A 1A` |
+    /// | 4 | the version: 3 |
+    /// | 8 | the length of the body |
+    /// | 4 | the CRC-32 of the 20 bytes above |
+    /// | that length | the body |
+    /// | 4 | the CRC-32 of the body |
+    ///
+    /// The body is in the encoding of the `postcard` crate: integers and lengths as varints, floats as little-endian
+    /// IEEE 754, and a variant as its number. The types in `src/api/saved/` define it field by field. In order:
+    ///
+    /// | part | holds |
+    /// |---|---|
+    /// | settings | a list of those that were set, stages and primitives among them |
+    /// | summary | K; each distinct point's label, 0 for an outlier; the chosen graph's settings; candidates; warnings |
+    /// | source, variant 3 | each column's shift and scale, the distinct points as 64-bit floats, and each row's point |
+    /// | source, variant 1 | a scale, and the entries of a given matrix below its diagonal as 32-bit floats |
+    /// | extras | a list of those that it has: column names, the candidates' origins and scores, primitives, the tree |
+    ///
+    /// Each version only appends variants to the one before. Versions 1 and 2 have no tree. Their sources, variants 0
+    /// and 2, have densities after the points, which are read past. The only extra of version 1 is the column names.
     ///
     /// # Errors
     ///

@@ -21,6 +21,10 @@ pub use thinnest_tube::ThinnestTube;
 
 /// Says how far a few points are from lying on one surface. The default is [`LeastSquares`].
 ///
+/// With the default method, each point finds an *anchor*: itself and `order` − 2 neighbours that stand for its surface.
+/// That takes a few hundred calls a point. Two neighbours are linked when each is flat with the other's anchor. The
+/// measure's clusters are the linked sets that stay the same over a wide range of thickness, which `thickness` does not set.
+///
 /// Any `Fn(ArrayView2<f64>, usize) -> f64` is a measure:
 ///
 /// ```
