@@ -49,3 +49,13 @@ fn a_graph_of_nearest_neighbours_gets_its_communities() {
         assert!(model.n_clusters() == groups && wrong(&in_turn(600, groups), &model) < 0.05, "{}", model.n_clusters());
     }
 }
+
+#[test]
+fn topics_that_do_not_touch_join_within_their_themes() {
+    // Topics differ in size, and each theme has a small one.
+    let topic = |row: usize| [0, 0, 0, 1, 1, 1, 2, 2, 3, 3, 3, 4, 4, 4, 5, 5][row % 16];
+    let centre = |(i, j): (usize, usize)| 12.0 * f64::from(topic(i) == j) + 20.0 * f64::from(6 + topic(i) / 3 == j);
+    let model = Hosc::builder().fit(&(normal(800, 12, 0) + Array2::from_shape_fn((800, 12), centre))).unwrap();
+    assert_eq!(model.n_clusters(), 6);
+    assert_eq!(model.recut(2).unwrap().labels(), Vec::from_iter((0..800).map(|row| Some(topic(row) / 3))));
+}

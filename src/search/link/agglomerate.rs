@@ -39,6 +39,11 @@ impl Group {
         self.seams.values().map(|seam| seam.contact.links)
     }
 
+    /// How far it is from another, in their own widths. Below the cut that does not count.
+    pub(super) fn remoteness(&self, other: &Self) -> f64 {
+        self.moments.remoteness(&other.moments)
+    }
+
     /// How ill it suits a larger group in place and shape, as a log of nats. Below the cut that does not count.
     pub(super) fn mismatch(&self, larger: &Self) -> f64 {
         if self.moments.mean.is_empty() {

@@ -19,8 +19,8 @@ const APART: f64 = 8.0;
 /// What a point pays to join a group in another site: about the most that it pays for any in its own.
 pub(crate) const FARTHEST: f64 = 60.0;
 /// Two pieces touch fully once their links are this many times the root of the smaller's size, which is about a
-/// tenth of the links across its middle. With no such bar, a few stray links would join two surfaces.
-const NARROW: f64 = 0.05;
+/// fifth of the links across its middle. With no such bar, a few stray links would join two surfaces.
+const NARROW: f64 = 0.1;
 /// In a scan, a seam's links count up to this many times the root of the larger piece's size. Two parts of the ground
 /// that run into each other along a whole street are one, however many kerbs also lie between them. Outside scans
 /// there is no such limit, since it would join the faces of a machine part.
@@ -48,10 +48,12 @@ impl Evidence {
                 valley_in_links::evidence(graph, &smaller.members, &Vec::from_iter(smaller.links()))
             }
         };
-        // In a graph, the groups that share the most of their links go first.
-        let share = contact.links / smaller.members.len() as f64;
-        let nats = FAINT / (share + FAINT * FAINT);
-        Judgement { evidence, nats: nats + if contact.links == 0.0 { smaller.mismatch(larger) } else { 0.0 } }
+        // The groups that share the most of their links go first, and of those that share none, the nearest.
+        let nats = match contact.links / smaller.members.len() as f64 {
+            0.0 => APART * smaller.remoteness(larger).max(1.0),
+            share => (FAINT / share).min(APART),
+        };
+        Judgement { evidence, nats }
     }
 }
 

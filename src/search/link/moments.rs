@@ -4,8 +4,8 @@ use super::tangent::difference;
 use super::valley::add_square;
 use crate::base::cholesky::Cholesky;
 use crate::base::sample::{TINY_LENGTH, spread};
-use crate::data::points::Points;
 use crate::data::points::halves::centre_of;
+use crate::data::points::{Points, squared_distance};
 
 /// The members that stand for a group.
 const SAMPLE: usize = 256;
@@ -35,6 +35,12 @@ impl Moments {
         let mut covariance: Vec<f64> = mix(&self.covariance, &other.covariance);
         add_square(&mut covariance, &difference(&self.mean, &other.mean), share * (1.0 - share));
         Self { count, mean: mix(&self.mean, &other.mean), covariance }
+    }
+
+    /// The distance between the means, over the typical one between two points of either.
+    pub(super) fn remoteness(&self, other: &Self) -> f64 {
+        let variance = |blob: &Self| blob.covariance.iter().step_by(blob.mean.len() + 1).sum::<f64>();
+        (squared_distance(&self.mean, &other.mean) / (variance(self) + variance(other) + TINY_LENGTH)).sqrt()
     }
 
     /// The nats that the points of both lose by being one blob and not two.

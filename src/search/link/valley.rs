@@ -20,7 +20,7 @@ const STEPS: usize = 16;
 /// A point counts for the places within so many steps, and less the farther off they are.
 const REACH: usize = 4;
 /// A valley holds under this share of the lower peak's count, by `CHANCE` standard deviations. Two parts of one blob
-/// leave a shallow dip, since their border was drawn where points are few.
+/// leave a shallow dip, since each of the other parts takes most of its points from between them.
 const SHALLOW: f64 = 0.8;
 const CHANCE: f64 = 1.2;
 /// A count weighed by `REACH` varies as a plain count of this many times as many does.

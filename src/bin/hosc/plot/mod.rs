@@ -13,6 +13,7 @@ mod scatter;
 mod spectrum;
 mod tree;
 
+use hosc::ndarray::Axis;
 use hosc::paper::Estimate;
 use hosc::{Hosc, Metric};
 use plotters::prelude::DrawingBackend;
@@ -51,7 +52,10 @@ impl Picture for Clusters<'_> {
 
     fn draw(&self, area: &Area<impl DrawingBackend>) -> Result<Vec<Spots>> {
         let Self { table: Table { points, names, .. }, model, fit } = *self;
-        let standardize = fit.standardize;
+        let directions = (model.metric() == Metric::Cosine).then(|| {
+            points / &points.map_axis(Axis(1), |row| row.fold(0.0, |length, x| x.hypot(length))).insert_axis(Axis(1))
+        });
+        let (points, standardize) = (directions.as_ref().unwrap_or(points), fit.standardize);
         let ((sizes, outliers), labels) = (sizes(model), model.labels());
         let (left, right) = area.split_horizontally(self.size().0 - SIDE);
         let (upper, lower) = right.split_vertically(330);
