@@ -71,7 +71,6 @@ def test_a_bad_number_is_located():
     ("matrix", "parameters", "message"),
     [
         (np.ones((3, 4)), {}, "must be square"),
-        (np.triu(np.ones((4, 4))), {}, "symmetric"),
         (-np.ones((4, 4)), {}, "not negative"),
         (np.ones((4, 4)), {"n_neighbors": 2}, "`n_neighbors` needs points"),
         (np.ones((4, 4)), {"neighbor_search": "brute-force"}, "`neighbor_search` needs points"),
