@@ -38,7 +38,7 @@ const RIM_SHARE: usize = 3;
 const BLOBS_PER_NEIGHBORHOOD: usize = 3;
 
 /// A piece, and how early it may claim its points.
-struct Claim {
+struct PatchClaim {
     priority: f64,
     piece: Piece,
 }
@@ -79,11 +79,11 @@ pub(crate) fn on_surfaces(level: &Level, atlas: &Atlas, attempt: u64) -> Result<
     let tasks = 0..loose.len().div_ceil(POINTS_PER_TASK);
     let found =
         parallel::try_map(tasks, |task| patches_in_run(level, atlas, space, &loose, &dimensions, task, attempt))?;
-    let mut found: Vec<Claim> = found.into_iter().flatten().collect();
+    let mut found: Vec<PatchClaim> = found.into_iter().flatten().collect();
     found.sort_by(|a, b| b.priority.total_cmp(&a.priority));
 
     let mut taken = vec![false; loose.len()];
-    let claim = |Claim { mut piece, .. }| {
+    let claim = |PatchClaim { mut piece, .. }| {
         let whole = piece.members.len();
         piece.members.retain(|&point| !taken[point as usize]);
         if piece.members.len() < (fewest(piece.tangents.len() / level.columns()) + 1).max(whole / LEAST_LEFT) {
@@ -106,7 +106,7 @@ fn patches_in_run(
     dimensions: &Dimensions,
     task: usize,
     attempt: u64,
-) -> Result<Vec<Claim>> {
+) -> Result<Vec<PatchClaim>> {
     let first = task * POINTS_PER_TASK;
     let mut covered = vec![false; POINTS_PER_TASK.min(space.len() - first)];
     let mut widener = Widener::new(level, space, loose, first..first + covered.len());
@@ -160,7 +160,7 @@ fn patches_in_run(
         if is_wide {
             cover(&piece.members);
         }
-        found.push(Claim { priority: if is_wide { f64::INFINITY } else { sharpness }, piece });
+        found.push(PatchClaim { priority: if is_wide { f64::INFINITY } else { sharpness }, piece });
     }
     level.monitor.advance(covered.len())?;
     Ok(found)

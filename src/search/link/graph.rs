@@ -26,11 +26,11 @@ const LEAST_AGREEMENT: f32 = 0.25;
 #[derive(Clone)]
 pub(crate) struct Affinity {
     pub settings: GraphSettings,
-    links: Arc<Links>,
+    links: Arc<LinkSource>,
 }
 
 /// Pairs and patches are made into a graph only when it is needed: most fits cut just its sums.
-enum Links {
+enum LinkSource {
     Built(Graph),
     Pairs(PairLinks),
     Patches(PatchLinks),
@@ -58,7 +58,7 @@ struct PatchLinks {
 
 impl Affinity {
     pub(crate) fn built(graph: Graph, settings: GraphSettings) -> Self {
-        Self { settings, links: Links::Built(graph).into() }
+        Self { settings, links: LinkSource::Built(graph).into() }
     }
 
     pub(crate) fn pairwise(level: &Level, neighbors: usize) -> Result<Self> {
@@ -66,7 +66,10 @@ impl Affinity {
         let weights =
             local_scaling::weights(level.space.searched(), &level.table, count, kernel, &level.monitor.nested())?;
         let settings = GraphSettings { neighbors: Some(count), ..GraphSettings::new(Method::LocalScaling) };
-        Ok(Self { settings, links: Links::Pairs(PairLinks { table: Arc::clone(&level.table), count, weights }).into() })
+        Ok(Self {
+            settings,
+            links: LinkSource::Pairs(PairLinks { table: Arc::clone(&level.table), count, weights }).into(),
+        })
     }
 
     /// The multiway affinity, with each point's chart as its patch.
@@ -105,16 +108,16 @@ impl Affinity {
             degree: Some(largest.map_or(1, |basis| basis.degree)),
             ..GraphSettings::new(Method::Patches)
         };
-        Ok(Self { settings, links: Links::Patches(links).into() })
+        Ok(Self { settings, links: LinkSource::Patches(links).into() })
     }
 
     pub(crate) fn graph(&self, monitor: &Monitor) -> Result<Graph> {
         let links = match &*self.links {
-            Links::Built(graph) => return Ok(graph.clone()),
-            Links::Pairs(links) => {
+            LinkSource::Built(graph) => return Ok(graph.clone()),
+            LinkSource::Pairs(links) => {
                 return Graph::sum_with_transpose(&links.table, links.count, &links.weights, monitor);
             }
-            Links::Patches(links) => links,
+            LinkSource::Patches(links) => links,
         };
         let (len, count) = (links.on_patch.len(), links.table.count());
         let mut weights = vec![0.0; len * count];
@@ -142,8 +145,8 @@ impl Affinity {
     /// Labels that no cell of a summed graph should mix.
     pub(crate) fn charts(&self) -> Option<&[u32]> {
         match &*self.links {
-            Links::Built(_) | Links::Pairs(_) => None,
-            Links::Patches(links) => Some(&links.chart_of),
+            LinkSource::Built(_) | LinkSource::Pairs(_) => None,
+            LinkSource::Patches(links) => Some(&links.chart_of),
         }
     }
 
@@ -157,21 +160,23 @@ impl Affinity {
             let mut add = |other: u32, weight: f32| sums.add(cell_of[other as usize].min(cells.len() as u32), weight);
             for point in cells[cell].iter().map(|&point| point as usize) {
                 match &*self.links {
-                    Links::Built(graph) => graph
+                    LinkSource::Built(graph) => graph
                         .row(point)
                         .0
                         .iter()
                         .zip(graph.row(point).1)
                         .for_each(|(&other, &weight)| add(other, weight)),
-                    Links::Pairs(links) => links.both_ways(point).for_each(|(other, weight)| add(other, weight)),
-                    Links::Patches(links) => links.within_chart(point).for_each(|(other, weight)| add(other, weight)),
+                    LinkSource::Pairs(links) => links.both_ways(point).for_each(|(other, weight)| add(other, weight)),
+                    LinkSource::Patches(links) => {
+                        links.within_chart(point).for_each(|(other, weight)| add(other, weight))
+                    }
                 }
             }
             let link = |(other, weight): (u32, f32)| {
                 let theirs = cells.get(other as usize).filter(|_| other as usize != cell)?;
                 let agreement = match &*self.links {
-                    Links::Built(_) | Links::Pairs(_) => 1.0,
-                    Links::Patches(links) => links.agreement(cells[cell][0], theirs[0]),
+                    LinkSource::Built(_) | LinkSource::Pairs(_) => 1.0,
+                    LinkSource::Patches(links) => links.agreement(cells[cell][0], theirs[0]),
                 };
                 let pair = [other.min(cell as u32), other.max(cell as u32)];
                 (weight * agreement > 0.0).then(|| (pair, f64::from(weight * agreement)))
@@ -179,7 +184,7 @@ impl Affinity {
             sums.drain().filter_map(link).collect::<Vec<_>>()
         })?;
         let mut all = lists.concat();
-        if let Links::Patches(links) = &*self.links {
+        if let LinkSource::Patches(links) = &*self.links {
             let ends =
                 links.bridges.iter().map(|(tips, weight)| (tips.map(|tip| cell_of[tip as usize]), f64::from(*weight)));
             all.extend(

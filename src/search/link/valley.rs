@@ -30,7 +30,7 @@ const STEADYING: f64 = 0.375;
 
 /// The log odds that no valley lies between two groups of the points. The groups `beside` both may fill it.
 pub(crate) fn evidence(points: &Points, sides: [&[u32]; 2], beside: &[&[u32]]) -> f64 {
-    let line = Line::new(points, sides);
+    let line = Discriminant::new(points, sides);
     let mut places = [0, 1].map(|side| line.places_of_side(side));
     let [low, high] = places.each_mut().map(|side| median(side));
     if high <= low {
@@ -63,7 +63,7 @@ fn odds_of_none(counts: [f64; 2]) -> f64 {
 }
 
 /// Fisher's discriminant between two sides, with their means at -½ and ½.
-struct Line<'a> {
+struct Discriminant<'a> {
     points: &'a Points,
     sides: [&'a [u32]; 2],
     means: [Vec<f64>; 2],
@@ -75,7 +75,7 @@ struct Line<'a> {
     apart: f64,
 }
 
-impl<'a> Line<'a> {
+impl<'a> Discriminant<'a> {
     fn new(points: &'a Points, sides: [&'a [u32]; 2]) -> Self {
         let columns = points.columns();
         let samples = sides.map(|side| spread(side.len(), FITTED).map(|place| side[place]).collect::<Vec<u32>>());
@@ -169,7 +169,7 @@ mod tests {
     fn a_member_is_placed_as_a_line_fitted_without_it_would_place_it() {
         let points = bells(200, 4, 3.0);
         let (left, right) = (Vec::from_iter(0..200), Vec::from_iter(200..400));
-        let place = Line::new(&points, [&left, &right]).places_of_side(0)[0];
+        let place = Discriminant::new(&points, [&left, &right]).places_of_side(0)[0];
 
         let means = [centre_of(&points, &left[1..]), centre_of(&points, &right)];
         let mut scatter = vec![0.0; 16];

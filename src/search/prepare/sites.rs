@@ -39,7 +39,7 @@ pub(crate) struct Sites {
 /// Groups of points, and the points in none.
 type Grouping = (Vec<Vec<u32>>, Vec<u32>);
 
-struct Group {
+struct GrowingSite {
     members: Vec<u32>,
     ball: Ball,
 }
@@ -166,11 +166,11 @@ fn joined_by(search: &dyn NeighborSearch, points: &Points, (groups, scattered): 
 }
 
 /// The groups that are apart from each other, and the points in none. `None` if one group has all.
-fn groups_apart(points: &Points) -> Option<(Vec<Group>, Vec<u32>)> {
+fn groups_apart(points: &Points) -> Option<(Vec<GrowingSite>, Vec<u32>)> {
     let mut rest: Vec<u32> = (0..points.len() as u32).collect();
-    let (mut groups, mut scattered) = (Vec::<Group>::new(), Vec::new());
+    let (mut groups, mut scattered) = (Vec::<GrowingSite>::new(), Vec::new());
     while rest.len() >= FEWEST_ROWS {
-        let mut group = Group { members: Vec::new(), ball: seed(points, &rest) };
+        let mut group = GrowingSite { members: Vec::new(), ball: seed(points, &rest) };
         loop {
             while group.take_from(points, &mut rest) {
                 if group.members.len() == points.len() {
@@ -179,7 +179,7 @@ fn groups_apart(points: &Points) -> Option<(Vec<Group>, Vec<u32>)> {
                 group.ball = Ball::around(points, &group.members);
             }
             // An earlier group was apart beside its own extent, but may not be beside this one's.
-            let is_reached = |earlier: &Group| earlier.ball.distance(&group.ball.centre) <= group.reach();
+            let is_reached = |earlier: &GrowingSite| earlier.ball.distance(&group.ball.centre) <= group.reach();
             let Some(reached) = groups.iter().position(is_reached) else {
                 groups.push(group);
                 break;
@@ -208,14 +208,14 @@ fn seed(points: &Points, rest: &[u32]) -> Ball {
         Ball { centre: centre.to_vec(), radius: squares.select_nth_unstable_by(held - 1, f64::total_cmp).1.sqrt() }
     };
     let ball = sample.iter().map(about).min_by(|a, b| a.radius.total_cmp(&b.radius)).expect("points are left");
-    let mut group = Group { members: Vec::new(), ball };
+    let mut group = GrowingSite { members: Vec::new(), ball };
     while group.take_from(points, &mut sample) {
         group.ball = Ball::around(points, &group.members);
     }
     group.ball
 }
 
-impl Group {
+impl GrowingSite {
     /// Beside the largest number, the squares of all other distances vanish.
     fn reach(&self) -> f64 {
         REACH * self.ball.radius.max(TINY_LENGTH)

@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use super::least_squares::{Cholesky, Equations};
+use super::least_squares::{Equations, SmallCholesky};
 use super::sample::Weighted;
 use super::vector::{Vector, add_outer, cross, dot, eigenvectors, minus, moved, unit};
 
@@ -125,7 +125,7 @@ fn implicit_normals<const TERMS: usize>(points: &[Weighted<3>]) -> Option<Vec<Ve
         add_outer(&mut values, weight, &minus(terms(at), mean));
         term_slopes(at).iter().for_each(|slope| add_outer(&mut slopes, weight, slope));
     }
-    let factor = Cholesky::new(slopes);
+    let factor = SmallCholesky::new(slopes);
     let half: [[f64; TERMS]; TERMS] = from_fn(|i| factor.forward(from_fn(|j| values[i.max(j)][i.min(j)])));
     let whitened = from_fn(|i| factor.forward(from_fn(|j| half[j][i])));
     let coefficients = factor.backward(eigenvectors(&whitened)?[TERMS - 1]);

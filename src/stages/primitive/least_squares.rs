@@ -15,9 +15,9 @@ const SETTLED: f64 = 1e-3;
 const EXACT: f64 = 1e-26;
 
 /// The lower factor L of a positive matrix L Lᵀ.
-pub(super) struct Cholesky<const N: usize>([[f64; N]; N]);
+pub(super) struct SmallCholesky<const N: usize>([[f64; N]; N]);
 
-impl<const N: usize> Cholesky<N> {
+impl<const N: usize> SmallCholesky<N> {
     /// Reads the lower triangle.
     pub(super) fn new(mut lower: [[f64; N]; N]) -> Self {
         let ridge = (0..N).fold(f64::MIN_POSITIVE, |ridge, i| ridge.max(RIDGE * lower[i][i]));
@@ -71,7 +71,7 @@ impl<const N: usize> Equations<N> {
 
     pub(super) fn solve(mut self, damping: f64) -> [f64; N] {
         (0..N).for_each(|i| self.lower[i][i] *= 1.0 + damping);
-        let factor = Cholesky::new(self.lower);
+        let factor = SmallCholesky::new(self.lower);
         factor.backward(factor.forward(self.right))
     }
 }

@@ -30,7 +30,7 @@ pub(crate) struct Labelled {
 }
 
 /// A shape and the points of the input that are on it.
-struct Group<'a> {
+struct ShapeWithRows<'a> {
     shape: Shape<'a>,
     members: Vec<u32>,
 }
@@ -89,7 +89,7 @@ fn at_full_density<'a>(
     rows: &Rows,
     len: usize,
     keeps_all: bool,
-) -> Result<Vec<Group<'a>>> {
+) -> Result<Vec<ShapeWithRows<'a>>> {
     let level = scene.level;
     let is_in_level = |point: u32| (point as usize) < scene.len() && scene.row(point) == rows.of(point);
     let hosts = level.map(len, |point, near: &mut Vec<u32>| {
@@ -125,28 +125,32 @@ fn at_full_density<'a>(
         }
     }
     let members = members_by_label(&labels, shapes.len());
-    Ok(shapes.into_iter().zip(members).map(|(shape, members)| Group { shape, members }).collect())
+    Ok(shapes.into_iter().zip(members).map(|(shape, members)| ShapeWithRows { shape, members }).collect())
 }
 
 /// Cuts the groups at the gaps that are too wide, and keeps those that the settings allow, the largest first.
 fn as_asked<'a>(
     scene: &Scene,
     rows: &Rows,
-    mut groups: Vec<Group<'a>>,
+    mut groups: Vec<ShapeWithRows<'a>>,
     repeats: &[u32],
     settings: &Settings,
-) -> Result<Vec<Group<'a>>> {
+) -> Result<Vec<ShapeWithRows<'a>>> {
     if let Some(gap) = settings.max_gap {
         let cut = scene.level.map(groups.len(), |group, ()| {
-            let Group { shape, members } = &groups[group];
+            let ShapeWithRows { shape, members } = &groups[group];
             let mut pieces = gaps::pieces(rows, members.clone(), gap);
             pieces.sort_by_key(|piece| Reverse(piece.len()));
             pieces.truncate(pieces.partition_point(|piece| piece.len() >= shape.kind.least_size()).max(1));
-            pieces.into_iter().map(|members| Group { shape: shape.clone(), members }).collect::<Vec<Group>>()
+            pieces
+                .into_iter()
+                .map(|members| ShapeWithRows { shape: shape.clone(), members })
+                .collect::<Vec<ShapeWithRows>>()
         })?;
         groups = cut.into_iter().flatten().collect();
     }
-    let size = |group: &Group| group.members.iter().map(|&point| repeats[point as usize] as usize).sum::<usize>();
+    let size =
+        |group: &ShapeWithRows| group.members.iter().map(|&point| repeats[point as usize] as usize).sum::<usize>();
     groups.sort_by_cached_key(|group| Reverse(size(group)));
     let large_enough = groups.partition_point(|group| size(group) >= settings.min_cluster_size.unwrap_or(1));
     groups.truncate(large_enough.clamp(1, settings.clusters.unwrap_or(settings.max_clusters())));
@@ -155,21 +159,27 @@ fn as_asked<'a>(
 
 /// Halves the largest groups until there are so many, of `len` points in all. A level may have copies of a
 /// point on several shapes, of which only one keeps the point.
-fn at_least(groups: &mut Vec<Group>, count: usize, len: usize) {
+fn at_least(groups: &mut Vec<ShapeWithRows>, count: usize, len: usize) {
     if groups.iter().map(|group| group.members.len()).sum::<usize>() < count {
         groups.truncate(1);
         groups[0].members = (0..len as u32).collect();
     }
     while groups.len() < count {
         let largest = groups.iter_mut().max_by_key(|group| group.members.len()).expect("there is a group");
-        let half =
-            Group { shape: largest.shape.clone(), members: largest.members.split_off(largest.members.len() / 2) };
+        let half = ShapeWithRows {
+            shape: largest.shape.clone(),
+            members: largest.members.split_off(largest.members.len() / 2),
+        };
         groups.push(half);
     }
 }
 
 /// The shape fitted to all the members, and their noise.
-fn refitted<'a>(scene: &Scene<'a>, rows: &Rows, Group { shape, members }: &Group<'a>) -> (Shape<'a>, f64) {
+fn refitted<'a>(
+    scene: &Scene<'a>,
+    rows: &Rows,
+    ShapeWithRows { shape, members }: &ShapeWithRows<'a>,
+) -> (Shape<'a>, f64) {
     let shape = &as_plane(scene, rows, shape, members).unwrap_or_else(|| shape.clone());
     let (kind, points) = (shape.kind, rows.gather(members));
     let parameters = kind.fit(&points, &shape.weights(&points), Some(&shape.parameters));
