@@ -40,13 +40,13 @@ fn any_number_of_columns_will_do() {
 #[test]
 fn a_loaded_model_gives_the_same() {
     let mut draws = Draws::new(0);
-    let points = stacked(&draws.on(1000, 0.01, pierced), &(draws.on(300, 0.01, circle) - 5.0));
+    let points = stacked(&draws.on(1000, 0.01, pierced), &(draws.on(300, 0.002, circle) - 5.0));
     let (model, mut file) = (Hosc::builder().fit(&points).unwrap(), Vec::new());
     model.save(&mut file).unwrap();
     let loaded = Hosc::load(&file[..]).unwrap();
     assert_eq!((loaded.clusters(), loaded.outlines()), (model.clusters(), model.outlines()));
     let outlines = loaded.outlines().unwrap();
-    assert_eq!((outlines[0].polygons.len(), outlines[1].polylines.len()), (1, 1));
+    assert_eq!((outlines.len(), outlines[0].polygons.len(), outlines[1].polylines.len()), (2, 1, 1));
 }
 
 #[test]
