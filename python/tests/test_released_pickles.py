@@ -1,6 +1,7 @@
-"""Pickles of release 0.1.0, which knew fewer parameters and attributes.
+"""Pickles that were stored with a release. Never rewrite these files.
 
-The file holds that release's estimators and clusters, the points of the fit, and its labels for new points.
+Release 0.1.0 knew fewer parameters and attributes. Its file
+holds that release's estimators and clusters, the points of the fit, and its labels for new points.
 """
 
 import pickle
@@ -51,3 +52,12 @@ def test_its_clusters_print_and_make_a_table(released):
     assert "kind=None" in repr(released["clusters"][0])
     table = pd.DataFrame(released["clusters"])
     assert table["dim"].tolist() == [1, 1] and table["doubt"].isna().all()
+
+
+def test_one_of_format_3_keeps_its_metric_and_its_tree():
+    saved = pickle.loads((Path(__file__).parent / "released" / "format-3.pickle").read_bytes())
+    model = saved["fitted"]
+    assert model.metric == "haversine" and model.n_clusters_ == 3
+    assert_array_equal(model.predict(saved["points"]), saved["labels"])
+    assert_array_equal(model.linkage_, saved["linkage"])
+    assert_array_equal(model.leaves_, saved["leaves"])
