@@ -59,7 +59,8 @@ impl Tree {
 impl Hosc {
     /// The tree of which the clusters are a cut.
     ///
-    /// With primitives, the paper's methods, a spectral cut of a given matrix or a model of format version 1 or 2, its leaves are the clusters.
+    /// Its leaves are the clusters themselves with primitives, the paper's methods, a spectral cut of a given matrix,
+    /// or a model of format version 1 or 2.
     ///
     /// ```
     /// use hosc::{Hosc, synthetic::Shape};

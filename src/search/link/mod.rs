@@ -1,7 +1,8 @@
 //! The third phase: pieces that continue each other become one cluster, and all clusters one tree.
 //!
 //! A *seam* is where two pieces, or two groups of them, meet. Its *strength*, from 0 to 1, says how surely they are
-//! one thing. [`sheets`], [`curves`] and [`valley`] each judge their own kind of seam, and [`agglomerate`] makes the tree by that [`evidence`].
+//! one thing. [`sheets`], [`curves`] and [`valley`] each judge their own kind of seam,
+//! and [`agglomerate`] makes the tree by that [`evidence`].
 
 mod agglomerate;
 mod bends;
