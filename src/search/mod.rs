@@ -73,7 +73,10 @@ fn search_with_own_stages(space: &Space, settings: &Settings, monitor: &Monitor)
     if let Some(best) = own.overrule(&branch.tree, &branch.margins, branch.graph.dim)? {
         return branch.overruled(&Prepared::as_they_are(space, settings, monitor)?, best);
     }
-    Ok(own.affinity()?.into_iter().fold(branch, Branch::linked_by))
+    Ok(match own.affinity()? {
+        Some(affinity) => branch.linked_by(affinity),
+        None => branch,
+    })
 }
 
 /// Every site takes these steps, whatever its size, whatever is given and whichever stage is swapped.

@@ -85,6 +85,7 @@ fn ball_around(points: &Points, members: &[u32]) -> Ball {
 pub(super) fn clusters_among(members: &[u32], labels: &[u32]) -> Vec<u32> {
     let mut clusters: Vec<u32> =
         members.iter().map(|&point| labels[point as usize]).filter(|&label| label != OUTLIER).collect();
+    // Neighbours mostly share a label, so this leaves little to sort.
     clusters.dedup();
     clusters.sort_unstable();
     clusters.dedup();

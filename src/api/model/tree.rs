@@ -120,7 +120,7 @@ impl Hosc {
                 if clusters > tree.leaves() {
                     Arc::make_mut(&mut tree).divide(clusters, &source.points);
                 }
-                let Summary { graph, primitives, .. } = fit.summary.clone();
+                let (graph, primitives) = (fit.summary.graph.clone(), fit.summary.primitives.clone());
                 let (labels, candidates, warnings) = (tree.cut(clusters), Vec::new(), Vec::new());
                 let summary = Summary { labels, clusters, tree: Some(tree), graph, candidates, warnings, primitives };
                 Self::new(Source::Points(source.relabelled(&summary).into()), fit.settings.clone(), summary)

@@ -84,10 +84,14 @@ impl Graph {
         (&self.targets[span.clone()], &self.weights[span])
     }
 
+    /// The sum of a row.
+    pub(crate) fn degree(&self, point: usize) -> f64 {
+        self.row(point).1.iter().fold(0.0, |sum, &weight| sum + f64::from(weight))
+    }
+
     /// The sum of each row.
     pub(crate) fn degrees(&self) -> Vec<f64> {
-        let degree = |point| (self.row(point).1.iter()).fold(0.0, |sum, &w| sum + f64::from(w));
-        parallel::tabulate(self.len(), ROWS_PER_TASK, degree)
+        parallel::tabulate(self.len(), ROWS_PER_TASK, |point| self.degree(point))
     }
 
     /// As [`Self::from_rows`], from the targets and weights that `row` lists, twice, for each point.

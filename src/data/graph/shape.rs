@@ -13,6 +13,7 @@ impl Graph {
         let far = self.outward_from(0).last().copied().unwrap_or(0);
         let mut places = vec![0.0; self.len()];
         (0..).zip(self.outward_from(far)).for_each(|(rank, node)| places[node as usize] = f64::from(rank));
+        let degrees = self.degrees();
         for _ in 0..ROUNDS {
             let mean = |node: usize| {
                 let (targets, weights) = self.row(node);
@@ -20,8 +21,7 @@ impl Graph {
                     .iter()
                     .zip(weights)
                     .map(|(&other, &weight)| f64::from(weight) * (places[other as usize] - places[node]));
-                let degree = weights.iter().map(|&weight| f64::from(weight)).sum::<f64>().max(f64::MIN_POSITIVE);
-                places[node] + 0.5 * pull.sum::<f64>() / degree
+                places[node] + 0.5 * pull.sum::<f64>() / degrees[node].max(f64::MIN_POSITIVE)
             };
             places = (0..self.len()).map(mean).collect();
         }

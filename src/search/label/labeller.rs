@@ -3,14 +3,11 @@
 //! The charts are fitted anew to the leaves of the tree. So they have the noise of the rows and not of cells, and
 //! every model has them, whichever method made it and whichever release saved it.
 
-use std::sync::Arc;
-
 use super::{Carriers, Claims, Hosts, MOST_VOTERS, OnCharts, OnPrimitives, VOTERS};
 use crate::base::error::Result;
 use crate::base::parallel;
 use crate::base::progress::Monitor;
 use crate::data::labels::{OUTLIER, members_by_label, renumber};
-use crate::data::neighbors::Neighbors;
 use crate::data::points::{Points, halves, squared_distance};
 use crate::geometry::space::Space;
 use crate::geometry::surfaces::Student;
@@ -28,8 +25,8 @@ pub(crate) const ON_HOST: f64 = 0.1;
 const SPACING: usize = 4;
 
 pub(crate) struct Labeller {
+    /// With each host's voters in its table.
     space: Space,
-    table: Arc<Neighbors>,
     labels: Vec<u32>,
     ground: Ground,
     settings: Settings,
@@ -68,7 +65,7 @@ impl Labeller {
             Some(primitives) => Ground::Primitives(primitives),
             None => Ground::Charts(charts_of_leaves(level, leaf_of)?, level.across.clone()),
         };
-        Ok(Self { space: space.clone(), table: Arc::clone(&level.table), labels, ground, settings: settings.clone() })
+        Ok(Self { space: level.space.clone(), labels, ground, settings: settings.clone() })
     }
 
     /// The label of each of some places, in the coordinates of the space's source.
@@ -92,7 +89,10 @@ impl Labeller {
             // Votes say which cluster is nearest, but not that none is near.
             let is_on = match &self.ground {
                 _ if self.settings.outliers.is_none() || best.label == OUTLIER => true,
-                Ground::Charts(..) => best.weight > self.least_clutter() && away(nearest) <= self.reach(nearest),
+                Ground::Charts(..) => {
+                    best.weight > self.least_clutter()
+                        && away(nearest) <= self.space.radius(nearest as usize, VOTERS, near)?
+                }
                 Ground::Primitives(on) => {
                     let (own, Settings { thickness, max_gap, .. }) = (on.of(best.host), &self.settings);
                     on.distance(own, source.row(place)) <= on.placed[own as usize].band().max(thickness.unwrap_or(0.0))
@@ -105,8 +105,9 @@ impl Labeller {
 
     /// For each host, its own label's share of the others' votes.
     pub(crate) fn support(&self) -> Result<Vec<f64>> {
-        parallel::try_places_with(self.labels.len(), Claims::default, |host, claims| {
-            self.weigh(self.space.points.row(host), self.space.source.row(host), self.table.of(host), claims);
+        parallel::try_places_with(self.labels.len(), <(Vec<u32>, Claims)>::default, |host, (buffer, claims)| {
+            let near = self.space.near(host, VOTERS, buffer)?;
+            self.weigh(self.space.points.row(host), self.space.source.row(host), near, claims);
             let own =
                 claims.all.iter().find(|claim| claim.label == self.labels[host]).map_or(0.0, |claim| claim.weight);
             let own = own + if self.labels[host] == OUTLIER { self.least_clutter() } else { 0.0 };
@@ -129,12 +130,6 @@ impl Labeller {
     /// Where outliers were asked for, the next point beyond the voters may always be one.
     fn least_clutter(&self) -> f64 {
         if self.settings.outliers.is_some() { vote(VOTERS, VOTERS) } else { 0.0 }
-    }
-
-    /// The distance from a host to the last of its own voters.
-    fn reach(&self, host: u32) -> f64 {
-        let last = self.table.of(host as usize).last().unwrap_or(&host);
-        squared_distance(self.space.points.row(host as usize), self.space.points.row(*last as usize)).sqrt()
     }
 }
 

@@ -79,16 +79,15 @@ pub(crate) fn seams(level: &Level, atlas: &Atlas, sharpness: &[f64]) -> Result<V
 
 /// The smooth share of a seam with a blob, or with a sheet too thick to stand out. It ends at a valley.
 fn thick_share(level: &Level, atlas: &Atlas, thick: &[bool], touching: &[Vec<u32>], pair: [u32; 2]) -> f64 {
-    if let Some(side) = pair.iter().position(|&chart| !thick[chart as usize]) {
-        // A tree does not continue the ground that it stands on.
-        let [thin, other] = [pair[side], pair[1 - side]].map(|chart| atlas.charts[chart as usize].noise.thinnest);
-        if level.is_coarse() || other >= STEP * STEP * thin {
-            return 0.0;
-        }
-    }
-    // Cells even out the density, so at a resolution rough things part only where they hardly touch.
+    let thin_side = pair.iter().position(|&chart| !thick[chart as usize]);
+    // Cells even out the density, so at a resolution there is no valley to see: rough things join only each other.
     if level.is_coarse() {
-        return 1.0;
+        return if thin_side.is_none() { 1.0 } else { 0.0 };
+    }
+    // A tree does not continue the ground that it stands on.
+    let noise = |side: usize| atlas.charts[pair[side] as usize].noise.thinnest;
+    if thin_side.is_some_and(|side| noise(1 - side) >= STEP * STEP * noise(side)) {
+        return 0.0;
     }
     let members = |chart: u32| &atlas.members[chart as usize][..];
     let is_beside = |chart: &u32| thick[*chart as usize] && touching[pair[1] as usize].binary_search(chart).is_ok();

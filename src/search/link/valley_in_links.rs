@@ -10,11 +10,11 @@ use crate::data::graph::Graph;
 /// A valley has under a share of the links across a group's middle. In many dimensions any border has more than
 /// the middle, so the share is the cube of a walk's growth over this.
 const EVEN_GROWTH: f64 = 2.45;
-/// A group is long if under this share of its halves' links lead into each other. Somewhere along it a chance gap leaves
-/// very few, so a valley must be deeper by the square.
-const LONG: f64 = 0.08;
 /// The range of that share. A walk does not grow in a clique, and the halves of a random graph have a wider border.
 const SHARES: [f64; 2] = [0.15, 2.8];
+/// A group is long if under this share of its halves' links lead into each other. Somewhere along it a chance gap
+/// leaves very few, so a valley must be deeper by the square.
+const LONG: f64 = 0.08;
 /// The growth is the median at so many nodes.
 const WALKERS: usize = 15;
 /// The log odds of a border with e times the links of a valley.
@@ -23,8 +23,7 @@ const SURE: f64 = 4.0;
 /// The log odds that no valley surrounds some nodes, which have these `contacts` with other groups.
 pub(super) fn evidence(graph: &Graph, members: &[u32], contacts: &[f64]) -> f64 {
     let Ok(within) = graph.subgraph(members, &Monitor::silent()) else { return 0.0 };
-    let weights = |graph: &Graph, node: usize| graph.row(node).1.iter().map(|&weight| f64::from(weight)).sum::<f64>();
-    let all: f64 = members.iter().map(|&node| weights(graph, node as usize)).sum();
+    let all: f64 = members.iter().map(|&node| graph.degree(node as usize)).sum();
     let border = (all - within.degrees().iter().sum::<f64>()).max(0.0);
     // Links that scatter over many neighbours say less than as many into one.
     let border = border * dot(contacts, contacts).sqrt() / contacts.iter().sum::<f64>();
