@@ -29,6 +29,7 @@ pub fn cluster<'py>(py: Python<'py>, cluster: &Cluster) -> PyResult<Fields<'py>>
     fields.set_item("slope", cluster.slope)?;
     fields.set_item("aspect", cluster.aspect)?;
     fields.set_item("doubt", cluster.doubt)?;
+    fields.set_item("resolution", cluster.resolution)?;
     fields.set_item("primitive", cluster.primitive.as_ref().map(|fitted| primitive(py, fitted)).transpose()?)?;
     Ok(fields)
 }

@@ -108,21 +108,10 @@ def test_one_tile_is_a_single_fit(capsys):
     assert f"the largest tile held {len(points)} points, and margins added 0.0%" in capsys.readouterr().err
 
 
-def resolution_in(progress):
-    return float(re.search(r"every tile has resolution=(\S+)", progress)[1])
-
-
-def test_tiles_too_small_to_see_the_grain_get_the_resolution_of_a_single_fit(capsys):
+def test_small_tiles_each_see_past_the_grain():
     points, truth = stepped_planes()
-    found = on_threads(points, tile_size=4000, verbose=True)
-    assert resolution_in(capsys.readouterr().err) == pytest.approx(HOSC().fit(points).resolution_, rel=0.1)
-    assert disagreement(found, truth) < 0.01
+    assert disagreement(on_threads(points, tile_size=4000), truth) < 0.01
     assert disagreement(on_threads(points, tile_size=4000, resolution=0), truth) > 0.5
-
-
-def test_a_scan_without_grain_keeps_all_detail_in_every_tile(capsys):
-    on_threads(street(houses=3)[0], dim=2, tile_size=2000, verbose=True)
-    assert resolution_in(capsys.readouterr().err) == 0
 
 
 def test_a_tile_narrower_than_the_resolution_is_still_labelled():

@@ -31,7 +31,7 @@ pub struct GraphSettings {
     pub sampled_tuples: Option<usize>,
     /// The graph links only this many of the points. The rest joined the surface they lie on.
     pub sampled_points: Option<usize>,
-    /// The search ran on the means of cells about this wide, so finer detail was taken for the instrument's.
+    /// The [`resolution`](crate::Cluster::resolution) of the largest cluster.
     pub resolution: Option<f64>,
 }
 

@@ -10,6 +10,7 @@ use crate::base::progress::Monitor;
 use crate::base::warning::Warning;
 use crate::data::graph::Graph;
 use crate::data::hierarchy::Hierarchy;
+use crate::data::labels::typical_of_each;
 use crate::data::points::Points;
 use crate::stages::embedding::Accuracy;
 use crate::stages::job::Job;
@@ -29,6 +30,18 @@ pub(crate) struct Summary {
     pub candidates: Vec<Candidate>,
     pub warnings: Vec<Warning>,
     pub primitives: Placements,
+    /// Of each cluster. Empty where the method knows of no cells.
+    pub resolutions: Vec<Option<f64>>,
+}
+
+impl Summary {
+    /// The same points in other clusters: a cut of this `tree`.
+    pub(crate) fn recut(&self, tree: Arc<Hierarchy>, clusters: usize) -> Self {
+        let labels = tree.cut(clusters);
+        let resolution = |point: usize| self.resolutions.get(self.labels[point] as usize).copied().flatten();
+        let resolutions = typical_of_each(&labels, clusters, resolution);
+        Self { labels, clusters, tree: Some(tree), resolutions, ..self.clone() }
+    }
 }
 
 /// A finished clustering of the distinct points.
@@ -51,6 +64,7 @@ impl Outcome {
             candidates: self.candidates.clone(),
             warnings: self.warnings.clone(),
             primitives: Placements::default(),
+            resolutions: Vec::new(),
         }
     }
 

@@ -289,7 +289,7 @@ impl HoscBuilder {
     /// Detail finer than this length is the instrument's, and no surface of its own: the rings of a LiDAR, the
     /// steps of a depth camera, a point measured twice. The search runs on the means of cells about this wide, and
     /// each row then gets the label of the surface that it lies on. 0 keeps all detail. Not for the paper's methods.
-    /// Default: found from the points, and reported in [`GraphSettings::resolution`](crate::GraphSettings::resolution).
+    /// Default: found for each cluster, and reported in [`Cluster::resolution`](crate::Cluster::resolution).
     pub fn resolution(mut self, length: f64) -> Self {
         self.settings.resolution = Some(length);
         self

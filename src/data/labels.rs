@@ -1,6 +1,6 @@
 //! Lists of labels, one for each point.
 
-use crate::base::sample::spread;
+use crate::base::sample::{median, spread};
 
 /// The label of a point in no cluster.
 pub(crate) const OUTLIER: u32 = u32::MAX;
@@ -12,6 +12,18 @@ pub(crate) fn members_by_label(labels: &[u32], clusters: usize) -> Vec<Vec<u32>>
         groups[(label as usize).min(clusters)].push(point);
     }
     groups
+}
+
+/// For each cluster, the median of a positive number that its points have. `None` if most have none.
+pub(crate) fn typical_of_each(labels: &[u32], clusters: usize, of: impl Fn(usize) -> Option<f64>) -> Vec<Option<f64>> {
+    let typical = |members: &Vec<u32>| {
+        median(&mut Vec::from_iter(members.iter().map(|&point| of(point as usize).unwrap_or(0.0))))
+    };
+    members_by_label(labels, clusters)[..clusters]
+        .iter()
+        .map(typical)
+        .map(|value| (value > 0.0).then_some(value))
+        .collect()
 }
 
 /// Numbers the labels from 0 by first appearance, and returns how many there are. Outliers stay.

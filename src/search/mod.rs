@@ -1,12 +1,13 @@
 //! The default method: one path from points to a tree of clusters, from the bottom up.
 //!
-//! It has five phases. Each is a folder with one judge, and imports only from those before it.
+//! It has six phases. Each is a folder with one judge, and imports only from those before it.
 //!
 //! | phase | makes | its judge |
 //! |---|---|---|
-//! | [`prepare`] | the points that the search looks at, with their neighbours | how thin their surfaces look |
+//! | [`prepare`] | the coordinates that the search works in, and levels of neighbours | – |
 //! | [`charts`] | small fitted surfaces that cover the points | the energy |
 //! | [`link`] | a tree of pieces that continue each other | the strength of a seam |
+//! | [`scale`] | one level with each thing at its own scale, from the last two on a ladder | what lasts |
 //! | [`select`] | the best of that tree's cut and other graphs' | the held-out score |
 //! | [`finish`] | a leaf for every point, by [`label`], and one tree for all sites | the settings |
 
@@ -17,6 +18,7 @@ mod fixtures;
 mod label;
 mod link;
 mod prepare;
+mod scale;
 mod select;
 
 pub(crate) use finish::found::Found;
@@ -27,8 +29,10 @@ pub(crate) use prepare::dimension::plausible_dims;
 pub(crate) use prepare::sites::Sites;
 pub(crate) use select::held_out::likelihood;
 
+use self::charts::atlas::Atlas;
 use self::finish::branch::Branch;
 use self::prepare::Prepared;
+use self::scale::Scaled;
 use self::select::own::Own;
 use crate::base::error::Result;
 use crate::base::progress::{Monitor, Stage};
@@ -81,9 +85,10 @@ fn search_with_own_stages(space: &Space, settings: &Settings, monitor: &Monitor)
 
 /// Every site takes these steps, whatever its size, whatever is given and whichever stage is swapped.
 fn search(space: &Space, settings: &Settings, monitor: &Monitor) -> Result<Branch> {
-    let prepared = prepare::prepare(space, settings, monitor)?;
-    let level = prepared.level.in_stage(Stage::Affinity)?;
-    let linked = link::link(&level, charts::grow(&level)?)?;
+    let (prepared, mut atlas) = charted(space, settings, monitor)?;
+    let level = &prepared.level;
+    charts::force_splits(level, &mut atlas, settings.clusters.unwrap_or(0))?;
+    let linked = link::link(level, atlas)?;
     let level = level.in_stage(Stage::Tuning)?;
     let mut choice = select::select(&level, &linked)?;
     finish::even::join_if_even(&level, &linked, &mut choice.best)?;
@@ -97,12 +102,18 @@ fn search(space: &Space, settings: &Settings, monitor: &Monitor) -> Result<Branc
 /// With primitives, the charts only propose and make W. The primitives are the leaves.
 fn by_primitives(space: &Space, settings: &Settings, monitor: &Monitor) -> Result<Branch> {
     let of_charts = &link::primitives::settings_of_charts(settings, space);
-    let prepared = prepare::prepare(space, of_charts, monitor)?;
-    let level = prepared.level.in_stage(Stage::Affinity)?;
-    let linked = link::link(&level, charts::grow(&level)?)?;
-    let level = level.in_stage(Stage::Refinement)?;
-    let labelled = link::primitives::find(&level, &linked.atlas, prepared.all_points(), space, settings)?;
+    let (prepared, atlas) = charted(space, of_charts, monitor)?;
+    let linked = link::link(&prepared.level, atlas)?;
+    let level = prepared.level.in_stage(Stage::Refinement)?;
+    let labelled = link::primitives::find(&level, &linked.atlas, &prepared.all, space, settings)?;
     let mut affinity = linked.affinity;
     affinity.settings.thickness = settings.thickness.or(affinity.settings.thickness);
     Branch::of_primitives(&prepared, space, affinity, labelled)
+}
+
+/// The level to search, and its charts.
+fn charted<'a>(space: &Space, settings: &'a Settings, monitor: &Monitor) -> Result<(Prepared<'a>, Atlas)> {
+    let all = prepare::points(space, settings, monitor)?;
+    let Scaled { cells, level, atlas } = scale::scale(&all, settings, monitor)?;
+    Ok((Prepared { level, all, cells, len: space.len(), rows: space.source.point_of_row().len() }, atlas))
 }

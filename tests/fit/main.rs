@@ -21,6 +21,7 @@ mod promises;
 mod released_files;
 mod resolution;
 mod saved;
+mod scales;
 mod scans;
 mod shapes;
 mod sites;

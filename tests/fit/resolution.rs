@@ -9,7 +9,7 @@ use crate::{blobs, stacked, uniform, wrong};
 
 type Labelled = (Array2<f64>, Vec<Option<usize>>);
 
-fn turned(points: &Array2<f64>, angle: f64) -> Array2<f64> {
+pub(crate) fn turned(points: &Array2<f64>, angle: f64) -> Array2<f64> {
     let (sin, cos) = angle.sin_cos();
     let about_z = array![[cos, sin, 0.0], [-sin, cos, 0.0], [0.0, 0.0, 1.0]];
     points.dot(&about_z).dot(&array![[1.0, 0.0, 0.0], [0.0, cos, sin], [0.0, -sin, cos]])
@@ -75,33 +75,8 @@ fn a_stack_of_five_sheets_is_not_thinned_into_one() {
     }
 }
 
-/// Rippled ground with a point to each unit of area, and on one side of it a flat roof in each square of `plot` units.
-fn survey_of_roofs(plot: f64, seed: u64) -> Array2<f64> {
-    let mut points = uniform(22_500, 3, seed) * array![150.0, 150.0, 0.03];
-    for mut point in points.rows_mut() {
-        let (x, y) = (point[0], point[1]);
-        let storeys = 1.0 + ((x / plot).floor() + 2.0 * (y / plot).floor()) % 5.0;
-        point[2] += if x < 60.0 { 0.03 * x.sin() * (1.1 * y).sin() } else { 1.5 * storeys };
-    }
-    points
-}
-
 #[test]
-fn small_roofs_get_a_finer_resolution_than_large_ones() {
-    for seed in 0..2 {
-        let resolution = |plot: f64| {
-            let model = Hosc::builder().fit(&turned(&survey_of_roofs(plot, seed), 0.5)).unwrap();
-            model.settings().resolution.expect("there is grain")
-        };
-        let (fine, coarse) = (resolution(9.0), resolution(75.0));
-        // A disc of this radius holds 32 points.
-        approx::assert_relative_eq!(coarse, (64.0 / TAU).sqrt(), max_relative = 0.1);
-        assert!(fine < 0.75 * coarse, "{fine} and {coarse}");
-    }
-}
-
-#[test]
-fn a_clean_pipe_and_a_plane_with_strays_have_no_grain() {
+fn a_clean_pipe_and_a_plane_with_strays_stay_whole() {
     let draws = uniform(12_000, 3, 5);
     let on_pipe = |(i, j): (usize, usize)| {
         let (radius, (sin, cos)) = (0.1 + 0.003 * draws[[i, 2]], (TAU * draws[[i, 0]]).sin_cos());
@@ -109,7 +84,8 @@ fn a_clean_pipe_and_a_plane_with_strays_have_no_grain() {
     };
     let with_strays = stacked(&(&draws * &array![1.0, 1.0, 0.002]), &(uniform(150, 3, 6) * array![1.0, 1.0, 0.3]));
     for points in [Array2::from_shape_fn((12_000, 3), on_pipe), with_strays] {
-        assert_eq!(Hosc::builder().fit(&points).unwrap().settings().resolution, None);
+        let model = Hosc::builder().fit(&points).unwrap();
+        assert!(model.labels()[..12_000].iter().all(|&label| label == Some(0)));
     }
 }
 

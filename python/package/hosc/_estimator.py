@@ -114,7 +114,7 @@ class HOSC(ClusterMixin, BaseEstimator):
     n_clusters_ : int
         The number of clusters.
     resolution_ : float or None
-        The resolution that was given or found, or None if the fit kept all detail.
+        The resolution of the largest cluster, or None if its points were searched one by one.
     n_features_in_ : int
         The number of columns.
     feature_names_in_ : ndarray of shape (n_features_in_,)

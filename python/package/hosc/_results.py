@@ -96,6 +96,8 @@ class Cluster:
         The way down that slope, in degrees clockwise from north.
     doubt : float
         How near it came to joining a neighbour or to parting in two, from 0 to 1. It is no calibrated probability.
+    resolution : float or None
+        The width of the cells in which it was found, or None if its points were searched one by one.
     primitive : FittedPrimitive or None
         The shape that it is as a whole, if the fit was given `primitives`.
     """
@@ -120,6 +122,7 @@ class Cluster:
     aspect: float | None = None
     doubt: float = math.nan
     primitive: FittedPrimitive | None = None
+    resolution: float | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -41,8 +41,6 @@ pub(crate) struct Patch {
     pub support: usize,
     /// The nats that they save over filling their ball.
     pub evidence: f64,
-    /// The log of the number of points in a unit of volume, at a typical one of them.
-    pub ln_intensity: f64,
     /// Whether they reach about as far in every direction along it.
     pub round: bool,
 }
@@ -191,7 +189,6 @@ impl PatchSearch {
             deviation: deviation * radius,
             support: band.count as usize,
             evidence: f64::from(evidence),
-            ln_intensity: f64::from(on_patch - 0.5 * normals) - ln_ball(basis.columns, radius),
             round: roundness > ROUND,
         })
     }

@@ -75,6 +75,9 @@ pub struct Cluster {
     /// How near it came to joining a neighbour or to parting in two, from 0 to 1. The higher it is, the
     /// likelier the cluster is to change with the seed. It is a ranking, and not a calibrated probability.
     pub doubt: f64,
+    /// The scale at which it was found: the width of the cells whose means were searched. Finer detail was taken for
+    /// the instrument's. `None` if its points were searched one by one.
+    pub resolution: Option<f64>,
     /// The shape that it is as a whole, if the fit was given any [`primitive`](crate::HoscBuilder::primitive).
     pub primitive: Option<Fitted>,
 }

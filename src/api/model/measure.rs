@@ -27,6 +27,7 @@ pub(super) fn in_users_order<T>(fit: &Fit, by_label: Vec<T>) -> Vec<T> {
 pub(super) fn measure_all(fit: &Fit, description: &Description) -> Result<Vec<Cluster>> {
     let mut clusters = description.by_cluster(|site| map_clusters(fit, site, |found| measure(&found)))?;
     clusters.iter_mut().zip(fit.doubts()?).for_each(|(cluster, doubt)| cluster.doubt = doubt);
+    clusters.iter_mut().zip(&fit.summary.resolutions).for_each(|(cluster, &own)| cluster.resolution = own);
     let mut clusters = in_users_order(fit, clusters);
     // Strays count for a cluster's size, and not for its shape.
     for (cluster, size) in clusters.iter_mut().zip(sizes(fit)) {
@@ -35,7 +36,7 @@ pub(super) fn measure_all(fit: &Fit, description: &Description) -> Result<Vec<Cl
     Ok(clusters)
 }
 
-/// All but the doubt, which the tree gives.
+/// All but the doubt and the resolution, which the search gives.
 fn measure(found: &Found) -> Result<Cluster> {
     let (points, surveyed) = (found.points, found.survey()?);
     let Surveyed { shape, frame, primitive } = &surveyed;
@@ -79,6 +80,7 @@ fn measure(found: &Found) -> Result<Cluster> {
         slope: None,
         aspect: None,
         doubt: 0.0,
+        resolution: None,
         primitive: primitive.clone(),
     };
     if let Some(Geometry::Cylinder { direction, .. }) = primitive.as_ref().and_then(|fitted| fitted.geometry.as_ref()) {

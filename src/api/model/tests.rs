@@ -24,6 +24,7 @@ fn ten_thousand_clusters_are_described_saved_and_told_apart() {
         candidates: Vec::new(),
         warnings: Vec::new(),
         primitives: Default::default(),
+        resolutions: Vec::new(),
     };
     let points = Points::new(x.view(), false, false, &Monitor::silent()).unwrap();
     let source = Source::Points(PointSource::new(points, None).into());

@@ -120,9 +120,8 @@ impl Hosc {
                 if clusters > tree.leaves() {
                     Arc::make_mut(&mut tree).divide(clusters, &source.points);
                 }
-                let (graph, primitives) = (fit.summary.graph.clone(), fit.summary.primitives.clone());
-                let (labels, candidates, warnings) = (tree.cut(clusters), Vec::new(), Vec::new());
-                let summary = Summary { labels, clusters, tree: Some(tree), graph, candidates, warnings, primitives };
+                let summary =
+                    Summary { candidates: Vec::new(), warnings: Vec::new(), ..fit.summary.recut(tree, clusters) };
                 Self::new(Source::Points(source.relabelled(&summary).into()), fit.settings.clone(), summary)
             }
             Source::Points(source) => {

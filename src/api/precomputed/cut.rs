@@ -72,7 +72,16 @@ pub(crate) fn cut(graph: &Graph, settings: &Settings, monitor: &Monitor) -> Resu
     warnings.extend((components > clusters).then_some(Warning::MoreComponents { components, clusters }));
     let summary = |labels, tree, warnings| {
         let (graph, candidates) = (GraphSettings::new(Method::Precomputed), Vec::new());
-        Summary { labels, clusters, tree, graph, candidates, warnings, primitives: Default::default() }
+        Summary {
+            labels,
+            clusters,
+            tree,
+            graph,
+            candidates,
+            warnings,
+            primitives: Default::default(),
+            resolutions: Vec::new(),
+        }
     };
 
     // A stage that was named cuts W into as many clusters as there are communities.

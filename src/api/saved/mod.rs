@@ -68,6 +68,8 @@ enum Extra {
     Primitives(StoredPlacements),
     // Since version 3.
     Tree(StoredTree),
+    /// One for each cluster.
+    Resolutions(Vec<Option<f64>>),
 }
 
 impl Hosc {
@@ -111,7 +113,7 @@ impl Hosc {
     /// | summary | K; each distinct point's label, 0 for an outlier; the chosen graph's settings; candidates; warnings |
     /// | source, variant 3 | each column's shift and scale, the distinct points as 64-bit floats, and each row's point |
     /// | source, variant 1 | a scale, and the entries of a given matrix below its diagonal as 32-bit floats |
-    /// | extras | a list of those that it has: column names, the candidates' origins and scores, primitives, the tree |
+    /// | extras | a list of those that it has: column names, the candidates' origins and scores, primitives, the tree, the clusters' resolutions |
     ///
     /// Each version only appends variants to the one before. Versions 1 and 2 have no tree. Their sources, variants 0
     /// and 2, have densities after the points, which are read past. The only extra of version 1 is the column names.
@@ -156,6 +158,10 @@ impl Hosc {
             StoredProposal::of_all(&fit.summary.candidates).map(Extra::Proposals),
             StoredPlacements::of(&fit.summary.primitives).map(Extra::Primitives),
             fit.summary.tree.as_deref().map(StoredTree::of).map(Extra::Tree),
+            Some(&fit.summary.resolutions)
+                .filter(|all| all.iter().any(|own| *own != fit.summary.graph.resolution))
+                .cloned()
+                .map(Extra::Resolutions),
         ];
         let extras = extras.into_iter().flatten().collect();
         let stored = StoredModel { settings, summary: StoredSummary::of(&fit.summary), source, extras };
@@ -189,6 +195,11 @@ impl Hosc {
                 Extra::Proposals(proposals) => StoredProposal::restore_all(proposals, &mut summary.candidates)?,
                 Extra::Primitives(stored) => placements = stored,
                 Extra::Tree(stored) => summary.tree = Some(stored.restore(&summary)?.into()),
+                Extra::Resolutions(stored) => {
+                    let are_lengths = stored.iter().flatten().all(|length| *length > 0.0 && length.is_finite());
+                    require(stored.len() == summary.clusters && are_lengths, "the resolutions")?;
+                    summary.resolutions = stored;
+                }
             }
         }
         let points = if let Source::Points(source) = &source { Some(&source.points) } else { None };

@@ -112,11 +112,14 @@ impl StoredSummary {
         let candidate = |StoredCandidate { graph, clusters, score, chosen }| {
             Candidate::new(graph.restore(), clusters, score, chosen)
         };
+        let graph = graph.restore();
         Ok(Summary {
+            // Before each cluster had its own, all had this one.
+            resolutions: vec![graph.resolution; clusters],
             labels: labels.into_iter().map(|label| label.checked_sub(1).unwrap_or(OUTLIER)).collect(),
             clusters,
             tree: None,
-            graph: graph.restore(),
+            graph,
             candidates: candidates.into_iter().map(candidate).collect(),
             warnings: warnings.into_iter().map(Into::into).collect(),
             primitives: Default::default(),

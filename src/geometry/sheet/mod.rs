@@ -223,16 +223,6 @@ impl Fitter {
         }
     }
 
-    /// A projected neighbour's coordinate along one tangent.
-    pub(crate) fn along(&self, blocks: usize, axis: usize, neighbor: usize) -> f32 {
-        at(&self.monomials[(1 + axis) * blocks..], neighbor)
-    }
-
-    /// One column of a neighbour's weighted residual, as the last [`scatter`](Self::scatter) left it.
-    pub(crate) fn residual(&self, blocks: usize, column: usize, neighbor: usize) -> f32 {
-        at(&self.weighted[column * blocks..], neighbor)
-    }
-
     /// The log determinant of the covariance along the tangents, as the last regression weighted it.
     #[inline(always)]
     pub(crate) fn ln_spread_along(&self, basis: Basis) -> f64 {

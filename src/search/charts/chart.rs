@@ -22,6 +22,8 @@ const SAMPLE: usize = 128;
 const ROUNDING: f64 = 1e-7;
 /// A residual of up to this many numbers is worked out on the stack.
 const ON_STACK: usize = 32;
+/// A point strays from a chart of cells at this many times the median distance of their points: four deviations.
+pub(crate) const STRAY: f64 = 6.0;
 /// One point in so many hardly changes a chart.
 pub(crate) const SLIGHT: usize = 8;
 
@@ -36,6 +38,8 @@ pub(crate) struct Chart {
     pub size: usize,
     /// The log of the radius of a typical member's neighbourhood.
     pub ln_radius: f64,
+    /// The width of the cell whose mean a typical member is, or 0.
+    pub width: f64,
     /// The log determinant of the members' covariance along the sheet.
     pub ln_along: f64,
     pub length: Length,
@@ -85,7 +89,8 @@ impl Chart {
             (2, 0, 1) (2, 1, 1) (2, 1, 2) (3, 0, 1) (3, 2, 1) (3, 2, 2)
         );
         let reach = chart.ln_radius.min(0.5 * chart.ln_along / basis.dim.max(1) as f64 + std::f64::consts::LN_2).exp();
-        if basis.dim == 0 || chart.noise.total.sqrt() < (THICKEST * reach).min(level.most_noise()) {
+        if basis.dim == 0 || chart.noise.total.sqrt() < (THICKEST * reach).min(level.most_noise(basis.dim, chart.width))
+        {
             return chart;
         }
         // Noise as wide as the sheet or its neighbourhoods is one more dimension, or no sheet at all.
@@ -152,6 +157,7 @@ impl Chart {
             noise,
             size,
             ln_radius,
+            width: level.typical_width(spread(points.len(), WIDTH).map(|place| points[place])),
             ln_along: 0.0,
             length,
         };
@@ -182,7 +188,7 @@ impl Chart {
         let axes = if normals > 1 { principal(scatter, columns) } else { Vec::new() };
         let spare = (effective - basis.terms() as f64).max(0.5);
         let to_variance = scale * scale * effective / (self.size as f64 * spare);
-        let least = level.least_noise(self.ln_radius).powi(2).max(ROUNDING * trace * to_variance);
+        let least = level.least_noise(self.ln_radius, self.width).powi(2).max(ROUNDING * trace * to_variance);
         let (mut rest, mut ln_wide, mut best) = (trace, 0.0, None);
         for wide in 0..normals.min(spare as usize / 2 + 1) {
             let thinnest = (rest * to_variance * spare / ((normals - wide) as f64 * (spare - wide as f64))).max(least);

@@ -32,7 +32,7 @@ pub(crate) fn background(level: &Level, atlas: &Atlas) -> Result<Background> {
 /// that, where the sheets are so thin that no stretch of them passes for a blob.
 pub(crate) fn are_blobs_clutter(level: &Level, atlas: &Atlas) -> Result<bool> {
     // In a scan, blobs must stay to hold the foliage, or sheets would take it in.
-    if level.settings.outliers.is_none() || level.settings.dim.is_none() || level.is_coarse() {
+    if level.settings.outliers.is_none() || level.settings.dim.is_none() || level.is_scan() {
         return Ok(false);
     }
     let sharpness = sharpness(level, atlas)?;

@@ -1,6 +1,6 @@
 //! From pieces to charts, by rounds of moves.
 
-use super::atlas::Atlas;
+use super::atlas::{Atlas, Piece, fewest};
 use super::energy::{self, Background};
 use super::moves::{dissolve, force_splits, merge, reassign, sever, split};
 use super::{clutter, pieces};
@@ -27,9 +27,24 @@ pub(crate) fn grow(level: &Level) -> Result<Atlas> {
     Ok(atlas)
 }
 
+/// Charts from one attempt, which is enough to tell what a scale shows.
+pub(crate) fn sketch(level: &Level) -> Result<Atlas> {
+    attempt(level, 0)
+}
+
+/// The charts of pieces that were grown apart, with the borders between them settled.
+pub(crate) fn of_pieces(level: &Level, mut pieces: Vec<Piece>) -> Result<Atlas> {
+    pieces.retain(|piece| piece.members.len() >= fewest(piece.tangents.len() / level.columns()));
+    let mut atlas = Atlas::empty(level.len());
+    atlas.add(level, pieces)?;
+    let background = clutter::background(level, &atlas)?;
+    reassign(level, &mut atlas, background)?;
+    Ok(atlas)
+}
+
 /// The cheapest of a few attempts. Moves settle in the nearest minimum, which shows where there are few
 /// points to outvote a bad start, and there another attempt costs little.
-fn best_attempt(level: &Level) -> Result<Atlas> {
+pub(crate) fn best_attempt(level: &Level) -> Result<Atlas> {
     let attempts = level.attempts();
     if attempts == 1 {
         return attempt(level, 0);

@@ -21,4 +21,5 @@ mod tally;
 mod tests;
 mod widen;
 
-pub(crate) use grow::grow;
+pub(crate) use grow::{best_attempt, grow, of_pieces, sketch};
+pub(crate) use moves::force_splits;

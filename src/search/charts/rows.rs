@@ -5,13 +5,13 @@
 
 use std::collections::HashSet;
 
-use super::sharpness::CRISP;
 use crate::affinity::patches::{PatchSearch, REACH};
 use crate::base::error::Result;
 use crate::base::random;
 use crate::base::sample::spread;
 use crate::geometry::space::Space;
 use crate::search::prepare::level::Level;
+use crate::search::prepare::probe::PLAIN;
 
 /// More rows than this are the grain of a surface. The coarsest spinning scanners have 16 beams.
 const FEW: usize = 10;
@@ -36,7 +36,7 @@ pub(super) fn are_few_curves(level: &Level, space: &Space, loose: &[u32]) -> Res
     Ok(true)
 }
 
-/// Whether so many points are reached from the `site`, from one crisp patch of curve to the next.
+/// Whether so many points are reached from the `site`, from one sharp patch of curve to the next.
 fn row_holds(level: &Level, space: &Space, site: usize, enough: usize) -> Result<bool> {
     let (mut search, mut buffer) = (PatchSearch::default(), Vec::new());
     let mut random = random::stream(level.settings.seed, 0);
@@ -47,7 +47,7 @@ fn row_holds(level: &Level, space: &Space, site: usize, enough: usize) -> Result
         level.monitor.check()?;
         let near = space.near(point, level.neighbors(), &mut buffer)?;
         let patch = search.find(&space.points, point, near, &[1], &mut random);
-        if let Some(patch) = patch.filter(|patch| patch.sharpness() > CRISP) {
+        if let Some(patch) = patch.filter(|patch| patch.sharpness() > 2.0 * PLAIN) {
             let on_patch =
                 near.iter().zip(&patch.distances).filter(|(_, off)| f64::from(**off) <= REACH * patch.deviation);
             let new: Vec<usize> =

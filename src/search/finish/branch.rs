@@ -22,14 +22,13 @@ use crate::search::prepare::level::POINTS_PER_TASK;
 use crate::search::select::proposal::Proposal;
 use crate::stages::primitive::Placements;
 
-/// Single points have about this many times the variance of the means of their cells.
-const ROUGHER: f64 = 4.0;
-
 pub(crate) struct Branch {
     /// Every point has a leaf, the outliers too. Prices are in rows.
     pub tree: Hierarchy,
     /// For each point, by how much its cluster beats the clutter. Empty unless outliers were asked for.
     pub margins: Vec<f32>,
+    /// For each point, the width of its cell in the user's units, or 0. Empty if none is in a cell.
+    pub widths: Vec<f32>,
     pub links: LevelGraph,
     pub graph: GraphSettings,
     pub candidates: Vec<Candidate>,
@@ -44,29 +43,23 @@ impl Branch {
         let level = &prepared.level.in_stage(Stage::Refinement)?;
         let Hierarchy { leaf_of, mut merges } = best.pieces.tree_beneath(level, &best.labels)?;
         merges.iter_mut().for_each(|merge| merge.price *= prepared.rows as f64 / level.len() as f64);
-        let margins = outliers::margins(prepared, atlas, &best)?;
-        let margin =
-            |host: usize| margins.get(prepared.kept.as_ref().map_or(host, |kept| kept[host] as usize)).copied();
+        let margins = outliers::of_cells(&prepared.level, atlas, &best)?;
 
         let (points, across) = (&level.space.points, &level.across[..]);
-        let carriers = &OnCharts { atlas, across, rougher: 1.0 };
+        let carriers = &OnCharts { atlas, across };
         let hosts = Hosts { points, labels: &best.labels, carriers };
         let followed = hosts.of_open_points(&level.space, level.settings, &level.monitor)?;
         // The foot of a bush has points of the ground too, so the level's outliers vote beside its clusters.
-        let label = |(point, &host): (usize, &u32)| match margin(point) {
-            Some(margin) if margin < 0.0 => OUTLIER,
+        let label = |(point, &host): (usize, &u32)| match margins.get(point) {
+            Some(&margin) if margin < 0.0 => OUTLIER,
             _ => best.labels[host as usize],
         };
         let labels: &Vec<u32> = &followed.iter().enumerate().map(label).collect();
-        let carriers = &OnCharts { atlas, across, rougher: if prepared.coarse.is_some() { ROUGHER } else { 1.0 } };
         let hosts = host_of_each(prepared, &Hosts { points, labels, carriers })?;
 
         let tree =
             Hierarchy::new(hosts.iter().map(|&host| leaf_of[followed[host as usize] as usize]).collect(), merges);
-        let margins = match prepared.coarse {
-            Some(_) => hosts.iter().filter_map(|&host| margin(host as usize)).collect(),
-            None => margins.into_iter().take(prepared.len).collect(),
-        };
+        let margins = outliers::of_points(prepared, atlas, &best, &hosts, &margins)?;
         Ok(Self::with(prepared, tree, margins, best.affinity))
     }
 
@@ -104,11 +97,13 @@ impl Branch {
     fn with(prepared: &Prepared, tree: Hierarchy, margins: Vec<f32>, affinity: Affinity) -> Self {
         let (len, kept) = (tree.leaf_of.len(), prepared.sampled());
         let sampled_points = kept.as_ref().map(|kept| kept.partition_point(|&point| (point as usize) < len));
-        let graph = GraphSettings { sampled_points, resolution: prepared.resolution(), ..affinity.settings.clone() };
+        let graph = GraphSettings { sampled_points, ..affinity.settings.clone() };
+        let width = |point: usize| (prepared.level.width(prepared.in_level(point)) * prepared.all.unit()) as f32;
         let links = LevelGraph { affinity, points: kept.unwrap_or_else(|| (0..prepared.level.len() as u32).collect()) };
         Self {
             tree,
             margins,
+            widths: Vec::from_iter((0..len).filter(|_| prepared.cells.is_some()).map(width)),
             links,
             graph,
             candidates: Vec::new(),
@@ -120,7 +115,7 @@ impl Branch {
 
 /// For each point of the input, the point of the level that it goes with.
 fn host_of_each(prepared: &Prepared, hosts: &Hosts) -> Result<Vec<u32>> {
-    let (level, all) = (&prepared.level, prepared.all_points());
+    let (level, all) = (&prepared.level, &prepared.all);
     let voters = |host: u32| level.near(host).iter().copied().take(VOTERS).chain([host]);
     let is_inside = parallel::tabulate(level.len(), POINTS_PER_TASK, |host| {
         voters(host as u32).all(|other| hosts.labels[other as usize] == hosts.labels[host])
@@ -129,12 +124,8 @@ fn host_of_each(prepared: &Prepared, hosts: &Hosts) -> Result<Vec<u32>> {
     parallel::try_map(found.chunks_mut(POINTS_PER_TASK).enumerate(), |(task, found)| {
         let (mut ranked, mut near, mut claims) = (Vec::new(), Vec::new(), Claims::default());
         for (point, host) in (task * POINTS_PER_TASK..).zip(found) {
-            let own = prepared.in_level(point);
-            *host = match own {
-                Some(own) => own,
-                None => level.space.index.nearest(all.searched().row(point), 1, &mut near).map(|()| near[0])?,
-            };
-            if is_inside[*host as usize] || own.is_some() && prepared.coarse.is_none() {
+            *host = prepared.in_level(point);
+            if is_inside[*host as usize] || level.width(*host) == 0.0 {
                 continue;
             }
             // Its host's neighbours are its own too, or nearly, and need no search.

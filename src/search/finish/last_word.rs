@@ -41,8 +41,8 @@ pub(crate) fn cut(found: Found, settings: &Settings, monitor: &Monitor) -> Resul
     if labels == as_before {
         return Ok(found);
     }
-    let tree = Pieces::tree_of_clusters(space, labels.clone(), clusters, monitor)?;
-    Ok(found.relabelled(Summary { labels, clusters, tree: Some(tree.into()), ..found.summary.clone() }))
+    let tree = Pieces::tree_of_clusters(space, labels, clusters, monitor)?;
+    Ok(found.relabelled(found.summary.recut(tree.into(), clusters)))
 }
 
 /// W with the clusters as its components, so that a sound cut loses nothing. Most clusters are

@@ -6,5 +6,6 @@ pub(crate) mod even;
 pub(crate) mod found;
 pub(crate) mod last_word;
 mod outliers;
+mod relief;
 mod rough;
 pub(crate) mod whole;

@@ -4,28 +4,59 @@ use std::f32::consts::PI;
 
 use super::rough;
 use crate::affinity::candidate::Origin;
+use crate::affinity::patches::REACH;
 use crate::base::error::Result;
 use crate::base::options::Outliers;
-use crate::data::labels::{OUTLIER, keep_clusters};
+use crate::base::parallel;
+use crate::base::sample::median;
+use crate::data::labels::{OUTLIER, keep_clusters, members_by_label};
+use crate::geometry::space::Space;
 use crate::geometry::surfaces::{Surfaces, Verdict};
 use crate::search::charts::atlas::Atlas;
+use crate::search::charts::chart::STRAY;
 use crate::search::prepare::Prepared;
+use crate::search::prepare::level::Level;
 use crate::search::select::proposal::Proposal;
 
-/// The margin of each point of `prepared.whole`, in nats. Empty unless outliers were asked for.
-pub(super) fn margins(prepared: &Prepared, atlas: &Atlas, proposal: &Proposal) -> Result<Vec<f32>> {
-    let (level, whole) = (&prepared.level, &prepared.whole);
+/// The margins of a scan's cells, by which they vote as hosts. Empty unless it is one and outliers were asked for.
+pub(super) fn of_cells(level: &Level, atlas: &Atlas, proposal: &Proposal) -> Result<Vec<f32>> {
+    match level.settings.outliers.filter(|_| level.is_scan()) {
+        None => Ok(Vec::new()),
+        Some(Outliers::Auto) if !proposal.is_even => Ok(rough::on_surfaces(level, atlas, proposal)?
+            .iter()
+            .map(|&is_on| if is_on { 1.0 } else { -1.0 })
+            .collect()),
+        Some(rule) => by_density(level, &level.space, &level.space, proposal, rule),
+    }
+}
+
+/// The margin of each point of the input, in nats. Empty unless outliers were asked for.
+pub(super) fn of_points(
+    prepared: &Prepared,
+    atlas: &Atlas,
+    proposal: &Proposal,
+    hosts: &[u32],
+    of_cells: &[f32],
+) -> Result<Vec<f32>> {
+    let Prepared { level, all, cells, len, .. } = prepared;
     let Some(rule) = level.settings.outliers else { return Ok(Vec::new()) };
+    if level.is_scan() {
+        return Ok(of_hosted(all, atlas, hosts, of_cells));
+    }
+    // Means lie closer to their surfaces than points do, so each cell's seed stands for it.
+    let seeds =
+        cells.as_ref().map(|cells| all.subset(&cells.seeds, level.settings, &level.monitor.nested())).transpose()?;
+    let mut margins = by_density(level, seeds.as_ref().unwrap_or(&level.space), all, proposal, rule)?;
+    margins.truncate(*len);
+    Ok(margins)
+}
+
+/// The margins of some `places`, by the densities of a `space` with a point for each of the level's.
+fn by_density(level: &Level, space: &Space, places: &Space, proposal: &Proposal, rule: Outliers) -> Result<Vec<f32>> {
     if rule == Outliers::Auto && proposal.is_even {
-        return Ok(vec![1.0; whole.len()]);
+        return Ok(vec![1.0; places.len()]);
     }
-    if rule == Outliers::Auto && level.is_coarse() && prepared.kept.is_none() {
-        return Ok(rough::on_surfaces(level, atlas, proposal)?
-            .into_iter()
-            .map(|is_on| if is_on { 1.0 } else { -1.0 })
-            .collect());
-    }
-    let surfaces = |labels: Vec<u32>| Surfaces::fit(&level.space, labels, proposal.clusters, &level.dims);
+    let surfaces = |labels: Vec<u32>| Surfaces::fit(space, labels, proposal.clusters, &level.dims);
     let margin = |verdict: &Verdict| match rule {
         Outliers::Auto => (verdict.total - verdict.threshold) as f32,
         _ => (verdict.best - verdict.clutter) as f32,
@@ -41,7 +72,24 @@ pub(super) fn margins(prepared: &Prepared, atlas: &Atlas, proposal: &Proposal) -
     let mut labels: Vec<u32> = known.map(|(&own, verdict)| if own == OUTLIER { verdict.label } else { own }).collect();
     flag(&mut labels, proposal.clusters, &first.iter().map(margin).collect::<Vec<f32>>(), rule, &vec![1; level.len()]);
     keep_clusters(&mut labels, &proposal.labels, proposal.clusters);
-    Ok(surfaces(labels)?.judge_places(&whole.points, whole.searched(), &level.monitor)?.iter().map(margin).collect())
+    Ok(surfaces(labels)?.judge_places(&places.points, places.searched(), &level.monitor)?.iter().map(margin).collect())
+}
+
+/// Each point has the margin of its host, unless it strays from the host's chart.
+fn of_hosted(all: &Space, atlas: &Atlas, hosts: &[u32], margins: &[f32]) -> Vec<f32> {
+    let mut own: Vec<f32> = hosts.iter().map(|&host| margins[host as usize]).collect();
+    let chart_of: Vec<u32> = hosts.iter().map(|&host| atlas.chart_of[host as usize]).collect();
+    let of_cells = atlas.charts.iter().zip(members_by_label(&chart_of, atlas.charts.len()));
+    let strays =
+        parallel::map(of_cells.filter(|(chart, _)| chart.width > 0.0 && chart.dim() > 0), |(chart, members)| {
+            let distances: Vec<f64> =
+                members.iter().map(|&point| chart.distance(all.points.row(point as usize))).collect();
+            let farthest = (STRAY * median(&mut distances.clone())).max(REACH * chart.noise.total.sqrt());
+            let beyond = members.into_iter().zip(distances).filter(|(_, distance)| *distance > farthest);
+            Vec::from_iter(beyond.map(|(point, distance)| (point as usize, -(distance / farthest) as f32)))
+        });
+    strays.into_iter().flatten().for_each(|(point, margin)| own[point] = own[point].min(margin));
+    own
 }
 
 /// Labels as outliers the points that the rule picks. Each stands for so many `rows`.

@@ -1,11 +1,11 @@
-//! The outliers of a scan. Cells even out the density, so clutter does not show by being sparse there.
+//! The outliers of a scan. Foliage is as dense as a wall, so it shows only by being rough.
 
+use super::relief::relief;
 use crate::base::error::Result;
 use crate::base::sample::spread;
 use crate::data::labels::{OUTLIER, members_by_label};
 use crate::search::charts::atlas::Atlas;
 use crate::search::prepare::level::Level;
-use crate::search::prepare::relief::relief;
 use crate::search::select::proposal::Proposal;
 
 /// A surface is at least this many times as many cells wide as its relief. A brick wall is. The side of a hedge is

@@ -11,7 +11,7 @@ use crate::base::error::{Error, Result};
 use crate::base::sample::spread;
 use crate::base::warning::Warning;
 use crate::data::hierarchy::{Hierarchy, Merge};
-use crate::data::labels::{OUTLIER, keep_clusters};
+use crate::data::labels::{OUTLIER, keep_clusters, members_by_label, typical_of_each};
 use crate::data::points::{Part, Points, squared_distance};
 use crate::geometry::space::Space;
 use crate::search::link::evidence::FARTHEST;
@@ -29,8 +29,8 @@ pub(crate) fn join(
     strays: &[Vec<u32>],
     settings: &Settings,
 ) -> Result<Found> {
-    let (points, graph) = (&space.source, graph_settings(&parts, &branches));
-    if let Some(given) = settings.resolution.filter(|&given| given > 0.0 && graph.resolution.is_none()) {
+    let (points, mut graph) = (&space.source, graph_settings(&parts, &branches));
+    if let Some(given) = settings.resolution.filter(|&given| given > 0.0 && graph.sampled_points.is_none()) {
         let expected = "small enough to leave a cell for each cluster, and a few for each surface";
         return Err(Error::invalid("resolution", given, expected));
     }
@@ -42,6 +42,9 @@ pub(crate) fn join(
     let leaf_at_first = tree.leaf_of.clone();
     let clusters = cut_as_asked(&mut tree, points, &margins, settings);
     let labels = tree.cut(clusters);
+    let resolutions = resolutions(&parts, &branches, &labels, clusters, settings);
+    let sizes = members_by_label(&labels, clusters).into_iter().map(|members| members.len());
+    graph.resolution = sizes.zip(&resolutions).max_by_key(|(size, _)| *size).and_then(|(_, &resolution)| resolution);
     let primitives = std::mem::take(&mut branches[0].primitives).renumbered(&leaf_at_first, &labels);
 
     let elsewhere = clusters.saturating_sub(branches[0].tree.found());
@@ -58,7 +61,8 @@ pub(crate) fn join(
         let point = |own: u32| part.members.get(own as usize).copied().unwrap_or(OUTLIER);
         LevelGraph { affinity, points: points.into_iter().map(point).collect() }
     };
-    let summary = Summary { labels, clusters, tree: Some(tree.into()), graph, candidates, warnings, primitives };
+    let summary =
+        Summary { labels, clusters, tree: Some(tree.into()), graph, candidates, warnings, primitives, resolutions };
     Ok(Found::new(space, summary, parts.into_iter().zip(branches).map(in_whole).collect()))
 }
 
@@ -113,13 +117,33 @@ fn cut_as_asked(tree: &mut Hierarchy, points: &Points, margins: &[f32], settings
     crate::data::labels::renumber(&mut labels)
 }
 
-/// The largest site's, with the points that were searched in all. A site with no resolution leaves that to the next.
+/// That of each cluster: the one that was given, or the width of its typical point's cell.
+fn resolutions(
+    parts: &[Part],
+    branches: &[Branch],
+    labels: &[u32],
+    clusters: usize,
+    settings: &Settings,
+) -> Vec<Option<f64>> {
+    if let Some(given) = settings.resolution {
+        return vec![(given > 0.0).then_some(given); clusters];
+    }
+    let mut widths = vec![0.0; labels.len()];
+    for (part, branch) in parts.iter().zip(branches) {
+        part.members
+            .iter()
+            .zip(&branch.widths)
+            .for_each(|(&point, &width)| widths[point as usize] = width.min(f32::MAX));
+    }
+    typical_of_each(labels, clusters, |point| Some(f64::from(widths[point])).filter(|&width| width > 0.0))
+}
+
+/// The largest site's, with the points that were searched in all.
 fn graph_settings(parts: &[Part], branches: &[Branch]) -> GraphSettings {
     let graphs = || branches.iter().map(|branch| &branch.graph);
     let searched = graphs().zip(parts).map(|(graph, part)| graph.sampled_points.unwrap_or(part.members.len())).sum();
     GraphSettings {
         sampled_points: graphs().any(|graph| graph.sampled_points.is_some()).then_some(searched),
-        resolution: graphs().find_map(|graph| graph.resolution),
         ..branches[0].graph.clone()
     }
 }

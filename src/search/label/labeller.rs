@@ -121,7 +121,7 @@ impl Labeller {
         let (Space { points, source, .. }, labels) = (&self.space, &self.labels[..]);
         match &self.ground {
             Ground::Charts(atlas, across) => {
-                Hosts { points, labels, carriers: &OnCharts { atlas, across, rougher: 1.0 } }.weigh(at, near, claims)
+                Hosts { points, labels, carriers: &OnCharts { atlas, across } }.weigh(at, near, claims)
             }
             Ground::Primitives(carriers) => Hosts { points: source, labels, carriers }.weigh(in_source, near, claims),
         };

@@ -29,6 +29,8 @@ pub(crate) const VOTERS: usize = 12;
 pub(crate) const MOST_VOTERS: usize = 128;
 /// No surface multiplies a vote by more nats than these, or fewer than their negative, so that sums stay finite.
 const MOST_GAIN: f64 = 300.0;
+/// Single points have about this many times the variance of the means of their cells.
+const ROUGHER: f64 = 4.0;
 
 /// The surfaces that hosts lie on.
 pub(crate) trait Carriers: Sync {
@@ -44,8 +46,6 @@ pub(crate) struct OnCharts<'a> {
     pub atlas: &'a Atlas,
     /// For each dimension of a sheet, the distribution of a point's distance from it.
     pub across: &'a [Student],
-    /// The variance of the points to be labelled over that of the hosts.
-    pub rougher: f64,
 }
 
 impl Carriers for OnCharts<'_> {
@@ -55,8 +55,9 @@ impl Carriers for OnCharts<'_> {
 
     fn ln_gain(&self, surface: u32, at: &[f64], radius: f64) -> f64 {
         let Some(sheet) = self.atlas.charts.get(surface as usize).filter(|chart| chart.dim() > 0) else { return 0.0 };
-        let ln_noise = sheet.noise.ln_determinant + sheet.basis.normals() as f64 * self.rougher.ln();
-        let across = self.across[sheet.dim()].ln_density(sheet.misfit(at) / self.rougher, ln_noise);
+        let rougher = if sheet.width > 0.0 { ROUGHER } else { 1.0 };
+        let ln_noise = sheet.noise.ln_determinant + sheet.basis.normals() as f64 * rougher.ln();
+        let across = self.across[sheet.dim()].ln_density(sheet.misfit(at) / rougher, ln_noise);
         across + ln_ball(at.len(), radius) - ln_ball(sheet.dim(), radius)
     }
 }

@@ -21,15 +21,11 @@ pub(crate) const FARTHEST: f64 = 60.0;
 /// Two pieces touch fully once their links are this many times the root of the smaller's size, which is about a
 /// fifth of the links across its middle. With no such bar, a few stray links would join two surfaces.
 const NARROW: f64 = 0.1;
-/// In a scan, a seam's links count up to this many times the root of the larger piece's size. Two parts of the ground
-/// that run into each other along a whole street are one, however many kerbs also lie between them. Outside scans
-/// there is no such limit, since it would join the faces of a machine part.
-const LONGEST_SEAM: f64 = 2.2;
 
 #[derive(Clone)]
 pub(crate) enum Evidence {
     /// The seams between the pieces, which have been judged already.
-    Seams { is_coarse: bool },
+    Seams,
     /// The valley between the whole groups. In many columns a single piece has too few points to show one.
     Valley,
     /// The same, counted in the links of a graph whose nodes have no coordinates to go by.
@@ -39,7 +35,7 @@ pub(crate) enum Evidence {
 impl Evidence {
     pub(super) fn judge(&self, points: &Points, contact: &Contact, [smaller, larger]: [&Group; 2]) -> Judgement {
         let evidence = match self {
-            Self::Seams { is_coarse } => return by_seams(contact, [smaller, larger], *is_coarse),
+            Self::Seams => return by_seams(contact, [smaller, larger]),
             _ if contact.links == 0.0 => f64::MIN,
             Self::Valley => valley::evidence(points, [&smaller.members, &larger.members], &[]),
             // A group that does not stand alone goes with the one that it has most links to.
@@ -57,11 +53,9 @@ impl Evidence {
     }
 }
 
-fn by_seams(contact: &Contact, [smaller, larger]: [&Group; 2], is_coarse: bool) -> Judgement {
-    let [a, b] = [smaller, larger].map(|group| (group.largest as f64).sqrt());
-    let touch = (contact.links / (NARROW * a.min(b))).min(1.0);
-    let counted = if is_coarse { contact.links.min(LONGEST_SEAM * a.max(b)) } else { contact.links };
-    let smooth = contact.smooth / counted.max(contact.smooth).max(NEGLIGIBLE);
+fn by_seams(contact: &Contact, [smaller, larger]: [&Group; 2]) -> Judgement {
+    let touch = (contact.links / (NARROW * (smaller.largest.min(larger.largest) as f64).sqrt())).min(1.0);
+    let smooth = contact.smooth / contact.links.max(contact.smooth).max(NEGLIGIBLE);
     let strength = contact.bond.max(smooth * smooth * touch);
 
     // Even a sure seam costs a little, so that size still counts. Where it says nothing, the groups' shapes decide.

@@ -46,7 +46,7 @@ pub(crate) fn link(level: &Level, atlas: Atlas) -> Result<Linked> {
     let seams = seams.into_iter().map(|seam| Seam { pair: seam.pair, contact: seam.contact }).collect();
     // Points that show no chart at all are one piece.
     let piece_of = if atlas.charts.is_empty() { vec![0; level.len()] } else { atlas.chart_of.clone() };
-    let evidence = Evidence::Seams { is_coarse: level.is_coarse() };
+    let evidence = Evidence::Seams;
     let pieces = Arc::new(Pieces { piece_of, count: atlas.charts.len().max(1), seams, evidence });
     let tree = pieces.tree(&level.space.points, &level.monitor)?;
     Ok(Linked { atlas, pieces, tree, affinity, sharpness, thin, crisp, on_surfaces })

@@ -33,7 +33,7 @@ pub(crate) struct Pieces {
 impl Pieces {
     /// Pieces whose seams have been judged.
     pub(crate) fn with_seams(piece_of: Vec<u32>, count: usize, seams: Vec<Seam>) -> Self {
-        Self { piece_of, count, seams, evidence: Evidence::Seams { is_coarse: false } }
+        Self { piece_of, count, seams, evidence: Evidence::Seams }
     }
 
     /// Groups of points that touch where the `graph` links them. Nothing says that they continue each other.

@@ -10,7 +10,6 @@ use crate::base::sample::spread;
 use crate::base::simd::dot;
 use crate::data::labels::OUTLIER;
 use crate::search::charts::atlas::Atlas;
-use crate::search::charts::chart::Chart;
 use crate::search::charts::sharpness::BLUNT;
 use crate::search::prepare::level::{Level, WIDER};
 
@@ -19,7 +18,7 @@ const DOUBTFUL_RATIO: f64 = 1.5;
 /// A bend counts as this share of smooth links. That is enough to join, but only after the plainly smooth seams: a
 /// chamfer is then whole before its edges are judged, and a given K leaves bends out first.
 const BEND: f64 = 0.8;
-/// Means of cells round every corner into a bend. So at a resolution the test needs this share of smooth links, or
+/// Means of cells round every corner into a bend. So between cells the test needs this share of smooth links, or
 /// a cup would be one surface with its table.
 const HINT_OF_SMOOTH: f64 = 0.01;
 /// Brings the closeness of a point's links to about the sum of its votes.
@@ -38,9 +37,7 @@ const IN_ROW: f64 = 0.7;
 
 /// Every seam, ascending.
 pub(crate) fn seams(level: &Level, atlas: &Atlas, sharpness: &[f64]) -> Result<Vec<ChartSeam>> {
-    // At a resolution, whatever is too rough for a surface is a blob already.
-    let is_thick = |(chart, &nats): (&Chart, &f64)| if level.is_coarse() { chart.dim() == 0 } else { nats < BLUNT };
-    let thick: Vec<bool> = atlas.charts.iter().zip(sharpness).map(is_thick).collect();
+    let thick: Vec<bool> = sharpness.iter().map(|&nats| nats < BLUNT).collect();
     let faces = level.map(atlas.charts.len(), |chart, ()| Face::of(level, atlas, chart, sharpness[chart]))?;
     let mut all = level
         .map(atlas.charts.len(), |chart, links| around(level, atlas, &thick, &faces, chart as u32, links))?
@@ -65,7 +62,13 @@ pub(crate) fn seams(level: &Level, atlas: &Atlas, sharpness: &[f64]) -> Result<V
         if pair.iter().any(|&chart| thick[chart as usize]) {
             return thick_share(level, atlas, &thick, &touching, *pair);
         }
-        let may_bend = !level.is_coarse() || *smooth >= HINT_OF_SMOOTH * links;
+        let has_hint = *smooth >= HINT_OF_SMOOTH * links;
+        // What is one surface on coarser rungs is not parted by a ripple.
+        let [ours, theirs] = pair.map(|chart| whole_of(level, &atlas.members[chart as usize]));
+        if has_hint && ours.is_some() && ours == theirs {
+            return BEND;
+        }
+        let may_bend = has_hint || pair.iter().all(|&chart| atlas.charts[chart as usize].width == 0.0);
         let is_edge = pair.iter().any(|&chart| faces[chart as usize] == Face::Plain);
         let is_doubtful = *links > DOUBTFUL_RATIO * smooth && may_bend && !is_edge;
         if is_doubtful && is_bend(level, atlas, seam, &bending, scratch) { BEND } else { 0.0 }
@@ -77,11 +80,16 @@ pub(crate) fn seams(level: &Level, atlas: &Atlas, sharpness: &[f64]) -> Result<V
     Ok(all)
 }
 
+/// The surface that a chart's middle member is on at coarser scales.
+fn whole_of(level: &Level, members: &[u32]) -> Option<u32> {
+    level.wholes.get(members[members.len() / 2] as usize).copied().filter(|&whole| whole != OUTLIER)
+}
+
 /// The smooth share of a seam with a blob, or with a sheet too thick to stand out. It ends at a valley.
 fn thick_share(level: &Level, atlas: &Atlas, thick: &[bool], touching: &[Vec<u32>], pair: [u32; 2]) -> f64 {
     let thin_side = pair.iter().position(|&chart| !thick[chart as usize]);
-    // Cells even out the density, so at a resolution there is no valley to see: rough things join only each other.
-    if level.is_coarse() {
+    // In a scan rough things join each other and nothing else. Its valleys come and go with the seed.
+    if level.dims.contains(&2) && pair.iter().any(|&chart| atlas.charts[chart as usize].width > 0.0) {
         return if thin_side.is_none() { 1.0 } else { 0.0 };
     }
     // A tree does not continue the ground that it stands on.

@@ -18,8 +18,8 @@ const ALIGNED: f64 = 0.95;
 /// With fewer groups than this, they are the clusters and not the points of a shape.
 const FEWEST_GROUPS: usize = 64;
 
-/// The resolution that makes one point of each group of copies, in internal units, if most points have some.
-pub(crate) fn resolution(space: &Space, clusters: Option<usize>) -> Result<Option<f64>> {
+/// The width of cells that makes one point of each group of copies, in internal units, if most points have some.
+pub(crate) fn width(space: &Space, clusters: Option<usize>) -> Result<Option<f64>> {
     let fewest_groups = FEWEST_GROUPS.max(MOST_COPIES * clusters.unwrap_or(0));
     let most = MOST_COPIES.min(space.len() / fewest_groups);
     let (mut distances, mut buffer) = (vec![Vec::new(); most], Vec::new());

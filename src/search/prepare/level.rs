@@ -10,7 +10,7 @@ use crate::base::error::Result;
 use crate::base::lanes::WIDTH;
 use crate::base::parallel;
 use crate::base::progress::{Monitor, Stage};
-use crate::base::sample::{median, spread};
+use crate::base::sample::median;
 use crate::data::labels::{members_by_label, renumber};
 use crate::data::neighbors::Neighbors;
 use crate::data::points::squared_distance;
@@ -31,15 +31,15 @@ const VOTE_DECAY: f64 = 3.0;
 /// Above this dimension, more neighbours cost time and show no more.
 const WIDEST_NEIGHBORHOOD: usize = 8;
 /// A point's spacing is measured on the nearest of every so many neighbours.
-pub(crate) const SPACING_SHARE: usize = 4;
+const SPACING_SHARE: usize = 4;
 /// Charts or pairs of them between two looks at the observer.
 const ITEMS_PER_CHECK: usize = 8;
 /// The coordinates that all attempts of the search together may look at, and the most attempts.
 const ATTEMPTED_COORDINATES: usize = 24_000;
 const MOST_ATTEMPTS: usize = 4;
-/// Bumps under this share of the resolution are the instrument's too, however many cells wide they are.
+/// Bumps under this share of a cell's width are the instrument's too, however many cells wide they are.
 const TOLERANCE: f64 = 0.07;
-/// Means of cells that stray from a sheet by this share of the resolution lie on no surface.
+/// Means of cells that stray from a sheet by this share of their width lie on no surface.
 const ROUGH: f64 = 0.33;
 /// Degrees of freedom of a single point's noise. Real errors have heavy tails.
 const NOISE_TAILS: usize = 8;
@@ -66,8 +66,10 @@ pub(crate) struct Level<'a> {
     /// For each dimension of a sheet, the distribution of a point's distance from it.
     pub across: Vec<Student>,
     pub ln_len: f64,
-    /// The width of the cells whose means the points are, or 0.
-    pub resolution: f64,
+    /// For each point, the surface that it is on at coarser scales, or `OUTLIER`. Empty if none is known.
+    pub wholes: Arc<[u32]>,
+    /// The width of the cell whose mean each point is, or 0. Empty where all are points as they came.
+    widths: Arc<[f64]>,
     /// A further charge for bending a chart, in nats for each of its points.
     pub stiffness: f64,
     /// To each point's last neighbour, and to the last of its nearest quarter.
@@ -84,7 +86,29 @@ impl<'a> Level<'a> {
 
     /// The same points with so many neighbours each.
     pub(crate) fn widened(self, count: usize) -> Result<Self> {
-        Self::with_neighbors(self.space, self.dims, count, self.settings, &self.monitor)
+        Ok(Self {
+            widths: self.widths,
+            ..Self::with_neighbors(self.space, self.dims, count, self.settings, &self.monitor)?
+        })
+    }
+
+    /// The same level, whose points are the means of cells so wide.
+    pub(crate) fn of_cells(self, widths: &[f64]) -> Self {
+        Self { widths: widths.into(), ..self }
+    }
+
+    /// The width of the cell whose mean a point is, or 0.
+    #[inline]
+    pub(crate) fn width(&self, point: u32) -> f64 {
+        self.widths.get(point as usize).copied().unwrap_or(0.0)
+    }
+
+    /// The width of the cells that some points are the means of, or 0 if most of them are not.
+    pub(crate) fn typical_width(&self, points: impl IntoIterator<Item = u32>) -> f64 {
+        if self.widths.is_empty() {
+            return 0.0;
+        }
+        median(&mut points.into_iter().map(|point| self.width(point)).collect::<Vec<f64>>())
     }
 
     pub(crate) fn with_neighbors(
@@ -125,7 +149,8 @@ impl<'a> Level<'a> {
             ln_room,
             across,
             ln_len,
-            resolution: 0.0,
+            wholes: Arc::default(),
+            widths: Arc::default(),
             stiffness: 0.0,
             ln_radii,
         })
@@ -187,10 +212,9 @@ impl<'a> Level<'a> {
         self.columns() <= SPATIAL_COLUMNS
     }
 
-    /// Whether the points are the means of cells. Cells even out the density, and their width says what is rough.
-    /// So density says nothing of seams or clutter here, and every blob is a rough thing such as a tree.
-    pub(crate) fn is_coarse(&self) -> bool {
-        self.resolution > 0.0
+    /// Whether most points are the means of cells in space. Every blob there is a rough thing, such as a tree.
+    pub(crate) fn is_scan(&self) -> bool {
+        self.dims.contains(&2) && 2 * self.widths.iter().filter(|&&width| width > 0.0).count() > self.len()
     }
 
     pub(crate) fn neighbors(&self) -> usize {
@@ -218,14 +242,6 @@ impl<'a> Level<'a> {
         f64::from(self.ln_radii[point as usize][1])
     }
 
-    /// The median distance to the last of a point's nearest few.
-    pub(crate) fn typical_spacing(&self) -> f64 {
-        median(
-            &mut spread(self.len(), POINTS_PER_TASK).map(|point| self.ln_spacing(point as u32)).collect::<Vec<f64>>(),
-        )
-        .exp()
-    }
-
     /// The weight of a link between blobs. A small group's neighbours lie mostly in other groups, but far off.
     pub(crate) fn closeness(&self, point: u32, other: u32) -> f64 {
         let scale = (self.ln_spacing(point) + self.ln_spacing(other)).exp();
@@ -247,15 +263,15 @@ impl<'a> Level<'a> {
         self.ln_len + GAP_MARGIN
     }
 
-    /// The deviation past which a sheet at this level's resolution is a heap or foliage, and no surface.
-    pub(crate) fn most_noise(&self) -> f64 {
-        if self.is_coarse() { ROUGH * self.resolution } else { f64::INFINITY }
+    /// The deviation past which a sheet of cells so wide is a heap or foliage, and no surface.
+    pub(crate) fn most_noise(&self, dim: usize, width: f64) -> f64 {
+        if width > 0.0 && dim > 1 { ROUGH * width } else { f64::INFINITY }
     }
 
-    /// The least deviation that a chart is credited with, among neighbourhoods of this log radius.
-    pub(crate) fn least_noise(&self, ln_radius: f64) -> f64 {
+    /// The least deviation that a chart is credited with, among neighbourhoods of this log radius and cells so wide.
+    pub(crate) fn least_noise(&self, ln_radius: f64, width: f64) -> f64 {
         (FLOOR * ln_radius.exp())
-            .max(TOLERANCE * self.resolution)
+            .max(TOLERANCE * width)
             .max(self.settings.thickness.map_or(0.0, |given| given / (REACH * self.space.unit())))
     }
 }

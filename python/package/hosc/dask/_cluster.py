@@ -15,9 +15,9 @@ from dask.highlevelgraph import HighLevelGraph
 from dask.typing import Key
 
 from hosc import FitWarning
-from hosc._arrays import Floats, Integers
+from hosc._arrays import Integers
 from hosc._progress import ProgressLines
-from hosc.dask import _joining, _resolution, _settings, _tasks, _tiling
+from hosc.dask import _joining, _settings, _tasks, _tiling
 
 
 def cluster(
@@ -25,8 +25,7 @@ def cluster(
 ) -> da.Array:
     """Label a scan tile by tile, and join the clusters that agree where tiles overlap.
 
-    The work runs now, on the current Dask scheduler, and reads the points three times, or twice if `resolution` is
-    given. No step holds all of them.
+    The work runs now, on the current Dask scheduler, and reads the points twice. No step holds all of them.
 
     Parameters
     ----------
@@ -36,11 +35,11 @@ def cluster(
         About how many points a tile owns, at least 2,000. With its margin it holds up to three times as many.
     margin : float, default=None
         How far a tile sees past its border, in the units of the points. By default each tile takes the radius of a
-        ball that holds about 500 of its points, or four times the resolution if that is more.
+        ball that holds about 500 of its points, or four times a given `resolution` if that is more.
     verbose : bool, default=False
         Whether to write each step to standard error.
     **settings
-        Parameters of `hosc.HOSC`, for every tile. `n_jobs` defaults to 1. `resolution` is found once, for all tiles.
+        Parameters of `hosc.HOSC`, for every tile. `n_jobs` defaults to 1.
 
     Returns
     -------
@@ -65,12 +64,8 @@ def cluster(
     samples = compute(*(delayed(_tasks.sample_block)(block, start, rate) for block, start in blocks))
     sample = np.unique(np.vstack(samples), axis=0)
     tiling, doubts = _tiling.plan(sample, math.ceil(len(points) / tile_size), tile_size, margin)
-    if len(tiling) > 1:
-        if settings["resolution"] is None:
-            settings["resolution"] = _find_resolution(blocks, sample, rate, settings)
-        say(f"every tile has resolution={settings['resolution']:.3g}")
-        if margin is None:
-            tiling = _tiling.at_resolution(tiling, sample, settings["resolution"])
+    if len(tiling) > 1 and margin is None and settings["resolution"]:
+        tiling = _tiling.at_resolution(tiling, sample, settings["resolution"])
     say(f"{len(tiling)} tiles, with a median margin of {np.median(tiling.margins):.3g}")
 
     owned, summaries, links = _fit_tiles(blocks, tiling, settings)
@@ -97,12 +92,6 @@ def _in_whole_rows(points: da.Array) -> da.Array:
         raise ValueError("there are no points: pass an array with at least one row and one column")
     whole: da.Array = points.rechunk({1: -1})
     return whole
-
-
-def _find_resolution(blocks: list[tuple[Delayed, int]], sample: Floats, rate: float, settings: dict[str, Any]) -> float:
-    pieces = delayed(_resolution.choose_pieces(sample, rate), traverse=False)
-    parts = [delayed(_resolution.in_pieces)(block, pieces) for block, _ in blocks]
-    return float(delayed(_resolution.resolution_of)(parts, settings).compute())
 
 
 def _fit_tiles(

@@ -16,6 +16,7 @@ pub fn json(label: usize, cluster: &Cluster, space: &Space) -> Value {
         "size": cluster.size,
         "dim": cluster.dim,
         "jitter": cluster.jitter,
+        "resolution": cluster.resolution,
         "centre": space.in_file(cluster.centre.view()),
         "along": rows(&cluster.along),
         "across": rows(&cluster.across),

@@ -12,7 +12,7 @@ use crate::search::prepare::level::Level;
 const ROUNDS: usize = 3;
 /// Up is the longest of the first so many residuals.
 const RESIDUALS_SEEN: usize = 8;
-/// A point's height is compared with that of so many neighbours.
+/// A point's height is compared with that of so many neighbours, near and far. The nearest may all be on its own surface.
 const HEIGHTS_COMPARED: usize = 6;
 /// A start that loses this many times the new chart's charge has found nothing to improve on.
 const HOPELESS: f64 = 1.5;
@@ -78,6 +78,7 @@ fn halve(level: &Level, atlas: &Atlas, label: usize, least: f64, scratch: &mut S
                 .near(point)
                 .iter()
                 .filter(|&&other| atlas.chart_of[other as usize] == label as u32)
+                .step_by((level.neighbors() / HEIGHTS_COMPARED).max(1))
                 .take(HEIGHTS_COMPARED);
             let own = chart.height(level.row(point), &up);
             near.map(|&other| own - chart.height(level.row(other), &up)).sum::<f64>() > 0.0

@@ -110,13 +110,20 @@ impl<'a> Meeting<'a> {
             (squared_distance(a, b) - along * along).max(0.0).sqrt()
         };
         let of_tips = sideways(level.row(self.ours.tip), level.row(self.theirs.tip));
-        sideways(&self.ours.place, &self.theirs.place).min(of_tips)
+        let of_charts = sideways(&self.ours.place, &self.theirs.place);
+        if self.run_side_by_side() { of_charts } else { of_charts.min(of_tips) }
     }
 
     /// A step in the noise, and what a wrong heading or a corner off the middle adds across the gap.
     fn allowed_offset(&self, kink: f64) -> f64 {
         let slope = HEADING_ERROR + STEP * self.noise / self.shorter + (0.5 * kink).tan();
-        STEP * self.noise + slope * self.gap.max(self.spacing())
+        // Side by side, only the noise in the direction of the step can explain it.
+        let directions = if self.run_side_by_side() { self.ours.chart.basis.normals() as f64 } else { 1.0 };
+        STEP * self.noise / directions.sqrt() + slope * self.gap.max(self.spacing())
+    }
+
+    fn run_side_by_side(&self) -> bool {
+        -2.0 * self.gap > self.shorter
     }
 
     /// How far the ends are from just touching. The nearest end goes first, or a bond would leap over a short chart.

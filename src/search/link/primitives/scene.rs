@@ -52,8 +52,9 @@ impl Rows {
 impl<'a> Scene<'a> {
     pub(super) fn new(level: &'a Level<'a>, kinds: &'a Kinds, max_gap: Option<f64>) -> Self {
         let rows = Rows::new(&level.space.source, &level.space.source);
-        let narrowest = NARROWEST * level.least_noise(f64::NEG_INFINITY) * level.space.unit();
         let ln_radii = parallel::tabulate(level.len(), POINTS_PER_TASK, |point| {
+            let narrowest =
+                NARROWEST * level.least_noise(f64::NEG_INFINITY, level.width(point as u32)) * level.space.unit();
             let last = level.near(point as u32).last();
             let radius = last.map_or(level.space.unit(), |&last| apart(rows.of(point as u32), rows.of(last)));
             radius.max(narrowest).clamp(f64::MIN_POSITIVE, f64::MAX).ln()
@@ -92,9 +93,9 @@ impl<'a> Scene<'a> {
     }
 
     /// The least scale that a shape is credited with, among neighbourhoods of this log radius.
-    pub(super) fn least_scale(&self, ln_radius: f64) -> f64 {
+    pub(super) fn least_scale(&self, ln_radius: f64, width: f64) -> f64 {
         let unit = self.level.space.unit();
-        (self.level.least_noise(ln_radius - FINER - unit.ln()) * unit).max(self.thinnest).max(f64::MIN_POSITIVE)
+        (self.level.least_noise(ln_radius - FINER - unit.ln(), width) * unit).max(self.thinnest).max(f64::MIN_POSITIVE)
     }
 }
 

@@ -110,7 +110,8 @@ fn seed<'a>(scene: &Scene<'a>, layout: &Layout, site: u32, near: &[u32], random:
     let mut patch: Vec<u32> = [site].into_iter().chain(near.iter().copied().filter(is_fellow)).collect();
     let ln_radius = apart(scene.row(site), scene.row(*near.last()?)).max(f64::MIN_POSITIVE).ln();
     let owner = layout.parts.get(layout.labels[site as usize] as usize);
-    let least = owner.map_or(scene.least_scale(scene.ln_radius(site)), |owner| owner.shape.scale);
+    let least =
+        owner.map_or(scene.least_scale(scene.ln_radius(site), scene.level.width(site)), |owner| owner.shape.scale);
     let thickest = least.max(THICKEST * scene.ln_radius(site).exp());
     let mut best: Option<Seed> = None;
     let consider = |best: &mut Option<Seed<'a>>, kind, parameters, patch: &[u32]| {
@@ -149,7 +150,7 @@ fn nearest_to<'a>(
     thickest: f64,
 ) -> Option<Seed<'a>> {
     let site = patch[0];
-    let (radius, least) = (ln_radius.exp(), scene.least_scale(scene.ln_radius(site)));
+    let (radius, least) = (ln_radius.exp(), scene.least_scale(scene.ln_radius(site), scene.level.width(site)));
     let mut by_distance: Vec<(f64, u32)> =
         patch.iter().map(|&point| (kind.distance(&parameters, scene.row(point)) / radius, point)).collect();
     by_distance.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));

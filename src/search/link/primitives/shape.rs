@@ -177,7 +177,8 @@ impl<'s, 'a> Evidence<'s, 'a> {
         let mut centre = vec![0.0; columns];
         rows.chunks_exact(columns).for_each(|row| centre.iter_mut().zip(row).for_each(|(sum, x)| *sum += share * x));
         let reach = rows.chunks_exact(columns).map(|row| apart(row, &centre)).fold(0.0, f64::max);
-        Self { scene, points, rows, ln_radius, least_scale: scene.least_scale(ln_radius), centre, reach }
+        let least_scale = scene.least_scale(ln_radius, scene.level.typical_width(points.iter().copied()));
+        Self { scene, points, rows, ln_radius, least_scale, centre, reach }
     }
 
     /// A shape of this kind, from the points that are near the `guide` if there is one.

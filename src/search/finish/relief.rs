@@ -4,7 +4,7 @@ use crate::data::points::{Points, squared_distance};
 use crate::stages::flatness::{Flatness, LeastSquares};
 
 /// The distance of a point and its neighbours from their best flat, over the distance to the last of them.
-pub(crate) fn relief(points: &Points, point: u32, near: &[u32], dim: usize) -> f64 {
+pub(super) fn relief(points: &Points, point: u32, near: &[u32], dim: usize) -> f64 {
     let Some(&last) = near.last() else { return 0.0 };
     let radius = squared_distance(points.row(point as usize), points.row(last as usize)).sqrt();
     let around = points.subset(&[near, &[point]].concat());

@@ -1,0 +1,109 @@
+//! The scale at which each thing in the scene is searched.
+//!
+//! Seen closely, a scan is all *grain*: each ring of the scanner is a perfect curve, and each step of depth a plane.
+//! Seen from afar, close sheets are one. So the charts are grown and linked on each of the [`rungs`] of a ladder.
+//! Wrong clusters differ from rung to rung, and the right ones last: those are the [`things`]. Then [`windows`] of
+//! single points show what each thing's [`detail`] adds or spoils, and the things [`vote`].
+
+mod count;
+mod detail;
+mod mixed;
+mod rungs;
+mod things;
+mod view;
+mod vote;
+mod windows;
+
+use self::count::Ballot;
+use self::detail::{Detail, Window};
+use self::things::Things;
+use self::view::View;
+use self::vote::Vote;
+use super::charts::atlas::Atlas;
+use super::charts::best_attempt;
+use super::prepare::coarse::{Cells, Reach};
+use super::prepare::dimension::{HIGHEST_PATCH, SPATIAL_COLUMNS, plausible_dims};
+use super::prepare::level::Level;
+use super::prepare::{copies, level_of};
+use crate::base::error::Result;
+use crate::base::options::Method;
+use crate::base::parallel;
+use crate::base::progress::{Monitor, Stage};
+use crate::data::labels::members_by_label;
+use crate::geometry::space::Space;
+use crate::stages::settings::Settings;
+
+/// The level to search, with its charts.
+pub(crate) struct Scaled<'a> {
+    /// Whose means the level's points are, unless it has all the points as they are.
+    pub cells: Option<Cells>,
+    pub level: Level<'a>,
+    pub atlas: Atlas,
+}
+
+/// The points at the resolution that was given, or with each thing at its own scale.
+pub(crate) fn scale<'a>(points: &Space, settings: &'a Settings, monitor: &Monitor) -> Result<Scaled<'a>> {
+    let cover = |width: f64| Cells::cover(points, Reach::Width(width), monitor);
+    // What we would take for grain may be just what the user's thickness is meant to see.
+    let is_left_to_user = settings.thickness.is_some() || settings.method == Method::SelfExpression;
+    let cells = match settings.resolution {
+        Some(given) => Some(given / points.unit()).filter(|&given| given > 0.0).map(cover).transpose()?,
+        None if is_left_to_user => None,
+        None => match by_ladder(points, settings, monitor)? {
+            Some(scaled) => return Ok(scaled),
+            None => copies::width(points, settings.clusters)?.map(cover).transpose()?.map(Cells::into_points),
+        },
+    };
+    Scaled::new(points, cells.filter(|cells| cells.seeds.len() >= settings.fewest_points()), settings, monitor)
+}
+
+/// `None` if everything is best seen as single points.
+fn by_ladder<'a>(points: &Space, settings: &'a Settings, monitor: &Monitor) -> Result<Option<Scaled<'a>>> {
+    // Only curves and sheets can last, and points that fill so many dimensions have none.
+    let dims = plausible_dims(points, settings)?;
+    if dims.iter().all(|&dim| dim >= SPATIAL_COLUMNS) || dims.contains(&HIGHEST_PATCH) {
+        return Ok(None);
+    }
+    let quiet = &monitor.nested();
+    let rungs = rungs::climb(points, settings, quiet)?;
+    if rungs.len() < 2 {
+        return Ok(None);
+    }
+    let views = parallel::try_map(&rungs, |rung| {
+        View::of(&Level::new(rung.space.clone(), settings, quiet)?.of_cells(&rung.cells.widths))
+    })?;
+    let Things { all: things, of_cell, wholes } = Things::find(&rungs, &views);
+    let first = &rungs[0].cells.cell_of;
+    let members = members_by_label(&Vec::from_iter(first.iter().map(|&cell| of_cell[cell as usize])), things.len());
+
+    let windows = windows::windows(&points.points, &members[..things.len()]);
+    let ballots = parallel::try_places(things.len(), |place| {
+        let (thing, window, size) = (things[place], &windows[place], members[place].len());
+        let atlas = &views[thing.rung].atlas;
+        let chart = |&point: &u32| atlas.chart_of[rungs::ancestor(&rungs, thing.rung, first[point as usize]) as usize];
+        let window = Window { points: window, of: size, atlas, charts: window.iter().map(chart).collect() };
+        let detail = Detail::of(points, window, settings, quiet)?;
+        Ok(Ballot {
+            thing,
+            vote: detail.map_or(Vote::Either, |detail| Vote::of(&thing, &detail, settings.dim)),
+            points: size,
+        })
+    })?;
+    drop(members);
+    let of_things = count::count(&ballots);
+    let rung_of: Vec<Option<usize>> = of_cell.iter().map(|&thing| of_things[thing as usize]).collect();
+    let has_cells = rung_of.iter().any(Option::is_some);
+    has_cells.then(|| mixed::assemble(points, &rungs, views, &rung_of, &wholes, settings, monitor)).transpose()
+}
+
+impl<'a> Scaled<'a> {
+    /// Grows the charts of some `cells` of the points, or of the points themselves.
+    fn new(points: &Space, cells: Option<Cells>, settings: &'a Settings, monitor: &Monitor) -> Result<Self> {
+        let level = match &cells {
+            Some(cells) => level_of(cells.means(points, settings, monitor)?, &cells.widths, settings, monitor)?,
+            None => level_of(points.clone(), &[], settings, monitor)?,
+        };
+        let level = level.in_stage(Stage::Affinity)?;
+        Ok(Self { atlas: best_attempt(&level)?, cells, level })
+    }
+}

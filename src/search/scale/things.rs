@@ -1,0 +1,111 @@
+//! The things in the scene: the clusters of the first rung, or surfaces that last higher up where nothing lasts there.
+
+use super::rungs::{Rung, ancestor};
+use super::view::{Look, View};
+use crate::data::labels::{OUTLIER, members_by_label};
+use crate::search::charts::sharpness::CRISP;
+
+/// Two clusters are the same if they share this much of what either has.
+const SAME: f64 = 0.7;
+/// A surface from higher up takes the place of what is beneath it if under this share of that stands.
+const MOST_STANDING: f64 = 0.25;
+/// A cluster of so many cells would show on the next rung, if it were a thing of its own.
+const FRAGMENT: usize = 32;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Thing {
+    pub rung: usize,
+    pub look: Look,
+    /// The rungs that have it, from its own up. 0 for the loose cells.
+    pub span: usize,
+    /// The mean sharpness of its cells on the first rung.
+    pub first_sharpness: f64,
+}
+
+impl Thing {
+    pub(super) fn is_lasting_surface(&self) -> bool {
+        self.span > 1 && self.look.dim > 0
+    }
+}
+
+/// All the things, by the cells of the first rung.
+pub(super) struct Things {
+    /// The loose cells are one of them.
+    pub all: Vec<Thing>,
+    pub of_cell: Vec<u32>,
+    /// For each cell, the lasting surface of the second rung that its cluster is a fragment of, or `OUTLIER`.
+    pub wholes: Vec<u32>,
+}
+
+/// A cluster of some rung, and its cells on the first.
+struct RungCluster {
+    thing: Thing,
+    cells: Vec<u32>,
+}
+
+impl Things {
+    /// There are two rungs or more, each with its view.
+    pub(super) fn find(rungs: &[Rung], views: &[View]) -> Self {
+        let mut by_rung: Vec<Vec<RungCluster>> = Vec::new();
+        for rung in (0..rungs.len()).rev() {
+            by_rung.insert(0, clusters(rungs, views, rung, &by_rung));
+        }
+        let mut all: Vec<Thing> = by_rung[0].iter().map(|cluster| cluster.thing).chain([Thing::default()]).collect();
+        let mut of_cell: Vec<u32> = views[0].labels.iter().map(|&label| label.min(by_rung[0].len() as u32)).collect();
+        let higher = by_rung[1..].iter().flatten().filter(|cluster| cluster.thing.is_lasting_surface());
+        for RungCluster { thing, cells } in higher {
+            // A surface that lasts or is crisp stands, and so does a blob that lasts as a small part of this one.
+            let stands = |below: &Thing| {
+                below.is_lasting_surface()
+                    || below.look.sharpness > CRISP && below.look.dim >= thing.look.dim
+                    || below.span > 1 && 2 * below.look.size < cells.len()
+            };
+            let standing = cells.iter().filter(|&&cell| stands(&all[of_cell[cell as usize] as usize])).count();
+            if (standing as f64) < MOST_STANDING * cells.len() as f64 {
+                cells.iter().for_each(|&cell| of_cell[cell as usize] = all.len() as u32);
+                all.push(*thing);
+            }
+        }
+
+        let mut wholes = vec![OUTLIER; of_cell.len()];
+        for RungCluster { thing, cells } in by_rung[0].iter().filter(|cluster| cluster.cells.len() >= FRAGMENT) {
+            let holds = |&(label, shared): &(u32, usize)| {
+                let whole = by_rung[1][label as usize].thing;
+                whole.is_lasting_surface()
+                    && whole.look.dim == thing.look.dim
+                    && shared as f64 > SAME * cells.len() as f64
+            };
+            if let Some((whole, _)) = commonest(rungs, views, 1, cells).filter(holds) {
+                cells.iter().for_each(|&cell| wholes[cell as usize] = whole);
+            }
+        }
+        Self { all, of_cell, wholes }
+    }
+}
+
+/// The cluster of a rung that has the most of some `cells` of the first, and how many.
+fn commonest(rungs: &[Rung], views: &[View], rung: usize, cells: &[u32]) -> Option<(u32, usize)> {
+    let parts = views[rung].parts(cells.iter().map(|&cell| ancestor(rungs, rung, cell)));
+    parts.first().map(|part| (part.label, part.members.len()))
+}
+
+/// The clusters of one rung, given those of each rung `above`, the lowest first.
+fn clusters(rungs: &[Rung], views: &[View], rung: usize, above: &[Vec<RungCluster>]) -> Vec<RungCluster> {
+    let (first, view) = (&views[0], &views[rung]);
+    let label = |cell: usize| view.labels[ancestor(rungs, rung, cell as u32) as usize];
+    let members = members_by_label(&Vec::from_iter((0..first.labels.len()).map(label)), view.clusters.len());
+    let found = |(&look, cells): (&Look, Vec<u32>)| {
+        // One rung between may have gone wrong.
+        let same = (rung + 1..).zip(above).take(2).find_map(|(rung, above)| {
+            let (label, shared) = commonest(rungs, views, rung, &cells)?;
+            let other = &above[label as usize];
+            (shared as f64 > SAME * (cells.len() + other.cells.len() - shared) as f64).then_some(other.thing)
+        });
+        // A surface that is a blob higher up has not lasted.
+        let span = 1 + same.filter(|same| look.dim == 0 || same.look.dim > 0).map_or(0, |same| same.span);
+        let looks = cells.iter().filter_map(|&cell| first.clusters.get(first.labels[cell as usize] as usize));
+        let first_sharpness = looks.map(|look| look.sharpness).sum::<f64>() / cells.len().max(1) as f64;
+        RungCluster { thing: Thing { rung, look, span, first_sharpness }, cells }
+    };
+    view.clusters.iter().zip(members).map(found).collect()
+}

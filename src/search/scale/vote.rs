@@ -1,0 +1,113 @@
+//! Whether a thing is better seen in cells or as single points.
+
+use super::detail::Detail;
+use super::things::Thing;
+use crate::search::charts::sharpness::BLUNT;
+
+/// Detail leaves a thing whole if one part holds this share of it.
+const WHOLE: f64 = 0.9;
+/// Grain makes more parts than this, and real layers or faces seldom do.
+const FEW: usize = 8;
+/// Or it leaves a surface whole, but in this many times the charts.
+const MORE_CHARTS: usize = 3;
+/// Layers each run through the whole window, so under this share of its variance lies between them, for each of their
+/// dimensions. None holds more than the second share of the points.
+const STACKED: f64 = 0.1;
+const LARGEST_LAYER: f64 = 0.7;
+/// The share of a point's neighbours that are in its own part: over the first for faces many neighbourhoods wide,
+/// over the second for small ones side by side, and under the third for the planes of a scanner's lines.
+const BROAD: f64 = 0.88;
+const SIDE_BY_SIDE: f64 = 0.72;
+const INTERLEAVED: f64 = 0.55;
+/// Single points are sharper than cells if they are half as thick, which is this many nats, and have the second in all.
+const SHARPER: f64 = 0.7;
+const SHARP: f64 = 1.3;
+/// Cells of a sheet are never credited with the first so many nats, and even a smooth patch of a real scan seldom has the second.
+const SHARPEST_CELLS: f64 = 3.4;
+const EXACT: f64 = 3.7;
+/// A curve that saves its cells so many nats in all is no row of a few blobs.
+const SURE_CURVE: f64 = 150.0;
+/// Grain is as thick everywhere. A sheet from which this share of the points stray has things standing on it.
+const MOST_STRAYS: f64 = 0.1;
+/// A thing may be houses at one end and trees at the other, so a window says what is in it only from this share.
+const MOSTLY_SEEN: f64 = 0.3;
+/// A sheet of so many cells shows its borders about as well as its points do.
+const LARGE: usize = 400;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Vote {
+    /// Its detail shows things that cells hide.
+    Points,
+    /// Its detail is sharper.
+    RatherPoints,
+    Either,
+    /// It is large, and its detail adds nothing.
+    RatherCells,
+    /// Its detail spoils it.
+    Cells,
+}
+
+impl Vote {
+    /// `dim` is the dimension that the user gave.
+    pub(super) fn of(thing: &Thing, detail: &Detail, dim: Option<usize>) -> Self {
+        let (is_mostly_seen, shows_surfaces) = (detail.seen > MOSTLY_SEEN, shows_surfaces(thing, detail));
+        let is_sheet = thing.look.dim > 1;
+        if shows_layers(detail) || shows_surfaces && thing.first_sharpness < BLUNT && is_mostly_seen {
+            Self::Points
+        } else if is_mostly_seen && is_clean(thing, detail) {
+            Self::RatherPoints
+        } else if is_sheet && detail.strays > MOST_STRAYS && is_mostly_seen {
+            Self::Either
+        } else if is_broken(thing, detail, dim) {
+            Self::Cells
+        } else if shows_surfaces && (!thing.is_lasting_surface() || detail.largest > WHOLE && detail.sharpness > EXACT)
+        {
+            Self::RatherPoints
+        } else if is_sheet
+            && thing.is_lasting_surface()
+            && detail.largest > WHOLE
+            && detail.charts >= MORE_CHARTS * detail.coarse_charts
+        {
+            Self::Cells
+        } else if is_sheet && detail.seen < 1.0 && thing.look.size >= LARGE {
+            Self::RatherCells
+        } else {
+            Self::Either
+        }
+    }
+}
+
+/// Whether the thing is close sheets, or wires side by side.
+fn shows_layers(detail: &Detail) -> bool {
+    let is_stacked = detail.dim > 0 && detail.between * (detail.dim as f64) < STACKED;
+    is_stacked && detail.parts <= FEW && detail.largest < LARGEST_LAYER
+}
+
+/// Whether the points lie on sharper surfaces than the cells do, side by side: a few, or the faces of many houses.
+fn shows_surfaces(thing: &Thing, detail: &Detail) -> bool {
+    let is_sharper = detail.sharpness > (thing.first_sharpness + SHARPER).max(SHARP);
+    // Loose cells lie all over the scene, so their many parts are only specks.
+    let suits = if detail.parts <= FEW { detail.dim >= thing.look.dim } else { detail.dim > 1 && thing.span > 0 };
+    is_sharper && suits && detail.alone > SIDE_BY_SIDE
+}
+
+/// Whether the points show broad surfaces that are all but exact, or a few of like size that each take just one chart.
+/// So a slight crease or a low step is no grain, though cells blur it.
+fn is_clean(thing: &Thing, detail: &Detail) -> bool {
+    let are_faces = detail.charts <= detail.parts && detail.parts <= FEW && detail.largest < LARGEST_LAYER;
+    detail.alone > BROAD && detail.dim >= thing.look.dim.max(2) && (are_faces || detail.sharpness > SHARPEST_CELLS)
+}
+
+/// Whether the points lose a thing that the cells show.
+fn is_broken(thing: &Thing, detail: &Detail, dim: Option<usize>) -> bool {
+    if thing.look.dim == 1 && detail.dim == 0 {
+        // A curve is lost in its noise.
+        dim == Some(1) || thing.look.sharpness * thing.look.size as f64 > SURE_CURVE
+    } else if !thing.is_lasting_surface() {
+        // A crown falls into the planes of the scanner's lines.
+        detail.dim > 1 && detail.parts > FEW && detail.alone < INTERLEAVED
+    } else {
+        // A few faces may blur into one on two rungs, but seldom on three.
+        detail.parts > FEW || thing.span > 2 && detail.largest <= WHOLE
+    }
+}
