@@ -68,7 +68,7 @@ fn thick_cross_in_clutter(points: usize, noise: f64) -> (Array2<f64>, Vec<Option
 
 #[test]
 fn a_thick_cross_in_clutter_is_found_at_any_size() {
-    for size in [1000, 2500, 5000] {
+    for size in [1000, 2500, 5000, 20_000] {
         let (points, truth) = thick_cross_in_clutter(size, 0.04);
         let model = Hosc::builder().dim(1).outliers(Outliers::Auto).fit(&points).unwrap();
         assert!(wrong(&truth, &model) < 0.1, "{size} points");

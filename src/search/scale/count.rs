@@ -18,9 +18,10 @@ pub(super) struct Ballot {
 }
 
 /// The rung of each thing, or `None` for single points.
-pub(super) fn count(ballots: &[Ballot]) -> Vec<Option<usize>> {
-    // A sensor's grain is on everything beside a sheet. A thick curve says nothing of the blobs around it.
-    let of_others = usual(ballots, &|thing| thing.look.dim != 1);
+pub(super) fn count(ballots: &[Ballot], has_clutter: bool) -> Vec<Option<usize>> {
+    // A sensor's grain is on everything beside a sheet. A thick curve says nothing of the blobs around it, but
+    // clutter is told by its density, which compares only within one scale.
+    let of_others = usual(ballots, &|thing| thing.look.dim != 1 || has_clutter);
     let of_curves = usual(ballots, &|_| true);
     let rung = |Ballot { thing, vote, .. }: &Ballot| {
         let usual = if thing.look.dim == 1 { of_curves } else { of_others };

@@ -90,7 +90,7 @@ fn by_ladder<'a>(points: &Space, settings: &'a Settings, monitor: &Monitor) -> R
         })
     })?;
     drop(members);
-    let of_things = count::count(&ballots);
+    let of_things = count::count(&ballots, settings.outliers.is_some());
     let rung_of: Vec<Option<usize>> = of_cell.iter().map(|&thing| of_things[thing as usize]).collect();
     let has_cells = rung_of.iter().any(Option::is_some);
     has_cells.then(|| mixed::assemble(points, &rungs, views, &rung_of, &wholes, settings, monitor)).transpose()

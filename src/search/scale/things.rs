@@ -11,6 +11,8 @@ const SAME: f64 = 0.7;
 const MOST_STANDING: f64 = 0.25;
 /// A cluster of so many cells would show on the next rung, if it were a thing of its own.
 const FRAGMENT: usize = 32;
+/// Chance leaves no curve that saves its cells so many nats in all.
+const SURE_CURVE: f64 = 80.0;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Thing {
@@ -25,6 +27,20 @@ pub(super) struct Thing {
 impl Thing {
     pub(super) fn is_lasting_surface(&self) -> bool {
         self.span > 1 && self.look.dim > 0
+    }
+
+    /// A thick curve need not last: it may be a blob on the rung below, and have too few cells on the one above.
+    pub(super) fn is_sure_curve(&self) -> bool {
+        self.look.dim == 1 && self.look.sharpness * self.look.size as f64 > SURE_CURVE
+    }
+
+    /// Whether it stays in place of a `higher` surface that has so many `cells` on the first rung.
+    fn withstands(&self, higher: &Self, cells: usize) -> bool {
+        let is_surface = self.is_lasting_surface() || self.look.sharpness > CRISP && self.look.dim >= higher.look.dim;
+        let is_small_part = self.span > 1 && 2 * self.look.size < cells;
+        // A thick curve is as well found as a blob. Seeing it gains only if it crosses another, and so parts the blob.
+        let is_unparted = higher.look.dim == 1 && SAME * (self.look.size as f64) < cells as f64;
+        is_surface || is_small_part || is_unparted && (self.span > 1 || higher.span == 1)
     }
 }
 
@@ -52,14 +68,10 @@ impl Things {
         }
         let mut all: Vec<Thing> = by_rung[0].iter().map(|cluster| cluster.thing).chain([Thing::default()]).collect();
         let mut of_cell: Vec<u32> = views[0].labels.iter().map(|&label| label.min(by_rung[0].len() as u32)).collect();
-        let higher = by_rung[1..].iter().flatten().filter(|cluster| cluster.thing.is_lasting_surface());
+        let is_real = |cluster: &&RungCluster| cluster.thing.is_lasting_surface() || cluster.thing.is_sure_curve();
+        let higher = by_rung[1..].iter().flatten().filter(is_real);
         for RungCluster { thing, cells } in higher {
-            // A surface that lasts or is crisp stands, and so does a blob that lasts as a small part of this one.
-            let stands = |below: &Thing| {
-                below.is_lasting_surface()
-                    || below.look.sharpness > CRISP && below.look.dim >= thing.look.dim
-                    || below.span > 1 && 2 * below.look.size < cells.len()
-            };
+            let stands = |below: &Thing| below.withstands(thing, cells.len());
             let standing = cells.iter().filter(|&&cell| stands(&all[of_cell[cell as usize] as usize])).count();
             if (standing as f64) < MOST_STANDING * cells.len() as f64 {
                 cells.iter().for_each(|&cell| of_cell[cell as usize] = all.len() as u32);

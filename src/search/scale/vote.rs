@@ -8,7 +8,7 @@ use crate::search::charts::sharpness::BLUNT;
 const WHOLE: f64 = 0.9;
 /// Grain makes more parts than this, and real layers or faces seldom do.
 const FEW: usize = 8;
-/// Or it leaves a surface whole, but in this many times the charts.
+/// Or it leaves a surface whole and no sharper, but in this many times the charts.
 const MORE_CHARTS: usize = 3;
 /// Layers each run through the whole window, so under this share of its variance lies between them, for each of their
 /// dimensions. None holds more than the second share of the points.
@@ -25,8 +25,6 @@ const SHARP: f64 = 1.3;
 /// Cells of a sheet are never credited with the first so many nats, and even a smooth patch of a real scan seldom has the second.
 const SHARPEST_CELLS: f64 = 3.4;
 const EXACT: f64 = 3.7;
-/// A curve that saves its cells so many nats in all is no row of a few blobs.
-const SURE_CURVE: f64 = 150.0;
 /// Grain is as thick everywhere. A sheet from which this share of the points stray has things standing on it.
 const MOST_STRAYS: f64 = 0.1;
 /// A thing may be houses at one end and trees at the other, so a window says what is in it only from this share.
@@ -66,6 +64,7 @@ impl Vote {
         } else if is_sheet
             && thing.is_lasting_surface()
             && detail.largest > WHOLE
+            && detail.sharpness < thing.first_sharpness
             && detail.charts >= MORE_CHARTS * detail.coarse_charts
         {
             Self::Cells
@@ -101,8 +100,9 @@ fn is_clean(thing: &Thing, detail: &Detail) -> bool {
 /// Whether the points lose a thing that the cells show.
 fn is_broken(thing: &Thing, detail: &Detail, dim: Option<usize>) -> bool {
     if thing.look.dim == 1 && detail.dim == 0 {
-        // A curve is lost in its noise.
-        dim == Some(1) || thing.look.sharpness * thing.look.size as f64 > SURE_CURVE
+        // A curve is lost in its noise. Chance may cut it once, but it leaves no row of blobs that stand alone.
+        let are_blobs = detail.parts > 2 && detail.alone > BROAD;
+        dim == Some(1) || !are_blobs && thing.is_sure_curve()
     } else if !thing.is_lasting_surface() {
         // A crown falls into the planes of the scanner's lines.
         detail.dim > 1 && detail.parts > FEW && detail.alone < INTERLEAVED
