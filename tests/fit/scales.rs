@@ -78,6 +78,18 @@ fn a_crown_is_not_cut_into_the_planes_of_the_scanners_lines() {
 }
 
 #[test]
+fn the_ground_of_a_forest_stays_though_most_points_are_crowns() {
+    let mut points = uniform(24_000, 3, 0) * array![200.0, 200.0, 1.0];
+    let is_crown = |row: usize| row >= 9000;
+    (0..24_000).for_each(|row| {
+        points[[row, 2]] = if is_crown(row) { 3.0 + 35.0 * points[[row, 2]] } else { 0.2 * points[[row, 2]] }
+    });
+    let model = Hosc::builder().dim(2).outliers(Outliers::Auto).resolution(6.0).fit(&points).unwrap();
+    let truth = Vec::from_iter((0..24_000).map(|row| (!is_crown(row)).then_some(0)));
+    assert!(wrong(&truth, &model) < 0.05);
+}
+
+#[test]
 fn twin_wires_seven_deviations_apart_are_two() {
     for (seed, size) in [(0, 700), (1, 1500), (2, 2200)] {
         // A sum of three uniform numbers has a deviation of a half.

@@ -23,7 +23,8 @@ pub(crate) fn join_if_even(level: &Level, linked: &Linked, proposal: &mut Propos
     } else {
         proposal.clusters == 1 && linked.thin < 0.5
     };
-    if settings.clusters.is_none() && is_faint && is_one {
+    // A forest fills its box, and the ground beneath is a surface all the same.
+    if settings.clusters.is_none() && is_faint && is_one && !level.is_scan() {
         let keeps_outliers = settings.outliers.is_some_and(|rule| rule != Outliers::Auto);
         proposal.labels.iter_mut().filter(|label| !(keeps_outliers && **label == OUTLIER)).for_each(|label| *label = 0);
         (proposal.clusters, proposal.is_even) = (1, true);

@@ -21,20 +21,20 @@ const SMOOTHEST_SHARE: usize = 4;
 /// Whether each cell is in a chart. Whoever gives `dim` means surfaces, so foliage and heaps do not count.
 pub(crate) fn on_surfaces(level: &Level, atlas: &Atlas, proposal: &Proposal) -> Result<Vec<bool>> {
     let (dim, clusters) = (level.settings.dim, members_by_label(&proposal.labels, proposal.clusters));
-    let cluster_stays =
-        level.map(proposal.clusters, |label, ()| dim.is_none_or(|dim| is_slender(level, &clusters[label], dim)))?;
+    let cluster_stays = level
+        .map(proposal.clusters, |label, ()| dim.is_none_or(|dim| is_slender(level, atlas, &clusters[label], dim)))?;
     let chart_stays = |chart: u32| chart != OUTLIER && (dim.is_none() || atlas.charts[chart as usize].dim() > 0);
     let stays =
         |(&label, &chart): (&u32, &u32)| label != OUTLIER && cluster_stays[label as usize] && chart_stays(chart);
     Ok(proposal.labels.iter().zip(&atlas.chart_of).map(stays).collect())
 }
 
-/// The relief is that of all the cells around, whichever clusters they are in. A chart's own noise would not do: it
+/// The relief is that of the cells around, whichever charts they are in. A chart's own noise would not do: it
 /// takes a facade's windows for roughness, and in foliage it has picked the leaves that happen to fit.
-fn is_slender(level: &Level, cells: &[u32], dim: usize) -> bool {
+fn is_slender(level: &Level, atlas: &Atlas, cells: &[u32], dim: usize) -> bool {
     let around = |place: usize| {
-        let near = level.near(cells[place]);
-        relief(&level.space.points, cells[place], &near[..near.len().min(RING * dim)], dim)
+        let charted = level.near(cells[place]).iter().filter(|&&other| atlas.chart_of[other as usize] != OUTLIER);
+        relief(&level.space.points, cells[place], &Vec::from_iter(charted.copied().take(RING * dim)), dim)
     };
     let mut reliefs: Vec<f64> = spread(cells.len(), SITES).map(around).collect();
     reliefs.sort_by(f64::total_cmp);

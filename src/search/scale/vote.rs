@@ -50,7 +50,9 @@ impl Vote {
     pub(super) fn of(thing: &Thing, detail: &Detail, dim: Option<usize>) -> Self {
         let (is_mostly_seen, shows_surfaces) = (detail.seen > MOSTLY_SEEN, shows_surfaces(thing, detail));
         let is_sheet = thing.look.dim > 1;
-        if shows_layers(detail) || shows_surfaces && thing.first_sharpness < BLUNT && is_mostly_seen {
+        // Where the cells show nothing thin, or nothing that lasts, the points may.
+        let shows_more = shows_surfaces && thing.first_sharpness < BLUNT || thing.span == 1 && shows_faces(detail);
+        if shows_layers(detail) || shows_more && is_mostly_seen {
             Self::Points
         } else if is_mostly_seen && is_clean(thing, detail) {
             Self::RatherPoints
@@ -80,6 +82,12 @@ impl Vote {
 fn shows_layers(detail: &Detail) -> bool {
     let is_stacked = detail.dim > 0 && detail.between * (detail.dim as f64) < STACKED;
     is_stacked && detail.parts <= FEW && detail.largest < LARGEST_LAYER
+}
+
+/// Whether the thing is a few sheets of like size side by side, as a roof is.
+fn shows_faces(detail: &Detail) -> bool {
+    let are_few = detail.parts <= FEW && detail.largest < LARGEST_LAYER;
+    detail.dim == 2 && are_few && detail.alone > SIDE_BY_SIDE && detail.sharpness > SHARP
 }
 
 /// Whether the points lie on sharper surfaces than the cells do, side by side: a few, or the faces of many houses.
