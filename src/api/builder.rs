@@ -325,7 +325,8 @@ impl HoscBuilder {
         self
     }
 
-    /// Replaces the neighbour search. Default: [`KdTree`](crate::neighbors::KdTree), which is exact.
+    /// Replaces the neighbour search. Default: [`KdTree`](crate::neighbors::KdTree), or an approximate search where
+    /// that cannot prune. Name it to have the exact neighbours whatever they cost.
     pub fn neighbor_search(mut self, search: impl NeighborSearch + 'static) -> Self {
         self.settings.stages.search = Some(Arc::new(search));
         self

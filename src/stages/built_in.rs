@@ -21,7 +21,7 @@ impl BuiltIn {
     /// Whether a fit with no stage named would use this one.
     pub(crate) fn is_default(self) -> bool {
         match self {
-            Self::KdTree | Self::LeastSquares | Self::Heat => true,
+            Self::LeastSquares | Self::Heat => true,
             Self::BlockSolver { is_default, .. } | Self::KMeans { is_default, .. } => is_default,
             _ => false,
         }

@@ -3,6 +3,7 @@
 use crate::base::error::Result;
 use crate::base::parallel;
 use crate::base::progress::Monitor;
+use crate::data::neighbors::Neighbors;
 use crate::data::points::{Points, squared_distance};
 use crate::stages::neighbors::Index;
 
@@ -40,6 +41,11 @@ impl Cloud {
         self.index.nearest(at, count, found)
     }
 
+    /// Each point's `count` nearest others, or all others if there are fewer.
+    pub(super) fn all_nearest(&self, count: usize) -> Result<Neighbors> {
+        self.index.all_nearest(count, &Monitor::silent())
+    }
+
     /// The distance to the last of `found`.
     pub(super) fn reach(&self, at: &[f64], found: &[u32]) -> f64 {
         found.last().map_or(0.0, |&last| squared_distance(at, self.row(last)).sqrt())
@@ -58,33 +64,23 @@ impl Cloud {
 impl Beads {
     /// Picks seeds at least `radius` apart, and gives each point to the nearest. A radius of 0 merges nothing.
     pub(super) fn new(points: &Points, radius: f64) -> Result<Self> {
-        /// The fewest neighbours asked for.
-        const FIRST_GUESS: usize = 4;
         if radius <= 0.0 {
             return Ok(Self { means: points.clone(), members: (0..points.len() as u32).map(|p| vec![p]).collect() });
         }
         let cloud = Cloud::new(points)?;
         let (mut bead_of, mut to_seed) = (vec![0; points.len()], vec![f64::INFINITY; points.len()]);
-        let (mut beads, mut count, mut found) = (0, FIRST_GUESS, Vec::new());
+        let mut beads = 0;
         for seed in 0..points.len() {
             if to_seed[seed].is_finite() {
                 continue;
             }
-            let at = points.row(seed);
-            cloud.nearest(at, count, &mut found)?;
-            while found.len() == count && cloud.reach(at, &found) < radius {
-                count *= 2;
-                cloud.nearest(at, count, &mut found)?;
-            }
-            found.retain(|&other| squared_distance(at, cloud.row(other)) <= radius * radius);
-            for other in found.iter().map(|&other| other as usize).chain([seed]) {
-                let distance = squared_distance(at, points.row(other));
+            cloud.index.visit_within(seed as u32, radius, |other| {
+                let (other, distance) = (other as usize, squared_distance(points.row(seed), cloud.row(other)));
                 if distance < to_seed[other] {
                     (bead_of[other], to_seed[other]) = (beads, distance);
                 }
-            }
-            // The next seed is near this one, and likely as crowded.
-            (beads, count) = (beads + 1, FIRST_GUESS + found.len() + found.len() / 2);
+            })?;
+            beads += 1;
         }
         let mut members = vec![Vec::new(); beads];
         (0..).zip(bead_of).for_each(|(point, bead)| members[bead].push(point));

@@ -35,6 +35,7 @@ const OUTSIDE: u32 = u32::MAX;
 
 pub(super) type Place = [f64; 2];
 
+#[derive(Clone)]
 pub(super) struct Face {
     places: Points,
     /// At each point, the size of a neighbourhood, or less where the points are evenly spaced.
@@ -42,6 +43,7 @@ pub(super) struct Face {
     pub triangles: Vec<Triangle>,
 }
 
+#[derive(Clone)]
 pub(super) struct Triangle {
     /// Anticlockwise. Side `i` runs from corner `i` to the next.
     pub corners: [u32; 3],
@@ -222,17 +224,23 @@ impl Fan {
 /// For each point, the radius within which its neighbours spread in both directions.
 fn own_scales(places: &Points) -> Result<Vec<f64>> {
     let cloud = Cloud::new(places)?;
-    let scale_of = |point: u32, count: usize, near: &mut Vec<u32>| {
-        cloud.nearest(cloud.row(point), count + 1, near)?;
+    let scale_of = |point: u32, count: usize, near: &[u32]| {
         let is_last = near.len() == cloud.len() || GROWTH * count > MOST_NEIGHBORS;
-        Ok((is_last || is_broad(&cloud, near)).then(|| cloud.reach(cloud.row(point), near)))
+        (is_last || is_broad(&cloud, near)).then(|| cloud.reach(cloud.row(point), near))
     };
-    let (mut scales, mut near) = (cloud.map(|point, near| scale_of(point, NEIGHBORS, near))?, Vec::new());
+    let (table, mut near) = (cloud.all_nearest(NEIGHBORS)?, Vec::new());
+    let mut scales = cloud.map(|point, near: &mut Vec<u32>| {
+        near.clear();
+        near.push(point);
+        near.extend(table.of(point as usize));
+        Ok(scale_of(point, NEIGHBORS, near))
+    })?;
     for point in 0..scales.len() {
         let mut count = NEIGHBORS;
         while scales[point].is_none() {
             count *= GROWTH;
-            if let Some(scale) = scale_of(point as u32, count, &mut near)? {
+            cloud.nearest(cloud.row(point as u32), count + 1, &mut near)?;
+            if let Some(scale) = scale_of(point as u32, count, &near) {
                 // Sharing it with the nearest keeps the cost for each point constant.
                 for other in near[..near.len() / GROWTH].iter().map(|&other| other as usize).chain([point]) {
                     scales[other].get_or_insert(scale);

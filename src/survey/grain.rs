@@ -114,12 +114,31 @@ impl Grain {
 }
 
 impl Probe {
-    /// A few probes are not worth an index.
+    /// Points that lie together in the order lie together in space. So a large neighbourhood is found among every so
+    /// many, and a small one among all. A few probes are not worth an index.
     fn new(points: &Points, dim: usize, site: usize, neighbors: usize, patch: &mut Patch) -> Self {
-        let at = points.row(site);
-        let squares: Vec<f64> = (0..points.len()).map(|point| squared_distance(at, points.row(point))).collect();
-        let limit = *squares.clone().select_nth_unstable_by(neighbors - 1, f64::total_cmp).1;
-        let near: Vec<u32> = (0..points.len() as u32).filter(|&point| squares[point as usize] <= limit).collect();
+        let (at, stride) = (points.row(site), (neighbors / (MOST_PATCHES * usual_size(dim))).max(1));
+        let (wanted, mut near, mut limit) = (neighbors.div_ceil(stride), Vec::new(), f64::MAX);
+        let tighten = |near: &mut Vec<(f64, u32)>| {
+            let limit = near.select_nth_unstable_by(wanted - 1, |a, b| a.0.total_cmp(&b.0)).1.0;
+            near.retain(|entry| entry.0 <= limit);
+            limit
+        };
+        // Starting at the site makes the limit tight at once.
+        let (first, mut full) = (site - site % stride, 2 * wanted);
+        for point in (first..points.len()).step_by(stride).chain((0..first).step_by(stride).rev()) {
+            let square = squared_distance(at, points.row(point));
+            if square <= limit {
+                near.push((square, point as u32));
+                if near.len() == full {
+                    limit = tighten(&mut near);
+                    full = 2 * near.len();
+                }
+            }
+        }
+        let limit = tighten(&mut near);
+        let mut near = Vec::from_iter(near.into_iter().map(|entry| entry.1));
+        near.sort_unstable();
         let sample: Vec<u32> = spread(near.len(), MOST_PATCHES * usual_size(dim)).map(|place| near[place]).collect();
         patch.fit(points, &sample, dim);
         // A narrow strip is a sheet, though nothing but the whole of it shows that.

@@ -1,6 +1,7 @@
 //! One cluster's kind, the points on its surface, and its size and outline.
 
 use std::fmt;
+use std::sync::OnceLock;
 
 use super::cloud::{Beads, add_multiple, mean};
 use super::curve::{Curve, Strand};
@@ -9,6 +10,7 @@ use super::flat::{Flat, RobustFlat};
 use super::grain::{self, CRISP, Dims, GROWTH, Grain};
 use super::{pipe, rings, shell, simplify, strays};
 use crate::base::error::Result;
+use crate::base::lazy::cached;
 use crate::data::labels::members_by_label;
 use crate::data::points::Points;
 
@@ -97,6 +99,8 @@ struct Sheet {
     flat: Flat,
     /// A point on a cylinder's axis, and its direction.
     axis: Option<([f64; 3], [f64; 3])>,
+    /// On that flat, for both the area and the outline.
+    face: OnceLock<Face>,
 }
 
 /// The primitive that a cluster is.
@@ -129,7 +133,14 @@ impl Shape {
             return rough();
         };
         let (surface, is_crowded) = (points.subset(&inliers), grain.is_crowded || dim != dims.near);
-        let sheet = Sheet { noise, is_crowded, bead, flat: Flat::through_all(&surface, dim)?, axis: None };
+        let sheet = Sheet {
+            noise,
+            is_crowded,
+            bead,
+            flat: Flat::through_all(&surface, dim)?,
+            axis: None,
+            face: OnceLock::new(),
+        };
         Ok(Self { kind, dim, inliers, surface, sheet: Some(sheet) })
     }
 
@@ -142,7 +153,13 @@ impl Shape {
         let noise = noise.max(grain::rounding(&feet));
         let kind = if axis.is_none() && flat.residual <= COURSE_BAND * noise { Kind::Flat } else { Kind::Curved };
         let bead = (FACE_BEAD * noise).min(COARSEST_BEAD * radius).max(radius / ENOUGH_BEADS.sqrt());
-        Ok(Self { kind, dim, inliers, surface: feet, sheet: Some(Sheet { noise, is_crowded: true, bead, flat, axis }) })
+        Ok(Self {
+            kind,
+            dim,
+            inliers,
+            surface: feet,
+            sheet: Some(Sheet { noise, is_crowded: true, bead, flat, axis, face: OnceLock::new() }),
+        })
     }
 
     /// Whether it is flat or bends gently, so that one flat says how it lies.
@@ -162,7 +179,7 @@ impl Shape {
         let Some(sheet) = self.sheet_of(2) else { return Ok(None) };
         Ok(Some(match (sheet.axis, self.kind) {
             (Some((origin, axis)), _) => sheet.face(&pipe::unrolled(&self.surface, origin, axis))?.area(),
-            (None, Kind::Flat) => sheet.face(&self.laid_on(&sheet.flat))?.area(),
+            (None, Kind::Flat) => self.face(sheet)?.clone().area(),
             (None, _) => shell::area(&Beads::new(&self.surface, sheet.bead)?.means)?,
         }))
     }
@@ -175,13 +192,12 @@ impl Shape {
     /// The parts of a face, largest first. Borders run anticlockwise if `is_upright` accepts the plane's axes.
     pub(crate) fn islands(&self, is_upright: impl Fn(&[f64], &[f64]) -> bool) -> Result<Vec<Island>> {
         let Some(sheet) = self.sheet_of(2).filter(|_| self.has_flat()) else { return Ok(Vec::new()) };
-        let mut plane = sheet.flat.clone();
+        let (plane, face) = (&sheet.flat, self.face(sheet)?);
+        let mut parts = rings::of(face);
+        simplify::rings(face, &mut parts, OUTLINE_BAND * sheet.noise);
         if !is_upright(&plane.axes[0], &plane.axes[1]) {
-            plane.axes[1].iter_mut().for_each(|x| *x = -*x);
+            parts.iter_mut().flatten().for_each(|ring| ring.reverse());
         }
-        let face = sheet.face(&self.laid_on(&plane))?;
-        let mut parts = rings::of(&face);
-        simplify::rings(&face, &mut parts, OUTLINE_BAND * sheet.noise);
         let in_space = |&corner: &u32| {
             let mut at = plane.centre.clone();
             plane.axes.iter().zip(face.place(corner)).for_each(|(axis, along)| add_multiple(&mut at, axis, along));
@@ -209,9 +225,9 @@ impl Shape {
         self.sheet.as_ref().filter(|_| self.dim == dim)
     }
 
-    fn laid_on(&self, plane: &Flat) -> Points {
-        let place = |point: usize| [0, 1].map(|axis| plane.along(axis, self.surface.row(point)));
-        Points::from_coords((0..self.surface.len()).flat_map(place).collect(), 2)
+    fn face<'a>(&self, sheet: &'a Sheet) -> Result<&'a Face> {
+        let place = |point: usize| [0, 1].map(|axis| sheet.flat.along(axis, self.surface.row(point)));
+        cached(&sheet.face, || sheet.face(&Points::from_coords((0..self.surface.len()).flat_map(place).collect(), 2)))
     }
 
     fn curve(&self, sheet: &Sheet) -> Result<Curve> {

@@ -25,10 +25,10 @@ pub(super) fn step(points: &Points) -> Result<f64> {
     let mut radius = 0.0f64;
     while beads.len() > MOST_PARTS {
         let cloud = Cloud::new(&beads)?;
-        let nearest = cloud.map(|bead, near: &mut Vec<u32>| {
-            cloud.nearest(cloud.row(bead), LINKS + 1, near)?;
+        let table = cloud.all_nearest(LINKS)?;
+        let nearest = cloud.map(|bead, (): &mut ()| {
             let link = |other: u32| (distance(cloud.row(bead), cloud.row(other)) as f32, [bead, other]);
-            Ok(std::array::from_fn::<_, LINKS, _>(|rank| link(near[rank + 1])))
+            Ok(std::array::from_fn::<_, LINKS, _>(|rank| link(table.of(bead as usize)[rank])))
         })?;
         let reach = median(&mut nearest.iter().map(|links| f64::from(links[LINKS - 1].0)).collect::<Vec<f64>>());
         let mut links = nearest.into_flattened();

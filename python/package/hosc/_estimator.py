@@ -83,7 +83,7 @@ class HOSC(ClusterMixin, BaseEstimator):
     selection : "likelihood" or "variance", default=None
         How one of several graphs is chosen.
     neighbor_search : "kd-tree" or "brute-force", default=None
-        How neighbours are found. Both are exact.
+        How neighbours are found. Both are exact. The default is approximate where a tree cannot prune.
     flatness : "least-squares", "thinnest-tube", "polar-curvature" or "polynomial", default=None
         How the flatness of a tuple is measured.
     degree : int, default=None

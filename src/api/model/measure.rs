@@ -23,23 +23,32 @@ pub(super) fn in_users_order<T>(fit: &Fit, by_label: Vec<T>) -> Vec<T> {
     numbered.into_iter().map(|(_, value)| value).collect()
 }
 
-/// In the order of the user's labels.
-pub(super) fn measure_all(fit: &Fit, description: &Description) -> Result<Vec<Cluster>> {
-    let mut clusters = description.by_cluster(|site| map_clusters(fit, site, |found| measure(&found)))?;
+/// Each cluster's measures, and what `also` makes of the same survey, in the order of the user's labels.
+pub(super) fn measure_all<T: Send>(
+    fit: &Fit,
+    description: &Description,
+    also: impl Fn(Surveyed) -> Result<T> + Sync,
+) -> Result<(Vec<Cluster>, Vec<T>)> {
+    let both = |found: Found| {
+        let surveyed = found.survey()?;
+        Ok((measure(&found, &surveyed)?, also(surveyed)?))
+    };
+    let (mut clusters, others): (Vec<Cluster>, Vec<T>) =
+        description.by_cluster(|site| map_clusters(fit, site, both))?.into_iter().unzip();
     clusters.iter_mut().zip(fit.doubts()?).for_each(|(cluster, doubt)| cluster.doubt = doubt);
     clusters.iter_mut().zip(&fit.summary.resolutions).for_each(|(cluster, &own)| cluster.resolution = own);
     let mut clusters = in_users_order(fit, clusters);
     // Strays count for a cluster's size, and not for its shape.
     for (cluster, size) in clusters.iter_mut().zip(sizes(fit)) {
         (cluster.inliers, cluster.size) = (cluster.inliers * (cluster.size as f64 / size as f64), size);
+        cluster.centre = fit.settings.metric.to_input(cluster.centre.to_vec()).into();
     }
-    Ok(clusters)
+    Ok((clusters, in_users_order(fit, others)))
 }
 
 /// All but the doubt and the resolution, which the search gives.
-fn measure(found: &Found) -> Result<Cluster> {
-    let (points, surveyed) = (found.points, found.survey()?);
-    let Surveyed { shape, frame, primitive } = &surveyed;
+fn measure(found: &Found, surveyed: &Surveyed) -> Result<Cluster> {
+    let (points, Surveyed { shape, frame, primitive }) = (found.points, surveyed);
     let (dim, size) = (shape.dim, found.members.iter().map(|&point| points.repeats()[point as usize] as usize).sum());
 
     let (flat, offsets, unit) = found.flat_through(shape)?;
@@ -64,7 +73,7 @@ fn measure(found: &Found) -> Result<Cluster> {
     let mut cluster = Cluster {
         size,
         dim,
-        jitter: jitter(found, &surveyed),
+        jitter: jitter(found, surveyed),
         centre: flat.centre.clone(),
         along: flat.axes.slice_axis(Axis(0), Slice::from(..dim)).to_owned(),
         across: flat.axes.slice_axis(Axis(0), Slice::from(dim..)).to_owned(),

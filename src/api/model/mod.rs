@@ -148,12 +148,8 @@ impl Hosc {
     /// [`NotConverged`](Error::NotConverged) if a cluster's principal axes cannot be found.
     pub fn clusters(&self) -> Result<&[Cluster]> {
         let source = self.fit.source.points("clusters")?;
-        Ok(cached(&source.clusters, || {
-            let clusters = measure::measure_all(&self.fit, self.fit.description(source)?)?.into_iter();
-            Ok(clusters
-                .map(|one| Cluster { centre: self.metric().to_input(one.centre.to_vec()).into(), ..one })
-                .collect())
-        })?)
+        let measured = || Ok(measure::measure_all(&self.fit, self.fit.description(source)?, |_| Ok(()))?.0);
+        Ok(cached(&source.clusters, measured)?)
     }
 
     /// The [dimension](Cluster::dim) of the largest cluster.

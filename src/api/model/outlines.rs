@@ -3,7 +3,7 @@
 use ndarray::Array2;
 
 use super::Hosc;
-use super::found::{Surveyed, map_clusters, sign};
+use super::found::{Surveyed, sign};
 use super::measure;
 use crate::base::error::Result;
 use crate::data::points::Points;
@@ -65,10 +65,11 @@ impl Hosc {
     ///
     /// As for [`clusters`](Self::clusters).
     pub fn outlines(&self) -> Result<Vec<Outline>> {
-        let description = self.fit.description(self.fit.source.points("outlines")?)?;
-        let outlines =
-            description.by_cluster(|site| map_clusters(&self.fit, site, |found| outline(found.survey()?)))?;
-        Ok(measure::in_users_order(&self.fit, outlines))
+        let source = self.fit.source.points("outlines")?;
+        let (clusters, outlines) = measure::measure_all(&self.fit, self.fit.description(source)?, outline)?;
+        // The survey costs far more than the measures, so they are kept for `clusters`.
+        source.clusters.get_or_init(|| clusters);
+        Ok(outlines)
     }
 }
 

@@ -113,12 +113,14 @@ impl Space {
         settings: &Settings,
         monitor: &Monitor,
     ) -> Result<Self> {
-        let onto = Projection { mean: mean.into(), axes };
+        let onto = Projection::linear(mean, axes);
         let points = onto.apply(self.points.view());
         let whole_way = match &self.projection {
-            Some(first) => {
-                Projection { mean: &first.mean + &first.axes.dot(&onto.mean), axes: first.axes.dot(&onto.axes) }
-            }
+            Some(first) => Projection {
+                mean: &first.mean + &first.axes.dot(&onto.mean),
+                axes: first.axes.dot(&onto.axes),
+                keeps_lengths: first.keeps_lengths,
+            },
             None => onto,
         };
         let is_of_source = self.projection.is_some() || self.columns() == self.source.columns();
@@ -165,7 +167,7 @@ impl Space {
         for (mut axis, variance) in axes.columns_mut().into_iter().zip(&variances) {
             axis *= (variances[0] / variance).sqrt();
         }
-        let points = Projection { mean: mean.into(), axes }.apply(self.points.view());
+        let points = Projection::linear(mean, axes).apply(self.points.view());
         Self::indexed(points, self.source.clone(), None, settings, monitor).map(Some)
     }
 

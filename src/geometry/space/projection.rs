@@ -5,6 +5,7 @@ use ndarray::{Array1, Array2, ArrayView2, Axis, Slice};
 use crate::base::error::Result;
 use crate::base::parallel;
 use crate::base::sample::spread;
+use crate::base::simd::dot;
 use crate::data::points::{Points, SAMPLE_ROWS, principal_axes, squared_distance};
 use crate::stages::settings::Settings;
 
@@ -21,9 +22,16 @@ const ROUNDING: f64 = 1e-24;
 pub(super) struct Projection {
     pub mean: Array1<f64>,
     pub axes: Array2<f64>,
+    /// Whether each point keeps its distance from the mean. Where the axes leave out more than noise, the points that
+    /// they describe worst would else crowd in the middle, and fill the valleys between the clusters.
+    pub keeps_lengths: bool,
 }
 
 impl Projection {
+    pub(super) fn linear(mean: Vec<f64>, axes: Array2<f64>) -> Self {
+        Self { mean: mean.into(), axes, keeps_lengths: false }
+    }
+
     /// The leading principal axes, down to where the rest is a floor of equal variances.
     pub(super) fn onto_signal(points: &Points, settings: &Settings) -> Result<Option<Self>> {
         let (count, columns) = (points.len(), points.columns());
@@ -46,10 +54,11 @@ impl Projection {
             let rest = (total - variances[..axis].iter().sum::<f64>()) / (columns - axis) as f64;
             variances[axis] <= ROUNDING * total || is_level && variances[axis] <= edge(count.min(SAMPLE_ROWS)) * rest
         };
-        let signal = (1..variances.len()).find(|&axis| is_noise_from(axis)).unwrap_or(most);
-        let kept = signal.max(least).min(variances.len());
+        let signal = (1..variances.len()).find(|&axis| is_noise_from(axis));
+        let keeps_lengths = signal.is_none() && settings.dim.is_none();
+        let kept = signal.unwrap_or(most).max(least).min(variances.len());
         let axes = axes.slice_axis(Axis(1), Slice::from(..kept)).to_owned();
-        Ok((kept < columns).then(|| Self { mean: mean.into(), axes }))
+        Ok((kept < columns).then(|| Self { mean: mean.into(), axes, keeps_lengths }))
     }
 
     pub(super) fn apply(&self, rows: ArrayView2<f64>) -> Points {
@@ -59,8 +68,12 @@ impl Projection {
         let mut coords = vec![0.0; rows.nrows() * kept];
         parallel::map(coords.chunks_mut(CHUNK * kept).enumerate(), |(chunk, out)| {
             let span = Slice::from(chunk * CHUNK..chunk * CHUNK + out.len() / kept);
-            let product = (&rows.slice_axis(Axis(0), span) - &self.mean).dot(&self.axes);
-            out.iter_mut().zip(&product).for_each(|(out, value)| *out = *value);
+            let centred = &rows.slice_axis(Axis(0), span) - &self.mean;
+            out.iter_mut().zip(&centred.dot(&self.axes)).for_each(|(out, value)| *out = *value);
+            for (out, whole) in out.chunks_mut(kept).zip(centred.rows()).filter(|_| self.keeps_lengths) {
+                let stretch = (whole.dot(&whole) / dot(out, out)).sqrt();
+                out.iter_mut().filter(|_| stretch.is_finite()).for_each(|x| *x *= stretch);
+            }
         });
         Points::from_coords(coords, kept)
     }

@@ -12,6 +12,7 @@ use crate::base::random;
 use crate::data::labels::OUTLIER;
 use crate::geometry::space::Space;
 use crate::search::prepare::cells::cells;
+use crate::search::prepare::dimension::patch_dims;
 use crate::search::prepare::level::{Level, POINTS_PER_TASK};
 use crate::search::prepare::probe::{PLAIN, SITES, probe};
 
@@ -61,13 +62,13 @@ pub(crate) fn on_surfaces(level: &Level, atlas: &Atlas, attempt: u64) -> Result<
         true => level.space.subset(&loose, level.settings, quiet)?.with_table(level.neighbors(), quiet)?,
         false => level.space.clone(),
     };
-    let seen =
-        probe(level, space, &(0..loose.len() as u32).collect::<Vec<u32>>(), &level.dims, SITES, level.neighbors())?;
+    let dims = patch_dims(&level.dims, level.growth, level.settings);
+    let seen = probe(level, space, &(0..loose.len() as u32).collect::<Vec<u32>>(), dims, SITES, level.neighbors())?;
     // In few columns every dimension is cheap to try, and the sites may have missed a small surface.
     let is_seen = |dim: &usize| {
         level.is_spatial() || SEEN_SHARE * seen.iter().flatten().filter(|patch| patch.dim == *dim).count() > seen.len()
     };
-    let dims: Vec<usize> = level.dims.iter().copied().filter(is_seen).collect();
+    let dims: Vec<usize> = dims.iter().copied().filter(is_seen).collect();
     let vote = |patch: &Patch| if level.is_spatial() && patch.dim > 1 && patch.round { ROUND_SHEET } else { 1.0 };
     let votes = |dim: usize| seen.iter().flatten().filter(|patch| patch.dim == dim).map(vote).sum::<f64>();
     let commonest = dims.iter().copied().max_by(|&a, &b| votes(a).total_cmp(&votes(b)));

@@ -1,6 +1,7 @@
 //! How far a chart stands out from points that merely fill their space.
 
 use super::atlas::Atlas;
+use super::chart::Chart;
 use super::energy::{self, Background};
 use crate::base::error::Result;
 use crate::base::sample::{median, spread};
@@ -17,13 +18,15 @@ const SAMPLE: usize = 32;
 pub(crate) fn sharpness(level: &Level, atlas: &Atlas) -> Result<Vec<f64>> {
     level.map(atlas.charts.len(), |label, ()| {
         let (chart, members) = (&atlas.charts[label], &atlas.members[label]);
-        let saved = |place: usize| {
-            let point = members[place];
-            let own = level.near(point).iter().filter(|&&other| atlas.chart_of[other as usize] == label as u32);
-            let share = (own.count() + 1) as f32 / (level.neighbors() + 1) as f32;
-            energy::of_loose_point(level, point, Background::Crowd, 1.0)
-                - energy::of_point(level, point, chart, share, share)
-        };
+        let saved = |place: usize| saved_by(level, atlas, members[place], chart);
         if chart.dim() == 0 { 0.0 } else { median(&mut spread(members.len(), SAMPLE).map(saved).collect::<Vec<f64>>()) }
     })
+}
+
+/// The nats that a point's own `chart` saves it.
+pub(crate) fn saved_by(level: &Level, atlas: &Atlas, point: u32, chart: &Chart) -> f64 {
+    let own =
+        level.near(point).iter().filter(|&&other| atlas.chart_of[other as usize] == atlas.chart_of[point as usize]);
+    let share = (own.count() + 1) as f32 / (level.neighbors() + 1) as f32;
+    energy::of_loose_point(level, point, Background::Crowd, 1.0) - energy::of_point(level, point, chart, share, share)
 }

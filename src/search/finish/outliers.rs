@@ -14,9 +14,15 @@ use crate::geometry::space::Space;
 use crate::geometry::surfaces::{Surfaces, Verdict};
 use crate::search::charts::atlas::Atlas;
 use crate::search::charts::chart::STRAY;
+use crate::search::charts::sharpness::saved_by;
 use crate::search::prepare::Prepared;
-use crate::search::prepare::level::Level;
+use crate::search::prepare::level::{Level, POINTS_PER_TASK};
 use crate::search::select::proposal::Proposal;
+
+/// A point is plainly on a surface if that saves it so many nats. Clutter just off the surface saves fewer.
+const PLAINLY: f64 = 1.5;
+/// More nats than any verdict gives, so that a share of outliers takes the points that are plainly on a surface last.
+const SURE: f32 = 1000.0;
 
 /// The margins of a scan's cells, by which they vote as hosts. Empty unless it is one and outliers were asked for.
 pub(super) fn of_cells(level: &Level, atlas: &Atlas, proposal: &Proposal) -> Result<Vec<f32>> {
@@ -26,7 +32,7 @@ pub(super) fn of_cells(level: &Level, atlas: &Atlas, proposal: &Proposal) -> Res
             .iter()
             .map(|&is_on| if is_on { 1.0 } else { -1.0 })
             .collect()),
-        Some(rule) => by_density(level, &level.space, &level.space, proposal, rule),
+        Some(rule) => by_density((level, atlas), &level.space, (&level.space, &|cell| cell as u32), proposal, rule),
     }
 }
 
@@ -46,13 +52,26 @@ pub(super) fn of_points(
     // Means lie closer to their surfaces than points do, so each cell's seed stands for it.
     let seeds =
         cells.as_ref().map(|cells| all.subset(&cells.seeds, level.settings, &level.monitor.nested())).transpose()?;
-    let mut margins = by_density(level, seeds.as_ref().unwrap_or(&level.space), all, proposal, rule)?;
+    let mut margins = by_density(
+        (level, atlas),
+        seeds.as_ref().unwrap_or(&level.space),
+        (all, &|point| prepared.in_level(point)),
+        proposal,
+        rule,
+    )?;
     margins.truncate(*len);
     Ok(margins)
 }
 
-/// The margins of some `places`, by the densities of a `space` with a point for each of the level's.
-fn by_density(level: &Level, space: &Space, places: &Space, proposal: &Proposal, rule: Outliers) -> Result<Vec<f32>> {
+/// The margins of some `places`, by the densities of a `space` with a point for each of the level's. Each place is in
+/// the level's point `in_level`.
+fn by_density(
+    (level, atlas): (&Level, &Atlas),
+    space: &Space,
+    (places, in_level): (&Space, &dyn Fn(usize) -> u32),
+    proposal: &Proposal,
+    rule: Outliers,
+) -> Result<Vec<f32>> {
     if rule == Outliers::Auto && proposal.is_even {
         return Ok(vec![1.0; places.len()]);
     }
@@ -62,17 +81,48 @@ fn by_density(level: &Level, space: &Space, places: &Space, proposal: &Proposal,
         _ => (verdict.best - verdict.clutter) as f32,
     };
     // The first verdicts show which points are clutter, and the second are those of clean clusters.
-    let first = surfaces(proposal.labels.clone())?.judge_members(&level.monitor)?;
-    let known = proposal.labels.iter().zip(&first);
+    let first = surfaces(proposal.labels.clone())?;
     if proposal.origin == Origin::Measure {
         // The user's measure has said which points are on its surfaces. Ours only ranks them.
-        let ranked = known.map(|(&own, verdict)| (margin(verdict).atan(), own == OUTLIER));
+        let known = proposal.labels.iter().zip(first.judge_members(&level.monitor)?);
+        let ranked = known.map(|(&own, verdict)| (margin(&verdict).atan(), own == OUTLIER));
         return Ok(ranked.map(|(angle, is_loose)| if is_loose { angle - PI } else { angle + PI }).collect());
     }
-    let mut labels: Vec<u32> = known.map(|(&own, verdict)| if own == OUTLIER { verdict.label } else { own }).collect();
-    flag(&mut labels, proposal.clusters, &first.iter().map(margin).collect::<Vec<f32>>(), rule, &vec![1; level.len()]);
+    let plain = plain_margins(level, atlas, &proposal.labels)?;
+    let (mut labels, mut margins) = (proposal.labels.clone(), plain.clone());
+    let open = Vec::from_iter((0..level.len() as u32).filter(|&point| plain[point as usize].is_nan()));
+    for (&point, verdict) in
+        open.iter().zip(first.map_members(&open, &level.monitor, |at, scratch| first.judge(at, scratch))?)
+    {
+        margins[point as usize] = margin(&verdict);
+        if labels[point as usize] == OUTLIER {
+            labels[point as usize] = verdict.label;
+        }
+    }
+    flag(&mut labels, proposal.clusters, &margins, rule, &vec![1; level.len()]);
     keep_clusters(&mut labels, &proposal.labels, proposal.clusters);
-    Ok(surfaces(labels)?.judge_places(&places.points, places.searched(), &level.monitor)?.iter().map(margin).collect())
+
+    let mut margins = Vec::from_iter((0..places.len()).map(|place| plain[in_level(place) as usize]));
+    let open = Vec::from_iter((0..places.len() as u32).filter(|&place| margins[place as usize].is_nan()));
+    let [points, searched] = [&places.points, places.searched()].map(|all| all.subset(&open));
+    let second = surfaces(labels)?.judge_places(&points, &searched, &level.monitor)?;
+    open.iter().zip(&second).for_each(|(&place, verdict)| margins[place as usize] = margin(verdict));
+    Ok(margins)
+}
+
+/// The margins of the single points that are plainly on a surface, and NaN for the others. Clutter is no denser than all
+/// the points around. So a point that its chart describes far better than they do needs no costly verdict.
+fn plain_margins(level: &Level, atlas: &Atlas, labels: &[u32]) -> Result<Vec<f32>> {
+    let margin = |point: usize| {
+        let (own, point, label) = (atlas.chart_of[point], point as u32, labels[point]);
+        // Chance leaves small sheets in clutter.
+        let chart =
+            atlas.charts.get(own as usize).filter(|chart| chart.dim() > 0 && chart.size > 2 * level.neighbors())?;
+        let saved = saved_by(level, atlas, point, chart);
+        (label != OUTLIER && level.width(point) == 0.0 && saved > PLAINLY).then_some(SURE + saved as f32)
+    };
+    level.monitor.check()?;
+    Ok(parallel::tabulate(level.len(), POINTS_PER_TASK, |point| margin(point).unwrap_or(f32::NAN)))
 }
 
 /// Each point has the margin of its host, unless it strays from the host's chart.

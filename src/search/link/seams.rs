@@ -63,11 +63,6 @@ pub(crate) fn seams(level: &Level, atlas: &Atlas, sharpness: &[f64]) -> Result<V
             return thick_share(level, atlas, &thick, &touching, *pair);
         }
         let has_hint = *smooth >= HINT_OF_SMOOTH * links;
-        // What is one surface on coarser rungs is not parted by a ripple.
-        let [ours, theirs] = pair.map(|chart| whole_of(level, &atlas.members[chart as usize]));
-        if has_hint && ours.is_some() && ours == theirs {
-            return BEND;
-        }
         let may_bend = has_hint || pair.iter().all(|&chart| atlas.charts[chart as usize].width == 0.0);
         let is_edge = pair.iter().any(|&chart| faces[chart as usize] == Face::Plain);
         let is_doubtful = *links > DOUBTFUL_RATIO * smooth && may_bend && !is_edge;
@@ -78,11 +73,6 @@ pub(crate) fn seams(level: &Level, atlas: &Atlas, sharpness: &[f64]) -> Result<V
     }
     riders::keep_to_hosts(level, atlas, &bending, &mut all);
     Ok(all)
-}
-
-/// The surface that a chart's middle member is on at coarser scales.
-fn whole_of(level: &Level, members: &[u32]) -> Option<u32> {
-    level.wholes.get(members[members.len() / 2] as usize).copied().filter(|&whole| whole != OUTLIER)
 }
 
 /// The smooth share of a seam with a blob, or with a sheet too thick to stand out. It ends at a valley.

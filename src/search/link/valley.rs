@@ -23,6 +23,10 @@ const REACH: usize = 4;
 /// leave a shallow dip, since each of the other parts takes most of its points from between them.
 const SHALLOW: f64 = 0.8;
 const CHANCE: f64 = 1.2;
+/// Blobs that are more than so many of their widths apart leave next to nothing between them, while a long band has
+/// many shallow dips. So the share falls from there on, down to the second number.
+const STUBBY: f64 = 5.0;
+const DEEP: f64 = 0.27;
 /// A count weighed by `REACH` varies as a plain count of this many times as many does.
 const PLAIN_COUNT: f64 = 1.5;
 /// Added to a count, this makes the variance of its root a quarter (Anscombe).
@@ -51,14 +55,15 @@ pub(crate) fn evidence(points: &Points, sides: [&[u32]; 2], beside: &[&[u32]]) -
             .for_each(|place| count(place, (group.len() as f64 / FITTED as f64).max(1.0)));
     }
     let peak = |counts: &[f64]| counts.iter().copied().fold(0.0, f64::max);
-    let at = |at: usize| odds_of_none([counts[at], peak(&counts[..=at]).min(peak(&counts[at..]))]);
+    let share = (SHALLOW * (STUBBY / line.slenderness).powi(2)).clamp(DEEP, SHALLOW);
+    let at = |at: usize| odds_of_none([counts[at], peak(&counts[..=at]).min(peak(&counts[at..]))], share);
     (STEPS / 2..=3 * STEPS / 2).map(at).fold(f64::MAX, f64::min)
 }
 
-/// The log odds that a count at a valley is not under `SHALLOW` of that at a peak, but by chance.
-fn odds_of_none(counts: [f64; 2]) -> f64 {
+/// The log odds that a count at a valley is not under some `share` of that at a peak, but by chance.
+fn odds_of_none(counts: [f64; 2], share: f64) -> f64 {
     let [valley, peak] = counts.map(|count| (PLAIN_COUNT * count + STEADYING).sqrt());
-    let deviations = 2.0 * (SHALLOW.sqrt() * peak - valley) / (1.0 + SHALLOW).sqrt();
+    let deviations = 2.0 * (share.sqrt() * peak - valley) / (1.0 + share).sqrt();
     2.0 * (CHANCE - deviations)
 }
 
@@ -73,6 +78,8 @@ struct Discriminant<'a> {
     direction: Vec<f64>,
     /// The squared distance between the means, under the inverse scatter.
     apart: f64,
+    /// The distance between the means, over that of a typical member from the line through them.
+    slenderness: f64,
 }
 
 impl<'a> Discriminant<'a> {
@@ -88,12 +95,15 @@ impl<'a> Discriminant<'a> {
         }
         let (between, fitted) = (difference(&means[1], &means[0]), samples[0].len() + samples[1].len());
         let variance = scatter.iter().step_by(columns + 1).sum::<f64>() / columns as f64;
+        let squared = dot(&between, &between).max(f64::MIN_POSITIVE);
+        let across = variance * columns as f64 - quadratic_form(&scatter, &between) / squared;
+        let slenderness = (squared * fitted as f64 / across.max(f64::MIN_POSITIVE)).sqrt();
         let share = RIDGE + UNSURE * columns as f64 / fitted as f64;
         let factor =
             Cholesky::new(scatter, columns, share * variance + f64::EPSILON * dot(&between, &between) + TINY_LENGTH);
         let direction = factor.solved(between.clone());
         let apart = dot(&direction, &between).max(f64::MIN_POSITIVE);
-        Self { points, sides, means, factor, fitted, direction, apart }
+        Self { points, sides, means, factor, fitted, direction, apart, slenderness }
     }
 
     /// A point's squared distance from the mean of a side, under the inverse scatter.
@@ -137,6 +147,12 @@ pub(super) fn add_square(matrix: &mut [f64], vector: &[f64], multiple: f64) {
     }
 }
 
+/// vᵀMv, from the lower triangle of M.
+fn quadratic_form(matrix: &[f64], vector: &[f64]) -> f64 {
+    let rows = matrix.chunks_exact(vector.len()).enumerate();
+    rows.map(|(a, row)| vector[a] * (2.0 * dot(&row[..a], &vector[..a]) + row[a] * vector[a])).sum()
+}
+
 #[cfg(test)]
 mod tests {
     use rand::RngExt;
@@ -162,6 +178,18 @@ mod tests {
             let points = bells(200, columns, apart);
             let (left, right): (Vec<u32>, Vec<u32>) = (0..400).partition(|&i| points.row(i as usize)[0] < 0.5 * apart);
             assert_eq!(evidence(&points, [&left, &right], &[]) > 0.0, is_one, "{apart} apart in {columns} columns");
+        }
+    }
+
+    #[test]
+    fn a_dip_to_a_half_parts_two_wide_halves_and_not_a_narrow_band() {
+        for (width, is_one) in [(1.0, false), (0.1, true)] {
+            let along = (0..2000).map(|i| f64::from(i) / 1000.0 - 1.0).enumerate();
+            let along = Vec::from_iter(along.filter(|&(i, x)| x.abs() > 0.25 || i % 2 == 0));
+            let points =
+                Points::from_coords(along.iter().flat_map(|&(i, x)| [x, width * (i % 11) as f64 / 11.0]).collect(), 2);
+            let (left, right): (Vec<u32>, Vec<u32>) = (0..along.len() as u32).partition(|&i| along[i as usize].1 < 0.0);
+            assert_eq!(evidence(&points, [&left, &right], &[]) > 0.0, is_one, "{width} wide");
         }
     }
 

@@ -28,6 +28,13 @@ pub(crate) fn plausible_dims(space: &Space, settings: &Settings) -> Result<Vec<u
     Ok((1..=estimate.clamp(2, HIGHEST_PATCH)).filter(allowed).collect())
 }
 
+/// Those of the `dims` that a patch may have. Where neighbourhoods grow in more dimensions than any patch has, one of
+/// three or more is only a slice of a thick thing, and costs most of the time.
+pub(crate) fn patch_dims<'a>(dims: &'a [usize], growth: f64, settings: &Settings) -> &'a [usize] {
+    let is_thick = settings.dim.is_none() && growth > (HIGHEST_PATCH + 1) as f64;
+    &dims[..dims.partition_point(|&dim| !is_thick || dim < SPATIAL_COLUMNS)]
+}
+
 /// The median of Levina and Bickel's maximum-likelihood estimates of the dimension, at some of the points.
 pub(crate) fn growth_rate(space: &Space) -> Result<f64> {
     let (mut rates, mut buffer) = (Vec::new(), Vec::new());

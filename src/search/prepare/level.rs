@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use petgraph::unionfind::UnionFind;
 
-use super::dimension::{SPATIAL_COLUMNS, growth_rate, plausible_dims};
+use super::dimension::{SPATIAL_COLUMNS, growth_rate, patch_dims, plausible_dims};
 use crate::affinity::patches::{FLOOR, REACH};
 use crate::base::error::Result;
 use crate::base::lanes::WIDTH;
@@ -66,8 +66,6 @@ pub(crate) struct Level<'a> {
     /// For each dimension of a sheet, the distribution of a point's distance from it.
     pub across: Vec<Student>,
     pub ln_len: f64,
-    /// For each point, the surface that it is on at coarser scales, or `OUTLIER`. Empty if none is known.
-    pub wholes: Arc<[u32]>,
     /// The width of the cell whose mean each point is, or 0. Empty where all are points as they came.
     widths: Arc<[f64]>,
     /// A further charge for bending a chart, in nats for each of its points.
@@ -79,17 +77,10 @@ pub(crate) struct Level<'a> {
 impl<'a> Level<'a> {
     pub(crate) fn new(space: Space, settings: &'a Settings, monitor: &Monitor) -> Result<Self> {
         let dims = plausible_dims(&space, settings)?;
-        let highest = dims.last().map_or(1, |&dim| dim).clamp(2, WIDEST_NEIGHBORHOOD);
+        let highest = patch_dims(&dims, growth_rate(&space)?, settings).last();
+        let highest = highest.map_or(1, |&dim| dim).clamp(2, WIDEST_NEIGHBORHOOD);
         let count = settings.neighbors.unwrap_or((NEIGHBORS_PER_DIM * highest).max(2 * settings.order_for(1)));
         Self::with_neighbors(space, dims, count, settings, monitor)
-    }
-
-    /// The same points with so many neighbours each.
-    pub(crate) fn widened(self, count: usize) -> Result<Self> {
-        Ok(Self {
-            widths: self.widths,
-            ..Self::with_neighbors(self.space, self.dims, count, self.settings, &self.monitor)?
-        })
     }
 
     /// The same level, whose points are the means of cells so wide.
@@ -149,7 +140,6 @@ impl<'a> Level<'a> {
             ln_room,
             across,
             ln_len,
-            wholes: Arc::default(),
             widths: Arc::default(),
             stiffness: 0.0,
             ln_radii,

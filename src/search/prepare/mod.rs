@@ -8,7 +8,6 @@ pub(crate) mod copies;
 pub(crate) mod dimension;
 mod globe;
 mod lattice;
-mod layers;
 pub(crate) mod level;
 mod null_axes;
 pub(crate) mod piles;
@@ -39,20 +38,6 @@ pub(crate) struct Prepared<'a> {
 pub(crate) fn points(space: &Space, settings: &Settings, monitor: &Monitor) -> Result<Space> {
     let space = null_axes::without_null_axes(globe::flattened(space, settings, monitor)?, settings, monitor)?;
     rounding::unrounded(&space, settings, monitor)
-}
-
-/// A level of some points, which are the means of cells if they have `widths`.
-pub(crate) fn level_of<'a>(
-    space: Space,
-    widths: &[f64],
-    settings: &'a Settings,
-    monitor: &Monitor,
-) -> Result<Level<'a>> {
-    let level = Level::new(space, settings, monitor)?.of_cells(widths);
-    match layers::neighbors_needed(&level)? {
-        Some(count) => level.widened(count),
-        None => Ok(level),
-    }
 }
 
 impl<'a> Prepared<'a> {

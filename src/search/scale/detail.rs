@@ -3,28 +3,15 @@
 use super::view::{Look, Part, View};
 use crate::base::error::Result;
 use crate::base::progress::Monitor;
-use crate::base::sample::median;
 use crate::data::labels::OUTLIER;
 use crate::data::points::{halves, squared_distance};
 use crate::geometry::space::Space;
-use crate::search::charts::atlas::{Atlas, fewest};
-use crate::search::charts::chart::STRAY;
-use crate::search::prepare::level_of;
+use crate::search::charts::atlas::fewest;
+use crate::search::prepare::level::Level;
 use crate::stages::settings::Settings;
 
 /// The parts are counted until they hold this share of the points. The rest are specks.
 const COUNTED: f64 = 0.95;
-
-/// Some of a thing's points.
-pub(super) struct Window<'a> {
-    /// Ascending.
-    pub points: &'a [u32],
-    /// The number of all its points.
-    pub of: usize,
-    /// The charts of its own rung, and that of each point's cell.
-    pub atlas: &'a Atlas,
-    pub charts: Vec<u32>,
-}
 
 /// Shares are of the points that are in charts.
 #[derive(Debug, Default)]
@@ -34,9 +21,7 @@ pub(super) struct Detail {
     /// The number of parts that it falls into, and the share of the largest.
     pub parts: usize,
     pub largest: f64,
-    /// The number of its charts, and of those that the thing's cells have there.
     pub charts: usize,
-    pub coarse_charts: usize,
     /// Those of the typical part.
     pub dim: usize,
     pub sharpness: f64,
@@ -45,22 +30,21 @@ pub(super) struct Detail {
     pub between: f64,
     /// The share of a point's neighbours that are in its own part.
     pub alone: f64,
-    /// The share of the points that are much farther from the thing's own charts than the typical one.
-    pub strays: f64,
 }
 
 impl Detail {
-    /// `None` if the window is too small to show a surface.
+    /// Of an ascending `window` in a thing of some `size`. `None` if it is too small to show a surface.
     pub(super) fn of(
         points: &Space,
-        Window { points: window, of: size, atlas: coarse, charts }: Window,
+        window: &[u32],
+        size: usize,
         settings: &Settings,
         monitor: &Monitor,
     ) -> Result<Option<Self>> {
         if window.len() < settings.fewest_points().max(2 * fewest(2)) {
             return Ok(None);
         }
-        let level = &level_of(points.subset(window, settings, monitor)?, &[], settings, monitor)?;
+        let level = &Level::new(points.subset(window, settings, monitor)?, settings, monitor)?;
         let (view, all, seen) = (View::of(level)?, 0..level.len() as u32, window.len() as f64 / size as f64);
         let parts = view.parts(all.clone());
         let charted: usize = parts.iter().map(|part| part.members.len()).sum();
@@ -72,10 +56,6 @@ impl Detail {
         let mean = |value: &dyn Fn(&Part) -> f64| parts.iter().map(|part| share(part) * value(part)).sum::<f64>();
         let look = |part: &Part| -> Look { view.clusters[part.label as usize] };
         let thin = mean(&|part| f64::from(look(part).dim > 0));
-
-        let off = |(point, &chart): (u32, &u32)| Some(coarse.charts.get(chart as usize)?.distance(level.row(point)));
-        let mut distances: Vec<f64> = (0..).zip(&charts).filter_map(off).collect();
-        let farthest = STRAY * median(&mut distances);
 
         let centre = |members: &[u32]| halves::centre_of(&level.space.points, members);
         let middle = centre(&Vec::from_iter(all.clone()));
@@ -89,12 +69,10 @@ impl Detail {
             parts: needed(view.labels.clone()),
             largest: share(&parts[0]),
             charts: needed(view.atlas.chart_of.clone()),
-            coarse_charts: needed(charts),
             dim: if thin < 0.5 { 0 } else { (mean(&|part| look(part).dim as f64) / thin).round() as usize },
             sharpness: mean(&|part| look(part).sharpness),
             between: mean(&|part| squared_distance(&middle, &centre(&part.members))) * window.len() as f64 / squares,
             alone: mean(&alone),
-            strays: distances.iter().filter(|&&distance| distance > farthest).count() as f64 / window.len() as f64,
         }))
     }
 }

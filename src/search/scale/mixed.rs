@@ -14,14 +14,12 @@ use crate::search::prepare::coarse::Cells;
 use crate::search::prepare::level::Level;
 use crate::stages::settings::Settings;
 
-/// The points of each cell of the first rung go to `rung_of` it, or with `None` stay single. The fragments of
-/// each of the `wholes` will be joined.
+/// The points of each cell of the first rung go to `rung_of` it, or with `None` stay single.
 pub(super) fn assemble<'a>(
     points: &Space,
     rungs: &[Rung],
     views: Vec<View>,
     rung_of: &[Option<usize>],
-    wholes: &[u32],
     settings: &'a Settings,
     monitor: &Monitor,
 ) -> Result<Scaled<'a>> {
@@ -47,9 +45,7 @@ pub(super) fn assemble<'a>(
         }
     }
     let level = Level::new(cells.means(points, settings, monitor)?, settings, monitor)?.of_cells(&cells.widths);
-    let mut level = level.in_stage(Stage::Affinity)?;
-    let whole = |&seed: &u32| place(seed).filter(|(rung, _)| *rung == 0).map_or(OUTLIER, |(_, cell)| wholes[cell]);
-    level.wholes = cells.seeds.iter().map(whole).collect();
+    let level = level.in_stage(Stage::Affinity)?;
     Ok(Scaled { atlas: of_pieces(&level, pieces.into_iter().flatten().collect())?, cells: Some(cells), level })
 }
 

@@ -15,16 +15,16 @@ mod vote;
 mod windows;
 
 use self::count::Ballot;
-use self::detail::{Detail, Window};
+use self::detail::Detail;
 use self::things::Things;
 use self::view::View;
 use self::vote::Vote;
 use super::charts::atlas::Atlas;
 use super::charts::best_attempt;
 use super::prepare::coarse::{Cells, Reach};
+use super::prepare::copies;
 use super::prepare::dimension::{HIGHEST_PATCH, SPATIAL_COLUMNS, plausible_dims};
 use super::prepare::level::Level;
-use super::prepare::{copies, level_of};
 use crate::base::error::Result;
 use crate::base::options::Method;
 use crate::base::parallel;
@@ -72,17 +72,14 @@ fn by_ladder<'a>(points: &Space, settings: &'a Settings, monitor: &Monitor) -> R
     let views = parallel::try_map(&rungs, |rung| {
         View::of(&Level::new(rung.space.clone(), settings, quiet)?.of_cells(&rung.cells.widths))
     })?;
-    let Things { all: things, of_cell, wholes } = Things::find(&rungs, &views);
+    let Things { all: things, of_cell } = Things::find(&rungs, &views, settings.dim);
     let first = &rungs[0].cells.cell_of;
     let members = members_by_label(&Vec::from_iter(first.iter().map(|&cell| of_cell[cell as usize])), things.len());
 
     let windows = windows::windows(&points.points, &members[..things.len()]);
     let ballots = parallel::try_places(things.len(), |place| {
-        let (thing, window, size) = (things[place], &windows[place], members[place].len());
-        let atlas = &views[thing.rung].atlas;
-        let chart = |&point: &u32| atlas.chart_of[rungs::ancestor(&rungs, thing.rung, first[point as usize]) as usize];
-        let window = Window { points: window, of: size, atlas, charts: window.iter().map(chart).collect() };
-        let detail = Detail::of(points, window, settings, quiet)?;
+        let (thing, size) = (things[place], members[place].len());
+        let detail = Detail::of(points, &windows[place], size, settings, quiet)?;
         Ok(Ballot {
             thing,
             vote: detail.map_or(Vote::Either, |detail| Vote::of(&thing, &detail, settings.dim)),
@@ -93,15 +90,17 @@ fn by_ladder<'a>(points: &Space, settings: &'a Settings, monitor: &Monitor) -> R
     let of_things = count::count(&ballots, settings.outliers.is_some());
     let rung_of: Vec<Option<usize>> = of_cell.iter().map(|&thing| of_things[thing as usize]).collect();
     let has_cells = rung_of.iter().any(Option::is_some);
-    has_cells.then(|| mixed::assemble(points, &rungs, views, &rung_of, &wholes, settings, monitor)).transpose()
+    has_cells.then(|| mixed::assemble(points, &rungs, views, &rung_of, settings, monitor)).transpose()
 }
 
 impl<'a> Scaled<'a> {
     /// Grows the charts of some `cells` of the points, or of the points themselves.
     fn new(points: &Space, cells: Option<Cells>, settings: &'a Settings, monitor: &Monitor) -> Result<Self> {
         let level = match &cells {
-            Some(cells) => level_of(cells.means(points, settings, monitor)?, &cells.widths, settings, monitor)?,
-            None => level_of(points.clone(), &[], settings, monitor)?,
+            Some(cells) => {
+                Level::new(cells.means(points, settings, monitor)?, settings, monitor)?.of_cells(&cells.widths)
+            }
+            None => Level::new(points.clone(), settings, monitor)?,
         };
         let level = level.in_stage(Stage::Affinity)?;
         Ok(Self { atlas: best_attempt(&level)?, cells, level })

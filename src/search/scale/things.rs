@@ -2,17 +2,16 @@
 
 use super::rungs::{Rung, ancestor};
 use super::view::{Look, View};
-use crate::data::labels::{OUTLIER, members_by_label};
+use crate::data::labels::members_by_label;
 use crate::search::charts::sharpness::CRISP;
 
 /// Two clusters are the same if they share this much of what either has.
 const SAME: f64 = 0.7;
 /// A surface from higher up takes the place of what is beneath it if under this share of that stands.
 const MOST_STANDING: f64 = 0.25;
-/// A cluster of so many cells would show on the next rung, if it were a thing of its own.
-const FRAGMENT: usize = 32;
-/// Chance leaves no curve that saves its cells so many nats in all.
-const SURE_CURVE: f64 = 80.0;
+/// Chance leaves no curve that saves its cells so many nats in all, and no sheet that saves each the second number.
+const SURE_CURVE: f64 = 90.0;
+const SURE_SHEET: f64 = 1.0;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Thing {
@@ -30,8 +29,15 @@ impl Thing {
     }
 
     /// A thick curve need not last: it may be a blob on the rung below, and have too few cells on the one above.
-    pub(super) fn is_sure_curve(&self) -> bool {
-        self.look.dim == 1 && self.look.sharpness * self.look.size as f64 > SURE_CURVE
+    pub(super) fn is_sure_curve(&self, given_dim: Option<usize>) -> bool {
+        self.look.dim == 1 && (given_dim == Some(1) || self.look.sharpness * self.look.size as f64 > SURE_CURVE)
+    }
+
+    /// Whether it may take the place of what is beneath it. A blur of small things is blunter than they are, so a sheet
+    /// that is sharper than on the first rung need not last either.
+    fn is_real(&self, given_dim: Option<usize>) -> bool {
+        let is_sharper = self.look.dim == 2 && self.look.sharpness > self.first_sharpness.max(SURE_SHEET);
+        self.is_lasting_surface() || self.is_sure_curve(given_dim) || is_sharper
     }
 
     /// Whether it stays in place of a `higher` surface that has so many `cells` on the first rung.
@@ -49,8 +55,6 @@ pub(super) struct Things {
     /// The loose cells are one of them.
     pub all: Vec<Thing>,
     pub of_cell: Vec<u32>,
-    /// For each cell, the lasting surface of the second rung that its cluster is a fragment of, or `OUTLIER`.
-    pub wholes: Vec<u32>,
 }
 
 /// A cluster of some rung, and its cells on the first.
@@ -61,15 +65,14 @@ struct RungCluster {
 
 impl Things {
     /// There are two rungs or more, each with its view.
-    pub(super) fn find(rungs: &[Rung], views: &[View]) -> Self {
+    pub(super) fn find(rungs: &[Rung], views: &[View], dim: Option<usize>) -> Self {
         let mut by_rung: Vec<Vec<RungCluster>> = Vec::new();
         for rung in (0..rungs.len()).rev() {
             by_rung.insert(0, clusters(rungs, views, rung, &by_rung));
         }
         let mut all: Vec<Thing> = by_rung[0].iter().map(|cluster| cluster.thing).chain([Thing::default()]).collect();
         let mut of_cell: Vec<u32> = views[0].labels.iter().map(|&label| label.min(by_rung[0].len() as u32)).collect();
-        let is_real = |cluster: &&RungCluster| cluster.thing.is_lasting_surface() || cluster.thing.is_sure_curve();
-        let higher = by_rung[1..].iter().flatten().filter(is_real);
+        let higher = by_rung[1..].iter().flatten().filter(|cluster| cluster.thing.is_real(dim));
         for RungCluster { thing, cells } in higher {
             let stands = |below: &Thing| below.withstands(thing, cells.len());
             let standing = cells.iter().filter(|&&cell| stands(&all[of_cell[cell as usize] as usize])).count();
@@ -78,20 +81,7 @@ impl Things {
                 all.push(*thing);
             }
         }
-
-        let mut wholes = vec![OUTLIER; of_cell.len()];
-        for RungCluster { thing, cells } in by_rung[0].iter().filter(|cluster| cluster.cells.len() >= FRAGMENT) {
-            let holds = |&(label, shared): &(u32, usize)| {
-                let whole = by_rung[1][label as usize].thing;
-                whole.is_lasting_surface()
-                    && whole.look.dim == thing.look.dim
-                    && shared as f64 > SAME * cells.len() as f64
-            };
-            if let Some((whole, _)) = commonest(rungs, views, 1, cells).filter(holds) {
-                cells.iter().for_each(|&cell| wholes[cell as usize] = whole);
-            }
-        }
-        Self { all, of_cell, wholes }
+        Self { all, of_cell }
     }
 }
 

@@ -8,8 +8,6 @@ use crate::search::charts::sharpness::BLUNT;
 const WHOLE: f64 = 0.9;
 /// Grain makes more parts than this, and real layers or faces seldom do.
 const FEW: usize = 8;
-/// Or it leaves a surface whole and no sharper, but in this many times the charts.
-const MORE_CHARTS: usize = 3;
 /// Layers each run through the whole window, so under this share of its variance lies between them, for each of their
 /// dimensions. None holds more than the second share of the points.
 const STACKED: f64 = 0.1;
@@ -22,11 +20,11 @@ const INTERLEAVED: f64 = 0.55;
 /// Single points are sharper than cells if they are half as thick, which is this many nats, and have the second in all.
 const SHARPER: f64 = 0.7;
 const SHARP: f64 = 1.3;
+/// Points that are not sharp, and are this many nats blunter than their cells, lose the sheet in their noise.
+const BLUNTER: f64 = 0.3;
 /// Cells of a sheet are never credited with the first so many nats, and even a smooth patch of a real scan seldom has the second.
 const SHARPEST_CELLS: f64 = 3.4;
 const EXACT: f64 = 3.7;
-/// Grain is as thick everywhere. A sheet from which this share of the points stray has things standing on it.
-const MOST_STRAYS: f64 = 0.1;
 /// A thing may be houses at one end and trees at the other, so a window says what is in it only from this share.
 const MOSTLY_SEEN: f64 = 0.3;
 /// A sheet of so many cells shows its borders about as well as its points do.
@@ -56,19 +54,12 @@ impl Vote {
             Self::Points
         } else if is_mostly_seen && is_clean(thing, detail) {
             Self::RatherPoints
-        } else if is_sheet && detail.strays > MOST_STRAYS && is_mostly_seen {
-            Self::Either
         } else if is_broken(thing, detail, dim) {
             Self::Cells
         } else if shows_surfaces && (!thing.is_lasting_surface() || detail.largest > WHOLE && detail.sharpness > EXACT)
         {
             Self::RatherPoints
-        } else if is_sheet
-            && thing.is_lasting_surface()
-            && detail.largest > WHOLE
-            && detail.sharpness < thing.first_sharpness
-            && detail.charts >= MORE_CHARTS * detail.coarse_charts
-        {
+        } else if is_sheet && detail.sharpness < (thing.look.sharpness - BLUNTER).min(SHARP) {
             Self::Cells
         } else if is_sheet && detail.seen < 1.0 && thing.look.size >= LARGE {
             Self::RatherCells
@@ -110,7 +101,7 @@ fn is_broken(thing: &Thing, detail: &Detail, dim: Option<usize>) -> bool {
     if thing.look.dim == 1 && detail.dim == 0 {
         // A curve is lost in its noise. Chance may cut it once, but it leaves no row of blobs that stand alone.
         let are_blobs = detail.parts > 2 && detail.alone > BROAD;
-        dim == Some(1) || !are_blobs && thing.is_sure_curve()
+        !are_blobs && thing.is_sure_curve(dim) || dim == Some(1)
     } else if !thing.is_lasting_surface() {
         // A crown falls into the planes of the scanner's lines.
         detail.dim > 1 && detail.parts > FEW && detail.alone < INTERLEAVED

@@ -22,5 +22,6 @@ use crate::search::link::Linked;
 use crate::search::prepare::level::Level;
 
 pub(crate) fn select(level: &Level, linked: &Linked) -> Result<Choice> {
-    choice::choose(level, linked, proposals::propose(level, linked)?)
+    let proposals = proposals::propose(level, linked)?;
+    choice::choose(level, linked, proposals)
 }

@@ -9,7 +9,7 @@ use crate::base::error::Result;
 use crate::base::progress::Monitor;
 use crate::data::points::Points;
 
-/// Exact Euclidean search in a kd-tree: the default.
+/// Exact Euclidean search in a kd-tree.
 ///
 /// Beyond eight columns the tree holds the leading principal components, which bound distances
 /// from below. Where they rule out too little, every point is looked at.

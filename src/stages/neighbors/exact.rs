@@ -1,11 +1,13 @@
 //! Exact Euclidean search, by whichever way is cheapest on these points.
 
 use super::blocked::Blocked;
+use super::buckets::SEEN;
 use super::projection::Projection;
 use super::shortlist::Shortlist;
 use super::tree_search::TreeSearch;
 use crate::base::error::Result;
 use crate::base::progress::Monitor;
+use crate::base::sample::spread;
 use crate::data::points::Points;
 use crate::data::points::order::TREE_COLUMNS;
 
@@ -16,6 +18,8 @@ const SKETCH_COLUMNS: usize = 64;
 /// Queries that try a way out, and the neighbours they ask for.
 const PROBES: usize = 16;
 const PROBE_NEIGHBORS: usize = 32;
+/// A tree that has to measure more points than this for a probe does not prune. On a surface it measures about 100.
+const MOST_CHECKS: usize = 160;
 /// Costs in units of one column of one pair in a matrix product: a column of a full distance,
 /// which waits for memory, and the fixed work on a candidate and on a pair.
 const COLUMN_COST: usize = 8;
@@ -59,6 +63,18 @@ impl Exact {
 
     pub(super) fn brute_force(points: &Points, monitor: &Monitor) -> Result<Self> {
         Blocked::build(points, None, monitor).map(Self::Blocked)
+    }
+
+    /// Whether the projection rules out few of the points, and they are well over those that an approximate search sees.
+    pub(super) fn is_slow(&self, points: &Points) -> bool {
+        let checks = |probe: usize| {
+            self.search(points.row(probe), Some(PROBE_NEIGHBORS), &mut Shortlist::nearest(PROBE_NEIGHBORS))
+        };
+        match self {
+            _ if points.columns() <= TREE_COLUMNS || points.len() <= 2 * SEEN => false,
+            Self::Tree(_) => spread(points.len(), PROBES).map(checks).sum::<usize>() > PROBES * MOST_CHECKS,
+            Self::Blocked(_) => points.len() * (SKETCH_COLUMNS + PAIR_COST) > SEEN * COLUMN_COST * points.columns(),
+        }
     }
 
     /// What a typical query spends on full distances. Counting stops once it passes `enough`.

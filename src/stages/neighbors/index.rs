@@ -3,6 +3,7 @@
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::NeighborSearch;
+use super::buckets::Buckets;
 use super::custom::Custom;
 use super::exact::Exact;
 use crate::base::error::Result;
@@ -24,6 +25,8 @@ const RANGE_PROBES: usize = 256;
 pub(crate) struct Index {
     points: Points,
     search: Search,
+    /// Where there are any, they answer for the nearest points. Ranges are always exact.
+    buckets: Option<Buckets>,
 }
 
 #[derive(Debug)]
@@ -39,7 +42,11 @@ impl Index {
             Some((_, Some(BuiltIn::BruteForce))) => Search::Exact(Exact::brute_force(points, monitor)?),
             Some((search, _)) => Search::Custom(Custom::build(points, search)?),
         };
-        Ok(Self { points: points.clone(), search })
+        let buckets = match &search {
+            Search::Exact(exact) if custom.is_none() && exact.is_slow(points) => Some(Buckets::build(points, monitor)?),
+            _ => None,
+        };
+        Ok(Self { points: points.clone(), search, buckets })
     }
 
     /// Every point's `count` nearest others, or all others if there are fewer. Ties go by index.
@@ -69,6 +76,7 @@ impl Index {
         let (mut table, mut distances) =
             (vec![0; len * count], vec![0.0; if with_distances { len * count } else { 0 }]);
         match &self.search {
+            _ if let Some(buckets) = &self.buckets => buckets.fill_table(count, &mut table, &monitor)?,
             Search::Exact(exact) => exact.fill_table(count, &mut table, &monitor)?,
             Search::Custom(custom) => {
                 let distances =
@@ -87,6 +95,7 @@ impl Index {
     pub(crate) fn nearest(&self, query: &[f64], count: usize, found: &mut Vec<u32>) -> Result<()> {
         let count = count.min(self.points.len());
         match &self.search {
+            _ if let Some(buckets) = &self.buckets => buckets.nearest(query, count, found),
             Search::Exact(exact) => exact.nearest(query, count, found),
             Search::Custom(custom) => *found = custom.nearest(query, None, count)?,
         }

@@ -1,6 +1,7 @@
-//! Neighbour search: the trait, and the exact searches that come with the crate.
+//! Neighbour search: the trait, and the searches that come with the crate.
 
 mod blocked;
+mod buckets;
 mod built_in;
 mod custom;
 mod exact;
@@ -21,7 +22,8 @@ pub use self::built_in::{BruteForce, KdTree};
 pub(crate) use self::index::Index;
 use crate::base::error::Result;
 
-/// Builds the index that finds each point's neighbours. The default is [`KdTree`].
+/// Builds the index that finds each point's neighbours. The default is [`KdTree`], or an approximate search for
+/// many points that fill over eight dimensions.
 ///
 /// ```
 /// use hosc::ndarray::ArrayView2;

@@ -94,3 +94,25 @@ fn a_range_with_too_many_edges_is_refused() {
     let index = Index::build(&points, None, &monitor).unwrap();
     assert!(matches!(index.all_within(9.0, &monitor), Err(Error::TooLarge { .. })));
 }
+
+#[test]
+fn points_that_fill_many_dimensions_get_most_of_their_neighbours_unless_a_search_is_named() {
+    let (points, monitor) = (points(&uniform(12_000, 12, 5), true), Monitor::silent());
+    let [default, named] =
+        [None, Some(&KdTree as &dyn NeighborSearch)].map(|search| Index::build(&points, search, &monitor).unwrap());
+    let (table, mut found, mut right) = (default.all_nearest(20, &monitor).unwrap(), Vec::new(), 0);
+    for own in (0..12_000).step_by(60) {
+        let expected = Vec::from_iter(ranked(&points, own)[..20].iter().map(|entry| entry.1));
+        right += table.of(own).iter().filter(|other| expected.contains(other)).count();
+        named.nearest(points.row(own), 21, &mut found).unwrap();
+        assert_eq!(found[1..], expected);
+        // A single query agrees with the table, and finds the point that it lies on.
+        default.nearest(points.row(own), 21, &mut found).unwrap();
+        assert_eq!((found[0], &found[1..]), (own as u32, table.of(own)));
+    }
+    assert!((3700..4000).contains(&right), "{right} of 4000");
+
+    default.nearest(&[1e200; 12], 12_000, &mut found).unwrap();
+    found.sort_unstable();
+    assert!(found.into_iter().eq(0..12_000));
+}

@@ -37,13 +37,15 @@ impl<'a> Surfaces<'a> {
     }
 
     pub fn write(&self, destination: &Destination, model: &Hosc, console: Console) -> Result<()> {
-        let clusters = model.clusters()?;
         let Table { names, space, .. } = self.table;
+        let axes = space.axes.as_ref().filter(|_| self.format != SurfacesFormat::Csv);
+        // The outlines come first, since their survey serves the measures too.
+        let (drawn, clusters) =
+            (axes.map(|axes| model.outlines().map(|outlines| (axes, outlines))).transpose()?, model.clusters()?);
         let row = |label: usize| properties(label, &clusters[label], names, space);
-        let Some(axes) = space.axes.as_ref().filter(|_| self.format != SurfacesFormat::Csv) else {
+        let Some((axes, outlines)) = drawn else {
             return destination.write(|out| write_csv(out, (0..clusters.len()).map(row)));
         };
-        let outlines = model.outlines()?;
         let mut all = clusters.iter().zip(&outlines).enumerate();
         let system = self.table.coordinate_system.as_ref().filter(|_| space.is_in_system);
         let places = Places { space, axes };
