@@ -2,7 +2,7 @@
 
 use super::detail::Detail;
 use super::things::Thing;
-use crate::search::charts::sharpness::BLUNT;
+use crate::search::charts::sharpness::{BLUNT, CRISP};
 
 /// Detail leaves a thing whole if one part holds this share of it.
 const WHOLE: f64 = 0.9;
@@ -20,7 +20,7 @@ const INTERLEAVED: f64 = 0.55;
 /// Single points are sharper than cells if they are half as thick, which is this many nats, and have the second in all.
 const SHARPER: f64 = 0.7;
 const SHARP: f64 = 1.3;
-/// Points that are not sharp, and are this many nats blunter than their cells, lose the sheet in their noise.
+/// Points are blunter than their cells from this many nats, which is more than chance.
 const BLUNTER: f64 = 0.3;
 /// Cells of a sheet are never credited with the first so many nats, and even a smooth patch of a real scan seldom has the second.
 const SHARPEST_CELLS: f64 = 3.4;
@@ -59,7 +59,7 @@ impl Vote {
         } else if shows_surfaces && (!thing.is_lasting_surface() || detail.largest > WHOLE && detail.sharpness > EXACT)
         {
             Self::RatherPoints
-        } else if is_sheet && detail.sharpness < (thing.look.sharpness - BLUNTER).min(SHARP) {
+        } else if is_sheet && is_rippled(thing, detail) {
             Self::Cells
         } else if is_sheet && detail.seen < 1.0 && thing.look.size >= LARGE {
             Self::RatherCells
@@ -94,6 +94,11 @@ fn shows_surfaces(thing: &Thing, detail: &Detail) -> bool {
 fn is_clean(thing: &Thing, detail: &Detail) -> bool {
     let are_faces = detail.charts <= detail.parts && detail.parts <= FEW && detail.largest < LARGEST_LAYER;
     detail.alone > BROAD && detail.dim >= thing.look.dim.max(2) && (are_faces || detail.sharpness > SHARPEST_CELLS)
+}
+
+/// Whether a sheet is blunt as points, and sharper but not crisp in cells. Independent noise would average away.
+fn is_rippled(thing: &Thing, detail: &Detail) -> bool {
+    detail.sharpness < (thing.look.sharpness - BLUNTER).min(SHARP) && thing.look.sharpness < CRISP
 }
 
 /// Whether the points lose a thing that the cells show.
