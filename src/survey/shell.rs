@@ -74,7 +74,9 @@ fn share(places: &[Place], widest: f64) -> f64 {
             let [a, b] = [places[from], places[to]];
             fan.add(0.5 * sense * turn(ORIGIN, a, b));
             // The part nearer to the origin than to a or b. Unlike a third, it is the same for either diagonal of a square.
-            share += 0.25 * sense * (turn(ORIGIN, a, centre) + turn(ORIGIN, centre, b));
+            let triangle = |from: Place, to: Place| 0.5 * sense * turn(ORIGIN, from, to);
+            let [to_a, to_b] = [a, b].map(|corner| corner.map(|x| 0.5 * x));
+            share += triangle(to_a, centre) + triangle(centre, to_b);
             if to == first {
                 return share;
             }

@@ -15,8 +15,6 @@ use crate::geometry::space::Space;
 use crate::search::prepare::level::Level;
 use crate::stages::settings::Settings;
 
-/// Communities are sought at this resolution, which leaves them somewhat smaller than clusters.
-const RESOLUTION: f64 = 1.5;
 /// Where only labels are known, so many members of each cluster look for others among so many neighbours.
 const SCOUTS: usize = 1000;
 const SCOUTED: usize = 16;
@@ -55,7 +53,7 @@ impl Pieces {
         settings: &Settings,
         monitor: &Monitor,
     ) -> Result<Self> {
-        let (mut random, mut resolution) = (random::stream(settings.seed, 2), RESOLUTION);
+        let (mut random, mut resolution) = (random::stream(settings.seed, 2), 1.0);
         loop {
             let (piece_of, count) = graph.communities(resolution, &mut random, monitor)?;
             if count >= settings.clusters.unwrap_or(1).min(graph.len()) {

@@ -8,10 +8,11 @@ use crate::base::simd::dot;
 use crate::data::graph::Graph;
 
 /// A valley has under a share of the links across a group's middle. In many dimensions any border has more than
-/// the middle, so the share is the cube of a walk's growth over this.
-const EVEN_GROWTH: f64 = 2.45;
+/// the middle, so the share is the square of a walk's growth over this.
+const EVEN_GROWTH: f64 = 2.7;
 /// The range of that share. A walk does not grow in a clique, and the halves of a random graph have a wider border.
-const SHARES: [f64; 2] = [0.15, 2.8];
+const LEAST_SHARE: f64 = 0.9;
+const MOST_SHARE: f64 = 2.0;
 /// A group is long if under this share of its halves' links lead into each other. Somewhere along it a chance gap
 /// leaves very few, so a valley must be deeper by the square.
 const LONG: f64 = 0.08;
@@ -31,6 +32,6 @@ pub(super) fn evidence(graph: &Graph, members: &[u32], contacts: &[f64]) -> f64 
     let growth =
         median(&mut spread(members.len(), WALKERS).map(|place| graph.growth_at(members[place])).collect::<Vec<f64>>());
     let shortness = (2.0 * middle / all.max(f64::MIN_POSITIVE) / LONG).min(1.0);
-    let share = (growth / EVEN_GROWTH).powi(3).clamp(SHARES[0], SHARES[1]) * shortness.powi(2);
+    let share = (growth / EVEN_GROWTH).powi(2).clamp(LEAST_SHARE, MOST_SHARE) * shortness.powi(2);
     (border.max(f64::MIN_POSITIVE) / (share * middle).max(f64::MIN_POSITIVE)).ln() * SURE
 }
