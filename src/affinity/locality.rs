@@ -19,7 +19,7 @@ pub(crate) struct Locality<'a> {
 }
 
 /// A point's members by the least diameter of a tuple with them, ascending.
-pub(super) struct Ranking {
+pub(super) struct ByDiameter {
     /// In the point's neighbourhood, where the point itself has place 0.
     pub places: Vec<usize>,
     /// The most that the diameter's weight can be with each.
@@ -111,13 +111,13 @@ impl<'a> Locality<'a> {
         strata::are_sampled(self.most_members(), order - 1, budget)
     }
 
-    pub(super) fn ranking(&self, point: usize, order: usize, kernel: &dyn Kernel) -> Result<Ranking> {
+    pub(super) fn ranking(&self, point: usize, order: usize, kernel: &dyn Kernel) -> Result<ByDiameter> {
         let scaled = |&other: &u32| self.least_scaled(point, other, order);
         let mut ranked: Vec<(f64, usize)> = self.of(point).iter().map(scaled).zip(1..).collect();
         ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
         let (mut bounds, places): (Vec<f64>, Vec<usize>) = ranked.into_iter().unzip();
         weigh_checked(kernel, &mut bounds)?;
-        Ok(Ranking { places, bounds })
+        Ok(ByDiameter { places, bounds })
     }
 
     /// φ(diameter / ε) of each tuple of `order` places in `points`. `None` where distances are not weighed.

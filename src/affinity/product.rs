@@ -23,7 +23,7 @@ pub(crate) struct Product<'a> {
 }
 
 /// One point, and the later points with which it can share a set.
-struct Around {
+struct LaterPoints {
     /// The point, then its members, then those partners. Tuples list places in this.
     points: Vec<usize>,
     first_partner: usize,
@@ -33,7 +33,7 @@ struct Around {
 
 /// Sets of one point's members. Each makes a tuple with the point, and then one with each partner that has it.
 #[derive(Default)]
-struct Batch {
+struct SetBatch {
     tuples: Vec<usize>,
     /// For each tuple, how many sets its own stands for.
     counts: Vec<f64>,
@@ -70,7 +70,7 @@ impl<'a> Product<'a> {
         let len = self.input.job.points.len();
         let monitor = self.input.job.monitor.start(Stage::Affinity, len)?;
         let log_divisor = self.log_divisor();
-        let rows = parallel::try_places_with(len, Batch::default, |point, batch| {
+        let rows = parallel::try_places_with(len, SetBatch::default, |point, batch| {
             self.row(point, thicknesses, log_divisor, batch, &monitor)
         })?;
         Ok((0..thicknesses.len()).map(move |scale| {
@@ -86,7 +86,7 @@ impl<'a> Product<'a> {
         }))
     }
 
-    fn around(&self, point: usize) -> Around {
+    fn around(&self, point: usize) -> LaterPoints {
         let members = self.input.locality.of(point);
         let mut shared: BTreeMap<u32, Vec<usize>> = BTreeMap::new();
         for (member, &other) in members.iter().enumerate() {
@@ -100,7 +100,7 @@ impl<'a> Product<'a> {
             common.into_iter().for_each(|member| holders[member].push(points.len()));
             points.push(partner as usize);
         }
-        Around { points, first_partner, holders }
+        LaterPoints { points, first_partner, holders }
     }
 
     fn row(
@@ -108,7 +108,7 @@ impl<'a> Product<'a> {
         point: usize,
         thicknesses: &[f64],
         log_divisor: f64,
-        batch: &mut Batch,
+        batch: &mut SetBatch,
         monitor: &Monitor,
     ) -> Result<Row> {
         let around = self.around(point);
@@ -117,7 +117,7 @@ impl<'a> Product<'a> {
             self.input.locality.ranking(point, self.input.measure.order, self.input.job.settings.stages.kernel())?;
         let gathered = self.input.measure.gather(&around.points);
         let mut sums = vec![0.0; thicknesses.len() * partners.len()];
-        let mut flush = |batch: &mut Batch| {
+        let mut flush = |batch: &mut SetBatch| {
             self.input.measure.apply(&gathered, &batch.tuples, &mut batch.lengths)?;
             self.add(batch, &around, thicknesses, &mut sums)
         };
@@ -144,7 +144,7 @@ impl<'a> Product<'a> {
     }
 
     /// Adds each set's product of two affinities to the sum of its partner, and empties the batch.
-    fn add(&self, batch: &mut Batch, around: &Around, thicknesses: &[f64], sums: &mut [f64]) -> Result<()> {
+    fn add(&self, batch: &mut SetBatch, around: &LaterPoints, thicknesses: &[f64], sums: &mut [f64]) -> Result<()> {
         let (order, kernel) = (self.input.measure.order, self.input.job.settings.stages.kernel());
         let nearness = self.input.locality.weigh_diameters(&batch.tuples, order, &around.points, kernel)?;
         let partners = sums.len() / thicknesses.len();
@@ -167,9 +167,9 @@ impl<'a> Product<'a> {
     }
 }
 
-impl Batch {
+impl SetBatch {
     /// Adds the tuples of a set of members, unless no partner has the set.
-    fn push(&mut self, set: &[usize], count: f64, around: &Around) {
+    fn push(&mut self, set: &[usize], count: f64, around: &LaterPoints) {
         let holders = |place: usize| &around.holders[place - 1];
         let has_set = |partner: &&usize| set[1..].iter().all(|&place| holders(place).binary_search(partner).is_ok());
         let mut partners = holders(set[0]).iter().filter(has_set).peekable();

@@ -17,7 +17,7 @@ pub(crate) struct Tuples<'a> {
 
 /// Tuples of one point, each a list of places in its neighbourhood. Place 0 is the point itself.
 #[derive(Default)]
-struct Batch {
+struct TupleBatch {
     tuples: Vec<usize>,
     /// How many ordered tuples each stands for.
     counts: Vec<f64>,
@@ -42,7 +42,7 @@ impl<'a> Tuples<'a> {
         let monitor = self.input.job.monitor.start(Stage::Affinity, len)?;
         let log_orderings: f64 = (1..self.input.measure.order - 1).map(|k| (k as f64).ln()).sum();
         let log_factor = log_orderings - self.log_divisor();
-        let rows = parallel::try_places_with(len, Batch::default, |point, batch| {
+        let rows = parallel::try_places_with(len, TupleBatch::default, |point, batch| {
             self.row(point, thicknesses, log_factor, batch, &monitor)
         })?;
         Ok((0..thicknesses.len()).map(move |scale| {
@@ -60,7 +60,7 @@ impl<'a> Tuples<'a> {
         point: usize,
         thicknesses: &[f64],
         log_factor: f64,
-        batch: &mut Batch,
+        batch: &mut TupleBatch,
         monitor: &Monitor,
     ) -> Result<Vec<f32>> {
         let (order, members) = (self.input.measure.order, self.input.locality.of(point));
@@ -69,7 +69,7 @@ impl<'a> Tuples<'a> {
         let neighborhood: Vec<usize> = [point].into_iter().chain(members.iter().map(|&m| m as usize)).collect();
         let gathered = self.input.measure.gather(&neighborhood);
         let mut sums = vec![0.0; thicknesses.len() * members.len()];
-        let mut flush = |batch: &mut Batch| {
+        let mut flush = |batch: &mut TupleBatch| {
             monitor.check()?;
             self.input.measure.apply(&gathered, &batch.tuples, &mut batch.lengths)?;
             let nearness = self.input.locality.weigh_diameters(&batch.tuples, order, &neighborhood, kernel)?;
@@ -97,7 +97,7 @@ impl<'a> Tuples<'a> {
     }
 
     /// Adds each tuple's affinity to the sums of its members, and empties the batch.
-    fn add(&self, batch: &mut Batch, thicknesses: &[f64], sums: &mut [f64]) -> Result<()> {
+    fn add(&self, batch: &mut TupleBatch, thicknesses: &[f64], sums: &mut [f64]) -> Result<()> {
         let members = sums.len() / thicknesses.len();
         for (thickness, sums) in thicknesses.iter().zip(sums.chunks_exact_mut(members)) {
             batch.weights.clear();

@@ -96,7 +96,7 @@ pub use correlation::{Curve, multiway_correlation, pairwise_correlation};
 pub use estimate::{Estimate, estimate};
 pub use theory::{Theory, count_clusters, theory};
 
-use self::plan::{Plan, Whole};
+use self::plan::{PaperPlan, Whole};
 use crate::affinity::curvature::Factor;
 use crate::affinity::outcome::Outcome;
 use crate::affinity::spectral::Embedded;
@@ -116,7 +116,7 @@ pub(crate) fn fit(job: Job) -> Result<(Outcome, Option<Factor>)> {
     if settings.method == Method::TopDown {
         return Ok((top_down::fit(job)?, None));
     }
-    let plan = Plan::new(job, Whole::of(job)?)?;
+    let plan = PaperPlan::new(job, Whole::of(job)?)?;
     if settings.selection != Some(Selection::Likelihood) {
         return search::run(job, &plan, None);
     }

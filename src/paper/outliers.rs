@@ -1,6 +1,6 @@
 //! Outliers by degree (sections 2.2 and 3).
 
-use super::plan::Plan;
+use super::plan::PaperPlan;
 use super::trials::Trial;
 use crate::base::options::{Expansion, Outliers};
 use crate::stages::job::Job;
@@ -12,7 +12,7 @@ pub(super) struct Flagged {
     pub gap: Option<f64>,
 }
 
-pub(super) fn flag(job: Job, plan: &Plan, trial: &Trial, rule: Outliers) -> Flagged {
+pub(super) fn flag(job: Job, plan: &PaperPlan, trial: &Trial, rule: Outliers) -> Flagged {
     let degrees = trial.degrees();
     let largest = degrees.iter().fold(0.0, |a, &b| b.max(a));
     // A degree counts choices of nearby points: the rest of a tuple and, in a product, the partner too.
@@ -39,7 +39,7 @@ pub(super) fn flag(job: Job, plan: &Plan, trial: &Trial, rule: Outliers) -> Flag
 }
 
 /// The logarithm of O2's threshold ρ N ε^d η^(D − d), with lengths in the unit cube.
-fn log_clutter(job: Job, plan: &Plan) -> f64 {
+fn log_clutter(job: Job, plan: &PaperPlan) -> f64 {
     let whole = plan.whole;
     // No tuple is wider or thicker than the cube's diagonal, so an infinite scale stands for that.
     let diagonal = (job.points.columns() as f64).sqrt();

@@ -47,7 +47,7 @@ impl Whole {
     }
 }
 
-pub(super) struct Plan {
+pub(super) struct PaperPlan {
     pub method: Method,
     pub localization: Localization,
     pub expansion: Expansion,
@@ -63,7 +63,7 @@ pub(super) struct Plan {
     pub whole: Whole,
 }
 
-impl Plan {
+impl PaperPlan {
     pub(super) fn new(job: Job, whole: Whole) -> Result<Self> {
         let (settings, points) = (job.settings, job.points);
         let (len, method) = (points.len(), settings.method);

@@ -1,6 +1,6 @@
 //! The scales that are searched, from the widest down. Lengths are internal.
 
-use super::plan::Plan;
+use super::plan::PaperPlan;
 use crate::affinity::locality::reach;
 use crate::base::error::Result;
 use crate::base::options::{Localization, Method};
@@ -33,7 +33,7 @@ pub(super) fn neighbor_counts(job: Job) -> Vec<usize> {
 }
 
 /// ε for pairs. Where the points are dense the interval moves down, so that the graphs stay sparse.
-pub(super) fn radii(job: Job, plan: &Plan) -> Result<Vec<f64>> {
+pub(super) fn radii(job: Job, plan: &PaperPlan) -> Result<Vec<f64>> {
     if let Some(radius) = plan.radius {
         return Ok(vec![radius]);
     }
@@ -49,7 +49,7 @@ pub(super) fn radii(job: Job, plan: &Plan) -> Result<Vec<f64>> {
 
 /// η. Where the points are dense the interval moves down: a neighbourhood of radius r bends by
 /// about r², and at η = r its tuples are all flat.
-pub(super) fn thicknesses(job: Job, plan: &Plan) -> Result<Vec<f64>> {
+pub(super) fn thicknesses(job: Job, plan: &PaperPlan) -> Result<Vec<f64>> {
     // Room below the bend of a surface as curved as the cube is wide.
     const BELOW_BEND: f64 = 0.01;
     // Room above the median radius, for the neighbourhoods that are wider.

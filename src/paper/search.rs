@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use super::outliers::{self, Flagged};
-use super::plan::Plan;
+use super::plan::PaperPlan;
 use super::split::{Split, split};
 use super::trials::{self, Trial};
 use crate::affinity::candidate::Candidate;
@@ -37,9 +37,9 @@ struct Leader {
     place: usize,
 }
 
-struct Search<'a> {
+struct ScaleSearch<'a> {
     job: Job<'a>,
-    plan: &'a Plan,
+    plan: &'a PaperPlan,
     /// Present where graphs are compared by likelihood.
     space: Option<&'a Space>,
     candidates: Vec<Candidate>,
@@ -48,13 +48,13 @@ struct Search<'a> {
     failure: Option<Error>,
 }
 
-pub(super) fn run(job: Job, plan: &Plan, space: Option<&Space>) -> Result<(Outcome, Option<Factor>)> {
-    let mut search = Search { job, plan, space, candidates: Vec::new(), leader: None, failure: None };
+pub(super) fn run(job: Job, plan: &PaperPlan, space: Option<&Space>) -> Result<(Outcome, Option<Factor>)> {
+    let mut search = ScaleSearch { job, plan, space, candidates: Vec::new(), leader: None, failure: None };
     trials::for_each(job, plan, &mut |trial| search.consider(trial))?;
     search.finish()
 }
 
-impl Search<'_> {
+impl ScaleSearch<'_> {
     fn consider(&mut self, trial: Trial) -> Result<ControlFlow<()>> {
         let (job, wanted) = (self.job, self.job.settings.clusters);
         let flagged = job.settings.outliers.map(|rule| outliers::flag(job, self.plan, &trial, rule));

@@ -1,6 +1,6 @@
 //! Steps 2 to 6 of Algorithm 1 on one graph, with K from the eigenvalues if it is not given.
 
-use super::plan::Plan;
+use super::plan::PaperPlan;
 use super::theory::count_clusters;
 use super::trials::Trial;
 use crate::affinity::spectral::{Cut, Embedded, linked_points};
@@ -23,7 +23,7 @@ pub(super) struct Split {
     pub loose: f64,
 }
 
-pub(super) fn split(job: Job, plan: &Plan, trial: &Trial, outliers: Option<&[bool]>) -> Result<Split> {
+pub(super) fn split(job: Job, plan: &PaperPlan, trial: &Trial, outliers: Option<&[bool]>) -> Result<Split> {
     let (len, wanted) = (job.points.len(), job.settings.clusters);
     let inliers = outliers.map_or(len, |flags| flags.iter().filter(|flag| !**flag).count());
     if inliers == 0 && trial.degrees().iter().any(|&degree| degree > 0.0) && trial.alone {
@@ -61,7 +61,7 @@ pub(super) fn split(job: Job, plan: &Plan, trial: &Trial, outliers: Option<&[boo
 /// The points to embed, and the number of components that they form.
 fn core(
     job: Job,
-    plan: &Plan,
+    plan: &PaperPlan,
     trial: &Trial,
     outliers: Option<&[bool]>,
     wanted: Option<usize>,

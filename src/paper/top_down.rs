@@ -3,7 +3,7 @@
 
 use ndarray::Array2;
 
-use super::plan::{Plan, TUPLES_PER_POINT, Whole, highest_dim};
+use super::plan::{PaperPlan, TUPLES_PER_POINT, Whole, highest_dim};
 use super::search;
 use crate::affinity::GraphSettings;
 use crate::affinity::outcome::Outcome;
@@ -23,7 +23,7 @@ const FULL_STEPS: usize = 2;
 const LEAST_TUPLES: usize = 500;
 
 /// A part of the points, and what one step made of it.
-struct Step {
+struct PartOutcome {
     part: Vec<u32>,
     /// `None` where the part was too small or too sparse to build a graph on: it stays whole.
     outcome: Option<Outcome>,
@@ -55,7 +55,7 @@ pub(super) fn fit(job: Job) -> Result<Outcome> {
                 }
                 None => clusters.push(part.clone()),
             }
-            steps.push(Step { part, outcome });
+            steps.push(PartOutcome { part, outcome });
         }
         bin.sort_unstable();
     }
@@ -78,7 +78,7 @@ fn step(job: Job, whole: Whole, part: &[u32], dim: usize, room: usize) -> Result
     let points = job.points.subset(part);
     let index = Index::build(&points, settings.stages.search.as_deref(), job.monitor)?;
     let job = Job { points: &points, index: &index, settings: &settings, monitor: job.monitor };
-    match search::run(job, &Plan::new(job, whole)?, None) {
+    match search::run(job, &PaperPlan::new(job, whole)?, None) {
         Ok((outcome, _)) => Ok(Some(outcome)),
         // No tuple is flat, or every point is an outlier.
         Err(Error::EmptyGraph | Error::InvalidSetting { setting: "rho", .. }) => Ok(None),
@@ -98,7 +98,7 @@ fn sort_into(part: &[u32], cut: &Cut, clusters: &mut Vec<Vec<u32>>, bin: &mut Ve
 }
 
 /// The last step's results side by side: W is block diagonal, and its spectrum that of the blocks.
-fn join(job: Job, whole: Whole, steps: Vec<Step>, clusters: usize) -> Result<Outcome> {
+fn join(job: Job, whole: Whole, steps: Vec<PartOutcome>, clusters: usize) -> Result<Outcome> {
     let len = whole.points;
     let last = steps.iter().filter(|step| step.outcome.is_some()).max_by_key(|step| step.part.len());
     let settings: GraphSettings = match last.and_then(|step| step.outcome.as_ref()) {
@@ -120,7 +120,7 @@ fn join(job: Job, whole: Whole, steps: Vec<Step>, clusters: usize) -> Result<Out
         variance: 0.0,
     };
     let mut rows = vec![Vec::new(); len];
-    for Step { part, outcome } in steps {
+    for PartOutcome { part, outcome } in steps {
         let first = cut.eigenvalues.len();
         let Some(Outcome { graph, cut: inner, .. }) = outcome else {
             for &point in &part {

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use super::plan::Plan;
+use super::plan::PaperPlan;
 use super::scales;
 use crate::affinity::curvature::{Curvatures, Factor};
 use crate::affinity::locality::Locality;
@@ -50,7 +50,7 @@ impl Trial {
 /// Takes a graph, and says whether to go on to the next.
 type Visit<'a> = &'a mut dyn FnMut(Trial) -> Result<ControlFlow<()>>;
 
-pub(super) fn for_each(job: Job, plan: &Plan, visit: Visit) -> Result<()> {
+pub(super) fn for_each(job: Job, plan: &PaperPlan, visit: Visit) -> Result<()> {
     let base = GraphSettings { localization: plan.localization, ..GraphSettings::new(plan.method) };
     match (plan.method, plan.localization) {
         (Method::LocalScaling, _) | (Method::Pairwise, Localization::LocalScaling) => {
@@ -87,7 +87,7 @@ fn locally_scaled_pairs(job: Job, base: GraphSettings, visit: Visit) -> Result<(
     until_break(counts.iter().copied().map(build), visit).map(drop)
 }
 
-fn pairs(job: Job, plan: &Plan, base: GraphSettings, visit: Visit) -> Result<()> {
+fn pairs(job: Job, plan: &PaperPlan, base: GraphSettings, visit: Visit) -> Result<()> {
     let radii = scales::radii(job, plan)?;
     let count = (plan.localization == Localization::Neighbors).then_some(plan.neighbors);
     let neighbors = count.map(|count| job.index.all_nearest(count, job.monitor)).transpose()?;
@@ -102,7 +102,7 @@ fn pairs(job: Job, plan: &Plan, base: GraphSettings, visit: Visit) -> Result<()>
     until_break(radii.iter().map(build), visit).map(drop)
 }
 
-fn tuples(job: Job, plan: &Plan, mut base: GraphSettings, visit: Visit) -> Result<()> {
+fn tuples(job: Job, plan: &PaperPlan, mut base: GraphSettings, visit: Visit) -> Result<()> {
     let (points, count) = (job.points, plan.neighbors);
     let mut radius = plan.radius;
     let neighbors;
@@ -149,7 +149,7 @@ fn tuples(job: Job, plan: &Plan, mut base: GraphSettings, visit: Visit) -> Resul
     Ok(())
 }
 
-fn curvatures(job: Job, plan: &Plan, mut base: GraphSettings, visit: Visit) -> Result<()> {
+fn curvatures(job: Job, plan: &PaperPlan, mut base: GraphSettings, visit: Visit) -> Result<()> {
     let curvatures = Curvatures::measure(job, measure(job, plan, &PolarCurvature), plan.budget)?;
     base.radius = Some(f64::INFINITY);
     base.sampled_tuples = curvatures.sampled.then_some(plan.budget);
@@ -163,7 +163,7 @@ fn curvatures(job: Job, plan: &Plan, mut base: GraphSettings, visit: Visit) -> R
     until_break(thicknesses.iter().map(build), visit).map(drop)
 }
 
-pub(super) fn measure<'a>(job: Job<'a>, plan: &Plan, default: &'a dyn Flatness) -> Measure<'a> {
+pub(super) fn measure<'a>(job: Job<'a>, plan: &PaperPlan, default: &'a dyn Flatness) -> Measure<'a> {
     let custom = job.settings.stages.flatness.as_deref();
     Measure { points: job.points, custom, default, dim: plan.dim, order: plan.order }
 }

@@ -7,7 +7,7 @@ use ndarray::ArrayView2;
 use sprs::CsMatView;
 
 use crate::base::error::Result;
-use crate::stages::built_in::BuiltIn;
+use crate::stages::built_in::BuiltInStage;
 use crate::stages::embedding::{Embedding, Spectrum};
 use crate::stages::flatness::Flatness;
 use crate::stages::kernel::Kernel;
@@ -24,7 +24,7 @@ macro_rules! pass_on {
                 (**self).index(points)
             }
 
-            fn built_in(&self) -> Option<BuiltIn> {
+            fn built_in(&self) -> Option<BuiltInStage> {
                 (**self).built_in()
             }
         }
@@ -42,7 +42,7 @@ macro_rules! pass_on {
                 (**self).measure_all(points, tuples, dim, lengths);
             }
 
-            fn built_in(&self) -> Option<BuiltIn> {
+            fn built_in(&self) -> Option<BuiltInStage> {
                 (**self).built_in()
             }
         }
@@ -60,7 +60,7 @@ macro_rules! pass_on {
                 (**self).weigh_all(values);
             }
 
-            fn built_in(&self) -> Option<BuiltIn> {
+            fn built_in(&self) -> Option<BuiltInStage> {
                 (**self).built_in()
             }
         }
@@ -70,7 +70,7 @@ macro_rules! pass_on {
                 (**self).embed(affinity, count)
             }
 
-            fn built_in(&self) -> Option<BuiltIn> {
+            fn built_in(&self) -> Option<BuiltInStage> {
                 (**self).built_in()
             }
         }
@@ -80,7 +80,7 @@ macro_rules! pass_on {
                 (**self).partition(rows, clusters, seed)
             }
 
-            fn built_in(&self) -> Option<BuiltIn> {
+            fn built_in(&self) -> Option<BuiltInStage> {
                 (**self).built_in()
             }
         }

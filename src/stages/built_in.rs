@@ -2,7 +2,7 @@
 
 /// A built-in stage with its settings. Outside the crate it has no name, so no other stage can claim one.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum BuiltIn {
+pub enum BuiltInStage {
     KdTree,
     BruteForce,
     LeastSquares,
@@ -17,7 +17,7 @@ pub enum BuiltIn {
     PivotedQr,
 }
 
-impl BuiltIn {
+impl BuiltInStage {
     /// Whether a fit with no stage named would use this one.
     pub(crate) fn is_default(self) -> bool {
         match self {

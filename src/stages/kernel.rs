@@ -1,7 +1,7 @@
 //! Kernels: the paper's φ, which turns a scaled length into a weight.
 
 use crate::base::error::{Error, Result};
-use crate::stages::built_in::BuiltIn;
+use crate::stages::built_in::BuiltInStage;
 
 /// Turns a length, already divided by its scale, into a weight. The default is [`Heat`].
 ///
@@ -37,7 +37,7 @@ pub trait Kernel: Send + Sync {
     }
 
     #[doc(hidden)]
-    fn built_in(&self) -> Option<BuiltIn> {
+    fn built_in(&self) -> Option<BuiltInStage> {
         None
     }
 }
@@ -62,8 +62,8 @@ impl Kernel for Heat {
         4.5
     }
 
-    fn built_in(&self) -> Option<BuiltIn> {
-        Some(BuiltIn::Heat)
+    fn built_in(&self) -> Option<BuiltInStage> {
+        Some(BuiltInStage::Heat)
     }
 }
 
@@ -80,8 +80,8 @@ impl Kernel for Simple {
         1.0
     }
 
-    fn built_in(&self) -> Option<BuiltIn> {
-        Some(BuiltIn::Simple)
+    fn built_in(&self) -> Option<BuiltInStage> {
+        Some(BuiltInStage::Simple)
     }
 }
 

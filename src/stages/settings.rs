@@ -7,7 +7,7 @@ use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::options::{Expansion, Localization, Method, Metric, Outliers, Selection};
 use crate::data::points::Points;
-use crate::stages::built_in::BuiltIn;
+use crate::stages::built_in::BuiltInStage;
 use crate::stages::embedding::Embedding;
 use crate::stages::flatness::Flatness;
 use crate::stages::kernel::{Heat, Kernel};
@@ -98,11 +98,11 @@ impl Stages {
 
     /// The measure of flatness, unless it is the default.
     pub(crate) fn other_flatness(&self) -> Option<&dyn Flatness> {
-        self.flatness.as_deref().filter(|measure| !measure.built_in().is_some_and(BuiltIn::is_default))
+        self.flatness.as_deref().filter(|measure| !measure.built_in().is_some_and(BuiltInStage::is_default))
     }
 
     pub(crate) fn has_other_kernel(&self) -> bool {
-        !self.kernel().built_in().is_some_and(BuiltIn::is_default)
+        !self.kernel().built_in().is_some_and(BuiltInStage::is_default)
     }
 
     /// Whether the embedding or the partitioner is not the default.
@@ -111,7 +111,7 @@ impl Stages {
             self.embedding.as_ref().map(|stage| stage.built_in()),
             self.partitioner.as_ref().map(|stage| stage.built_in()),
         ];
-        named.into_iter().flatten().any(|stage| !stage.is_some_and(BuiltIn::is_default))
+        named.into_iter().flatten().any(|stage| !stage.is_some_and(BuiltInStage::is_default))
     }
 
     /// Whether any stage is the user's own.

@@ -10,7 +10,7 @@ use crate::stages::neighbors::Index;
 /// Points in one parallel task: about a millisecond of work.
 const POINTS_PER_TASK: usize = 512;
 
-pub(super) struct Cloud {
+pub(super) struct IndexedPoints {
     pub points: Points,
     index: Index,
 }
@@ -22,7 +22,7 @@ pub(super) struct Beads {
     pub members: Vec<Vec<u32>>,
 }
 
-impl Cloud {
+impl IndexedPoints {
     /// There must be a point.
     pub(super) fn new(points: &Points) -> Result<Self> {
         Ok(Self { index: Index::build(points, None, &Monitor::silent())?, points: points.clone() })
@@ -67,7 +67,7 @@ impl Beads {
         if radius <= 0.0 {
             return Ok(Self { means: points.clone(), members: (0..points.len() as u32).map(|p| vec![p]).collect() });
         }
-        let cloud = Cloud::new(points)?;
+        let cloud = IndexedPoints::new(points)?;
         let (mut bead_of, mut to_seed) = (vec![0; points.len()], vec![f64::INFINITY; points.len()]);
         let mut beads = 0;
         for seed in 0..points.len() {

@@ -9,8 +9,8 @@ use std::f64::consts::LN_2;
 
 use petgraph::unionfind::UnionFind;
 
-use super::cloud::{Beads, Cloud, add_multiple, cosine, difference, distance, dot};
-use super::patch::{Patch, usual_size};
+use super::cloud::{Beads, IndexedPoints, add_multiple, cosine, difference, distance, dot};
+use super::patch::{LocalSheet, usual_size};
 use crate::base::error::Result;
 use crate::base::sample::median;
 use crate::data::points::Points;
@@ -43,7 +43,7 @@ pub(crate) struct Strand {
     pub closed: bool,
 }
 
-pub(super) struct Curve {
+pub(super) struct TracedCurve {
     /// Longest first.
     pub strands: Vec<Strand>,
     pub length: f64,
@@ -56,7 +56,7 @@ struct Tracer<'a> {
     noise: f64,
 }
 
-impl Curve {
+impl TracedCurve {
     /// With beads of this radius.
     pub(super) fn trace(points: &Points, radius: f64, noise: f64) -> Result<Self> {
         let tracer = Tracer { points, beads: Beads::new(points, radius)?, radius, noise };
@@ -141,7 +141,7 @@ impl Tracer<'_> {
             vertices[0] = self.tip(second, first);
             vertices[path.len() - 1] = self.tip(last_but_one, last);
         }
-        let mut patch = Patch::default();
+        let mut patch = LocalSheet::default();
         for (place, vertex) in vertices.iter_mut().enumerate() {
             patch.fit(self.points, &self.points_around(path, place), 1);
             if patch.noise <= MISFIT * self.noise && patch.distance(vertex) <= FARTHEST * self.noise {
@@ -192,7 +192,7 @@ fn order(beads: &Points) -> Result<Vec<u32>> {
     };
     while missing > 0 {
         let ends: Vec<u32> = (0..beads.len() as u32).filter(|&bead| links[bead as usize].len() < 2).collect();
-        let (cloud, mut queue) = (Cloud::new(&beads.subset(&ends))?, BinaryHeap::new());
+        let (cloud, mut queue) = (IndexedPoints::new(&beads.subset(&ends))?, BinaryHeap::new());
         // A link that is dearer than an end's farthest candidate may hide a cheaper one, and waits for the next round.
         let mut horizon = vec![0; beads.len()];
         for &end in &ends {

@@ -6,7 +6,7 @@
 use spade::handles::FixedVertexHandle;
 use spade::{DelaunayTriangulation, HasPosition, Point2, Triangulation, mitigate_underflow};
 
-use super::cloud::{Cloud, cosine};
+use super::cloud::{IndexedPoints, cosine};
 use super::grain::GROWTH;
 use super::patch::BROAD;
 use crate::base::error::Result;
@@ -223,7 +223,7 @@ impl Fan {
 
 /// For each point, the radius within which its neighbours spread in both directions.
 fn own_scales(places: &Points) -> Result<Vec<f64>> {
-    let cloud = Cloud::new(places)?;
+    let cloud = IndexedPoints::new(places)?;
     let scale_of = |point: u32, count: usize, near: &[u32]| {
         let is_last = near.len() == cloud.len() || GROWTH * count > MOST_NEIGHBORS;
         (is_last || is_broad(&cloud, near)).then(|| cloud.reach(cloud.row(point), near))
@@ -251,7 +251,7 @@ fn own_scales(places: &Points) -> Result<Vec<f64>> {
     Ok(scales.into_iter().flatten().collect())
 }
 
-fn is_broad(cloud: &Cloud, members: &[u32]) -> bool {
+fn is_broad(cloud: &IndexedPoints, members: &[u32]) -> bool {
     let (origin, count) = (cloud.row(members[0]), members.len() as f64);
     let [mut x, mut y, mut xx, mut xy, mut yy] = [0.0; 5];
     for &member in members {

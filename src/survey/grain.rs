@@ -6,7 +6,7 @@
 use std::ops::RangeInclusive;
 
 use super::cloud::distance;
-use super::patch::{Patch, usual_size};
+use super::patch::{LocalSheet, usual_size};
 use super::together;
 use crate::base::error::Result;
 use crate::base::sample::{median, spread};
@@ -84,7 +84,7 @@ impl Grain {
         if dim == 0 || dim >= points.columns() || points.len() <= dim + 1 {
             return None;
         }
-        let (usual, mut patch) = (usual_size(dim), Patch::default());
+        let (usual, mut patch) = (usual_size(dim), LocalSheet::default());
         let count = (points.len() / usual).clamp(FEWEST_PROBES, MOST_PROBES);
         let mut neighbors = usual.max(*sizes.start()).min(points.len());
         let (mut finer_noise, mut finest_noise) = (0.0, f64::INFINITY);
@@ -116,7 +116,7 @@ impl Grain {
 impl Probe {
     /// Points that lie together in the order lie together in space. So a large neighbourhood is found among every so
     /// many, and a small one among all. A few probes are not worth an index.
-    fn new(points: &Points, dim: usize, site: usize, neighbors: usize, patch: &mut Patch) -> Self {
+    fn new(points: &Points, dim: usize, site: usize, neighbors: usize, patch: &mut LocalSheet) -> Self {
         let (at, stride) = (points.row(site), (neighbors / (MOST_PATCHES * usual_size(dim))).max(1));
         let (wanted, mut near, mut limit) = (neighbors.div_ceil(stride), Vec::new(), f64::MAX);
         let tighten = |near: &mut Vec<(f64, u32)>| {

@@ -1,6 +1,6 @@
 //! Measures finished clusters from their points and primitives alone, so that a loaded model gives the same figures.
 //!
-//! [`Shape`] tells strays from the surface and finds its kind, size and outline.
+//! [`Figure`] tells strays from the surface and finds its kind, size and outline.
 
 mod cloud;
 mod curve;
@@ -19,4 +19,4 @@ mod together;
 pub(crate) use curve::Strand;
 pub(crate) use grain::Dims;
 pub use shape::Kind;
-pub(crate) use shape::{Ideal, Island, Shape, is_slight_warp};
+pub(crate) use shape::{Figure, Ideal, Island, is_slight_warp};

@@ -24,7 +24,7 @@ const THIN: f64 = 0.25;
 pub(super) const BROAD: f64 = 1.0 / 3.0;
 
 #[derive(Default)]
-pub(super) struct Patch {
+pub(super) struct LocalSheet {
     pub centre: Vec<f64>,
     /// Unit rows.
     axes: Vec<f64>,
@@ -48,7 +48,7 @@ fn term_count(dim: usize, is_curved: bool) -> usize {
     if is_curved { (dim + 1) * (dim + 2) / 2 } else { dim + 1 }
 }
 
-impl Patch {
+impl LocalSheet {
     /// There must be a member.
     pub(super) fn fit(&mut self, points: &Points, members: &[u32], dim: usize) {
         let (mut kept, middle) = (members.to_vec(), mean(points, members));

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::OnceLock;
 
 use super::cloud::{Beads, add_multiple, mean};
-use super::curve::{Curve, Strand};
+use super::curve::{Strand, TracedCurve};
 use super::face::Face;
 use super::flat::{Flat, RobustFlat};
 use super::grain::{self, CRISP, Dims, GROWTH, Grain};
@@ -76,7 +76,7 @@ pub(crate) struct Island {
     pub rings: Vec<Points>,
 }
 
-pub(crate) struct Shape {
+pub(crate) struct Figure {
     pub kind: Kind,
     pub dim: usize,
     /// The points on the surface, ascending: all of a rough cluster's.
@@ -115,7 +115,7 @@ pub(crate) struct Ideal {
     pub axis: Option<([f64; 3], [f64; 3])>,
 }
 
-impl Shape {
+impl Figure {
     /// Of distinct points whose coordinates are at most about 1.
     pub(crate) fn new(points: &Points, dims: Dims) -> Result<Self> {
         let rough = || {
@@ -230,9 +230,9 @@ impl Shape {
         cached(&sheet.face, || sheet.face(&Points::from_coords((0..self.surface.len()).flat_map(place).collect(), 2)))
     }
 
-    fn curve(&self, sheet: &Sheet) -> Result<Curve> {
+    fn curve(&self, sheet: &Sheet) -> Result<TracedCurve> {
         let bead = (CURVE_BEAD * sheet.noise).max(FINEST_BEAD * grain::radius(&self.surface));
-        Curve::trace(&self.surface, bead, sheet.noise)
+        TracedCurve::trace(&self.surface, bead, sheet.noise)
     }
 }
 

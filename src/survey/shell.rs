@@ -2,10 +2,10 @@
 //!
 //! No plane holds a sphere, so each point unrolls its own neighbourhood and finds its Delaunay triangles there.
 
-use super::cloud::{Cloud, distance, dot};
+use super::cloud::{IndexedPoints, distance, dot};
 use super::face::{Fan, Place, length, turn};
 use super::grain::GROWTH;
-use super::patch::{Patch, usual_size};
+use super::patch::{LocalSheet, usual_size};
 use crate::base::error::Result;
 use crate::data::points::Points;
 
@@ -18,15 +18,15 @@ const MOST_NEIGHBORS: usize = 256;
 const ORIGIN: Place = [0.0; 2];
 
 #[derive(Default)]
-struct Scratch {
-    patch: Patch,
+struct ShellScratch {
+    patch: LocalSheet,
     near: Vec<u32>,
     places: Vec<Place>,
 }
 
 pub(super) fn area(points: &Points) -> Result<f64> {
-    let cloud = Cloud::new(points)?;
-    let shares = cloud.map(|point, Scratch { patch, near, places }| {
+    let cloud = IndexedPoints::new(points)?;
+    let shares = cloud.map(|point, ShellScratch { patch, near, places }| {
         let (at, mut count) = (cloud.row(point), usual_size(2));
         loop {
             cloud.nearest(at, count, near)?;
@@ -43,7 +43,7 @@ pub(super) fn area(points: &Points) -> Result<f64> {
 }
 
 /// Lays the neighbours of `near[0]` in a plane around it, each as far away as it is along the sheet.
-fn unroll(cloud: &Cloud, near: &[u32], patch: &mut Patch, places: &mut Vec<Place>) {
+fn unroll(cloud: &IndexedPoints, near: &[u32], patch: &mut LocalSheet, places: &mut Vec<Place>) {
     let mut middle = cloud.row(near[0]).to_vec();
     patch.settle(&mut middle);
     let mut foot = middle.clone();

@@ -2,8 +2,8 @@
 //!
 //! Thin patches vouch for the points near them. Any other point is a stray unless the nearest such patch reaches it.
 
-use super::cloud::{Beads, Cloud, distance};
-use super::patch::{Patch, usual_size};
+use super::cloud::{Beads, IndexedPoints, distance};
+use super::patch::{LocalSheet, usual_size};
 use crate::base::error::Result;
 use crate::data::points::Points;
 
@@ -18,8 +18,8 @@ const DRIFT: f64 = 0.25;
 
 /// Ascending. `beads` are the `points` at a spacing where patches are thin.
 pub(super) fn on_surface(points: &Points, beads: &Beads, dim: usize, noise: f64) -> Result<Vec<u32>> {
-    let cloud = Cloud::new(&beads.means)?;
-    let (mut patch, mut near) = (Patch::default(), Vec::new());
+    let cloud = IndexedPoints::new(&beads.means)?;
+    let (mut patch, mut near) = (LocalSheet::default(), Vec::new());
     let (mut is_on, mut is_vouched) = (vec![false; points.len()], vec![false; cloud.len()]);
     for bead in 0..cloud.len() {
         if is_vouched[bead] {
@@ -48,7 +48,7 @@ pub(super) fn on_surface(points: &Points, beads: &Beads, dim: usize, noise: f64)
     if 2 * is_on.iter().filter(|&&is_on| is_on).count() <= points.len() {
         return Ok((0..points.len() as u32).collect());
     }
-    let sure = Cloud::new(&cloud.points.subset(&vouched))?;
+    let sure = IndexedPoints::new(&cloud.points.subset(&vouched))?;
     for (point, is_on) in is_on.iter_mut().enumerate().filter(|(_, is_on)| !**is_on) {
         let at = points.row(point);
         sure.nearest(at, 1, &mut near)?;

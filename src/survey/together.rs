@@ -4,7 +4,7 @@
 
 use petgraph::unionfind::UnionFind;
 
-use super::cloud::{Beads, Cloud, distance};
+use super::cloud::{Beads, IndexedPoints, distance};
 use super::flat::Flat;
 use crate::base::error::Result;
 use crate::base::sample::median;
@@ -24,7 +24,7 @@ pub(super) fn step(points: &Points) -> Result<f64> {
     let (mut beads, mut sizes) = (on_widest_axes(points)?, vec![1; points.len()]);
     let mut radius = 0.0f64;
     while beads.len() > MOST_PARTS {
-        let cloud = Cloud::new(&beads)?;
+        let cloud = IndexedPoints::new(&beads)?;
         let table = cloud.all_nearest(LINKS)?;
         let nearest = cloud.map(|bead, (): &mut ()| {
             let link = |other: u32| (distance(cloud.row(bead), cloud.row(other)) as f32, [bead, other]);

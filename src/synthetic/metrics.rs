@@ -85,7 +85,7 @@ fn number(labels: &[Option<usize>]) -> HashMap<usize, usize> {
 fn heaviest_matching(mut edges: Vec<Vec<(usize, i64)>>, columns: usize) -> usize {
     // A column of its own and of no weight lets a row stay unmatched.
     edges.iter_mut().enumerate().for_each(|(row, edges)| edges.push((columns + row, 0)));
-    let mut matching = Matching {
+    let mut matching = Assignment {
         profits: edges.iter().map(|edges| edges.iter().map(|edge| edge.1).max().unwrap_or(0)).collect(),
         prices: vec![0; columns + edges.len()],
         owners: vec![None; columns + edges.len()],
@@ -98,7 +98,7 @@ fn heaviest_matching(mut edges: Vec<Vec<(usize, i64)>>, columns: usize) -> usize
 }
 
 /// A row's profit plus a column's price is at least their weight, and equal to it where they match.
-struct Matching {
+struct Assignment {
     edges: Vec<Vec<(usize, i64)>>,
     profits: Vec<i64>,
     prices: Vec<i64>,
@@ -107,7 +107,7 @@ struct Matching {
     owned: Vec<usize>,
 }
 
-impl Matching {
+impl Assignment {
     /// Matches one more row, along the path to a free column that gives up the least.
     fn add(&mut self, start: usize) {
         // For each column reached, its distance and the row before it.

@@ -4,7 +4,7 @@ use ndarray::Array2;
 use rand::RngExt;
 
 use super::Surface;
-use super::tube::Tube;
+use super::tube::SampledTube;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::parallel;
@@ -94,7 +94,7 @@ impl Scene {
     /// lie in different spaces, or the margin leaves no room for outliers.
     pub fn sample(&self) -> Result<Sample> {
         let columns = self.checked_columns()?;
-        let tubes = self.surfaces.iter().map(|surface| Tube::new(surface, columns, self.jitter));
+        let tubes = self.surfaces.iter().map(|surface| SampledTube::new(surface, columns, self.jitter));
         let tubes = tubes.collect::<Result<Vec<_>>>()?;
         let inliers = self.points - (self.outliers * self.points as f64).round() as usize;
         let labels: Vec<_> = (0..self.points).map(|row| (row < inliers).then(|| row * tubes.len() / inliers)).collect();
@@ -145,7 +145,7 @@ impl Scene {
         Ok(columns)
     }
 
-    fn draw_outlier(&self, tubes: &[Tube], generator: &mut Generator, point: &mut [f64]) -> Result<()> {
+    fn draw_outlier(&self, tubes: &[SampledTube], generator: &mut Generator, point: &mut [f64]) -> Result<()> {
         let margin = self.margin.unwrap_or(self.jitter);
         'attempts: for _ in 0..ATTEMPTS {
             point.fill_with(|| generator.random());
@@ -161,7 +161,7 @@ impl Scene {
     }
 }
 
-fn draw_inlier(tube: &Tube, generator: &mut Generator, point: &mut [f64]) -> Result<()> {
+fn draw_inlier(tube: &SampledTube, generator: &mut Generator, point: &mut [f64]) -> Result<()> {
     for _ in 0..ATTEMPTS {
         if let Some(drawn) = tube.try_draw(generator)? {
             point.copy_from_slice(&drawn);

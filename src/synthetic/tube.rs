@@ -21,7 +21,7 @@ const DESCENTS: usize = 4;
 /// Rounds of each descent. Near the surface a round gains several digits.
 const DESCENT_ROUNDS: usize = 8;
 
-pub(super) struct Tube<'a> {
+pub(super) struct SampledTube<'a> {
     surface: &'a Surface,
     columns: usize,
     jitter: f64,
@@ -30,7 +30,7 @@ pub(super) struct Tube<'a> {
     landmarks: Vec<(Vec<f64>, Vec<f64>)>,
 }
 
-impl<'a> Tube<'a> {
+impl<'a> SampledTube<'a> {
     pub(super) fn new(surface: &'a Surface, columns: usize, jitter: f64) -> Result<Self> {
         let mut tube = Self { surface, columns, jitter, largest_element: 0.0, landmarks: Vec::new() };
         let mut generator = random::stream(0, 0);

@@ -76,7 +76,7 @@ struct Band {
 }
 
 /// The best band so far.
-struct Fitted {
+struct BestBand {
     band: Band,
     /// The geometric over the arithmetic mean of its variances along the sheet.
     roundness: f32,
@@ -169,7 +169,7 @@ impl PatchSearch {
     ) -> Option<Patch> {
         let curved = Basis { columns: points.columns(), dim, degree: 2 };
         let basis = if 2 * curved.terms() <= near.len() { curved } else { curved.flat() };
-        let Fitted { band, roundness } = unrolled!(basis => {
+        let BestBand { band, roundness } = unrolled!(basis => {
             self.cloud.load(points, &points.row(point)[..basis.columns], near);
             self.fit(basis, random)
         });
@@ -195,7 +195,7 @@ impl PatchSearch {
 
     /// Starts from the best guess, and refits it to its band until that settles.
     #[inline(always)]
-    fn fit(&mut self, basis: Basis, random: &mut Generator) -> Fitted {
+    fn fit(&mut self, basis: Basis, random: &mut Generator) -> BestBand {
         let flat = basis.flat();
         self.draws.guess(basis, &self.cloud, (FLOOR * FLOOR) as f32, random);
         self.sheet.clone_from(&self.draws.best.tangents);
@@ -203,7 +203,7 @@ impl PatchSearch {
         self.draws.best.measure(flat, &self.cloud, &mut self.fitter.residuals);
         // From half of the neighbours at first, or two close surfaces would be taken for one before either is fitted.
         let [mut band, _] = self.best_bands(flat);
-        let mut best = Fitted { band: Band { length: f32::INFINITY, variance: 1.0, ..band }, roundness: 0.0 };
+        let mut best = BestBand { band: Band { length: f32::INFINITY, variance: 1.0, ..band }, roundness: 0.0 };
         for round in 0..std::hint::black_box(5) {
             let [narrow, any] = self.refit(basis, band, &mut best);
             if round > 1 && any.count == band.count {
@@ -215,7 +215,7 @@ impl PatchSearch {
     }
 
     #[inline(always)]
-    fn refit(&mut self, basis: Basis, band: Band, best: &mut Fitted) -> [Band; 2] {
+    fn refit(&mut self, basis: Basis, band: Band, best: &mut BestBand) -> [Band; 2] {
         self.weights.clone_from(&self.cloud.present);
         for (weight, residual) in self.weights.iter_mut().zip(&self.fitter.residuals) {
             *weight = *weight * residual.map(|square| f32::from(square <= band.limit));
@@ -229,7 +229,7 @@ impl PatchSearch {
         let bands = self.best_bands(basis);
         if bands[1].length < best.band.length {
             let roundness = (self.fitter.ln_spread_along(basis) / basis.dim as f64).exp() as f32 / spread;
-            *best = Fitted { band: bands[1], roundness };
+            *best = BestBand { band: bands[1], roundness };
             self.best_residuals.clone_from(&self.fitter.residuals);
         }
         bands

@@ -1,6 +1,6 @@
 //! The density of each cluster, from which its dimension, its normals and the outlier scores come.
 
-use super::site::{Layout, Site, clusters_among};
+use super::site::{Site, SiteLayout, clusters_among};
 use crate::base::error::Result;
 use crate::base::progress::Monitor;
 use crate::base::sample::median;
@@ -23,7 +23,7 @@ pub(super) struct DescribedSite {
 }
 
 impl Description {
-    pub(super) fn new(layout: &Layout, labels: &[u32], settings: &Settings) -> Result<Self> {
+    pub(super) fn new(layout: &SiteLayout, labels: &[u32], settings: &Settings) -> Result<Self> {
         let describe = |site: &Site| {
             let clusters = clusters_among(&site.part.members, labels);
             let own = site
@@ -48,7 +48,7 @@ impl Description {
     }
 
     /// For each of the `points`, the log of how much less dense the clusters are there than is typical in its site.
-    pub(super) fn outlier_scores(&self, layout: &Layout, points: &Points) -> Result<Vec<f64>> {
+    pub(super) fn outlier_scores(&self, layout: &SiteLayout, points: &Points) -> Result<Vec<f64>> {
         let (mut scores, mut typical, monitor) = (vec![None; points.len()], Vec::new(), &Monitor::silent());
         for DescribedSite { part, surfaces, .. } in &self.sites {
             let verdicts = surfaces.judge_members(monitor)?;

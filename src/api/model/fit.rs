@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::cluster::Cluster;
 use super::description::Description;
-use super::site::Layout;
+use super::site::SiteLayout;
 use crate::affinity::candidate::Candidate;
 use crate::affinity::outcome::Summary;
 use crate::api::pipeline::Solved;
@@ -42,7 +42,7 @@ pub(crate) struct PointSource {
     pub points: Points,
     /// Empty in a loaded model, until W or its spectrum is asked for.
     pub(super) solved: OnceLock<Solved>,
-    layout: OnceLock<Layout>,
+    layout: OnceLock<SiteLayout>,
     description: OnceLock<Description>,
     pub(super) clusters: OnceLock<Vec<Cluster>>,
     /// The points in the order of their coordinates.
@@ -76,9 +76,9 @@ impl Fit {
         Self { source, settings, summary, labels, numbers, tree_of_clusters: OnceLock::new() }
     }
 
-    pub(super) fn layout<'a>(&self, source: &'a PointSource) -> Result<&'a Layout> {
+    pub(super) fn layout<'a>(&self, source: &'a PointSource) -> Result<&'a SiteLayout> {
         let searched = || source.solved.get().and_then(Solved::space);
-        cached(&source.layout, || Layout::new(&source.points, &self.settings, &self.summary, searched()))
+        cached(&source.layout, || SiteLayout::new(&source.points, &self.settings, &self.summary, searched()))
     }
 
     pub(super) fn description<'a>(&self, source: &'a PointSource) -> Result<&'a Description> {

@@ -11,7 +11,7 @@ use crate::base::parallel;
 use crate::data::labels::members_by_label;
 use crate::data::points::{Points, principal_axes};
 use crate::stages::primitive::{Fitted, Geometry, Placed, Primitive};
-use crate::survey::{Dims, Ideal, Shape};
+use crate::survey::{Dims, Figure, Ideal};
 
 /// Up to this many columns a cluster lists every axis. Beyond, they would outweigh the points.
 const MOST_AXES: usize = 32;
@@ -19,7 +19,7 @@ const MOST_AXES: usize = 32;
 const ROUNDING: f64 = 1e-9;
 
 /// One cluster as the fit left it.
-pub(super) struct Found<'a> {
+pub(super) struct FoundCluster<'a> {
     pub points: &'a Points,
     pub members: Vec<u32>,
     /// What the nearest neighbours of its points show.
@@ -31,7 +31,7 @@ pub(super) struct Found<'a> {
 
 /// A cluster's surface, in coordinates that are small and around the origin but have the user's proportions.
 pub(super) struct Surveyed {
-    pub shape: Shape,
+    pub shape: Figure,
     pub frame: OwnFrame,
     /// With its ends.
     pub primitive: Option<Fitted>,
@@ -57,7 +57,7 @@ pub(super) struct MeanFlat {
 pub(super) fn map_clusters<T: Send>(
     fit: &Fit,
     site: &DescribedSite,
-    work: impl Fn(Found) -> Result<T> + Sync,
+    work: impl Fn(FoundCluster) -> Result<T> + Sync,
 ) -> Result<Vec<T>> {
     /// A point's share of a triangulation and its indexes, and the copies that are made of its coordinates.
     const BYTES_PER_POINT: usize = 300;
@@ -72,11 +72,18 @@ pub(super) fn map_clusters<T: Send>(
         let dims = Dims { near: dim.min(members.len() - 1), given: settings.dim, columns };
         let placed = primitives[site.clusters[label] as usize];
         let primitive = placed.map(|placed| (&*settings.primitives.list()[placed.kind], placed));
-        work(Found { points, members, dims, jitter: noise * surfaces.space.unit(), primitive, seed: settings.seed })
+        work(FoundCluster {
+            points,
+            members,
+            dims,
+            jitter: noise * surfaces.space.unit(),
+            primitive,
+            seed: settings.seed,
+        })
     })
 }
 
-impl Found<'_> {
+impl FoundCluster<'_> {
     pub(super) fn survey(&self) -> Result<Surveyed> {
         let (centre, mut places, unit) = centred(self.points, &self.members, |_| 1);
         let is_wide = places.columns() > MOST_AXES && places.len() > 1;
@@ -86,7 +93,7 @@ impl Found<'_> {
             return self.survey_primitive(primitive, placed, frame);
         }
         places = frame.narrowed(places);
-        Ok(Surveyed { shape: Shape::new(&places, self.dims)?, frame, primitive: None })
+        Ok(Surveyed { shape: Figure::new(&places, self.dims)?, frame, primitive: None })
     }
 
     fn survey_primitive(&self, primitive: &dyn Primitive, placed: &Placed, frame: OwnFrame) -> Result<Surveyed> {
@@ -109,11 +116,11 @@ impl Found<'_> {
         };
         let ideal = Ideal { feet: frame.admit(&feet), inliers, dim, noise: fitted.noise / frame.unit, axis };
         let primitive = Some(fitted.clone().spanning(feet.chunks_exact(columns)));
-        Ok(Surveyed { shape: Shape::of_ideal(ideal)?, frame, primitive })
+        Ok(Surveyed { shape: Figure::of_ideal(ideal)?, frame, primitive })
     }
 
     /// The flat through the inlying rows, each one's offset from its centre, and the user's length of an offset of 1.
-    pub(super) fn flat_through(&self, shape: &Shape) -> Result<(MeanFlat, Points, f64)> {
+    pub(super) fn flat_through(&self, shape: &Figure) -> Result<(MeanFlat, Points, f64)> {
         let inliers: Vec<u32> = shape.inliers.iter().map(|&place| self.members[place as usize]).collect();
         let (centre, offsets, unit) =
             centred(self.points, &inliers, |point| self.points.repeats()[point as usize] as usize);

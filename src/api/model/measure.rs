@@ -5,7 +5,7 @@ use ndarray::{Axis, Slice, aview1};
 use super::cluster::Cluster;
 use super::description::Description;
 use super::fit::Fit;
-use super::found::{Found, MeanFlat, Surveyed, map_clusters};
+use super::found::{FoundCluster, MeanFlat, Surveyed, map_clusters};
 use crate::base::error::Result;
 use crate::base::simd::dot;
 use crate::stages::primitive::{Fitted, Geometry, length_of};
@@ -29,7 +29,7 @@ pub(super) fn measure_all<T: Send>(
     description: &Description,
     also: impl Fn(Surveyed) -> Result<T> + Sync,
 ) -> Result<(Vec<Cluster>, Vec<T>)> {
-    let both = |found: Found| {
+    let both = |found: FoundCluster| {
         let surveyed = found.survey()?;
         Ok((measure(&found, &surveyed)?, also(surveyed)?))
     };
@@ -47,7 +47,7 @@ pub(super) fn measure_all<T: Send>(
 }
 
 /// All but the doubt and the resolution, which the search gives.
-fn measure(found: &Found, surveyed: &Surveyed) -> Result<Cluster> {
+fn measure(found: &FoundCluster, surveyed: &Surveyed) -> Result<Cluster> {
     let (points, Surveyed { shape, frame, primitive }) = (found.points, surveyed);
     let (dim, size) = (shape.dim, found.members.iter().map(|&point| points.repeats()[point as usize] as usize).sum());
 
@@ -105,7 +105,7 @@ fn measure(found: &Found, surveyed: &Surveyed) -> Result<Cluster> {
 }
 
 /// In the units of the fit: deviations, if it standardised the columns.
-fn jitter(found: &Found, Surveyed { shape, frame, primitive }: &Surveyed) -> f64 {
+fn jitter(found: &FoundCluster, Surveyed { shape, frame, primitive }: &Surveyed) -> f64 {
     let (points, columns) = (found.points, found.points.columns() as f64);
     let per_unit = length_of(points.frame().factor.iter().map(|factor| factor * points.unit())) / columns.sqrt();
     let across = found.dims.columns.saturating_sub(shape.dim).max(1) as f64;

@@ -3,7 +3,7 @@
 use ndarray::{Array1, Array2, Axis};
 
 use super::Hosc;
-use super::found::{Found, MeanFlat, map_clusters};
+use super::found::{FoundCluster, MeanFlat, map_clusters};
 use crate::base::error::Result;
 use crate::base::memory;
 use crate::base::sample::median;
@@ -43,7 +43,7 @@ impl Hosc {
 
         let mut normals = Array2::zeros((points.len(), points.columns()));
         for site in &description.sites {
-            let of_cluster = |found: Found| Ok((of_members(&site.surfaces, &found)?, found.members));
+            let of_cluster = |found: FoundCluster| Ok((of_members(&site.surfaces, &found)?, found.members));
             for (found, members) in map_clusters(&self.fit, site, of_cluster)? {
                 for (&member, normal) in members.iter().zip(found) {
                     normals.row_mut(site.part.members[member as usize] as usize).assign(&normal);
@@ -56,7 +56,7 @@ impl Hosc {
 }
 
 /// The normal at each member, or none at all.
-fn of_members(surfaces: &Surfaces, cluster: &Found) -> Result<Vec<Array1<f64>>> {
+fn of_members(surfaces: &Surfaces, cluster: &FoundCluster) -> Result<Vec<Array1<f64>>> {
     let (space, frame) = (&surfaces.space, surfaces.space.source.frame());
     let (members, shape) = (&cluster.members, cluster.survey()?.shape);
     if shape.dim == 0 || shape.dim + 1 != space.columns() {

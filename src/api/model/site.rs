@@ -10,7 +10,7 @@ use crate::search::{ON_HOST, Sites};
 use crate::stages::settings::Settings;
 
 /// Each cluster is in one site, without its strays. Most fits are one site with all the points.
-pub(super) struct Layout {
+pub(super) struct SiteLayout {
     pub sites: Vec<Site>,
     /// Around each site, if there are several.
     balls: Vec<Ball>,
@@ -21,7 +21,7 @@ pub(super) struct Site {
     pub space: Space,
 }
 
-impl Layout {
+impl SiteLayout {
     /// `searched` is the space of all the points, if the fit left one.
     pub(super) fn new(
         points: &Points,

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::primitives::StoredPrimitive;
-use super::stages::{self, Stage};
+use super::stages::{self, SavedStage};
 use super::{invalid, stored_enum};
 use crate::base::error::{Error, Result};
 use crate::base::options::{Expansion, Localization, Method, Metric, Outliers, Selection};
@@ -55,7 +55,7 @@ pub(super) enum Setting {
     CreaseAngle(f64),
     Standardize,
     Seed(u64),
-    Stage(Stage),
+    Stage(SavedStage),
     // Since version 2.
     Resolution(f64),
     Expansion(StoredExpansion),

@@ -6,10 +6,10 @@ use serde::{Deserialize, Serialize};
 
 use super::{invalid, stored_enum};
 use crate::base::error::{Error, Result};
-use crate::stages::built_in::BuiltIn;
-use crate::stages::embedding::BlockSolver;
+use crate::stages::built_in::BuiltInStage;
 #[cfg(feature = "lapack")]
-use crate::stages::embedding::Lapack;
+use crate::stages::embedding::AbsentLapack;
+use crate::stages::embedding::BlockSolver;
 use crate::stages::flatness::{LeastSquares, PolarCurvature, Polynomial, ThinnestTube};
 use crate::stages::kernel::{Heat, Simple};
 use crate::stages::neighbors::{BruteForce, KdTree};
@@ -19,7 +19,7 @@ use crate::stages::settings::{OwnStage, Stages};
 stored_enum!(StoredOwnStage for OwnStage { Flatness, Kernel, Embedding, Partitioner });
 
 #[derive(Serialize, Deserialize)]
-pub(super) enum Stage {
+pub(super) enum SavedStage {
     KdTree,
     BruteForce,
     LeastSquares,
@@ -39,14 +39,14 @@ pub(super) enum Stage {
 }
 
 /// The stages that were named.
-pub(super) fn store(stages: &Stages) -> Vec<Stage> {
-    let stored = |own: OwnStage, named: Option<Option<BuiltIn>>| match named {
-        Some(Some(known)) => Some(Stage::of(known)),
-        Some(None) => Some(Stage::Own(own.into())),
-        None => stages.left_out.contains(&own).then(|| Stage::Own(own.into())),
+pub(super) fn store(stages: &Stages) -> Vec<SavedStage> {
+    let stored = |own: OwnStage, named: Option<Option<BuiltInStage>>| match named {
+        Some(Some(known)) => Some(SavedStage::of(known)),
+        Some(None) => Some(SavedStage::Own(own.into())),
+        None => stages.left_out.contains(&own).then(|| SavedStage::Own(own.into())),
     };
     let named = [
-        stages.search.as_ref().map(|stage| stage.built_in().map_or(Stage::OwnSearch, Stage::of)),
+        stages.search.as_ref().map(|stage| stage.built_in().map_or(SavedStage::OwnSearch, SavedStage::of)),
         stored(OwnStage::Flatness, stages.flatness.as_ref().map(|stage| stage.built_in())),
         stored(OwnStage::Kernel, stages.kernel.as_ref().map(|stage| stage.built_in())),
         stored(OwnStage::Embedding, stages.embedding.as_ref().map(|stage| stage.built_in())),
@@ -55,23 +55,23 @@ pub(super) fn store(stages: &Stages) -> Vec<Stage> {
     named.into_iter().flatten().collect()
 }
 
-impl Stage {
-    fn of(stage: BuiltIn) -> Self {
+impl SavedStage {
+    fn of(stage: BuiltInStage) -> Self {
         match stage {
-            BuiltIn::KdTree => Self::KdTree,
-            BuiltIn::BruteForce => Self::BruteForce,
-            BuiltIn::LeastSquares => Self::LeastSquares,
-            BuiltIn::ThinnestTube => Self::ThinnestTube,
-            BuiltIn::PolarCurvature => Self::PolarCurvature,
-            BuiltIn::Polynomial { degree } => Self::Polynomial { degree },
-            BuiltIn::Heat => Self::Heat,
-            BuiltIn::Simple => Self::Simple,
-            BuiltIn::BlockSolver { tolerance, max_iterations, seed, is_default: _ } => {
+            BuiltInStage::KdTree => Self::KdTree,
+            BuiltInStage::BruteForce => Self::BruteForce,
+            BuiltInStage::LeastSquares => Self::LeastSquares,
+            BuiltInStage::ThinnestTube => Self::ThinnestTube,
+            BuiltInStage::PolarCurvature => Self::PolarCurvature,
+            BuiltInStage::Polynomial { degree } => Self::Polynomial { degree },
+            BuiltInStage::Heat => Self::Heat,
+            BuiltInStage::Simple => Self::Simple,
+            BuiltInStage::BlockSolver { tolerance, max_iterations, seed, is_default: _ } => {
                 Self::BlockSolver { tolerance, max_iterations, seed }
             }
-            BuiltIn::Lapack => Self::Lapack,
-            BuiltIn::KMeans { runs, is_default: _ } => Self::KMeans { runs },
-            BuiltIn::PivotedQr => Self::PivotedQr,
+            BuiltInStage::Lapack => Self::Lapack,
+            BuiltInStage::KMeans { runs, is_default: _ } => Self::KMeans { runs },
+            BuiltInStage::PivotedQr => Self::PivotedQr,
         }
     }
 
@@ -91,7 +91,7 @@ impl Stage {
             Self::BlockSolver { tolerance, max_iterations, seed } => {
                 stages.embedding = Some(Arc::new(BlockSolver { tolerance, max_iterations, seed }));
             }
-            Self::Lapack => stages.embedding = Some(Arc::new(Lapack)),
+            Self::Lapack => stages.embedding = Some(Arc::new(AbsentLapack)),
             Self::KMeans { runs } => stages.partitioner = Some(Arc::new(KMeans { runs })),
             Self::PivotedQr => stages.partitioner = Some(Arc::new(PivotedQr)),
             Self::Own(StoredOwnStage::Flatness) if handed.flatness.is_some() => {
@@ -115,15 +115,15 @@ impl Stage {
 
 /// Lets a build without the feature open the model and predict, which needs no eigensolver.
 #[cfg(not(feature = "lapack"))]
-struct Lapack;
+struct AbsentLapack;
 
 #[cfg(not(feature = "lapack"))]
-impl crate::stages::embedding::Embedding for Lapack {
+impl crate::stages::embedding::Embedding for AbsentLapack {
     fn embed(&self, _: sprs::CsMatView<f64>, _: usize) -> Result<crate::stages::embedding::Spectrum> {
         Err(Error::invalid("the model's embedding", "Lapack", "built in: turn on the feature `lapack`"))
     }
 
-    fn built_in(&self) -> Option<BuiltIn> {
-        Some(BuiltIn::Lapack)
+    fn built_in(&self) -> Option<BuiltInStage> {
+        Some(BuiltInStage::Lapack)
     }
 }

@@ -70,11 +70,11 @@ pub(super) struct StoredProposal {
 struct StoredGraph {
     method: StoredMethod,
     localization: StoredLocalization,
-    details: Vec<Detail>,
+    details: Vec<SavedDetail>,
 }
 
 #[derive(Serialize, Deserialize)]
-pub(super) enum Detail {
+pub(super) enum SavedDetail {
     Dim(usize),
     Order(usize),
     Neighbors(usize),
@@ -162,16 +162,16 @@ impl StoredGraph {
             resolution,
         } = *graph;
         let details = [
-            dim.map(Detail::Dim),
-            order.map(Detail::Order),
-            neighbors.map(Detail::Neighbors),
-            radius.map(Detail::Radius),
-            thickness.map(Detail::Thickness),
-            degree.map(Detail::Degree),
-            whitened_axes.map(Detail::WhitenedAxes),
-            sampled_tuples.map(Detail::SampledTuples),
-            sampled_points.map(Detail::SampledPoints),
-            resolution.map(Detail::Resolution),
+            dim.map(SavedDetail::Dim),
+            order.map(SavedDetail::Order),
+            neighbors.map(SavedDetail::Neighbors),
+            radius.map(SavedDetail::Radius),
+            thickness.map(SavedDetail::Thickness),
+            degree.map(SavedDetail::Degree),
+            whitened_axes.map(SavedDetail::WhitenedAxes),
+            sampled_tuples.map(SavedDetail::SampledTuples),
+            sampled_points.map(SavedDetail::SampledPoints),
+            resolution.map(SavedDetail::Resolution),
         ];
         Self {
             method: method.into(),
@@ -185,16 +185,16 @@ impl StoredGraph {
             GraphSettings { localization: self.localization.into(), ..GraphSettings::new(self.method.into()) };
         for detail in self.details {
             match detail {
-                Detail::Dim(dim) => graph.dim = Some(dim),
-                Detail::Order(order) => graph.order = Some(order),
-                Detail::Neighbors(count) => graph.neighbors = Some(count),
-                Detail::Radius(radius) => graph.radius = Some(radius),
-                Detail::Thickness(thickness) => graph.thickness = Some(thickness),
-                Detail::Degree(degree) => graph.degree = Some(degree),
-                Detail::WhitenedAxes(count) => graph.whitened_axes = Some(count),
-                Detail::SampledTuples(count) => graph.sampled_tuples = Some(count),
-                Detail::SampledPoints(count) => graph.sampled_points = Some(count),
-                Detail::Resolution(length) => graph.resolution = Some(length),
+                SavedDetail::Dim(dim) => graph.dim = Some(dim),
+                SavedDetail::Order(order) => graph.order = Some(order),
+                SavedDetail::Neighbors(count) => graph.neighbors = Some(count),
+                SavedDetail::Radius(radius) => graph.radius = Some(radius),
+                SavedDetail::Thickness(thickness) => graph.thickness = Some(thickness),
+                SavedDetail::Degree(degree) => graph.degree = Some(degree),
+                SavedDetail::WhitenedAxes(count) => graph.whitened_axes = Some(count),
+                SavedDetail::SampledTuples(count) => graph.sampled_tuples = Some(count),
+                SavedDetail::SampledPoints(count) => graph.sampled_points = Some(count),
+                SavedDetail::Resolution(length) => graph.resolution = Some(length),
             }
         }
         graph

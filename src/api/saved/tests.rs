@@ -7,8 +7,8 @@ use super::primitives::{StoredPlacements, StoredPrimitive};
 use super::settings::{
     Setting, StoredExpansion, StoredLocalization, StoredMethod, StoredMetric, StoredOutliers, StoredSelection,
 };
-use super::stages::{Stage, StoredOwnStage};
-use super::summary::{Detail, StoredOrigin, StoredWarning};
+use super::stages::{SavedStage, StoredOwnStage};
+use super::summary::{SavedDetail, StoredOrigin, StoredWarning};
 
 fn assert_numbered_in_order<T: Serialize>(variants: &[T]) {
     assert_numbered_from(0, variants);
@@ -29,11 +29,11 @@ fn the_variants_of_version_1_keep_their_numbers() {
             Method(StoredMethod::Auto), Clusters(0), MaxClusters(0), Dim(0), Order(0), Neighbors(0), Radius(0.0),
             Thickness(0.0), Rho(0.0), TupleBudget(0), Localization(StoredLocalization::Range),
             Selection(StoredSelection::Variance), Outliers(StoredOutliers::Auto), Refine(true), MinClusterSize(0),
-            CreaseAngle(0.0), Standardize, Seed(0), Stage(self::Stage::Heat),
+            CreaseAngle(0.0), Standardize, Seed(0), Stage(self::SavedStage::Heat),
         ]);
     }
     {
-        use Stage::*;
+        use SavedStage::*;
         assert_numbered_in_order(&[
             KdTree, BruteForce, LeastSquares, ThinnestTube, PolarCurvature, Polynomial { degree: 0 }, Heat, Simple,
             BlockSolver { tolerance: 0.0, max_iterations: 0, seed: 0 }, Lapack, KMeans { runs: 0 }, PivotedQr,
@@ -53,7 +53,7 @@ fn the_variants_of_version_1_keep_their_numbers() {
             ClusterLimit { limit: 0 }, NoSurfaces,
         ]);
     }
-    use Detail::*;
+    use SavedDetail::*;
     assert_numbered_in_order(&[
         Dim(0), Order(0), Neighbors(0), Radius(0.0), Thickness(0.0), Degree(0), WhitenedAxes(0), SampledTuples(0),
         SampledPoints(0),
@@ -67,8 +67,8 @@ fn the_variants_of_version_2_keep_their_numbers() {
         Setting::Resolution(0.0), Setting::Expansion(StoredExpansion::Clique),
         Setting::Primitive(StoredPrimitive::Line), Setting::MaxGap(0.0),
     ]);
-    assert_numbered_from(12, &[Stage::Own(StoredOwnStage::Kernel)]);
-    assert_numbered_from(9, &[Detail::Resolution(0.0)]);
+    assert_numbered_from(12, &[SavedStage::Own(StoredOwnStage::Kernel)]);
+    assert_numbered_from(9, &[SavedDetail::Resolution(0.0)]);
     assert_numbered_from(1, &[Extra::Proposals(Vec::new()), Extra::Primitives(StoredPlacements::default())]);
     use {StoredExpansion::*, StoredOrigin::*, StoredOwnStage::*, StoredPrimitive::*, StoredWarning::*};
     assert_numbered_from(5, &[
@@ -89,6 +89,6 @@ fn the_variants_of_version_2_keep_their_numbers() {
 fn the_variants_of_version_3_keep_their_numbers() {
     assert_numbered_from(23, &[Setting::OwnPrimitive(String::new()), Setting::Metric(StoredMetric::Cosine)]);
     assert_numbered_in_order(&[StoredMetric::Euclidean, StoredMetric::Cosine, StoredMetric::Haversine]);
-    assert_numbered_from(13, &[Stage::OwnSearch]);
+    assert_numbered_from(13, &[SavedStage::OwnSearch]);
     assert_numbered_from(12, &[StoredWarning::UselessFlatness]);
 }

@@ -6,25 +6,25 @@ use std::time::{Duration, Instant};
 use hosc::primitive::BuiltIn;
 use hosc::{Hosc, Metric};
 
-use crate::args::{CloudFormat, Cluster, Extra, SurfacesFormat};
+use crate::args::{CloudFormat, ClusterArgs, ExtraColumn, SurfacesFormat};
 use crate::console::{self, counted, spelled_out};
 use crate::failure::{Failure, Result, fail};
 use crate::plot::{Clusters, Picture};
 use crate::read::{self, Request};
 use crate::space::PROJECT;
 use crate::truth::Truth;
-use crate::write::{self, Added, Destination, Report, Split, Surfaces};
+use crate::write::{self, Added, Destination, Report, SplitClouds, SurfacesWriter};
 use crate::{doubts, progress};
 
-pub fn run(args: &Cluster) -> Result<()> {
+pub fn run(args: &ClusterArgs) -> Result<()> {
     let started = Instant::now();
     let console = args.run.console();
     let builder = args.fit.builder()?.seed(args.run.seed);
-    if args.fit.metric == Metric::Haversine && (args.surfaces.is_some() || args.add.contains(&Extra::Normals)) {
+    if args.fit.metric == Metric::Haversine && (args.surfaces.is_some() || args.add.contains(&ExtraColumn::Normals)) {
         let refusal = "--surfaces and --add normals need a flat map, and not --metric haversine";
         return Err(Failure::Usage(format!("{refusal}: {PROJECT}")));
     }
-    let split = args.split.as_deref().map(Split::prepare).transpose()?;
+    let split = args.split.as_deref().map(SplitClouds::prepare).transpose()?;
     let output = Destination::new("--output", args.output.as_deref());
     let report = args.report.as_deref().map(|path| Destination::new("--report", Some(path)));
     let picture = args.plot.as_deref().map(|path| Destination::new("--plot", Some(path)));
@@ -65,7 +65,7 @@ pub fn run(args: &Cluster) -> Result<()> {
     }
     let truth = table.truth.as_ref().map(|column| Truth::new(column, table.points.nrows())).transpose()?;
     let surfaces_format = args.surfaces.as_deref().and_then(SurfacesFormat::of);
-    let measures = surfaces_format.map(|format| Surfaces::new(format, &table)).transpose()?;
+    let measures = surfaces_format.map(|format| SurfacesWriter::new(format, &table)).transpose()?;
     let reading = started.elapsed();
 
     // What the model computes on demand runs in this pool too.

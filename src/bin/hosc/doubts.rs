@@ -2,9 +2,9 @@
 
 use hosc::Warning;
 
-use crate::args::Cluster;
+use crate::args::ClusterArgs;
 use crate::failure::with_flags;
-use crate::space::{PROJECT, Space};
+use crate::space::{MapSpace, PROJECT};
 
 /// How the library's warnings lead up to the advice to set something.
 const LEAD_INS: [&str; 5] = [": set ", ": if their units differ, set ", ", and set ", " or set ", " or "];
@@ -18,7 +18,7 @@ pub fn of_fit(warning: &Warning, given: &[&str]) -> String {
 }
 
 /// Why figures will be missing from the table of surfaces or the report.
-pub fn of_measures(space: &Space, args: &Cluster) -> Option<String> {
+pub fn of_measures(space: &MapSpace, args: &ClusterArgs) -> Option<String> {
     if let Some(reason) = space.distortion().filter(|_| args.surfaces.is_some() || args.report.is_some()) {
         return Some(format!("no length, area, slope or aspect is given, since {reason}: {PROJECT}"));
     }

@@ -5,14 +5,14 @@ use std::io::Write;
 use hosc::{Hosc, paper};
 use serde_json::json;
 
-use crate::args::Estimate;
+use crate::args::EstimateArgs;
 use crate::failure::{Result, with_flags};
 use crate::plot::Picture;
 use crate::read::{self, Request};
 use crate::write::{self, Destination};
 use crate::{console, progress};
 
-pub fn run(args: &Estimate) -> Result<()> {
+pub fn run(args: &EstimateArgs) -> Result<()> {
     let console = args.run.console();
     let output = Destination::new("--output", args.output.as_deref());
     let picture = args.plot.as_deref().map(|path| Destination::new("--plot", Some(path)));

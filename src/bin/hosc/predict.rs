@@ -10,11 +10,11 @@ use crate::console::{self, counted, listed};
 use crate::failure::{Failure, Result, fail};
 use crate::read::{self, Request, Table};
 use crate::truth::Truth;
-use crate::write::{self, Added, Destination, Split};
+use crate::write::{self, Added, Destination, SplitClouds};
 
 pub fn run(args: &Predict) -> Result<()> {
     let console = args.run().console();
-    let split = args.split.as_deref().map(Split::prepare).transpose()?;
+    let split = args.split.as_deref().map(SplitClouds::prepare).transpose()?;
     let output = Destination::new("--output", args.output.as_deref());
     let cloud = args.cloud.as_deref().map(|path| Destination::new("--cloud", Some(path)));
     let cloud_format = args.cloud.as_deref().and_then(CloudFormat::of);

@@ -23,7 +23,7 @@ pub(crate) fn left_len(len: usize) -> usize {
 /// `rows` of a row-major table in tree order. Distinct rows give the same sequence of points
 /// however they are listed.
 pub(crate) fn spatial(coords: &[f64], columns: usize, rows: &[u32], monitor: &Monitor) -> Result<Vec<u32>> {
-    let table = Table { coords, columns };
+    let table = RowMajor { coords, columns };
     match columns {
         ..=2 => table.order::<2>(rows, monitor),
         3 => table.order::<3>(rows, monitor),
@@ -39,12 +39,12 @@ struct Item<const D: usize> {
     row: u32,
 }
 
-struct Table<'a> {
+struct RowMajor<'a> {
     coords: &'a [f64],
     columns: usize,
 }
 
-impl Table<'_> {
+impl RowMajor<'_> {
     fn row(&self, row: u32) -> &[f64] {
         &self.coords[row as usize * self.columns..][..self.columns]
     }

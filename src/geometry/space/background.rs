@@ -30,8 +30,8 @@ pub(super) fn ln_intensity(space: &Space) -> Result<f64> {
     if half == 0 {
         return Ok(f64::NEG_INFINITY);
     }
-    let reach = |from: &Probe| {
-        let square = |to: &Probe| squared_distance(space.points.row(from.point), space.points.row(to.point));
+    let reach = |from: &DensityProbe| {
+        let square = |to: &DensityProbe| squared_distance(space.points.row(from.point), space.points.row(to.point));
         sparse.iter().map(square).collect::<Vec<f64>>().select_nth_unstable_by(half - 1, f64::total_cmp).1.sqrt()
     };
     let radius = median(&mut dense.iter().map(reach).collect::<Vec<f64>>()).max(space.floor);
@@ -45,16 +45,16 @@ pub(crate) fn share_of_clutter(space: &Space, ln_intensity: f64) -> Result<f64> 
 }
 
 /// A point, and how dense all the points are around it.
-struct Probe {
+struct DensityProbe {
     point: usize,
     ln_intensity: f64,
 }
 
-fn probes(space: &Space) -> Result<Vec<Probe>> {
+fn probes(space: &Space) -> Result<Vec<DensityProbe>> {
     let mut buffer = Vec::new();
     let probe = |point: usize| {
         let radius = space.radius(point, NEIGHBORS, &mut buffer)?.max(space.floor);
-        Ok(Probe { point, ln_intensity: (NEIGHBORS as f64).ln() - ln_ball(space.columns(), radius) })
+        Ok(DensityProbe { point, ln_intensity: (NEIGHBORS as f64).ln() - ln_ball(space.columns(), radius) })
     };
     spread(space.len(), PROBES).map(probe).collect()
 }

@@ -48,7 +48,7 @@ impl Form {
 
 /// Scratch space, reused from point to point.
 #[derive(Default)]
-pub(crate) struct Scratch {
+pub(crate) struct FormScratch {
     sheet: SheetFit,
     members: Vec<u32>,
     offset: Vec<f64>,
@@ -97,7 +97,7 @@ impl ClusterModel {
     ) -> Result<Self> {
         let blob = Blob::fit(&space.points, members, space.floor)?;
         let mut model = Self { form: Form::Cloud, size: members.len(), blob_share: 1.0, blob, noise: 0.0, fill: 1.0 };
-        let (mut scratch, mut buffer) = (Scratch::default(), Vec::new());
+        let (mut scratch, mut buffer) = (FormScratch::default(), Vec::new());
         let mut pilot = Vec::new();
         for place in spread(members.len(), PILOT) {
             let query = Query::member(space, members[place], &mut buffer)?;
@@ -161,7 +161,7 @@ impl ClusterModel {
         space: &Space,
         query: Query,
         belongs: impl Fn(u32) -> bool + Copy,
-        scratch: &mut Scratch,
+        scratch: &mut FormScratch,
     ) -> (f64, Option<f64>) {
         let global = self.ln_global(query, belongs, scratch);
         if self.blob_share == 1.0 {
@@ -172,7 +172,7 @@ impl ClusterModel {
     }
 
     /// The log intensity from the blob alone.
-    pub(crate) fn ln_global(&self, query: Query, belongs: impl Fn(u32) -> bool, scratch: &mut Scratch) -> f64 {
+    pub(crate) fn ln_global(&self, query: Query, belongs: impl Fn(u32) -> bool, scratch: &mut FormScratch) -> f64 {
         let others = self.size - usize::from(query.member.is_some_and(belongs));
         // `max` also turns the NaN of a query at overflowing distance into a number.
         ((others.max(1) as f64).ln() + self.blob.ln_density(query.at, query.member, &mut scratch.offset)).max(LOWEST)
@@ -185,7 +185,7 @@ impl ClusterModel {
         form: Form,
         query: Query,
         belongs: impl Fn(u32) -> bool + Copy,
-        scratch: &mut Scratch,
+        scratch: &mut FormScratch,
     ) -> f64 {
         self.predict(space, form, query, belongs, scratch).ln_intensity
     }
@@ -196,7 +196,7 @@ impl ClusterModel {
         form: Form,
         query: Query,
         belongs: impl Fn(u32) -> bool + Copy,
-        scratch: &mut Scratch,
+        scratch: &mut FormScratch,
     ) -> Prediction {
         let wanted = form.members().min(self.size - usize::from(query.member.is_some_and(belongs)));
         scratch.members.clear();
@@ -221,7 +221,7 @@ impl ClusterModel {
         point: u32,
         belongs: impl Fn(u32) -> bool,
         buffer: &mut Vec<u32>,
-        scratch: &mut Scratch,
+        scratch: &mut FormScratch,
     ) -> Result<Option<Vec<f64>>> {
         let Form::Sheet { basis, members } = self.form else {
             return Ok(None);

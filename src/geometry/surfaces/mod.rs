@@ -13,7 +13,7 @@ use std::f64::consts::LN_2;
 
 pub(crate) use clutter::Clutter;
 pub(crate) use density::{Student, ln_ball, ln_sum};
-pub(crate) use form::{ClusterModel, Query, Scratch};
+pub(crate) use form::{ClusterModel, FormScratch, Query};
 use rivals::Rivals;
 
 use crate::base::error::Result;
@@ -73,7 +73,7 @@ impl Surfaces {
     }
 
     /// The log intensity of one cluster at the query.
-    pub(crate) fn ln_intensity(&self, label: u32, query: Query, scratch: &mut Scratch) -> f64 {
+    pub(crate) fn ln_intensity(&self, label: u32, query: Query, scratch: &mut FormScratch) -> f64 {
         self.models[label as usize].ln_intensity_and_net(&self.space, query, self.is_in(label), scratch).0
     }
 
@@ -87,7 +87,7 @@ impl Surfaces {
     }
 
     /// Weighs every cluster that could hold the query: those among its neighbours, and the largest blobs.
-    pub(crate) fn judge(&self, query: Query, scratch: &mut Scratch) -> Verdict {
+    pub(crate) fn judge(&self, query: Query, scratch: &mut FormScratch) -> Verdict {
         let own_label = query.member.map_or(OUTLIER, |member| self.labels[member as usize]);
         let mut labels = std::mem::take(&mut scratch.labels);
         let nearby = query.near.iter().map(|&other| self.labels[other as usize]).chain([own_label]);
@@ -118,7 +118,7 @@ impl Surfaces {
         &self,
         points: &[u32],
         monitor: &Monitor,
-        work: impl Fn(Query, &mut Scratch) -> T + Sync,
+        work: impl Fn(Query, &mut FormScratch) -> T + Sync,
     ) -> Result<Vec<T>> {
         in_chunks(points.len(), monitor, |place, buffer, scratch| {
             Ok(work(Query::member(&self.space, points[place], buffer)?, scratch))
@@ -160,9 +160,9 @@ impl Surfaces {
 fn in_chunks<T: Send>(
     len: usize,
     monitor: &Monitor,
-    work: impl Fn(usize, &mut Vec<u32>, &mut Scratch) -> Result<T> + Sync,
+    work: impl Fn(usize, &mut Vec<u32>, &mut FormScratch) -> Result<T> + Sync,
 ) -> Result<Vec<T>> {
-    parallel::try_places_with(len, <(Vec<u32>, Scratch)>::default, |place, (buffer, scratch)| {
+    parallel::try_places_with(len, <(Vec<u32>, FormScratch)>::default, |place, (buffer, scratch)| {
         if place.is_multiple_of(CHUNK) {
             monitor.advance(CHUNK.min(len - place))?;
         }

@@ -1,6 +1,6 @@
 //! The state of the search: charts, and the points in each.
 
-use super::chart::{Chart, Scratch};
+use super::chart::{Chart, ChartScratch};
 use super::tally::{Tally, Vote};
 use crate::base::error::Result;
 use crate::data::graph::{Link, summed};
@@ -42,7 +42,7 @@ impl Atlas {
 
     /// Makes a chart of each piece of loose points.
     pub(crate) fn add(&mut self, level: &Level, pieces: Vec<Piece>) -> Result<()> {
-        let fit = |piece: usize, scratch: &mut Scratch| {
+        let fit = |piece: usize, scratch: &mut ChartScratch| {
             Chart::fit(level, &[&pieces[piece].members], &pieces[piece].tangents, scratch)
         };
         let charts = level.map(pieces.len(), fit)?;
@@ -52,8 +52,9 @@ impl Atlas {
 
     /// Fits every chart again, for a level with another cost.
     pub(crate) fn refit(&mut self, level: &Level) -> Result<()> {
-        let refit =
-            |chart: usize, scratch: &mut Scratch| self.charts[chart].refitted(level, &self.members[chart], scratch);
+        let refit = |chart: usize, scratch: &mut ChartScratch| {
+            self.charts[chart].refitted(level, &self.members[chart], scratch)
+        };
         self.charts = level.map(self.charts.len(), refit)?;
         self.charts.iter_mut().for_each(|chart| chart.size_at_refused_merge = 0);
         Ok(())
@@ -68,7 +69,7 @@ impl Atlas {
     /// Takes new labels, refits the charts that they change, and drops those left with too few points.
     pub(crate) fn relabel(&mut self, level: &Level, chart_of: Vec<u32>) -> Result<()> {
         let members = members_by_label(&chart_of, self.charts.len());
-        let refit = |chart: usize, scratch: &mut Scratch| {
+        let refit = |chart: usize, scratch: &mut ChartScratch| {
             let (old, members) = (&self.charts[chart], &members[chart]);
             let changed =
                 members.len() != old.size || members.iter().any(|&point| self.chart_of[point as usize] != chart as u32);

@@ -3,7 +3,7 @@
 use ndarray::ArrayView2;
 
 use super::atlas::fewest;
-use super::length::{self, Length, Shape};
+use super::length::{self, ChartForm, Length};
 use crate::affinity::patches::THICKEST;
 use crate::base::dense::symmetric_eigen;
 use crate::base::lanes::{Lanes, WIDTH, dot};
@@ -61,7 +61,7 @@ pub(crate) struct Noise {
 
 /// Scratch space, reused from fit to fit.
 #[derive(Default)]
-pub(crate) struct Scratch {
+pub(crate) struct ChartScratch {
     cloud: Cloud,
     fitter: Fitter,
     sample: Vec<u32>,
@@ -78,7 +78,7 @@ pub(crate) fn sample<'a>(level: &Level, members: &'a [u32]) -> impl Iterator<Ite
 impl Chart {
     /// The briefest description of the `groups` together, with at least as many dimensions as there
     /// are `tangents` to start from. No group is empty.
-    pub(crate) fn fit(level: &Level, groups: &[&[u32]], tangents: &[f32], scratch: &mut Scratch) -> Self {
+    pub(crate) fn fit(level: &Level, groups: &[&[u32]], tangents: &[f32], scratch: &mut ChartScratch) -> Self {
         let columns = level.columns();
         let curved = Basis { columns, dim: tangents.len() / columns, degree: 2 };
         let size: usize = groups.iter().map(|group| group.len()).sum();
@@ -114,9 +114,9 @@ impl Chart {
         groups: &[&[u32]],
         size: usize,
         start: &[f32],
-        scratch: &mut Scratch,
+        scratch: &mut ChartScratch,
     ) -> Self {
-        let Scratch { cloud, fitter, sample: points, weights, sheet, scatter } = scratch;
+        let ChartScratch { cloud, fitter, sample: points, weights, sheet, scatter } = scratch;
         let (flat, columns) = (basis.flat(), basis.columns);
         let (mut centre, mut ln_radius) = (vec![0.0; columns], 0.0);
         points.clear();
@@ -198,7 +198,7 @@ impl Chart {
             let ln_determinant = ln_wide + (normals - wide) as f64 * thinnest.ln();
             let Self { size, ln_radius, ln_along, .. } = *self;
             let shape =
-                Shape { basis, size, effective, ln_radius, ln_along, wide_axes: wide, ln_across: ln_determinant };
+                ChartForm { basis, size, effective, ln_radius, ln_along, wide_axes: wide, ln_across: ln_determinant };
             let length = length::of_chart(level, shape);
             if length.total() < self.length.total() || self.steps.is_empty() && best.is_none() {
                 (self.length, best) = (length, Some((wide, thinnest, ln_determinant)));
@@ -227,7 +227,7 @@ impl Chart {
     }
 
     /// The briefest description of some `members` with no tangents to start from, in any of the level's dimensions.
-    pub(crate) fn fit_any(level: &Level, members: &[u32], scratch: &mut Scratch) -> Self {
+    pub(crate) fn fit_any(level: &Level, members: &[u32], scratch: &mut ChartScratch) -> Self {
         let (columns, points) = (level.columns(), &level.space.points);
         let dims = level.dims.iter().filter(|&&dim| dim < columns && members.len() >= fewest(dim));
         let widest = Basis { columns, dim: dims.clone().next_back().map_or(0, |&dim| dim), degree: 1 };
@@ -245,7 +245,7 @@ impl Chart {
     }
 
     /// The same chart on other members.
-    pub(crate) fn refitted(&self, level: &Level, members: &[u32], scratch: &mut Scratch) -> Self {
+    pub(crate) fn refitted(&self, level: &Level, members: &[u32], scratch: &mut ChartScratch) -> Self {
         Self {
             size_at_refused_merge: self.size_at_refused_merge,
             size_at_refused_split: self.size_at_refused_split,
@@ -410,7 +410,7 @@ mod tests {
     fn a_parabola_and_its_noise_are_recovered() {
         let level = level(200, |i| [i - 100.0, 0.002 * (i - 100.0).powi(2)]);
         let chart = &curves(&level, 1, |_| 0).charts[0];
-        let chart = chart.refitted(&level, &Vec::from_iter(0..200), &mut Scratch::default());
+        let chart = chart.refitted(&level, &Vec::from_iter(0..200), &mut ChartScratch::default());
         assert_eq!((chart.dim(), chart.basis.degree), (1, 2));
         approx::assert_abs_diff_eq!(chart.distance(&[50.0, 8.0]), 3.0, epsilon = 0.05);
         approx::assert_abs_diff_eq!(chart.turn(&[50.0, 5.0]), 0.2f64.atan(), epsilon = 0.01);

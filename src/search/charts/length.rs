@@ -24,7 +24,7 @@ impl Length {
 
 /// What a chart's length depends on.
 #[derive(Clone, Copy)]
-pub(crate) struct Shape {
+pub(crate) struct ChartForm {
     pub basis: Basis,
     pub size: usize,
     /// The number of members that the fit saw.
@@ -43,8 +43,8 @@ pub(crate) fn ln_room(level: &Level, dim: usize, size: usize, ln_radius: f64) ->
     if dim == 0 { -(size as f64).ln() } else { level.ln_room[dim] + dim as f64 * ln_radius }
 }
 
-pub(crate) fn of_chart(level: &Level, shape: Shape) -> Length {
-    let Shape { basis, effective, ln_along, ln_across, wide_axes: wide, .. } = shape;
+pub(crate) fn of_chart(level: &Level, shape: ChartForm) -> Length {
+    let ChartForm { basis, effective, ln_along, ln_across, wide_axes: wide, .. } = shape;
     let (size, normals, terms) = (shape.size as f64, basis.normals(), basis.terms());
     // A surface much shorter than its neighbourhoods is described more briefly as a Gaussian.
     let gaussian = 0.5 * (ln_along + basis.dim as f64 * (TAU * E).ln()) - size.ln();

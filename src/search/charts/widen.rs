@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use super::atlas::Piece;
-use super::chart::{Chart, Scratch};
+use super::chart::{Chart, ChartScratch};
 use crate::base::error::Result;
 use crate::geometry::space::Space;
 use crate::search::prepare::level::Level;
@@ -27,13 +27,13 @@ pub(crate) struct Widener<'a> {
     /// For each point of the run, the number of the last piece that looked at it.
     seen_by: Vec<u32>,
     pieces: u32,
-    scratch: Scratch,
+    scratch: ChartScratch,
     on_level: Vec<u32>,
 }
 
 impl<'a> Widener<'a> {
     pub(crate) fn new(level: &'a Level<'a>, space: &'a Space, loose: &'a [u32], run: Range<usize>) -> Self {
-        let (seen_by, scratch) = (vec![0; run.len()], Scratch::default());
+        let (seen_by, scratch) = (vec![0; run.len()], ChartScratch::default());
         Self { level, space, loose, first: run.start, seen_by, pieces: 0, scratch, on_level: Vec::new() }
     }
 

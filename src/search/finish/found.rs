@@ -24,12 +24,12 @@ pub(crate) struct Found {
     pub summary: Summary,
     pub space: Space,
     /// A recut shares it.
-    weights: Arc<Weights>,
-    spectrum: OnceLock<Spectrum>,
+    weights: Arc<SiteWeights>,
+    spectrum: OnceLock<SolvedSpectrum>,
     embedding: OnceLock<Array2<f64>>,
 }
 
-struct Spectrum {
+struct SolvedSpectrum {
     eigenvalues: Vec<f64>,
     /// The points that were embedded, and their rows.
     core: Vec<u32>,
@@ -44,7 +44,7 @@ pub(crate) struct LevelGraph {
 }
 
 /// W, and what it is built from. No link joins two sites.
-struct Weights {
+struct SiteWeights {
     sites: Vec<LevelGraph>,
     /// Those of the fit.
     labels: Vec<u32>,
@@ -55,7 +55,7 @@ struct Weights {
 impl Found {
     pub(super) fn new(space: &Space, summary: Summary, sites: Vec<LevelGraph>) -> Self {
         let weights =
-            Weights { sites, labels: summary.labels.clone(), clusters: summary.clusters, graph: OnceLock::new() };
+            SiteWeights { sites, labels: summary.labels.clone(), clusters: summary.clusters, graph: OnceLock::new() };
         Self {
             summary,
             space: space.clone(),
@@ -79,7 +79,7 @@ impl Found {
 
     /// W on all the points. Those that are unfit to be embedded have no links.
     pub(crate) fn graph(&self) -> Result<&Graph> {
-        let Weights { sites, labels, clusters, graph } = &*self.weights;
+        let SiteWeights { sites, labels, clusters, graph } = &*self.weights;
         cached(graph, || {
             let monitor = &Monitor::silent();
             let graphs = sites.iter().map(|site| site.affinity.graph(monitor)).collect::<Result<Vec<Graph>>>()?;
@@ -95,7 +95,7 @@ impl Found {
         })
     }
 
-    fn spectrum(&self, settings: &Settings) -> Result<&Spectrum> {
+    fn spectrum(&self, settings: &Settings) -> Result<&SolvedSpectrum> {
         cached(&self.spectrum, || {
             let (clusters, monitor) = (self.summary.clusters, &Monitor::silent());
             check_clusters(clusters, clusters, self.space.len())?;
@@ -108,7 +108,7 @@ impl Found {
                 Err(Error::NotConverged { .. }) => Embedded::new(job, graph, core.clone(), count, Accuracy::Rough),
                 embedded => embedded,
             }?;
-            Ok(Spectrum { eigenvalues: embedded.eigenvalues().to_vec(), core, rows: embedded.rows(clusters) })
+            Ok(SolvedSpectrum { eigenvalues: embedded.eigenvalues().to_vec(), core, rows: embedded.rows(clusters) })
         })
     }
 
@@ -123,7 +123,7 @@ impl Found {
             let cells = labels.len().saturating_mul(*clusters);
             limits::check("points times clusters", cells, limits::CELLS, "ask for fewer clusters")?;
             memory::check("the embedding", 3 * cells * size_of::<f64>())?;
-            let Spectrum { core, rows, .. } = self.spectrum(settings)?;
+            let SolvedSpectrum { core, rows, .. } = self.spectrum(settings)?;
             let embedded = || core.iter().zip(rows.rows()).filter(|(point, _)| labels[**point as usize] != OUTLIER);
             // The diagonal gives a row to a cluster with no point in the core.
             let mut means = Array2::<f64>::eye(*clusters) * NEGLIGIBLE;

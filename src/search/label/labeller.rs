@@ -12,7 +12,7 @@ use crate::data::points::{Points, halves, squared_distance};
 use crate::geometry::space::Space;
 use crate::geometry::surfaces::Student;
 use crate::search::charts::atlas::{Atlas, fewest};
-use crate::search::charts::chart::{Chart, Scratch};
+use crate::search::charts::chart::{Chart, ChartScratch};
 use crate::search::prepare::dimension::plausible_dims;
 use crate::search::prepare::level::{Level, vote};
 use crate::stages::settings::Settings;
@@ -152,7 +152,7 @@ fn charts_of_leaves(level: &Level, mut leaf_of: Vec<u32>) -> Result<Atlas> {
 }
 
 /// One chart for the members, or the briefest covers of their halves.
-fn briefest(level: &Level, members: Vec<u32>, scratch: &mut Scratch) -> Cover {
+fn briefest(level: &Level, members: Vec<u32>, scratch: &mut ChartScratch) -> Cover {
     let whole = Chart::fit_any(level, &members, scratch);
     if members.len() > FEWEST {
         let [first, second] =

@@ -14,7 +14,7 @@ use crate::base::sample::spread;
 use crate::base::simd::dot;
 use crate::data::points::squared_distance;
 use crate::search::charts::atlas::Atlas;
-use crate::search::charts::chart::{Chart, Scratch, sample};
+use crate::search::charts::chart::{Chart, ChartScratch, sample};
 use crate::search::prepare::level::Level;
 
 /// A surface is curved if it typically turns by this many radians within a neighbourhood.
@@ -46,12 +46,18 @@ pub(super) fn bending(atlas: &Atlas, seams: &[ChartSeam]) -> Vec<f64> {
 }
 
 /// Whether one sheet fits the points around the seam as well as the two charts do.
-pub(super) fn is_bend(level: &Level, atlas: &Atlas, seam: &ChartSeam, bending: &[f64], scratch: &mut Scratch) -> bool {
+pub(super) fn is_bend(
+    level: &Level,
+    atlas: &Atlas,
+    seam: &ChartSeam,
+    bending: &[f64],
+    scratch: &mut ChartScratch,
+) -> bool {
     let [first, second] = seam.pair.map(|chart| &atlas.charts[chart as usize]);
     if first.dim() != second.dim() || first.dim() < 2 {
         return false;
     }
-    let trial = Trial { level, atlas, seam, fewest: POINTS_PER_TERM * first.basis.flat().terms() };
+    let trial = BendTrial { level, atlas, seam, fewest: POINTS_PER_TERM * first.basis.flat().terms() };
     // A chart with a link across the seam for each of its points is no face, but a sliver in the other's noise.
     let is_sliver = seam.contact.links > first.size.min(second.size) as f64;
     if is_sliver || seam.pair.iter().any(|&chart| bending[chart as usize] > CURVED) {
@@ -62,7 +68,7 @@ pub(super) fn is_bend(level: &Level, atlas: &Atlas, seam: &ChartSeam, bending: &
 }
 
 /// One sheet against the two charts of a seam.
-struct Trial<'a> {
+struct BendTrial<'a> {
     level: &'a Level<'a>,
     atlas: &'a Atlas,
     seam: &'a ChartSeam,
@@ -78,16 +84,16 @@ struct Errors {
     points: usize,
 }
 
-impl Trial<'_> {
+impl BendTrial<'_> {
     /// The test on a curved surface. Its charts are as large as one sheet can be, so they are tested place by place.
     /// A wave's bend changes even there, which takes a cubic.
-    fn shows_no_crease(&self, scratch: &mut Scratch) -> bool {
+    fn shows_no_crease(&self, scratch: &mut ChartScratch) -> bool {
         let groups = neighbourhoods(self.level, self.atlas, self.seam);
         self.errors(&groups, 3, scratch).is_some_and(|errors| errors.together < ALLOWANCE * errors.apart)
     }
 
     /// The test between flat faces. They leave room for a wide one, which shows a crease under more noise.
-    fn shows_a_bend(&self, scratch: &mut Scratch) -> bool {
+    fn shows_a_bend(&self, scratch: &mut ChartScratch) -> bool {
         let group = nearer_halves(self.level, self.atlas, self.seam, self.fewest);
         let saved = |errors: Errors| 0.5 * errors.points as f64 * (errors.apart / errors.together).ln();
         self.errors(&[group], 2, scratch).is_some_and(|errors| saved(errors) > ODDS_OF_CREASE)
@@ -95,7 +101,7 @@ impl Trial<'_> {
 
     /// Both explanations may follow the same polynomials of this `degree` in each group, so all that tells them apart
     /// is a kink or a step. `None` if one sheet is hopeless.
-    fn errors(&self, groups: &[Vec<u32>], degree: usize, scratch: &mut Scratch) -> Option<Errors> {
+    fn errors(&self, groups: &[Vec<u32>], degree: usize, scratch: &mut ChartScratch) -> Option<Errors> {
         let Self { level, atlas, seam, fewest } = *self;
         let [first, second] = seam.pair.map(|chart| &atlas.charts[chart as usize]);
         let (mut errors, mut of_whole, mut of_charts) = (Errors::default(), 0.0, 0.0);

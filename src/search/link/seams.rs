@@ -3,7 +3,7 @@
 use super::bends::{bending, is_bend};
 use super::evidence::strength_of;
 use super::seam::{ChartSeam, Contact, PLACES, STEP, combined};
-use super::sheets::Face;
+use super::sheets::Texture;
 use super::{curves, riders, sheets, valley};
 use crate::base::error::Result;
 use crate::base::sample::spread;
@@ -38,7 +38,7 @@ const IN_ROW: f64 = 0.7;
 /// Every seam, ascending.
 pub(crate) fn seams(level: &Level, atlas: &Atlas, sharpness: &[f64]) -> Result<Vec<ChartSeam>> {
     let thick: Vec<bool> = sharpness.iter().map(|&nats| nats < BLUNT).collect();
-    let faces = level.map(atlas.charts.len(), |chart, ()| Face::of(level, atlas, chart, sharpness[chart]))?;
+    let faces = level.map(atlas.charts.len(), |chart, ()| Texture::of(level, atlas, chart, sharpness[chart]))?;
     let mut all = level
         .map(atlas.charts.len(), |chart, links| around(level, atlas, &thick, &faces, chart as u32, links))?
         .into_iter()
@@ -64,7 +64,7 @@ pub(crate) fn seams(level: &Level, atlas: &Atlas, sharpness: &[f64]) -> Result<V
         }
         let has_hint = *smooth >= HINT_OF_SMOOTH * links;
         let may_bend = has_hint || pair.iter().all(|&chart| atlas.charts[chart as usize].width == 0.0);
-        let is_edge = pair.iter().any(|&chart| faces[chart as usize] == Face::Plain);
+        let is_edge = pair.iter().any(|&chart| faces[chart as usize] == Texture::Plain);
         let is_doubtful = *links > DOUBTFUL_RATIO * smooth && may_bend && !is_edge;
         if is_doubtful && is_bend(level, atlas, seam, &bending, scratch) { BEND } else { 0.0 }
     })?;
@@ -95,7 +95,7 @@ fn thick_share(level: &Level, atlas: &Atlas, thick: &[bool], touching: &[Vec<u32
 }
 
 /// A point's links into one other chart.
-struct Reach {
+struct LinksInto {
     chart: u32,
     /// Of the nearest of them, which goes to `ends[1]`.
     rank: usize,
@@ -108,9 +108,9 @@ fn around(
     level: &Level,
     atlas: &Atlas,
     thick: &[bool],
-    faces: &[Face],
+    faces: &[Texture],
     label: u32,
-    reaches: &mut Vec<Reach>,
+    reaches: &mut Vec<LinksInto>,
 ) -> Result<Vec<ChartSeam>> {
     reaches.clear();
     let (members, mut buffer) = (&atlas.members[label as usize], Vec::new());
@@ -130,7 +130,7 @@ fn around(
                 };
                 match reaches[from..].iter_mut().find(|reach| reach.chart == chart) {
                     Some(reach) => reach.share += share,
-                    None => reaches.push(Reach { chart, rank, ends: [point, other], share }),
+                    None => reaches.push(LinksInto { chart, rank, ends: [point, other], share }),
                 }
             }
         }
@@ -139,7 +139,7 @@ fn around(
     let scale = if thick[label as usize] { 1.0 } else { (CROWDED / own_share.clamp(CROWDED.powi(2), CROWDED)).powi(2) };
     // Equally short links come in a scrambled order, so that the first few lie all along the seam.
     reaches.sort_unstable_by_key(|reach| (reach.chart, reach.rank, reach.ends[0].wrapping_mul(0x9E37_79B1)));
-    let seam = |reaches: &[Reach]| {
+    let seam = |reaches: &[LinksInto]| {
         let pair = [label, reaches[0].chart];
         let [ours, theirs] = pair.map(|chart| &atlas.charts[chart as usize]);
         let links = scale * reaches.iter().map(|reach| f64::from(reach.share)).sum::<f64>();

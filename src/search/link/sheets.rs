@@ -33,7 +33,7 @@ const BROAD: f64 = 0.4;
 
 /// How far a chart is a flat face.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Face {
+pub(super) enum Texture {
     /// It is bent, or holds no whole neighbourhood. So narrow a strip is flat on any wave, between crest and trough.
     No,
     Narrow,
@@ -41,7 +41,7 @@ pub(super) enum Face {
     Plain,
 }
 
-impl Face {
+impl Texture {
     pub(super) fn of(level: &Level, atlas: &Atlas, label: usize, sharpness: f64) -> Self {
         let chart = &atlas.charts[label];
         if chart.basis.degree > 1 || chart.dim() < 2 || chart.basis.normals() > 1 {
@@ -59,7 +59,7 @@ impl Face {
 }
 
 /// How surely two surfaces have neither a step nor a crease between these points, from 0 to 1.
-pub(super) fn smoothness(level: &Level, [a, b]: [&Chart; 2], faces: [Face; 2], ends: [u32; 2]) -> f64 {
+pub(super) fn smoothness(level: &Level, [a, b]: [&Chart; 2], faces: [Texture; 2], ends: [u32; 2]) -> f64 {
     let (low, high) = if a.dim() <= b.dim() { (a, b) } else { (b, a) };
     let [from, to] = ends.map(|point| level.row(point));
     let middle: Vec<f64> = from.iter().zip(to).map(|(a, b)| 0.5 * (a + b)).collect();
@@ -76,14 +76,14 @@ pub(super) fn smoothness(level: &Level, [a, b]: [&Chart; 2], faces: [Face; 2], e
     // A flat face ends where the other leaves its plane, even without a crease, as at a fillet.
     let is_angle_given = level.settings.crease_angle.is_some();
     for (kind, face, other, end) in [(faces[0], a, b, to), (faces[1], b, a, from)] {
-        if !is_angle_given && kind != Face::No && other.dim() == face.dim() {
+        if !is_angle_given && kind != Texture::No && other.dim() == face.dim() {
             let inward = radius / squared_distance(&other.centre, end).sqrt().max(radius);
             let inside: Vec<f64> = end.iter().zip(&other.centre).map(|(x, centre)| x + inward * (centre - x)).collect();
             smooth *= within(face.distance(&other.foot(&inside)), EDGE * noise);
         }
     }
     // Two flat faces can be carried to each other's middles. A ridge then shows however dense the points are.
-    if !is_angle_given && !faces.contains(&Face::No) {
+    if !is_angle_given && !faces.contains(&Texture::No) {
         smooth *= within(a.distance(&b.centre).min(b.distance(&a.centre)), RIDGE * noise).max(FAINT_RIDGE);
     }
 

@@ -1,6 +1,6 @@
 //! What the single points in a window make of a thing.
 
-use super::view::{Look, Part, View};
+use super::view::{ClusterPart, Look, View};
 use crate::base::error::Result;
 use crate::base::progress::Monitor;
 use crate::data::labels::OUTLIER;
@@ -52,15 +52,16 @@ impl Detail {
         if 2 * charted <= window.len() {
             return Ok(Some(Self { seen, parts: window.len(), ..Self::default() }));
         }
-        let share = |part: &Part| part.members.len() as f64 / charted as f64;
-        let mean = |value: &dyn Fn(&Part) -> f64| parts.iter().map(|part| share(part) * value(part)).sum::<f64>();
-        let look = |part: &Part| -> Look { view.clusters[part.label as usize] };
+        let share = |part: &ClusterPart| part.members.len() as f64 / charted as f64;
+        let mean =
+            |value: &dyn Fn(&ClusterPart) -> f64| parts.iter().map(|part| share(part) * value(part)).sum::<f64>();
+        let look = |part: &ClusterPart| -> Look { view.clusters[part.label as usize] };
         let thin = mean(&|part| f64::from(look(part).dim > 0));
 
         let centre = |members: &[u32]| halves::centre_of(&level.space.points, members);
         let middle = centre(&Vec::from_iter(all.clone()));
         let squares: f64 = all.map(|point| squared_distance(&middle, level.row(point))).sum();
-        let alone = |part: &Part| {
+        let alone = |part: &ClusterPart| {
             let own = |&point: &u32| level.share(point, |other| view.labels[other as usize] == part.label);
             part.members.iter().map(own).sum::<f64>() / part.members.len() as f64
         };

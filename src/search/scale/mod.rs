@@ -18,7 +18,7 @@ use self::count::Ballot;
 use self::detail::Detail;
 use self::things::Things;
 use self::view::View;
-use self::vote::Vote;
+use self::vote::Preference;
 use super::charts::atlas::Atlas;
 use super::charts::best_attempt;
 use super::prepare::coarse::{Cells, Reach};
@@ -82,7 +82,7 @@ fn by_ladder<'a>(points: &Space, settings: &'a Settings, monitor: &Monitor) -> R
         let detail = Detail::of(points, &windows[place], size, settings, quiet)?;
         Ok(Ballot {
             thing,
-            vote: detail.map_or(Vote::Either, |detail| Vote::of(&thing, &detail, settings.dim)),
+            vote: detail.map_or(Preference::Either, |detail| Preference::of(&thing, &detail, settings.dim)),
             points: size,
         })
     })?;

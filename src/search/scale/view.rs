@@ -29,7 +29,7 @@ pub(super) struct Look {
 }
 
 /// The points that one cluster has of some others.
-pub(super) struct Part {
+pub(super) struct ClusterPart {
     pub label: u32,
     pub members: Vec<u32>,
 }
@@ -58,12 +58,12 @@ impl View {
     }
 
     /// Some points by cluster, the largest part first, without the loose ones.
-    pub(super) fn parts(&self, points: impl Iterator<Item = u32>) -> Vec<Part> {
+    pub(super) fn parts(&self, points: impl Iterator<Item = u32>) -> Vec<ClusterPart> {
         let label = |point: u32| self.labels[point as usize];
         let mut points: Vec<u32> = points.filter(|&point| label(point) != OUTLIER).collect();
         points.sort_by_key(|&point| label(point));
-        let part = |members: &[u32]| Part { label: label(members[0]), members: members.to_vec() };
-        let mut parts: Vec<Part> = points.chunk_by(|&a, &b| label(a) == label(b)).map(part).collect();
+        let part = |members: &[u32]| ClusterPart { label: label(members[0]), members: members.to_vec() };
+        let mut parts: Vec<ClusterPart> = points.chunk_by(|&a, &b| label(a) == label(b)).map(part).collect();
         parts.sort_by_key(|part| Reverse(part.members.len()));
         parts
     }

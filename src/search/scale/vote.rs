@@ -31,7 +31,7 @@ const MOSTLY_SEEN: f64 = 0.3;
 const LARGE: usize = 400;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Vote {
+pub(super) enum Preference {
     /// Its detail shows things that cells hide.
     Points,
     /// Its detail is sharper.
@@ -43,7 +43,7 @@ pub(super) enum Vote {
     Cells,
 }
 
-impl Vote {
+impl Preference {
     /// `dim` is the dimension that the user gave.
     pub(super) fn of(thing: &Thing, detail: &Detail, dim: Option<usize>) -> Self {
         let (is_mostly_seen, shows_surfaces) = (detail.seen > MOSTLY_SEEN, shows_surfaces(thing, detail));

@@ -54,7 +54,7 @@ pub(super) fn aggregate(graph: &Graph, monitor: &Monitor) -> Result<(Vec<u32>, u
             founders.push(point);
         }
     }
-    let mut tally = Tally::new(graph.len());
+    let mut tally = AggregateSums::new(graph.len());
     for point in 0..graph.len() {
         if point % ROWS_PER_TASK == 0 {
             monitor.check()?;
@@ -99,7 +99,7 @@ pub(super) fn contract(graph: &Graph, aggregate_of: &[u32], count: usize, monito
     let spans: Vec<_> = panel::spans(count).collect();
     let parts = parallel::try_places_with(
         spans.len(),
-        || Tally::new(count),
+        || AggregateSums::new(count),
         |span, tally| {
             let (mut lengths, mut entries) = (Vec::new(), Vec::new());
             for aggregate in spans[span].clone() {
@@ -133,12 +133,12 @@ fn links(graph: &Graph, point: usize) -> impl Iterator<Item = (usize, f32)> {
 }
 
 /// Sums of weights by aggregate.
-struct Tally {
+struct AggregateSums {
     sums: Vec<f64>,
     seen: Vec<u32>,
 }
 
-impl Tally {
+impl AggregateSums {
     fn new(aggregates: usize) -> Self {
         Self { sums: vec![0.0; aggregates], seen: Vec::new() }
     }

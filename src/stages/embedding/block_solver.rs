@@ -1,7 +1,7 @@
 //! The default eigensolver.
 
 use crate::base::parallel;
-use crate::stages::built_in::BuiltIn;
+use crate::stages::built_in::BuiltInStage;
 use sprs::CsMatView;
 
 use super::laplacian::Laplacian;
@@ -142,8 +142,8 @@ impl Embedding for BlockSolver {
         self.solve(&graph, count, Accuracy::Full, &Monitor::silent())
     }
 
-    fn built_in(&self) -> Option<BuiltIn> {
+    fn built_in(&self) -> Option<BuiltInStage> {
         let Self { tolerance, max_iterations, seed } = *self;
-        Some(BuiltIn::BlockSolver { tolerance, max_iterations, seed, is_default: *self == Self::new() })
+        Some(BuiltInStage::BlockSolver { tolerance, max_iterations, seed, is_default: *self == Self::new() })
     }
 }

@@ -1,7 +1,7 @@
 //! The exact solver of the coarsest level.
 
 use super::laplacian::Laplacian;
-use super::panel::Lanes;
+use super::panel::WideLanes;
 
 /// Gaussian elimination of L + shift · M. Each pivot is a sum of positive weights, never a
 /// difference, so the weakest links survive the rounding.
@@ -41,7 +41,7 @@ impl Elimination {
         Self { pivots, shares }
     }
 
-    pub(super) fn solve(&self, x: &mut [Lanes]) {
+    pub(super) fn solve(&self, x: &mut [WideLanes]) {
         for (point, shares) in self.shares.iter().enumerate() {
             let own = x[point];
             for &(other, share) in shares {

@@ -1,6 +1,6 @@
 //! A dense eigensolver on the system's LAPACK.
 
-use crate::stages::built_in::BuiltIn;
+use crate::stages::built_in::BuiltInStage;
 use ndarray::{Axis, Slice};
 use ndarray_linalg::{EighInto, UPLO};
 use sprs::CsMatView;
@@ -27,7 +27,7 @@ impl Embedding for Lapack {
         Ok(Spectrum::new(values.slice_axis(Axis(0), top).to_vec(), vectors.as_standard_layout().into_owned()))
     }
 
-    fn built_in(&self) -> Option<BuiltIn> {
-        Some(BuiltIn::Lapack)
+    fn built_in(&self) -> Option<BuiltInStage> {
+        Some(BuiltInStage::Lapack)
     }
 }

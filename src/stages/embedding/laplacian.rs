@@ -5,7 +5,7 @@
 use std::borrow::Cow;
 
 use super::aggregation::{self, NO_AGGREGATE};
-use super::panel::Lanes;
+use super::panel::WideLanes;
 use crate::base::error::Result;
 use crate::base::progress::Monitor;
 use crate::data::graph::Graph;
@@ -74,10 +74,10 @@ impl<'a> Laplacian<'a> {
     /// One entry of L x. Summing differences keeps smooth vectors accurate, whose product is ten
     /// orders of magnitude below its terms.
     #[inline(always)]
-    pub(super) fn product(&self, point: usize, x: &[Lanes]) -> Lanes {
+    pub(super) fn product(&self, point: usize, x: &[WideLanes]) -> WideLanes {
         let (targets, weights) = self.graph.row(point);
         let own = x[point];
-        let (mut even, mut odd) = (Lanes::default(), Lanes::default());
+        let (mut even, mut odd) = (WideLanes::default(), WideLanes::default());
         let ((target_pairs, last_target), (weight_pairs, last_weight)) =
             (targets.as_chunks::<2>(), weights.as_chunks::<2>());
         for (targets, weights) in target_pairs.iter().zip(weight_pairs) {
@@ -92,7 +92,7 @@ impl<'a> Laplacian<'a> {
 
     /// One entry of (L + shift · M) x.
     #[inline(always)]
-    pub(super) fn shifted_product(&self, point: usize, x: &[Lanes]) -> Lanes {
+    pub(super) fn shifted_product(&self, point: usize, x: &[WideLanes]) -> WideLanes {
         self.product(point, x) + x[point] * (self.shift * self.masses[point])
     }
 }

@@ -10,7 +10,7 @@ use rand::RngExt;
 use super::laplacian::Laplacian;
 use super::multigrid::Multigrid;
 use super::null_space::NullSpace;
-use super::panel::{self, Lanes, Panel, ROWS_PER_TASK, WIDTH};
+use super::panel::{self, Panel, ROWS_PER_TASK, WIDTH, WideLanes};
 use super::ritz::{extend, rayleigh_ritz};
 use super::subspace::recombine;
 use crate::base::error::Result;
@@ -90,7 +90,7 @@ pub(super) fn smallest(
         }
         let (mut worst, mut converged) = (0f64, true);
         for (index, (x, w)) in vectors.iter().zip(residuals).enumerate() {
-            let value = Lanes(std::array::from_fn(|k| values[index * WIDTH + k]));
+            let value = WideLanes(std::array::from_fn(|k| values[index * WIDTH + k]));
             panel::update(
                 &mut residual,
                 monitor,
@@ -118,7 +118,8 @@ pub(super) fn smallest(
 
 /// Random vectors in which light points count as much as heavy ones.
 fn noise(level: &Laplacian, mut generator: random::Generator, monitor: &Monitor) -> Result<Panel> {
-    let mut entry = |mass: &f64| Lanes(std::array::from_fn(|_| generator.random::<f64>() - 0.5)) * mass.sqrt().recip();
+    let mut entry =
+        |mass: &f64| WideLanes(std::array::from_fn(|_| generator.random::<f64>() - 0.5)) * mass.sqrt().recip();
     let mut panel = Panel::with_capacity(level.len());
     for masses in level.masses().chunks(ROWS_PER_TASK) {
         monitor.check()?;

@@ -16,7 +16,7 @@ mod subspace;
 #[cfg(test)]
 mod tests;
 
-use crate::stages::built_in::BuiltIn;
+use crate::stages::built_in::BuiltInStage;
 use ndarray::Array2;
 use sprs::CsMatView;
 
@@ -68,7 +68,7 @@ pub trait Embedding: Send + Sync {
     fn embed(&self, affinity: CsMatView<f64>, count: usize) -> Result<Spectrum>;
 
     #[doc(hidden)]
-    fn built_in(&self) -> Option<BuiltIn> {
+    fn built_in(&self) -> Option<BuiltInStage> {
         None
     }
 }
@@ -109,7 +109,7 @@ pub(crate) fn solve(
 ) -> Result<Spectrum> {
     check_count(graph.len(), count)?;
     let monitor = monitor.start(Stage::Embedding, 0)?;
-    match custom.filter(|stage| !stage.built_in().is_some_and(BuiltIn::is_default)) {
+    match custom.filter(|stage| !stage.built_in().is_some_and(BuiltInStage::is_default)) {
         Some(stage) => checked(stage.embed(graph.to_sprs().view(), count)?, graph.len(), count),
         None => BlockSolver::new().seed(seed).solve(graph, count, accuracy, &monitor),
     }

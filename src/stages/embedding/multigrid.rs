@@ -5,7 +5,7 @@
 
 use super::elimination::Elimination;
 use super::laplacian::Laplacian;
-use super::panel::{self, Lanes, Panel};
+use super::panel::{self, Panel, WideLanes};
 use crate::base::error::Result;
 use crate::base::progress::Monitor;
 
@@ -47,7 +47,7 @@ impl<'a> Multigrid<'a> {
 
     /// The entry of a point at `depth` in a vector of the level below.
     #[inline(always)]
-    fn prolonged(&self, depth: usize, coarse: &[Lanes], point: usize) -> Lanes {
+    fn prolonged(&self, depth: usize, coarse: &[WideLanes], point: usize) -> WideLanes {
         let aggregate = self.aggregates[depth][point] as usize;
         coarse.get(aggregate).copied().unwrap_or_default()
     }
@@ -56,9 +56,9 @@ impl<'a> Multigrid<'a> {
     pub(super) fn cycle(
         &self,
         depth: usize,
-        b: &[Lanes],
-        x: &mut [Lanes],
-        scratch: &mut [Lanes],
+        b: &[WideLanes],
+        x: &mut [WideLanes],
+        scratch: &mut [WideLanes],
         monitor: &Monitor,
     ) -> Result<()> {
         let level = &self.levels[depth];
@@ -113,7 +113,7 @@ impl<'a> Multigrid<'a> {
         let work = |level: &Laplacian| (level.len() + level.graph().entries()) as f64;
         let affordable = COARSE_WORK_SHARE * work(&self.levels[depth - 1]) / work(level);
         let mut x = panel::zeros(level.len());
-        let mut previous: Option<(Panel, Panel, Lanes)> = None;
+        let mut previous: Option<(Panel, Panel, WideLanes)> = None;
         for _ in 0..(affordable as usize).clamp(1, MAX_COARSE_STEPS) {
             let (mut direction, mut image) = (panel::zeros(x.len()), panel::zeros(x.len()));
             self.cycle(depth, &residual, &mut direction, &mut image, monitor)?;

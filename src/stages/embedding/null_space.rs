@@ -3,7 +3,7 @@
 use ndarray::Array2;
 
 use super::Spectrum;
-use super::panel::{self, Lanes, ROWS_PER_TASK};
+use super::panel::{self, ROWS_PER_TASK, WideLanes};
 use crate::base::error::Result;
 use crate::base::progress::Monitor;
 use crate::data::graph::Components;
@@ -41,7 +41,7 @@ impl NullSpace {
     }
 
     /// Subtracts each component's mean, which leaves `x` orthogonal to the null space.
-    pub(super) fn remove_from(&self, x: &mut [Lanes], masses: &[f64], monitor: &Monitor) -> Result<()> {
+    pub(super) fn remove_from(&self, x: &mut [WideLanes], masses: &[f64], monitor: &Monitor) -> Result<()> {
         let parts = panel::run(
             panel::spans(x.len()).zip(x.chunks(ROWS_PER_TASK)),
             monitor,
@@ -55,10 +55,10 @@ impl NullSpace {
             },
         )?;
         let mean = |(component, volume): (usize, &f64)| {
-            let sum = parts.iter().fold(Lanes::default(), |sum, part| sum + part[component]);
-            sum.over(Lanes([*volume; _]))
+            let sum = parts.iter().fold(WideLanes::default(), |sum, part| sum + part[component]);
+            sum.over(WideLanes([*volume; _]))
         };
-        let means: Vec<Lanes> = self.volumes.iter().enumerate().map(mean).collect();
+        let means: Vec<WideLanes> = self.volumes.iter().enumerate().map(mean).collect();
         panel::update(
             x,
             monitor,

@@ -18,17 +18,17 @@ pub(super) const ROWS_PER_TASK: usize = 4_096;
 /// One point's entries in the vectors of a panel.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(align(32))]
-pub(super) struct Lanes(pub(super) [f64; WIDTH]);
+pub(super) struct WideLanes(pub(super) [f64; WIDTH]);
 
 /// [`WIDTH`] vectors, with an entry for each point.
-pub(super) type Panel = Vec<Lanes>;
+pub(super) type Panel = Vec<WideLanes>;
 
 /// Filled in parallel, since the first touch of a large panel's pages costs more than a product.
 pub(super) fn zeros(len: usize) -> Panel {
-    rayon::iter::repeat_n(Lanes::default(), len).with_min_len(ROWS_PER_TASK).collect()
+    rayon::iter::repeat_n(WideLanes::default(), len).with_min_len(ROWS_PER_TASK).collect()
 }
 
-impl Lanes {
+impl WideLanes {
     /// The quotient, or zero where the divisor is not positive.
     pub(super) fn over(self, divisor: Self) -> Self {
         let quotient = |a: f64, b: f64| if b > 0.0 { a / b } else { 0.0 };
@@ -38,7 +38,7 @@ impl Lanes {
 
 macro_rules! lane_by_lane {
     ($trait:ident, $method:ident, $operator:tt) => {
-        impl $trait for Lanes {
+        impl $trait for WideLanes {
             type Output = Self;
 
             #[inline(always)]
@@ -53,7 +53,7 @@ lane_by_lane!(Add, add, +);
 lane_by_lane!(Sub, sub, -);
 lane_by_lane!(Mul, mul, *);
 
-impl Mul<f64> for Lanes {
+impl Mul<f64> for WideLanes {
     type Output = Self;
 
     #[inline(always)]
@@ -62,7 +62,7 @@ impl Mul<f64> for Lanes {
     }
 }
 
-impl AddAssign for Lanes {
+impl AddAssign for WideLanes {
     #[inline(always)]
     fn add_assign(&mut self, other: Self) {
         *self = *self + other;
@@ -94,9 +94,9 @@ pub(super) fn run<T: Send, R: Send>(
 /// Sets each entry to `value(point, old entry)`.
 #[inline(always)]
 pub(super) fn update(
-    panel: &mut [Lanes],
+    panel: &mut [WideLanes],
     monitor: &Monitor,
-    value: impl Fn(usize, Lanes) -> Lanes + Sync,
+    value: impl Fn(usize, WideLanes) -> WideLanes + Sync,
 ) -> Result<()> {
     let tasks = spans(panel.len()).zip(panel.chunks_mut(ROWS_PER_TASK));
     run(
@@ -113,18 +113,18 @@ pub(super) fn update(
 }
 
 /// The inner product of each vector of `a` with its counterpart in `b`.
-pub(super) fn dot(a: &[Lanes], b: &[Lanes], monitor: &Monitor) -> Result<Lanes> {
+pub(super) fn dot(a: &[WideLanes], b: &[WideLanes], monitor: &Monitor) -> Result<WideLanes> {
     let parts = run(
         a.chunks(ROWS_PER_TASK).zip(b.chunks(ROWS_PER_TASK)),
         monitor,
         #[inline(always)]
         |(a, b)| {
-            let mut sum = Lanes::default();
+            let mut sum = WideLanes::default();
             for (&a, &b) in a.iter().zip(b) {
                 sum += a * b;
             }
             sum
         },
     )?;
-    Ok(parts.into_iter().fold(Lanes::default(), Add::add))
+    Ok(parts.into_iter().fold(WideLanes::default(), Add::add))
 }

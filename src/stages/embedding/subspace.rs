@@ -2,7 +2,7 @@
 
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
 
-use super::panel::{Lanes, Panel, ROWS_PER_TASK, WIDTH, run, spans};
+use super::panel::{Panel, ROWS_PER_TASK, WIDTH, WideLanes, run, spans};
 use crate::base::error::Result;
 use crate::base::progress::Monitor;
 
@@ -14,7 +14,7 @@ const ROWS_AT_ONCE: usize = 4;
 const DEPENDENT: f64 = 1e-13;
 
 /// A 4 × 4 piece of a small matrix, by rows.
-type Tile = [Lanes; WIDTH];
+type Tile = [WideLanes; WIDTH];
 
 /// `leftᵀ · right`, each point weighted by its mass if masses are given.
 pub(super) fn inner_products(
@@ -30,7 +30,7 @@ pub(super) fn inner_products(
         #[inline(always)]
         |span| {
             let mut tiles = vec![Tile::default(); left.len() * right.len()];
-            let mut weighted = [Lanes::default(); STRIP];
+            let mut weighted = [WideLanes::default(); STRIP];
             for start in span.clone().step_by(STRIP) {
                 let strip = start..(start + STRIP).min(span.end);
                 for (column, right) in right.iter().enumerate() {
@@ -58,7 +58,7 @@ pub(super) fn inner_products(
 }
 
 #[inline(always)]
-fn add_products(tile: &mut Tile, left: &[Lanes], right: &[Lanes]) {
+fn add_products(tile: &mut Tile, left: &[WideLanes], right: &[WideLanes]) {
     let [mut a, mut b, mut c, mut d] = *tile;
     for (left, &right) in left.iter().zip(right) {
         a += right * left.0[0];
@@ -79,7 +79,7 @@ pub(super) fn recombine(
 ) -> Result<()> {
     let tile = |input: usize, output: usize| -> Tile {
         let entry = |i: usize, j: usize| coefficients[[input * WIDTH + i, output * WIDTH + j]];
-        std::array::from_fn(|i| Lanes(std::array::from_fn(|j| entry(i, j))))
+        std::array::from_fn(|i| WideLanes(std::array::from_fn(|j| entry(i, j))))
     };
     let terms_of = |output: usize| {
         let tiles = (0..coefficients.nrows() / WIDTH).map(|input| (input, tile(input, output)));
@@ -94,9 +94,9 @@ pub(super) fn recombine(
         tasks,
         monitor,
         #[inline(always)]
-        |mut panels: Vec<&mut [Lanes]>| {
+        |mut panels: Vec<&mut [WideLanes]>| {
             let len = panels[0].len();
-            let mut outputs = vec![[Lanes::default(); STRIP]; terms.len()];
+            let mut outputs = vec![[WideLanes::default(); STRIP]; terms.len()];
             for start in (0..len).step_by(STRIP) {
                 let strip = start..(start + STRIP).min(len);
                 for (output, terms) in outputs.iter_mut().zip(&terms) {
@@ -119,8 +119,8 @@ pub(super) fn recombine(
 
 /// A few rows of one output panel, summed in registers.
 #[inline(always)]
-fn combine<const ROWS: usize>(panels: &[&mut [Lanes]], start: usize, terms: &[(usize, Tile)]) -> [Lanes; ROWS] {
-    let mut sums = [Lanes::default(); ROWS];
+fn combine<const ROWS: usize>(panels: &[&mut [WideLanes]], start: usize, terms: &[(usize, Tile)]) -> [WideLanes; ROWS] {
+    let mut sums = [WideLanes::default(); ROWS];
     for &(input, [a, b, c, d]) in terms {
         let rows = &panels[input][start..start + ROWS];
         for (sum, x) in sums.iter_mut().zip(rows) {

@@ -1,6 +1,6 @@
 //! The root-mean-square distance from the best flat.
 
-use crate::stages::built_in::BuiltIn;
+use crate::stages::built_in::BuiltInStage;
 use ndarray::{Array2, ArrayView2};
 
 use super::linalg::{dot, remove_part, rotate_to_principal};
@@ -44,8 +44,8 @@ impl Flatness for LeastSquares {
         }
     }
 
-    fn built_in(&self) -> Option<BuiltIn> {
-        Some(BuiltIn::LeastSquares)
+    fn built_in(&self) -> Option<BuiltInStage> {
+        Some(BuiltInStage::LeastSquares)
     }
 }
 

@@ -8,7 +8,7 @@ mod polynomial;
 mod principal;
 mod thinnest_tube;
 
-use crate::stages::built_in::BuiltIn;
+use crate::stages::built_in::BuiltInStage;
 use ndarray::{Array2, ArrayView2};
 
 use crate::base::error::{Error, Result};
@@ -82,7 +82,7 @@ pub trait Flatness: Send + Sync {
     }
 
     #[doc(hidden)]
-    fn built_in(&self) -> Option<BuiltIn> {
+    fn built_in(&self) -> Option<BuiltInStage> {
         None
     }
 }

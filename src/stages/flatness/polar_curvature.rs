@@ -1,6 +1,6 @@
 //! The measure of spectral curvature clustering.
 
-use crate::stages::built_in::BuiltIn;
+use crate::stages::built_in::BuiltInStage;
 use ndarray::ArrayView2;
 
 use super::linalg::{dot, orthogonalize};
@@ -47,8 +47,8 @@ impl Flatness for PolarCurvature {
         (sum / simplices.count() as f64).sqrt() * scale
     }
 
-    fn built_in(&self) -> Option<BuiltIn> {
-        Some(BuiltIn::PolarCurvature)
+    fn built_in(&self) -> Option<BuiltInStage> {
+        Some(BuiltInStage::PolarCurvature)
     }
 }
 

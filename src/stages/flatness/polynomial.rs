@@ -1,6 +1,6 @@
 //! The residual from a local polynomial.
 
-use crate::stages::built_in::BuiltIn;
+use crate::stages::built_in::BuiltInStage;
 use ndarray::ArrayView2;
 
 use super::Flatness;
@@ -102,7 +102,7 @@ impl Flatness for Polynomial {
         (binomial(dim.saturating_add(self.degree), self.degree) as usize).saturating_add(1)
     }
 
-    fn built_in(&self) -> Option<BuiltIn> {
-        Some(BuiltIn::Polynomial { degree: self.degree })
+    fn built_in(&self) -> Option<BuiltInStage> {
+        Some(BuiltInStage::Polynomial { degree: self.degree })
     }
 }

@@ -1,6 +1,6 @@
 //! The radius of the thinnest tube around a flat.
 
-use crate::stages::built_in::BuiltIn;
+use crate::stages::built_in::BuiltInStage;
 use ndarray::ArrayView2;
 
 use super::Flatness;
@@ -57,8 +57,8 @@ impl Flatness for ThinnestTube {
         scale * exact.unwrap_or_else(|| descend_from_starts(&points, &axes, dim))
     }
 
-    fn built_in(&self) -> Option<BuiltIn> {
-        Some(BuiltIn::ThinnestTube)
+    fn built_in(&self) -> Option<BuiltInStage> {
+        Some(BuiltInStage::ThinnestTube)
     }
 }
 

@@ -6,7 +6,7 @@
 use ndarray::linalg::general_mat_mul;
 use ndarray::{Array2, ArrayView2, Axis, Slice};
 
-use super::projection::{Projection, sample};
+use super::projection::{LeadingAxes, sample};
 use super::shortlist::{Shortlist, write_row};
 use crate::base::error::Result;
 use crate::base::parallel;
@@ -28,7 +28,7 @@ const LONGEST_SKETCH: f32 = 1e15;
 #[derive(Debug)]
 pub(super) struct Blocked {
     points: Points,
-    projection: Option<Projection>,
+    projection: Option<LeadingAxes>,
     centre: Vec<f64>,
     /// The points, or their projections, about the centre.
     sketches: Array2<f32>,
@@ -37,7 +37,7 @@ pub(super) struct Blocked {
 }
 
 impl Blocked {
-    pub(super) fn build(points: &Points, projection: Option<Projection>, monitor: &Monitor) -> Result<Self> {
+    pub(super) fn build(points: &Points, projection: Option<LeadingAxes>, monitor: &Monitor) -> Result<Self> {
         let keys = match &projection {
             Some(projection) => projection.apply_to_all(points, monitor)?,
             None => points.clone(),

@@ -1,6 +1,6 @@
 //! The exact searches as stages a user can name, wrap or compare with.
 
-use crate::stages::built_in::BuiltIn;
+use crate::stages::built_in::BuiltInStage;
 use ndarray::{ArrayView2, Axis, aview1};
 
 use super::exact::Exact;
@@ -36,8 +36,8 @@ impl NeighborSearch for KdTree {
         Ok(Box::new(ExactIndex { points, exact }))
     }
 
-    fn built_in(&self) -> Option<BuiltIn> {
-        Some(BuiltIn::KdTree)
+    fn built_in(&self) -> Option<BuiltInStage> {
+        Some(BuiltInStage::KdTree)
     }
 }
 
@@ -48,8 +48,8 @@ impl NeighborSearch for BruteForce {
         Ok(Box::new(ExactIndex { points, exact }))
     }
 
-    fn built_in(&self) -> Option<BuiltIn> {
-        Some(BuiltIn::BruteForce)
+    fn built_in(&self) -> Option<BuiltInStage> {
+        Some(BuiltInStage::BruteForce)
     }
 }
 

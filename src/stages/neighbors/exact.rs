@@ -2,7 +2,7 @@
 
 use super::blocked::Blocked;
 use super::buckets::SEEN;
-use super::projection::Projection;
+use super::projection::LeadingAxes;
 use super::shortlist::Shortlist;
 use super::tree_search::TreeSearch;
 use crate::base::error::Result;
@@ -47,7 +47,7 @@ impl Exact {
                 return Ok(tree);
             }
             if sketch_width < columns {
-                let projection = Some(Projection::fit(points, sketch_width)?);
+                let projection = Some(LeadingAxes::fit(points, sketch_width)?);
                 let sketched = Self::Blocked(Blocked::build(points, projection, monitor)?);
                 let checks = sketched.cost_of_checks(points, products(columns), monitor)?;
                 if products(sketch_width) + checks < tree_cost.min(products(columns)) {

@@ -12,7 +12,7 @@ use crate::base::parallel;
 use crate::base::progress::{Monitor, Stage};
 use crate::data::neighbors::Neighbors;
 use crate::data::points::Points;
-use crate::stages::built_in::BuiltIn;
+use crate::stages::built_in::BuiltInStage;
 
 /// Single queries in one parallel task.
 const QUERIES_PER_TASK: usize = 64;
@@ -38,8 +38,8 @@ enum Search {
 impl Index {
     pub(crate) fn build(points: &Points, custom: Option<&dyn NeighborSearch>, monitor: &Monitor) -> Result<Self> {
         let search = match custom.map(|search| (search, search.built_in())) {
-            None | Some((_, Some(BuiltIn::KdTree))) => Search::Exact(Exact::build(points, monitor)?),
-            Some((_, Some(BuiltIn::BruteForce))) => Search::Exact(Exact::brute_force(points, monitor)?),
+            None | Some((_, Some(BuiltInStage::KdTree))) => Search::Exact(Exact::build(points, monitor)?),
+            Some((_, Some(BuiltInStage::BruteForce))) => Search::Exact(Exact::brute_force(points, monitor)?),
             Some((search, _)) => Search::Custom(Custom::build(points, search)?),
         };
         let buckets = match &search {

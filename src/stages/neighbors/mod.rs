@@ -15,7 +15,7 @@ mod tests;
 mod tree;
 mod tree_search;
 
-use crate::stages::built_in::BuiltIn;
+use crate::stages::built_in::BuiltInStage;
 use ndarray::ArrayView2;
 
 pub use self::built_in::{BruteForce, KdTree};
@@ -59,7 +59,7 @@ pub trait NeighborSearch: Send + Sync {
     fn index(&self, points: ArrayView2<f64>) -> Result<Box<dyn NeighborIndex>>;
 
     #[doc(hidden)]
-    fn built_in(&self) -> Option<BuiltIn> {
+    fn built_in(&self) -> Option<BuiltInStage> {
         None
     }
 }

@@ -18,12 +18,12 @@ const ROUNDING: f64 = 1e-13;
 const POINTS_PER_TASK: usize = 256;
 
 #[derive(Clone, Debug)]
-pub(super) struct Projection {
+pub(super) struct LeadingAxes {
     /// Orthonormal rows.
     axes: Array2<f64>,
 }
 
-impl Projection {
+impl LeadingAxes {
     /// Onto at most `most` axes.
     pub(super) fn fit(points: &Points, most: usize) -> Result<Self> {
         let (_, variances, axes) = principal_axes(&sample(points), most, 0)?;

@@ -1,6 +1,6 @@
 //! Filtering and sorting a few hundred candidates without a branch on their values.
 
-use super::shortlist::Candidate;
+use super::shortlist::Contender;
 use crate::base::simd::count_smaller;
 use crate::data::points::order::LEAF;
 
@@ -14,7 +14,7 @@ pub(super) struct Ranking {
     points: [u32; CAPACITY],
     keys: [i32; CAPACITY],
     ranks: [u32; CAPACITY],
-    sorted: [Candidate; CAPACITY],
+    sorted: [Contender; CAPACITY],
 }
 
 impl Ranking {
@@ -25,7 +25,7 @@ impl Ranking {
             points: [0; CAPACITY],
             keys: [0; CAPACITY],
             ranks: [0; CAPACITY],
-            sorted: [Candidate::default(); CAPACITY],
+            sorted: [Contender::default(); CAPACITY],
         }
     }
 
@@ -80,7 +80,7 @@ impl Ranking {
     /// A key is a distance in 22 bits above its slot, so keys differ, and a key's rank is the
     /// number of smaller ones. The rare distances that share those bits are put right afterwards.
     #[inline(always)]
-    pub(super) fn sorted(&mut self, threshold: f64) -> &[Candidate] {
+    pub(super) fn sorted(&mut self, threshold: f64) -> &[Contender] {
         let (len, scale) = (self.len, 0.499 / threshold);
         for (slot, (key, distance)) in self.keys.iter_mut().zip(&self.distances[..len]).enumerate() {
             // In [1, 1.5) a float's low 22 bits are a fixed-point number.
@@ -90,11 +90,11 @@ impl Ranking {
         count_smaller(&self.keys, len, &mut self.ranks);
         for (slot, &rank) in self.ranks[..len].iter().enumerate() {
             self.sorted[rank as usize % CAPACITY] =
-                Candidate { distance: self.distances[slot], point: self.points[slot] };
+                Contender { distance: self.distances[slot], point: self.points[slot] };
         }
         let sorted = &mut self.sorted[..len];
         if !sorted.is_sorted_by(|a, b| a.distance < b.distance) {
-            sorted.sort_unstable_by_key(Candidate::key);
+            sorted.sort_unstable_by_key(Contender::key);
         }
         sorted
     }

@@ -2,12 +2,12 @@
 
 /// A point and its squared distance. Candidates order by distance, then by point.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Candidate {
+pub(super) struct Contender {
     pub(super) distance: f64,
     pub(super) point: u32,
 }
 
-impl Candidate {
+impl Contender {
     /// Distances are not negative, so their bits order as they do.
     #[inline(always)]
     pub(super) fn key(&self) -> u128 {
@@ -18,7 +18,7 @@ impl Candidate {
 /// Keeps whatever is under a threshold, and lowers the threshold only when the list is full. That
 /// costs far fewer unpredictable branches than a heap.
 pub(super) struct Shortlist {
-    candidates: Vec<Candidate>,
+    candidates: Vec<Contender>,
     wanted: usize,
     threshold: f64,
     /// The number of candidates at which the threshold is next lowered.
@@ -45,7 +45,7 @@ impl Shortlist {
     #[inline(always)]
     pub(super) fn offer(&mut self, distance: f64, point: u32) {
         if distance <= self.threshold {
-            self.candidates.push(Candidate { distance, point });
+            self.candidates.push(Contender { distance, point });
             if self.candidates.len() == self.full {
                 self.tighten();
             }
@@ -54,15 +54,15 @@ impl Shortlist {
 
     fn tighten(&mut self) {
         let last = self.wanted - 1;
-        self.candidates.select_nth_unstable_by_key(last, Candidate::key);
+        self.candidates.select_nth_unstable_by_key(last, Contender::key);
         self.threshold = self.candidates[last].distance;
         self.candidates.truncate(self.wanted);
         self.full = self.wanted + self.wanted.div_ceil(2);
     }
 
     /// Nearest first.
-    pub(super) fn sorted(mut self) -> Vec<Candidate> {
-        self.candidates.sort_unstable_by_key(Candidate::key);
+    pub(super) fn sorted(mut self) -> Vec<Contender> {
+        self.candidates.sort_unstable_by_key(Contender::key);
         self.candidates.truncate(self.wanted);
         self.candidates
     }
@@ -70,7 +70,7 @@ impl Shortlist {
 
 /// Writes a point's row of the neighbour table from sorted candidates, which may include itself.
 #[inline(always)]
-pub(super) fn write_row(sorted: &[Candidate], own: u32, row: &mut [u32]) {
+pub(super) fn write_row(sorted: &[Contender], own: u32, row: &mut [u32]) {
     let others = sorted.iter().filter(|candidate| candidate.point != own);
     for (slot, candidate) in row.iter_mut().zip(others) {
         *slot = candidate.point;

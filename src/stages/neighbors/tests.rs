@@ -2,7 +2,7 @@ use ndarray::Array2;
 
 use super::blocked::Blocked;
 use super::exact::Exact;
-use super::projection::Projection;
+use super::projection::LeadingAxes;
 use super::tree_search::TreeSearch;
 use super::*;
 use crate::base::error::Error;
@@ -22,7 +22,7 @@ fn ranked(points: &Points, own: usize) -> Vec<(f64, u32)> {
 /// Every way of searching gives the table that sorting gives.
 fn assert_exact(points: &Points, counts: &[usize]) {
     let monitor = Monitor::silent();
-    let projection = Projection::fit(points, 2).unwrap();
+    let projection = LeadingAxes::fit(points, 2).unwrap();
     let ways = [
         Exact::Tree(TreeSearch::build(points, &monitor).unwrap()),
         Exact::Blocked(Blocked::build(points, None, &monitor).unwrap()),

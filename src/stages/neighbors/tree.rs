@@ -13,7 +13,7 @@ const LEAVES_PER_TASK: usize = 256;
 pub(super) type Interval = [f64; 2];
 
 #[derive(Debug)]
-pub(super) struct Tree {
+pub(super) struct BoxTree {
     axes: usize,
     /// The point at each place.
     order: Vec<u32>,
@@ -45,7 +45,7 @@ impl Node {
     }
 }
 
-impl Tree {
+impl BoxTree {
     pub(super) fn build(keys: &Points, monitor: &Monitor) -> Result<Self> {
         let axes = keys.columns();
         let mut order: Vec<u32> = (0..keys.len() as u32).collect();

@@ -1,8 +1,8 @@
 //! Exact search through a tree: on the points themselves, or on their projections.
 
-use super::projection::Projection;
+use super::projection::LeadingAxes;
 use super::shortlist::Shortlist;
-use super::tree::Tree;
+use super::tree::BoxTree;
 use crate::base::error::Result;
 use crate::base::progress::Monitor;
 use crate::base::simd::{dot, squared_distance};
@@ -12,19 +12,19 @@ use crate::data::points::order::TREE_COLUMNS;
 #[derive(Debug)]
 pub(super) struct TreeSearch {
     pub(super) points: Points,
-    pub(super) tree: Tree,
+    pub(super) tree: BoxTree,
     /// If present, the tree's distances are lower bounds, to be checked against the points.
-    pub(super) projection: Option<Projection>,
+    pub(super) projection: Option<LeadingAxes>,
 }
 
 impl TreeSearch {
     pub(super) fn build(points: &Points, monitor: &Monitor) -> Result<Self> {
         let (tree, projection) = if points.columns() <= TREE_COLUMNS {
-            (Tree::build(points, monitor)?, None)
+            (BoxTree::build(points, monitor)?, None)
         } else {
-            let projection = Projection::fit(points, TREE_COLUMNS)?;
+            let projection = LeadingAxes::fit(points, TREE_COLUMNS)?;
             let keys = projection.apply_to_all(points, monitor)?;
-            (Tree::build(&keys, monitor)?, Some(projection))
+            (BoxTree::build(&keys, monitor)?, Some(projection))
         };
         Ok(Self { points: points.clone(), tree, projection })
     }

@@ -1,6 +1,6 @@
 //! Lloyd's algorithm.
 
-use crate::stages::built_in::BuiltIn;
+use crate::stages::built_in::BuiltInStage;
 use ndarray::ArrayView2;
 
 use super::rows::{Rows, place_of_greatest};
@@ -92,8 +92,8 @@ impl Partitioner for KMeans {
         self.group(&rows, clusters, seed, &Monitor::silent()).map(widened)
     }
 
-    fn built_in(&self) -> Option<BuiltIn> {
-        Some(BuiltIn::KMeans { runs: self.runs, is_default: *self == Self::new() })
+    fn built_in(&self) -> Option<BuiltInStage> {
+        Some(BuiltInStage::KMeans { runs: self.runs, is_default: *self == Self::new() })
     }
 }
 

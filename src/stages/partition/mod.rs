@@ -6,7 +6,7 @@ mod rows;
 mod starts;
 
 use crate::base::parallel;
-use crate::stages::built_in::BuiltIn;
+use crate::stages::built_in::BuiltInStage;
 use ndarray::{Array2, ArrayView2};
 
 pub use self::kmeans::KMeans;
@@ -56,7 +56,7 @@ pub trait Partitioner: Send + Sync {
     fn partition(&self, rows: ArrayView2<f64>, clusters: usize, seed: u64) -> Result<Vec<usize>>;
 
     #[doc(hidden)]
-    fn built_in(&self) -> Option<BuiltIn> {
+    fn built_in(&self) -> Option<BuiltInStage> {
         None
     }
 }
@@ -91,7 +91,7 @@ pub(crate) fn split(
 ) -> Result<Vec<u32>> {
     let monitor = monitor.start(Stage::Partition, 0)?;
     let checked = Rows::checked(rows, clusters)?;
-    let Some(stage) = custom.filter(|stage| !stage.built_in().is_some_and(BuiltIn::is_default)) else {
+    let Some(stage) = custom.filter(|stage| !stage.built_in().is_some_and(BuiltInStage::is_default)) else {
         return KMeans::new().group(&checked, clusters, seed, &monitor);
     };
     let labels = stage.partition(rows, clusters, seed)?;

@@ -1,6 +1,6 @@
 //! Grouping without iteration or chance.
 
-use crate::stages::built_in::BuiltIn;
+use crate::stages::built_in::BuiltInStage;
 use ndarray::{Array2, ArrayView2, Axis};
 
 use super::rows::{Rows, place_of_greatest};
@@ -52,8 +52,8 @@ impl Partitioner for PivotedQr {
         Ok(widened(labels))
     }
 
-    fn built_in(&self) -> Option<BuiltIn> {
-        Some(BuiltIn::PivotedQr)
+    fn built_in(&self) -> Option<BuiltInStage> {
+        Some(BuiltInStage::PivotedQr)
     }
 }
 

@@ -22,7 +22,7 @@ pub(super) struct Axis {
 }
 
 /// Where a point is, seen from an axis. The slopes are in the four unknowns of [`Axis::stepped`].
-pub(super) struct Place {
+pub(super) struct AxialPlace {
     pub reach: f64,
     pub height: f64,
     pub reach_slopes: [f64; 4],
@@ -47,13 +47,13 @@ impl Axis {
     }
 
     #[inline]
-    pub(super) fn place(&self, at: Vector) -> Place {
+    pub(super) fn place(&self, at: Vector) -> AxialPlace {
         let offset = minus(at, self.point);
         let (x, y, height) = (dot(offset, self.across[0]), dot(offset, self.across[1]), dot(offset, self.direction));
         let reach = (x * x + y * y).sqrt();
         let inverse = reach.max(f64::MIN_POSITIVE).recip();
         let (cos, sin) = (x * inverse, y * inverse);
-        Place {
+        AxialPlace {
             reach,
             height,
             reach_slopes: [-cos, -sin, -height * cos, -height * sin],

@@ -4,7 +4,7 @@ use ndarray::ArrayView2;
 
 use super::least_squares::{Adjustable, Equations};
 use super::round::LEAST_BEND;
-use super::sample::{Sample, Weighted};
+use super::sample::{Weighted, WeightedSample};
 use super::vector::{Vector, dot, first, length, moved, turn_up, unit};
 
 /// A parabola is nearly the catenary, so a few steps finish it.
@@ -85,9 +85,9 @@ impl Adjustable<2, 3> for Profile {
 
 /// A point on it, its unit direction on the map and its slope there, its radius at the vertex, and its swing.
 pub(super) fn fit(points: ArrayView2<f64>, weights: &[f64]) -> Option<Vec<f64>> {
-    let sample = Sample::<3>::new(points, weights)?;
+    let sample = WeightedSample::<3>::new(points, weights)?;
     let on_map = sample.points.iter().map(|point| Weighted { at: first::<2>(&point.at), weight: point.weight });
-    let mut heading = Sample::of(on_map.collect())?.axes()?[0];
+    let mut heading = WeightedSample::of(on_map.collect())?.axes()?[0];
     turn_up(&mut heading);
     let seen = |heading: [f64; 2], value: &dyn Fn(Vector) -> f64| -> Vec<Weighted<2>> {
         let seen =

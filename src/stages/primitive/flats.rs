@@ -2,7 +2,7 @@
 
 use ndarray::{Array1, Array2, ArrayView2, Axis, aview1};
 
-use super::sample::Sample;
+use super::sample::WeightedSample;
 use super::vector::{cross, dot, first, length_of, minus, turn_up};
 
 /// Each round of subspace iteration shrinks the error by the squared ratio of thickness to width.
@@ -22,7 +22,7 @@ pub(super) fn fit(points: ArrayView2<f64>, weights: &[f64], dim: usize) -> Optio
 }
 
 fn fit_narrow<const D: usize>(points: ArrayView2<f64>, weights: &[f64], dim: usize) -> Option<Vec<f64>> {
-    let sample = Sample::<D>::new(points, weights)?;
+    let sample = WeightedSample::<D>::new(points, weights)?;
     Some([&sample.centre[..], sample.axes()?[..dim].as_flattened()].concat())
 }
 

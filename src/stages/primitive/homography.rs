@@ -4,14 +4,14 @@ use std::array::from_fn;
 
 use ndarray::{ArrayView2, Axis};
 
-use super::sample::Sample;
+use super::sample::WeightedSample;
 use super::vector::{Vector, add_outer, cross, dot, eigenvectors, first, length, moved, unit};
 
 /// A matrix of unit norm with a determinant below this squeezes one view into a line. That of a
 /// rotation is 0.19, and a plane seen at a grazing angle still has a hundredth of that.
 const LEAST_DETERMINANT: f64 = 1e-4;
 
-type Matrix = [Vector; 3];
+type Matrix3 = [Vector; 3];
 
 /// The two equations that a match gives, combined so that their errors are independent and are lengths.
 struct Whitened {
@@ -22,7 +22,7 @@ struct Whitened {
 impl Whitened {
     /// `stretch` is how much each view's coordinates were magnified.
     #[inline]
-    fn new(h: &Matrix, [x, y, u, v]: [f64; 4], stretch: [f64; 2]) -> Self {
+    fn new(h: &Matrix3, [x, y, u, v]: [f64; 4], stretch: [f64; 2]) -> Self {
         let depth = dot(h[2], [x, y, 1.0]) * stretch[1];
         let by_first = |row: usize, seen: f64| [0, 1].map(|i| (h[row][i] - seen * h[2][i]) * stretch[0]);
         let ([a, b], [c, d]) = (by_first(0, u), by_first(1, v));
@@ -39,9 +39,9 @@ impl Whitened {
 /// The matrix row by row, with unit norm.
 pub(super) fn fit(points: ArrayView2<f64>, weights: &[f64], start: Option<&[f64]>) -> Option<Vec<f64>> {
     let (first_view, second_view) = points.split_at(Axis(1), 2);
-    let (from, to) = (Sample::<2>::new(first_view, weights)?, Sample::<2>::new(second_view, weights)?);
+    let (from, to) = (WeightedSample::<2>::new(first_view, weights)?, WeightedSample::<2>::new(second_view, weights)?);
     let stretch = [to.scale / from.scale, 1.0];
-    let solve = |near: Matrix| {
+    let solve = |near: Matrix3| {
         let mut scatter = [[0.0; 9]; 9];
         for (from, to) in from.points.iter().zip(&to.points) {
             let ([x, y], [u, v]) = (from.at, to.at);
@@ -75,18 +75,18 @@ pub(super) fn distance(parameters: &[f64], point: &[f64]) -> f64 {
 }
 
 #[inline]
-fn matrix(entries: &[f64]) -> Matrix {
+fn matrix(entries: &[f64]) -> Matrix3 {
     from_fn(|row| first(&entries[3 * row..]))
 }
 
-fn product(a: Matrix, b: Matrix) -> Matrix {
+fn product(a: Matrix3, b: Matrix3) -> Matrix3 {
     a.map(|row| from_fn(|column| dot(row, b.map(|row| row[column]))))
 }
 
-fn out_of_frame(&Sample { centre: [x, y], scale, .. }: &Sample<2>) -> Matrix {
+fn out_of_frame(&WeightedSample { centre: [x, y], scale, .. }: &WeightedSample<2>) -> Matrix3 {
     [[scale, 0.0, x], [0.0, scale, y], [0.0, 0.0, 1.0]]
 }
 
-fn into_frame(&Sample { centre: [x, y], scale, .. }: &Sample<2>) -> Matrix {
+fn into_frame(&WeightedSample { centre: [x, y], scale, .. }: &WeightedSample<2>) -> Matrix3 {
     [[1.0 / scale, 0.0, -x / scale], [0.0, 1.0 / scale, -y / scale], [0.0, 0.0, 1.0]]
 }

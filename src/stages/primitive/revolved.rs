@@ -7,10 +7,10 @@ use std::array::from_fn;
 
 use ndarray::ArrayView2;
 
-use super::axis::{self, Axis, CYCLIDE, Place, QUADRIC};
+use super::axis::{self, AxialPlace, Axis, CYCLIDE, QUADRIC};
 use super::least_squares::Adjustable;
 use super::round::{LEAST_BEND, Round};
-use super::sample::{Sample, Weighted};
+use super::sample::{Weighted, WeightedSample};
 use super::vector::{Vector, dot, first, length, minus, moved, turn_up};
 
 /// The guesses are made and compared on this many points: several for each term of a cyclide.
@@ -53,7 +53,7 @@ struct Torus {
 
 /// The slopes of `by_reach * reach + by_height * height` in the axis's unknowns, and then the `own` ones.
 #[inline]
-fn slopes<const N: usize>(place: &Place, by_reach: f64, by_height: f64, own: &[f64]) -> [f64; N] {
+fn slopes<const N: usize>(place: &AxialPlace, by_reach: f64, by_height: f64, own: &[f64]) -> [f64; N] {
     from_fn(|i| match i.checked_sub(place.reach_slopes.len()) {
         Some(i) => own[i],
         None => by_reach * place.reach_slopes[i] + by_height * place.height_slopes[i],
@@ -118,7 +118,7 @@ impl Adjustable<3, 7> for Torus {
 /// Each point's reach and height.
 fn profile(axis: &Axis, points: &[Weighted<3>]) -> Vec<Weighted<2>> {
     let seen = |point: &Weighted<3>| {
-        let Place { reach, height, .. } = axis.place(point.at);
+        let AxialPlace { reach, height, .. } = axis.place(point.at);
         Weighted { at: [reach, height], weight: point.weight }
     };
     points.iter().map(seen).collect()
@@ -126,7 +126,7 @@ fn profile(axis: &Axis, points: &[Weighted<3>]) -> Vec<Weighted<2>> {
 
 /// The best shape that `about` makes of an axis: of that in the parameters `start`, or else of the guesses.
 fn best<S: Adjustable<3, N>, const N: usize, const TERMS: usize>(
-    sample: &Sample<3>,
+    sample: &WeightedSample<3>,
     start: Option<&[f64]>,
     about: impl Fn(Axis, Vec<Weighted<2>>) -> Option<S>,
 ) -> Option<S> {
@@ -144,14 +144,14 @@ fn best<S: Adjustable<3, N>, const N: usize, const TERMS: usize>(
 }
 
 /// The axis's point and direction, and then the `lengths`, in the caller's units.
-fn parameters(sample: &Sample<3>, mut axis: Axis, lengths: &[f64]) -> Vec<f64> {
+fn parameters(sample: &WeightedSample<3>, mut axis: Axis, lengths: &[f64]) -> Vec<f64> {
     turn_up(&mut axis.direction);
     let lengths = lengths.iter().map(|length| length * sample.scale);
     sample.outer(axis.point).into_iter().chain(axis.direction).chain(lengths).collect()
 }
 
 pub(super) fn fit_cylinder(points: ArrayView2<f64>, weights: &[f64], start: Option<&[f64]>) -> Option<Vec<f64>> {
-    let sample = Sample::new(points, weights)?;
+    let sample = WeightedSample::new(points, weights)?;
     let Cylinder { axis, radius } = best::<_, 5, QUADRIC>(&sample, start, |axis, profile| {
         Some(Cylinder { axis, radius: profile.iter().map(|point| point.weight * point.at[0]).sum() })
     })?;
@@ -159,9 +159,9 @@ pub(super) fn fit_cylinder(points: ArrayView2<f64>, weights: &[f64], start: Opti
 }
 
 pub(super) fn fit_cone(points: ArrayView2<f64>, weights: &[f64], start: Option<&[f64]>) -> Option<Vec<f64>> {
-    let sample = Sample::new(points, weights)?;
+    let sample = WeightedSample::new(points, weights)?;
     let Cone { axis, cos, sin, offset } = best::<_, 6, QUADRIC>(&sample, start, |axis, profile| {
-        let profile = Sample::of(profile)?;
+        let profile = WeightedSample::of(profile)?;
         let normal = profile.axes()?[1];
         Some(Cone { axis, cos: normal[0], sin: -normal[1], offset: dot(normal, profile.centre) })
     })?;
@@ -172,7 +172,7 @@ pub(super) fn fit_cone(points: ArrayView2<f64>, weights: &[f64], start: Option<&
 }
 
 pub(super) fn fit_torus(points: ArrayView2<f64>, weights: &[f64], start: Option<&[f64]>) -> Option<Vec<f64>> {
-    let sample = Sample::new(points, weights)?;
+    let sample = WeightedSample::new(points, weights)?;
     let Torus { middle, tube } = best::<_, 7, CYCLIDE>(&sample, start, |axis, profile| {
         let Round { centre: [radius, height], radius: tube } = Round::estimate(profile)?;
         Some(Torus { middle: Circle { axis: Axis::new(axis.at(height), axis.direction), radius }, tube })
@@ -181,7 +181,7 @@ pub(super) fn fit_torus(points: ArrayView2<f64>, weights: &[f64], start: Option<
 }
 
 pub(super) fn fit_circle(points: ArrayView2<f64>, weights: &[f64]) -> Option<Vec<f64>> {
-    let sample = Sample::<3>::new(points, weights)?;
+    let sample = WeightedSample::<3>::new(points, weights)?;
     let [one, other, normal] = sample.axes()?;
     let in_plane = |&Weighted { at, weight }: &Weighted<3>| Weighted { at: [dot(at, one), dot(at, other)], weight };
     let Round { centre: [x, y], radius } = Round::estimate(sample.points.iter().map(in_plane).collect())?;

@@ -5,7 +5,7 @@ use std::array::from_fn;
 use ndarray::{Array2, ArrayView2};
 
 use super::least_squares::Adjustable;
-use super::sample::{Sample, Weighted};
+use super::sample::{Weighted, WeightedSample};
 use super::vector::{dot, first, least_eigenvector, length, minus};
 
 /// Taubin's fit is nearly the geometric one, so a few steps finish it.
@@ -22,7 +22,7 @@ pub(super) struct Round<const D: usize> {
 impl<const D: usize> Round<D> {
     /// Taubin's algebraic fit, which unlike the plain one does not shrink a short arc.
     pub(super) fn estimate(points: Vec<Weighted<D>>) -> Option<Self> {
-        let sample = Sample::of(points)?;
+        let sample = WeightedSample::of(points)?;
         // The equation is bend (|p|² − 1) / 2 + normal · p = 0, where bend² + |normal|² = 1.
         let mut scatter = Array2::zeros((D + 1, D + 1));
         let sums = scatter.as_slice_mut()?;
@@ -54,7 +54,7 @@ impl<const D: usize, const N: usize> Adjustable<D, N> for Round<D> {
 
 /// The centre, and then the radius.
 pub(super) fn fit<const D: usize, const N: usize>(points: ArrayView2<f64>, weights: &[f64]) -> Option<Vec<f64>> {
-    let sample = Sample::<D>::new(points, weights)?;
+    let sample = WeightedSample::<D>::new(points, weights)?;
     let round = Adjustable::<D, N>::adjusted(Round::estimate(sample.points.clone())?, &sample.points, STEPS);
     Some([&sample.outer(round.centre)[..], &[round.radius * sample.scale]].concat())
 }

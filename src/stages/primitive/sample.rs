@@ -14,7 +14,7 @@ pub(super) struct Weighted<const D: usize> {
 }
 
 /// Points whose weights add up to 1, with their mean at the origin and a mean squared length of 1.
-pub(super) struct Sample<const D: usize> {
+pub(super) struct WeightedSample<const D: usize> {
     pub points: Vec<Weighted<D>>,
     /// The caller's position of the origin.
     pub centre: [f64; D],
@@ -22,7 +22,7 @@ pub(super) struct Sample<const D: usize> {
     pub scale: f64,
 }
 
-impl<const D: usize> Sample<D> {
+impl<const D: usize> WeightedSample<D> {
     /// `None` if all the points are one.
     pub(super) fn new(points: ArrayView2<f64>, weights: &[f64]) -> Option<Self> {
         let weighted = |(row, &weight)| Weighted { at: from_fn(|column| points[[row, column]]), weight };

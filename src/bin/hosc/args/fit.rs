@@ -14,7 +14,7 @@ const DEFAULT_DEGREE: usize = 2;
 
 #[derive(Args)]
 #[command(allow_negative_numbers = true, next_help_heading = "Clustering (what is left out is found from the data)")]
-pub struct Fit {
+pub struct FitArgs {
     /// Number of clusters
     #[arg(short = 'k', long, value_name = "K", value_parser = count(1, limits::CLUSTERS))]
     clusters: Option<usize>,
@@ -122,7 +122,7 @@ enum PartitionerName {
     PivotedQr,
 }
 
-impl Fit {
+impl FitArgs {
     /// A builder with only the given flags set.
     pub fn builder(&self) -> Result<HoscBuilder> {
         if self.degree.is_some() && self.flatness != Some(FlatnessName::Polynomial) {

@@ -17,7 +17,7 @@ use hosc::synthetic::Shape;
 use crate::console::Console;
 use crate::failure::{Result, fail};
 pub use condition::Condition;
-pub use fit::Fit;
+pub use fit::FitArgs;
 pub use formats::{CloudFormat, PlotFormat, SurfacesFormat};
 pub use input::{Decimal, Delimiter, Header, Input};
 pub use predict::Predict;
@@ -50,7 +50,7 @@ Examples:
   hosc cluster tile.laz --where classification=6 --surfaces roofs.geojson --split roofs -o labels.csv
   hosc cluster survey.csv --columns east,north,depth --id name --add confidence
   hosc generate crossing-lines | hosc cluster - --method tuples -k 2 -d 1 --truth label")]
-    Cluster(Box<Cluster>),
+    Cluster(Box<ClusterArgs>),
 
     /// Label new points by a saved model
     #[command(after_help = "\
@@ -67,7 +67,7 @@ Examples:
 Examples:
   hosc estimate points.csv
   hosc estimate tracks.npy --plot curves.svg")]
-    Estimate(Estimate),
+    Estimate(EstimateArgs),
 
     /// Write labelled sample points as CSV
     #[command(after_help = "\
@@ -78,9 +78,9 @@ Examples:
 }
 
 #[derive(Args)]
-pub struct Cluster {
+pub struct ClusterArgs {
     #[command(flatten)]
-    pub fit: Fit,
+    pub fit: FitArgs,
     #[command(flatten)]
     pub input: Input,
 
@@ -101,7 +101,7 @@ pub struct Cluster {
     pub id: Option<String>,
     /// Add these columns to the output
     #[arg(long, value_name = "LIST", value_delimiter = ',', help_heading = "Writing")]
-    pub add: Vec<Extra>,
+    pub add: Vec<ExtraColumn>,
     /// Print the error against the known labels in this column
     #[arg(long, value_name = "COLUMN", help_heading = "Writing")]
     pub truth: Option<String>,
@@ -119,12 +119,12 @@ pub struct Cluster {
     pub plot: Option<PathBuf>,
 
     #[command(flatten)]
-    pub run: Run,
+    pub run: RunArgs,
 }
 
 /// A column that the output can have beside the label.
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub enum Extra {
+pub enum ExtraColumn {
     Confidence,
     #[value(alias = "outlier_score")]
     OutlierScore,
@@ -134,7 +134,7 @@ pub enum Extra {
 }
 
 #[derive(Args)]
-pub struct Estimate {
+pub struct EstimateArgs {
     #[command(flatten)]
     pub input: Input,
 
@@ -146,7 +146,7 @@ pub struct Estimate {
     pub plot: Option<PathBuf>,
 
     #[command(flatten)]
-    pub run: Run,
+    pub run: RunArgs,
 }
 
 #[derive(Args)]
@@ -182,7 +182,7 @@ fn shape() -> impl TypedValueParser<Value = Shape> {
 
 #[derive(Args)]
 #[command(next_help_heading = "Running")]
-pub struct Run {
+pub struct RunArgs {
     /// Seed of every random draw
     #[arg(long, value_name = "S", default_value_t = 0)]
     pub seed: u64,
@@ -194,7 +194,7 @@ pub struct Run {
     pub quiet: bool,
 }
 
-impl Run {
+impl RunArgs {
     pub fn console(&self) -> Console {
         Console { quiet: self.quiet }
     }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::{Input, MAX_THREADS, Run, values};
+use super::{Input, MAX_THREADS, RunArgs, values};
 
 #[derive(Args)]
 pub struct Predict {
@@ -39,7 +39,7 @@ pub struct Predict {
 
 impl Predict {
     /// Nothing is drawn at random, so there is no flag for the seed.
-    pub fn run(&self) -> Run {
-        Run { seed: 0, threads: self.threads, quiet: self.quiet }
+    pub fn run(&self) -> RunArgs {
+        RunArgs { seed: 0, threads: self.threads, quiet: self.quiet }
     }
 }

@@ -3,7 +3,7 @@
 use hosc::paper::Curve;
 use plotters::prelude::*;
 
-use super::frame::{self, Area, Axis, PALETTE, TEXT};
+use super::frame::{self, Area, PALETTE, PlotAxis, TEXT};
 use crate::failure::Result;
 
 /// The names of a curve's two axes.
@@ -27,8 +27,8 @@ pub fn draw(
     let up = frame::padded(frame::extent(places.iter().map(|place| place.1)), 2.0);
     let mut chart = frame::chart(
         area,
-        Axis { range: across.clone(), name: names[0], tick: &frame::power },
-        Axis { range: up.clone(), name: names[1], tick: &frame::power },
+        PlotAxis { range: across.clone(), name: names[0], tick: &frame::power },
+        PlotAxis { range: up.clone(), name: names[1], tick: &frame::power },
     )?;
     chart.draw_series([PathElement::new(places.clone(), PALETTE[0].stroke_width(2))])?;
     chart.draw_series(places.iter().map(|&place| Circle::new(place, 2, PALETTE[0].filled())))?;

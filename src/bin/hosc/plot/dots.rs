@@ -15,11 +15,11 @@ const LARGE_DOT: i32 = 36;
 const SMALL_DOT: i32 = 32;
 
 /// Down and across, in tenths of a pixel.
-pub type Place = (i32, i32);
+pub type DotPlace = (i32, i32);
 
 #[derive(Clone, Copy)]
 pub struct Dot {
-    pub place: Place,
+    pub place: DotPlace,
     pub label: Option<usize>,
 }
 
@@ -88,7 +88,7 @@ impl Dots {
 /// Dots of one colour and size.
 pub struct Spots {
     pub colour: RGBColor,
-    pub places: Vec<Place>,
+    pub places: Vec<DotPlace>,
     /// In tenths of a pixel.
     pub width: i32,
 }

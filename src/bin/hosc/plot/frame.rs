@@ -10,7 +10,7 @@ use crate::console::printable;
 use crate::failure::{Failure, Result};
 
 pub type Area<B> = DrawingArea<B, Shift>;
-pub type Chart<'a, B> = ChartContext<'a, B, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
+pub type PlotChart<'a, B> = ChartContext<'a, B, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
 
 /// Okabe and Ito's colours, which readers with any common colour blindness tell apart. Their
 /// yellow is left out: small dots of it vanish on white.
@@ -38,7 +38,7 @@ impl<E: std::error::Error + Send + Sync> From<DrawingAreaErrorKind<E>> for Failu
 }
 
 /// One axis: what it spans, its name, and how a position on it is written.
-pub struct Axis<'a> {
+pub struct PlotAxis<'a> {
     pub range: Range<f64>,
     pub name: &'a str,
     pub tick: &'a dyn Fn(&f64) -> String,
@@ -50,7 +50,7 @@ pub fn room(area: &Area<impl DrawingBackend>) -> (f64, f64) {
     ((width - 2 * MARGIN - AXIS_ROOM.0).into(), (height - 2 * MARGIN - AXIS_ROOM.1).into())
 }
 
-pub fn chart<'a, B: DrawingBackend>(area: &'a Area<B>, x: Axis, y: Axis) -> Result<Chart<'a, B>> {
+pub fn chart<'a, B: DrawingBackend>(area: &'a Area<B>, x: PlotAxis, y: PlotAxis) -> Result<PlotChart<'a, B>> {
     let mut chart = ChartBuilder::on(area)
         .margin(MARGIN)
         .y_label_area_size(AXIS_ROOM.0)

@@ -18,7 +18,7 @@ use hosc::paper::Estimate;
 use hosc::{Hosc, Metric};
 use plotters::prelude::DrawingBackend;
 
-use crate::args::Fit;
+use crate::args::FitArgs;
 use crate::console::counted;
 use crate::failure::Result;
 use crate::read::Table;
@@ -27,7 +27,7 @@ use colours::Colours;
 use dots::Spots;
 use frame::Area;
 pub use page::Picture;
-use projection::Projection;
+use projection::PlotProjection;
 
 /// The side of a view in pixels, and the width of the legend and the tree beside the views.
 const VIEW: u32 = 720;
@@ -37,7 +37,7 @@ const SIDE: u32 = 380;
 pub struct Clusters<'a> {
     pub table: &'a Table,
     pub model: &'a Hosc,
-    pub fit: &'a Fit,
+    pub fit: &'a FitArgs,
 }
 
 impl Picture for Clusters<'_> {
@@ -67,12 +67,12 @@ impl Picture for Clusters<'_> {
         let views = if names.len() == 3 {
             let columns = oblique::upright(points, names, standardize);
             let (left, middle) = left.split_horizontally(VIEW);
-            let plan = scatter::draw(&middle, &Projection::plan(points, names, columns, standardize), labels)?;
+            let plan = scatter::draw(&middle, &PlotProjection::plan(points, names, columns, standardize), labels)?;
             vec![plan, oblique::draw(&left, points, names, columns, standardize, labels)?]
         } else if model.metric() == Metric::Haversine {
-            vec![scatter::draw(&left, &Projection::plan(points, names, [1, 0, 0], false), labels)?]
+            vec![scatter::draw(&left, &PlotProjection::plan(points, names, [1, 0, 0], false), labels)?]
         } else {
-            vec![scatter::draw(&left, &Projection::new(points, names, standardize), labels)?]
+            vec![scatter::draw(&left, &PlotProjection::new(points, names, standardize), labels)?]
         };
         let colours = Colours::new(&sizes, &views, self.size());
         let dots = views.iter().flat_map(|dots| dots.spots(|label| colours.number(label), Colours::colour));

@@ -9,15 +9,15 @@ const MIN_SAMPLE_ROWS: usize = 50;
 /// Enough to separate axes whose variances differ by a tenth. Closer ones look alike anyway.
 const POWER_STEPS: usize = 50;
 
-pub struct Projection<'a> {
+pub struct PlotProjection<'a> {
     points: &'a Array2<f64>,
-    view: View,
+    view: PlotView,
     pub names: [String; 2],
     /// Whether both axes have one unit, so that shapes should keep their proportions.
     pub same_units: bool,
 }
 
-enum View {
+enum PlotView {
     /// One or two columns as they are.
     Columns,
     /// The columns that run across, along and up.
@@ -26,15 +26,15 @@ enum View {
     Principal(Array1<f64>, [Array1<f64>; 2]),
 }
 
-impl<'a> Projection<'a> {
+impl<'a> PlotProjection<'a> {
     pub fn new(points: &'a Array2<f64>, names: &[String], standardize: bool) -> Self {
         let (view, names, same_units) = match names {
-            [only] => (View::Columns, [axis_name(only), "row".into()], false),
-            [x, y] => (View::Columns, [axis_name(x), axis_name(y)], !standardize),
+            [only] => (PlotView::Columns, [axis_name(only), "row".into()], false),
+            [x, y] => (PlotView::Columns, [axis_name(x), axis_name(y)], !standardize),
             _ => {
                 let (centre, axes) = principal_axes(points, standardize);
                 (
-                    View::Principal(centre, axes),
+                    PlotView::Principal(centre, axes),
                     ["first principal axis", "second principal axis"].map(String::from),
                     true,
                 )
@@ -45,15 +45,15 @@ impl<'a> Projection<'a> {
 
     pub fn plan(points: &'a Array2<f64>, names: &[String], columns: [usize; 3], standardize: bool) -> Self {
         let names = [0, 1].map(|axis| axis_name(&names[columns[axis]]));
-        Self { points, view: View::Plan(columns), names, same_units: !standardize }
+        Self { points, view: PlotView::Plan(columns), names, same_units: !standardize }
     }
 
     pub fn place(&self, point: usize) -> [f64; 2] {
         let row = self.points.row(point);
         match &self.view {
-            View::Columns => [row[0], row.get(1).copied().unwrap_or(point as f64 + 1.0)],
-            View::Plan([across, along, _]) => [row[*across], row[*along]],
-            View::Principal(centre, axes) => {
+            PlotView::Columns => [row[0], row.get(1).copied().unwrap_or(point as f64 + 1.0)],
+            PlotView::Plan([across, along, _]) => [row[*across], row[*along]],
+            PlotView::Principal(centre, axes) => {
                 axes.each_ref().map(|axis| (0..row.len()).map(|at| (row[at] - centre[at]) * axis[at]).sum())
             }
         }
@@ -62,7 +62,7 @@ impl<'a> Projection<'a> {
     /// How high a point stands above a plan.
     pub fn height(&self, point: usize) -> Option<f64> {
         match self.view {
-            View::Plan([.., up]) => Some(self.points[[point, up]]),
+            PlotView::Plan([.., up]) => Some(self.points[[point, up]]),
             _ => None,
         }
     }

@@ -5,23 +5,23 @@ use std::ops::Range;
 use super::frame;
 
 /// An axis that shows (value - origin) / unit, so that its ticks are short on any data.
-pub struct Scale {
+pub struct TickScale {
     origin: f64,
     unit: f64,
     pub range: Range<f64>,
 }
 
-pub fn scales(extents: [Range<f64>; 2], (width, height): (f64, f64), same_units: bool) -> [Scale; 2] {
+pub fn scales(extents: [Range<f64>; 2], (width, height): (f64, f64), same_units: bool) -> [TickScale; 2] {
     // Halves, because the span of finite numbers can overflow.
     let mut halves = extents.each_ref().map(|extent| extent.end / 2.0 - extent.start / 2.0);
     if same_units {
         let per_pixel = (halves[0] / width).max(halves[1] / height);
         halves = [per_pixel * width, per_pixel * height];
     }
-    [0, 1].map(|axis| Scale::new(extents[axis].start.midpoint(extents[axis].end), halves[axis]))
+    [0, 1].map(|axis| TickScale::new(extents[axis].start.midpoint(extents[axis].end), halves[axis]))
 }
 
-impl Scale {
+impl TickScale {
     fn new(middle: f64, half: f64) -> Self {
         let middle = if middle.is_finite() { middle } else { 0.0 };
         let half = if half.is_normal() { half } else { (middle.abs() / 4.0).max(1.0) };

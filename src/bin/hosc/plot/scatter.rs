@@ -3,17 +3,17 @@
 use plotters::prelude::DrawingBackend;
 
 use super::dots::Dots;
-use super::frame::{self, Area, Axis};
-use super::projection::Projection;
-use super::scale::{Scale, scales};
+use super::frame::{self, Area, PlotAxis};
+use super::projection::PlotProjection;
+use super::scale::{TickScale, scales};
 use crate::failure::Result;
 
 /// Draws the axes and returns what is seen between them.
-pub fn draw(area: &Area<impl DrawingBackend>, projection: &Projection, labels: &[Option<usize>]) -> Result<Dots> {
+pub fn draw(area: &Area<impl DrawingBackend>, projection: &PlotProjection, labels: &[Option<usize>]) -> Result<Dots> {
     let extents = [0, 1].map(|axis| frame::extent((0..labels.len()).map(|point| projection.place(point)[axis])));
     let [x, y] = scales(extents, frame::room(area), projection.same_units);
     let names = [x.name(&projection.names[0]), y.name(&projection.names[1])];
-    let axis = |scale: &Scale, name| Axis { range: scale.range.clone(), name, tick: &frame::plain };
+    let axis = |scale: &TickScale, name| PlotAxis { range: scale.range.clone(), name, tick: &frame::plain };
     let chart = frame::chart(area, axis(&x, &names[0]), axis(&y, &names[1]))?;
     let (across, down) = chart.plotting_area().get_pixel_range();
 

@@ -2,7 +2,7 @@
 
 use plotters::prelude::*;
 
-use super::frame::{self, Area, Axis, GREY, PALETTE};
+use super::frame::{self, Area, GREY, PALETTE, PlotAxis};
 use crate::failure::Result;
 
 /// Separate components have eigenvalue 1 exactly, and are drawn this close to it.
@@ -22,8 +22,8 @@ pub fn draw(area: &Area<impl DrawingBackend>, eigenvalues: &[f64], clusters: usi
     let range = frame::padded(FLOOR.log10()..0.0, 1.0);
     let mut chart = frame::chart(
         area,
-        Axis { range: 0.5..count + 0.9, name: "rank", tick: &whole },
-        Axis { range: range.clone(), name: "1 − eigenvalue", tick: &height },
+        PlotAxis { range: 0.5..count + 0.9, name: "rank", tick: &whole },
+        PlotAxis { range: range.clone(), name: "1 − eigenvalue", tick: &height },
     )?;
     let cut = clusters as f64 + 0.5;
     chart.draw_series([PathElement::new([(cut, range.start), (cut, range.end)], GREY)])?;

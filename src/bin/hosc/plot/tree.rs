@@ -3,7 +3,7 @@
 use hosc::Join;
 use plotters::prelude::*;
 
-use super::frame::{self, Area, Axis, GREY, PALETTE};
+use super::frame::{self, Area, GREY, PALETTE, PlotAxis};
 use crate::failure::Result;
 
 /// More joins than this run into each other.
@@ -19,8 +19,8 @@ pub fn draw(area: &Area<impl DrawingBackend>, joins: &[Join], clusters: usize) -
     let range = 0.0..top.ends + 1.0;
     let mut chart = frame::chart(
         area,
-        Axis { range: range.clone(), name: "top of the tree", tick: &|_| String::new() },
-        Axis { range: frame::padded(0.0..highest.max(1.0), 0.0), name: "height", tick: &frame::plain },
+        PlotAxis { range: range.clone(), name: "top of the tree", tick: &|_| String::new() },
+        PlotAxis { range: frame::padded(0.0..highest.max(1.0), 0.0), name: "height", tick: &frame::plain },
     )?;
     let colour = |join: usize| if join < first_above { PALETTE[1] } else { PALETTE[0] };
     chart.draw_series(

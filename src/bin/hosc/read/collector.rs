@@ -5,12 +5,12 @@ use std::fmt::Write;
 use hosc::limits;
 use hosc::ndarray::Array2;
 
-use super::columns::{Column, Selection};
+use super::columns::{Column, ColumnRoles};
 use super::filter::Filter;
 use super::{Original, Request, Table, TextColumn};
 use crate::console::{counted, listed};
 use crate::failure::{Result, fail};
-use crate::space::Space;
+use crate::space::MapSpace;
 
 /// Above this, neighbouring integers share one `f64`.
 const EXACT_INTEGERS: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
@@ -31,7 +31,7 @@ pub fn check_size(rows: u64, columns: usize) -> Result<()> {
 }
 
 /// One row of any format.
-pub trait Row {
+pub trait InputRow {
     /// The finite number in a column, or what is wrong with the cell.
     fn number(&mut self, column: usize) -> Result<f64, String>;
     /// A cell as the file has it.
@@ -49,7 +49,7 @@ pub enum Unmeasured {
 
 /// Builds a [`Table`] row by row.
 pub struct Collector {
-    pub selection: Selection,
+    pub selection: ColumnRoles,
     skip_missing: bool,
     coordinates: Vec<f64>,
     skipped: Vec<usize>,
@@ -67,7 +67,7 @@ pub struct Collector {
 
 impl Collector {
     pub fn new(columns: &[Column], request: Request) -> Result<Self> {
-        let selection = Selection::new(columns, request)?;
+        let selection = ColumnRoles::new(columns, request)?;
         let text =
             |at: usize, unnamed| TextColumn::new(if columns[at].name.is_empty() { unnamed } else { &columns[at].name });
         let (id, truth) = (selection.id.map(|at| text(at, "id")), selection.truth.map(|at| text(at, "truth")));
@@ -91,12 +91,12 @@ impl Collector {
         self.rows
     }
 
-    pub fn push(&mut self, row: &mut impl Row) -> Result<()> {
+    pub fn push(&mut self, row: &mut impl InputRow) -> Result<()> {
         self.push_unless(None, row)
     }
 
     /// A row that is not a point keeps its place, and gets an empty label.
-    pub fn push_unless(&mut self, unmeasured: Option<Unmeasured>, row: &mut impl Row) -> Result<()> {
+    pub fn push_unless(&mut self, unmeasured: Option<Unmeasured>, row: &mut impl InputRow) -> Result<()> {
         self.rows += 1;
         check_size(self.rows as u64, self.selection.coordinates.len())?;
         let selection = &mut self.selection;
@@ -168,7 +168,7 @@ impl Collector {
             self.gaps.map(|(gap, count)| format!("{} left unlabelled, starting at {gap}", counted(count, "row")));
         let unmeasured = unmeasured.map(|points| format!("{points} left unlabelled"));
         let unmatched = format!("{} left unlabelled by {}", counted(self.unmatched, "row"), self.conditions);
-        let Selection { titles, coordinates, is_named, position, left_out, empty, .. } = self.selection;
+        let ColumnRoles { titles, coordinates, is_named, position, left_out, empty, .. } = self.selection;
         let lost = (!empty.is_empty()).then(|| format!("left out for having no values: column {}", listed(&empty)));
         let Self { skipped, positions, id, truth, .. } = self;
         Ok(Table {
@@ -181,7 +181,7 @@ impl Collector {
             truth,
             original: position.map(|_| Original::Positions(positions)),
             coordinate_system: None,
-            space: Space::default(),
+            space: MapSpace::default(),
             notices: unmeasured.into_iter().chain((self.unmatched > 0).then_some(unmatched)).collect(),
             warnings: lost.into_iter().chain(gaps).collect(),
         })
@@ -189,7 +189,7 @@ impl Collector {
 }
 
 /// Adds a row's cell to a column that is carried along.
-fn carry(column: &mut Option<TextColumn>, at: Option<usize>, row: &mut impl Row) -> Result<()> {
+fn carry(column: &mut Option<TextColumn>, at: Option<usize>, row: &mut impl InputRow) -> Result<()> {
     if let (Some(column), Some(at)) = (column, at) {
         column.push(row.text(at)?);
     }
@@ -211,7 +211,7 @@ impl<F: Fn(usize) -> f64> NumericRow<F> {
     }
 }
 
-impl<F: Fn(usize) -> f64> Row for NumericRow<F> {
+impl<F: Fn(usize) -> f64> InputRow for NumericRow<F> {
     fn number(&mut self, column: usize) -> Result<f64, String> {
         let value = (self.cell)(column);
         if value.is_finite() { Ok(value) } else { Err(format!("{value} is not a finite number")) }

@@ -15,7 +15,7 @@ const OFFERED_COLUMNS: usize = 30;
 
 /// What a column holds, as far as its reader can tell.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Kind {
+pub enum ColumnKind {
     Numbers,
     /// Numbers that the format defines as something other than a position.
     Attribute,
@@ -27,32 +27,32 @@ pub enum Kind {
 pub struct Column {
     /// The heading, or nothing.
     pub name: String,
-    pub kind: Kind,
+    pub kind: ColumnKind,
     /// What the file adds to each stored number. A value near 0 keeps the rounding error of that sum.
     pub offset: f64,
 }
 
 impl Column {
-    pub fn new(name: &str, kind: Kind) -> Self {
+    pub fn new(name: &str, kind: ColumnKind) -> Self {
         Self { name: name.into(), kind, offset: 0.0 }
     }
 
     /// The fields of a point cloud, where the first x, y and z are the position.
     pub fn of_cloud(names: &[impl AsRef<str>]) -> Vec<Self> {
         let axes = AXES.map(|axis| names.iter().position(|name| name.as_ref().eq_ignore_ascii_case(axis)));
-        let kind = |at| if axes.contains(&Some(at)) { Kind::Numbers } else { Kind::Attribute };
+        let kind = |at| if axes.contains(&Some(at)) { ColumnKind::Numbers } else { ColumnKind::Attribute };
         names.iter().enumerate().map(|(at, name)| Self::new(name.as_ref(), kind(at))).collect()
     }
 }
 
 /// The columns of numbers that are headed x, y and z, if there are all three.
 pub fn axes(columns: &[Column]) -> Option<Vec<usize>> {
-    let is_axis = |column: &Column, axis| column.kind == Kind::Numbers && column.name.eq_ignore_ascii_case(axis);
+    let is_axis = |column: &Column, axis| column.kind == ColumnKind::Numbers && column.name.eq_ignore_ascii_case(axis);
     AXES.iter().map(|axis| columns.iter().position(|column| is_axis(column, *axis))).collect()
 }
 
 /// The part that each column plays. Positions count from 0.
-pub struct Selection {
+pub struct ColumnRoles {
     /// For every column of the file, its heading or else its position from 1.
     pub titles: Vec<String>,
     pub coordinates: Vec<usize>,
@@ -70,7 +70,7 @@ pub struct Selection {
     pub empty: Vec<String>,
 }
 
-impl Selection {
+impl ColumnRoles {
     pub fn new(columns: &[Column], request: Request) -> Result<Self> {
         let title = |(at, column): (usize, &Column)| match column.name.as_str() {
             "" => (at + 1).to_string(),
@@ -136,24 +136,24 @@ impl Selection {
     }
 
     fn take_numeric(&mut self, columns: &[Column]) -> Result<()> {
-        let last_filled = columns.iter().rposition(|column| column.kind != Kind::Empty).unwrap_or(0);
+        let last_filled = columns.iter().rposition(|column| column.kind != ColumnKind::Empty).unwrap_or(0);
         for (at, column) in columns.iter().enumerate() {
             if [self.id, self.truth].contains(&Some(at)) {
                 continue;
             }
             let reason = match column.kind {
                 // Trailing separators.
-                Kind::Empty if column.name.is_empty() && at > last_filled => continue,
-                Kind::Empty => {
+                ColumnKind::Empty if column.name.is_empty() && at > last_filled => continue,
+                ColumnKind::Empty => {
                     self.empty.push(self.titles[at].clone());
                     continue;
                 }
-                Kind::Text => "text",
-                Kind::RowIndex => "row index",
-                Kind::Attribute => "attribute",
-                Kind::Numbers if is_reserved(&column.name) => "by its name",
-                Kind::Numbers if self.only_selects(columns, at) => "in --where",
-                Kind::Numbers => {
+                ColumnKind::Text => "text",
+                ColumnKind::RowIndex => "row index",
+                ColumnKind::Attribute => "attribute",
+                ColumnKind::Numbers if is_reserved(&column.name) => "by its name",
+                ColumnKind::Numbers if self.only_selects(columns, at) => "in --where",
+                ColumnKind::Numbers => {
                     self.coordinates.push(at);
                     continue;
                 }
@@ -230,7 +230,7 @@ impl Selection {
 
 /// Whether a file names its columns of numbers.
 fn has_headings(columns: &[Column]) -> bool {
-    columns.iter().any(|column| column.kind == Kind::Numbers && !column.name.is_empty())
+    columns.iter().any(|column| column.kind == ColumnKind::Numbers && !column.name.is_empty())
 }
 
 /// Whether each of these columns has a heading of its own, by which a model can find it again.

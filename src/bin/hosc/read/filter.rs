@@ -2,9 +2,9 @@
 
 use std::ops::RangeInclusive;
 
-use super::collector::Row;
+use super::collector::InputRow;
 use super::columns::Column;
-use super::text::{Look, look};
+use super::text::{CellLook, look};
 use crate::args::Condition;
 use crate::console::excerpt;
 use crate::failure::{Result, fail};
@@ -35,7 +35,7 @@ impl Filter {
     }
 
     /// A cell that is no number is held to the words. A missing one is none of the values.
-    pub fn accepts(&mut self, row: &mut impl Row) -> bool {
+    pub fn accepts(&mut self, row: &mut impl InputRow) -> bool {
         if self.condition.first_word.is_some() && !self.has_words {
             self.note(row.text(self.column).unwrap_or_default());
         }
@@ -60,8 +60,8 @@ impl Filter {
 
     fn note(&mut self, cell: &str) {
         match look(cell) {
-            Look::Number => self.has_numbers = true,
-            Look::Missing if !self.lists_word(cell) => {}
+            CellLook::Number => self.has_numbers = true,
+            CellLook::Missing if !self.lists_word(cell) => {}
             _ => self.has_words = true,
         }
     }

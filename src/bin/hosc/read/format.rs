@@ -1,6 +1,6 @@
 //! Telling a file's format: by its content, and by its name where the content leaves doubt.
 
-use super::source::Source;
+use super::source::InputSource;
 use super::{foreign, obj, off, pcd, ptx};
 use crate::args::Input;
 use crate::failure::Result;
@@ -19,7 +19,7 @@ pub enum Format {
 }
 
 /// The format, and the bytes as its reader wants them.
-pub fn detect(source: Source, input: &Input) -> Result<(Format, Source)> {
+pub fn detect(source: InputSource, input: &Input) -> Result<(Format, InputSource)> {
     let source = source.unpacked()?;
     if let Some(format) = by_signature(&source.start) {
         return Ok((format, source));

@@ -1,10 +1,10 @@
 //! Matching a file's columns to those of a saved model, by name.
 
-use super::columns::{Column, Kind, Selection};
+use super::columns::{Column, ColumnKind, ColumnRoles};
 use crate::console::{excerpt, listed};
 use crate::failure::{Result, fail};
 
-impl Selection {
+impl ColumnRoles {
     /// Takes the columns that are headed as the model's are, in the model's order.
     pub(super) fn take_named(&mut self, columns: &[Column], names: &[String]) -> Result<()> {
         for name in names {
@@ -20,7 +20,7 @@ impl Selection {
             self.coordinates.push(at);
         }
         let used = |at: usize| self.coordinates.contains(&at) || [self.id, self.truth].contains(&Some(at));
-        let others = (0..columns.len()).filter(|&at| columns[at].kind == Kind::Numbers && !used(at));
+        let others = (0..columns.len()).filter(|&at| columns[at].kind == ColumnKind::Numbers && !used(at));
         self.left_out = others.map(|at| format!("{} (not in the model)", excerpt(&self.titles[at]))).collect();
         Ok(())
     }

@@ -33,7 +33,7 @@ use crate::failure::{Failure, Result, fail};
 use crate::space::PROJECT;
 use format::Format;
 pub use lines::Lines;
-use source::Source;
+use source::InputSource;
 pub use source::Stored;
 pub use table::{Original, Table, TextColumn};
 
@@ -100,7 +100,7 @@ pub fn read(request: Request) -> Result<Table> {
 }
 
 fn read_any(request: Request) -> Result<Table> {
-    let (format, mut source) = format::detect(Source::open(request.input)?, request.input)?;
+    let (format, mut source) = format::detect(InputSource::open(request.input)?, request.input)?;
     if let Some(flag) = request.input.text_flag().filter(|_| format != Format::Table) {
         return Err(Failure::Usage(format!("{flag} applies to tables of text only")));
     }

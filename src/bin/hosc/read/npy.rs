@@ -7,7 +7,7 @@ use npyz::half::f16;
 use npyz::{DType, Deserialize, NpyFile, NpyHeader, Order, TypeChar, TypeStr};
 
 use super::collector::{Collector, NumericRow, check_size};
-use super::columns::{Column, Kind};
+use super::columns::{Column, ColumnKind};
 use super::{Request, Table, check_promise};
 use crate::failure::{Result, fail};
 
@@ -33,7 +33,7 @@ pub fn read(source: &mut dyn BufRead, size: Option<u64>, request: Request) -> Re
     check_promise(&shape, u128::from(header.len()) * u128::from(code.size_field()), size)?;
 
     let mut collector =
-        Collector::new(&(0..columns).map(|_| Column::new("", Kind::Numbers)).collect::<Vec<_>>(), request)?;
+        Collector::new(&(0..columns).map(|_| Column::new("", ColumnKind::Numbers)).collect::<Vec<_>>(), request)?;
     let layout = (rows as usize, columns).set_f(header.order() == Order::Fortran);
     let values = values(NpyFile::with_header(header, &mut *source), &code)?;
     let array = Array2::from_shape_vec(layout, values).expect("one value was read for each cell");

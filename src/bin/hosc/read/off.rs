@@ -3,7 +3,7 @@
 use std::io::BufRead;
 
 use super::collector::{Collector, NumericRow, check_size};
-use super::columns::{Column, Kind};
+use super::columns::{Column, ColumnKind};
 use super::statements::{Statements, count_numbers};
 use super::{Request, Table, check_promise};
 use crate::failure::{Result, fail};
@@ -41,7 +41,7 @@ impl Keyword {
             names.extend(["red", "green", "blue", "alpha"].iter().take(colours));
         }
         names.resize(width, "");
-        let kind = |at| if at < dimension { Kind::Numbers } else { Kind::Attribute };
+        let kind = |at| if at < dimension { ColumnKind::Numbers } else { ColumnKind::Attribute };
         names.into_iter().enumerate().map(|(at, name)| Column::new(name, kind(at))).collect()
     }
 }

@@ -13,13 +13,13 @@ use crate::failure::Result;
 /// Enough to see past the comments at the top of a file.
 const START_BYTES: u64 = 1 << 16;
 
-pub trait Seekable: BufRead + Seek + Send + Sync {}
-impl<T: BufRead + Seek + Send + Sync> Seekable for T {}
+pub trait SeekableInput: BufRead + Seek + Send + Sync {}
+impl<T: BufRead + Seek + Send + Sync> SeekableInput for T {}
 
 /// Bytes that can be read in any order, and more than once.
-pub type Stored = Box<dyn Seekable>;
+pub type Stored = Box<dyn SeekableInput>;
 
-pub struct Source {
+pub struct InputSource {
     /// The first bytes, which `stream` has too.
     pub start: Vec<u8>,
     pub stream: Box<dyn BufRead>,
@@ -30,7 +30,7 @@ pub struct Source {
     has_checksum: bool,
 }
 
-impl Source {
+impl InputSource {
     pub fn open(input: &Input) -> Result<Self> {
         if input.is_stdin() {
             return Self::of(io::stdin());

@@ -4,7 +4,7 @@ use hosc::ndarray::{Array2, Axis};
 
 use super::Stored;
 use crate::console::{self, Console, counted, excerpt, listed, spelled_out};
-use crate::space::{self, CoordinateSystem, Space};
+use crate::space::{self, CoordinateSystem, MapSpace};
 
 /// What was read.
 pub struct Table {
@@ -25,7 +25,7 @@ pub struct Table {
     /// What is needed to write the points again, if that was asked for.
     pub original: Option<Original>,
     pub coordinate_system: Option<CoordinateSystem>,
-    pub space: Space,
+    pub space: MapSpace,
     pub notices: Vec<String>,
     pub warnings: Vec<String>,
 }
@@ -40,7 +40,7 @@ pub enum Original {
 impl Table {
     /// Finds what the coordinates mean, and brings those of a position to one unit.
     pub(super) fn settle_units(&mut self) {
-        self.space = Space::of(&self.points, &self.names, self.coordinate_system.as_ref());
+        self.space = MapSpace::of(&self.points, &self.names, self.coordinate_system.as_ref());
         for (at, factor) in self.space.conversions() {
             self.points.column_mut(at).mapv_inplace(|value| value * factor);
             let name = excerpt(&self.names[at]);
@@ -57,7 +57,7 @@ impl Table {
             self.points = self.points.select(Axis(1), &kept);
             self.names = kept.map(|at| self.names[at].clone()).into();
         }
-        self.space = Space::plain(self.names.len());
+        self.space = MapSpace::plain(self.names.len());
     }
 
     /// For each row of the file, its place in `points`.

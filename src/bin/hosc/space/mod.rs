@@ -10,7 +10,7 @@ use hosc::ndarray::{Array2, ArrayView1};
 pub use axes::{AXES, Axes};
 pub use headings::FOOT;
 use headings::{Heading, Unit, Way};
-pub use system::{CoordinateSystem, Frame, Layout, SURVEY_FOOT, SystemName};
+pub use system::{CoordinateSystem, SURVEY_FOOT, SystemFrame, SystemLayout, SystemName};
 
 const FULL_TURN: f64 = 360.0;
 /// A degree is 100 km, so in degrees any roof is this many times as tall as it is wide. In lengths next to nothing is.
@@ -24,36 +24,36 @@ const ABOVE_MOUNTAINS: f64 = 3e4;
 pub const PROJECT: &str = "project the points to a local system such as UTM, with `pdal translate` or `ogr2ogr`";
 
 #[derive(Default)]
-pub struct Space {
+pub struct MapSpace {
     pub axes: Option<Axes>,
     /// For each coordinate, what the file's values are multiplied by to bring them to one unit.
     factors: Vec<f64>,
-    frame: Frame,
+    frame: SystemFrame,
     /// Whether the file says what the frame is. Otherwise it is told from the values.
     is_stated: bool,
     /// Whether the coordinates are those of the file's system, if it has one.
     pub is_in_system: bool,
 }
 
-impl Space {
+impl MapSpace {
     pub fn of(points: &Array2<f64>, names: &[String], system: Option<&CoordinateSystem>) -> Self {
-        let layout = system.map_or_else(Layout::default, |system| system.layout);
+        let layout = system.map_or_else(SystemLayout::default, |system| system.layout);
         let headings: Vec<_> = names.iter().map(|name| in_layout(Heading::of(name), layout)).collect();
         let running = |way| headings.iter().position(|heading| heading.way == Some(way));
         let across: Vec<_> = [Way::East, Way::North].into_iter().filter_map(running).collect();
         let is_angle = |&at: &usize| headings[at].unit == Some(Unit::Degrees) && may_be_degrees(points.column(at));
         // A heading such as `long` says nothing alone.
-        let angles_needed = if layout.frame == Frame::Degrees { 1 } else { 2 };
+        let angles_needed = if layout.frame == SystemFrame::Degrees { 1 } else { 2 };
         let stated = match layout.frame {
-            _ if across.iter().copied().filter(is_angle).count() >= angles_needed => Frame::Degrees,
+            _ if across.iter().copied().filter(is_angle).count() >= angles_needed => SystemFrame::Degrees,
             // The system is not that of these columns.
-            Frame::Degrees => Frame::Map,
-            _ if across.is_empty() => Frame::Map,
+            SystemFrame::Degrees => SystemFrame::Map,
+            _ if across.is_empty() => SystemFrame::Map,
             frame => frame,
         };
         let axes = Axes::of(names);
         let upright = axes.as_ref().filter(|axes| axes.has_up);
-        let is_stated = stated != Frame::Map || layout.across.is_some();
+        let is_stated = stated != SystemFrame::Map || layout.across.is_some();
         let frame = upright.filter(|_| !is_stated).map_or(stated, |axes| frame_by_values(points, axes));
 
         let common = across.first().and_then(|&at| headings[at].unit);
@@ -61,7 +61,7 @@ impl Space {
             (Some(_), Some(Unit::Metres(own)), Some(Unit::Metres(common))) => own / common,
             _ => 1.0,
         };
-        let is_whole = |axes: &Axes| axes.is_map && (axes.has_up || frame != Frame::Geocentric);
+        let is_whole = |axes: &Axes| axes.is_map && (axes.has_up || frame != SystemFrame::Geocentric);
         let is_in_system = frame == layout.frame && axes.as_ref().is_some_and(is_whole);
         Self { axes, factors: headings.iter().map(factor).collect(), frame, is_stated, is_in_system }
     }
@@ -73,7 +73,8 @@ impl Space {
 
     /// Whether the file says that two coordinates are degrees, and a height beside them would decide the clusters.
     pub fn height_dwarfs_degrees(&self, points: &Array2<f64>) -> bool {
-        let upright = self.axes.as_ref().filter(|axes| axes.has_up && self.frame == Frame::Degrees && self.is_stated);
+        let upright =
+            self.axes.as_ref().filter(|axes| axes.has_up && self.frame == SystemFrame::Degrees && self.is_stated);
         upright.is_some_and(|axes| tallness(points, axes) > DWARFING)
     }
 
@@ -96,9 +97,9 @@ impl Space {
     /// Why no length, area or angle in these coordinates is that on the ground.
     pub fn distortion(&self) -> Option<&'static str> {
         match self.frame {
-            Frame::Degrees if self.is_stated => Some("the coordinates are degrees"),
-            Frame::Degrees => Some("the coordinates look like degrees and a height"),
-            Frame::WebMercator => Some("the Mercator of web maps stretches lengths"),
+            SystemFrame::Degrees if self.is_stated => Some("the coordinates are degrees"),
+            SystemFrame::Degrees => Some("the coordinates look like degrees and a height"),
+            SystemFrame::WebMercator => Some("the Mercator of web maps stretches lengths"),
             _ => None,
         }
     }
@@ -106,9 +107,9 @@ impl Space {
     /// Why the axes do not run east, north and up, whatever their headings.
     pub fn tilt(&self) -> Option<&'static str> {
         match self.frame {
-            Frame::Geocentric if self.is_stated => Some("the coordinates are from the earth's centre"),
-            Frame::Geocentric => Some("the coordinates look as if they are from the earth's centre"),
-            Frame::Turned => Some("an axis of the coordinate system runs west or down"),
+            SystemFrame::Geocentric if self.is_stated => Some("the coordinates are from the earth's centre"),
+            SystemFrame::Geocentric => Some("the coordinates look as if they are from the earth's centre"),
+            SystemFrame::Turned => Some("an axis of the coordinate system runs west or down"),
             _ => None,
         }
     }
@@ -125,10 +126,10 @@ pub fn latitude_and_longitude(names: &[String]) -> Option<[usize; 2]> {
 }
 
 /// A heading with the unit that the file's system gives it.
-fn in_layout(heading: Heading, layout: Layout) -> Heading {
+fn in_layout(heading: Heading, layout: SystemLayout) -> Heading {
     let unit = match heading.way {
         Some(Way::Up) => layout.up.map(Unit::Metres),
-        Some(_) if layout.frame == Frame::Degrees => Some(Unit::Degrees),
+        Some(_) if layout.frame == SystemFrame::Degrees => Some(Unit::Degrees),
         Some(_) => layout.across.map(Unit::Metres),
         None => None,
     };
@@ -149,13 +150,13 @@ fn tallness(points: &Array2<f64>, axes: &Axes) -> f64 {
 }
 
 /// Tables lose their coordinate system, but not these two marks of it.
-fn frame_by_values(points: &Array2<f64>, axes: &Axes) -> Frame {
+fn frame_by_values(points: &Array2<f64>, axes: &Axes) -> SystemFrame {
     let [x, y, z] = axes.in_space(|at| points[[0, at]]);
     if tallness(points, axes) > TALL_IN_DEGREES && axes.order[..2].iter().all(|&at| may_be_degrees(points.column(at))) {
-        Frame::Degrees
+        SystemFrame::Degrees
     } else if z.abs() > ABOVE_MOUNTAINS && EARTH_RADIUS.contains(&x.hypot(y).hypot(z)) {
-        Frame::Geocentric
+        SystemFrame::Geocentric
     } else {
-        Frame::Map
+        SystemFrame::Map
     }
 }

@@ -1,6 +1,6 @@
 //! The axes and units of a coordinate system in well-known text: version 1, version 2 or Esri's.
 
-use super::system::{Frame, Layout, length};
+use super::system::{SystemFrame, SystemLayout, length};
 
 const FLAT: [&str; 6] = ["PROJCS", "PROJCRS", "PROJECTEDCRS", "LOCAL_CS", "ENGCRS", "ENGINEERINGCRS"];
 const GLOBAL: [&str; 6] = ["GEOGCS", "GEOGCRS", "GEOGRAPHICCRS", "GEOCCS", "GEODCRS", "GEODETICCRS"];
@@ -9,21 +9,21 @@ const VERTICAL: [&str; 4] = ["VERT_CS", "VERTCS", "VERTCRS", "VERTICALCRS"];
 const WEB_MERCATOR: [&str; 2] = ["pseudomercator", "webmercator"];
 
 /// `KEYWORD[value, value, ...]`, without the nodes inside it.
-struct Node<'a> {
+struct WktNode<'a> {
     keyword: String,
     values: Vec<&'a str>,
     parent: Option<usize>,
 }
 
 /// The nodes in the order of the text.
-struct Nodes<'a>(Vec<Node<'a>>);
+struct Nodes<'a>(Vec<WktNode<'a>>);
 
 /// None if the text is not WKT.
-pub fn layout(text: &str) -> Option<Layout> {
+pub fn layout(text: &str) -> Option<SystemLayout> {
     let nodes = Nodes::of(text)?;
     let first = |keywords: &[&str]| nodes.0.iter().position(|node| keywords.contains(&node.keyword.as_str()));
     // A projected system comes before the geographic one that it rests on.
-    let Some(system) = first(&[FLAT, GLOBAL].concat()) else { return Some(Layout::default()) };
+    let Some(system) = first(&[FLAT, GLOBAL].concat()) else { return Some(SystemLayout::default()) };
     let vertical = first(&VERTICAL);
     let axes = || [Some(system), vertical].into_iter().flatten().flat_map(|system| nodes.inside(system, "AXIS"));
     let running = |way| axes().find(|&axis| nodes.value(axis, 1).eq_ignore_ascii_case(way));
@@ -32,21 +32,21 @@ pub fn layout(text: &str) -> Option<Layout> {
     let is_cartesian = nodes.inside(system, "CS").any(|node| nodes.value(node, 0).eq_ignore_ascii_case("Cartesian"));
     let name = nodes.value(system, 0).to_ascii_lowercase().replace([' ', '_', '-'], "");
     let frame = match GLOBAL.contains(&keyword) {
-        true if is_cartesian || keyword == "GEOCCS" => Frame::Geocentric,
-        true => Frame::Degrees,
-        false if WEB_MERCATOR.iter().any(|known| name.contains(known)) => Frame::WebMercator,
-        false if running("west").or(running("down")).is_some() => Frame::Turned,
-        false => Frame::Map,
+        true if is_cartesian || keyword == "GEOCCS" => SystemFrame::Geocentric,
+        true => SystemFrame::Degrees,
+        false if WEB_MERCATOR.iter().any(|known| name.contains(known)) => SystemFrame::WebMercator,
+        false if running("west").or(running("down")).is_some() => SystemFrame::Turned,
+        false => SystemFrame::Map,
     };
     // A unit stands in its axis, or else in the system for all axes.
     let across = nodes.inside(system, "AXIS").take(1).chain([system]).find_map(|node| nodes.unit(node));
     let up = running("up").or(running("down")).into_iter().chain(vertical).find_map(|node| nodes.unit(node));
-    Some(Layout { frame, across: across.filter(|_| frame != Frame::Degrees), up })
+    Some(SystemLayout { frame, across: across.filter(|_| frame != SystemFrame::Degrees), up })
 }
 
 impl<'a> Nodes<'a> {
     fn of(text: &'a str) -> Option<Self> {
-        let (mut nodes, mut open, mut start, mut is_quoted) = (Vec::<Node>::new(), None::<usize>, 0, false);
+        let (mut nodes, mut open, mut start, mut is_quoted) = (Vec::<WktNode>::new(), None::<usize>, 0, false);
         for (at, mark) in text.match_indices(['"', '[', ']', ',']) {
             is_quoted ^= mark == "\"";
             if is_quoted || mark == "\"" {
@@ -55,7 +55,7 @@ impl<'a> Nodes<'a> {
             let word = text[std::mem::replace(&mut start, at + 1)..at].trim();
             if mark == "[" {
                 let is_keyword = !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
-                nodes.push(Node {
+                nodes.push(WktNode {
                     keyword: is_keyword.then(|| word.to_ascii_uppercase())?,
                     values: Vec::new(),
                     parent: open,

@@ -5,10 +5,10 @@ use hosc::ndarray::Array2;
 use hosc::primitive::{Fitted, Geometry};
 use serde_json::{Value, json};
 
-use crate::space::Space;
+use crate::space::MapSpace;
 
 /// Positions are in the file's units. All else is as on the ground, in the unit of the fit.
-pub fn json(label: usize, cluster: &Cluster, space: &Space) -> Value {
+pub fn json(label: usize, cluster: &Cluster, space: &MapSpace) -> Value {
     let on_ground = |size: Option<f64>| size.filter(|_| space.distortion().is_none());
     let rows = |axes: &Array2<f64>| axes.rows().into_iter().map(|axis| axis.to_vec()).collect::<Vec<_>>();
     json!({
@@ -31,7 +31,7 @@ pub fn json(label: usize, cluster: &Cluster, space: &Space) -> Value {
     })
 }
 
-fn primitive(fitted: &Fitted, space: &Space) -> Value {
+fn primitive(fitted: &Fitted, space: &MapSpace) -> Value {
     let mut object = json!({
         "name": fitted.name,
         "point": fitted.point().map(|point| space.in_file(point.into())),

@@ -7,7 +7,7 @@ use hosc::synthetic::Sample;
 use hosc::{Hosc, Join, Tree, limits};
 
 use super::destination::Sink;
-use crate::args::Extra;
+use crate::args::ExtraColumn;
 use crate::console;
 use crate::failure::{Result, fail};
 use crate::read::Table;
@@ -23,28 +23,28 @@ pub struct Added<'a> {
 }
 
 impl<'a> Added<'a> {
-    pub fn new(model: &'a Hosc, table: &'a Table, extras: &[Extra]) -> Result<Self> {
+    pub fn new(model: &'a Hosc, table: &'a Table, extras: &[ExtraColumn]) -> Result<Self> {
         let (points, clusters) = (model.labels().len(), model.n_clusters());
-        if extras.contains(&Extra::Embedding) && points.saturating_mul(clusters) > limits::CELLS {
+        if extras.contains(&ExtraColumn::Embedding) && points.saturating_mul(clusters) > limits::CELLS {
             fail!(
                 "--add embedding: {points} points by {clusters} clusters are past the limit of {} numbers",
                 limits::CELLS
             );
         }
         let mut scores = Vec::new();
-        if extras.contains(&Extra::Confidence) {
+        if extras.contains(&ExtraColumn::Confidence) {
             scores.push(("confidence", model.confidence()?));
         }
-        if extras.contains(&Extra::OutlierScore) {
+        if extras.contains(&ExtraColumn::OutlierScore) {
             scores.push(("outlier_score", model.outlier_scores()?));
         }
-        let normals = extras.contains(&Extra::Normals).then(|| model.normals()).transpose()?;
+        let normals = extras.contains(&ExtraColumn::Normals).then(|| model.normals()).transpose()?;
         if normals.as_ref().is_some_and(|normals| normals.iter().all(|&x| x == 0.0)) {
             console::warning("all normals are zero: no cluster has exactly one dimension fewer than the points");
         }
         let normals = normals.map(|normals| (normals, &table.names[..]));
-        let embedding = extras.contains(&Extra::Embedding).then(|| model.embedding()).transpose()?;
-        let tree = extras.contains(&Extra::Leaf).then(|| model.tree()).transpose()?;
+        let embedding = extras.contains(&ExtraColumn::Embedding).then(|| model.embedding()).transpose()?;
+        let tree = extras.contains(&ExtraColumn::Leaf).then(|| model.tree()).transpose()?;
         Ok(Self { tree, scores, embedding, normals })
     }
 

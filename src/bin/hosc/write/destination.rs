@@ -14,11 +14,11 @@ const MAX_LINKS: usize = 40;
 
 pub type Sink<'a> = BufWriter<&'a mut dyn Write>;
 
-pub trait Seekable: Write + Seek + Send + Sync {}
-impl<T: Write + Seek + Send + Sync> Seekable for T {}
+pub trait SeekableOutput: Write + Seek + Send + Sync {}
+impl<T: Write + Seek + Send + Sync> SeekableOutput for T {}
 
 /// For a format that goes back to complete its header.
-pub type FileSink<'a> = BufWriter<&'a mut dyn Seekable>;
+pub type FileSink<'a> = BufWriter<&'a mut dyn SeekableOutput>;
 
 pub struct Destination {
     flag: &'static str,
@@ -71,7 +71,7 @@ impl Destination {
 
     /// The same for a format that goes back to complete its header, and that can fail in its own ways.
     pub fn write_file<T>(&self, fill: impl FnOnce(&mut FileSink) -> Result<T>) -> Result<T> {
-        let filled = |file: &mut dyn Seekable| {
+        let filled = |file: &mut dyn SeekableOutput| {
             buffered(file, fill).map_err(|failure| failure.within(&format!("cannot write {}", self.name)))
         };
         let failure = |error| self.failure(&error);
@@ -108,8 +108,8 @@ impl Destination {
     }
 }
 
-pub fn buffered<T>(file: &mut dyn Seekable, fill: impl FnOnce(&mut FileSink) -> Result<T>) -> Result<T> {
-    let mut sink = BufWriter::with_capacity(BUFFER_BYTES, file as &mut dyn Seekable);
+pub fn buffered<T>(file: &mut dyn SeekableOutput, fill: impl FnOnce(&mut FileSink) -> Result<T>) -> Result<T> {
+    let mut sink = BufWriter::with_capacity(BUFFER_BYTES, file as &mut dyn SeekableOutput);
     let outcome = fill(&mut sink)?;
     sink.flush()?;
     Ok(outcome)

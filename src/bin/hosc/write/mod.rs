@@ -10,12 +10,12 @@ mod model;
 mod report;
 mod surfaces;
 
-pub use cloud::{Split, cloud};
+pub use cloud::{SplitClouds, cloud};
 pub use csv::{Added, joins, labels, sample};
 pub use destination::{Destination, check};
 pub use model::model;
 pub use report::{Report, sizes};
-pub use surfaces::Surfaces;
+pub use surfaces::SurfacesWriter;
 
 /// Points to `--cloud` when the labels' file is named like a point cloud.
 pub fn warn_of_cloud_name(output: Option<&std::path::Path>) {

@@ -6,13 +6,13 @@ use hosc::{GraphSettings, Hosc};
 use serde_json::{Map, Value, json};
 
 use super::cluster;
-use crate::args::Cluster;
+use crate::args::ClusterArgs;
 use crate::progress::StageTimes;
 use crate::read::Table;
 use crate::truth::Score;
 
 pub struct Report<'a> {
-    pub args: &'a Cluster,
+    pub args: &'a ClusterArgs,
     pub table: &'a Table,
     pub model: &'a Hosc,
     /// The fit's warnings, in the command's terms.

@@ -3,7 +3,7 @@
 use crate::base::error::Result;
 use crate::data::graph::{Link, summed};
 use crate::search::charts::atlas::Atlas;
-use crate::search::charts::chart::{Chart, SLIGHT, Scratch};
+use crate::search::charts::chart::{Chart, ChartScratch, SLIGHT};
 use crate::search::charts::energy;
 use crate::search::charts::matching::{Matching, Taken};
 use crate::search::prepare::level::Level;
@@ -12,7 +12,7 @@ use crate::search::prepare::level::Level;
 const TOUCHING: f64 = 0.5;
 
 /// Two charts as one.
-struct Offer {
+struct ChartOffer {
     /// The nats saved for each point of the smaller.
     gain: f64,
     pair: [u32; 2],
@@ -30,10 +30,10 @@ pub(crate) fn merge(level: &Level, atlas: &mut Atlas) -> Result<()> {
         if open.is_empty() {
             break;
         }
-        let judge = |place: usize, scratch: &mut Scratch| {
+        let judge = |place: usize, scratch: &mut ChartScratch| {
             let (pair, weight) = open[place];
             let ([a, b], whole) = (pair.map(|chart| &atlas.charts[chart as usize]), union(level, atlas, pair, scratch));
-            Offer { gain: energy::of_merging([a, b], &whole, weight) / a.size.min(b.size) as f64, pair, whole }
+            ChartOffer { gain: energy::of_merging([a, b], &whole, weight) / a.size.min(b.size) as f64, pair, whole }
         };
         let mut offers = level.map(open.len(), judge)?;
         refused.extend(offers.iter().filter(|offer| offer.gain <= 0.0 || offer.gain.is_nan()).map(|offer| offer.pair));
@@ -41,7 +41,7 @@ pub(crate) fn merge(level: &Level, atlas: &mut Atlas) -> Result<()> {
         offers.sort_by(|a, b| b.gain.total_cmp(&a.gain));
 
         let mut matching = Matching::new(atlas.members.iter().map(Vec::len).collect());
-        for Offer { pair, whole, .. } in offers {
+        for ChartOffer { pair, whole, .. } in offers {
             if let Some(Taken { kept, gone }) = matching.take(pair) {
                 let moved = std::mem::take(&mut atlas.members[gone]);
                 atlas.members[kept].extend(moved);
@@ -53,7 +53,7 @@ pub(crate) fn merge(level: &Level, atlas: &mut Atlas) -> Result<()> {
         let stale: Vec<usize> = (0..into.len())
             .filter(|&chart| gained[chart] > 0 && !atlas.charts[chart].is_fit_to(level, atlas.members[chart].len()))
             .collect();
-        let refit = |place: usize, scratch: &mut Scratch| {
+        let refit = |place: usize, scratch: &mut ChartScratch| {
             Chart::fit(level, &[&atlas.members[stale[place]]], atlas.charts[stale[place]].tangents(), scratch)
         };
         level.map(stale.len(), refit)?.into_iter().zip(&stale).for_each(|(chart, &place)| atlas.charts[place] = chart);
@@ -92,7 +92,7 @@ fn strongest(links: &[Link], refused: &[[u32; 2]], charts: usize) -> Vec<Link> {
 }
 
 /// Two charts as one, of whichever of their dimensions is briefer.
-fn union(level: &Level, atlas: &Atlas, pair: [u32; 2], scratch: &mut Scratch) -> Chart {
+fn union(level: &Level, atlas: &Atlas, pair: [u32; 2], scratch: &mut ChartScratch) -> Chart {
     let [a, b] = pair.map(|chart| &atlas.charts[chart as usize]);
     let (large, small) = if a.size < b.size { (b, a) } else { (a, b) };
     let groups = pair.map(|chart| &atlas.members[chart as usize][..]);

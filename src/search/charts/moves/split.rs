@@ -4,7 +4,7 @@ use crate::base::error::Result;
 use crate::base::simd::dot;
 use crate::data::points::halves::longest_axis;
 use crate::search::charts::atlas::{Atlas, fewest};
-use crate::search::charts::chart::{Chart, Scratch, sample};
+use crate::search::charts::chart::{Chart, ChartScratch, sample};
 use crate::search::charts::energy;
 use crate::search::prepare::level::Level;
 
@@ -60,7 +60,7 @@ fn take(atlas: &mut Atlas, chart: usize, Halves { charts: [first, second], membe
 }
 
 /// The best halves from a start of either kind, unless their sample shows that they cannot save `least`.
-fn halve(level: &Level, atlas: &Atlas, label: usize, least: f64, scratch: &mut Scratch) -> Option<Halves> {
+fn halve(level: &Level, atlas: &Atlas, label: usize, least: f64, scratch: &mut ChartScratch) -> Option<Halves> {
     let (chart, members) = (&atlas.charts[label], &atlas.members[label]);
     let points: Vec<u32> = sample(level, members).collect();
     if points.len() < 2 * fewest(chart.dim()) {
@@ -90,7 +90,7 @@ fn halve(level: &Level, atlas: &Atlas, label: usize, least: f64, scratch: &mut S
     let prefers_first = |[first, second]: &[Chart; 2], point| {
         energy::of_point(level, point, first, 1.0, 1.0) < energy::of_point(level, point, second, 1.0, 1.0)
     };
-    let fit = |groups: &[Vec<u32>; 2], scratch: &mut Scratch| {
+    let fit = |groups: &[Vec<u32>; 2], scratch: &mut ChartScratch| {
         let enough = groups.iter().all(|group| group.len() >= fewest(chart.dim()));
         enough.then(|| groups.each_ref().map(|group| Chart::fit(level, &[group], chart.tangents(), scratch)))
     };

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::scene::{Rows, apart};
+use super::scene::{UserRows, apart};
 use crate::stages::primitive::length_of;
 
 /// The most points in a ball that is not halved.
@@ -12,10 +12,10 @@ pub(super) struct Balls {
     /// Each ball's points are a run of these.
     pub points: Vec<u32>,
     /// Each comes after its halves, so the last holds all the points.
-    pub balls: Vec<Ball>,
+    pub balls: Vec<PointsAround>,
 }
 
-pub(super) struct Ball {
+pub(super) struct PointsAround {
     pub centre: Vec<f64>,
     pub radius: f64,
     pub run: Range<usize>,
@@ -24,7 +24,7 @@ pub(super) struct Ball {
 
 impl Balls {
     /// There is at least one point.
-    pub(super) fn new(rows: &Rows, points: Vec<u32>) -> Self {
+    pub(super) fn new(rows: &UserRows, points: Vec<u32>) -> Self {
         let mut tree = Self { points, balls: Vec::new() };
         tree.add(rows, 0..tree.points.len());
         tree
@@ -35,7 +35,13 @@ impl Balls {
     }
 
     /// Visits the points within `radius` of the line through `at` with this unit direction, with how far along it each is.
-    pub(super) fn along_line(&self, rows: &Rows, [at, way]: [&[f64]; 2], radius: f64, mut visit: impl FnMut(u32, f64)) {
+    pub(super) fn along_line(
+        &self,
+        rows: &UserRows,
+        [at, way]: [&[f64]; 2],
+        radius: f64,
+        mut visit: impl FnMut(u32, f64),
+    ) {
         let place = |point: &[f64]| {
             let offsets = point.iter().zip(at).map(|(x, at)| x - at);
             let along: f64 = offsets.clone().zip(way).map(|(x, way)| x * way).sum();
@@ -56,7 +62,7 @@ impl Balls {
         }
     }
 
-    fn add(&mut self, rows: &Rows, run: Range<usize>) -> usize {
+    fn add(&mut self, rows: &UserRows, run: Range<usize>) -> usize {
         let points = &mut self.points[run.clone()];
         let (mut low, mut high) = (rows.of(points[0]).to_vec(), rows.of(points[0]).to_vec());
         for &point in &*points {
@@ -74,7 +80,7 @@ impl Balls {
             points.select_nth_unstable_by(half, |&a, &b| rows.of(a)[widest].total_cmp(&rows.of(b)[widest]));
             halves = Some([self.add(rows, run.start..run.start + half), self.add(rows, run.start + half..run.end)]);
         }
-        self.balls.push(Ball { centre, radius, run, halves });
+        self.balls.push(PointsAround { centre, radius, run, halves });
         self.root()
     }
 }

@@ -4,7 +4,7 @@
 //! and across it by the shape's noise. A loose point is described by the density of the loose ones. Each
 //! shape pays for the digits of its parameters. No term has a tolerance.
 
-use super::kinds::{Kind, Kinds};
+use super::kinds::{Kinds, ShapeKind};
 use crate::base::lanes::rough_ln;
 
 /// A shape is judged on at most this many of its points. Real errors are not independent, so more
@@ -28,13 +28,13 @@ pub(super) fn misfit(distance: f64, scale: f64) -> f64 {
 
 /// A point's offset from a shape, given its misfit and the log of the shape's scale.
 #[inline]
-pub(super) fn across(kind: &Kind, misfit: f64, ln_scale: f64) -> f64 {
+pub(super) fn across(kind: &ShapeKind, misfit: f64, ln_scale: f64) -> f64 {
     -kind.offsets.rough_ln_density(misfit, 2.0 * kind.across as f64 * ln_scale)
 }
 
 /// A point's place along a shape that has so many `fellows` within the radius.
 #[inline]
-pub(super) fn along(kind: &Kind, ln_radius: f64, fellows: usize) -> f64 {
+pub(super) fn along(kind: &ShapeKind, ln_radius: f64, fellows: usize) -> f64 {
     kind.ln_ball + kind.dim as f64 * ln_radius - ln_fellows(fellows)
 }
 
@@ -51,7 +51,7 @@ pub(super) fn loose(kinds: &Kinds, ln_radius: f64, fellows: usize) -> f64 {
 
 /// A shape of so many points, which is `slenderness` times as wide as its noise, among `len` points in all.
 /// The thinner it is, and the more points fix it, the more digits its parameters need.
-pub(super) fn of_parameters(kind: &Kind, size: usize, slenderness: f64, len: usize) -> f64 {
+pub(super) fn of_parameters(kind: &ShapeKind, size: usize, slenderness: f64, len: usize) -> f64 {
     let digits = slenderness.max(1.0).ln() + 0.5 * (size.min(EVIDENCE) as f64).ln();
     kind.freedom as f64 * digits + (len as f64).ln()
 }

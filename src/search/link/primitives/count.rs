@@ -2,23 +2,23 @@
 
 use super::cost::EVIDENCE;
 use super::dissolve;
-use super::kinds::Kind;
-use super::layout::{Layout, Part};
+use super::kinds::ShapeKind;
+use super::layout::{Layout, ShapePart};
 use super::merge::{self, Offsets};
 use super::reassign::reassign;
-use super::scene::{Scene, apart};
-use super::shape::{Evidence, Shape};
+use super::scene::{UserLevel, apart};
+use super::shape::{FittedShape, Witnesses};
 use crate::base::error::{Error, Result};
 
 /// One shape for all the points, however badly it fits.
-pub(super) fn all_in_one<'a>(scene: &Scene<'a>) -> Result<Layout<'a>> {
+pub(super) fn all_in_one<'a>(scene: &UserLevel<'a>) -> Result<Layout<'a>> {
     let members: Vec<u32> = (0..scene.len() as u32).collect();
-    let evidence = Evidence::new(scene, &[&members]);
+    let evidence = Witnesses::new(scene, &[&members]);
     // The fit to all the points may be degenerate where one to a few is not.
-    let through_few = |kind: &'a Kind| {
+    let through_few = |kind: &'a ShapeKind| {
         let fit = |few: &[u32]| kind.fit(&scene.rows().gather(few), &vec![1.0; few.len()], None);
         let parameters = evidence.points.windows(kind.fewest).find_map(fit)?;
-        Some(Shape::scaled(kind, parameters, &scene.rows().gather(&evidence.points), evidence.least_scale).0)
+        Some(FittedShape::scaled(kind, parameters, &scene.rows().gather(&evidence.points), evidence.least_scale).0)
     };
     let any = || scene.kinds.list.iter().find_map(|kind| evidence.fit(kind, None).or_else(|| through_few(kind)));
     let Some(shape) = evidence.simplest(None).or_else(any) else {
@@ -26,11 +26,11 @@ pub(super) fn all_in_one<'a>(scene: &Scene<'a>) -> Result<Layout<'a>> {
         let names: Vec<&str> = scene.kinds.list.iter().map(|kind| kind.primitive.name()).collect();
         return Err(Error::invalid("primitive", names.join(", "), "one that can be fitted to these points"));
     };
-    Ok(Layout::of(scene, vec![Part::with(shape, members, evidence)]))
+    Ok(Layout::of(scene, vec![ShapePart::with(shape, members, evidence)]))
 }
 
 /// Merges or removes the shapes that cost least to lose, until there are at most so many.
-pub(super) fn at_most<'a>(scene: &Scene<'a>, layout: &mut Layout<'a>, most: usize) -> Result<()> {
+pub(super) fn at_most<'a>(scene: &UserLevel<'a>, layout: &mut Layout<'a>, most: usize) -> Result<()> {
     while layout.parts.len() > most {
         layout.parts.iter_mut().for_each(|part| (part.due.merge, part.due.dissolve) = (true, true));
         // Half at a time, since each loss changes the others.
@@ -61,10 +61,10 @@ pub(super) fn at_most<'a>(scene: &Scene<'a>, layout: &mut Layout<'a>, most: usiz
 }
 
 /// Halves the shapes that fit worst, and else the largest, until there are at least so many.
-pub(super) fn at_least<'a>(scene: &Scene<'a>, layout: &mut Layout<'a>, least: usize) -> Result<()> {
+pub(super) fn at_least<'a>(scene: &UserLevel<'a>, layout: &mut Layout<'a>, least: usize) -> Result<()> {
     while layout.parts.len() < least {
         let count = layout.parts.len();
-        let need = |part: &Part| (part.is_warped, part.members.len());
+        let need = |part: &ShapePart| (part.is_warped, part.members.len());
         let mut parts = std::mem::take(&mut layout.parts);
         parts.sort_by_cached_key(|part| std::cmp::Reverse((part.members.len() > 1, need(part))));
         let halved =
@@ -88,7 +88,7 @@ pub(super) fn at_least<'a>(scene: &Scene<'a>, layout: &mut Layout<'a>, least: us
 }
 
 /// The members nearer to one end, and those nearer to the other.
-fn halves<'a>(scene: &Scene<'a>, part: &Part<'a>) -> [Part<'a>; 2] {
+fn halves<'a>(scene: &UserLevel<'a>, part: &ShapePart<'a>) -> [ShapePart<'a>; 2] {
     let farthest_from = |from: &[f64]| {
         let rows = part.members.iter().map(|&point| scene.row(point));
         rows.max_by(|a, b| apart(a, from).total_cmp(&apart(b, from))).expect("a part has members")
@@ -101,15 +101,15 @@ fn halves<'a>(scene: &Scene<'a>, part: &Part<'a>) -> [Part<'a>; 2] {
     let rest = members.split_off(members.len() / 2);
     [members, rest].map(|mut members| {
         members.sort_unstable();
-        Part::new(scene, members.clone(), Some(&part.shape)).unwrap_or_else(|| {
-            let evidence = Evidence::new(scene, &[&members]);
-            Part::with(part.shape.clone(), members, evidence)
+        ShapePart::new(scene, members.clone(), Some(&part.shape)).unwrap_or_else(|| {
+            let evidence = Witnesses::new(scene, &[&members]);
+            ShapePart::with(part.shape.clone(), members, evidence)
         })
     })
 }
 
 /// Reassigns the points, unless that would cost a shape.
-fn reassign_keeping_all<'a>(scene: &Scene<'a>, layout: &mut Layout<'a>) -> Result<()> {
+fn reassign_keeping_all<'a>(scene: &UserLevel<'a>, layout: &mut Layout<'a>) -> Result<()> {
     let mut next = layout.clone();
     reassign(scene, &mut next)?;
     if next.parts.len() == layout.parts.len() {

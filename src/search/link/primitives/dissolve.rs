@@ -3,9 +3,9 @@
 use std::cmp::Reverse;
 
 use super::cost;
-use super::layout::{Count, Layout, Tally};
-use super::scene::Scene;
-use super::shape::Evidence;
+use super::layout::{Count, LabelCounts, Layout};
+use super::scene::UserLevel;
+use super::shape::Witnesses;
 use crate::base::error::Result;
 use crate::data::labels::OUTLIER;
 
@@ -20,7 +20,7 @@ pub(super) struct Removal {
     heirs: Vec<u32>,
 }
 
-pub(super) fn dissolve<'a>(scene: &Scene<'a>, layout: &mut Layout<'a>) -> Result<()> {
+pub(super) fn dissolve<'a>(scene: &UserLevel<'a>, layout: &mut Layout<'a>) -> Result<()> {
     let mut removals = removals(scene, layout)?;
     removals.iter().for_each(|removal| layout.parts[removal.part].due.dissolve = removal.loss < 0.0);
     removals.retain(|removal| removal.loss < 0.0);
@@ -29,17 +29,17 @@ pub(super) fn dissolve<'a>(scene: &Scene<'a>, layout: &mut Layout<'a>) -> Result
 }
 
 /// Those of the parts that are due.
-pub(super) fn removals(scene: &Scene, layout: &Layout) -> Result<Vec<Removal>> {
+pub(super) fn removals(scene: &UserLevel, layout: &Layout) -> Result<Vec<Removal>> {
     let due: Vec<usize> = (0..layout.parts.len()).filter(|&part| layout.parts[part].due.dissolve).collect();
     scene.level.map(due.len(), |place, tally| removal(scene, layout, due[place], tally))
 }
 
 /// Makes the removals in turn, but none that counts on a shape which is gone, or takes one that was counted on.
-pub(super) fn remove<'a>(scene: &Scene<'a>, layout: &mut Layout<'a>, removals: &[Removal]) -> Result<()> {
+pub(super) fn remove<'a>(scene: &UserLevel<'a>, layout: &mut Layout<'a>, removals: &[Removal]) -> Result<()> {
     if removals.is_empty() {
         return Ok(());
     }
-    let (mut labels, mut tally) = (layout.labels.clone(), Tally::default());
+    let (mut labels, mut tally) = (layout.labels.clone(), LabelCounts::default());
     let (mut is_gone, mut is_heir) = (vec![false; layout.parts.len()], vec![false; layout.parts.len()]);
     for Removal { part, heirs, .. } in removals {
         if is_heir[*part] || heirs.iter().any(|&heir| is_gone[heir as usize]) {
@@ -54,8 +54,8 @@ pub(super) fn remove<'a>(scene: &Scene<'a>, layout: &mut Layout<'a>, removals: &
     layout.relabel(scene, &labels)
 }
 
-fn removal(scene: &Scene, layout: &Layout, part: usize, tally: &mut Tally) -> Removal {
-    let (evidence, mut touching) = (Evidence::new(scene, &[&layout.parts[part].members]), Tally::default());
+fn removal(scene: &UserLevel, layout: &Layout, part: usize, tally: &mut LabelCounts) -> Removal {
+    let (evidence, mut touching) = (Witnesses::new(scene, &[&layout.parts[part].members]), LabelCounts::default());
     let around =
         evidence.points.iter().flat_map(|&point| scene.near(point)).map(|&other| layout.labels[other as usize]);
     around.filter(|&label| label as usize != part).for_each(|label| touching.add(label, 1));
@@ -63,7 +63,7 @@ fn removal(scene: &Scene, layout: &Layout, part: usize, tally: &mut Tally) -> Re
     touching.sort_by_key(|count| Reverse(count.points));
     let mut heirs: Vec<u32> = touching.iter().take(MOST_HEIRS).map(|count| count.label).collect();
 
-    let (mut loss, mut inherited) = (-evidence.charge(&layout.parts[part].shape), Tally::default());
+    let (mut loss, mut inherited) = (-evidence.charge(&layout.parts[part].shape), LabelCounts::default());
     for &point in &evidence.points {
         let next = next_best(scene, layout, point, &heirs, tally);
         loss += next.loss;
@@ -82,7 +82,7 @@ struct NextBest {
 }
 
 /// Where a point would go, if its fellows went with it.
-fn next_best(scene: &Scene, layout: &Layout, point: u32, heirs: &[u32], tally: &mut Tally) -> NextBest {
+fn next_best(scene: &UserLevel, layout: &Layout, point: u32, heirs: &[u32], tally: &mut LabelCounts) -> NextBest {
     let (own, tally) = (layout.labels[point as usize], tally.count(&layout.labels, scene.near(point)));
     let now = layout.cost(scene, point, own, tally.of(own));
     let under =

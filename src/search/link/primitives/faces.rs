@@ -9,10 +9,10 @@ use std::sync::OnceLock;
 use petgraph::unionfind::UnionFind;
 
 use super::balls::Balls;
-use super::layout::{Layout, Part, Tally};
+use super::layout::{LabelCounts, Layout, ShapePart};
 use super::pairs::{NEAR, PROBES};
-use super::scene::{Scene, apart};
-use super::shape::{Evidence, Shape, sample};
+use super::scene::{UserLevel, apart};
+use super::shape::{FittedShape, Witnesses, sample};
 use crate::base::error::Result;
 use crate::base::sample::spread;
 use crate::data::labels::{OUTLIER, members_by_label, renumber};
@@ -25,20 +25,20 @@ const STEEP: f64 = 0.5;
 const MIDDLE: f64 = 1.0 / 3.0;
 
 /// Gives each face a part of its own.
-pub(super) fn cut_at_slots<'a>(scene: &Scene<'a>, layout: &mut Layout<'a>) -> Result<()> {
+pub(super) fn cut_at_slots<'a>(scene: &UserLevel<'a>, layout: &mut Layout<'a>) -> Result<()> {
     let mut places = vec![0; scene.len()];
     for part in &layout.parts {
         (0..).zip(&part.members).for_each(|(place, &point)| places[point as usize] = place);
     }
     // A part's own reach is that of a sample, and may be stale.
     let reach =
-        |part: &Part| part.members.iter().map(|&point| apart(scene.row(point), &part.centre)).fold(0.0, f64::max);
+        |part: &ShapePart| part.members.iter().map(|&point| apart(scene.row(point), &part.centre)).fold(0.0, f64::max);
     let (reaches, all): (Vec<f64>, _) = (layout.parts.iter().map(reach).collect(), OnceLock::new());
     let faces = scene.level.map(layout.parts.len(), |part, ()| {
         let own = &layout.parts[part];
         let face = |members: Vec<u32>| {
-            let evidence = Evidence::new(scene, &[&members]);
-            Part::with(own.shape.clone(), members, evidence)
+            let evidence = Witnesses::new(scene, &[&members]);
+            ShapePart::with(own.shape.clone(), members, evidence)
         };
         let faces = Cutter {
             scene,
@@ -58,7 +58,7 @@ pub(super) fn cut_at_slots<'a>(scene: &Scene<'a>, layout: &mut Layout<'a>) -> Re
 
 /// The work on one part.
 struct Cutter<'s, 'a> {
-    scene: &'s Scene<'a>,
+    scene: &'s UserLevel<'a>,
     layout: &'s Layout<'a>,
     /// Each point's place among the members of its part.
     places: &'s [u32],
@@ -105,8 +105,8 @@ impl Cutter<'_, '_> {
     }
 
     /// The other shapes among these points' neighbours.
-    fn others_by(&self, points: impl Iterator<Item = u32>) -> Vec<&Shape<'_>> {
-        let mut tally = Tally::default();
+    fn others_by(&self, points: impl Iterator<Item = u32>) -> Vec<&FittedShape<'_>> {
+        let mut tally = LabelCounts::default();
         let around = points.flat_map(|point| self.scene.near(point)).map(|&other| self.layout.labels[other as usize]);
         around.filter(|&label| label != self.label && label != OUTLIER).for_each(|label| tally.add(label, 1));
         tally.on_shapes().map(|count| self.layout.shape(count.label)).collect()
@@ -238,7 +238,7 @@ fn probes(piece: &[u32]) -> impl Iterator<Item = u32> {
 }
 
 /// How far from its start a step crosses or touches a shape. `None` if it does not, or runs along it.
-fn meeting(shape: &Shape, [from, to]: [&[f64]; 2], least_sine: f64) -> Option<f64> {
+fn meeting(shape: &FittedShape, [from, to]: [&[f64]; 2], least_sine: f64) -> Option<f64> {
     let (before, after, noise) = (shape.distance(from), shape.distance(to), NEAR * shape.scale);
     if before.max(after) <= noise || before + after < least_sine * apart(from, to) {
         return None;

@@ -3,11 +3,11 @@
 use petgraph::unionfind::UnionFind;
 
 use super::balls::Balls;
-use super::scene::{Rows, apart};
+use super::scene::{UserRows, apart};
 use crate::data::labels::{members_by_label, renumber};
 
 /// The points in groups, such that two points within `gap` of each other are in the same one.
-pub(super) fn pieces(rows: &Rows, points: Vec<u32>, gap: f64) -> Vec<Vec<u32>> {
+pub(super) fn pieces(rows: &UserRows, points: Vec<u32>, gap: f64) -> Vec<Vec<u32>> {
     if points.is_empty() || gap.is_infinite() {
         return vec![points];
     }
@@ -30,7 +30,7 @@ pub(super) fn pieces(rows: &Rows, points: Vec<u32>, gap: f64) -> Vec<Vec<u32>> {
 }
 
 struct Linker<'a> {
-    rows: &'a Rows,
+    rows: &'a UserRows,
     tree: &'a Balls,
     gap: f64,
     /// Of places in the tree's order.
@@ -77,7 +77,7 @@ mod tests {
             let mut random = random::stream(seed, 0);
             let (len, gap) = (random.random_range(1..300), random.random_range(0.02..0.3));
             let points = Points::from_coords((0..3 * len).map(|_| random.random()).collect(), 3);
-            let (rows, mut sets) = (Rows::new(&points, &points), UnionFind::new(len as usize));
+            let (rows, mut sets) = (UserRows::new(&points, &points), UnionFind::new(len as usize));
             for (a, b) in (0..len).flat_map(|a| (0..a).map(move |b| (a, b))) {
                 if apart(rows.of(a), rows.of(b)) <= gap {
                     sets.union(a, b);

@@ -12,7 +12,7 @@ use crate::stages::primitive::{BuiltIn, Geometry, Primitive, Primitives, fewest_
 /// so its tails are heavier than a chart's.
 const TAILS: usize = 4;
 
-pub(super) struct Kind {
+pub(super) struct ShapeKind {
     pub primitive: Arc<dyn Primitive>,
     /// Its place among the primitives of the settings.
     pub place: usize,
@@ -34,7 +34,7 @@ pub(super) struct Kind {
 
 pub(super) struct Kinds {
     /// The simplest first.
-    pub list: Vec<Kind>,
+    pub list: Vec<ShapeKind>,
     pub columns: usize,
     /// The log volume of a unit ball in all the columns.
     pub ln_ball: f64,
@@ -45,7 +45,7 @@ impl Kinds {
     pub(super) fn new(primitives: &Primitives, columns: usize) -> Self {
         let kind = |(place, primitive): (usize, &Arc<dyn Primitive>)| {
             let dim = primitive.dim(columns).unwrap_or(0).min(columns - 1);
-            Kind {
+            ShapeKind {
                 primitive: Arc::clone(primitive),
                 place,
                 rank: 0,
@@ -58,7 +58,7 @@ impl Kinds {
                 fault: OnceLock::new(),
             }
         };
-        let mut list: Vec<Kind> = primitives.list().iter().enumerate().map(kind).collect();
+        let mut list: Vec<ShapeKind> = primitives.list().iter().enumerate().map(kind).collect();
         // By name too, so that the order in which they were named changes nothing.
         list.sort_by_key(|kind| (kind.dim, kind.freedom, kind.primitive.name().to_owned()));
         list.iter_mut().enumerate().for_each(|(rank, kind)| kind.rank = rank);
@@ -71,7 +71,7 @@ impl Kinds {
     }
 }
 
-impl Kind {
+impl ShapeKind {
     /// The fewest points that say anything of its noise: as many again as determine it.
     pub(super) fn least_size(&self) -> usize {
         self.fewest.saturating_mul(2).saturating_add(1)

@@ -1,7 +1,7 @@
 //! The state of the search: shapes, and the points on each.
 
-use super::scene::Scene;
-use super::shape::{Evidence, Shape};
+use super::scene::UserLevel;
+use super::shape::{FittedShape, Witnesses};
 use crate::base::error::Result;
 use crate::data::labels::{OUTLIER, members_by_label};
 
@@ -12,13 +12,13 @@ const SLIGHT: usize = 8;
 pub(super) struct Layout<'a> {
     /// Each point's part, or [`OUTLIER`] if it is loose.
     pub labels: Vec<u32>,
-    pub parts: Vec<Part<'a>>,
+    pub parts: Vec<ShapePart<'a>>,
 }
 
 /// A shape with its points.
 #[derive(Clone)]
-pub(super) struct Part<'a> {
-    pub shape: Shape<'a>,
+pub(super) struct ShapePart<'a> {
+    pub shape: FittedShape<'a>,
     pub members: Vec<u32>,
     /// A ball round the members.
     pub centre: Vec<f64>,
@@ -40,24 +40,24 @@ pub(super) struct Due {
     pub sprout: bool,
 }
 
-impl<'a> Part<'a> {
+impl<'a> ShapePart<'a> {
     /// The simplest shape for the members, which may be the one `known`.
-    pub(super) fn new(scene: &Scene<'a>, members: Vec<u32>, known: Option<&Shape<'a>>) -> Option<Self> {
-        let evidence = Evidence::new(scene, &[&members]);
+    pub(super) fn new(scene: &UserLevel<'a>, members: Vec<u32>, known: Option<&FittedShape<'a>>) -> Option<Self> {
+        let evidence = Witnesses::new(scene, &[&members]);
         let known = known.filter(|known| known.kind.least_size() <= members.len());
         let refitted = known.map(|known| evidence.fit(known.kind, Some(known)).unwrap_or_else(|| known.clone()));
         let shape = evidence.simplest(refitted)?;
         Some(Self::with(shape, members, evidence))
     }
 
-    pub(super) fn with(shape: Shape<'a>, members: Vec<u32>, evidence: Evidence) -> Self {
-        let (is_warped, Evidence { centre, reach, .. }) = (!evidence.is_noise(&shape), evidence);
+    pub(super) fn with(shape: FittedShape<'a>, members: Vec<u32>, evidence: Witnesses) -> Self {
+        let (is_warped, Witnesses { centre, reach, .. }) = (!evidence.is_noise(&shape), evidence);
         let due = Due { reassign: true, merge: true, dissolve: true, sprout: true };
         Self { shape, members, centre, reach, is_warped, turnover: 0, due }
     }
 
     /// The part on other members, of which so many came or went. `None` if they are too few.
-    pub(super) fn revised(&self, scene: &Scene<'a>, members: Vec<u32>, moved: usize) -> Option<Self> {
+    pub(super) fn revised(&self, scene: &UserLevel<'a>, members: Vec<u32>, moved: usize) -> Option<Self> {
         let turnover = self.turnover + moved;
         if members.is_empty() {
             return None;
@@ -65,7 +65,7 @@ impl<'a> Part<'a> {
         if SLIGHT * turnover >= members.len() || members.len() < self.shape.kind.least_size() && moved > 0 {
             return Self::new(scene, members, Some(&self.shape));
         }
-        let refit = || Evidence::new(scene, &[&members]).fit(self.shape.kind, Some(&self.shape));
+        let refit = || Witnesses::new(scene, &[&members]).fit(self.shape.kind, Some(&self.shape));
         let shape =
             (SLIGHT * SLIGHT * moved >= members.len()).then(refit).flatten().unwrap_or_else(|| self.shape.clone());
         Some(Self { shape, members, centre: self.centre.clone(), turnover, ..*self })
@@ -74,12 +74,12 @@ impl<'a> Part<'a> {
 
 impl<'a> Layout<'a> {
     /// A shape for each group of points that has one.
-    pub(super) fn proposed(scene: &Scene<'a>, groups: Vec<&[u32]>) -> Result<Self> {
-        let parts = scene.level.map(groups.len(), |group, ()| Part::new(scene, groups[group].to_vec(), None))?;
+    pub(super) fn proposed(scene: &UserLevel<'a>, groups: Vec<&[u32]>) -> Result<Self> {
+        let parts = scene.level.map(groups.len(), |group, ()| ShapePart::new(scene, groups[group].to_vec(), None))?;
         Ok(Self::of(scene, parts.into_iter().flatten().collect()))
     }
 
-    pub(super) fn of(scene: &Scene, parts: Vec<Part<'a>>) -> Self {
+    pub(super) fn of(scene: &UserLevel, parts: Vec<ShapePart<'a>>) -> Self {
         let mut labels = vec![OUTLIER; scene.len()];
         for (label, part) in (0..).zip(&parts) {
             part.members.iter().for_each(|&point| labels[point as usize] = label);
@@ -88,7 +88,7 @@ impl<'a> Layout<'a> {
     }
 
     /// Takes new labels, refits the shapes that they change, and drops those left with too few points.
-    pub(super) fn relabel(&mut self, scene: &Scene<'a>, labels: &[u32]) -> Result<()> {
+    pub(super) fn relabel(&mut self, scene: &UserLevel<'a>, labels: &[u32]) -> Result<()> {
         let mut moved = vec![0; self.parts.len()];
         for (&old, &new) in self.labels.iter().zip(labels).filter(|(old, new)| old != new) {
             [old, new].into_iter().filter(|&label| label != OUTLIER).for_each(|label| moved[label as usize] += 1);
@@ -100,13 +100,13 @@ impl<'a> Layout<'a> {
         Ok(())
     }
 
-    pub(super) fn shape(&self, label: u32) -> &Shape<'a> {
+    pub(super) fn shape(&self, label: u32) -> &FittedShape<'a> {
         &self.parts[label as usize].shape
     }
 
     /// The nats of a point under a label, which so many of its neighbours have.
     #[inline]
-    pub(super) fn cost(&self, scene: &Scene, point: u32, label: u32, fellows: usize) -> f64 {
+    pub(super) fn cost(&self, scene: &UserLevel, point: u32, label: u32, fellows: usize) -> f64 {
         match self.parts.get(label as usize) {
             Some(part) => part.shape.cost(scene.row(point), scene.ln_radius(point), fellows),
             None => super::cost::loose(scene.kinds, scene.ln_radius(point), fellows),
@@ -116,7 +116,7 @@ impl<'a> Layout<'a> {
 
 /// How many of some points have each label.
 #[derive(Default)]
-pub(super) struct Tally(Vec<Count>);
+pub(super) struct LabelCounts(Vec<Count>);
 
 #[derive(Clone, Copy)]
 pub(super) struct Count {
@@ -124,7 +124,7 @@ pub(super) struct Count {
     pub points: usize,
 }
 
-impl Tally {
+impl LabelCounts {
     #[inline]
     pub(super) fn count(&mut self, labels: &[u32], points: &[u32]) -> &Self {
         self.0.clear();

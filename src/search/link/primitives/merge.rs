@@ -1,10 +1,10 @@
 //! The move that makes one shape of two.
 
 use super::cost::{self, EVIDENCE};
-use super::layout::{Layout, Part};
+use super::layout::{Layout, ShapePart};
 use super::pairs::{Pair, pairs};
-use super::scene::{Scene, apart};
-use super::shape::{Evidence, Shape, sample};
+use super::scene::{UserLevel, apart};
+use super::shape::{FittedShape, Witnesses, sample};
 use crate::base::error::Result;
 
 /// The most passes over the pairs. Each may join any number of shapes, and brings new pairs within reach.
@@ -27,16 +27,16 @@ pub(super) enum Offsets {
 }
 
 /// One shape for two parts.
-pub(super) struct Offer<'a> {
+pub(super) struct ShapeOffer<'a> {
     pub pair: Pair,
     /// The nats that it saves, on the parts' evidence.
     pub gain: f64,
     /// What the gap between the parts has taken off that.
     pub gap: f64,
-    shape: Shape<'a>,
+    shape: FittedShape<'a>,
 }
 
-pub(super) fn merge<'a>(scene: &Scene<'a>, layout: &mut Layout<'a>, offsets: Offsets) -> Result<()> {
+pub(super) fn merge<'a>(scene: &UserLevel<'a>, layout: &mut Layout<'a>, offsets: Offsets) -> Result<()> {
     for _ in 0..PASSES {
         let mut offers = offers(scene, layout, WIDEST_GAP, offsets)?;
         layout.parts.iter_mut().for_each(|part| part.due.merge = false);
@@ -52,11 +52,11 @@ pub(super) fn merge<'a>(scene: &Scene<'a>, layout: &mut Layout<'a>, offsets: Off
 
 /// `radii` is the widest gap in radii of a part, unless the user gave one.
 pub(super) fn offers<'a>(
-    scene: &Scene<'a>,
+    scene: &UserLevel<'a>,
     layout: &Layout<'a>,
     radii: f64,
     offsets: Offsets,
-) -> Result<Vec<Offer<'a>>> {
+) -> Result<Vec<ShapeOffer<'a>>> {
     let pairs = pairs(scene, layout, |part| scene.max_gap.unwrap_or(radii * part.reach))?;
     let offer = |place: usize, (): &mut ()| {
         offer(scene, pairs[place].parts.map(|part| &layout.parts[part]), pairs[place], offsets)
@@ -66,12 +66,12 @@ pub(super) fn offers<'a>(
 
 /// Takes the offers in turn. One whose parts have grown in the meantime is made again, and must still gain.
 pub(super) fn accept<'a>(
-    scene: &Scene<'a>,
+    scene: &UserLevel<'a>,
     layout: &mut Layout<'a>,
-    offers: Vec<Offer<'a>>,
+    offers: Vec<ShapeOffer<'a>>,
     offsets: Offsets,
 ) -> Result<()> {
-    let mut parts: Vec<Part> = std::mem::take(&mut layout.parts);
+    let mut parts: Vec<ShapePart> = std::mem::take(&mut layout.parts);
     let (mut owner, mut has_grown): (Vec<usize>, _) = ((0..parts.len()).collect(), vec![false; parts.len()]);
     let mut refused = std::collections::BTreeSet::new();
     for first in offers {
@@ -88,20 +88,21 @@ pub(super) fn accept<'a>(
         }
         scene.level.monitor.check()?;
         let again = || offer(scene, [&parts[one], &parts[other]], first.pair, offsets).filter(|offer| offer.gain > 0.0);
-        let Some(Offer { shape, .. }) = (if has_grown[one] || has_grown[other] { again() } else { Some(first) }) else {
+        let Some(ShapeOffer { shape, .. }) = (if has_grown[one] || has_grown[other] { again() } else { Some(first) })
+        else {
             continue;
         };
         let mut members = std::mem::take(&mut parts[one].members);
         members.append(&mut parts[other].members);
-        let evidence = Evidence::new(scene, &[&members]);
-        parts[one] = Part::with(shape, members, evidence);
+        let evidence = Witnesses::new(scene, &[&members]);
+        parts[one] = ShapePart::with(shape, members, evidence);
         (owner[other], has_grown[one]) = (one, true);
     }
     let finished = scene.level.map(parts.len(), |part, ()| {
         let mut members = parts[part].members.clone();
         members.sort_unstable();
         let refitted =
-            (has_grown[part] && !members.is_empty()).then(|| Part::new(scene, members, Some(&parts[part].shape)));
+            (has_grown[part] && !members.is_empty()).then(|| ShapePart::new(scene, members, Some(&parts[part].shape)));
         refitted.flatten()
     })?;
     let parts = parts.into_iter().zip(finished).map(|(old, new)| new.unwrap_or(old));
@@ -110,28 +111,33 @@ pub(super) fn accept<'a>(
 }
 
 /// Whether two parts that lie side by side all along would not be merged.
-pub(super) fn stay_apart<'a>(scene: &Scene<'a>, [one, other]: &[Part<'a>; 2]) -> bool {
+pub(super) fn stay_apart<'a>(scene: &UserLevel<'a>, [one, other]: &[ShapePart<'a>; 2]) -> bool {
     let sizes = [one, other].map(|part| part.members.len() as f64);
     let seam = sizes.iter().map(|size| size * ((sizes[0] + sizes[1]) / size).ln()).sum();
     offer(scene, [one, other], Pair { parts: [0, 1], seam }, Offsets::Noise).is_none_or(|offer| offer.gain < 0.0)
 }
 
-fn offer<'a>(scene: &Scene<'a>, mut parts: [&Part<'a>; 2], pair: Pair, offsets: Offsets) -> Option<Offer<'a>> {
+fn offer<'a>(
+    scene: &UserLevel<'a>,
+    mut parts: [&ShapePart<'a>; 2],
+    pair: Pair,
+    offsets: Offsets,
+) -> Option<ShapeOffer<'a>> {
     parts.sort_by_key(|part| part.members.len());
     let ([small, large], sizes) = (parts, parts.map(|part| part.members.len()));
-    let mut both = Evidence::new(scene, &[&small.members, &large.members]);
+    let mut both = Witnesses::new(scene, &[&small.members, &large.members]);
     let mut warp = 0.0;
     if offsets == Offsets::Warp && large.is_warped {
         warp = (WARP * both.reach).min(THICKENING * large.shape.scale);
         both.least_scale = both.least_scale.max(warp);
     }
-    let alone = |part: &Part| Evidence::new(scene, &[&part.members]).length(&part.shape.no_thinner_than(warp));
+    let alone = |part: &ShapePart| Witnesses::new(scene, &[&part.members]).length(&part.shape.no_thinner_than(warp));
     let seam = pair.seam * (EVIDENCE as f64 / sizes[0] as f64).min(1.0);
     let is_gap_free = pair.seam > 0.0 || scene.max_gap.is_some();
     let gap = if is_gap_free { 0.0 } else { cost::of_gap(sizes, gap_over_width(scene, parts)) };
     let as_two = alone(small) + alone(large) + seam + cost::of_parting(sizes) - gap;
 
-    let rated = |shape: Shape<'a>| Offer { pair, gap, gain: as_two - both.length(&shape), shape };
+    let rated = |shape: FittedShape<'a>| ShapeOffer { pair, gap, gain: as_two - both.length(&shape), shape };
     let best = both.fit_all(&large.shape).map(rated);
     // Strips that touch may be flat each and round together, and each part of an elbow may have a wrong torus.
     if pair.seam > 0.0 && best.as_ref().is_none_or(|best| best.gain <= 0.0) {
@@ -141,7 +147,7 @@ fn offer<'a>(scene: &Scene<'a>, mut parts: [&Part<'a>; 2], pair: Pair, offsets: 
 }
 
 /// The gap between two parts, over the width of both in the direction that crosses it.
-fn gap_over_width(scene: &Scene, parts: [&Part; 2]) -> f64 {
+fn gap_over_width(scene: &UserLevel, parts: [&ShapePart; 2]) -> f64 {
     let rows = |side: usize| sample(&parts[side].members).map(|point| scene.row(point));
     let nearest = |side: usize, to: &[f64]| {
         let away = rows(side).map(|row| (apart(row, to), row));

@@ -32,7 +32,7 @@ mod verdict;
 pub(crate) use rows::Labelled;
 
 use self::kinds::Kinds;
-use self::scene::Scene;
+use self::scene::UserLevel;
 use crate::base::error::Result;
 use crate::base::warning::Warning;
 use crate::geometry::space::Space;
@@ -56,7 +56,7 @@ pub(crate) fn find(
     settings: &Settings,
 ) -> Result<Labelled> {
     let kinds = Kinds::new(&settings.primitives, space.source.columns());
-    let scene = Scene::new(level, &kinds, settings.max_gap);
+    let scene = UserLevel::new(level, &kinds, settings.max_gap);
     let sheets = atlas.members.iter().zip(&atlas.charts).filter(|(_, chart)| chart.dim() > 0);
     let mut layout = rounds::search(&scene, sheets.map(|(members, _)| &members[..]).collect())?;
     // A thickness joins the shapes that the points show. Among points far denser than it, none would be found.

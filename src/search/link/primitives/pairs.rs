@@ -2,8 +2,8 @@
 
 use super::balls::Balls;
 use super::cost;
-use super::layout::{Layout, Part, Tally};
-use super::scene::{Scene, apart};
+use super::layout::{LabelCounts, Layout, ShapePart};
+use super::scene::{UserLevel, apart};
 use crate::base::error::Result;
 use crate::base::sample::{median, spread};
 
@@ -23,7 +23,11 @@ pub(super) struct Pair {
 }
 
 /// The pairs of which a part may merge, ascending. `widest_gap` is the gap that a part may reach across.
-pub(super) fn pairs(scene: &Scene, layout: &Layout, widest_gap: impl Fn(&Part) -> f64 + Sync) -> Result<Vec<Pair>> {
+pub(super) fn pairs(
+    scene: &UserLevel,
+    layout: &Layout,
+    widest_gap: impl Fn(&ShapePart) -> f64 + Sync,
+) -> Result<Vec<Pair>> {
     if !layout.parts.iter().any(|part| part.due.merge) {
         return Ok(Vec::new());
     }
@@ -66,7 +70,7 @@ struct Side {
     is_near: bool,
 }
 
-fn seams(scene: &Scene, layout: &Layout, part: usize, tally: &mut Tally) -> Vec<Side> {
+fn seams(scene: &UserLevel, layout: &Layout, part: usize, tally: &mut LabelCounts) -> Vec<Side> {
     struct Touch {
         other: u32,
         point: u32,
@@ -95,22 +99,22 @@ fn seams(scene: &Scene, layout: &Layout, part: usize, tally: &mut Tally) -> Vec<
     touches.chunk_by(|a, b| a.other == b.other).map(side).collect()
 }
 
-fn probes(part: &Part) -> impl Iterator<Item = u32> {
+fn probes(part: &ShapePart) -> impl Iterator<Item = u32> {
     spread(part.members.len(), PROBES).map(|place| part.members[place])
 }
 
 /// A member that lies well on the shape.
-fn anchor(scene: &Scene, part: &Part) -> u32 {
+fn anchor(scene: &UserLevel, part: &ShapePart) -> u32 {
     let distance = |point: &u32| part.shape.distance(scene.row(*point));
     probes(part).min_by(|a, b| distance(a).total_cmp(&distance(b))).expect("a part has members")
 }
 
 /// The nearest narrower parts that lie about on this one's shape. Balls that the shape misses are never opened.
-fn in_line(scene: &Scene, layout: &Layout, anchors: &Balls, part: usize, widest_gap: f64) -> Vec<usize> {
+fn in_line(scene: &UserLevel, layout: &Layout, anchors: &Balls, part: usize, widest_gap: f64) -> Vec<usize> {
     let own = &layout.parts[part];
     // A shape is less sure the farther it is from its points.
     let allowed = |from_centre: f64| NEAR * own.shape.scale * (1.0 + 0.5 * from_centre / own.reach);
-    let is_in_line = |other: &Part| {
+    let is_in_line = |other: &ShapePart| {
         let offset = |point: u32| own.shape.distance(scene.row(point)) / allowed(apart(scene.row(point), &own.centre));
         apart(&own.centre, &other.centre) - own.reach - other.reach <= widest_gap
             && median(&mut probes(other).map(offset).collect::<Vec<f64>>()) < 1.0

@@ -1,7 +1,7 @@
 //! The move that gives each point to the shape that describes it most briefly, or to none.
 
-use super::layout::{Layout, Tally};
-use super::scene::Scene;
+use super::layout::{LabelCounts, Layout};
+use super::scene::UserLevel;
 use crate::base::error::Result;
 use crate::base::parallel;
 use crate::data::labels::OUTLIER;
@@ -12,7 +12,7 @@ const REFITS: usize = 4;
 /// The most sweeps between two refits. A border moves by a neighbourhood in each.
 const SWEEPS: usize = 24;
 
-pub(super) fn reassign<'a>(scene: &Scene<'a>, layout: &mut Layout<'a>) -> Result<()> {
+pub(super) fn reassign<'a>(scene: &UserLevel<'a>, layout: &mut Layout<'a>) -> Result<()> {
     for _ in 0..REFITS {
         if !layout.parts.iter().any(|part| part.due.reassign) {
             break;
@@ -25,14 +25,14 @@ pub(super) fn reassign<'a>(scene: &Scene<'a>, layout: &mut Layout<'a>) -> Result
 }
 
 /// The first sweep looks in and beside the parts that are due, and each other one beside the points that moved.
-fn swept(scene: &Scene, layout: &Layout) -> Result<Vec<u32>> {
+fn swept(scene: &UserLevel, layout: &Layout) -> Result<Vec<u32>> {
     let (mut labels, mut is_listed) = (layout.labels.clone(), vec![false; scene.len()]);
     let is_due: Vec<bool> =
         labels.iter().map(|&label| layout.parts.get(label as usize).is_some_and(|part| part.due.reassign)).collect();
     let mut open: Vec<u32> = (0..scene.len() as u32).collect();
     for sweep in 0..SWEEPS {
         let moves = parallel::try_map(open.chunks(POINTS_PER_TASK), |points| {
-            let mut tally = Tally::default();
+            let mut tally = LabelCounts::default();
             let is_open = |&&point: &&u32| {
                 sweep > 0 || is_due[point as usize] || scene.near(point).iter().any(|&other| is_due[other as usize])
             };
@@ -54,7 +54,7 @@ fn swept(scene: &Scene, layout: &Layout) -> Result<Vec<u32>> {
     Ok(labels)
 }
 
-fn best_label(scene: &Scene, layout: &Layout, labels: &[u32], point: u32, tally: &mut Tally) -> u32 {
+fn best_label(scene: &UserLevel, layout: &Layout, labels: &[u32], point: u32, tally: &mut LabelCounts) -> u32 {
     let (own, near) = (labels[point as usize], scene.near(point));
     let tally = tally.count(labels, near);
     let under = |label: u32| layout.cost(scene, point, label, tally.of(label));

@@ -2,7 +2,7 @@
 
 use super::layout::Layout;
 use super::merge::Offsets;
-use super::scene::Scene;
+use super::scene::UserLevel;
 use super::seeds::Seeds;
 use super::{dissolve, faces, merge, reassign, split, sprout};
 use crate::base::error::Result;
@@ -10,7 +10,7 @@ use crate::base::error::Result;
 /// The most rounds of moves. A round that starts no shape is the last.
 const ROUNDS: usize = 6;
 
-pub(super) fn search<'a>(scene: &Scene<'a>, proposals: Vec<&[u32]>) -> Result<Layout<'a>> {
+pub(super) fn search<'a>(scene: &UserLevel<'a>, proposals: Vec<&[u32]>) -> Result<Layout<'a>> {
     let (mut layout, mut seeds) = (Layout::proposed(scene, proposals)?, Seeds::new(scene));
     dissolve::dissolve(scene, &mut layout)?;
     settle(scene, &mut layout, Offsets::Noise)?;
@@ -25,7 +25,7 @@ pub(super) fn search<'a>(scene: &Scene<'a>, proposals: Vec<&[u32]>) -> Result<La
 }
 
 /// Only now is it known that no other shape explains what is left, and which shapes each could leave its points to.
-pub(super) fn finish<'a>(scene: &Scene<'a>, layout: &mut Layout<'a>) -> Result<()> {
+pub(super) fn finish<'a>(scene: &UserLevel<'a>, layout: &mut Layout<'a>) -> Result<()> {
     for part in &mut layout.parts {
         (part.due.merge, part.due.dissolve) = (part.is_warped || part.shape.scale < scene.thinnest, true);
         part.shape = part.shape.no_thinner_than(scene.thinnest);
@@ -39,7 +39,7 @@ pub(super) fn finish<'a>(scene: &Scene<'a>, layout: &mut Layout<'a>) -> Result<(
 }
 
 /// Makes the moves that start no shape.
-fn settle<'a>(scene: &Scene<'a>, layout: &mut Layout<'a>, offsets: Offsets) -> Result<()> {
+fn settle<'a>(scene: &UserLevel<'a>, layout: &mut Layout<'a>, offsets: Offsets) -> Result<()> {
     reassign::reassign(scene, layout)?;
     for _ in 0..ROUNDS {
         let before = layout.parts.len();

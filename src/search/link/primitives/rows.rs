@@ -3,9 +3,9 @@
 use std::cmp::Reverse;
 
 use super::gaps;
-use super::layout::{Layout, Tally};
-use super::scene::{Rows, Scene, apart};
-use super::shape::{Shape, breadth, deviation, sample};
+use super::layout::{LabelCounts, Layout};
+use super::scene::{UserLevel, UserRows, apart};
+use super::shape::{FittedShape, breadth, deviation, sample};
 use super::verdict::cheapest;
 use crate::base::error::Result;
 use crate::base::warning::Warning;
@@ -31,33 +31,33 @@ pub(crate) struct Labelled {
 
 /// A shape and the points of the input that are on it.
 struct ShapeWithRows<'a> {
-    shape: Shape<'a>,
+    shape: FittedShape<'a>,
     members: Vec<u32>,
 }
 
 /// `whole` starts with the points of `space`, in the coordinates of the level's index.
 pub(super) fn label(
-    scene: &Scene,
+    scene: &UserLevel,
     layout: &Layout,
     whole: &Space,
     space: &Space,
     settings: &Settings,
     mut warnings: Vec<Warning>,
 ) -> Result<Labelled> {
-    let (rows, repeats) = (&Rows::new(&space.source, &space.source), space.source.repeats());
+    let (rows, repeats) = (&UserRows::new(&space.source, &space.source), space.source.repeats());
     // A shape that was made to order keeps its points, however badly they lie on it.
     let keeps_all = warnings.contains(&Warning::NoSurfaces);
     let groups = at_full_density(scene, layout, whole, rows, space.len(), keeps_all)?;
     let mut groups = as_asked(scene, rows, groups, repeats, settings)?;
     at_least(&mut groups, settings.clusters.unwrap_or(1), space.len());
-    let (shapes, noises): (Vec<Shape>, Vec<f64>) =
+    let (shapes, noises): (Vec<FittedShape>, Vec<f64>) =
         scene.level.map(groups.len(), |group, ()| refitted(scene, rows, &groups[group]))?.into_iter().unzip();
 
     let mut labels = vec![OUTLIER; space.len()];
     for (label, group) in (0..).zip(&groups) {
         group.members.iter().for_each(|&point| labels[point as usize] = label);
     }
-    let placed = |(Shape { kind, parameters, scale, .. }, noise)| {
+    let placed = |(FittedShape { kind, parameters, scale, .. }, noise)| {
         let fitted = Fitted::new(kind.primitive.name(), kind.built_in(), parameters, noise);
         Placed { kind: kind.place, fitted, scale }
     };
@@ -83,10 +83,10 @@ pub(super) fn label(
 
 /// The first `len` points of `whole` on each shape. Each is judged among the neighbours of the level's nearest point.
 fn at_full_density<'a>(
-    scene: &Scene<'a>,
+    scene: &UserLevel<'a>,
     layout: &Layout<'a>,
     whole: &Space,
-    rows: &Rows,
+    rows: &UserRows,
     len: usize,
     keeps_all: bool,
 ) -> Result<Vec<ShapeWithRows<'a>>> {
@@ -104,10 +104,10 @@ fn at_full_density<'a>(
 
     // A level of means is less noisy than its rows.
     let shapes = level.map(layout.parts.len(), |part, ()| {
-        let Shape { kind, parameters, scale, .. } = layout.parts[part].shape.clone();
-        Shape::scaled(kind, parameters, &rows.gather(&sample(&hosted[part]).collect::<Vec<u32>>()), scale).0
+        let FittedShape { kind, parameters, scale, .. } = layout.parts[part].shape.clone();
+        FittedShape::scaled(kind, parameters, &rows.gather(&sample(&hosted[part]).collect::<Vec<u32>>()), scale).0
     })?;
-    let labels = level.map(len, |point, tally: &mut Tally| {
+    let labels = level.map(len, |point, tally: &mut LabelCounts| {
         let (at, host) = (rows.of(point as u32), hosts[point]);
         if keeps_all || scene.row(host) == at {
             return layout.labels[host as usize];
@@ -130,8 +130,8 @@ fn at_full_density<'a>(
 
 /// Cuts the groups at the gaps that are too wide, and keeps those that the settings allow, the largest first.
 fn as_asked<'a>(
-    scene: &Scene,
-    rows: &Rows,
+    scene: &UserLevel,
+    rows: &UserRows,
     mut groups: Vec<ShapeWithRows<'a>>,
     repeats: &[u32],
     settings: &Settings,
@@ -176,26 +176,31 @@ fn at_least(groups: &mut Vec<ShapeWithRows>, count: usize, len: usize) {
 
 /// The shape fitted to all the members, and their noise.
 fn refitted<'a>(
-    scene: &Scene<'a>,
-    rows: &Rows,
+    scene: &UserLevel<'a>,
+    rows: &UserRows,
     ShapeWithRows { shape, members }: &ShapeWithRows<'a>,
-) -> (Shape<'a>, f64) {
+) -> (FittedShape<'a>, f64) {
     let shape = &as_plane(scene, rows, shape, members).unwrap_or_else(|| shape.clone());
     let (kind, points) = (shape.kind, rows.gather(members));
     let parameters = kind.fit(&points, &shape.weights(&points), Some(&shape.parameters));
-    let refit = parameters.map(|parameters| Shape::new(kind, parameters, shape.scale));
+    let refit = parameters.map(|parameters| FittedShape::new(kind, parameters, shape.scale));
     let shape = refit.filter(|refit| !refit.bears_rod(&points)).unwrap_or_else(|| shape.clone());
     let mut distances: Vec<f64> = members.iter().map(|&point| shape.distance(rows.of(point))).collect();
     (shape, deviation(kind, &mut distances))
 }
 
 /// The plane that a curved surface is, if planes were named and it bends no more than real walls do.
-fn as_plane<'a>(scene: &Scene<'a>, rows: &Rows, shape: &Shape, members: &[u32]) -> Option<Shape<'a>> {
+fn as_plane<'a>(
+    scene: &UserLevel<'a>,
+    rows: &UserRows,
+    shape: &FittedShape,
+    members: &[u32],
+) -> Option<FittedShape<'a>> {
     let kind = scene.kinds.list.iter().find(|kind| kind.built_in() == Some(BuiltIn::Plane))?;
     if shape.kind.dim != kind.dim || shape.kind.rank <= kind.rank || shape.kind.built_in().is_none() {
         return None;
     }
     let rows = rows.gather(&sample(members).collect::<Vec<u32>>());
-    let plane = Shape::fit(kind, &rows, &shape.weights(&rows), None, shape.scale)?;
+    let plane = FittedShape::fit(kind, &rows, &shape.weights(&rows), None, shape.scale)?;
     is_slight_warp(plane.scale, breadth(&rows, scene.kinds.columns), shape.scale).then_some(plane)
 }

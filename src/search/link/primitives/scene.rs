@@ -11,24 +11,24 @@ use crate::stages::primitive::length_of;
 /// A shape may be this many nats thinner than a chart, since it fits exactly where a chart only comes near.
 const FINER: f64 = 2.0;
 
-pub(super) struct Scene<'a> {
+pub(super) struct UserLevel<'a> {
     pub level: &'a Level<'a>,
     pub kinds: &'a Kinds,
     pub max_gap: Option<f64>,
     /// No shape counts as thinner than this deviation.
     pub thinnest: f64,
-    rows: Rows,
+    rows: UserRows,
     /// The log of the distance to each point's last neighbour.
     ln_radii: Vec<f64>,
 }
 
 /// Points in the user's coordinates.
-pub(super) struct Rows {
+pub(super) struct UserRows {
     coords: Vec<f64>,
     pub columns: usize,
 }
 
-impl Rows {
+impl UserRows {
     /// `points` are in the internal frame of `source`.
     pub(super) fn new(points: &Points, source: &Points) -> Self {
         let (mut coords, columns) = (vec![0.0; points.coords().len()], points.columns());
@@ -49,9 +49,9 @@ impl Rows {
     }
 }
 
-impl<'a> Scene<'a> {
+impl<'a> UserLevel<'a> {
     pub(super) fn new(level: &'a Level<'a>, kinds: &'a Kinds, max_gap: Option<f64>) -> Self {
-        let rows = Rows::new(&level.space.source, &level.space.source);
+        let rows = UserRows::new(&level.space.source, &level.space.source);
         let ln_radii = parallel::tabulate(level.len(), POINTS_PER_TASK, |point| {
             let narrowest =
                 NARROWEST * level.least_noise(f64::NEG_INFINITY, level.width(point as u32)) * level.space.unit();
@@ -73,7 +73,7 @@ impl<'a> Scene<'a> {
         self.ln_radii.len()
     }
 
-    pub(super) fn rows(&self) -> &Rows {
+    pub(super) fn rows(&self) -> &UserRows {
         &self.rows
     }
 

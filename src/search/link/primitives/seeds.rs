@@ -5,10 +5,10 @@ use std::f64::consts::{E, TAU};
 use rand::RngExt;
 
 use super::cost;
-use super::kinds::Kind;
-use super::layout::{Layout, Part};
-use super::scene::{Scene, apart};
-use super::shape::{Evidence, Shape};
+use super::kinds::ShapeKind;
+use super::layout::{Layout, ShapePart};
+use super::scene::{UserLevel, apart};
+use super::shape::{FittedShape, Witnesses};
 use crate::base::error::Result;
 use crate::base::random::{self, Generator};
 use crate::base::sample::spread;
@@ -33,7 +33,7 @@ const WIDER: usize = 4;
 
 pub(super) struct Seed<'a> {
     pub site: u32,
-    pub shape: Shape<'a>,
+    pub shape: FittedShape<'a>,
     pub members: Vec<u32>,
     /// The nats that the members save, against being loose.
     promise: f64,
@@ -41,7 +41,7 @@ pub(super) struct Seed<'a> {
 
 /// A point, and how many of its neighbours a seed is sought among.
 #[derive(Clone, Copy)]
-struct Site {
+struct SeedSite {
     point: u32,
     neighbors: usize,
 }
@@ -54,19 +54,19 @@ pub(super) struct Seeds {
 }
 
 impl Seeds {
-    pub(super) fn new(scene: &Scene) -> Self {
+    pub(super) fn new(scene: &UserLevel) -> Self {
         Self { tried_among: vec![0; scene.len()], round: 0 }
     }
 
     /// Seeds wherever the layout has changed, the most promising first.
-    pub(super) fn next<'a>(&mut self, scene: &Scene<'a>, layout: &mut Layout<'a>) -> Result<Vec<Seed<'a>>> {
+    pub(super) fn next<'a>(&mut self, scene: &UserLevel<'a>, layout: &mut Layout<'a>) -> Result<Vec<Seed<'a>>> {
         let mut sites = self.loose_sites(scene, layout);
         let on_shapes = layout.parts.iter().flat_map(sites_on);
-        sites.extend(on_shapes.map(|point| Site { point, neighbors: scene.level.neighbors() }));
+        sites.extend(on_shapes.map(|point| SeedSite { point, neighbors: scene.level.neighbors() }));
         layout.parts.iter_mut().for_each(|part| part.due.sprout = false);
         self.round += 1;
         let seeds = scene.level.map(sites.len(), |place, buffer| {
-            let Site { point, neighbors } = sites[place];
+            let SeedSite { point, neighbors } = sites[place];
             let mut random = random::stream(scene.level.settings.seed, self.round << u32::BITS | place as u64);
             let near = scene.level.space.near(point as usize, neighbors, buffer)?;
             Ok(seed(scene, layout, point, near, &mut random))
@@ -77,7 +77,7 @@ impl Seeds {
         Ok(seeds)
     }
 
-    fn loose_sites(&mut self, scene: &Scene, layout: &Layout) -> Vec<Site> {
+    fn loose_sites(&mut self, scene: &UserLevel, layout: &Layout) -> Vec<SeedSite> {
         let is_loose = |point: &u32| layout.labels[*point as usize] == OUTLIER;
         let loose: Vec<u32> = (0..scene.len() as u32).filter(is_loose).collect();
         let covered = (loose.len() / ALL_TRIED).min(scene.level.neighbors());
@@ -90,14 +90,16 @@ impl Seeds {
                 scene.near(point)[..covered].iter().for_each(|&other| is_covered[other as usize] = true);
             }
         }
-        let usual = sites.iter().map(|&point| Site { point, neighbors: scene.level.neighbors() });
-        let wide =
-            sites.iter().step_by(1 + covered).map(|&point| Site { point, neighbors: WIDER * scene.level.neighbors() });
+        let usual = sites.iter().map(|&point| SeedSite { point, neighbors: scene.level.neighbors() });
+        let wide = sites
+            .iter()
+            .step_by(1 + covered)
+            .map(|&point| SeedSite { point, neighbors: WIDER * scene.level.neighbors() });
         usual.chain(wide).collect()
     }
 }
 
-fn sites_on(part: &Part) -> Vec<u32> {
+fn sites_on(part: &ShapePart) -> Vec<u32> {
     if !part.due.sprout || !part.is_warped {
         return Vec::new();
     }
@@ -105,7 +107,13 @@ fn sites_on(part: &Part) -> Vec<u32> {
 }
 
 /// The most promising shape among the site's fellows: through a few of them, or fitted to all.
-fn seed<'a>(scene: &Scene<'a>, layout: &Layout, site: u32, near: &[u32], random: &mut Generator) -> Option<Seed<'a>> {
+fn seed<'a>(
+    scene: &UserLevel<'a>,
+    layout: &Layout,
+    site: u32,
+    near: &[u32],
+    random: &mut Generator,
+) -> Option<Seed<'a>> {
     let is_fellow = |point: &u32| layout.labels[*point as usize] == layout.labels[site as usize];
     let mut patch: Vec<u32> = [site].into_iter().chain(near.iter().copied().filter(is_fellow)).collect();
     let ln_radius = apart(scene.row(site), scene.row(*near.last()?)).max(f64::MIN_POSITIVE).ln();
@@ -133,7 +141,7 @@ fn seed<'a>(scene: &Scene<'a>, layout: &Layout, site: u32, near: &[u32], random:
     }
     // Where the draws show nothing thin, a costlier kind will not either.
     if best.as_ref().is_none_or(|best| best.promise > 0.5 * PROMISE)
-        && let Some(shape) = Evidence::new(scene, &[&patch]).simplest(None)
+        && let Some(shape) = Witnesses::new(scene, &[&patch]).simplest(None)
     {
         consider(&mut best, shape.kind, shape.parameters, &patch);
     }
@@ -142,8 +150,8 @@ fn seed<'a>(scene: &Scene<'a>, layout: &Layout, site: u32, near: &[u32], random:
 
 /// The points of the patch that are nearest to a shape, as many as save the most.
 fn nearest_to<'a>(
-    scene: &Scene,
-    kind: &'a Kind,
+    scene: &UserLevel,
+    kind: &'a ShapeKind,
     parameters: Vec<f64>,
     patch: &[u32],
     ln_radius: f64,
@@ -175,5 +183,5 @@ fn nearest_to<'a>(
     }
     let (count, scale) = best?;
     let members = by_distance[..count].iter().map(|&(_, point)| point).collect();
-    Some(Seed { site, shape: Shape::new(kind, parameters, scale), members, promise })
+    Some(Seed { site, shape: FittedShape::new(kind, parameters, scale), members, promise })
 }

@@ -3,8 +3,8 @@
 use ndarray::ArrayView2;
 
 use super::cost::{self, EVIDENCE};
-use super::kinds::Kind;
-use super::scene::{Scene, apart};
+use super::kinds::ShapeKind;
+use super::scene::{UserLevel, apart};
 use crate::base::sample::{median, spread};
 use crate::stages::primitive::{Plane, Primitive, length_of, way_out};
 
@@ -26,16 +26,16 @@ const UNWRAPPED: f64 = 4.0;
 const ROD: f64 = 0.15;
 
 #[derive(Clone)]
-pub(super) struct Shape<'a> {
-    pub kind: &'a Kind,
+pub(super) struct FittedShape<'a> {
+    pub kind: &'a ShapeKind,
     pub parameters: Vec<f64>,
     /// Of the distribution of the points' offsets, in each direction across.
     pub scale: f64,
     ln_scale: f64,
 }
 
-impl<'a> Shape<'a> {
-    pub(super) fn new(kind: &'a Kind, parameters: Vec<f64>, scale: f64) -> Self {
+impl<'a> FittedShape<'a> {
+    pub(super) fn new(kind: &'a ShapeKind, parameters: Vec<f64>, scale: f64) -> Self {
         Self { kind, parameters, scale, ln_scale: scale.ln() }
     }
 
@@ -89,7 +89,7 @@ impl<'a> Shape<'a> {
 
     /// The robust fit to `rows` that begins with these weights, and from these parameters if there are any.
     pub(super) fn fit(
-        kind: &'a Kind,
+        kind: &'a ShapeKind,
         rows: &[f64],
         weights: &[f64],
         start: Option<&[f64]>,
@@ -99,7 +99,7 @@ impl<'a> Shape<'a> {
     }
 
     /// The robust fit near these parameters. `None` if they are far from having the scale `to_beat`.
-    fn reweighted(kind: &'a Kind, parameters: Vec<f64>, rows: &[f64], least: f64, to_beat: f64) -> Option<Self> {
+    fn reweighted(kind: &'a ShapeKind, parameters: Vec<f64>, rows: &[f64], least: f64, to_beat: f64) -> Option<Self> {
         let (mut shape, mut distances) = Self::scaled(kind, parameters, rows, least);
         if shape.scale > HOPELESS * to_beat {
             return None;
@@ -119,7 +119,7 @@ impl<'a> Shape<'a> {
     }
 
     /// These parameters with the likeliest scale for the rows, which is `least` or more, and the rows' distances.
-    pub(super) fn scaled(kind: &'a Kind, parameters: Vec<f64>, rows: &[f64], least: f64) -> (Self, Vec<f64>) {
+    pub(super) fn scaled(kind: &'a ShapeKind, parameters: Vec<f64>, rows: &[f64], least: f64) -> (Self, Vec<f64>) {
         let shape = Self::new(kind, parameters, least);
         let distances = shape.distances(rows);
         let mut scale = deviation(kind, &mut distances.clone()).max(least);
@@ -139,7 +139,7 @@ impl<'a> Shape<'a> {
 }
 
 /// The standard deviation, in each direction across, of Gaussian offsets with the same median distance.
-pub(super) fn deviation(kind: &Kind, distances: &mut [f64]) -> f64 {
+pub(super) fn deviation(kind: &ShapeKind, distances: &mut [f64]) -> f64 {
     // Wilson and Hilferty's median of χ².
     let across = kind.across as f64;
     median(distances) / (across * (1.0 - 2.0 / (9 * kind.across) as f64).powi(3)).sqrt()
@@ -156,8 +156,8 @@ pub(super) fn breadth(rows: &[f64], columns: usize) -> f64 {
 }
 
 /// The points on which a shape is fitted and judged.
-pub(super) struct Evidence<'s, 'a> {
-    scene: &'s Scene<'a>,
+pub(super) struct Witnesses<'s, 'a> {
+    scene: &'s UserLevel<'a>,
     pub points: Vec<u32>,
     rows: Vec<f64>,
     ln_radius: f64,
@@ -168,9 +168,9 @@ pub(super) struct Evidence<'s, 'a> {
     pub reach: f64,
 }
 
-impl<'s, 'a> Evidence<'s, 'a> {
+impl<'s, 'a> Witnesses<'s, 'a> {
     /// An even sample of each of the groups, which are not all empty.
-    pub(super) fn new(scene: &'s Scene<'a>, groups: &[&[u32]]) -> Self {
+    pub(super) fn new(scene: &'s UserLevel<'a>, groups: &[&[u32]]) -> Self {
         let points: Vec<u32> = groups.iter().flat_map(|group| sample(group)).collect();
         let (rows, columns, share) = (scene.rows().gather(&points), scene.kinds.columns, 1.0 / points.len() as f64);
         let ln_radius = points.iter().map(|&point| share * scene.ln_radius(point)).sum();
@@ -182,27 +182,29 @@ impl<'s, 'a> Evidence<'s, 'a> {
     }
 
     /// A shape of this kind, from the points that are near the `guide` if there is one.
-    pub(super) fn fit(&self, kind: &'a Kind, guide: Option<&Shape<'a>>) -> Option<Shape<'a>> {
+    pub(super) fn fit(&self, kind: &'a ShapeKind, guide: Option<&FittedShape<'a>>) -> Option<FittedShape<'a>> {
         let weights = guide.map_or_else(|| vec![1.0; self.points.len()], |guide| guide.weights(&self.rows));
         let start = guide.filter(|guide| guide.kind.place == kind.place).map(|guide| &guide.parameters[..]);
-        Shape::fit(kind, &self.rows, &weights, start, self.least_scale).filter(|shape| !shape.bears_rod(&self.rows))
+        FittedShape::fit(kind, &self.rows, &weights, start, self.least_scale)
+            .filter(|shape| !shape.bears_rod(&self.rows))
     }
 
     /// A shape near `start` that gives every point the same say at first.
-    pub(super) fn fit_all(&self, start: &Shape<'a>) -> Option<Shape<'a>> {
+    pub(super) fn fit_all(&self, start: &FittedShape<'a>) -> Option<FittedShape<'a>> {
         let weights = vec![1.0; self.points.len()];
-        Shape::fit(start.kind, &self.rows, &weights, Some(&start.parameters), self.least_scale)
+        FittedShape::fit(start.kind, &self.rows, &weights, Some(&start.parameters), self.least_scale)
             .filter(|shape| !shape.bears_rod(&self.rows))
     }
 
     /// The briefest shape, of which `known` is one. Once a shape leaves only noise, only simpler kinds are tried.
-    pub(super) fn simplest(&self, known: Option<Shape<'a>>) -> Option<Shape<'a>> {
+    pub(super) fn simplest(&self, known: Option<FittedShape<'a>>) -> Option<FittedShape<'a>> {
         let mut best = known.map(|known| (self.length(&known), known));
         let mut is_noise = None;
         for kind in self.scene.kinds.list.iter().filter(|kind| kind.least_size() <= self.points.len()) {
             let guide = best.as_ref().map(|(_, shape)| shape);
-            let is_enough =
-                |best: &Shape| best.kind.rank <= kind.rank && *is_noise.get_or_insert_with(|| self.is_noise(best));
+            let is_enough = |best: &FittedShape| {
+                best.kind.rank <= kind.rank && *is_noise.get_or_insert_with(|| self.is_noise(best))
+            };
             if guide.is_some_and(is_enough) {
                 break;
             }
@@ -210,7 +212,7 @@ impl<'s, 'a> Evidence<'s, 'a> {
             let weights = guide.map_or_else(|| vec![1.0; self.points.len()], |guide| guide.weights(&self.rows));
             let to_beat = guide.filter(|guide| guide.kind.dim == kind.dim).map_or(f64::INFINITY, |guide| guide.scale);
             let Some(parameters) = kind.fit(&self.rows, &weights, None) else { continue };
-            let shape = Shape::reweighted(kind, parameters, &self.rows, self.least_scale, to_beat);
+            let shape = FittedShape::reweighted(kind, parameters, &self.rows, self.least_scale, to_beat);
             let Some(shape) = shape.filter(|shape| !shape.bears_rod(&self.rows)) else { continue };
             let length = self.length(&shape);
             if best.as_ref().is_none_or(|(least, _)| length < *least) {
@@ -221,19 +223,19 @@ impl<'s, 'a> Evidence<'s, 'a> {
     }
 
     /// The nats of the shape's parameters.
-    pub(super) fn charge(&self, shape: &Shape) -> f64 {
+    pub(super) fn charge(&self, shape: &FittedShape) -> f64 {
         cost::of_parameters(shape.kind, self.points.len(), self.reach / shape.scale, self.scene.len())
     }
 
     /// The nats of the shape and the points, were all their neighbours on it.
-    pub(super) fn length(&self, shape: &Shape) -> f64 {
+    pub(super) fn length(&self, shape: &FittedShape) -> f64 {
         let rows = self.rows.chunks_exact(self.centre.len());
         rows.map(|row| shape.cost(row, self.ln_radius, self.scene.level.neighbors())).sum::<f64>() + self.charge(shape)
     }
 
     /// Whether the points' offsets from the shape are noise, which no other shape could shorten:
     /// no more alike among neighbours than by chance.
-    pub(super) fn is_noise(&self, shape: &Shape) -> bool {
+    pub(super) fn is_noise(&self, shape: &FittedShape) -> bool {
         let (rows, columns) = (self.scene.rows(), self.centre.len());
         let mut products = Vec::new();
         for place in spread(self.points.len(), (COMPARED_COORDINATES / columns).max(1)) {

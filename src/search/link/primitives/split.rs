@@ -4,10 +4,10 @@
 
 use ndarray::ArrayView2;
 
-use super::layout::{Layout, Part};
+use super::layout::{Layout, ShapePart};
 use super::merge;
-use super::scene::Scene;
-use super::shape::{Evidence, sample};
+use super::scene::UserLevel;
+use super::shape::{Witnesses, sample};
 use crate::base::error::Result;
 use crate::stages::primitive::{Line, Primitive, way_out};
 
@@ -15,7 +15,7 @@ use crate::stages::primitive::{Line, Primitive, way_out};
 const TURNS: usize = 3;
 
 /// Says whether any shape was split.
-pub(super) fn split<'a>(scene: &Scene<'a>, layout: &mut Layout<'a>) -> Result<bool> {
+pub(super) fn split<'a>(scene: &UserLevel<'a>, layout: &mut Layout<'a>) -> Result<bool> {
     let before = layout.parts.len();
     let halves = scene.level.map(before, |part, ()| halves(scene, &layout.parts[part]))?;
     let parts = std::mem::take(&mut layout.parts).into_iter().zip(halves);
@@ -24,7 +24,7 @@ pub(super) fn split<'a>(scene: &Scene<'a>, layout: &mut Layout<'a>) -> Result<bo
 }
 
 /// The two sides of a curve, if they are briefer apart.
-fn halves<'a>(scene: &Scene<'a>, part: &Part<'a>) -> Option<[Part<'a>; 2]> {
+fn halves<'a>(scene: &UserLevel<'a>, part: &ShapePart<'a>) -> Option<[ShapePart<'a>; 2]> {
     let kind = part.shape.kind;
     if !part.due.sprout || kind.dim > 1 {
         return None;
@@ -40,7 +40,7 @@ fn halves<'a>(scene: &Scene<'a>, part: &Part<'a>) -> Option<[Part<'a>; 2]> {
 
     let fitted = |(above, below): &(Vec<u32>, Vec<u32>)| {
         let fit =
-            |side: &[u32]| (side.len() >= kind.least_size()).then(|| Evidence::new(scene, &[side]).fit(kind, None))?;
+            |side: &[u32]| (side.len() >= kind.least_size()).then(|| Witnesses::new(scene, &[side]).fit(kind, None))?;
         fit(above).zip(fit(below))
     };
     let mut sides: (Vec<u32>, Vec<u32>) = sample(&part.members).partition(is_above);
@@ -53,8 +53,8 @@ fn halves<'a>(scene: &Scene<'a>, part: &Part<'a>) -> Option<[Part<'a>; 2]> {
         shapes = fitted(&sides)?;
     }
     let halves = [(shapes.0, sides.0), (shapes.1, sides.1)].map(|(shape, members)| {
-        let evidence = Evidence::new(scene, &[&members]);
-        Part::with(shape, members, evidence)
+        let evidence = Witnesses::new(scene, &[&members]);
+        ShapePart::with(shape, members, evidence)
     });
     merge::stay_apart(scene, &halves).then_some(halves)
 }

@@ -2,10 +2,10 @@
 //! So it also cuts a shape that ran over a smooth join.
 
 use super::cost::{self, EVIDENCE};
-use super::layout::{Count, Layout, Part, Tally};
-use super::scene::Scene;
+use super::layout::{Count, LabelCounts, Layout, ShapePart};
+use super::scene::UserLevel;
 use super::seeds::{Seed, Seeds};
-use super::shape::{Evidence, Shape};
+use super::shape::{FittedShape, Witnesses};
 use crate::base::error::Result;
 use crate::base::parallel::Spare;
 
@@ -16,7 +16,7 @@ const SPREADS: usize = 10;
 
 /// A grown seed.
 struct Sprout<'a> {
-    part: Part<'a>,
+    part: ShapePart<'a>,
     /// The nats that it saves.
     gain: f64,
 }
@@ -28,7 +28,7 @@ struct Marks {
 }
 
 /// Says whether any shape was started.
-pub(super) fn sprout<'a>(scene: &Scene<'a>, layout: &mut Layout<'a>, seeds: &mut Seeds) -> Result<bool> {
+pub(super) fn sprout<'a>(scene: &UserLevel<'a>, layout: &mut Layout<'a>, seeds: &mut Seeds) -> Result<bool> {
     let mut seeds = seeds.next(scene, layout)?.into_iter();
     let (old_labels, old_count) = (layout.labels.clone(), layout.parts.len());
     let (spare, mut is_spent) = (Spare::default(), vec![false; scene.len()]);
@@ -61,7 +61,7 @@ pub(super) fn sprout<'a>(scene: &Scene<'a>, layout: &mut Layout<'a>, seeds: &mut
     layout.relabel(scene, &labels).map(|()| true)
 }
 
-fn grown<'a>(scene: &Scene<'a>, layout: &Layout, seed: &Seed<'a>, marks: &mut Marks) -> Option<Sprout<'a>> {
+fn grown<'a>(scene: &UserLevel<'a>, layout: &Layout, seed: &Seed<'a>, marks: &mut Marks) -> Option<Sprout<'a>> {
     let (mut shape, mut members) = (seed.shape.clone(), seed.members.clone());
     for _ in 0..SPREADS {
         let before = members.len();
@@ -69,18 +69,18 @@ fn grown<'a>(scene: &Scene<'a>, layout: &Layout, seed: &Seed<'a>, marks: &mut Ma
         if members.len() < shape.kind.least_size() {
             return None;
         }
-        shape = Evidence::new(scene, &[&members]).fit(shape.kind, Some(&shape))?;
+        shape = Witnesses::new(scene, &[&members]).fit(shape.kind, Some(&shape))?;
         if members.len() <= before || members.len() >= EVIDENCE {
             break;
         }
     }
-    let evidence = Evidence::new(scene, &[&members]);
-    let part = Part::with(shape, members, evidence);
+    let evidence = Witnesses::new(scene, &[&members]);
+    let part = ShapePart::with(shape, members, evidence);
     Some(Sprout { gain: gain(scene, layout, &part, marks), part })
 }
 
 /// A point in or beside a sprout, and how many of its neighbours are where.
-struct Standing {
+struct Surroundings {
     point: u32,
     is_taken: bool,
     /// Those in the sprout.
@@ -91,7 +91,7 @@ struct Standing {
 }
 
 /// The members and their neighbours, ascending.
-fn standings(scene: &Scene, layout: &Layout, members: &[u32], marks: &mut Marks) -> Vec<Standing> {
+fn standings(scene: &UserLevel, layout: &Layout, members: &[u32], marks: &mut Marks) -> Vec<Surroundings> {
     let Marks { is_taken, is_listed } = marks;
     members.iter().for_each(|&point| is_taken[point as usize] = true);
     let around = members.iter().chain(members.iter().flat_map(|&point| scene.near(point))).copied();
@@ -106,7 +106,7 @@ fn standings(scene: &Scene, layout: &Layout, members: &[u32], marks: &mut Marks)
             fellows += usize::from(is_fellow);
             fellows_left += usize::from(is_fellow && !is_taken);
         }
-        Standing { point, is_taken: is_taken[point as usize], taken, fellows, fellows_left }
+        Surroundings { point, is_taken: is_taken[point as usize], taken, fellows, fellows_left }
     };
     let standings = points.iter().map(standing).collect();
     points.iter().for_each(|&point| (is_taken[point as usize], is_listed[point as usize]) = (false, false));
@@ -114,8 +114,8 @@ fn standings(scene: &Scene, layout: &Layout, members: &[u32], marks: &mut Marks)
 }
 
 /// Those of the members and their neighbours that would rather be on the shape.
-fn spread(scene: &Scene, layout: &Layout, shape: &Shape, members: &[u32], marks: &mut Marks) -> Vec<u32> {
-    let would_join = |&&Standing { point, taken, fellows_left, .. }: &&Standing| {
+fn spread(scene: &UserLevel, layout: &Layout, shape: &FittedShape, members: &[u32], marks: &mut Marks) -> Vec<u32> {
+    let would_join = |&&Surroundings { point, taken, fellows_left, .. }: &&Surroundings| {
         let (own, ln_radius) = (layout.labels[point as usize], scene.ln_radius(point));
         shape.cost(scene.row(point), ln_radius, taken) < layout.cost(scene, point, own, fellows_left)
     };
@@ -123,9 +123,10 @@ fn spread(scene: &Scene, layout: &Layout, shape: &Shape, members: &[u32], marks:
 }
 
 /// The nats that the layout would save with this part.
-fn gain(scene: &Scene, layout: &Layout, part: &Part, marks: &mut Marks) -> f64 {
-    let (mut saving, mut donors) = (0.0, Tally::default());
-    for Standing { point, is_taken, taken, fellows, fellows_left } in standings(scene, layout, &part.members, marks) {
+fn gain(scene: &UserLevel, layout: &Layout, part: &ShapePart, marks: &mut Marks) -> f64 {
+    let (mut saving, mut donors) = (0.0, LabelCounts::default());
+    for Surroundings { point, is_taken, taken, fellows, fellows_left } in standings(scene, layout, &part.members, marks)
+    {
         let own = layout.labels[point as usize];
         if is_taken {
             donors.add(own, 1);
@@ -139,6 +140,6 @@ fn gain(scene: &Scene, layout: &Layout, part: &Part, marks: &mut Marks) -> f64 {
         cost::of_parting([points, layout.parts[label as usize].members.len().saturating_sub(points)])
     };
     saving * (EVIDENCE as f64 / part.members.len() as f64).min(1.0)
-        - Evidence::new(scene, &[&part.members]).charge(&part.shape)
+        - Witnesses::new(scene, &[&part.members]).charge(&part.shape)
         - donors.on_shapes().map(parting).sum::<f64>()
 }

@@ -2,13 +2,13 @@
 
 use super::cost::{self, NARROWEST};
 use super::kinds::Kinds;
-use super::layout::Tally;
-use super::shape::Shape;
+use super::layout::LabelCounts;
+use super::shape::FittedShape;
 use crate::data::labels::OUTLIER;
 
 /// The shape that describes a point most briefly, or [`OUTLIER`] if it is loose. `around` counts the labels of its
 /// neighbours, which lie within `radius`.
-pub(super) fn cheapest(kinds: &Kinds, shapes: &[Shape], at: &[f64], around: &Tally, radius: f64) -> u32 {
+pub(super) fn cheapest(kinds: &Kinds, shapes: &[FittedShape], at: &[f64], around: &LabelCounts, radius: f64) -> u32 {
     let finest = around.on_shapes().map(|count| shapes[count.label as usize].scale).fold(f64::INFINITY, f64::min);
     let ln_radius = radius.max(NARROWEST * finest).ln();
     let (mut label, mut least_cost) = (OUTLIER, cost::loose(kinds, ln_radius, around.of(OUTLIER)));

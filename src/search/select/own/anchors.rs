@@ -46,7 +46,7 @@ pub(super) struct Anchors<'a> {
 
 /// Two neighbours, and how far they are from lying on one surface.
 #[derive(Clone, Copy)]
-pub(super) struct Link {
+pub(super) struct AnchorLink {
     pub ends: [u32; 2],
     pub length: f32,
 }
@@ -56,14 +56,14 @@ impl<'a> Anchors<'a> {
     pub(super) fn find(job: Job, measure: Measure<'a>, table: &'a Neighbors) -> Result<Self> {
         let anchors = parallel::try_places(table.len(), |point| {
             job.monitor.check()?;
-            Around::new(measure, table, point).search(job.settings.seed)
+            AnchorSite::new(measure, table, point).search(job.settings.seed)
         })?;
         let mut found = Self { measure, table, anchors };
         for _ in 0..ROUNDS {
             let better = parallel::try_places(table.len(), |point| {
                 job.monitor.check()?;
                 let Some(members) = found.borrowed(point) else { return Ok(None) };
-                let tried = Around::new(measure, table, point).anchor(members)?;
+                let tried = AnchorSite::new(measure, table, point).anchor(members)?;
                 Ok((tried.contrast < found.anchors[point].contrast).then_some(tried))
             })?;
             for (anchor, better) in found.anchors.iter_mut().zip(better) {
@@ -82,7 +82,7 @@ impl<'a> Anchors<'a> {
 
     /// Each pair of mutual neighbours. Where two surfaces cross, two points may each
     /// lie on the other's surface and yet follow different ones, so the anchors must lie on them too.
-    pub(super) fn links(&self, job: Job) -> Result<Vec<Link>> {
+    pub(super) fn links(&self, job: Job) -> Result<Vec<AnchorLink>> {
         let one_way = |from: u32, to: u32| {
             let direct = self.length(from, to)?;
             Some(self.members(to).filter_map(|member| self.length(from, member)).fold(direct, f32::max))
@@ -90,15 +90,15 @@ impl<'a> Anchors<'a> {
         let rows = parallel::try_places(self.table.len(), |point| {
             let (later, point) = (self.table.of(point).iter().filter(|&&other| other as usize > point), point as u32);
             let link = |&other: &u32| {
-                Some(Link { ends: [point, other], length: one_way(other, point)?.max(one_way(point, other)?) })
+                Some(AnchorLink { ends: [point, other], length: one_way(other, point)?.max(one_way(point, other)?) })
             };
-            job.monitor.check().map(|()| later.filter_map(link).collect::<Vec<Link>>())
+            job.monitor.check().map(|()| later.filter_map(link).collect::<Vec<AnchorLink>>())
         })?;
         Ok(rows.concat())
     }
 
     /// The same for any two points, which have to be measured first.
-    pub(super) fn link(&self, ends: [u32; 2]) -> Result<Link> {
+    pub(super) fn link(&self, ends: [u32; 2]) -> Result<AnchorLink> {
         let [one, other] = ends.map(|end| [end].into_iter().chain(self.members(end)).map(|point| point as usize));
         let points: Vec<usize> = one.chain(other).collect();
         let (size, mut tuples, mut lengths) = (points.len() / 2, Vec::new(), Vec::new());
@@ -108,7 +108,7 @@ impl<'a> Anchors<'a> {
             }
         }
         self.measure.apply(&self.measure.gather(&points), &tuples, &mut lengths)?;
-        Ok(Link { ends, length: lengths.into_iter().fold(ROUNDING, f64::max).min(f64::from(f32::MAX)) as f32 })
+        Ok(AnchorLink { ends, length: lengths.into_iter().fold(ROUNDING, f64::max).min(f64::from(f32::MAX)) as f32 })
     }
 
     /// Of a point's anchor, but for the point itself.
@@ -144,14 +144,14 @@ impl Anchor {
 }
 
 /// One point and its neighbours, ready to be measured.
-struct Around<'a> {
+struct AnchorSite<'a> {
     measure: Measure<'a>,
     /// The point, and then its neighbours.
     points: Vec<usize>,
     gathered: Array2<f64>,
 }
 
-impl<'a> Around<'a> {
+impl<'a> AnchorSite<'a> {
     fn new(measure: Measure<'a>, table: &Neighbors, point: usize) -> Self {
         let points: Vec<usize> = [point].into_iter().chain(table.of(point).iter().map(|&p| p as usize)).collect();
         Self { measure, gathered: measure.gather(&points), points }

@@ -1,6 +1,6 @@
 //! What a user's [`Flatness`](crate::Flatness) proposes: the connected sets whose nearby tuples are flat by it.
 
-use super::anchors::{Anchors, Link};
+use super::anchors::{AnchorLink, Anchors};
 use super::gaps;
 use super::pieces::{Ladder, pieces};
 use super::veto::{Standing, judge};
@@ -62,7 +62,7 @@ pub(super) fn propose(job: Job, measure: Measure, labels: &[u32]) -> Result<Opti
     for thickness in [plateau, ladder.top()].into_iter().flatten() {
         let (flat, rough) = links.split_at(links.partition_point(|link| link.length <= thickness));
         let bridges = gaps::bridges(job, anchors, table, &pieces(flat, labels.len(), least_size))?;
-        let flat: Vec<Link> =
+        let flat: Vec<AnchorLink> =
             flat.iter().copied().chain(bridges.into_iter().filter(|link| link.length <= thickness)).collect();
         let mut found = pieces(&flat, labels.len(), least_size);
         let is_clear =
@@ -106,12 +106,12 @@ pub(super) fn propose(job: Job, measure: Measure, labels: &[u32]) -> Result<Opti
 }
 
 /// Whether a link runs between two pieces.
-fn parts(piece_of: &[u32], link: &Link) -> bool {
+fn parts(piece_of: &[u32], link: &AnchorLink) -> bool {
     matches!(link.ends.map(|end| piece_of[end as usize]), [a, b] if a != b && a.max(b) != OUTLIER)
 }
 
 /// W, with φ(length / η) on each link.
-fn weighed(job: Job, mut links: Vec<Link>, thickness: f32) -> Result<Graph> {
+fn weighed(job: Job, mut links: Vec<AnchorLink>, thickness: f32) -> Result<Graph> {
     // Two tips may each have bridged to the other.
     links.iter_mut().for_each(|link| link.ends.sort_unstable());
     links.sort_by_key(|link| link.ends);

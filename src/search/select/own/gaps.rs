@@ -2,7 +2,7 @@
 //!
 //! Where several curves share a neighbourhood, a gap that chance leaves in one of them can be wider than it.
 
-use super::anchors::{Anchors, Link};
+use super::anchors::{AnchorLink, Anchors};
 use crate::base::error::Result;
 use crate::base::parallel;
 use crate::base::simd::dot;
@@ -24,7 +24,7 @@ const SPACING_ERROR: f64 = 1.5;
 const PARTNERS: usize = 64;
 
 /// From the tips of the pieces to other pieces, across gaps that chance could have left.
-pub(super) fn bridges(job: Job, anchors: &Anchors, table: &Neighbors, labels: &[u32]) -> Result<Vec<Link>> {
+pub(super) fn bridges(job: Job, anchors: &Anchors, table: &Neighbors, labels: &[u32]) -> Result<Vec<AnchorLink>> {
     let of_point = parallel::try_places(labels.len(), |point| {
         let Some(spacing) = spacing_at_tip(job, table, labels, point) else { return Ok(Vec::new()) };
         job.monitor.check()?;
@@ -41,7 +41,7 @@ pub(super) fn bridges(job: Job, anchors: &Anchors, table: &Neighbors, labels: &[
 }
 
 /// Links between the middle points of the pieces, however far apart. They say which to merge, if some must be.
-pub(super) fn from_afar(anchors: &Anchors, labels: &[u32], pieces: usize) -> Result<Vec<Link>> {
+pub(super) fn from_afar(anchors: &Anchors, labels: &[u32], pieces: usize) -> Result<Vec<AnchorLink>> {
     let groups = members_by_label(labels, pieces);
     let middles: Vec<u32> = groups[..pieces].iter().map(|members| members[members.len() / 2]).collect();
     let of_piece = parallel::try_places(pieces, |piece| {

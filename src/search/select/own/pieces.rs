@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use petgraph::unionfind::UnionFind;
 
-use super::anchors::Link;
+use super::anchors::AnchorLink;
 use crate::data::labels::{OUTLIER, renumber};
 
 /// η doubles in this many rungs.
@@ -24,7 +24,7 @@ const LEAST_COVER: f64 = 0.5;
 const COVER_SLACK: f64 = 0.1;
 
 /// The pieces at one η.
-struct Rung {
+struct PiecesAtThickness {
     thickness: f32,
     pieces: usize,
     /// The share of the points in them.
@@ -35,12 +35,12 @@ struct Rung {
 
 pub(super) struct Ladder {
     /// Only those whose pieces cover enough.
-    rungs: Vec<Rung>,
+    rungs: Vec<PiecesAtThickness>,
 }
 
 impl Ladder {
     /// The links are shortest first. A group of under `least_size` points is no piece, and its points are *loose*.
-    pub(super) fn new(links: &[Link], points: usize, least_size: usize) -> Self {
+    pub(super) fn new(links: &[AnchorLink], points: usize, least_size: usize) -> Self {
         let (mut sets, mut sizes) = (UnionFind::<u32>::new(points), vec![1; points]);
         let (mut pieces, mut covered, mut lost, mut rungs) = (0, 0, 0.0, Vec::new());
         let (mut left, mut thickness) = (links, links.first().map_or(0.0, |link| link.length));
@@ -62,7 +62,7 @@ impl Ladder {
                 }
             }
             let cover = covered as f64 / points as f64;
-            rungs.extend((cover >= LEAST_COVER).then_some(Rung { thickness, pieces, cover, lost }));
+            rungs.extend((cover >= LEAST_COVER).then_some(PiecesAtThickness { thickness, pieces, cover, lost }));
             (left, thickness) = (rest, thickness * RUNGS_PER_OCTAVE.recip().exp2());
         }
         Self { rungs }
@@ -85,20 +85,20 @@ impl Ladder {
         let fullest = plateaus.iter().map(cover).fold(0.0, f64::max);
         let full = plateaus.into_iter().filter(|plateau| cover(plateau) >= fullest - COVER_SLACK);
         let runs = full.map(|plateau| (self.steadiest(plateau.clone(), pieces), plateau.len().min(CLEAR)));
-        let is_as_told = |run: &[Rung]| Some(run[0].pieces) == pieces;
+        let is_as_told = |run: &[PiecesAtThickness]| Some(run[0].pieces) == pieces;
         let (run, _) = runs.rev().max_by_key(|&(run, width)| (is_as_told(run), width))?;
         Some(run[run.len() / 2].thickness)
     }
 
     /// The longest run of a plateau's rungs with one count of pieces: the count wanted, if some have it.
-    fn steadiest(&self, plateau: Range<usize>, pieces: Option<usize>) -> &[Rung] {
+    fn steadiest(&self, plateau: Range<usize>, pieces: Option<usize>) -> &[PiecesAtThickness] {
         let runs = self.rungs[plateau].chunk_by(|a, b| a.pieces == b.pieces);
         runs.max_by_key(|run| (Some(run[0].pieces) == pieces, run.len())).expect("a plateau has rungs")
     }
 }
 
 /// Each point's piece under the links that are `flat`, or `OUTLIER` if it is loose.
-pub(super) fn pieces(flat: &[Link], points: usize, least_size: usize) -> Vec<u32> {
+pub(super) fn pieces(flat: &[AnchorLink], points: usize, least_size: usize) -> Vec<u32> {
     let mut sets = UnionFind::<u32>::new(points);
     flat.iter().for_each(|link| _ = sets.union(link.ends[0], link.ends[1]));
     let mut labels = sets.into_labeling();
@@ -121,18 +121,18 @@ mod tests {
     use crate::data::labels::renumber;
 
     /// A chain of 120 points whose links have lengths from 1 to 2, but for those into the listed points.
-    fn chain(longer: &[(u32, f32)]) -> Vec<Link> {
+    fn chain(longer: &[(u32, f32)]) -> Vec<AnchorLink> {
         let length = |point: u32| match longer.iter().find(|listed| listed.0 == point) {
             Some(listed) => listed.1,
             None => 1.0 + (point * 37 % 120) as f32 / 120.0,
         };
-        let mut links: Vec<Link> =
-            (1..120).map(|point| Link { ends: [point - 1, point], length: length(point) }).collect();
+        let mut links: Vec<AnchorLink> =
+            (1..120).map(|point| AnchorLink { ends: [point - 1, point], length: length(point) }).collect();
         links.sort_by(|a, b| a.length.total_cmp(&b.length));
         links
     }
 
-    fn count(links: &[Link], wanted: Option<usize>) -> Option<usize> {
+    fn count(links: &[AnchorLink], wanted: Option<usize>) -> Option<usize> {
         let thickness = Ladder::new(links, 120, 6).plateau(wanted)?;
         Some(renumber(&mut pieces(&links[..links.partition_point(|link| link.length <= thickness)], 120, 6)))
     }

@@ -12,7 +12,7 @@ pub const MAX_FIELDS: usize = 1000;
 /// The parser calls itself for each level of elements. Real files have about ten.
 const MAX_DEPTH: usize = 100;
 
-pub struct Description {
+pub struct E57Description {
     pub scans: Vec<Scan>,
     /// The text that names the coordinate system, which the standard wants as WKT.
     pub coordinate_system: Option<String>,
@@ -23,13 +23,13 @@ pub struct Scan {
     /// Where its points' section starts in the file.
     pub offset: u64,
     /// In the order of their streams of bytes.
-    pub fields: Vec<Field>,
+    pub fields: Vec<E57Field>,
     /// A quaternion, the real part first.
     pub rotation: [f64; 4],
     pub translation: [f64; 3],
 }
 
-pub struct Field {
+pub struct E57Field {
     /// That of a nested field starts with its parents', as in `normal_x`.
     pub name: String,
     pub packing: Packing,
@@ -64,7 +64,7 @@ impl Scan {
     }
 }
 
-impl Description {
+impl E57Description {
     pub fn parse(xml: &[u8]) -> Result<Self> {
         let xml = String::from_utf8_lossy(xml);
         if is_too_deep(&xml) {
@@ -136,7 +136,7 @@ fn scan(node: Node) -> Result<Scan> {
 }
 
 /// Each innermost element has a stream of bytes, in the order of the text.
-fn add_fields(parent: Node, prefix: &str, fields: &mut Vec<Field>) -> Result<()> {
+fn add_fields(parent: Node, prefix: &str, fields: &mut Vec<E57Field>) -> Result<()> {
     for (number, node) in (1..).zip(parent.children().filter(Node::is_element)) {
         let name = match parent.attribute("type") {
             Some("Vector") => format!("{prefix}{number}"),
@@ -147,7 +147,7 @@ fn add_fields(parent: Node, prefix: &str, fields: &mut Vec<Field>) -> Result<()>
         }
         match node.attribute("type") {
             Some("Structure" | "Vector") => add_fields(node, &format!("{name}_"), fields)?,
-            _ => fields.push(Field { name, packing: packing(node)? }),
+            _ => fields.push(E57Field { name, packing: packing(node)? }),
         }
     }
     Ok(())

@@ -7,7 +7,7 @@ use crate::failure::{Result, fail};
 pub const CARTESIAN: [&str; 4] = ["cartesianX", "cartesianY", "cartesianZ", "cartesianInvalidState"];
 pub const SPHERICAL: [&str; 4] = ["sphericalRange", "sphericalAzimuth", "sphericalElevation", "sphericalInvalidState"];
 
-pub struct Geometry {
+pub struct E57Geometry {
     coordinates: [usize; 3],
     state: Option<usize>,
     is_spherical: bool,
@@ -16,7 +16,7 @@ pub struct Geometry {
     translation: [f64; 3],
 }
 
-impl Geometry {
+impl E57Geometry {
     pub fn of(scan: &Scan, number: usize) -> Result<Self> {
         let is_spherical = !CARTESIAN[..3].iter().all(|name| scan.field(name).is_some());
         let names = if is_spherical { SPHERICAL } else { CARTESIAN };

@@ -14,10 +14,10 @@ use super::{Request, Stored, Table, check_promise};
 use crate::console::excerpt;
 use crate::failure::{Result, fail};
 use crate::space::{AXES, CoordinateSystem};
-use description::{Description, MAX_FIELDS, Packing, Scan};
-use geometry::{CARTESIAN, Geometry, SPHERICAL};
+use description::{E57Description, MAX_FIELDS, Packing, Scan};
+use geometry::{CARTESIAN, E57Geometry, SPHERICAL};
 use pages::Pages;
-use records::Records;
+use records::E57Records;
 
 /// A field beside the position.
 #[derive(Clone, Copy)]
@@ -41,12 +41,12 @@ const STANDARD: [Attribute; 9] = [
 ];
 
 /// Where a scan's records have an attribute and its flag.
-struct Place {
+struct AttributePlace {
     field: Option<usize>,
     flag: Option<usize>,
 }
 
-impl Place {
+impl AttributePlace {
     fn of(attribute: &Attribute, scan: &Scan) -> Self {
         Self { field: scan.field(attribute.field), flag: attribute.flag.and_then(|flag| scan.field(flag)) }
     }
@@ -59,7 +59,7 @@ impl Place {
 
 pub fn read(source: Stored, request: Request) -> Result<Table> {
     let mut pages = Pages::new(source)?;
-    let Description { scans, coordinate_system } = Description::parse(&pages.description()?)?;
+    let E57Description { scans, coordinate_system } = E57Description::parse(&pages.description()?)?;
     let count = scans.iter().fold(0, |count: u64, scan| count.saturating_add(scan.count));
     check_size(count, 3)?;
     check_promise(&format!("{count} points"), (count / 8).into(), Some(pages.size))?;
@@ -76,9 +76,9 @@ pub fn read(source: Stored, request: Request) -> Result<Table> {
     }
     let mut collector = Collector::new(&columns, request)?;
     for (number, scan) in (1..).zip(&scans).filter(|(_, scan)| scan.count > 0) {
-        let geometry = Geometry::of(scan, number)?;
-        let places: Vec<_> = attributes.iter().map(|attribute| Place::of(attribute, scan)).collect();
-        let mut records = Records::new(&mut pages, scan)?;
+        let geometry = E57Geometry::of(scan, number)?;
+        let places: Vec<_> = attributes.iter().map(|attribute| AttributePlace::of(attribute, scan)).collect();
+        let mut records = E57Records::new(&mut pages, scan)?;
         for _ in 0..scan.count {
             let record = records.read()?;
             let position = geometry.position(record);

@@ -11,14 +11,14 @@ const IGNORED_PACKET: u64 = 2;
 /// Every packet starts with its type, flags and length.
 const PACKET_HEADER_BYTES: usize = 4;
 
-pub struct Records<'a> {
+pub struct E57Records<'a> {
     pages: &'a mut Pages,
     streams: Vec<Stream>,
     packet: Vec<u8>,
     values: Vec<f64>,
 }
 
-impl<'a> Records<'a> {
+impl<'a> E57Records<'a> {
     pub fn new(pages: &'a mut Pages, scan: &Scan) -> Result<Self> {
         pages.seek(scan.offset)?;
         // The section's type is followed by seven reserved bytes.

@@ -17,9 +17,9 @@ use extra::ExtraFields;
 use file::LasFile;
 
 /// A column's name, and its value where the point's format has it.
-type Field = (&'static str, fn(&Point) -> Option<f64>);
+type LasField = (&'static str, fn(&Point) -> Option<f64>);
 
-const FIELDS: [Field; 15] = [
+const FIELDS: [LasField; 15] = [
     ("x", |p| Some(p.x)),
     ("y", |p| Some(p.y)),
     ("z", |p| Some(p.z)),

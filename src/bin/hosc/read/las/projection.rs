@@ -7,7 +7,7 @@ use super::kinds::{RecordKind, WKT_GOVERNS, WKT_RECORD};
 use crate::failure::Result;
 use crate::read::Stored;
 use crate::read::lines::decoded;
-use crate::space::{CoordinateSystem, FOOT, Frame, Layout, SURVEY_FOOT, SystemName};
+use crate::space::{CoordinateSystem, FOOT, SURVEY_FOOT, SystemFrame, SystemLayout, SystemName};
 
 const KEYS_RECORD: RecordKind = ("LASF_Projection", 34735);
 const DOUBLES_RECORD: RecordKind = ("LASF_Projection", 34736);
@@ -55,16 +55,16 @@ impl Keys {
     fn system(&self) -> Option<CoordinateSystem> {
         let projected = self.value(PROJECTED).filter(|&code| code != 0);
         let (frame, code) = match self.value(MODEL) {
-            Some(GEOCENTRIC_MODEL) => (Some(Frame::Geocentric), self.value(GEODETIC)),
+            Some(GEOCENTRIC_MODEL) => (Some(SystemFrame::Geocentric), self.value(GEODETIC)),
             // Writers put a projected system under any model.
             _ if projected.is_some() => (None, projected),
             Some(PROJECTED_MODEL) => (None, None),
-            Some(GEOGRAPHIC_MODEL) => (Some(Frame::Degrees), self.value(GEODETIC)),
+            Some(GEOGRAPHIC_MODEL) => (Some(SystemFrame::Degrees), self.value(GEODETIC)),
             _ => (None, Some(self.value(GEODETIC)?)),
         };
         let code = code.filter(|code| EPSG_CODES.contains(code));
-        let coded = code.map_or_else(Layout::default, Layout::of_code);
-        let layout = Layout {
+        let coded = code.map_or_else(SystemLayout::default, SystemLayout::of_code);
+        let layout = SystemLayout {
             frame: frame.unwrap_or(coded.frame),
             across: self.unit(PROJECTED_UNIT).or_else(|| self.length(PROJECTED_UNIT_SIZE)).or(coded.across),
             up: self.unit(VERTICAL_UNIT).or_else(|| self.unit_of_heights()).or(coded.up),

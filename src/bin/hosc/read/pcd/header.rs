@@ -13,34 +13,34 @@ pub const KEYWORDS: [&str; 11] =
     ["VERSION", "FIELDS", "COLUMNS", "SIZE", "TYPE", "COUNT", "WIDTH", "HEIGHT", "VIEWPOINT", "POINTS", "DATA"];
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Encoding {
+pub enum PcdEncoding {
     Text,
     Binary,
     Compressed,
 }
 
-pub struct Field {
+pub struct PcdField {
     pub name: String,
     pub scalar: Scalar,
     /// How many numbers it has.
     pub count: usize,
 }
 
-impl Field {
+impl PcdField {
     pub fn bytes(&self) -> usize {
         self.count * self.scalar.width()
     }
 }
 
-pub struct Header {
-    pub fields: Vec<Field>,
+pub struct PcdHeader {
+    pub fields: Vec<PcdField>,
     pub points: u64,
-    pub encoding: Encoding,
+    pub encoding: PcdEncoding,
 }
 
 type Entries = HashMap<String, Vec<String>>;
 
-impl Header {
+impl PcdHeader {
     pub fn read(source: &mut dyn BufRead) -> Result<Self> {
         let mut lines = HeaderLines::new(source, "PCD");
         let mut entries = Entries::new();
@@ -53,16 +53,16 @@ impl Header {
             }
         }
         let encoding = match entries["DATA"].join(" ").to_ascii_lowercase().as_str() {
-            "ascii" => Encoding::Text,
-            "binary" => Encoding::Binary,
-            "binary_compressed" => Encoding::Compressed,
+            "ascii" => PcdEncoding::Text,
+            "binary" => PcdEncoding::Binary,
+            "binary_compressed" => PcdEncoding::Compressed,
             other => fail!("the PCD data is '{}': save it as ascii, binary or binary_compressed", excerpt(other)),
         };
         Ok(Self { fields: fields(&entries)?, points: points(&entries)?, encoding })
     }
 }
 
-fn fields(entries: &Entries) -> Result<Vec<Field>> {
+fn fields(entries: &Entries) -> Result<Vec<PcdField>> {
     let Some(names) = entries.get("FIELDS").or(entries.get("COLUMNS")).filter(|names| !names.is_empty()) else {
         fail!("the PCD header is damaged: it has no FIELDS");
     };
@@ -81,7 +81,7 @@ fn fields(entries: &Entries) -> Result<Vec<Field>> {
             fail!("the PCD header is damaged: field {} has an unknown TYPE, SIZE or COUNT", excerpt(name));
         };
         columns = columns.saturating_add(count);
-        fields.push(Field { name: name.clone(), scalar, count });
+        fields.push(PcdField { name: name.clone(), scalar, count });
     }
     check_size(0, columns)?;
     Ok(fields)

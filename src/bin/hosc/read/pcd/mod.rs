@@ -6,12 +6,12 @@ mod lzf;
 use std::io::{BufRead, Read};
 
 use super::collector::{Collector, NumericRow, Unmeasured, check_size};
-use super::columns::{Column, Kind};
+use super::columns::{Column, ColumnKind};
 use super::scalar::Scalar;
 use super::statements::Statements;
 use super::{Request, Table, check_promise};
 use crate::failure::{Result, fail};
-use header::{Encoding, Field, Header, KEYWORDS};
+use header::{KEYWORDS, PcdEncoding, PcdField, PcdHeader};
 
 /// The name of bytes that only align the next field.
 const PADDING: &str = "_";
@@ -30,9 +30,9 @@ struct Cell {
     colour_byte: Option<usize>,
 }
 
-fn cells(fields: &[Field]) -> Vec<Cell> {
+fn cells(fields: &[PcdField]) -> Vec<Cell> {
     let mut cells = Vec::new();
-    for (field, Field { name, scalar, count }) in fields.iter().enumerate() {
+    for (field, PcdField { name, scalar, count }) in fields.iter().enumerate() {
         if ["rgb", "rgba"].contains(&name.as_str()) && (scalar.width(), *count) == (4, 1) {
             let channel = |(name, byte): (&str, _)| Cell { name: name.into(), field, item: 0, colour_byte: Some(byte) };
             cells.extend([("red", 2), ("green", 1), ("blue", 0)].map(channel));
@@ -45,16 +45,16 @@ fn cells(fields: &[Field]) -> Vec<Cell> {
 }
 
 /// Takes each point's cells, by their position.
-type Visit<'a> = &'a mut dyn FnMut(&dyn Fn(usize) -> f64) -> Result<()>;
+type VisitCells<'a> = &'a mut dyn FnMut(&dyn Fn(usize) -> f64) -> Result<()>;
 
 pub fn read(source: &mut dyn BufRead, size: Option<u64>, request: Request) -> Result<Table> {
-    let header = Header::read(source)?;
+    let header = PcdHeader::read(source)?;
     let cells = cells(&header.fields);
     let columns = Column::of_cloud(&cells.iter().map(|cell| &cell.name).collect::<Vec<_>>());
-    let axes: Vec<_> = (0..columns.len()).filter(|&at| columns[at].kind == Kind::Numbers).collect();
+    let axes: Vec<_> = (0..columns.len()).filter(|&at| columns[at].kind == ColumnKind::Numbers).collect();
     let mut collector = Collector::new(&columns, request)?;
     check_size(header.points, collector.selection.coordinates.len())?;
-    let visit: Visit = &mut |cell| {
+    let visit: VisitCells = &mut |cell| {
         // The library marks a missing return with NaN, in a grid or not.
         let is_invalid = axes.iter().any(|&at| !cell(at).is_finite());
         let row = &mut NumericRow::new("point", collector.rows(), cell);
@@ -62,15 +62,15 @@ pub fn read(source: &mut dyn BufRead, size: Option<u64>, request: Request) -> Re
     };
     match header.encoding {
         _ if header.points == 0 => {}
-        Encoding::Text => read_text(source, &header, &cells, visit)?,
-        Encoding::Binary => read_binary(source, size, &header, &cells, visit)?,
-        Encoding::Compressed => read_compressed(source, size, &header, &cells, visit)?,
+        PcdEncoding::Text => read_text(source, &header, &cells, visit)?,
+        PcdEncoding::Binary => read_binary(source, size, &header, &cells, visit)?,
+        PcdEncoding::Compressed => read_compressed(source, size, &header, &cells, visit)?,
     }
     collector.finish()
 }
 
 /// Where each field starts, and last where they all end.
-fn starts(fields: &[Field], length: impl Fn(&Field) -> usize) -> Vec<usize> {
+fn starts(fields: &[PcdField], length: impl Fn(&PcdField) -> usize) -> Vec<usize> {
     let mut starts = vec![0];
     for (at, field) in fields.iter().enumerate() {
         starts.push(starts[at] + length(field));
@@ -78,8 +78,8 @@ fn starts(fields: &[Field], length: impl Fn(&Field) -> usize) -> Vec<usize> {
     starts
 }
 
-fn read_text(source: &mut dyn BufRead, header: &Header, cells: &[Cell], visit: Visit) -> Result<()> {
-    let Header { fields, points, .. } = header;
+fn read_text(source: &mut dyn BufRead, header: &PcdHeader, cells: &[Cell], visit: VisitCells) -> Result<()> {
+    let PcdHeader { fields, points, .. } = header;
     let with_padding = starts(fields, |field| field.count);
     let without_padding = starts(fields, |field| if field.name == PADDING { 0 } else { field.count });
     let (mut statements, mut values) = (Statements::new(source), Vec::new());
@@ -107,7 +107,7 @@ fn read_text(source: &mut dyn BufRead, header: &Header, cells: &[Cell], visit: V
 }
 
 /// A cell's value, from the bytes of its field.
-fn decode(cell: &Cell, field: &Field, bytes: &[u8]) -> f64 {
+fn decode(cell: &Cell, field: &PcdField, bytes: &[u8]) -> f64 {
     match cell.colour_byte {
         Some(byte) => bytes[byte].into(),
         None => field.scalar.read(&bytes[cell.item * field.scalar.width()..]),
@@ -117,12 +117,12 @@ fn decode(cell: &Cell, field: &Field, bytes: &[u8]) -> f64 {
 fn read_binary(
     source: &mut dyn BufRead,
     size: Option<u64>,
-    header: &Header,
+    header: &PcdHeader,
     cells: &[Cell],
-    visit: Visit,
+    visit: VisitCells,
 ) -> Result<()> {
-    let Header { fields, points, .. } = header;
-    let starts = starts(fields, Field::bytes);
+    let PcdHeader { fields, points, .. } = header;
+    let starts = starts(fields, PcdField::bytes);
     let mut record = vec![0; starts[fields.len()]];
     check_promise(&format!("{points} points"), u128::from(*points) * record.len() as u128, size)?;
     for _ in 0..*points {
@@ -139,18 +139,18 @@ fn read_binary(
 fn read_compressed(
     source: &mut dyn BufRead,
     size: Option<u64>,
-    header: &Header,
+    header: &PcdHeader,
     cells: &[Cell],
-    visit: Visit,
+    visit: VisitCells,
 ) -> Result<()> {
-    let Header { fields, points, .. } = header;
+    let PcdHeader { fields, points, .. } = header;
     let mut sizes = [[0; 4]; 2];
     source.read_exact(sizes.as_flattened_mut())?;
     let [packed_bytes, bytes] = sizes.map(|size| u32::from_le_bytes(size) as usize);
     check_promise("a compressed block", packed_bytes as u128, size)?;
     let without_padding = starts(fields, |field| if field.name == PADDING { 0 } else { field.bytes() });
     let fits = |starts: &Vec<usize>| starts[fields.len()] as u64 * points == bytes as u64;
-    let layout = [starts(fields, Field::bytes), without_padding].into_iter().find(fits);
+    let layout = [starts(fields, PcdField::bytes), without_padding].into_iter().find(fits);
     let Some(starts) = layout.filter(|_| bytes / lzf::MAX_RATIO <= packed_bytes) else {
         fail!("the header promises {points} points, which the compressed block does not hold: the file is damaged");
     };

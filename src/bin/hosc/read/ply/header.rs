@@ -8,7 +8,7 @@ use crate::read::lines::{HeaderLines, decoded};
 use crate::read::scalar::Scalar;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Encoding {
+pub enum PlyEncoding {
     Text,
     LittleEndian,
     BigEndian,
@@ -19,7 +19,7 @@ pub struct Property {
     pub scalar: Scalar,
     /// The type of a list's length.
     pub length: Option<Scalar>,
-    /// Its place in [`Header::lines`].
+    /// Its place in [`PlyHeader::lines`].
     pub line: usize,
 }
 
@@ -29,15 +29,15 @@ pub struct Element {
     pub properties: Vec<Property>,
 }
 
-pub struct Header {
+pub struct PlyHeader {
     pub lines: Vec<Vec<u8>>,
-    pub encoding: Encoding,
+    pub encoding: PlyEncoding,
     /// The elements that come first and take room.
     pub before: Vec<Element>,
     pub vertex: Element,
 }
 
-impl Header {
+impl PlyHeader {
     pub fn read(source: &mut dyn BufRead) -> Result<Self> {
         let mut source = HeaderLines::new(source, "PLY");
         let (mut lines, mut encoding, mut elements) = (Vec::new(), None, Vec::<Element>::new());
@@ -75,11 +75,11 @@ impl Header {
     }
 }
 
-fn encoding_named(name: &str) -> Option<Encoding> {
+fn encoding_named(name: &str) -> Option<PlyEncoding> {
     match name {
-        "ascii" => Some(Encoding::Text),
-        "binary_little_endian" => Some(Encoding::LittleEndian),
-        "binary_big_endian" => Some(Encoding::BigEndian),
+        "ascii" => Some(PlyEncoding::Text),
+        "binary_little_endian" => Some(PlyEncoding::LittleEndian),
+        "binary_big_endian" => Some(PlyEncoding::BigEndian),
         _ => None,
     }
 }

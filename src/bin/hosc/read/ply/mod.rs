@@ -5,19 +5,19 @@ mod header;
 use std::io::{self, BufRead, Read, Write};
 
 use super::collector::{Collector, NumericRow, Unmeasured, check_size};
-use super::columns::{Column, Kind};
+use super::columns::{Column, ColumnKind};
 use super::lines::Lines;
 use super::scalar::Scalar;
 use super::{Request, Table, check_promise};
 use crate::console::excerpt;
 use crate::failure::{Result, fail};
-pub use header::{Element, Encoding, Header};
+pub use header::{Element, PlyEncoding, PlyHeader};
 
 pub fn read(source: &mut dyn BufRead, size: Option<u64>, request: Request) -> Result<Table> {
-    let header = Header::read(source)?;
+    let header = PlyHeader::read(source)?;
     let vertex = &header.vertex;
     let columns = Column::of_cloud(&vertex.properties.iter().map(|property| &property.name).collect::<Vec<_>>());
-    let axes: Vec<_> = (0..columns.len()).filter(|&at| columns[at].kind == Kind::Numbers).collect();
+    let axes: Vec<_> = (0..columns.len()).filter(|&at| columns[at].kind == ColumnKind::Numbers).collect();
     let mut collector = Collector::new(&columns, request)?;
     check_size(vertex.count, collector.selection.coordinates.len())?;
     let least_bytes = header.before.iter().chain([vertex]).map(|element| least_bytes(element, header.encoding));
@@ -37,9 +37,9 @@ pub fn read(source: &mut dyn BufRead, size: Option<u64>, request: Request) -> Re
     collector.finish()
 }
 
-fn least_bytes(element: &Element, encoding: Encoding) -> u128 {
+fn least_bytes(element: &Element, encoding: PlyEncoding) -> u128 {
     let width = |property: &header::Property| match encoding {
-        Encoding::Text => 2,
+        PlyEncoding::Text => 2,
         _ => property.length.unwrap_or(property.scalar).width() as u128,
     };
     u128::from(element.count) * element.properties.iter().map(width).sum::<u128>()
@@ -48,20 +48,20 @@ fn least_bytes(element: &Element, encoding: Encoding) -> u128 {
 /// The vertices, faces and so on that follow the header.
 pub struct Items<'a> {
     source: &'a mut dyn BufRead,
-    encoding: Encoding,
+    encoding: PlyEncoding,
     line: Vec<u8>,
     values: Vec<f64>,
 }
 
 impl<'a> Items<'a> {
-    pub fn new(source: &'a mut dyn BufRead, encoding: Encoding) -> Self {
+    pub fn new(source: &'a mut dyn BufRead, encoding: PlyEncoding) -> Self {
         Self { source, encoding, line: Vec::new(), values: Vec::new() }
     }
 
     /// The next item's properties, with NaN for a list. Its bytes go to `copy`, without a line end.
     pub fn read(&mut self, element: &Element, index: u64, copy: &mut impl Write) -> Result<&[f64]> {
         self.values.clear();
-        let is_whole = if self.encoding == Encoding::Text {
+        let is_whole = if self.encoding == PlyEncoding::Text {
             let mut lines = Lines::new(&mut self.source);
             while lines.read_bytes(&mut self.line)? && self.line.trim_ascii().is_empty() {}
             copy.write_all(self.line.trim_ascii())?;
@@ -112,7 +112,7 @@ impl<'a> Items<'a> {
         let bytes = &mut [0; 8][..scalar.width()];
         self.source.read_exact(bytes)?;
         copy.write_all(bytes)?;
-        if self.encoding == Encoding::BigEndian {
+        if self.encoding == PlyEncoding::BigEndian {
             bytes.reverse();
         }
         Ok(scalar.read(bytes))

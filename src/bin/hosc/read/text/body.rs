@@ -1,14 +1,14 @@
 //! Holding each row to the layout that the first rows showed.
 
 use super::dialect;
-use super::layout::Layout;
-use super::number::{self, Look, look};
+use super::layout::TextLayout;
+use super::number::{self, CellLook, look};
 use super::records::{self, Record};
 use crate::args::{Decimal, Delimiter};
 use crate::console::counted;
 use crate::failure::{Result, fail};
-use crate::read::collector::{Collector, Row, Unmeasured};
-use crate::read::columns::{Kind, is_reserved};
+use crate::read::collector::{Collector, InputRow, Unmeasured};
+use crate::read::columns::{ColumnKind, is_reserved};
 
 /// What spreadsheets put at the start of a closing row.
 const TOTALS: [&str; 6] = ["total", "totals", "grand total", "sum", "mean", "average"];
@@ -36,7 +36,7 @@ pub struct Body {
 
 impl Body {
     pub fn new(
-        layout: &Layout,
+        layout: &TextLayout,
         collector: Collector,
         delimiter: Delimiter,
         decimal: Option<Decimal>,
@@ -47,15 +47,15 @@ impl Body {
         let carried: Vec<_> = tested.chain([collector.selection.id, collector.selection.truth]).collect();
         let is_presumed_empty = |&at: &usize| {
             let is_described = is_reserved(&layout.columns[at].name);
-            columns_inferred && kind(at) == Kind::Empty && !is_described && !carried.contains(&Some(at))
+            columns_inferred && kind(at) == ColumnKind::Empty && !is_described && !carried.contains(&Some(at))
         };
         Self {
             least_width: (0..width)
-                .rfind(|&at| matches!(kind(at), Kind::Numbers | Kind::Attribute))
+                .rfind(|&at| matches!(kind(at), ColumnKind::Numbers | ColumnKind::Attribute))
                 .map_or(0, |at| at + 1),
             presumed_empty: (0..width).filter(is_presumed_empty).collect(),
             axes: if layout.is_scan {
-                (0..width).filter(|&at| kind(at) == Kind::Numbers).collect()
+                (0..width).filter(|&at| kind(at) == ColumnKind::Numbers).collect()
             } else {
                 Vec::new()
             },
@@ -74,7 +74,7 @@ impl Body {
         let selection = &self.collector.selection;
         let filled = record.filled_width();
         let fits = record.width() >= self.least_width && filled <= self.width;
-        let is_number = |&at: &usize| look(record.cell(at)) == Look::Number;
+        let is_number = |&at: &usize| look(record.cell(at)) == CellLook::Number;
         // A comment mark also starts `#N/A` and identifiers such as `#12`.
         let is_row = || {
             let starts_with_gap = number::is_missing(record.cell(0));
@@ -134,7 +134,7 @@ struct TextRow<'a> {
     last_coordinate: usize,
 }
 
-impl Row for TextRow<'_> {
+impl InputRow for TextRow<'_> {
     fn number(&mut self, column: usize) -> Result<f64, String> {
         let is_absent = column >= self.record.width();
         if self.lacking > 0 && (is_absent || column == self.last_coordinate) {

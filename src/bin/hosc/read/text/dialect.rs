@@ -1,6 +1,6 @@
 //! Telling the delimiter and the decimal mark from a file's first rows.
 
-use super::number::{Evidence, Look, evidence, look};
+use super::number::{CellLook, MarkEvidence, evidence, look};
 use super::records::Record;
 use crate::args::{Decimal, Delimiter};
 use crate::console::excerpt;
@@ -26,11 +26,11 @@ pub fn delimiter(split: impl Fn(Delimiter) -> Vec<Record>) -> Delimiter {
     // Spaces also occur inside text and dates. They win only if the other delimiter leaves
     // numbers joined, or splits next to nothing, and they themselves leave none in a cell.
     let joined = |cell: &str| {
-        look(cell) == Look::Text
+        look(cell) == CellLook::Text
             && cell.contains([' ', '\t'])
-            && cell.split_whitespace().all(|word| look(word) == Look::Number)
+            && cell.split_whitespace().all(|word| look(word) == CellLook::Number)
     };
-    let unsplit = |cell: &str| cell.contains([',', ';', '|']) && look(cell) == Look::Text;
+    let unsplit = |cell: &str| cell.contains([',', ';', '|']) && look(cell) == CellLook::Text;
     let is_rare = !most(&records, |record| record.width() > 1);
     let leaves_joined = most(&records, |record| record.cells().any(joined));
     if is_rare || (leaves_joined && !most(&spaced, |record| record.cells().any(unsplit))) {
@@ -42,7 +42,8 @@ pub fn delimiter(split: impl Fn(Delimiter) -> Vec<Record>) -> Delimiter {
 
 fn digits_in_numbers(records: &[Record]) -> usize {
     let split = records.iter().filter(|record| record.width() > 1 && !record.is_marked);
-    let numbers = split.flat_map(Record::cells).filter(|cell| matches!(look(cell), Look::Number | Look::Decorated));
+    let numbers =
+        split.flat_map(Record::cells).filter(|cell| matches!(look(cell), CellLook::Number | CellLook::Decorated));
     numbers.map(|cell| cell.bytes().filter(u8::is_ascii_digit).count()).sum()
 }
 
@@ -83,13 +84,13 @@ pub fn decimal(rows: &[Record], columns: &[usize], delimiter: Delimiter) -> Resu
         for row in rows {
             let cell = row.cell(column);
             match evidence(cell) {
-                Evidence::Only(Decimal::Point) => points += 1,
-                Evidence::Only(Decimal::Comma) => commas += 1,
-                Evidence::Ambiguous if dots_may_group || cell.contains(',') => {
+                MarkEvidence::Only(Decimal::Point) => points += 1,
+                MarkEvidence::Only(Decimal::Comma) => commas += 1,
+                MarkEvidence::Ambiguous if dots_may_group || cell.contains(',') => {
                     doubt = doubt.or(Some((row.line, column, cell)));
                 }
-                Evidence::Ambiguous => has_ambiguous = true,
-                Evidence::None => {}
+                MarkEvidence::Ambiguous => has_ambiguous = true,
+                MarkEvidence::None => {}
             }
         }
     }

@@ -1,14 +1,14 @@
 //! Telling title, header and data apart.
 
-use super::number::{Look, look};
+use super::number::{CellLook, look};
 use super::records::{Record, after_mark};
-use super::shape::Shape;
+use super::shape::RowShape;
 use crate::console::counted;
 use crate::failure::{Result, fail};
 use crate::read::columns::is_reserved;
 
 /// The position of the header, and of the first data row.
-pub fn find(records: &[Record], shape: &Shape) -> Result<(Option<usize>, usize)> {
+pub fn find(records: &[Record], shape: &RowShape) -> Result<(Option<usize>, usize)> {
     let complete = records.iter().position(|record| shape.is_complete(record));
     let above = &records[..complete.unwrap_or(records.len())];
     let is_header = |at: usize| !above[at].is_marked && shape.is_header(&above[at]);
@@ -30,7 +30,7 @@ pub fn find(records: &[Record], shape: &Shape) -> Result<(Option<usize>, usize)>
     let (line, words) = (records[at].line, names(&records[at], shape.spaced));
     if records[at].is_marked {
         // NumPy and CloudCompare write the header as a comment.
-        let is_name = |word: &String| look(word) != Look::Number;
+        let is_name = |word: &String| look(word) != CellLook::Number;
         let fits = (shape.filled_width..=shape.width).contains(&words.len()) && words.iter().all(is_name);
         // "# cluster data" is a remark: as a header it would leave a single coordinate.
         let coordinates = words.iter().filter(|word| !is_reserved(word)).count();
@@ -61,7 +61,7 @@ pub fn find(records: &[Record], shape: &Shape) -> Result<(Option<usize>, usize)>
 }
 
 /// Refuses a first row of consecutive years, unless the second has such numbers too.
-fn check_years(rows: &[Record], shape: &Shape) -> Result<()> {
+fn check_years(rows: &[Record], shape: &RowShape) -> Result<()> {
     let years = |row: &Record| -> Option<Vec<u32>> {
         let year = |&at: &usize| row.cell(at).parse().ok().filter(|year| (1900..2100).contains(year));
         shape.numeric.iter().map(year).collect()
@@ -96,7 +96,7 @@ fn has_numbered_names(rows: &[Record]) -> Result<bool> {
 
 /// R's `write.table` gives the row names no heading, so its header is one cell short. The empty cell
 /// after a trailing separator is no such surplus.
-pub fn lacks_row_names_heading(header: &Record, rows: &[Record], shape: &Shape) -> bool {
+pub fn lacks_row_names_heading(header: &Record, rows: &[Record], shape: &RowShape) -> bool {
     let is_short = header.width() < shape.width && names(header, shape.spaced).len() + 1 == shape.filled_width;
     is_short && starts_with_row_names(rows)
 }
@@ -104,7 +104,7 @@ pub fn lacks_row_names_heading(header: &Record, rows: &[Record], shape: &Shape) 
 /// Row names are quoted, words, or count from 1.
 fn starts_with_row_names(rows: &[Record]) -> bool {
     let counts = |(at, row): (usize, &Record)| row.cell(0).parse() == Ok(at + 1);
-    let is_name = |row: &Record| row.starts_quoted || look(row.cell(0)) == Look::Text;
+    let is_name = |row: &Record| row.starts_quoted || look(row.cell(0)) == CellLook::Text;
     rows.len() > 1 && (rows.iter().enumerate().all(counts) || rows.iter().all(is_name))
 }
 

@@ -2,15 +2,15 @@
 
 use super::header::{self, lacks_row_names_heading, names};
 use super::records::Record;
-use super::shape::{Shape, kind};
+use super::shape::{RowShape, kind};
 use crate::args::{Delimiter, Header};
 use crate::failure::Result;
-use crate::read::columns::{Column, Kind};
+use crate::read::columns::{Column, ColumnKind};
 
 /// What pandas, R and readr call an index column once it has been read and written again.
 const INDEX_NAMES: [&str; 7] = ["", "Unnamed: 0", "index", "row.names", "rownames", "...1", "#"];
 
-pub struct Layout {
+pub struct TextLayout {
     pub columns: Vec<Column>,
     /// The line of the header, if there is one.
     pub header_line: Option<usize>,
@@ -20,10 +20,10 @@ pub struct Layout {
     pub is_scan: bool,
 }
 
-impl Layout {
+impl TextLayout {
     /// `records` are the file's first, without the empty ones.
     pub fn of(records: &[Record], delimiter: Delimiter, header: Header) -> Result<Self> {
-        let shape = Shape::of(&records[usize::from(header == Header::Yes)..], delimiter)?;
+        let shape = RowShape::of(&records[usize::from(header == Header::Yes)..], delimiter)?;
         let (heading, preamble) = match header {
             Header::Yes => (Some(0), 1),
             Header::No => (None, 0),
@@ -39,7 +39,7 @@ impl Layout {
         let column = |(at, name): (usize, String)| {
             let is_index = at == 0 && heading.is_some() && INDEX_NAMES.contains(&name.as_str());
             let kind = match kind(full_rows(), at) {
-                Kind::Numbers | Kind::Text if is_index => Kind::RowIndex,
+                ColumnKind::Numbers | ColumnKind::Text if is_index => ColumnKind::RowIndex,
                 kind => kind,
             };
             Column::new(&name, kind)

@@ -18,8 +18,8 @@ use crate::args::Delimiter;
 use crate::console::counted;
 use crate::failure::{Failure, Result, fail};
 use body::Body;
-use layout::Layout;
-pub use number::{Look, look};
+use layout::TextLayout;
+pub use number::{CellLook, look};
 use records::{Record, Records};
 use scan::Counts;
 
@@ -42,14 +42,14 @@ pub fn read(source: &mut dyn BufRead, request: Request) -> Result<Table> {
     if records.len() < 2 {
         match failure {
             Some(failure) => return Err(failure),
-            None if !records.iter().flat_map(Record::cells).any(|cell| look(cell) == Look::Number) => {
+            None if !records.iter().flat_map(Record::cells).any(|cell| look(cell) == CellLook::Number) => {
                 fail!("there are no points in it")
             }
             None => {}
         }
     }
     let mut counts = Counts::take_from(&mut records, delimiter, input);
-    let mut layout = Layout::of(&records, delimiter, input.header.unwrap_or_default())?;
+    let mut layout = TextLayout::of(&records, delimiter, input.header.unwrap_or_default())?;
     if scan::is_scan(&records, &layout, counts.is_some(), input) {
         scan::keep_position(&mut layout, &records, request);
     }
@@ -75,7 +75,7 @@ pub fn read(source: &mut dyn BufRead, request: Request) -> Result<Table> {
         }
         if record.line == first_line && !input.skip_missing {
             body.push(&record).map_err(|failure| match failure {
-                Failure::Run(message) if record.cells().any(|cell| look(cell) == Look::Text) => {
+                Failure::Run(message) if record.cells().any(|cell| look(cell) == CellLook::Text) => {
                     Failure::Run(format!("{message}. If the table starts elsewhere, pass --skip-lines and --header"))
                 }
                 other => other,

@@ -18,7 +18,7 @@ const MAX_NUMBER_BYTES: usize = 1100;
 
 /// What a cell looks like.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Look {
+pub enum CellLook {
     Number,
     /// A number with a unit or another addition, which must not pass for text and be left out.
     Decorated,
@@ -26,13 +26,13 @@ pub enum Look {
     Text,
 }
 
-pub fn look(cell: &str) -> Look {
+pub fn look(cell: &str) -> CellLook {
     let is_number = |text| [Decimal::Point, Decimal::Comma].iter().any(|&m| parse(text, m).is_some());
     if is_missing(cell) {
-        return Look::Missing;
+        return CellLook::Missing;
     }
     if is_number(cell) {
-        return Look::Number;
+        return CellLook::Number;
     }
     let bare = cell.trim_matches(|c| DECORATIONS.contains(c) || c == '-');
     let digits = bare.trim_end_matches(char::is_alphabetic);
@@ -43,9 +43,9 @@ pub fn look(cell: &str) -> Look {
         && cell.chars().any(char::is_numeric)
         && cell.chars().all(|c| c.is_numeric() || "．－.-".contains(c));
     if is_number(bare) || (has_unit && is_number(digits.trim_end())) || in_other_script {
-        Look::Decorated
+        CellLook::Decorated
     } else {
-        Look::Text
+        CellLook::Text
     }
 }
 
@@ -108,7 +108,7 @@ pub fn parse(cell: &str, decimal: Decimal) -> Option<f64> {
 
 /// The decimal marks under which a cell is a number.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Evidence {
+pub enum MarkEvidence {
     /// Neither, or both with the same value.
     None,
     Only(Decimal),
@@ -116,15 +116,15 @@ pub enum Evidence {
     Ambiguous,
 }
 
-pub fn evidence(cell: &str) -> Evidence {
+pub fn evidence(cell: &str) -> MarkEvidence {
     if !cell.contains(['.', ',']) {
-        return Evidence::None;
+        return MarkEvidence::None;
     }
     match (parse(cell, Decimal::Point), parse(cell, Decimal::Comma)) {
-        (Some(_), Some(_)) => Evidence::Ambiguous,
-        (Some(_), None) => Evidence::Only(Decimal::Point),
-        (None, Some(_)) => Evidence::Only(Decimal::Comma),
-        (None, None) => Evidence::None,
+        (Some(_), Some(_)) => MarkEvidence::Ambiguous,
+        (Some(_), None) => MarkEvidence::Only(Decimal::Point),
+        (None, Some(_)) => MarkEvidence::Only(Decimal::Comma),
+        (None, None) => MarkEvidence::None,
     }
 }
 
@@ -136,8 +136,8 @@ pub fn read(cell: &str, decimal: Decimal) -> Result<f64, String> {
         _ if is_missing(cell) => "is a missing value",
         Some(_) => "is not a finite number",
         None => match evidence(cell) {
-            Evidence::Only(Decimal::Comma) => "has a decimal comma, but the file is read with --decimal point",
-            Evidence::Only(Decimal::Point) => "has a decimal point, but the file is read with --decimal comma",
+            MarkEvidence::Only(Decimal::Comma) => "has a decimal comma, but the file is read with --decimal point",
+            MarkEvidence::Only(Decimal::Point) => "has a decimal point, but the file is read with --decimal comma",
             _ => "is not a number",
         },
     };

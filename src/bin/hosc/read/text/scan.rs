@@ -1,13 +1,13 @@
 //! Tables that are scans: x, y and z with attributes, under lines that count the points.
 
 use super::header::names;
-use super::layout::Layout;
-use super::number::{Look, look};
+use super::layout::TextLayout;
+use super::number::{CellLook, look};
 use super::records::Record;
 use crate::args::{Delimiter, Header, Input};
 use crate::console::counted;
 use crate::read::Request;
-use crate::read::columns::{self, Kind, is_reserved};
+use crate::read::columns::{self, ColumnKind, is_reserved};
 use crate::space::AXES;
 
 const ENDINGS: [&str; 6] = ["xyz", "xyzi", "xyzn", "xyzrgb", "pts", "ptx"];
@@ -25,7 +25,7 @@ fn is_cloud_compares_header(record: &Record) -> bool {
 }
 
 /// Whether the file's name, CloudCompare's header, or the very layout of .pts says so.
-pub fn is_scan(records: &[Record], layout: &Layout, is_counted: bool, input: &Input) -> bool {
+pub fn is_scan(records: &[Record], layout: &TextLayout, is_counted: bool, input: &Input) -> bool {
     let (above, rows) = records.split_at(layout.preamble);
     let has_colour = |row: &Record| {
         row.filled_width() == PTS_COLOUR.end && PTS_COLOUR.clone().all(|at| row.cell(at).parse::<u8>().is_ok())
@@ -35,25 +35,26 @@ pub fn is_scan(records: &[Record], layout: &Layout, is_counted: bool, input: &In
 }
 
 /// Makes attributes of all columns but x, y and z, or else of all but the first three with numbers.
-pub fn keep_position(layout: &mut Layout, records: &[Record], request: Request) {
+pub fn keep_position(layout: &mut TextLayout, records: &[Record], request: Request) {
     let columns = &mut layout.columns;
     if layout.header_line.is_none() && columns.len() > AXES.len() && starts_with_numbering(&records[layout.preamble..])
     {
-        columns[0].kind = Kind::RowIndex;
+        columns[0].kind = ColumnKind::RowIndex;
     }
     let is_carried = |at: usize| {
         let names_it = |word: &str| word.eq_ignore_ascii_case(&columns[at].name) || word.parse() == Ok(at + 1);
         [request.id, request.truth].into_iter().flatten().any(names_it)
     };
-    let numeric: Vec<_> =
-        (0..columns.len()).filter(|&at| columns[at].kind == Kind::Numbers && !is_reserved(&columns[at].name)).collect();
+    let numeric: Vec<_> = (0..columns.len())
+        .filter(|&at| columns[at].kind == ColumnKind::Numbers && !is_reserved(&columns[at].name))
+        .collect();
     let free = numeric.iter().copied().filter(|&at| !is_carried(at));
     let axes = columns::axes(columns).unwrap_or_else(|| free.take(AXES.len()).collect());
     for at in numeric {
         match axes.iter().position(|&axis| axis == at) {
             Some(axis) if layout.header_line.is_none() => columns[at].name = AXES[axis].into(),
             Some(_) => {}
-            None => columns[at].kind = Kind::Attribute,
+            None => columns[at].kind = ColumnKind::Attribute,
         }
     }
     layout.is_scan = true;
@@ -82,7 +83,8 @@ impl Counts {
     /// Takes the counts out of a file's first records, if one stands above the first point.
     pub fn take_from(records: &mut Vec<Record>, delimiter: Delimiter, input: &Input) -> Option<Self> {
         let is_point = |record: &Record| {
-            !record.is_marked && record.cells().filter(|cell| look(cell) != Look::Text && !cell.is_empty()).count() >= 3
+            !record.is_marked
+                && record.cells().filter(|cell| look(cell) != CellLook::Text && !cell.is_empty()).count() >= 3
         };
         let first = records.iter().position(|record| count(record).is_some() || is_point(record))?;
         let promised = count(&records[first])?;

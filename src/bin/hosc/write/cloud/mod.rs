@@ -8,5 +8,5 @@ mod positions;
 mod split;
 mod whole;
 
-pub use split::Split;
+pub use split::SplitClouds;
 pub use whole::cloud;

@@ -53,7 +53,7 @@ impl Parts {
 
 /// The points of one file, as it will store them.
 #[derive(Clone, Default)]
-pub struct Part {
+pub struct CloudPart {
     pub count: u64,
     pub bytes: Vec<u8>,
 }

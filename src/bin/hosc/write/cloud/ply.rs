@@ -4,9 +4,9 @@ use std::collections::HashSet;
 use std::io::{self, Seek, Write};
 
 use super::label::{Labels, check_unchanged, free_name};
-use super::parts::{Part, Parts};
+use super::parts::{CloudPart, Parts};
 use crate::failure::Result;
-use crate::read::ply::{Element, Encoding, Header, Items};
+use crate::read::ply::{Element, Items, PlyEncoding, PlyHeader};
 use crate::read::{Lines, Stored};
 
 /// CloudCompare loads the properties that start with `scalar_` unasked.
@@ -27,7 +27,7 @@ pub fn create(points: impl Iterator<Item = ([f64; 3], i32)> + Clone, out: &mut i
 /// Copies a file with one more property for each vertex. Returns its name.
 pub fn copy(input: &mut Stored, labels: Labels, out: &mut impl Write) -> Result<String> {
     input.rewind()?;
-    let Header { mut lines, encoding, before, vertex } = Header::read(input)?;
+    let PlyHeader { mut lines, encoding, before, vertex } = PlyHeader::read(input)?;
     check_unchanged(vertex.count, labels)?;
     let field = add_property(&mut lines, &vertex);
     lines.iter().try_for_each(|line| out.write_all(&[line, &b"\n"[..]].concat()))?;
@@ -36,14 +36,14 @@ pub fn copy(input: &mut Stored, labels: Labels, out: &mut impl Write) -> Result<
     for element in &before {
         for index in 0..element.count {
             items.read(element, index, out)?;
-            out.write_all(if encoding == Encoding::Text { b"\n" } else { b"" })?;
+            out.write_all(if encoding == PlyEncoding::Text { b"\n" } else { b"" })?;
         }
     }
     for (index, label) in (0..).zip(labels) {
         items.read(&vertex, index, out)?;
         write_label(label, encoding, out)?;
     }
-    if encoding == Encoding::Text {
+    if encoding == PlyEncoding::Text {
         // Line by line, so that the whole file has one kind of line end.
         let (mut rest, mut line) = (Lines::new(input), Vec::new());
         while rest.read_bytes(&mut line)? {
@@ -64,7 +64,7 @@ pub struct PartHeader {
 }
 
 impl PartHeader {
-    pub fn write(&self, part: &Part, out: &mut impl Write) -> Result<()> {
+    pub fn write(&self, part: &CloudPart, out: &mut impl Write) -> Result<()> {
         let (element, end) = (format!("element vertex {}", part.count).into_bytes(), b"end_header".to_vec());
         for line in self.opening.iter().chain([&element]).chain(&self.properties).chain([&end]) {
             out.write_all(line)?;
@@ -75,9 +75,9 @@ impl PartHeader {
 }
 
 /// Deals out the vertices, each with all of its properties and its label.
-pub fn divide(input: &mut Stored, labels: Labels, parts: &Parts) -> Result<(PartHeader, Vec<Part>)> {
+pub fn divide(input: &mut Stored, labels: Labels, parts: &Parts) -> Result<(PartHeader, Vec<CloudPart>)> {
     input.rewind()?;
-    let Header { mut lines, encoding, before, vertex } = Header::read(input)?;
+    let PlyHeader { mut lines, encoding, before, vertex } = PlyHeader::read(input)?;
     check_unchanged(vertex.count, labels)?;
     let field = add_property(&mut lines, &vertex);
     let properties = vertex.properties.iter().map(|property| lines[property.line].clone());
@@ -91,7 +91,7 @@ pub fn divide(input: &mut Stored, labels: Labels, parts: &Parts) -> Result<(Part
     for element in &before {
         (0..element.count).try_for_each(|index| items.read(element, index, &mut io::sink()).map(drop))?;
     }
-    let mut divided = vec![Part::default(); parts.names.len()];
+    let mut divided = vec![CloudPart::default(); parts.names.len()];
     for (index, label) in (0..).zip(labels) {
         let Some(part) = parts.of(label).map(|at| &mut divided[at]) else {
             items.read(&vertex, index, &mut io::sink())?;
@@ -104,11 +104,11 @@ pub fn divide(input: &mut Stored, labels: Labels, parts: &Parts) -> Result<(Part
     Ok((PartHeader { opening: lines, properties }, divided))
 }
 
-fn write_label(label: i32, encoding: Encoding, out: &mut impl Write) -> io::Result<()> {
+fn write_label(label: i32, encoding: PlyEncoding, out: &mut impl Write) -> io::Result<()> {
     match encoding {
-        Encoding::Text => writeln!(out, " {label}"),
-        Encoding::LittleEndian => out.write_all(&label.to_le_bytes()),
-        Encoding::BigEndian => out.write_all(&label.to_be_bytes()),
+        PlyEncoding::Text => writeln!(out, " {label}"),
+        PlyEncoding::LittleEndian => out.write_all(&label.to_le_bytes()),
+        PlyEncoding::BigEndian => out.write_all(&label.to_be_bytes()),
     }
 }
 

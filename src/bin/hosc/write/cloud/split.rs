@@ -14,13 +14,13 @@ use crate::read::{Original, Table};
 use crate::write::destination::{Destination, FileSink, buffered};
 use crate::write::draft::{Closed, Draft};
 
-pub struct Split {
+pub struct SplitClouds {
     folder: PathBuf,
     /// Whether this run made the folder, and so removes it if it stays empty.
     is_new: bool,
 }
 
-impl Split {
+impl SplitClouds {
     /// Makes the folder, and refuses one whose clouds would be replaced or mixed with the new ones.
     /// It comes before the other outputs are looked at, which may then be in the folder too.
     pub fn prepare(folder: &Path) -> Result<Self> {
@@ -142,7 +142,7 @@ fn publish_all(drafts: Vec<(Closed, PathBuf)>) -> Result<usize> {
     Ok(published.len())
 }
 
-impl Drop for Split {
+impl Drop for SplitClouds {
     fn drop(&mut self) {
         if self.is_new {
             // This fails, as it should, if there is anything in it.

@@ -21,12 +21,12 @@ use obj::Obj;
 use places::Places;
 use properties::{Properties, properties};
 
-pub struct Surfaces<'a> {
+pub struct SurfacesWriter<'a> {
     format: SurfacesFormat,
     table: &'a Table,
 }
 
-impl<'a> Surfaces<'a> {
+impl<'a> SurfacesWriter<'a> {
     /// Refuses, before the fit, outlines that the format cannot hold.
     pub fn new(format: SurfacesFormat, table: &'a Table) -> Result<Self> {
         if table.space.axes.is_none() && format != SurfacesFormat::Csv {

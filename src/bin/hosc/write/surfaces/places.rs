@@ -2,11 +2,11 @@
 
 use hosc::ndarray::ArrayView1;
 
-use crate::space::{Axes, Space};
+use crate::space::{Axes, MapSpace};
 
 #[derive(Clone, Copy)]
 pub struct Places<'a> {
-    pub space: &'a Space,
+    pub space: &'a MapSpace,
     pub axes: &'a Axes,
 }
 

@@ -3,7 +3,7 @@
 use hosc::Cluster;
 use serde_json::{Map, Value};
 
-use crate::space::Space;
+use crate::space::MapSpace;
 use crate::write::cluster;
 
 pub type Properties = Map<String, Value>;
@@ -14,7 +14,7 @@ const PLAIN: [&str; 10] = ["label", "size", "dim", "kind", "area", "length", "in
 const ON_GROUND: [&str; 6] = ["jitter", "residual", "radius", "tube_radius", "half_angle", "sag"];
 
 /// `names` are the coordinates' titles.
-pub fn properties(label: usize, cluster: &Cluster, names: &[String], space: &Space) -> Properties {
+pub fn properties(label: usize, cluster: &Cluster, names: &[String], space: &MapSpace) -> Properties {
     let reported = cluster::json(label, cluster, space);
     let mut row: Properties = PLAIN.iter().map(|&key| (key.into(), reported[key].clone())).collect();
 

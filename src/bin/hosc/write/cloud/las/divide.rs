@@ -10,7 +10,7 @@ use crate::read::las::file::INTERNAL_WAVEFORMS;
 use crate::read::las::header::LAS_1_5;
 use crate::read::las::kinds::RecordKind;
 use crate::write::cloud::label::Labels;
-use crate::write::cloud::parts::{Part, Parts};
+use crate::write::cloud::parts::{CloudPart, Parts};
 use crate::write::destination::FileSink;
 
 /// LAStools' index of the points, which is wrong for any part of them.
@@ -25,14 +25,14 @@ const OLD_TIME_BYTE: usize = 20;
 
 impl Template {
     /// Deals the labelled points out, and drops the records that serve only the whole file.
-    pub fn divide(&mut self, input: &mut Stored, labels: Labels, parts: &Parts) -> Result<Vec<Part>> {
+    pub fn divide(&mut self, input: &mut Stored, labels: Labels, parts: &Parts) -> Result<Vec<CloudPart>> {
         self.file.drop_records(&[INDEX, WAVEFORMS]);
         if self.header.global_encoding & INTERNAL_WAVEFORMS != 0 {
             console::warning("the clouds of --split have no waveforms: --cloud keeps them");
             self.header.global_encoding &= !INTERNAL_WAVEFORMS;
             self.header.start_of_waveform_data_packet_record = None;
         }
-        let mut divided = vec![Part::default(); parts.names.len()];
+        let mut divided = vec![CloudPart::default(); parts.names.len()];
         self.file.read_points(input, |points| {
             for (point, label) in points.chunks(self.file.format.len().into()).zip(&mut *labels) {
                 let Some(part) = parts.of(label).map(|at| &mut divided[at]) else { continue };
@@ -45,12 +45,18 @@ impl Template {
         Ok(divided)
     }
 
-    pub fn write_part(&self, part: &Part, input: &mut Stored, is_compressed: bool, out: &mut FileSink) -> Result<()> {
+    pub fn write_part(
+        &self,
+        part: &CloudPart,
+        input: &mut Stored,
+        is_compressed: bool,
+        out: &mut FileSink,
+    ) -> Result<()> {
         self.write(self.header_of(part), input, is_compressed, out, |_, put| Ok(put(&part.bytes)?))
     }
 
     /// The header with the part's own counts, bounds and times.
-    fn header_of(&self, part: &Part) -> raw::Header {
+    fn header_of(&self, part: &CloudPart) -> raw::Header {
         let mut header = self.header.clone();
         let points = part.bytes.chunks(header.point_data_record_length.into());
         let bounds = |axis: usize, scale: f64, offset: f64| {
