@@ -27,6 +27,8 @@ use crate::stages::settings::Settings;
 pub(crate) const VOTERS: usize = 12;
 /// So many vote if none of those lies on a surface that suits the place. A sparse one may hide behind a dense one.
 pub(crate) const MOST_VOTERS: usize = 128;
+/// Passing over so many points costs about as much as indexing one.
+const FEW_OPEN: usize = 16;
 /// No surface multiplies a vote by more nats than these, or fewer than their negative, so that sums stay finite.
 const MOST_GAIN: f64 = 300.0;
 /// Single points have about this many times the variance of the means of their cells.
@@ -138,14 +140,33 @@ impl Hosts<'_> {
         if open.is_empty() {
             return Ok(hosts);
         }
-        let index =
-            Index::build(&space.searched().subset(&known), settings.stages.search.as_deref(), &monitor.nested())?;
+        // A few open points cannot hide many others, so an index of the rest would cost more than passing over them.
+        let index = (open.len().saturating_pow(2) > FEW_OPEN * known.len())
+            .then(|| {
+                Index::build(&space.searched().subset(&known), settings.stages.search.as_deref(), &monitor.nested())
+            })
+            .transpose()?;
+        let nearest_known = |at: &[f64], count: usize, near: &mut Vec<u32>| -> Result<()> {
+            if let Some(index) = &index {
+                index.nearest(at, count, near)?;
+                near.iter_mut().for_each(|host| *host = known[*host as usize]);
+                return Ok(());
+            }
+            for doubling in 1.. {
+                space.index.nearest(at, count << doubling, near)?;
+                near.retain(|&host| self.labels[host as usize] != OUTLIER);
+                if near.len() >= count || count << doubling >= count + open.len() {
+                    break;
+                }
+            }
+            near.truncate(count);
+            Ok(())
+        };
         let found = parallel::try_places_with(open.len(), <(Vec<u32>, Claims)>::default, |place, (near, claims)| {
             let point = open[place] as usize;
             monitor.check()?;
             for voters in [VOTERS, MOST_VOTERS] {
-                index.nearest(space.searched().row(point), voters, near)?;
-                near.iter_mut().for_each(|host| *host = known[*host as usize]);
+                nearest_known(space.searched().row(point), voters, near)?;
                 if !self.weigh(self.points.row(point), near, claims).are_feeble() {
                     break;
                 }
