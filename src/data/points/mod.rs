@@ -112,6 +112,14 @@ impl Points {
         Self::in_frame(coords, self.columns(), self.0.frame.clone())
     }
 
+    /// The same points moved by about their spacing at most, and any others after them. Without others their order
+    /// still serves a tree, whose boxes are measured anew.
+    pub(crate) fn nudged(&self, coords: Vec<f64>) -> Self {
+        let spatial_order = self.has_spatial_order() && coords.len() == self.coords().len();
+        let point_of_row = (0..(coords.len() / self.columns()) as u32).collect();
+        Self::restore(coords, Frame::identity(self.columns()), point_of_row, spatial_order)
+    }
+
     fn in_frame(coords: Vec<f64>, columns: usize, frame: Frame) -> Self {
         let len = coords.len() / columns;
         Self(Arc::new(Inner {

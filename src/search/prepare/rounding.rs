@@ -54,7 +54,7 @@ pub(crate) fn unrounded(space: &Space, settings: &Settings, monitor: &Monitor) -
             row.iter_mut().zip(step).for_each(|(value, step)| *value += share * step);
         }
     }
-    space.moved(Points::from_coords(coords, columns), space.source.subset(&rows), settings, monitor)
+    space.moved(space.points.nudged(coords), space.source.subset(&rows), settings, monitor)
 }
 
 /// Every point once, and then again for the rows that repeat it.
@@ -124,7 +124,7 @@ fn by_column(space: &Space, random: &mut Generator, settings: &Settings, monitor
             *value += steps[place].1 * (random.random::<f64>() - 0.5);
         }
     }
-    space.moved(Points::from_coords(coords, columns), space.source.subset(&rows), settings, monitor).map(Some)
+    space.moved(space.points.nudged(coords), space.source.subset(&rows), settings, monitor).map(Some)
 }
 
 /// The values in a column, ascending, and how often a sample has each. None unless they are few enough for a lattice.
