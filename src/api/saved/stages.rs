@@ -7,9 +7,9 @@ use serde::{Deserialize, Serialize};
 use super::{invalid, stored_enum};
 use crate::base::error::{Error, Result};
 use crate::stages::built_in::BuiltInStage;
-#[cfg(feature = "lapack")]
-use crate::stages::embedding::AbsentLapack;
 use crate::stages::embedding::BlockSolver;
+#[cfg(feature = "lapack")]
+use crate::stages::embedding::Lapack;
 use crate::stages::flatness::{LeastSquares, PolarCurvature, Polynomial, ThinnestTube};
 use crate::stages::kernel::{Heat, Simple};
 use crate::stages::neighbors::{BruteForce, KdTree};
@@ -91,7 +91,7 @@ impl SavedStage {
             Self::BlockSolver { tolerance, max_iterations, seed } => {
                 stages.embedding = Some(Arc::new(BlockSolver { tolerance, max_iterations, seed }));
             }
-            Self::Lapack => stages.embedding = Some(Arc::new(AbsentLapack)),
+            Self::Lapack => stages.embedding = Some(Arc::new(Lapack)),
             Self::KMeans { runs } => stages.partitioner = Some(Arc::new(KMeans { runs })),
             Self::PivotedQr => stages.partitioner = Some(Arc::new(PivotedQr)),
             Self::Own(StoredOwnStage::Flatness) if handed.flatness.is_some() => {
@@ -115,10 +115,10 @@ impl SavedStage {
 
 /// Lets a build without the feature open the model and predict, which needs no eigensolver.
 #[cfg(not(feature = "lapack"))]
-struct AbsentLapack;
+struct Lapack;
 
 #[cfg(not(feature = "lapack"))]
-impl crate::stages::embedding::Embedding for AbsentLapack {
+impl crate::stages::embedding::Embedding for Lapack {
     fn embed(&self, _: sprs::CsMatView<f64>, _: usize) -> Result<crate::stages::embedding::Spectrum> {
         Err(Error::invalid("the model's embedding", "Lapack", "built in: turn on the feature `lapack`"))
     }
