@@ -58,9 +58,7 @@ pub(super) fn is_bend(
         return false;
     }
     let trial = BendTrial { level, atlas, seam, fewest: POINTS_PER_TERM * first.basis.flat().terms() };
-    // A chart with a link across the seam for each of its points is no face, but a sliver in the other's noise.
-    let is_sliver = seam.contact.links > first.size.min(second.size) as f64;
-    if is_sliver || seam.pair.iter().any(|&chart| bending[chart as usize] > CURVED) {
+    if seam.pair.iter().any(|&chart| bending[chart as usize] > CURVED) {
         trial.shows_no_crease(scratch)
     } else {
         trial.shows_a_bend(scratch)

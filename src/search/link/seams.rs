@@ -23,9 +23,6 @@ const BEND: f64 = 0.8;
 const HINT_OF_SMOOTH: f64 = 0.01;
 /// Brings the closeness of a point's links to about the sum of its votes.
 const LINK_SCALE: f64 = 0.125;
-/// Beside a denser surface, a sheet has under this share of its own points' votes. Its links then fall as the square,
-/// and count for that much more.
-const CROWDED: f64 = 0.4;
 /// The log odds that are added against a valley between charts, since their border was drawn where points are few.
 const CHOSEN_BORDER: f64 = 0.8;
 /// A sheet lies in rows if `CUT_OFF` of so many members see only their own row.
@@ -135,14 +132,12 @@ fn around(
             }
         }
     }
-    let own_share = 1.0 - reaches.iter().map(|reach| f64::from(reach.share)).sum::<f64>() / members.len() as f64;
-    let scale = if thick[label as usize] { 1.0 } else { (CROWDED / own_share.clamp(CROWDED.powi(2), CROWDED)).powi(2) };
     // Equally short links come in a scrambled order, so that the first few lie all along the seam.
     reaches.sort_unstable_by_key(|reach| (reach.chart, reach.rank, reach.ends[0].wrapping_mul(0x9E37_79B1)));
     let seam = |reaches: &[LinksInto]| {
         let pair = [label, reaches[0].chart];
         let [ours, theirs] = pair.map(|chart| &atlas.charts[chart as usize]);
-        let links = scale * reaches.iter().map(|reach| f64::from(reach.share)).sum::<f64>();
+        let links = reaches.iter().map(|reach| f64::from(reach.share)).sum::<f64>();
         let mut seam = ChartSeam { pair, contact: Contact { links, ..Contact::default() }, facing: Vec::new() };
         if pair.iter().all(|&chart| !thick[chart as usize]) && ours.dim().max(theirs.dim()) > 1 {
             seam.facing = reaches.iter().take(PLACES).map(|reach| reach.ends).collect();

@@ -1,6 +1,6 @@
 //! The choice among the proposals.
 
-use super::held_out::{Rated, polish, tearing};
+use super::held_out::{Rated, polish};
 use super::plan::is_thick;
 use super::proposal::Proposal;
 use super::proposals::COMMUNITY_NEIGHBORS;
@@ -53,8 +53,7 @@ pub(crate) fn choose(level: &Level, linked: &Linked, mut proposals: Vec<Proposal
         leaders.len() > 1 || level.is_spatial() && leaders.first().is_some_and(|only| only.origin != Origin::Charts);
     let mut rated = if needs_scores { rate(level, &leaders)? } else { Vec::new() };
 
-    let held_out: Vec<f64> =
-        rated.iter().map(|rated| rated.likelihood - tearing(level, linked, &rated.surfaces.labels)).collect();
+    let held_out: Vec<f64> = rated.iter().map(|rated| rated.likelihood).collect();
     let scores: Vec<f64> = held_out
         .iter()
         .zip(&leaders)

@@ -1,8 +1,8 @@
 //! Whole partitions, judged by how well each point is predicted by the others of its cluster.
 //!
 //! Charts are the same under any grouping of them, and a spectral cut has none. So proposals meet
-//! here, in the same nats, with each point left out in place of a charge for parameters. The
-//! *held-out score* is that [`likelihood`], less the cost of [`tearing`] charts apart.
+//! here, in the same nats, with each point left out in place of a charge for parameters. That
+//! [`likelihood`] is the *held-out score*.
 
 use crate::base::error::Result;
 use crate::base::options::Outliers;
@@ -11,7 +11,6 @@ use crate::base::sample::spread;
 use crate::data::labels::{OUTLIER, keep_clusters};
 use crate::geometry::space::Space;
 use crate::geometry::surfaces::Surfaces;
-use crate::search::link::Linked;
 use crate::search::prepare::level::Level;
 use crate::stages::settings::Settings;
 
@@ -66,25 +65,6 @@ pub(crate) fn likelihood(surfaces: &Surfaces, settings: &Settings, monitor: &Mon
     // Whoever gives the dimension means surfaces, which are seldom far from flat as a whole.
     let wholeness = if settings.dim.is_some() { 2.0 * WHOLENESS } else { WHOLENESS };
     Ok(terms.iter().map(|(own, whole)| own + wholeness * (whole - own)).sum::<f64>() / terms.len() as f64)
-}
-
-/// The nats a point that a partition loses by cutting through charts.
-///
-/// Local fits predict both sides of a cut through a surface as well as ever, and the blobs even prefer the
-/// halves. But a point that is torn from the most of its chart gives up what the chart saved it. That is nothing
-/// in a blob. In more columns than space has, a chart may well lie across two clusters, and proves nothing.
-pub(crate) fn tearing(level: &Level, linked: &Linked, labels: &[u32]) -> f64 {
-    if !level.is_spatial() {
-        return 0.0;
-    }
-    let lost = |(members, sharpness): (&Vec<u32>, &f64)| {
-        let mut labels: Vec<u32> = members.iter().map(|&point| labels[point as usize]).collect();
-        labels.retain(|&label| label != OUTLIER);
-        labels.sort_unstable();
-        let most = labels.chunk_by(|a, b| a == b).map(<[u32]>::len).max().unwrap_or(0);
-        (labels.len() - most) as f64 * sharpness.max(0.0)
-    };
-    linked.atlas.members.iter().zip(&linked.sharpness).map(lost).sum::<f64>() / level.len() as f64
 }
 
 /// Moves the points at borders to the cluster that predicts them best, for as long as that raises the

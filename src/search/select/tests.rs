@@ -2,7 +2,7 @@
 
 use super::choice::choose;
 use super::cut::affordable_cuts;
-use super::held_out::{Rated, polish, tearing};
+use super::held_out::{Rated, polish};
 use super::plan::Plan;
 use super::proposal::Proposal;
 use crate::affinity::candidate::Origin;
@@ -43,15 +43,6 @@ fn the_likelihood_of_the_true_lines_is_near_their_density() {
     let shortfall = 50f64.ln() - rated(&level, by_line()).likelihood;
     assert!((0.0..0.6).contains(&shortfall), "{shortfall}");
     assert!(rated(&level, left_and_right()).likelihood < rated(&level, by_line()).likelihood - 1.0);
-}
-
-#[test]
-fn a_cut_across_the_lines_loses_half_of_what_their_charts_save() {
-    let settings = told(2);
-    let (level, linked) = linked(&settings);
-    let saved = 0.5 * (linked.sharpness[0] + linked.sharpness[1]);
-    assert!(saved > 2.0 && (tearing(&level, &linked, &left_and_right()) - 0.5 * saved).abs() < 1e-9);
-    assert_eq!([by_line(), vec![0; 200]].map(|labels| tearing(&level, &linked, &labels)), [0.0; 2]);
 }
 
 #[test]
