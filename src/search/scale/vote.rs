@@ -108,10 +108,11 @@ fn is_broken(thing: &Thing, detail: &Detail, dim: Option<usize>) -> bool {
         let are_blobs = detail.parts > 2 && detail.alone > BROAD;
         !are_blobs && thing.is_sure_curve(dim) || dim == Some(1)
     } else if !thing.is_lasting_surface() {
-        // A crown falls into the planes of the scanner's lines.
-        detail.dim > 1 && detail.parts > FEW && detail.alone < INTERLEAVED
+        // A crown falls into the planes of the scanner's lines, or sheds some of them.
+        let is_shed = thing.span > 1 && detail.dim == 0 && detail.parts > 2 && detail.alone < BROAD;
+        detail.dim > 1 && detail.parts > FEW && detail.alone < INTERLEAVED || is_shed && detail.sharpness > BLUNT
     } else {
-        // A few faces may blur into one on two rungs, but seldom on three.
-        detail.parts > FEW || thing.span > 2 && detail.largest <= WHOLE
+        // The teeth of a gear blur into a sheet, but no sharp one. A few faces may on two rungs, but seldom on three.
+        detail.parts > FEW && thing.look.sharpness > SHARP || thing.span > 2 && detail.largest <= WHOLE
     }
 }
