@@ -49,10 +49,10 @@ pub(crate) fn scale<'a>(points: &Space, settings: &'a Settings, monitor: &Monito
     let cells = match settings.resolution {
         Some(given) => Some(given / points.unit()).filter(|&given| given > 0.0).map(cover).transpose()?,
         None if is_left_to_user => None,
-        None => match by_ladder(points, settings, monitor)? {
-            Some(scaled) => return Ok(scaled),
-            None => copies::width(points, settings.clusters)?.map(cover).transpose()?.map(Cells::into_points),
-        },
+        // Copies come first, since each pair of them is a perfect curve on any rung.
+        None if let Some(width) = copies::width(points, settings.clusters)? => Some(cover(width)?.into_points()),
+        None if let Some(scaled) = by_ladder(points, settings, monitor)? => return Ok(scaled),
+        None => None,
     };
     Scaled::new(points, cells.filter(|cells| cells.seeds.len() >= settings.fewest_points()), settings, monitor)
 }
