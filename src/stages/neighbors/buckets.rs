@@ -19,7 +19,7 @@ const BUCKET: usize = 128;
 /// finds over nine in ten of its neighbours.
 pub(super) const SEEN: usize = 2048;
 const SEEN_FOR_EACH: usize = 16;
-/// Steps of k-means. Further ones find few more neighbours.
+/// Steps of k-means, each of which costs a query for every point.
 const STEPS: usize = 2;
 /// Queries in one parallel task.
 const QUERIES_PER_TASK: usize = 256;

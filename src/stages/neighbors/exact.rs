@@ -18,7 +18,7 @@ const SKETCH_COLUMNS: usize = 64;
 /// Queries that try a way out, and the neighbours they ask for.
 const PROBES: usize = 16;
 const PROBE_NEIGHBORS: usize = 32;
-/// A tree that has to measure more points than this for a probe does not prune. On a surface it measures about 100.
+/// A tree that has to measure more points than this for a probe, five for each neighbour, does not prune.
 const MOST_CHECKS: usize = 160;
 /// Costs in units of one column of one pair in a matrix product: a column of a full distance,
 /// which waits for memory, and the fixed work on a candidate and on a pair.
