@@ -101,11 +101,11 @@ fn search(space: &Space, settings: &Settings, monitor: &Monitor) -> Result<Branc
 
 /// With primitives, the charts only propose and make W. The primitives are the leaves.
 fn by_primitives(space: &Space, settings: &Settings, monitor: &Monitor) -> Result<Branch> {
-    let of_charts = &link::primitives::settings_of_charts(settings, space);
+    let of_charts = &charts::primitives::settings_of_charts(settings, space);
     let (prepared, atlas) = charted(space, of_charts, monitor)?;
     let linked = link::link(&prepared.level, atlas)?;
     let level = prepared.level.in_stage(Stage::Refinement)?;
-    let labelled = link::primitives::find(&level, &linked.atlas, &prepared.all, space, settings)?;
+    let labelled = charts::primitives::find(&level, &linked.atlas, &prepared.all, space, settings)?;
     let mut affinity = linked.affinity;
     affinity.settings.thickness = settings.thickness.or(affinity.settings.thickness);
     Branch::of_primitives(&prepared, space, affinity, labelled)

@@ -43,9 +43,6 @@ pub(crate) struct Chart {
     /// The log determinant of the members' covariance along the sheet.
     pub ln_along: f64,
     pub length: Length,
-    /// A move that was not worth taking is tried again only once the size has changed.
-    pub size_at_refused_merge: usize,
-    pub size_at_refused_split: usize,
 }
 
 /// The covariance across a sheet: a few wide axes, and one variance for the other directions.
@@ -150,8 +147,6 @@ impl Chart {
         let mut chart = Self {
             basis,
             centre,
-            size_at_refused_merge: 0,
-            size_at_refused_split: 0,
             tangents: Vec::new(),
             steps: Vec::new(),
             noise,
@@ -237,20 +232,6 @@ impl Chart {
         let charts =
             [&0].into_iter().chain(dims).map(|dim| Self::fit(level, &[members], &chords[..dim * columns], scratch));
         charts.min_by(|a, b| a.length.total().total_cmp(&b.length.total())).expect("a blob is among them")
-    }
-
-    /// Whether it has changed enough since it was `refused` to be worth another try.
-    pub(crate) fn has_changed(&self, refused: usize) -> bool {
-        SLIGHT * self.size.abs_diff(refused) >= self.size
-    }
-
-    /// The same chart on other members.
-    pub(crate) fn refitted(&self, level: &Level, members: &[u32], scratch: &mut ChartScratch) -> Self {
-        Self {
-            size_at_refused_merge: self.size_at_refused_merge,
-            size_at_refused_split: self.size_at_refused_split,
-            ..Self::fit(level, &[members], self.tangents(), scratch)
-        }
     }
 
     /// Whether it was fitted to every one of so many points.
@@ -410,7 +391,7 @@ mod tests {
     fn a_parabola_and_its_noise_are_recovered() {
         let level = level(200, |i| [i - 100.0, 0.002 * (i - 100.0).powi(2)]);
         let chart = &curves(&level, 1, |_| 0).charts[0];
-        let chart = chart.refitted(&level, &Vec::from_iter(0..200), &mut ChartScratch::default());
+        let chart = Chart::fit(&level, &[&Vec::from_iter(0..200)], chart.tangents(), &mut ChartScratch::default());
         assert_eq!((chart.dim(), chart.basis.degree), (1, 2));
         approx::assert_abs_diff_eq!(chart.distance(&[50.0, 8.0]), 3.0, epsilon = 0.05);
         approx::assert_abs_diff_eq!(chart.turn(&[50.0, 5.0]), 0.2f64.atan(), epsilon = 0.01);

@@ -63,5 +63,6 @@ pub(crate) fn ln_around_sheets(level: &Level, atlas: &Atlas, sharpness: &[f64]) 
 /// Frees the points of the sheets that proved to be blobs.
 pub(crate) fn loosen_blobs(level: &Level, atlas: &mut Atlas) -> Result<()> {
     let is_sheet = |chart: u32| atlas.charts.get(chart as usize).is_some_and(|chart| chart.dim() > 0);
-    atlas.relabel(level, atlas.chart_of.iter().map(|&chart| if is_sheet(chart) { chart } else { OUTLIER }).collect())
+    let labels = Vec::from_iter(atlas.chart_of.iter().map(|&chart| if is_sheet(chart) { chart } else { OUTLIER }));
+    atlas.relabel(level, &labels).map(drop)
 }

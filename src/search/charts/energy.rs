@@ -5,8 +5,7 @@
 //! each link between two charts for the doubt that it leaves about the label.
 
 use super::atlas::Atlas;
-use super::chart::Chart;
-use super::length::ln_room;
+use super::kind::ChartKind;
 use super::tally::{Tally, Vote};
 use crate::base::lanes::rough_ln;
 use crate::search::prepare::level::Level;
@@ -19,11 +18,21 @@ const BORDER: f64 = 1.4;
 pub(crate) const UNEVEN: f64 = 3.0;
 
 /// One point under a chart that holds this `share` of its neighbours, with this `weight` of their votes.
-pub(crate) fn of_point(level: &Level, point: u32, chart: &Chart, weight: f32, share: f32) -> f64 {
+#[inline]
+pub(crate) fn of_point<K: ChartKind>(kind: &K, point: u32, chart: &K::Chart, weight: f32, share: f32) -> f64 {
     // Along a surface the share is a density; a blob has its own. The nearest neighbours keep both from crossing gaps.
-    let share = if chart.dim() == 0 { weight } else { share.min(weight) };
-    let across = level.across[chart.dim()].rough_ln_density(chart.misfit(level.row(point)), chart.noise.ln_determinant);
-    ln_room(level, chart.dim(), chart.size, level.ln_radius(point)) - across - f64::from(rough_ln(share))
+    let share = if kind.dim(chart) == 0 { weight } else { share.min(weight) };
+    kind.of_point(point, chart) - f64::from(rough_ln(share))
+}
+
+/// The share of the neighbours that a point's own chart is credited with, though it may have none of them.
+pub(crate) fn credited(level: &Level, share: f32) -> f32 {
+    share.max(0.5 / level.neighbors().max(1) as f32)
+}
+
+/// A point in a ball that gives each neighbour this log volume, and of whose neighbours this share is like it.
+pub(crate) fn in_ball(level: &Level, ln_volume: f64, share: f32) -> f64 {
+    ln_volume - f64::from(rough_ln(share + 1.0 / level.neighbors() as f32))
 }
 
 /// What describes a point that is in no chart.
@@ -37,11 +46,9 @@ pub(crate) enum Background {
 }
 
 /// One point in no chart, like this share of its neighbours.
-pub(crate) fn of_loose_point(level: &Level, point: u32, background: Background, share: f32) -> f64 {
-    let in_ball = |share: f32| {
-        let with_itself = share + 1.0 / level.neighbors() as f32;
-        ln_room(level, level.columns(), 1, level.ln_radius(point)) - f64::from(rough_ln(with_itself))
-    };
+pub(crate) fn of_loose_point(kind: &impl ChartKind, point: u32, background: Background, share: f32) -> f64 {
+    let level = kind.level();
+    let in_ball = |share: f32| in_ball(level, kind.ln_volume(point), share);
     match background {
         Background::Crowd => in_ball(share),
         Background::Clutter(ln_intensity) => {
@@ -50,13 +57,9 @@ pub(crate) fn of_loose_point(level: &Level, point: u32, background: Background, 
     }
 }
 
-/// The nats saved when two charts with these `links` between them become `whole`.
-pub(crate) fn of_merging(parts: [&Chart; 2], whole: &Chart, links: f64) -> f64 {
-    let along = |chart: &Chart| chart.size as f64 * (0.5 * chart.ln_along - (chart.size as f64).ln());
-    // Slices of one thick surface have few links, but leave every label in doubt.
-    let alike = whole.dim() > 0 && parts.iter().all(|part| part.dim() == whole.dim());
-    let overlap = if alike { along(parts[0]) + along(parts[1]) - along(whole) } else { 0.0 };
-    parts[0].length.total() + parts[1].length.total() - whole.length.total() + overlap.max(links * BORDER)
+/// The doubt about the labels at a border of so many links.
+pub(crate) fn of_border(links: f64) -> f64 {
+    links * BORDER
 }
 
 /// All the points, each in its chart or in the `background`, and all the charts.
@@ -74,7 +77,6 @@ pub(crate) fn of_atlas(level: &Level, atlas: &Atlas, background: Background) -> 
 }
 
 /// One point under its own chart, which may have no vote among its neighbours.
-pub(crate) fn of_member(level: &Level, point: u32, chart: &Chart, vote: Vote) -> f64 {
-    let least = 0.5 / level.neighbors().max(1) as f32;
-    of_point(level, point, chart, vote.weight.max(least), vote.share.max(least))
+pub(crate) fn of_member<K: ChartKind>(kind: &K, point: u32, chart: &K::Chart, vote: Vote) -> f64 {
+    of_point(kind, point, chart, credited(kind.level(), vote.weight), credited(kind.level(), vote.share))
 }

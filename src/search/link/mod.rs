@@ -12,7 +12,6 @@ pub(crate) mod graph;
 mod linked;
 mod moments;
 pub(crate) mod pieces;
-pub(crate) mod primitives;
 mod riders;
 pub(crate) mod seam;
 mod seams;

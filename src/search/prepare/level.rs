@@ -179,6 +179,13 @@ impl<'a> Level<'a> {
         parallel::try_places_with(len, S::default, run)
     }
 
+    /// The same level, where all neighbours have the same vote.
+    pub(crate) fn with_even_votes(&self) -> Self {
+        let mut votes = self.votes.clone();
+        votes[..self.neighbors()].fill(1.0 / self.neighbors() as f32);
+        Self { votes, ..self.clone() }
+    }
+
     pub(crate) fn stiffened(&self, stiffness: f64) -> Self {
         Self { stiffness, ..self.clone() }
     }

@@ -6,64 +6,94 @@ use crate::base::sample::spread;
 use crate::data::labels::OUTLIER;
 use crate::search::charts::atlas::Atlas;
 use crate::search::charts::energy::{self, Background};
+use crate::search::charts::kind::ChartKind;
 use crate::search::charts::tally::{Tally, Vote};
-use crate::search::prepare::level::Level;
 
 /// Members that show whether a chart is worth a closer look.
 const GLANCE: usize = 16;
 /// It is not if they put the loss at this many times its charge.
 const HOPELESS: f64 = 4.0;
 
-pub(crate) fn dissolve(level: &Level, atlas: &mut Atlas, background: Background) -> Result<()> {
+/// What it would take to do without a chart.
+pub(crate) struct Removal {
+    chart: usize,
+    /// The nats that it would add.
+    pub loss: f64,
+    /// Where each member would go.
+    heirs: Vec<u32>,
+}
+
+pub(crate) fn dissolve<K: ChartKind>(kind: &K, atlas: &mut Atlas<K::Chart>, background: Background) -> Result<()> {
     let judge = |chart: usize, tally: &mut Tally| {
-        let (members, own) = (&atlas.members[chart], &atlas.charts[chart]);
-        let mut without = |point: u32| {
-            let around = tally.count(level, &atlas.chart_of, point);
-            let freed = around.vote_for(chart as u32);
-            let here = energy::of_member(level, point, own, freed);
-            // Whoever takes the point is likely to take its neighbours too.
-            let others = around.votes.iter().filter(|vote| vote.chart != chart as u32);
-            let others = others.map(|vote| Vote {
-                weight: vote.weight + freed.weight,
-                share: vote.share + freed.share,
-                ..*vote
-            });
-            let heir = cheapest(level, atlas, point, others);
-            // A point may be alone in its ball, but a whole chart of them is clutter.
-            let alone = match background {
-                Background::Crowd => energy::of_loose_point(level, point, background, around.loose + freed.share),
-                Background::Clutter(_) if level.settings.outliers.is_some() && around.loose > 0.0 => {
-                    energy::of_loose_point(level, point, background, around.loose) - energy::UNEVEN.ln()
-                }
-                Background::Clutter(ln_intensity) => -ln_intensity,
-            };
-            if heir.nats <= alone { (heir.chart, heir.nats - here) } else { (OUTLIER, alone - here) }
-        };
-        let glance: f64 = spread(members.len(), GLANCE).map(|place| without(members[place]).1 / GLANCE as f64).sum();
-        if glance * members.len() as f64 > HOPELESS * own.length.charge {
+        let members = &atlas.members[chart];
+        let loss = |place: usize| without(kind, atlas, members[place], background, tally).1 / GLANCE as f64;
+        let glance: f64 = spread(members.len(), GLANCE).map(loss).sum();
+        if glance * members.len() as f64 > HOPELESS * kind.charge(&atlas.charts[chart]) {
             return None;
         }
-        let (heirs, losses): (Vec<u32>, Vec<f64>) = members.iter().map(|&point| without(point)).unzip();
-        let loss = losses.iter().sum::<f64>() - own.length.charge;
-        (loss < 0.0).then_some((chart, heirs))
+        Some(removal(kind, atlas, chart, background, tally)).filter(|removal| removal.loss < 0.0)
     };
-    let mut doomed: Vec<_> = level.map(atlas.charts.len(), judge)?.into_iter().flatten().collect();
-    if doomed.is_empty() {
+    let mut doomed: Vec<Removal> = kind.level().map(atlas.charts.len(), judge)?.into_iter().flatten().collect();
+    doomed.sort_by_key(|removal| removal.heirs.len());
+    remove(kind, atlas, &doomed)
+}
+
+pub(crate) fn removal<K: ChartKind>(
+    kind: &K,
+    atlas: &Atlas<K::Chart>,
+    chart: usize,
+    background: Background,
+    tally: &mut Tally,
+) -> Removal {
+    let moves = atlas.members[chart].iter().map(|&point| without(kind, atlas, point, background, tally));
+    let (heirs, losses): (Vec<u32>, Vec<f64>) = moves.unzip();
+    Removal { chart, loss: losses.iter().sum::<f64>() - kind.charge(&atlas.charts[chart]), heirs }
+}
+
+/// Makes the removals in turn, as far as they are independent: two charts may each be spare only because of the other.
+pub(crate) fn remove<K: ChartKind>(kind: &K, atlas: &mut Atlas<K::Chart>, removals: &[Removal]) -> Result<()> {
+    if removals.is_empty() {
         return Ok(());
     }
-    doomed.sort_by_key(|(_, heirs)| heirs.len());
-    // Two charts may each be spare only because of the other.
     let (mut gone, mut needed) = (vec![false; atlas.charts.len()], vec![false; atlas.charts.len()]);
     let mut labels = atlas.chart_of.clone();
-    for (chart, heirs) in doomed {
+    for &Removal { chart, ref heirs, .. } in removals {
         let named = || heirs.iter().filter(|&&heir| heir != OUTLIER).map(|&heir| heir as usize);
         if !needed[chart] && !named().any(|heir| gone[heir]) {
             gone[chart] = true;
             named().for_each(|heir| needed[heir] = true);
-            atlas.members[chart].iter().zip(&heirs).for_each(|(&point, &heir)| labels[point as usize] = heir);
+            atlas.members[chart].iter().zip(heirs).for_each(|(&point, &heir)| labels[point as usize] = heir);
         }
     }
-    atlas.relabel(level, labels)
+    atlas.relabel(kind, &labels).map(drop)
+}
+
+/// Where a point would go without its chart, and the nats that it would lose.
+fn without<K: ChartKind>(
+    kind: &K,
+    atlas: &Atlas<K::Chart>,
+    point: u32,
+    background: Background,
+    tally: &mut Tally,
+) -> (u32, f64) {
+    let (level, chart) = (kind.level(), atlas.chart_of[point as usize]);
+    let around = tally.count(level, &atlas.chart_of, point);
+    let freed = around.vote_for(chart);
+    let here = energy::of_member(kind, point, &atlas.charts[chart as usize], freed);
+    // Whoever takes the point is likely to take its neighbours too.
+    let others = around.votes.iter().filter(|vote| vote.chart != chart);
+    let others =
+        others.map(|vote| Vote { weight: vote.weight + freed.weight, share: vote.share + freed.share, ..*vote });
+    let heir = cheapest(kind, atlas, point, others);
+    // A point may be alone in its ball, but a whole chart of them is clutter.
+    let alone = match background {
+        Background::Crowd => energy::of_loose_point(kind, point, background, around.loose + freed.share),
+        Background::Clutter(_) if level.settings.outliers.is_some() && around.loose > 0.0 => {
+            energy::of_loose_point(kind, point, background, around.loose) - energy::UNEVEN.ln()
+        }
+        Background::Clutter(ln_intensity) => -ln_intensity,
+    };
+    if heir.nats <= alone { (heir.chart, heir.nats - here) } else { (OUTLIER, alone - here) }
 }
 
 #[cfg(test)]

@@ -3,60 +3,47 @@
 use crate::base::error::Result;
 use crate::data::graph::{Link, summed};
 use crate::search::charts::atlas::Atlas;
-use crate::search::charts::chart::{Chart, ChartScratch, SLIGHT};
-use crate::search::charts::energy;
+use crate::search::charts::chart::SLIGHT;
+use crate::search::charts::kind::{ChartKind, Union};
 use crate::search::charts::matching::{Matching, Taken};
-use crate::search::prepare::level::Level;
 
 /// Charts with less than half a point's links between them lie across a gap.
 const TOUCHING: f64 = 0.5;
 
-/// Two charts as one.
-struct ChartOffer {
-    /// The nats saved for each point of the smaller.
-    gain: f64,
+/// A pair of charts, and their union if they have one.
+pub(crate) struct ChartOffer<C> {
     pair: [u32; 2],
-    whole: Chart,
+    union: Option<Union<C>>,
 }
 
-pub(crate) fn merge(level: &Level, atlas: &mut Atlas) -> Result<()> {
-    let fresh: Vec<bool> = atlas.charts.iter().map(|chart| chart.has_changed(chart.size_at_refused_merge)).collect();
+impl<C> ChartOffer<C> {
+    pub(crate) fn gain(&self) -> f64 {
+        self.union.as_ref().map_or(f64::NEG_INFINITY, |union| union.gain)
+    }
+}
+
+pub(crate) fn merge<K: ChartKind>(kind: &K, atlas: &mut Atlas<K::Chart>) -> Result<()> {
+    let fresh =
+        Vec::from_iter((0..atlas.charts.len()).map(|chart| atlas.has_changed(chart, atlas.refused[chart].merge)));
     if !fresh.contains(&true) {
         return Ok(());
     }
-    let (mut links, mut refused) = (atlas.links(level, &fresh)?, Vec::<[u32; 2]>::new());
+    let (mut links, mut refused) = (pairs(kind, atlas, &fresh)?, Vec::<[u32; 2]>::new());
     loop {
-        let open = strongest(&links, &refused, atlas.charts.len());
+        let is_open = |link: &&Link| (K::SPANS_GAPS || link.1 >= TOUCHING) && refused.binary_search(&link.0).is_err();
+        let open = strongest(links.iter().filter(is_open).copied().collect(), atlas.charts.len());
         if open.is_empty() {
             break;
         }
-        let judge = |place: usize, scratch: &mut ChartScratch| {
-            let (pair, weight) = open[place];
-            let ([a, b], whole) = (pair.map(|chart| &atlas.charts[chart as usize]), union(level, atlas, pair, scratch));
-            ChartOffer { gain: energy::of_merging([a, b], &whole, weight) / a.size.min(b.size) as f64, pair, whole }
+        let (mut gaining, losing): (Vec<_>, Vec<_>) =
+            offers(kind, atlas, &open)?.into_iter().partition(|offer| offer.gain() > 0.0);
+        refused.extend(losing.iter().map(|offer| offer.pair));
+        let for_each_point = |offer: &ChartOffer<K::Chart>| {
+            let [a, b] = offer.pair.map(|chart| atlas.members[chart as usize].len());
+            offer.gain() / a.min(b) as f64
         };
-        let mut offers = level.map(open.len(), judge)?;
-        refused.extend(offers.iter().filter(|offer| offer.gain <= 0.0 || offer.gain.is_nan()).map(|offer| offer.pair));
-        offers.retain(|offer| offer.gain > 0.0);
-        offers.sort_by(|a, b| b.gain.total_cmp(&a.gain));
-
-        let mut matching = Matching::new(atlas.members.iter().map(Vec::len).collect());
-        for ChartOffer { pair, whole, .. } in offers {
-            if let Some(Taken { kept, gone }) = matching.take(pair) {
-                let moved = std::mem::take(&mut atlas.members[gone]);
-                atlas.members[kept].extend(moved);
-                atlas.charts[kept] = whole;
-            }
-        }
-        let Matching { into, gained, .. } = matching;
-        // A union's cost is that of its parts' samples. The next must be compared with one from its own.
-        let stale: Vec<usize> = (0..into.len())
-            .filter(|&chart| gained[chart] > 0 && !atlas.charts[chart].is_fit_to(level, atlas.members[chart].len()))
-            .collect();
-        let refit = |place: usize, scratch: &mut ChartScratch| {
-            Chart::fit(level, &[&atlas.members[stale[place]]], atlas.charts[stale[place]].tangents(), scratch)
-        };
-        level.map(stale.len(), refit)?.into_iter().zip(&stale).for_each(|(chart, &place)| atlas.charts[place] = chart);
+        gaining.sort_by(|a, b| for_each_point(b).total_cmp(&for_each_point(a)));
+        let Matching { into, gained, .. } = accept(kind, atlas, gaining)?;
 
         let is_as_before = |&chart: &u32| {
             into[chart as usize] == chart && SLIGHT * gained[chart as usize] < atlas.members[chart as usize].len()
@@ -68,18 +55,63 @@ pub(crate) fn merge(level: &Level, atlas: &mut Atlas) -> Result<()> {
             renamed.filter(|([a, b], _)| a != b).map(|([a, b], weight)| ([a.min(b), a.max(b)], weight)).collect(),
         );
     }
-    let old = std::mem::replace(atlas, Atlas::empty(level.len()));
-    for (mut chart, members) in old.charts.into_iter().zip(old.members).filter(|(_, members)| !members.is_empty()) {
-        chart.size_at_refused_merge = chart.size;
-        atlas.push(chart, members);
-    }
+    atlas.refused.iter_mut().zip(&atlas.members).for_each(|(refused, members)| refused.merge = members.len());
+    atlas.drop_empty();
     Ok(())
 }
 
-/// The two strongest links of each chart that have not been refused. Most of the others are gone after a round.
-fn strongest(links: &[Link], refused: &[[u32; 2]], charts: usize) -> Vec<Link> {
-    let mut open: Vec<Link> =
-        links.iter().copied().filter(|link| link.1 >= TOUCHING && refused.binary_search(&link.0).is_err()).collect();
+/// The pairs that might be one, ascending, as far as the `wanted` charts are among them. Across a gap they have no links.
+pub(crate) fn pairs<K: ChartKind>(kind: &K, atlas: &Atlas<K::Chart>, wanted: &[bool]) -> Result<Vec<Link>> {
+    let mut links = atlas.links(kind.level(), wanted)?;
+    let in_line = kind.in_line(atlas)?.into_iter().filter(|pair| pair.iter().any(|&chart| wanted[chart as usize]));
+    links.extend(in_line.map(|pair| (pair, 0.0)));
+    Ok(summed(links))
+}
+
+pub(crate) fn offers<K: ChartKind>(
+    kind: &K,
+    atlas: &Atlas<K::Chart>,
+    links: &[Link],
+) -> Result<Vec<ChartOffer<K::Chart>>> {
+    kind.level().map(links.len(), |place, scratch| {
+        let (pair, weight) = links[place];
+        ChartOffer { pair, union: kind.union(atlas, pair, weight, scratch) }
+    })
+}
+
+/// Takes the offers in turn, as far as they can be taken at once. The charts that are gone stay, with no members.
+pub(crate) fn accept<K: ChartKind>(
+    kind: &K,
+    atlas: &mut Atlas<K::Chart>,
+    offers: Vec<ChartOffer<K::Chart>>,
+) -> Result<Matching> {
+    let mut matching = Matching::new(atlas.members.iter().map(Vec::len).collect());
+    for ChartOffer { pair, union } in offers {
+        if let Some(Union { whole, .. }) = union
+            && let Some(Taken { kept, gone }) = matching.take(pair)
+        {
+            let moved = std::mem::take(&mut atlas.members[gone]);
+            moved.iter().for_each(|&point| atlas.chart_of[point as usize] = kept as u32);
+            atlas.members[kept].extend(moved);
+            (atlas.charts[kept], atlas.refused[kept].split) = (whole, 0);
+        }
+    }
+    // A union's cost is that of its parts' samples. The next must be compared with one from its own.
+    let is_stale = |&chart: &usize| {
+        matching.gained[chart] > 0 && !kind.is_fit_to(&atlas.charts[chart], atlas.members[chart].len())
+    };
+    let stale: Vec<usize> = (0..atlas.charts.len()).filter(is_stale).collect();
+    let refit = |place: usize, scratch: &mut K::Scratch| {
+        kind.refit(atlas.held(stale[place] as u32), atlas.members[stale[place]].len(), scratch)
+    };
+    for (refitted, &chart) in kind.level().map(stale.len(), refit)?.into_iter().zip(&stale) {
+        refitted.into_iter().for_each(|refitted| atlas.charts[chart] = refitted);
+    }
+    Ok(matching)
+}
+
+/// The two strongest of the `open` links of each chart. Most of the others are gone after a round.
+fn strongest(mut open: Vec<Link>, charts: usize) -> Vec<Link> {
     let mut top = vec![[0.0f64; 2]; charts];
     for &(pair, weight) in &open {
         for chart in pair {
@@ -89,16 +121,6 @@ fn strongest(links: &[Link], refused: &[[u32; 2]], charts: usize) -> Vec<Link> {
     }
     open.retain(|(pair, weight)| pair.iter().any(|&chart| *weight >= top[chart as usize][1]));
     open
-}
-
-/// Two charts as one, of whichever of their dimensions is briefer.
-fn union(level: &Level, atlas: &Atlas, pair: [u32; 2], scratch: &mut ChartScratch) -> Chart {
-    let [a, b] = pair.map(|chart| &atlas.charts[chart as usize]);
-    let (large, small) = if a.size < b.size { (b, a) } else { (a, b) };
-    let groups = pair.map(|chart| &atlas.members[chart as usize][..]);
-    let first = Chart::fit(level, &groups, large.tangents(), scratch);
-    let second = (small.dim() != large.dim()).then(|| Chart::fit(level, &groups, small.tangents(), scratch));
-    second.filter(|second| second.length.total() < first.length.total()).unwrap_or(first)
 }
 
 #[cfg(test)]

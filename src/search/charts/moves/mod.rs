@@ -6,8 +6,8 @@ mod reassign;
 mod sever;
 mod split;
 
-pub(crate) use dissolve::dissolve;
-pub(crate) use merge::merge;
+pub(crate) use dissolve::{Removal, dissolve, removal, remove};
+pub(crate) use merge::{accept, merge, offers, pairs};
 pub(crate) use reassign::reassign;
 pub(crate) use sever::sever;
 pub(crate) use split::{force_splits, split};

@@ -5,11 +5,14 @@ use crate::base::parallel;
 use crate::data::labels::OUTLIER;
 use crate::search::charts::atlas::Atlas;
 use crate::search::charts::energy::{self, Background};
+use crate::search::charts::kind::ChartKind;
 use crate::search::charts::tally::{Around, Tally, Vote};
-use crate::search::prepare::level::{Level, POINTS_PER_TASK};
+use crate::search::prepare::level::POINTS_PER_TASK;
 
 /// Within this many deviations of the only chart around, nothing else can be briefer.
 const PLAINLY_ON: f64 = 3.0;
+/// The most sweeps between two refits. A border moves by a neighbourhood in each.
+const SWEEPS: usize = 24;
 
 /// A chart for a point, and the point's energy in it.
 pub(crate) struct Host {
@@ -17,37 +20,63 @@ pub(crate) struct Host {
     pub nats: f64,
 }
 
-/// Returns the share of the points that moved.
-pub(crate) fn reassign(level: &Level, atlas: &mut Atlas, background: Background) -> Result<f64> {
-    let mut labels = vec![OUTLIER; level.len()];
-    parallel::try_map(labels.chunks_mut(POINTS_PER_TASK).enumerate(), |(task, labels)| {
-        let mut tally = Tally::default();
-        for (point, label) in ((task * POINTS_PER_TASK) as u32..).zip(labels) {
-            let Around { votes, loose } = tally.count(level, &atlas.chart_of, point);
-            *label = match *votes {
-                [Vote { chart, weight: 1.0, .. }] if is_plainly_on(level, atlas, point, chart) => chart,
-                _ => {
-                    let Host { chart, nats } = cheapest(level, atlas, point, votes.iter().copied());
-                    if nats <= energy::of_loose_point(level, point, background, loose) { chart } else { OUTLIER }
-                }
-            };
+/// Returns the share of the points that moved. The first sweep looks at all of them, and each other one
+/// beside those that have just moved. The charts are refitted after the last.
+pub(crate) fn reassign<K: ChartKind>(kind: &K, atlas: &mut Atlas<K::Chart>, background: Background) -> Result<f64> {
+    let (level, mut labels) = (kind.level(), atlas.chart_of.clone());
+    let (mut open, mut is_listed) = (Vec::from_iter(0..level.len() as u32), vec![false; level.len()]);
+    // A chart that cannot span gaps holds only near its points, and must be refitted before it goes farther.
+    let sweeps = if K::SPANS_GAPS { SWEEPS } else { 1 };
+    for left in (0..sweeps).rev() {
+        let moves = parallel::try_map(open.chunks(POINTS_PER_TASK), |points| {
+            let (mut tally, mut moves) = (Tally::default(), Vec::new());
+            for &point in points {
+                let label = best_label(kind, atlas, point, tally.count(level, &labels, point), background);
+                moves.extend((label != labels[point as usize]).then_some((point, label)));
+            }
+            level.monitor.check().map(|()| moves)
+        })?;
+        open.clear();
+        for (point, label) in moves.into_iter().flatten() {
+            labels[point as usize] = label;
+            if left > 0 {
+                let near = level.near(point).iter().filter(|&&other| labels[other as usize] != label);
+                open.extend(near.filter(|&&other| !std::mem::replace(&mut is_listed[other as usize], true)));
+            }
         }
-        level.monitor.check()
-    })?;
-    let moved = labels.iter().zip(&atlas.chart_of).filter(|(new, old)| new != old).count();
-    atlas.relabel(level, labels).map(|()| moved as f64 / level.len() as f64)
+        open.iter().for_each(|&point| is_listed[point as usize] = false);
+    }
+    Ok(atlas.relabel(kind, &labels)? as f64 / level.len() as f64)
 }
 
-fn is_plainly_on(level: &Level, atlas: &Atlas, point: u32, chart: u32) -> bool {
-    let chart = &atlas.charts[chart as usize];
-    chart.dim() > 0 && chart.misfit(level.row(point)) < PLAINLY_ON * PLAINLY_ON
+#[inline]
+fn best_label<K: ChartKind>(
+    kind: &K,
+    atlas: &Atlas<K::Chart>,
+    point: u32,
+    Around { votes, loose }: Around,
+    background: Background,
+) -> u32 {
+    let is_plainly_on = |chart: &K::Chart| kind.dim(chart) > 0 && kind.misfit(point, chart) < PLAINLY_ON * PLAINLY_ON;
+    match *votes {
+        [Vote { chart, weight: 1.0, .. }] if is_plainly_on(&atlas.charts[chart as usize]) => chart,
+        _ => {
+            let Host { chart, nats } = cheapest(kind, atlas, point, votes.iter().copied());
+            if nats <= energy::of_loose_point(kind, point, background, loose) { chart } else { OUTLIER }
+        }
+    }
 }
 
 /// The best of the charts with these shares of a point's neighbours.
-pub(crate) fn cheapest(level: &Level, atlas: &Atlas, point: u32, votes: impl Iterator<Item = Vote>) -> Host {
+pub(crate) fn cheapest<K: ChartKind>(
+    kind: &K,
+    atlas: &Atlas<K::Chart>,
+    point: u32,
+    votes: impl Iterator<Item = Vote>,
+) -> Host {
     let costs = votes.map(|Vote { chart, weight, share }| Host {
         chart,
-        nats: energy::of_point(level, point, &atlas.charts[chart as usize], weight, share),
+        nats: energy::of_point(kind, point, &atlas.charts[chart as usize], weight, share),
     });
     costs.fold(
         Host { chart: OUTLIER, nats: f64::INFINITY },

@@ -17,10 +17,12 @@ pub(crate) fn sever(level: &Level, atlas: &mut Atlas) -> Result<()> {
         for stretch in stretches.into_iter().skip(1) {
             let label = if stretch.len() > 2 { atlas.charts.len() as u32 } else { OUTLIER };
             stretch.iter().for_each(|&point| labels[point as usize] = label);
-            atlas.charts.extend((label != OUTLIER).then(|| atlas.charts[chart].clone()));
+            if label != OUTLIER {
+                atlas.push(atlas.charts[chart].clone(), Vec::new());
+            }
         }
     }
-    atlas.relabel(level, labels)
+    atlas.relabel(level, &labels).map(drop)
 }
 
 /// The members between the holes, longest first. Empty if there is none.

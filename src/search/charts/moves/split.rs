@@ -2,11 +2,10 @@
 
 use crate::base::error::Result;
 use crate::base::simd::dot;
-use crate::data::points::halves::longest_axis;
-use crate::search::charts::atlas::{Atlas, fewest};
-use crate::search::charts::chart::{Chart, ChartScratch, sample};
-use crate::search::charts::energy;
-use crate::search::prepare::level::Level;
+use crate::data::points::halves::{centre_of, longest_axis};
+use crate::search::charts::atlas::{Atlas, Refused};
+use crate::search::charts::chart::sample;
+use crate::search::charts::kind::ChartKind;
 
 /// Rounds in which two halves are fitted and trade points.
 const ROUNDS: usize = 3;
@@ -18,29 +17,30 @@ const HEIGHTS_COMPARED: usize = 6;
 const HOPELESS: f64 = 1.5;
 
 /// The two halves of a chart, and the nats that they save.
-struct Halves {
+struct Halves<C> {
     gain: f64,
-    charts: [Chart; 2],
+    charts: [C; 2],
     members: [Vec<u32>; 2],
 }
 
-pub(crate) fn split(level: &Level, atlas: &mut Atlas) -> Result<()> {
-    let is_fresh = |chart: &usize| atlas.charts[*chart].has_changed(atlas.charts[*chart].size_at_refused_split);
+pub(crate) fn split<K: ChartKind>(kind: &K, atlas: &mut Atlas<K::Chart>) -> Result<()> {
+    let is_fresh = |chart: &usize| atlas.has_changed(*chart, atlas.refused[*chart].split);
     let fresh: Vec<usize> = (0..atlas.charts.len()).filter(is_fresh).collect();
-    let all = level.map(fresh.len(), |place, scratch| halve(level, atlas, fresh[place], 0.0, scratch))?;
+    let all = kind.level().map(fresh.len(), |place, scratch| halve(kind, atlas, fresh[place], 0.0, scratch))?;
     for (chart, halves) in fresh.into_iter().zip(all) {
         match halves.filter(|halves| halves.gain > 0.0) {
             Some(halves) => take(atlas, chart, halves),
-            None => atlas.charts[chart].size_at_refused_split = atlas.charts[chart].size,
+            None => atlas.refused[chart].split = atlas.members[chart].len(),
         }
     }
     Ok(())
 }
 
 /// Makes the cheapest splits, even at a loss, until there are `count` charts or none can be split.
-pub(crate) fn force_splits(level: &Level, atlas: &mut Atlas, count: usize) -> Result<()> {
+pub(crate) fn force_splits<K: ChartKind>(kind: &K, atlas: &mut Atlas<K::Chart>, count: usize) -> Result<()> {
     while atlas.charts.len() < count {
-        let all = level.map(atlas.charts.len(), |chart, scratch| halve(level, atlas, chart, f64::MIN, scratch))?;
+        let all =
+            kind.level().map(atlas.charts.len(), |chart, scratch| halve(kind, atlas, chart, f64::MIN, scratch))?;
         let mut all: Vec<_> =
             all.into_iter().enumerate().filter_map(|(chart, halves)| Some((chart, halves?))).collect();
         if all.is_empty() {
@@ -54,76 +54,84 @@ pub(crate) fn force_splits(level: &Level, atlas: &mut Atlas, count: usize) -> Re
     Ok(())
 }
 
-fn take(atlas: &mut Atlas, chart: usize, Halves { charts: [first, second], members: [kept, moved], .. }: Halves) {
-    (atlas.charts[chart], atlas.members[chart]) = (first, kept);
+fn take<C: Send + Sync>(
+    atlas: &mut Atlas<C>,
+    chart: usize,
+    Halves { charts: [first, second], members: [kept, moved], .. }: Halves<C>,
+) {
+    (atlas.charts[chart], atlas.members[chart], atlas.refused[chart]) = (first, kept, Refused::default());
     atlas.push(second, moved);
 }
 
 /// The best halves from a start of either kind, unless their sample shows that they cannot save `least`.
-fn halve(level: &Level, atlas: &Atlas, label: usize, least: f64, scratch: &mut ChartScratch) -> Option<Halves> {
-    let (chart, members) = (&atlas.charts[label], &atlas.members[label]);
-    let points: Vec<u32> = sample(level, members).collect();
-    if points.len() < 2 * fewest(chart.dim()) {
+fn halve<K: ChartKind>(
+    kind: &K,
+    atlas: &Atlas<K::Chart>,
+    label: usize,
+    least: f64,
+    scratch: &mut K::Scratch,
+) -> Option<Halves<K::Chart>> {
+    let (level, (chart, members)) = (kind.level(), atlas.held(label as u32));
+    let (points, fewest): (Vec<u32>, _) = (sample(level, members).collect(), kind.fewest(chart));
+    if points.len() < 2 * fewest {
         return None;
     }
-    let long = longest_axis(&level.space.points, members, &chart.centre);
-    let is_ahead = |point: u32| dot(level.row(point), &long) > dot(&chart.centre, &long);
+    let centre = centre_of(&level.space.points, &points);
+    let long = longest_axis(&level.space.points, members, &centre);
+    let is_ahead = |point: u32| dot(level.row(point), &long) > dot(&centre, &long);
     let mut starts = vec![parted(&points, is_ahead)];
-    if chart.dim() > 0 {
-        let farthest = points.iter().map(|&point| chart.residual(level.row(point)));
-        let up = farthest.take(RESIDUALS_SEEN).max_by(|a, b| dot(a, a).total_cmp(&dot(b, b)))?;
-        // Above or below the nearest members, since one chart on two surfaces may weave between them.
-        let is_above = |point: u32| {
-            let near = level
-                .near(point)
-                .iter()
-                .filter(|&&other| atlas.chart_of[other as usize] == label as u32)
-                .step_by((level.neighbors() / HEIGHTS_COMPARED).max(1))
-                .take(HEIGHTS_COMPARED);
-            let own = chart.height(level.row(point), &up);
-            near.map(|&other| own - chart.height(level.row(other), &up)).sum::<f64>() > 0.0
-        };
-        starts.push(parted(&points, is_above));
+    if kind.dim(chart) > 0 {
+        starts.push(by_height(kind, atlas, label as u32, &points)?);
     }
-    let whole =
-        if points.len() < members.len() { &Chart::fit(level, &[&points], chart.tangents(), scratch) } else { chart };
-    let prefers_first = |[first, second]: &[Chart; 2], point| {
-        energy::of_point(level, point, first, 1.0, 1.0) < energy::of_point(level, point, second, 1.0, 1.0)
+    let whole = if points.len() < members.len() { &kind.fit(chart, &points, scratch)? } else { chart };
+    let prefers_first =
+        |[first, second]: &[K::Chart; 2], point| kind.of_point(point, first) < kind.of_point(point, second);
+    let are_enough = |groups: &[Vec<u32>; 2]| groups.iter().all(|group| group.len() >= fewest);
+    let fit = |members: [Vec<u32>; 2], whole: &K::Chart, links: f64, scratch: &mut K::Scratch| {
+        let [one, other] = Some(&members).filter(|members| are_enough(members))?;
+        let charts = [kind.fit(chart, one, scratch)?, kind.fit(chart, other, scratch)?];
+        let gain = -kind.of_merging([(&charts[0], one), (&charts[1], other)], whole, links);
+        Some(Halves { gain, charts, members })
     };
-    let fit = |groups: &[Vec<u32>; 2], scratch: &mut ChartScratch| {
-        let enough = groups.iter().all(|group| group.len() >= fewest(chart.dim()));
-        enough.then(|| groups.each_ref().map(|group| Chart::fit(level, &[group], chart.tangents(), scratch)))
-    };
-    let gain = |halves: &[Chart; 2], whole: &Chart, links| -energy::of_merging(halves.each_ref(), whole, links);
 
-    let mut best: Option<(f64, [Chart; 2])> = None;
+    let mut best: Option<Halves<K::Chart>> = None;
     for start in starts {
-        let mut halves = fit(&start, scratch);
+        let mut next = Some(start);
         for _ in 0..ROUNDS {
-            let Some(current) = halves.take() else { break };
-            let saved = gain(&current, whole, 0.0);
-            if saved > least - HOPELESS * whole.length.charge {
-                halves = fit(&parted(&points, |point| prefers_first(&current, point)), scratch);
+            let Some(halves) = next.take().and_then(|members| fit(members, whole, 0.0, scratch)) else { break };
+            if halves.gain > least - HOPELESS * kind.charge(whole) {
+                next = Some(parted(&points, |point| prefers_first(&halves.charts, point)));
             }
-            if saved > best.as_ref().map_or(least, |best| best.0) {
-                best = Some((saved, current));
+            if halves.gain > best.as_ref().map_or(least, |best| best.gain) {
+                best = Some(halves);
             }
         }
     }
-    let (_, sketch) = best?;
-    let by_fit = parted(members, |point| prefers_first(&sketch, point));
+    let sketch = best?.charts;
     // Two halves of one surface fit each other's points alike, and only their places tell them apart.
-    let members = match by_fit.iter().all(|half| half.len() >= fewest(chart.dim())) {
-        true => by_fit,
-        false => parted(members, is_ahead),
-    };
-    let charts = fit(&members, scratch)?;
+    let by_fit = Some(parted(members, |point| prefers_first(&sketch, point))).filter(are_enough);
+    let members = by_fit.unwrap_or_else(|| parted(members, is_ahead));
     let mut smaller = members.iter().min_by_key(|half| half.len())?.clone();
     smaller.sort_unstable();
     let crosses = |other: u32| atlas.chart_of[other as usize] == label as u32 && smaller.binary_search(&other).is_err();
     let links = sample(level, &smaller).map(|point| level.share(point, crosses));
     let links = 2.0 * links.clone().sum::<f64>() * smaller.len() as f64 / links.count() as f64;
-    Some(Halves { gain: gain(&charts, chart, links), charts, members })
+    fit(members, chart, links, scratch)
+}
+
+/// Some `points` of a chart: those above the nearest members, and those below. One chart on two surfaces may weave
+/// between them.
+fn by_height<K: ChartKind>(kind: &K, atlas: &Atlas<K::Chart>, label: u32, points: &[u32]) -> Option<[Vec<u32>; 2]> {
+    let (level, chart) = (kind.level(), &atlas.charts[label as usize]);
+    let residuals = points.iter().map(|&point| kind.residual(point, chart));
+    let up = residuals.take(RESIDUALS_SEEN).max_by(|a, b| dot(a, a).total_cmp(&dot(b, b)))?;
+    let is_above = |point: u32| {
+        let near = level.near(point).iter().filter(|&&other| atlas.chart_of[other as usize] == label);
+        let near = near.step_by((level.neighbors() / HEIGHTS_COMPARED).max(1)).take(HEIGHTS_COMPARED);
+        let own = kind.height(point, chart, &up);
+        near.map(|&other| own - kind.height(other, chart, &up)).sum::<f64>() > 0.0
+    };
+    Some(parted(points, is_above))
 }
 
 fn parted(points: &[u32], in_first: impl Fn(u32) -> bool) -> [Vec<u32>; 2] {

@@ -4,17 +4,17 @@
 //! at each of its sides, as between the teeth of a gear, or a wider one is seen through it, as the ground is between
 //! level roofs. The length of a description cannot tell the two apart.
 
+use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
 use petgraph::unionfind::UnionFind;
 
 use super::balls::Balls;
-use super::layout::{LabelCounts, Layout, ShapePart};
-use super::pairs::{NEAR, PROBES};
+use super::chart::{Layout, ShapeChart};
+use super::in_line::{NEAR, probes};
 use super::scene::{UserLevel, apart};
 use super::shape::{FittedShape, Witnesses, sample};
 use crate::base::error::Result;
-use crate::base::sample::spread;
 use crate::data::labels::{OUTLIER, members_by_label, renumber};
 use crate::stages::primitive::way_out;
 
@@ -27,32 +27,24 @@ const MIDDLE: f64 = 1.0 / 3.0;
 /// Gives each face a part of its own.
 pub(super) fn cut_at_slots<'a>(scene: &UserLevel<'a>, layout: &mut Layout<'a>) -> Result<()> {
     let mut places = vec![0; scene.len()];
-    for part in &layout.parts {
-        (0..).zip(&part.members).for_each(|(place, &point)| places[point as usize] = place);
+    for members in &layout.members {
+        (0..).zip(members).for_each(|(place, &point)| places[point as usize] = place);
     }
     // A part's own reach is that of a sample, and may be stale.
-    let reach =
-        |part: &ShapePart| part.members.iter().map(|&point| apart(scene.row(point), &part.centre)).fold(0.0, f64::max);
-    let (reaches, all): (Vec<f64>, _) = (layout.parts.iter().map(reach).collect(), OnceLock::new());
-    let faces = scene.level.map(layout.parts.len(), |part, ()| {
-        let own = &layout.parts[part];
-        let face = |members: Vec<u32>| {
-            let evidence = Witnesses::new(scene, &[&members]);
-            ShapePart::with(own.shape.clone(), members, evidence)
-        };
-        let faces = Cutter {
-            scene,
-            layout,
-            places: &places,
-            reaches: &reaches,
-            all: &all,
-            label: part as u32,
-            members: &own.members,
-        }
-        .faces();
-        faces.map_or_else(|| vec![own.clone()], |faces| faces.into_iter().map(face).collect())
+    let reach = |(chart, members): (&ShapeChart, &Vec<u32>)| {
+        members.iter().map(|&point| apart(scene.row(point), &chart.centre)).fold(0.0, f64::max)
+    };
+    let (reaches, all) = (&Vec::from_iter(layout.charts.iter().zip(&layout.members).map(reach)), &OnceLock::new());
+    let faces = scene.level.map(layout.charts.len(), |part, ()| {
+        let (places, members) = (&places, &layout.members[part]);
+        Cutter { scene, layout, places, reaches, all, label: part as u32, members }.faces()
     })?;
-    *layout = Layout::of(scene, faces.into_iter().flatten().collect());
+    let whole = std::mem::replace(layout, Layout::empty(scene.len()));
+    for ((chart, members), faces) in whole.charts.into_iter().zip(whole.members).zip(faces) {
+        for face in faces.unwrap_or_else(|| vec![members]) {
+            layout.push(ShapeChart::new(chart.shape.clone(), face.len(), Witnesses::new(scene, &[&face])), face);
+        }
+    }
     Ok(())
 }
 
@@ -73,9 +65,9 @@ struct Cutter<'s, 'a> {
 impl Cutter<'_, '_> {
     /// `None` if the part is one face.
     fn faces(&self) -> Option<Vec<Vec<u32>>> {
-        let kind = self.layout.shape(self.label).kind;
+        let kind = self.layout.charts[self.label as usize].shape.kind;
         // A curve ends in one point, which other curves often pass by chance.
-        if kind.dim < 2 || self.layout.parts.len() < 2 {
+        if kind.dim < 2 || self.layout.charts.len() < 2 {
             return None;
         }
         let mut sets = self.linked_by_neighbors();
@@ -101,15 +93,14 @@ impl Cutter<'_, '_> {
 
     /// A point's neighbours on this part, the nearest first.
     fn fellows(&self, point: u32) -> impl Iterator<Item = u32> {
-        self.scene.near(point).iter().copied().filter(|&other| self.layout.labels[other as usize] == self.label)
+        self.scene.near(point).iter().copied().filter(|&other| self.layout.chart_of[other as usize] == self.label)
     }
 
     /// The other shapes among these points' neighbours.
     fn others_by(&self, points: impl Iterator<Item = u32>) -> Vec<&FittedShape<'_>> {
-        let mut tally = LabelCounts::default();
-        let around = points.flat_map(|point| self.scene.near(point)).map(|&other| self.layout.labels[other as usize]);
-        around.filter(|&label| label != self.label && label != OUTLIER).for_each(|label| tally.add(label, 1));
-        tally.on_shapes().map(|count| self.layout.shape(count.label)).collect()
+        let around = points.flat_map(|point| self.scene.near(point)).map(|&other| self.layout.chart_of[other as usize]);
+        let others = BTreeSet::from_iter(around.filter(|&label| label != self.label && label != OUTLIER));
+        others.into_iter().map(|label| &self.layout.charts[label as usize].shape).collect()
     }
 
     /// The members in sets of their places, such that neighbours are in the same one unless a slot lies between.
@@ -182,7 +173,7 @@ impl Cutter<'_, '_> {
     /// Whether the nearest thing before or behind the middle of a step is a wider shape. What casts a shadow is
     /// narrower than the shape that it falls on. Anything farther off than the `pieces` are wide says nothing.
     fn shows_background(&self, ends: [u32; 2], pieces: [&[u32]; 2]) -> bool {
-        let (scene, own) = (self.scene, &self.layout.parts[self.label as usize]);
+        let (scene, own) = (self.scene, &self.layout.charts[self.label as usize]);
         if own.shape.kind.across > 1 {
             return false;
         }
@@ -200,7 +191,7 @@ impl Cutter<'_, '_> {
         let (mut depth, mut seen) = (spans.fold(0.0, f64::max), None);
         let all = self.all.get_or_init(|| Balls::new(scene.rows(), (0..scene.len() as u32).collect()));
         all.along_line(scene.rows(), [&middle, &normal], radius, |point, along| {
-            let reach = self.reaches.get(self.layout.labels[point as usize] as usize);
+            let reach = self.reaches.get(self.layout.chart_of[point as usize] as usize);
             if reach.is_some() && along.abs() < depth {
                 (depth, seen) = (along.abs(), reach);
             }
@@ -231,10 +222,6 @@ impl Cutter<'_, '_> {
             sets.union(self.place(scrap[0]), self.place(host.unwrap_or(largest[0])));
         }
     }
-}
-
-fn probes(piece: &[u32]) -> impl Iterator<Item = u32> {
-    spread(piece.len(), PROBES).map(|place| piece[place])
 }
 
 /// How far from its start a step crosses or touches a shape. `None` if it does not, or runs along it.

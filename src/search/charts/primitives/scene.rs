@@ -1,15 +1,19 @@
 //! The points of a level as the primitives see them: in the user's own columns and units.
 
-use super::cost::NARROWEST;
 use super::kinds::Kinds;
+use super::shape::FittedShape;
 use crate::affinity::patches::REACH;
 use crate::base::parallel;
 use crate::data::points::Points;
+use crate::geometry::surfaces::ln_ball;
 use crate::search::prepare::level::{Level, POINTS_PER_TASK};
 use crate::stages::primitive::length_of;
 
 /// A shape may be this many nats thinner than a chart, since it fits exactly where a chart only comes near.
 const FINER: f64 = 2.0;
+/// A neighbourhood counts as at least this many times as wide as the noise. In a narrower one,
+/// every surface fills its space as clutter does.
+pub(super) const NARROWEST: f64 = 6.0;
 
 pub(super) struct UserLevel<'a> {
     pub level: &'a Level<'a>,
@@ -17,6 +21,11 @@ pub(super) struct UserLevel<'a> {
     pub max_gap: Option<f64>,
     /// No shape counts as thinner than this deviation.
     pub thinnest: f64,
+    /// Whether offsets that are alike among neighbours pass for a *warp*, as of real walls and scans. The parts of a
+    /// warped shape always fit a little better apart, which is no reason to part them.
+    pub allows_warp: bool,
+    /// For each dimension, the log volume of a unit ball over the number of neighbours in it.
+    ln_rooms: Vec<f64>,
     rows: UserRows,
     /// The log of the distance to each point's last neighbour.
     ln_radii: Vec<f64>,
@@ -59,14 +68,16 @@ impl<'a> UserLevel<'a> {
             let radius = last.map_or(level.space.unit(), |&last| apart(rows.of(point as u32), rows.of(last)));
             radius.max(narrowest).clamp(f64::MIN_POSITIVE, f64::MAX).ln()
         });
-        Self { level, kinds, max_gap, thinnest: 0.0, rows, ln_radii }
+        let ln_room = |dim: usize| ln_ball(dim, 1.0) - (level.neighbors().max(1) as f64).ln();
+        let ln_rooms = (0..=kinds.columns).map(ln_room).collect();
+        Self { level, kinds, max_gap, thinnest: 0.0, allows_warp: false, ln_rooms, rows, ln_radii }
     }
 
-    /// The same points, on shapes that are at least this thick. That may be wider than the neighbourhoods.
-    pub(super) fn thickened(self, thickness: f64) -> Self {
+    /// The same points, on shapes that may be warped and are at least this thick. That may be wider than the neighbourhoods.
+    pub(super) fn finishing(self, thickness: f64) -> Self {
         let thinnest = (thickness / REACH).min(f64::MAX / NARROWEST);
         let ln_radii = self.ln_radii.iter().map(|ln_radius| ln_radius.max((NARROWEST * thinnest).ln())).collect();
-        Self { thinnest, ln_radii, ..self }
+        Self { thinnest, allows_warp: true, ln_radii, ..self }
     }
 
     pub(super) fn len(&self) -> usize {
@@ -90,6 +101,24 @@ impl<'a> UserLevel<'a> {
     #[inline]
     pub(super) fn ln_radius(&self, point: u32) -> f64 {
         self.ln_radii[point as usize]
+    }
+
+    /// The log of the length, area or volume that each point has to itself in a neighbourhood of this log radius.
+    #[inline]
+    pub(super) fn ln_room(&self, dim: usize, ln_radius: f64) -> f64 {
+        self.ln_rooms[dim] + dim as f64 * ln_radius
+    }
+
+    /// The nats of a place, along a shape and across it, in a neighbourhood that is all on that shape.
+    #[inline]
+    pub(super) fn of_place(&self, at: &[f64], ln_radius: f64, shape: &FittedShape) -> f64 {
+        self.ln_room(shape.kind.dim, ln_radius) + shape.across(at)
+    }
+
+    /// The share of a neighbourhood that so many points are.
+    #[inline]
+    pub(super) fn share(&self, count: usize) -> f32 {
+        count as f32 / self.level.neighbors().max(1) as f32
     }
 
     /// The least scale that a shape is credited with, among neighbourhoods of this log radius.

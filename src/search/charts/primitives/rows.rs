@@ -2,15 +2,16 @@
 
 use std::cmp::Reverse;
 
+use super::chart::Layout;
 use super::gaps;
-use super::layout::{LabelCounts, Layout};
-use super::scene::{UserLevel, UserRows, apart};
+use super::scene::{NARROWEST, UserLevel, UserRows, apart};
 use super::shape::{FittedShape, breadth, deviation, sample};
-use super::verdict::cheapest;
 use crate::base::error::Result;
 use crate::base::warning::Warning;
 use crate::data::labels::{OUTLIER, members_by_label};
 use crate::geometry::space::Space;
+use crate::search::charts::energy;
+use crate::search::charts::tally::{Around, Tally};
 use crate::search::label::{Hosts, OnPrimitives};
 use crate::stages::primitive::{BuiltIn, Fitted, Placed, Placements};
 use crate::stages::settings::Settings;
@@ -99,25 +100,22 @@ fn at_full_density<'a>(
         level.space.index.nearest(whole.searched().row(point), 1, near).map(|()| near[0])
     })?;
     let hosts = hosts.into_iter().collect::<Result<Vec<u32>>>()?;
-    let hosted: Vec<u32> = hosts.iter().map(|&host| layout.labels[host as usize]).collect();
-    let hosted = members_by_label(&hosted, layout.parts.len());
+    let hosted: Vec<u32> = hosts.iter().map(|&host| layout.chart_of[host as usize]).collect();
+    let hosted = members_by_label(&hosted, layout.charts.len());
 
     // A level of means is less noisy than its rows.
-    let shapes = level.map(layout.parts.len(), |part, ()| {
-        let FittedShape { kind, parameters, scale, .. } = layout.parts[part].shape.clone();
+    let shapes = level.map(layout.charts.len(), |part, ()| {
+        let FittedShape { kind, parameters, scale, .. } = layout.charts[part].shape.clone();
         FittedShape::scaled(kind, parameters, &rows.gather(&sample(&hosted[part]).collect::<Vec<u32>>()), scale).0
     })?;
-    let labels = level.map(len, |point, tally: &mut LabelCounts| {
+    let mut labels = level.map(len, |point, tally: &mut Tally| {
         let (at, host) = (rows.of(point as u32), hosts[point]);
         if keeps_all || scene.row(host) == at {
-            return layout.labels[host as usize];
+            return layout.chart_of[host as usize];
         }
-        tally.count(&layout.labels, scene.near(host));
-        tally.add(layout.labels[host as usize], 1);
         let radius = scene.ln_radius(host).exp().max(apart(at, scene.row(host)));
-        cheapest(scene.kinds, &shapes, at, tally, radius)
+        cheapest(scene, &shapes, at, tally.count(level, &layout.chart_of, host), radius)
     })?;
-    let mut labels = labels;
     for (label, members) in members_by_label(&labels, shapes.len()).iter().enumerate().take(shapes.len()) {
         // No shape is lost to its neighbours at this late stage.
         if members.is_empty() {
@@ -126,6 +124,17 @@ fn at_full_density<'a>(
     }
     let members = members_by_label(&labels, shapes.len());
     Ok(shapes.into_iter().zip(members).map(|(shape, members)| ShapeWithRows { shape, members }).collect())
+}
+
+/// The shape that describes a place most briefly, or [`OUTLIER`] if it is loose. What is `around` lies within `radius`.
+fn cheapest(scene: &UserLevel, shapes: &[FittedShape], at: &[f64], around: Around, radius: f64) -> u32 {
+    let finest = around.votes.iter().map(|vote| shapes[vote.chart as usize].scale).fold(f64::INFINITY, f64::min);
+    let ln_radius = radius.max(NARROWEST * finest).ln();
+    let loose = energy::in_ball(scene.level, scene.ln_room(scene.kinds.columns, ln_radius), around.loose);
+    let on_shapes = around.votes.iter().map(|vote| {
+        (vote.chart, scene.of_place(at, ln_radius, &shapes[vote.chart as usize]) - f64::from(vote.share.ln()))
+    });
+    on_shapes.fold((OUTLIER, loose), |best, next| if next.1 < best.1 { next } else { best }).0
 }
 
 /// Cuts the groups at the gaps that are too wide, and keeps those that the settings allow, the largest first.

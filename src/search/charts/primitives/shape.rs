@@ -2,8 +2,8 @@
 
 use ndarray::ArrayView2;
 
-use super::cost::{self, EVIDENCE};
 use super::kinds::ShapeKind;
+use super::length::{self, EVIDENCE};
 use super::scene::{UserLevel, apart};
 use crate::base::sample::{median, spread};
 use crate::stages::primitive::{Plane, Primitive, length_of, way_out};
@@ -24,6 +24,8 @@ const COMPARED_COORDINATES: usize = 4 * EVIDENCE;
 const UNWRAPPED: f64 = 4.0;
 /// A sheet whose scale is over this share of its breadth is as much a rod.
 const ROD: f64 = 0.15;
+/// A distance counts as at most this many times the scale, which keeps its square finite in 32 bits.
+const FARTHEST: f64 = 1e15;
 
 #[derive(Clone)]
 pub(super) struct FittedShape<'a> {
@@ -50,19 +52,13 @@ impl<'a> FittedShape<'a> {
 
     #[inline]
     pub(super) fn misfit(&self, at: &[f64]) -> f64 {
-        cost::misfit(self.distance(at), self.scale)
+        misfit(self.distance(at), self.scale)
     }
 
-    /// The nats of a point that has so many `fellows` on this shape within the radius.
+    /// The nats of a point's offset.
     #[inline]
-    pub(super) fn cost(&self, at: &[f64], ln_radius: f64, fellows: usize) -> f64 {
-        self.cost_at(self.distance(at), ln_radius, fellows)
-    }
-
-    #[inline]
-    pub(super) fn cost_at(&self, distance: f64, ln_radius: f64, fellows: usize) -> f64 {
-        cost::along(self.kind, ln_radius, fellows)
-            + cost::across(self.kind, cost::misfit(distance, self.scale), self.ln_scale)
+    pub(super) fn across(&self, at: &[f64]) -> f64 {
+        -self.kind.offsets.rough_ln_density(self.misfit(at), 2.0 * self.kind.across as f64 * self.ln_scale)
     }
 
     /// Whether the rows are a rod that merely lies along this far larger round shape, as a bent stem does along a
@@ -83,7 +79,7 @@ impl<'a> FittedShape<'a> {
     }
 
     fn weigh(&self, mut distances: Vec<f64>) -> Vec<f64> {
-        distances.iter_mut().for_each(|d| *d = self.kind.offsets.weight(cost::misfit(*d, self.scale)));
+        distances.iter_mut().for_each(|d| *d = self.kind.offsets.weight(misfit(*d, self.scale)));
         distances
     }
 
@@ -125,7 +121,7 @@ impl<'a> FittedShape<'a> {
         let mut scale = deviation(kind, &mut distances.clone()).max(least);
         for _ in 0..SCALE_STEPS {
             let (mut squares, mut weights) = (0.0, 0.0);
-            for misfit in distances.iter().map(|&distance| cost::misfit(distance, scale)) {
+            for misfit in distances.iter().map(|&distance| misfit(distance, scale)) {
                 let weight = kind.offsets.weight(misfit);
                 (squares, weights) = (squares + weight * misfit, weights + weight);
             }
@@ -136,6 +132,12 @@ impl<'a> FittedShape<'a> {
         let unbiased = (offsets / (offsets - kind.freedom as f64).max(1.0)).sqrt();
         (Self::new(kind, shape.parameters, if scale > least { scale * unbiased } else { least }), distances)
     }
+}
+
+/// The squared distance over the scale.
+#[inline]
+fn misfit(distance: f64, scale: f64) -> f64 {
+    (distance / scale).min(FARTHEST).powi(2)
 }
 
 /// The standard deviation, in each direction across, of Gaussian offsets with the same median distance.
@@ -224,13 +226,13 @@ impl<'s, 'a> Witnesses<'s, 'a> {
 
     /// The nats of the shape's parameters.
     pub(super) fn charge(&self, shape: &FittedShape) -> f64 {
-        cost::of_parameters(shape.kind, self.points.len(), self.reach / shape.scale, self.scene.len())
+        length::of_parameters(shape.kind, self.points.len(), self.reach / shape.scale, self.scene.len())
     }
 
     /// The nats of the shape and the points, were all their neighbours on it.
     pub(super) fn length(&self, shape: &FittedShape) -> f64 {
         let rows = self.rows.chunks_exact(self.centre.len());
-        rows.map(|row| shape.cost(row, self.ln_radius, self.scene.level.neighbors())).sum::<f64>() + self.charge(shape)
+        rows.map(|row| self.scene.of_place(row, self.ln_radius, shape)).sum::<f64>() + self.charge(shape)
     }
 
     /// Whether the points' offsets from the shape are noise, which no other shape could shorten:

@@ -4,15 +4,16 @@ use std::f64::consts::{E, TAU};
 
 use rand::RngExt;
 
-use super::cost;
+use super::chart::Layout;
 use super::kinds::ShapeKind;
-use super::layout::{Layout, ShapePart};
 use super::scene::{UserLevel, apart};
 use super::shape::{FittedShape, Witnesses};
 use crate::base::error::Result;
+use crate::base::lanes::rough_ln;
 use crate::base::random::{self, Generator};
 use crate::base::sample::spread;
 use crate::data::labels::OUTLIER;
+use crate::search::charts::energy;
 
 /// About the number of loose points that are all tried as sites. Of more, fewer and fewer are.
 const ALL_TRIED: usize = 500;
@@ -61,9 +62,9 @@ impl Seeds {
     /// Seeds wherever the layout has changed, the most promising first.
     pub(super) fn next<'a>(&mut self, scene: &UserLevel<'a>, layout: &mut Layout<'a>) -> Result<Vec<Seed<'a>>> {
         let mut sites = self.loose_sites(scene, layout);
-        let on_shapes = layout.parts.iter().flat_map(sites_on);
+        let on_shapes = (0..layout.charts.len() as u32).flat_map(|chart| sites_on(scene, layout, chart));
         sites.extend(on_shapes.map(|point| SeedSite { point, neighbors: scene.level.neighbors() }));
-        layout.parts.iter_mut().for_each(|part| part.due.sprout = false);
+        layout.charts.iter_mut().for_each(|chart| chart.is_seeded = true);
         self.round += 1;
         let seeds = scene.level.map(sites.len(), |place, buffer| {
             let SeedSite { point, neighbors } = sites[place];
@@ -78,7 +79,7 @@ impl Seeds {
     }
 
     fn loose_sites(&mut self, scene: &UserLevel, layout: &Layout) -> Vec<SeedSite> {
-        let is_loose = |point: &u32| layout.labels[*point as usize] == OUTLIER;
+        let is_loose = |point: &u32| layout.chart_of[*point as usize] == OUTLIER;
         let loose: Vec<u32> = (0..scene.len() as u32).filter(is_loose).collect();
         let covered = (loose.len() / ALL_TRIED).min(scene.level.neighbors());
         let (mut sites, mut is_covered) = (Vec::new(), vec![false; scene.len()]);
@@ -99,11 +100,12 @@ impl Seeds {
     }
 }
 
-fn sites_on(part: &ShapePart) -> Vec<u32> {
-    if !part.due.sprout || !part.is_warped {
+fn sites_on(scene: &UserLevel, layout: &Layout, chart: u32) -> Vec<u32> {
+    let (chart, members) = layout.held(chart);
+    if chart.is_seeded || !chart.is_warped(scene, members) {
         return Vec::new();
     }
-    spread(part.members.len(), SITES_PER_SHAPE).map(|place| part.members[place]).collect()
+    spread(members.len(), SITES_PER_SHAPE).map(|place| members[place]).collect()
 }
 
 /// The most promising shape among the site's fellows: through a few of them, or fitted to all.
@@ -114,10 +116,10 @@ fn seed<'a>(
     near: &[u32],
     random: &mut Generator,
 ) -> Option<Seed<'a>> {
-    let is_fellow = |point: &u32| layout.labels[*point as usize] == layout.labels[site as usize];
+    let is_fellow = |point: &u32| layout.chart_of[*point as usize] == layout.chart_of[site as usize];
     let mut patch: Vec<u32> = [site].into_iter().chain(near.iter().copied().filter(is_fellow)).collect();
     let ln_radius = apart(scene.row(site), scene.row(*near.last()?)).max(f64::MIN_POSITIVE).ln();
-    let owner = layout.parts.get(layout.labels[site as usize] as usize);
+    let owner = layout.charts.get(layout.chart_of[site as usize] as usize);
     let least =
         owner.map_or(scene.least_scale(scene.ln_radius(site), scene.level.width(site)), |owner| owner.shape.scale);
     let thickest = least.max(THICKEST * scene.ln_radius(site).exp());
@@ -163,7 +165,9 @@ fn nearest_to<'a>(
         patch.iter().map(|&point| (kind.distance(&parameters, scene.row(point)) / radius, point)).collect();
     by_distance.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
 
-    let all_loose = |count: usize| count as f64 * cost::loose(scene.kinds, ln_radius, count.saturating_sub(1));
+    let ln_volume = scene.ln_room(scene.kinds.columns, ln_radius);
+    let all_loose =
+        |count: usize| count as f64 * energy::in_ball(scene.level, ln_volume, scene.share(count.saturating_sub(1)));
     let (mut squares, mut promise, mut best) = (0.0, f64::MIN, None);
     for (count, (distance, _)) in (1..).zip(&by_distance) {
         squares += distance * distance;
@@ -175,7 +179,7 @@ fn nearest_to<'a>(
             continue;
         }
         let across = kind.across as f64 * (scale * (TAU * E).sqrt()).ln();
-        let each = cost::along(kind, ln_radius, count) + across;
+        let each = scene.ln_room(kind.dim, ln_radius) - f64::from(rough_ln(scene.share(count))) + across;
         let saving = all_loose(patch.len()) - all_loose(patch.len() - count) - count as f64 * each;
         if saving > promise {
             (promise, best) = (saving, Some((count, scale)));

@@ -3,31 +3,25 @@
 //! - A *kind* is one of the primitives that the user named, and a *shape* is a kind with its parameters and noise.
 //! - The *layout* is all the shapes, and the points on each. A point on none is *loose*.
 //!
-//! The charts become the first shapes. Five moves then shorten one description, whose terms are in [`cost`]:
-//! [`reassign`] moves points, [`merge`] joins shapes, [`split`] parts them, [`dissolve`] removes them, and [`sprout`]
-//! starts new ones.
-//! Last, [`faces`] cuts the shapes at slots, [`count`] meets the number of clusters, and [`rows`] labels the input
-//! at its full density.
+//! A shape is a kind of [`chart`] that may span gaps. The level's own charts become the first shapes, the charts'
+//! moves settle them, and [`sprout`] starts new ones. Last, [`faces`] cuts the shapes at slots, [`count`] meets the
+//! number of clusters, and [`rows`] labels the input at its full density.
 
 mod balls;
-mod cost;
+mod chart;
 mod count;
-mod dissolve;
 mod faces;
 mod gaps;
+mod in_line;
 mod kinds;
-mod layout;
-mod merge;
-mod pairs;
-mod reassign;
+mod length;
 mod rounds;
 mod rows;
 mod scene;
 mod seeds;
 mod shape;
-mod split;
 mod sprout;
-mod verdict;
+mod union;
 
 pub(crate) use rows::Labelled;
 
@@ -56,22 +50,26 @@ pub(crate) fn find(
     settings: &Settings,
 ) -> Result<Labelled> {
     let kinds = Kinds::new(&settings.primitives, space.source.columns());
+    // The nearer neighbours' larger votes keep a chart from crossing gaps, which a shape may.
+    let level = &level.with_even_votes();
     let scene = UserLevel::new(level, &kinds, settings.max_gap);
     let sheets = atlas.members.iter().zip(&atlas.charts).filter(|(_, chart)| chart.dim() > 0);
     let mut layout = rounds::search(&scene, sheets.map(|(members, _)| &members[..]).collect())?;
     // A thickness joins the shapes that the points show. Among points far denser than it, none would be found.
-    let scene = scene.thickened(settings.thickness.unwrap_or(0.0));
+    let mut scene = scene.finishing(settings.thickness.unwrap_or(0.0));
     rounds::finish(&scene, &mut layout)?;
     kinds.check()?;
 
     let mut warnings = Vec::new();
-    if layout.parts.is_empty() {
+    if layout.charts.is_empty() {
         layout = count::all_in_one(&scene)?;
         warnings.push(Warning::NoSurfaces);
     }
-    if settings.clusters.is_none() && layout.parts.len() > settings.max_clusters() {
+    if settings.clusters.is_none() && layout.charts.len() > settings.max_clusters() {
         warnings.push(Warning::ClusterLimit { limit: settings.max_clusters() });
     }
+    // Where one shape must go, a gap is no reason to lose one that fits.
+    scene.max_gap.get_or_insert(f64::INFINITY);
     count::at_most(&scene, &mut layout, settings.clusters.unwrap_or(settings.max_clusters()))?;
     count::at_least(&scene, &mut layout, settings.clusters.unwrap_or(1))?;
 

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use ndarray::ArrayView2;
 
 use crate::base::error::{Error, Result};
-use crate::geometry::surfaces::{Student, ln_ball};
+use crate::geometry::surfaces::Student;
 use crate::stages::primitive::{BuiltIn, Geometry, Primitive, Primitives, fewest_points};
 
 /// Degrees of freedom of a point's distance from its shape. A real surface strays from an ideal one,
@@ -26,8 +26,6 @@ pub(super) struct ShapeKind {
     pub fewest: usize,
     /// The distribution of a point's offset from it.
     pub offsets: Student,
-    /// The log length or area of a unit ball in it.
-    pub ln_ball: f64,
     /// The first breach of the trait's contract.
     fault: OnceLock<Error>,
 }
@@ -36,8 +34,6 @@ pub(super) struct Kinds {
     /// The simplest first.
     pub list: Vec<ShapeKind>,
     pub columns: usize,
-    /// The log volume of a unit ball in all the columns.
-    pub ln_ball: f64,
 }
 
 impl Kinds {
@@ -54,7 +50,6 @@ impl Kinds {
                 freedom: primitive.freedom(columns),
                 fewest: fewest_points(&**primitive, columns),
                 offsets: Student::new(TAILS, columns - dim),
-                ln_ball: ln_ball(dim, 1.0),
                 fault: OnceLock::new(),
             }
         };
@@ -62,7 +57,7 @@ impl Kinds {
         // By name too, so that the order in which they were named changes nothing.
         list.sort_by_key(|kind| (kind.dim, kind.freedom, kind.primitive.name().to_owned()));
         list.iter_mut().enumerate().for_each(|(rank, kind)| kind.rank = rank);
-        Self { list, columns, ln_ball: ln_ball(columns, 1.0) }
+        Self { list, columns }
     }
 
     /// Fails if a primitive has broken its contract. Until then, what it returned counts as no fit.
