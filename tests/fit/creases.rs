@@ -48,6 +48,19 @@ fn a_noisy_roof_is_parted_at_its_creases_when_the_count_is_given() {
 }
 
 #[test]
+fn a_hipped_roof_of_a_few_degrees_keeps_its_four_faces() {
+    for (seed, degrees) in (0..).zip([4.0f64, 5.0, 7.0]) {
+        let from_eaves = |x: f64, y: f64| [0.6 * (1.0 - y), 0.6 * (1.0 + y), 1.0 - x, 1.0 + x];
+        let height = |x: f64, y: f64| degrees.to_radians().tan() * from_eaves(x, y).into_iter().fold(1.0, f64::min);
+        let roof = terrain(8000, 0.001, seed, height);
+        let face = |x: f64, y: f64| (0..4).min_by(|&a, &b| from_eaves(x, y)[a].total_cmp(&from_eaves(x, y)[b]));
+        let truth: Vec<Option<usize>> = roof.rows().into_iter().map(|row| face(row[0], row[1])).collect();
+        let error = wrong(&truth, &Hosc::builder().fit(&roof).unwrap());
+        assert!(error < 0.06, "{degrees} degrees: {error}");
+    }
+}
+
+#[test]
 fn faces_keep_to_the_limit_on_clusters() {
     let model = Hosc::builder().max_clusters(3).fit(&pyramid(600, 0.01, 3).0).unwrap();
     assert_eq!(model.n_clusters(), 3);

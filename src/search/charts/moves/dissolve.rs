@@ -25,8 +25,8 @@ pub(crate) struct Removal {
 
 pub(crate) fn dissolve<K: ChartKind>(kind: &K, atlas: &mut Atlas<K::Chart>, background: Background) -> Result<()> {
     let judge = |chart: usize, tally: &mut Tally| {
-        let members = &atlas.members[chart];
-        let loss = |place: usize| without(kind, atlas, members[place], background, tally).1 / GLANCE as f64;
+        let (members, touching) = (&atlas.members[chart], touching(kind, atlas, chart, tally));
+        let loss = |place: usize| without(kind, atlas, members[place], &touching, background, tally).1 / GLANCE as f64;
         let glance: f64 = spread(members.len(), GLANCE).map(loss).sum();
         if glance * members.len() as f64 > HOPELESS * kind.charge(&atlas.charts[chart]) {
             return None;
@@ -45,7 +45,8 @@ pub(crate) fn removal<K: ChartKind>(
     background: Background,
     tally: &mut Tally,
 ) -> Removal {
-    let moves = atlas.members[chart].iter().map(|&point| without(kind, atlas, point, background, tally));
+    let touching = touching(kind, atlas, chart, tally);
+    let moves = atlas.members[chart].iter().map(|&point| without(kind, atlas, point, &touching, background, tally));
     let (heirs, losses): (Vec<u32>, Vec<f64>) = moves.unzip();
     Removal { chart, loss: losses.iter().sum::<f64>() - kind.charge(&atlas.charts[chart]), heirs }
 }
@@ -68,11 +69,25 @@ pub(crate) fn remove<K: ChartKind>(kind: &K, atlas: &mut Atlas<K::Chart>, remova
     atlas.relabel(kind, &labels).map(drop)
 }
 
+/// The other sheets that a glance shows beside a chart. They may take even its inmost points, as two faces do those
+/// of a bent strip along their crease.
+fn touching<K: ChartKind>(kind: &K, atlas: &Atlas<K::Chart>, chart: usize, tally: &mut Tally) -> Vec<u32> {
+    let (members, mut touching) = (&atlas.members[chart], Vec::new());
+    for place in spread(members.len(), GLANCE) {
+        touching.extend(tally.count(kind.level(), &atlas.chart_of, members[place]).votes.iter().map(|vote| vote.chart));
+    }
+    touching.sort_unstable();
+    touching.dedup();
+    touching.retain(|&other| other as usize != chart && kind.dim(&atlas.charts[other as usize]) > 1);
+    touching
+}
+
 /// Where a point would go without its chart, and the nats that it would lose.
 fn without<K: ChartKind>(
     kind: &K,
     atlas: &Atlas<K::Chart>,
     point: u32,
+    touching: &[u32],
     background: Background,
     tally: &mut Tally,
 ) -> (u32, f64) {
@@ -84,7 +99,9 @@ fn without<K: ChartKind>(
     let others = around.votes.iter().filter(|vote| vote.chart != chart);
     let others =
         others.map(|vote| Vote { weight: vote.weight + freed.weight, share: vote.share + freed.share, ..*vote });
-    let heir = cheapest(kind, atlas, point, others);
+    let farther =
+        touching.iter().filter(|&&other| around.vote_for(other).share == 0.0).map(|&chart| Vote { chart, ..freed });
+    let heir = cheapest(kind, atlas, point, others.chain(farther));
     // A point may be alone in its ball, but a whole chart of them is clutter.
     let alone = match background {
         Background::Crowd => energy::of_loose_point(kind, point, background, around.loose + freed.share),

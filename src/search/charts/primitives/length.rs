@@ -7,7 +7,7 @@ use super::kinds::ShapeKind;
 /// would only make every dent significant.
 pub(super) const EVIDENCE: usize = 256;
 /// For the same reason, a point pays this share of the nats that say which of two shapes it is on.
-const NAMING: f64 = 0.5;
+const NAMING: f64 = 0.4;
 
 /// A shape of so many points, which is `slenderness` times as wide as its noise, among `len` points in all.
 /// The thinner it is, and the more points fix it, the more digits its parameters need.
