@@ -21,6 +21,8 @@ use crate::stages::settings::Settings;
 /// About what a fit holds at its peak: copies of the input, and bytes for each distinct point.
 const INPUT_COPIES: usize = 3;
 const BYTES_PER_POINT: usize = 800;
+/// What a row takes while the rows are merged and put in order: its hash, its numbers, and its copy in the sort.
+const BYTES_TO_SORT: usize = 128;
 
 /// What a method leaves behind.
 pub(crate) enum Solved {
@@ -37,8 +39,8 @@ pub(crate) fn prepare<A: Copy + Into<f64> + Sync>(
 ) -> Result<Points> {
     settings.check()?;
     check_size(x.nrows(), x.ncols())?;
-    // Only the copies are certain until repeated rows have been merged.
-    if !memory::is_available(x.len().saturating_mul(INPUT_COPIES * size_of::<f64>())) {
+    // Only so much is certain until repeated rows have been merged.
+    if !memory::is_available(x.nrows().saturating_mul(INPUT_COPIES * size_of::<f64>() * x.ncols() + BYTES_TO_SORT)) {
         return Err(Error::OutOfMemory { what: "the fit", bytes: peak_bytes(x.nrows(), x.ncols()) });
     }
     // The paper's methods hand their points straight to a custom stage, which sees them in the user's order.

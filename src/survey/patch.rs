@@ -64,18 +64,31 @@ impl LocalSheet {
 
     /// Returns each member's distance from the sheet.
     fn fit_all(&mut self, points: &Points, members: &[u32], dim: usize) -> Vec<f64> {
-        let columns = points.columns();
+        let is_curved = dim <= MOST_CURVED_DIM && members.len() >= 2 * term_count(dim, true);
+        // Known sizes let the compiler unroll the short loops.
+        match (points.columns(), dim, is_curved) {
+            (3, 2, true) => self.fit_in(points, members, [3, 2], true),
+            (columns, ..) => self.fit_in(points, members, [columns, dim], is_curved),
+        }
+    }
+
+    #[inline(always)]
+    fn fit_in(&mut self, points: &Points, members: &[u32], [columns, dim]: [usize; 2], is_curved: bool) -> Vec<f64> {
         self.centre = mean(points, members);
         self.offsets.clear();
         for &point in members {
-            self.offsets.extend(points.row(point as usize).iter().zip(&self.centre).map(|(x, centre)| x - centre));
+            self.offsets.extend(
+                points.row(point as usize)[..columns].iter().zip(&self.centre[..columns]).map(|(x, centre)| x - centre),
+            );
         }
-        self.find_axes(dim);
-        self.is_curved = dim <= MOST_CURVED_DIM && members.len() >= 2 * term_count(dim, true);
-        let count = term_count(dim, self.is_curved);
+        self.find_axes(columns, dim);
+        self.is_curved = is_curved;
+        let count = term_count(dim, is_curved);
         let (mut offsets, mut terms) = (std::mem::take(&mut self.offsets), std::mem::take(&mut self.terms));
-        terms.clear();
-        offsets.chunks_exact_mut(columns).for_each(|offset| self.split(offset, &mut terms));
+        terms.resize(members.len() * count, 0.0);
+        for (offset, terms) in offsets.chunks_exact_mut(columns).zip(terms.chunks_exact_mut(count)) {
+            self.split(offset, dim, terms);
+        }
 
         let mut products = vec![0.0; count * count];
         self.lifts.clear();
@@ -99,8 +112,9 @@ impl LocalSheet {
     }
 
     /// Each axis starts towards the point that the earlier axes leave farthest out.
-    fn find_axes(&mut self, dim: usize) {
-        let (columns, mut rest) = (self.centre.len(), self.offsets.clone());
+    #[inline(always)]
+    fn find_axes(&mut self, columns: usize, dim: usize) {
+        let mut rest = self.offsets.clone();
         self.axes.clear();
         self.spreads.clear();
         let mut next = vec![0.0; columns];
@@ -110,14 +124,15 @@ impl LocalSheet {
             normalize(&mut axis);
             for _ in 0..POWER_STEPS {
                 next.fill(0.0);
-                rest.chunks_exact(columns).for_each(|row| add_multiple(&mut next, row, dot(row, &axis)));
+                rest.chunks_exact(columns)
+                    .for_each(|row| add_multiple(&mut next[..columns], row, dot(row, &axis[..columns])));
                 axis.copy_from_slice(&next);
                 normalize(&mut axis);
             }
             let mut squares = 0.0;
             for row in rest.chunks_exact_mut(columns) {
-                let along = dot(row, &axis);
-                add_multiple(row, &axis, -along);
+                let along = dot(row, &axis[..columns]);
+                add_multiple(row, &axis[..columns], -along);
                 squares += along * along;
             }
             self.spreads.push((squares * columns as f64 / rest.len() as f64).sqrt());
@@ -125,25 +140,28 @@ impl LocalSheet {
         }
     }
 
-    /// Leaves in `offset` its height above the flat, and appends the terms of its place on the flat.
-    fn split(&self, offset: &mut [f64], terms: &mut Vec<f64>) {
-        terms.push(1.0);
-        let (first, unit) = (terms.len(), self.widest().max(f64::MIN_POSITIVE));
-        for axis in self.axes() {
+    /// Leaves in `offset` its height above the flat, and in `terms` those of its place on the flat.
+    #[inline(always)]
+    fn split(&self, offset: &mut [f64], dim: usize, terms: &mut [f64]) {
+        let (columns, unit) = (offset.len(), self.spreads[..dim].iter().fold(f64::MIN_POSITIVE, |a, &b| a.max(b)));
+        terms[0] = 1.0;
+        for (term, axis) in terms[1..=dim].iter_mut().zip(self.axes[..dim * columns].chunks_exact(columns)) {
             let along = dot(offset, axis);
             add_multiple(offset, axis, -along);
-            terms.push(along / unit);
+            *term = along / unit;
         }
-        if self.is_curved {
-            for a in first..first + self.spreads.len() {
-                (first..=a).for_each(|b| terms.push(terms[a] * terms[b]));
+        let mut next = dim + 1;
+        for a in (1..dim + 1).filter(|_| self.is_curved) {
+            for b in 1..a + 1 {
+                (terms[next], next) = (terms[a] * terms[b], next + 1);
             }
         }
     }
 
     /// Turns a height above the flat into one above the sheet.
+    #[inline(always)]
     fn lower(&self, height: &mut [f64], terms: &[f64]) {
-        let lifts = self.lifts.chunks_exact(height.len());
+        let lifts = self.lifts[..terms.len() * height.len()].chunks_exact(height.len());
         lifts.zip(terms).for_each(|(lift, term)| add_multiple(height, lift, -term));
     }
 
@@ -151,9 +169,9 @@ impl LocalSheet {
     pub(super) fn height(&mut self, point: &[f64]) -> &[f64] {
         let (mut height, mut terms) = (std::mem::take(&mut self.offsets), std::mem::take(&mut self.terms));
         height.clear();
-        terms.clear();
+        terms.resize(term_count(self.spreads.len(), self.is_curved), 0.0);
         height.extend(point.iter().zip(&self.centre).map(|(x, centre)| x - centre));
-        self.split(&mut height, &mut terms);
+        self.split(&mut height, self.spreads.len(), &mut terms);
         self.lower(&mut height, &terms);
         (self.offsets, self.terms) = (height, terms);
         &self.offsets

@@ -84,7 +84,7 @@ impl RowMajor<'_> {
         let axis = widest.unwrap_or(0);
         let compare = |a: &Item<D>, b: &Item<D>| {
             if a.at[axis] == b.at[axis] {
-                self.break_tie(a.row, b.row)
+                self.break_tie(a, b)
             } else if a.at[axis] < b.at[axis] {
                 Ordering::Less
             } else {
@@ -106,10 +106,12 @@ impl RowMajor<'_> {
         parallel::try_map([left, right], |half| self.split(half, monitor)).map(drop)
     }
 
-    #[cold]
-    fn break_tie(&self, a: u32, b: u32) -> Ordering {
-        let by_coordinates = self.row(a).partial_cmp(self.row(b));
-        by_coordinates.unwrap_or(Ordering::Equal).then(a.cmp(&b))
+    /// Rounded values tie all the time, and the items spare most of them a look at the rows.
+    #[inline(never)]
+    fn break_tie<const D: usize>(&self, a: &Item<D>, b: &Item<D>) -> Ordering {
+        let by_rows =
+            || self.row(a.row).partial_cmp(self.row(b.row)).unwrap_or(Ordering::Equal).then(a.row.cmp(&b.row));
+        if self.columns > D { by_rows() } else { a.at.partial_cmp(&b.at).unwrap_or(Ordering::Equal).then_with(by_rows) }
     }
 }
 

@@ -5,7 +5,9 @@ use rand::RngExt;
 
 use super::dimension::SPATIAL_COLUMNS;
 use super::lattice::{self, FEWEST_STEPS, SLACK};
+use super::level::POINTS_PER_TASK;
 use crate::base::error::Result;
+use crate::base::parallel;
 use crate::base::progress::Monitor;
 use crate::base::random::{self, Generator};
 use crate::base::sample::{median, spread};
@@ -117,13 +119,16 @@ fn by_column(space: &Space, random: &mut Generator, settings: &Settings, monitor
     let rows =
         if lattices.iter().all(Option::is_some) { with_copies(space) } else { (0..space.len() as u32).collect() };
     let mut coords = space.points.subset(&rows).coords().to_vec();
-    for row in coords.chunks_exact_mut(columns) {
-        for (value, steps) in row.iter_mut().zip(&lattices).filter_map(|(value, steps)| Some((value, steps.as_ref()?)))
-        {
-            let place = steps.partition_point(|step| step.0 < *value).min(steps.len() - 1);
-            *value += steps[place].1 * (random.random::<f64>() - 0.5);
+    // The draws are made in turn, which is quick, and the steps are looked up in parallel.
+    let rounded =
+        Vec::from_iter(lattices.iter().enumerate().filter_map(|(column, steps)| Some((column, steps.as_ref()?))));
+    let shares = Vec::from_iter((0..rows.len() * rounded.len()).map(|_| random.random::<f64>() - 0.5));
+    parallel::for_rows(&mut coords, columns, POINTS_PER_TASK, |point, row| {
+        for (&(column, steps), share) in rounded.iter().zip(&shares[point * rounded.len()..]) {
+            let place = steps.partition_point(|step| step.0 < row[column]).min(steps.len() - 1);
+            row[column] += steps[place].1 * share;
         }
-    }
+    });
     space.moved(space.points.nudged(coords), space.source.subset(&rows), settings, monitor).map(Some)
 }
 

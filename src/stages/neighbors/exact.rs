@@ -109,7 +109,7 @@ impl Exact {
 
     pub(super) fn nearest(&self, query: &[f64], count: usize, found: &mut Vec<u32>) {
         found.clear();
-        if count > 0 {
+        if count > 0 && !matches!(self, Self::Tree(tree) if tree.rank_nearest(query, count, found).is_some()) {
             let mut list = Shortlist::nearest(count);
             self.search(query, Some(count), &mut list);
             found.extend(list.sorted().iter().map(|candidate| candidate.point));

@@ -7,6 +7,8 @@ use crate::data::points::order::LEAF;
 const SLOT_BITS: u32 = 9;
 /// The most candidates. Counting ranks is quadratic, and loses to a comparison sort beyond this.
 pub(super) const CAPACITY: usize = 1 << SLOT_BITS;
+/// Guesses at a limit that leaves just enough candidates. Any that leaves enough will do.
+const GUESSES: usize = 4;
 
 pub(super) struct Ranking {
     len: usize,
@@ -55,6 +57,26 @@ impl Ranking {
         Some(())
     }
 
+    /// Drops most of the candidates beyond the nearest so many, which it has, and returns a limit that the rest are within.
+    /// On a sheet the count grows evenly with the squared radius, so a few guesses come close, and need no branches.
+    #[inline(always)]
+    pub(super) fn tighten(&mut self, wanted: usize) -> f64 {
+        let distances = &self.distances[..self.len];
+        // Distances are not negative, so their bits order as they do.
+        let farthest = f64::from_bits(distances.iter().map(|distance| distance.to_bits()).max().unwrap_or(0));
+        let ([mut low, mut high], aim) = ([(0.0, 0), (farthest, self.len)], wanted + 2);
+        for _ in 0..GUESSES {
+            if high.1 <= aim + 2 {
+                break;
+            }
+            let limit = low.0 + (high.0 - low.0) * ((aim - low.1) as f64 / (high.1 - low.1) as f64);
+            let within = distances.iter().map(|&distance| usize::from(distance <= limit)).sum();
+            *(if within < wanted { &mut low } else { &mut high }) = (limit, within);
+        }
+        self.remeasure(high.0, |_, distance| distance);
+        high.0
+    }
+
     /// Replaces places by the points at them.
     #[inline(always)]
     pub(super) fn rename(&mut self, order: &[u32]) {
@@ -63,12 +85,12 @@ impl Ranking {
         }
     }
 
-    /// Replaces the distances, and keeps the points that are still within `threshold`.
+    /// Replaces each distance, from its point and itself, and keeps the points that are still within `threshold`.
     #[inline(always)]
-    pub(super) fn remeasure(&mut self, threshold: f64, distance_to: impl Fn(u32) -> f64) {
+    pub(super) fn remeasure(&mut self, threshold: f64, distance_to: impl Fn(u32, f64) -> f64) {
         let mut kept = 0;
         for slot in 0..self.len {
-            let (point, distance) = (self.points[slot], distance_to(self.points[slot]));
+            let (point, distance) = (self.points[slot], distance_to(self.points[slot], self.distances[slot]));
             (self.points[kept], self.distances[kept]) = (point, distance);
             kept += usize::from(distance <= threshold);
         }

@@ -144,7 +144,7 @@ impl<'a> Sweep<'a> {
             self.ranking.remeasure(
                 threshold,
                 #[inline(always)]
-                |point| squared_distance(query, points.row(point as usize)),
+                |point, _| squared_distance(query, points.row(point as usize)),
             );
         }
         Some(())

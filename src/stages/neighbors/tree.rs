@@ -1,5 +1,6 @@
 //! A kd-tree that is only boxes around runs of points in spatial order.
 
+use super::ranking::Ranking;
 use crate::base::error::Result;
 use crate::base::parallel;
 use crate::base::progress::Monitor;
@@ -148,6 +149,38 @@ impl BoxTree {
                 self.descend(children[side], key, limit, visit);
             }
         }
+    }
+
+    /// Fills the ranking with the `wanted` places nearest to `key` and a few more, and returns a squared distance that
+    /// they are within. `None` if too many are equally far. There are at least so many points.
+    #[inline(always)]
+    pub(super) fn rank_nearest(&self, key: &[f64], wanted: usize, ranking: &mut Ranking) -> Option<f64> {
+        let (mut limit, mut full, axes) = (f64::MAX, wanted, key.len());
+        // The farther halves on the way down, with their squared distances. No tree is deeper.
+        let (mut open, mut depth) = ([(self.root(), 0.0); u32::BITS as usize], 1);
+        let gap_to = |node: Node| {
+            let extent = self.boxes[node.number * axes..][..axes].iter().zip(key);
+            extent.fold(0.0, |sum, (&extent, &at)| sum + squared_gap(extent, [at, at]))
+        };
+        ranking.clear();
+        while depth > 0 {
+            depth -= 1;
+            let (mut node, mut gap) = open[depth];
+            while gap <= limit {
+                let Some([left, right]) = node.children() else {
+                    ranking.offer_leaf(&self.distances(node.leaf(), key), node.start as u32, limit)?;
+                    if ranking.len() >= full {
+                        limit = ranking.tighten(wanted);
+                        full = ranking.len() + wanted / 2;
+                    }
+                    break;
+                };
+                let [left, right] = [(left, gap_to(left)), (right, gap_to(right))];
+                ((node, gap), open[depth]) = if right.1 < left.1 { (right, left) } else { (left, right) };
+                depth += 1;
+            }
+        }
+        (ranking.len() >= wanted).then(|| ranking.tighten(wanted))
     }
 
     /// Lists the leaves within a squared distance of a box, in order. Gives up and returns false

@@ -1,13 +1,21 @@
 //! Exact search through a tree: on the points themselves, or on their projections.
 
+use std::cell::RefCell;
+
 use super::projection::LeadingAxes;
+use super::ranking::{CAPACITY, Ranking};
 use super::shortlist::Shortlist;
 use super::tree::BoxTree;
 use crate::base::error::Result;
 use crate::base::progress::Monitor;
-use crate::base::simd::{dot, squared_distance};
+use crate::base::simd::{dot, squared_distance, vectorized};
 use crate::data::points::Points;
 use crate::data::points::order::TREE_COLUMNS;
+
+thread_local! {
+    /// Clearing a new one would take a good part of a query's time.
+    static RANKING: RefCell<Box<Ranking>> = RefCell::new(Box::new(Ranking::new()));
+}
 
 #[derive(Debug)]
 pub(super) struct TreeSearch {
@@ -27,6 +35,30 @@ impl TreeSearch {
             (BoxTree::build(&keys, monitor)?, Some(projection))
         };
         Ok(Self { points: points.clone(), tree, projection })
+    }
+
+    /// Adds the `count >= 1` nearest points to `found`, unless a [`Ranking`] cannot hold them. That takes half the time
+    /// of a [`Shortlist`].
+    pub(super) fn rank_nearest(&self, query: &[f64], count: usize, found: &mut Vec<u32>) -> Option<()> {
+        if self.projection.is_some() || count > CAPACITY / 2 {
+            return None;
+        }
+        RANKING.with_borrow_mut(|ranking| {
+            vectorized(
+                #[inline(always)]
+                || {
+                    // Known sizes let the compiler unroll the short loops.
+                    let limit = match *query {
+                        [x, y, z] => self.tree.rank_nearest(&[x, y, z], count, ranking),
+                        _ => self.tree.rank_nearest(query, count, ranking),
+                    };
+                    ranking.rename(self.tree.order());
+                    let sorted = ranking.sorted(limit.filter(|limit| limit.is_normal())?);
+                    found.extend(sorted[..count].iter().map(|candidate| candidate.point));
+                    Some(())
+                },
+            )
+        })
     }
 
     /// Fills the list for one query, and returns the number of full distances that took.
