@@ -13,7 +13,7 @@ use crate::data::labels::{OUTLIER, keep_clusters, members_by_label};
 use crate::geometry::space::Space;
 use crate::geometry::surfaces::{Surfaces, Verdict};
 use crate::search::charts::atlas::Atlas;
-use crate::search::charts::chart::STRAY;
+use crate::search::charts::chart::{Chart, STRAY};
 use crate::search::charts::sharpness::saved_by;
 use crate::search::prepare::Prepared;
 use crate::search::prepare::level::{Level, POINTS_PER_TASK};
@@ -32,7 +32,7 @@ pub(super) fn of_cells(level: &Level, atlas: &Atlas, proposal: &Proposal) -> Res
             .iter()
             .map(|&is_on| if is_on { 1.0 } else { -1.0 })
             .collect()),
-        Some(rule) => by_density((level, atlas), &level.space, (&level.space, &|cell| cell as u32), proposal, rule),
+        Some(rule) => Densities { level, atlas, proposal, rule, space: &level.space }.margins(&level.space, None),
     }
 }
 
@@ -52,77 +52,90 @@ pub(super) fn of_points(
     // Means lie closer to their surfaces than points do, so each cell's seed stands for it.
     let seeds =
         cells.as_ref().map(|cells| all.subset(&cells.seeds, level.settings, &level.monitor.nested())).transpose()?;
-    let mut margins = by_density(
-        (level, atlas),
-        seeds.as_ref().unwrap_or(&level.space),
-        (all, &|point| prepared.in_level(point)),
-        proposal,
-        rule,
-    )?;
+    let densities = Densities { level, atlas, proposal, rule, space: seeds.as_ref().unwrap_or(&level.space) };
+    let mut margins = densities.margins(all, cells.as_ref().map(|cells| &cells.cell_of[..]))?;
     margins.truncate(*len);
     Ok(margins)
 }
 
-/// The margins of some `places`, by the densities of a `space` with a point for each of the level's. Each place is in
-/// the level's point `in_level`.
-fn by_density(
-    (level, atlas): (&Level, &Atlas),
-    space: &Space,
-    (places, in_level): (&Space, &dyn Fn(usize) -> u32),
-    proposal: &Proposal,
+/// The clusters of a level against its clutter.
+struct Densities<'a> {
+    level: &'a Level<'a>,
+    atlas: &'a Atlas,
+    proposal: &'a Proposal,
     rule: Outliers,
-) -> Result<Vec<f32>> {
-    if rule == Outliers::Auto && proposal.is_even {
-        return Ok(vec![1.0; places.len()]);
-    }
-    let surfaces = |labels: Vec<u32>| Surfaces::fit(space, labels, proposal.clusters, &level.dims);
-    let margin = |verdict: &Verdict| match rule {
-        Outliers::Auto => (verdict.total - verdict.threshold) as f32,
-        _ => (verdict.best - verdict.clutter) as f32,
-    };
-    // The first verdicts show which points are clutter, and the second are those of clean clusters.
-    let first = surfaces(proposal.labels.clone())?;
-    if proposal.origin == Origin::Measure {
-        // The user's measure has said which points are on its surfaces. Ours only ranks them.
-        let known = proposal.labels.iter().zip(first.judge_members(&level.monitor)?);
-        let ranked = known.map(|(&own, verdict)| (margin(&verdict).atan(), own == OUTLIER));
-        return Ok(ranked.map(|(angle, is_loose)| if is_loose { angle - PI } else { angle + PI }).collect());
-    }
-    let plain = plain_margins(level, atlas, &proposal.labels)?;
-    let (mut labels, mut margins) = (proposal.labels.clone(), plain.clone());
-    let open = Vec::from_iter((0..level.len() as u32).filter(|&point| plain[point as usize].is_nan()));
-    for (&point, verdict) in
-        open.iter().zip(first.map_members(&open, &level.monitor, |at, scratch| first.judge(at, scratch))?)
-    {
-        margins[point as usize] = margin(&verdict);
-        if labels[point as usize] == OUTLIER {
-            labels[point as usize] = verdict.label;
-        }
-    }
-    flag(&mut labels, proposal.clusters, &margins, rule, &vec![1; level.len()]);
-    keep_clusters(&mut labels, &proposal.labels, proposal.clusters);
-
-    let mut margins = Vec::from_iter((0..places.len()).map(|place| plain[in_level(place) as usize]));
-    let open = Vec::from_iter((0..places.len() as u32).filter(|&place| margins[place as usize].is_nan()));
-    let [points, searched] = [&places.points, places.searched()].map(|all| all.subset(&open));
-    let second = surfaces(labels)?.judge_places(&points, &searched, &level.monitor)?;
-    open.iter().zip(&second).for_each(|(&place, verdict)| margins[place as usize] = margin(verdict));
-    Ok(margins)
+    /// Where they are measured: a point for each of the level's.
+    space: &'a Space,
 }
 
-/// The margins of the single points that are plainly on a surface, and NaN for the others. Clutter is no denser than all
-/// the points around. So a point that its chart describes far better than they do needs no costly verdict.
-fn plain_margins(level: &Level, atlas: &Atlas, labels: &[u32]) -> Result<Vec<f32>> {
-    let margin = |point: usize| {
-        let (own, point, label) = (atlas.chart_of[point], point as u32, labels[point]);
+impl Densities<'_> {
+    /// The margins of some `places`, which are the level's points, or else each in the cell `cell_of` it.
+    fn margins(&self, places: &Space, cell_of: Option<&[u32]>) -> Result<Vec<f32>> {
+        if self.rule == Outliers::Auto && self.proposal.is_even {
+            return Ok(vec![1.0; places.len()]);
+        }
+        if self.proposal.origin == Origin::Measure {
+            return self.as_ranks();
+        }
+        let plain = parallel::tabulate(self.level.len(), POINTS_PER_TASK, |point| self.plain_margin(point as u32));
+        let plain_at = |place: u32| plain[cell_of.map_or(place, |cell_of| cell_of[place as usize]) as usize];
+        let open = Vec::from_iter((0..places.len() as u32).filter(|&place| plain_at(place).is_none()));
+        let [points, searched] = [&places.points, places.searched()].map(|all| all.subset(&open));
+        let verdicts = self.fit(self.clean_labels(&plain)?)?.judge_places(&points, &searched, &self.level.monitor)?;
+
+        let mut margins = Vec::from_iter((0..places.len() as u32).map(|place| plain_at(place).unwrap_or(0.0)));
+        open.iter().zip(&verdicts).for_each(|(&place, verdict)| margins[place as usize] = self.margin(verdict));
+        Ok(margins)
+    }
+
+    /// The labels once first verdicts have shown which points are clutter. Only clean clusters give true densities.
+    fn clean_labels(&self, plain: &[Option<f32>]) -> Result<Vec<u32>> {
+        let Proposal { labels: proposed, clusters, .. } = self.proposal;
+        let (first, mut labels) = (self.fit(proposed.clone())?, proposed.clone());
+        let mut margins = Vec::from_iter(plain.iter().map(|margin| margin.unwrap_or(0.0)));
+        let open = Vec::from_iter((0..plain.len() as u32).filter(|&point| plain[point as usize].is_none()));
+        let verdicts = first.map_members(&open, &self.level.monitor, |at, scratch| first.judge(at, scratch))?;
+        for (&point, verdict) in open.iter().zip(verdicts) {
+            margins[point as usize] = self.margin(&verdict);
+            if labels[point as usize] == OUTLIER {
+                labels[point as usize] = verdict.label;
+            }
+        }
+        flag(&mut labels, *clusters, &margins, self.rule, &vec![1; plain.len()]);
+        keep_clusters(&mut labels, proposed, *clusters);
+        Ok(labels)
+    }
+
+    /// The user's measure has said which points are on its surfaces. Ours only ranks them.
+    fn as_ranks(&self) -> Result<Vec<f32>> {
+        let verdicts = self.fit(self.proposal.labels.clone())?.judge_members(&self.level.monitor)?;
+        let rank =
+            |(&label, verdict): (&u32, &Verdict)| self.margin(verdict).atan() + if label == OUTLIER { -PI } else { PI };
+        Ok(self.proposal.labels.iter().zip(&verdicts).map(rank).collect())
+    }
+
+    /// The margin of a single point that is plainly on a surface. Clutter is no denser than all the points around. So
+    /// a point that its chart describes far better than they do needs no costly verdict.
+    fn plain_margin(&self, point: u32) -> Option<f32> {
+        let Self { level, atlas, proposal, .. } = *self;
         // Chance leaves small sheets in clutter.
-        let chart =
-            atlas.charts.get(own as usize).filter(|chart| chart.dim() > 0 && chart.size > 2 * level.neighbors())?;
+        let is_sheet = |chart: &&Chart| chart.dim() > 0 && chart.size > 2 * level.neighbors();
+        let chart = atlas.charts.get(atlas.chart_of[point as usize] as usize).filter(is_sheet)?;
         let saved = saved_by(level, atlas, point, chart);
-        (label != OUTLIER && level.width(point) == 0.0 && saved > PLAINLY).then_some(SURE + saved as f32)
-    };
-    level.monitor.check()?;
-    Ok(parallel::tabulate(level.len(), POINTS_PER_TASK, |point| margin(point).unwrap_or(f32::NAN)))
+        let is_plain = proposal.labels[point as usize] != OUTLIER && level.width(point) == 0.0 && saved > PLAINLY;
+        is_plain.then_some(SURE + saved as f32)
+    }
+
+    fn fit(&self, labels: Vec<u32>) -> Result<Surfaces> {
+        Surfaces::fit(self.space, labels, self.proposal.clusters, &self.level.dims)
+    }
+
+    fn margin(&self, verdict: &Verdict) -> f32 {
+        match self.rule {
+            Outliers::Auto => (verdict.total - verdict.threshold) as f32,
+            _ => (verdict.best - verdict.clutter) as f32,
+        }
+    }
 }
 
 /// Each point has the margin of its host, unless it strays from the host's chart.

@@ -69,16 +69,19 @@ impl Preference {
     }
 }
 
+fn has_few_like_parts(detail: &Detail) -> bool {
+    detail.parts <= FEW && detail.largest < LARGEST_LAYER
+}
+
 /// Whether the thing is close sheets, or wires side by side.
 fn shows_layers(detail: &Detail) -> bool {
     let is_stacked = detail.dim > 0 && detail.between * (detail.dim as f64) < STACKED;
-    is_stacked && detail.parts <= FEW && detail.largest < LARGEST_LAYER
+    is_stacked && has_few_like_parts(detail)
 }
 
 /// Whether the thing is a few sheets of like size side by side, as a roof is.
 fn shows_faces(detail: &Detail) -> bool {
-    let are_few = detail.parts <= FEW && detail.largest < LARGEST_LAYER;
-    detail.dim == 2 && are_few && detail.alone > SIDE_BY_SIDE && detail.sharpness > SHARP
+    detail.dim == 2 && has_few_like_parts(detail) && detail.alone > SIDE_BY_SIDE && detail.sharpness > SHARP
 }
 
 /// Whether the points lie on sharper surfaces than the cells do, side by side: a few, or the faces of many houses.
@@ -92,7 +95,7 @@ fn shows_surfaces(thing: &Thing, detail: &Detail) -> bool {
 /// Whether the points show broad surfaces that are all but exact, or a few of like size that each take just one chart.
 /// So a slight crease or a low step is no grain, though cells blur it.
 fn is_clean(thing: &Thing, detail: &Detail) -> bool {
-    let are_faces = detail.charts <= detail.parts && detail.parts <= FEW && detail.largest < LARGEST_LAYER;
+    let are_faces = detail.charts <= detail.parts && has_few_like_parts(detail);
     detail.alone > BROAD && detail.dim >= thing.look.dim.max(2) && (are_faces || detail.sharpness > SHARPEST_CELLS)
 }
 
@@ -104,15 +107,28 @@ fn is_rippled(thing: &Thing, detail: &Detail) -> bool {
 /// Whether the points lose a thing that the cells show.
 fn is_broken(thing: &Thing, detail: &Detail, dim: Option<usize>) -> bool {
     if thing.look.dim == 1 && detail.dim == 0 {
-        // A curve is lost in its noise. Chance may cut it once, but it leaves no row of blobs that stand alone.
-        let are_blobs = detail.parts > 2 && detail.alone > BROAD;
-        !are_blobs && thing.is_sure_curve(dim) || dim == Some(1)
-    } else if !thing.is_lasting_surface() {
-        // A crown falls into the planes of the scanner's lines, or sheds some of them.
-        let is_shed = thing.span > 1 && detail.dim == 0 && detail.parts > 2 && detail.alone < BROAD;
-        detail.dim > 1 && detail.parts > FEW && detail.alone < INTERLEAVED || is_shed && detail.sharpness > BLUNT
+        is_lost_in_noise(thing, detail, dim)
+    } else if thing.is_lasting_surface() {
+        falls_into_grain(thing, detail)
     } else {
-        // The teeth of a gear blur into a sheet, but no sharp one. A few faces may on two rungs, but seldom on three.
-        detail.parts > FEW && thing.look.sharpness > SHARP || thing.span > 2 && detail.largest <= WHOLE
+        falls_into_scan_lines(thing, detail)
     }
+}
+
+/// Of a curve whose points show only blobs. Chance may cut it once, but it leaves no row of blobs that stand alone.
+fn is_lost_in_noise(thing: &Thing, detail: &Detail, dim: Option<usize>) -> bool {
+    let are_blobs = detail.parts > 2 && detail.alone > BROAD;
+    dim == Some(1) || thing.is_sure_curve(dim) && !are_blobs
+}
+
+/// Of a surface. The teeth of a gear blur into a sheet, but no sharp one. A few faces may on two rungs, but seldom on three.
+fn falls_into_grain(thing: &Thing, detail: &Detail) -> bool {
+    detail.parts > FEW && thing.look.sharpness > SHARP || thing.span > 2 && detail.largest <= WHOLE
+}
+
+/// Of a rough thing. A crown falls into the planes of the scanner's lines, or sheds some of them.
+fn falls_into_scan_lines(thing: &Thing, detail: &Detail) -> bool {
+    let is_sliced = detail.dim > 1 && detail.parts > FEW && detail.alone < INTERLEAVED;
+    let sheds = thing.span > 1 && detail.dim == 0 && detail.parts > 2 && detail.alone < BROAD;
+    is_sliced || sheds && detail.sharpness > BLUNT
 }

@@ -25,13 +25,13 @@ const RANGE_PROBES: usize = 256;
 pub(crate) struct Index {
     points: Points,
     search: Search,
-    /// Where there are any, they answer for the nearest points. Ranges are always exact.
-    buckets: Option<Buckets>,
 }
 
 #[derive(Debug)]
 enum Search {
     Exact(Exact),
+    /// The buckets answer for the nearest points. Ranges are always exact.
+    Approximate(Buckets, Exact),
     Custom(Custom),
 }
 
@@ -42,11 +42,13 @@ impl Index {
             Some((_, Some(BuiltInStage::BruteForce))) => Search::Exact(Exact::brute_force(points, monitor)?),
             Some((search, _)) => Search::Custom(Custom::build(points, search)?),
         };
-        let buckets = match &search {
-            Search::Exact(exact) if custom.is_none() && exact.is_slow(points) => Some(Buckets::build(points, monitor)?),
-            _ => None,
+        let search = match search {
+            Search::Exact(exact) if custom.is_none() && exact.is_slow(points) => {
+                Search::Approximate(Buckets::build(points, monitor)?, exact)
+            }
+            other => other,
         };
-        Ok(Self { points: points.clone(), search, buckets })
+        Ok(Self { points: points.clone(), search })
     }
 
     /// Every point's `count` nearest others, or all others if there are fewer. Ties go by index.
@@ -76,7 +78,7 @@ impl Index {
         let (mut table, mut distances) =
             (vec![0; len * count], vec![0.0; if with_distances { len * count } else { 0 }]);
         match &self.search {
-            _ if let Some(buckets) = &self.buckets => buckets.fill_table(count, &mut table, &monitor)?,
+            Search::Approximate(buckets, _) => buckets.fill_table(count, &mut table, &monitor)?,
             Search::Exact(exact) => exact.fill_table(count, &mut table, &monitor)?,
             Search::Custom(custom) => {
                 let distances =
@@ -95,7 +97,7 @@ impl Index {
     pub(crate) fn nearest(&self, query: &[f64], count: usize, found: &mut Vec<u32>) -> Result<()> {
         let count = count.min(self.points.len());
         match &self.search {
-            _ if let Some(buckets) = &self.buckets => buckets.nearest(query, count, found),
+            Search::Approximate(buckets, _) => buckets.nearest(query, count, found),
             Search::Exact(exact) => exact.nearest(query, count, found),
             Search::Custom(custom) => *found = custom.nearest(query, None, count)?,
         }
@@ -105,7 +107,9 @@ impl Index {
     /// Shows `visit` each point no farther than `radius` from `point`, itself among them, in no set order.
     pub(crate) fn visit_within(&self, point: u32, radius: f64, mut visit: impl FnMut(u32)) -> Result<()> {
         match &self.search {
-            Search::Exact(exact) => exact.visit_within(self.points.row(point as usize), radius * radius, visit),
+            Search::Exact(exact) | Search::Approximate(_, exact) => {
+                exact.visit_within(self.points.row(point as usize), radius * radius, visit)
+            }
             Search::Custom(custom) => {
                 custom.within(point, radius * radius)?.into_iter().chain([point]).for_each(&mut visit)
             }
@@ -118,7 +122,9 @@ impl Index {
         let len = self.points.len();
         let monitor = monitor.start(Stage::Neighbors, len)?;
         let within = |point: usize| match &self.search {
-            Search::Exact(exact) => Ok(exact.within(self.points.row(point), point as u32, radius * radius)),
+            Search::Exact(exact) | Search::Approximate(_, exact) => {
+                Ok(exact.within(self.points.row(point), point as u32, radius * radius))
+            }
             Search::Custom(custom) => custom.within(point as u32, radius * radius),
         };
         let refuse_past_limit = |edges: usize| {
