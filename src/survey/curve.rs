@@ -33,8 +33,6 @@ const HEADING: f64 = 0.5;
 const SMOOTHED: usize = 2;
 /// unless that misses them by over this many times the noise, as at a corner.
 const MISFIT: f64 = 2.0;
-/// A vertex that is farther off than this many times the noise had no say in the parabola, and stays.
-const FARTHEST: f64 = 4.0;
 
 /// An unbroken stretch of a curve.
 pub(crate) struct Strand {
@@ -144,7 +142,7 @@ impl Tracer<'_> {
         let mut patch = LocalSheet::default();
         for (place, vertex) in vertices.iter_mut().enumerate() {
             patch.fit(self.points, &self.points_around(path, place), 1);
-            if patch.noise <= MISFIT * self.noise && patch.distance(vertex) <= FARTHEST * self.noise {
+            if patch.noise <= MISFIT * self.noise {
                 patch.settle(vertex);
             }
         }

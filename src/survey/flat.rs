@@ -23,8 +23,6 @@ const DEVIATION_PER_MEDIAN: f64 = 1.4826;
 const BAND: f64 = 3.0;
 /// The largest of n normal errors is about √(2 ln n) deviations. One that is this many more is no chance.
 const BEYOND_CHANCE: f64 = 1.5;
-/// The deviation found from n points may be too small by this over n.
-const SMALL_SAMPLE: f64 = 10.0;
 
 #[derive(Clone)]
 pub(super) struct Flat {
@@ -108,7 +106,7 @@ impl RobustFlat {
             found = Some(Self { flat, inliers });
         }
         let count = points.len() as f64;
-        let chance = ((2.0 * count.ln()).sqrt() + BEYOND_CHANCE) * (1.0 + SMALL_SAMPLE / count) * deviation(&distances);
+        let chance = ((2.0 * count.ln()).sqrt() + BEYOND_CHANCE) * deviation(&distances);
         let has_strays = distances.iter().any(|&distance| distance > chance);
         Ok(found
             .filter(|found| has_strays && found.inliers.len() > dim + 1)

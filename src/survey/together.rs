@@ -12,8 +12,6 @@ use crate::data::points::Points;
 
 /// The nearest others that each point may be linked to: enough to connect random points on a sheet.
 const LINKS: usize = 6;
-/// A link of over this many times the usual reach waits for a coarser look, which may show a shorter way.
-const LONGEST: f64 = 2.0;
 /// Up to this many separate parts are each a surface of their own, as a wall is between doors. More are a pattern.
 const MOST_PARTS: usize = 8;
 /// Links are sought along this many principal axes, which keeps the search quick in any number of columns.
@@ -31,9 +29,7 @@ pub(super) fn step(points: &Points) -> Result<f64> {
             Ok(std::array::from_fn::<_, LINKS, _>(|rank| link(table.of(bead as usize)[rank])))
         })?;
         let reach = median(&mut nearest.iter().map(|links| f64::from(links[LINKS - 1].0)).collect::<Vec<f64>>());
-        let mut links = nearest.into_flattened();
-        links.retain(|link| f64::from(link.0) <= LONGEST * reach);
-        if let Some(step) = connecting(links, sizes.clone()) {
+        if let Some(step) = connecting(nearest.into_flattened(), sizes.clone()) {
             return Ok(step);
         }
         radius = reach.max(2.0 * radius).max(f64::EPSILON);

@@ -16,7 +16,7 @@ use crate::stages::flatness::linalg::rotate_to_principal;
 
 /// A fit looks at this many points for each column. Real noise is not independent, so more would
 /// only make every bump significant.
-const SAMPLE: usize = 128;
+const SAMPLE: usize = 64;
 
 /// The relative error of a sum of squares in 32 bits.
 const ROUNDING: f64 = 1e-7;

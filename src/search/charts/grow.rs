@@ -18,7 +18,7 @@ const SETTLED: f64 = 0.02;
 /// Two attempts found the same charts if they differ on no more than this share of the points.
 const SAME_CHARTS: f64 = 0.005;
 /// Another search among the loose points follows while one in so many found a chart in the last.
-const PROGRESS: usize = 20;
+const PROGRESS: usize = 4;
 
 /// Charts that cover the level's points: at least as many as there must be clusters, if the points allow.
 pub(crate) fn grow(level: &Level) -> Result<Atlas> {

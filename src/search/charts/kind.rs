@@ -31,8 +31,6 @@ pub(crate) trait ChartKind: Sync {
     /// The nats of a chart's parameters.
     fn charge(&self, chart: &Self::Chart) -> f64;
 
-    /// The squared distance of a point from a chart, in standard deviations.
-    fn misfit(&self, point: u32, chart: &Self::Chart) -> f64;
     /// The step from a chart to a point.
     fn residual(&self, point: u32, chart: &Self::Chart) -> Vec<f64>;
     /// How far a point is above a chart, in the direction `up`.

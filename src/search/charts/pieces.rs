@@ -18,13 +18,8 @@ use crate::search::prepare::probe::{PLAIN, SITES, probe};
 
 /// The nats a point by which a wire beside a wall stands out, and a row of a scan does not.
 const WIRE: f64 = 5.0;
-/// A patch whose noise is under this share of its neighbourhood's radius is widened, as a crisp one is. One of several
-/// close surfaces is never crisp, since it pays for naming its points.
-const THIN: f64 = 0.02;
 /// A link is strong from this share of the kernel's peak.
 const STRONG: f64 = 0.3;
-/// In many columns a dimension is tried if one probe in so many finds it.
-const SEEN_SHARE: usize = 8;
 /// In space, a round patch of sheet counts as this many of any other. Among a scan's rows half of the patches are
 /// curves, but among real curves few are round.
 const ROUND_SHEET: f64 = 1.5;
@@ -65,9 +60,7 @@ pub(crate) fn on_surfaces(level: &Level, atlas: &Atlas, attempt: u64) -> Result<
     let dims = patch_dims(&level.dims, level.growth, level.settings);
     let seen = probe(level, space, &(0..loose.len() as u32).collect::<Vec<u32>>(), dims, SITES, level.neighbors())?;
     // In few columns every dimension is cheap to try, and the sites may have missed a small surface.
-    let is_seen = |dim: &usize| {
-        level.is_spatial() || SEEN_SHARE * seen.iter().flatten().filter(|patch| patch.dim == *dim).count() > seen.len()
-    };
+    let is_seen = |dim: &usize| level.is_spatial() || seen.iter().flatten().any(|patch| patch.dim == *dim);
     let dims: Vec<usize> = dims.iter().copied().filter(is_seen).collect();
     let vote = |patch: &Patch| if level.is_spatial() && patch.dim > 1 && patch.round { ROUND_SHEET } else { 1.0 };
     let votes = |dim: usize| seen.iter().flatten().filter(|patch| patch.dim == dim).map(vote).sum::<f64>();
@@ -155,9 +148,8 @@ fn patches_in_run(
         members.push(point as u32);
         // A sheet through one curve would widen into every curve of its plane.
         let (sharpness, is_round) = (patch.sharpness(), patch.round || patch.dim == 1);
-        let is_thin = sharpness > CRISP || patch.deviation < THIN * level.ln_radius(loose[point]).exp();
         let mut piece = Piece { members, tangents: patch.tangents };
-        let is_wide = is_round && is_thin && widener.widen(&mut piece)?;
+        let is_wide = is_round && sharpness > CRISP && widener.widen(&mut piece)?;
         if is_wide {
             cover(&piece.members);
         }

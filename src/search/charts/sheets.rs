@@ -28,11 +28,6 @@ impl ChartKind for Level<'_> {
         chart.length.charge
     }
 
-    #[inline]
-    fn misfit(&self, point: u32, chart: &Chart) -> f64 {
-        chart.misfit(self.row(point))
-    }
-
     fn residual(&self, point: u32, chart: &Chart) -> Vec<f64> {
         chart.residual(self.row(point))
     }
@@ -43,7 +38,8 @@ impl ChartKind for Level<'_> {
 
     #[inline]
     fn of_point(&self, point: u32, chart: &Chart) -> f64 {
-        let across = self.across[chart.dim()].rough_ln_density(self.misfit(point, chart), chart.noise.ln_determinant);
+        let across =
+            self.across[chart.dim()].rough_ln_density(chart.misfit(self.row(point)), chart.noise.ln_determinant);
         ln_room(self, chart.dim(), chart.size, self.ln_radius(point)) - across
     }
 

@@ -13,8 +13,6 @@ use crate::search::prepare::level::Level;
 const TAKEN_WITHIN: f64 = 8.0;
 /// A wider piece is as thin if its variance is within this many standard errors of every narrower one.
 const AS_THIN: f64 = 3.0;
-/// A flat chart's variance rises by up to this factor before a bend pays for itself and brings it back.
-const UNBENT: f64 = 5.0;
 /// In `seen_by`, for a point in a widened piece.
 const TAKEN: u32 = u32::MAX;
 
@@ -44,12 +42,10 @@ impl<'a> Widener<'a> {
         members.iter().for_each(|&point| _ = self.is_new(point));
         let (start, mut visited, mut chart) = (members.len(), 0, self.fit(members, tangents));
         let (mut kept, mut bound, mut turned) = (start, f64::INFINITY, tangents.clone());
-        while chart.tangents().len() == tangents.len() && chart.noise.total <= UNBENT * bound {
+        while chart.tangents().len() == tangents.len() && chart.noise.total < bound {
             let size = members.len();
-            if chart.noise.total < bound {
-                (kept, bound) = (size, bound.min((1.0 + AS_THIN * (2.0 / size as f64).sqrt()) * chart.noise.total));
-                turned.copy_from_slice(chart.tangents());
-            }
+            (kept, bound) = (size, bound.min((1.0 + AS_THIN * (2.0 / size as f64).sqrt()) * chart.noise.total));
+            turned.copy_from_slice(chart.tangents());
             while visited < members.len() && members.len() < 2 * size {
                 self.take_neighbors(members[visited], &chart, members)?;
                 visited += 1;

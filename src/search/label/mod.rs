@@ -27,12 +27,8 @@ use crate::stages::settings::Settings;
 pub(crate) const VOTERS: usize = 12;
 /// So many vote if none of those lies on a surface that suits the place. A sparse one may hide behind a dense one.
 pub(crate) const MOST_VOTERS: usize = 128;
-/// Passing over so many points costs about as much as indexing one.
-const FEW_OPEN: usize = 16;
 /// No surface multiplies a vote by more nats than these, or fewer than their negative, so that sums stay finite.
 const MOST_GAIN: f64 = 300.0;
-/// Single points have about this many times the variance of the means of their cells.
-const ROUGHER: f64 = 4.0;
 
 /// The surfaces that hosts lie on.
 pub(crate) trait Carriers: Sync {
@@ -57,9 +53,7 @@ impl Carriers for OnCharts<'_> {
 
     fn ln_gain(&self, surface: u32, at: &[f64], radius: f64) -> f64 {
         let Some(sheet) = self.atlas.charts.get(surface as usize).filter(|chart| chart.dim() > 0) else { return 0.0 };
-        let rougher = if sheet.width > 0.0 { ROUGHER } else { 1.0 };
-        let ln_noise = sheet.noise.ln_determinant + sheet.basis.normals() as f64 * rougher.ln();
-        let across = self.across[sheet.dim()].ln_density(sheet.misfit(at) / rougher, ln_noise);
+        let across = self.across[sheet.dim()].ln_density(sheet.misfit(at), sheet.noise.ln_determinant);
         across + ln_ball(at.len(), radius) - ln_ball(sheet.dim(), radius)
     }
 }
@@ -140,33 +134,14 @@ impl Hosts<'_> {
         if open.is_empty() {
             return Ok(hosts);
         }
-        // A few open points cannot hide many others, so an index of the rest would cost more than passing over them.
-        let index = (open.len().saturating_pow(2) > FEW_OPEN * known.len())
-            .then(|| {
-                Index::build(&space.searched().subset(&known), settings.stages.search.as_deref(), &monitor.nested())
-            })
-            .transpose()?;
-        let nearest_known = |at: &[f64], count: usize, near: &mut Vec<u32>| -> Result<()> {
-            if let Some(index) = &index {
-                index.nearest(at, count, near)?;
-                near.iter_mut().for_each(|host| *host = known[*host as usize]);
-                return Ok(());
-            }
-            for doubling in 1.. {
-                space.index.nearest(at, count << doubling, near)?;
-                near.retain(|&host| self.labels[host as usize] != OUTLIER);
-                if near.len() >= count || count << doubling >= count + open.len() {
-                    break;
-                }
-            }
-            near.truncate(count);
-            Ok(())
-        };
+        let index =
+            Index::build(&space.searched().subset(&known), settings.stages.search.as_deref(), &monitor.nested())?;
         let found = parallel::try_places_with(open.len(), <(Vec<u32>, Claims)>::default, |place, (near, claims)| {
             let point = open[place] as usize;
             monitor.check()?;
             for voters in [VOTERS, MOST_VOTERS] {
-                nearest_known(space.searched().row(point), voters, near)?;
+                index.nearest(space.searched().row(point), voters, near)?;
+                near.iter_mut().for_each(|host| *host = known[*host as usize]);
                 if !self.weigh(self.points.row(point), near, claims).are_feeble() {
                     break;
                 }

@@ -13,8 +13,6 @@ use crate::search::charts::atlas::Atlas;
 use crate::search::charts::sharpness::BLUNT;
 use crate::search::prepare::level::{Level, WIDER};
 
-/// A seam gets the costly test for a bend if it has this many times its smooth links.
-const DOUBTFUL_RATIO: f64 = 1.5;
 /// A bend counts as this share of smooth links. That is enough to join, but only after the plainly smooth seams: a
 /// chamfer is then whole before its edges are judged, and a given K leaves bends out first.
 const BEND: f64 = 0.8;
@@ -62,7 +60,7 @@ pub(crate) fn seams(level: &Level, atlas: &Atlas, sharpness: &[f64]) -> Result<V
         let has_hint = *smooth >= HINT_OF_SMOOTH * links;
         let may_bend = has_hint || pair.iter().all(|&chart| atlas.charts[chart as usize].width == 0.0);
         let is_edge = pair.iter().any(|&chart| faces[chart as usize] == Texture::Plain);
-        let is_doubtful = *links > DOUBTFUL_RATIO * smooth && may_bend && !is_edge;
+        let is_doubtful = *smooth < BEND * links && may_bend && !is_edge;
         if is_doubtful && is_bend(level, atlas, seam, &bending, scratch) { BEND } else { 0.0 }
     })?;
     for (ChartSeam { contact, .. }, share) in all.iter_mut().zip(shares) {

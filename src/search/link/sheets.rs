@@ -10,8 +10,6 @@ use crate::search::charts::sharpness::CRISP;
 use crate::search::prepare::level::Level;
 use crate::stages::settings::DEFAULT_CREASE_ANGLE;
 
-/// Roughness tilts a neighbourhood by about this many times its noise over its radius.
-const ROUGH_TILT: f64 = 1.5;
 /// At its edge, a parabola's direction is wrong by up to this share of its turn: more the farther round a pipe it goes.
 const TURN_ERROR: f64 = 0.35;
 /// A flat face ends where its neighbour leaves it by this many standard deviations within a neighbourhood.
@@ -70,7 +68,7 @@ pub(super) fn smoothness(level: &Level, [a, b]: [&Chart; 2], faces: [Texture; 2]
     let noise = (a.noise.total + b.noise.total).sqrt();
     let turn = a.turn(&middle) + b.turn(&middle);
 
-    let crease = least_crease(level, noise / radius, turn);
+    let crease = least_crease(level, turn);
     let mut smooth = if crease >= std::f64::consts::FRAC_PI_2 { 1.0 } else { within(angle, crease) };
 
     // A flat face ends where the other leaves its plane, even without a crease, as at a fillet.
@@ -96,10 +94,10 @@ pub(super) fn crease_angle(level: &Level) -> f64 {
     level.settings.crease_angle.unwrap_or(DEFAULT_CREASE_ANGLE).to_radians()
 }
 
-/// The least angle, in radians, that is surely a crease. It must also be large beside the
-/// `roughness` around it, which is noise over radius, and beside the error at the edges of charts that `turn` so far.
-pub(super) fn least_crease(level: &Level, roughness: f64, turn: f64) -> f64 {
-    crease_angle(level).hypot(ROUGH_TILT * roughness).hypot(TURN_ERROR * turn)
+/// The least angle, in radians, that is surely a crease. It must also be large beside the error
+/// at the edges of charts that `turn` so far.
+pub(super) fn least_crease(level: &Level, turn: f64) -> f64 {
+    crease_angle(level).hypot(TURN_ERROR * turn)
 }
 
 /// Near 1 under the limit, and near 0 over it.

@@ -11,10 +11,8 @@ use crate::data::points::halves::centre_of;
 
 /// The members of each side that the line is fitted to.
 const FITTED: usize = 256;
-/// The variance that is added in every direction, as a share of the mean one. It is this, and `UNSURE` times the
-/// columns over the points, since few points show little of a shape in many columns.
+/// The variance that is added in every direction, as a share of the mean one.
 const RIDGE: f64 = 0.03;
-const UNSURE: f64 = 0.5;
 /// Points are counted at so many steps from the median of one side to that of the other, and half as far beyond each.
 const STEPS: usize = 16;
 /// A point counts for the places within so many steps, and less the farther off they are.
@@ -98,9 +96,8 @@ impl<'a> Discriminant<'a> {
         let squared = dot(&between, &between).max(f64::MIN_POSITIVE);
         let across = variance * columns as f64 - quadratic_form(&scatter, &between) / squared;
         let slenderness = (squared * fitted as f64 / across.max(f64::MIN_POSITIVE)).sqrt();
-        let share = RIDGE + UNSURE * columns as f64 / fitted as f64;
         let factor =
-            Cholesky::new(scatter, columns, share * variance + f64::EPSILON * dot(&between, &between) + TINY_LENGTH);
+            Cholesky::new(scatter, columns, RIDGE * variance + f64::EPSILON * dot(&between, &between) + TINY_LENGTH);
         let direction = factor.solved(between.clone());
         let apart = dot(&direction, &between).max(f64::MIN_POSITIVE);
         Self { points, sides, means, factor, fitted, direction, apart, slenderness }
@@ -202,7 +199,7 @@ mod tests {
         let means = [centre_of(&points, &left[1..]), centre_of(&points, &right)];
         let mut scatter = vec![0.0; 16];
         (1..400).for_each(|i| add_square(&mut scatter, &difference(points.row(i), &means[i / 200]), 1.0));
-        let ridge = (RIDGE + UNSURE / 100.0) * scatter.iter().step_by(5).sum::<f64>() / 4.0;
+        let ridge = RIDGE * scatter.iter().step_by(5).sum::<f64>() / 4.0;
         let step = difference(&means[1], &means[0]);
         let direction = Cholesky::new(scatter, 4, ridge).solved(step.clone());
         let expected = dot(&direction, &difference(points.row(0), &means[0])) / dot(&direction, &step) - 0.5;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use petgraph::unionfind::UnionFind;
 
-use super::dimension::{SPATIAL_COLUMNS, growth_rate, patch_dims, plausible_dims};
+use super::dimension::{HIGHEST_PATCH, SPATIAL_COLUMNS, growth_rate, patch_dims, plausible_dims};
 use crate::affinity::patches::{FLOOR, REACH};
 use crate::base::error::Result;
 use crate::base::lanes::WIDTH;
@@ -28,8 +28,6 @@ pub(crate) const WIDER: usize = 6;
 const GAP_MARGIN: f64 = 6.0;
 /// The farthest neighbour's vote is this many nats under the nearest one's.
 const VOTE_DECAY: f64 = 3.0;
-/// Above this dimension, more neighbours cost time and show no more.
-const WIDEST_NEIGHBORHOOD: usize = 8;
 /// A point's spacing is measured on the nearest of every so many neighbours.
 const SPACING_SHARE: usize = 4;
 /// Charts or pairs of them between two looks at the observer.
@@ -77,10 +75,11 @@ pub(crate) struct Level<'a> {
 impl<'a> Level<'a> {
     pub(crate) fn new(space: Space, settings: &'a Settings, monitor: &Monitor) -> Result<Self> {
         let dims = plausible_dims(&space, settings)?;
-        let highest = patch_dims(&dims, growth_rate(&space)?, settings).last();
-        let highest = highest.map_or(1, |&dim| dim).clamp(2, WIDEST_NEIGHBORHOOD);
+        let growth = growth_rate(&space)?;
+        let highest = patch_dims(&dims, growth, settings).last();
+        let highest = highest.map_or(1, |&dim| dim).clamp(2, HIGHEST_PATCH);
         let count = settings.neighbors.unwrap_or((NEIGHBORS_PER_DIM * highest).max(2 * settings.order_for(1)));
-        Self::with_neighbors(space, dims, count, settings, monitor)
+        Self::with_growth(space, dims, growth, count, settings, monitor)
     }
 
     /// The same level, whose points are the means of cells so wide.
@@ -109,6 +108,18 @@ impl<'a> Level<'a> {
         settings: &'a Settings,
         monitor: &Monitor,
     ) -> Result<Self> {
+        let growth = growth_rate(&space)?;
+        Self::with_growth(space, dims, growth, count, settings, monitor)
+    }
+
+    fn with_growth(
+        space: Space,
+        dims: Vec<usize>,
+        growth: f64,
+        count: usize,
+        settings: &'a Settings,
+        monitor: &Monitor,
+    ) -> Result<Self> {
         let space = space.with_table(count, monitor)?;
         let table = Arc::clone(space.table.as_ref().expect("it was just stored"));
         let ln_radius = |point: usize| {
@@ -124,7 +135,7 @@ impl<'a> Level<'a> {
         let total: f32 = votes.iter().sum();
         votes.iter_mut().for_each(|vote| *vote /= total);
         votes.resize(table.count().next_multiple_of(WIDTH), 0.0);
-        let (columns, growth) = (space.columns(), growth_rate(&space)?);
+        let columns = space.columns();
         let ln_room = (0..=columns).map(|dim| ln_ball(dim, 1.0) - (table.count().max(1) as f64).ln()).collect();
         let across = (0..columns).map(|dim| Student::new(NOISE_TAILS, columns - dim)).collect();
         let ln_len = (space.len() as f64).ln();

@@ -9,8 +9,6 @@ use crate::search::charts::kind::ChartKind;
 use crate::search::charts::tally::{Around, Tally, Vote};
 use crate::search::prepare::level::POINTS_PER_TASK;
 
-/// Within this many deviations of the only chart around, nothing else can be briefer.
-const PLAINLY_ON: f64 = 3.0;
 /// The most sweeps between two refits. A border moves by a neighbourhood in each.
 const SWEEPS: usize = 24;
 
@@ -57,14 +55,8 @@ fn best_label<K: ChartKind>(
     Around { votes, loose }: Around,
     background: Background,
 ) -> u32 {
-    let is_plainly_on = |chart: &K::Chart| kind.dim(chart) > 0 && kind.misfit(point, chart) < PLAINLY_ON * PLAINLY_ON;
-    match *votes {
-        [Vote { chart, weight: 1.0, .. }] if is_plainly_on(&atlas.charts[chart as usize]) => chart,
-        _ => {
-            let Host { chart, nats } = cheapest(kind, atlas, point, votes.iter().copied());
-            if nats <= energy::of_loose_point(kind, point, background, loose) { chart } else { OUTLIER }
-        }
-    }
+    let Host { chart, nats } = cheapest(kind, atlas, point, votes.iter().copied());
+    if nats <= energy::of_loose_point(kind, point, background, loose) { chart } else { OUTLIER }
 }
 
 /// The best of the charts with these shares of a point's neighbours.

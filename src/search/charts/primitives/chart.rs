@@ -75,11 +75,6 @@ impl<'a> ChartKind for UserLevel<'a> {
         chart.charge
     }
 
-    #[inline]
-    fn misfit(&self, point: u32, chart: &ShapeChart) -> f64 {
-        chart.shape.misfit(self.row(point))
-    }
-
     fn residual(&self, point: u32, ShapeChart { shape, .. }: &ShapeChart) -> Vec<f64> {
         let (mut way, distance) = (way_out(|at| shape.distance(at), self.row(point)), shape.distance(self.row(point)));
         way.iter_mut().for_each(|x| *x *= distance);

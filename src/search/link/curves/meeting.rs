@@ -19,8 +19,6 @@ const HEADING_ERROR: f64 = 0.04;
 /// chance leaves no gaps. Without the second, tracks that end near each other are joined.
 const CORNERED: f64 = 2.5;
 const CORNERED_IF_EVEN: f64 = 40.0;
-/// A bond weakens by this much for each squared radian of its kink, so that a given K parts curves at corners first.
-const KINK_PRICE: f64 = 0.7;
 /// Ends that aim at each other within this many radians seldom do so by chance.
 const TRUE_AIM: f64 = 0.25;
 /// A hole's share of its charts' mean length, times its surprise, is under this.
@@ -70,7 +68,7 @@ impl End<'_> {
         }
         // 3. Could chance have left the gap?
         let surprise = meeting.surprise(level, near, kink);
-        let by_chance = if surprise <= 1.0 { 1.0 / (1.0 + KINK_PRICE * kink * kink) } else { TOO_WIDE / surprise };
+        let by_chance = if surprise <= 1.0 { 1.0 } else { TOO_WIDE / surprise };
         // 4. If not, is it plainly a hole in one curve?
         let is_hole = surprise > 1.0 && meeting.is_hole(kink, offset, surprise);
         // 5. Does the user part curves at such a corner?
@@ -185,6 +183,6 @@ impl<'a> Meeting<'a> {
             return 1.0;
         }
         let turn = self.ours.chart.turn(&self.ours.place) + self.theirs.chart.turn(&self.theirs.place);
-        within(kink, least_crease(level, self.noise / level.ln_radius(self.ours.tip).exp(), turn))
+        within(kink, least_crease(level, turn))
     }
 }

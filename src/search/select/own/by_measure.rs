@@ -30,12 +30,8 @@ const NEIGHBORS_PER_DIM: usize = 16;
 const NEIGHBORS_PER_MEMBER: usize = 12;
 /// A piece has the points of at least this many tuples.
 const LEAST_TUPLES: usize = 2;
-/// At a step in the measure, no link between two pieces is within this many times η.
-const CLEAR_STEP: f32 = 2.0;
 /// Pieces take in loose neighbours for this many rounds. The rest are left open.
 const ROUNDS: usize = 3;
-/// Where there may be outliers, a loose point joins only within this many times η.
-const JOINING_REACH: f32 = 2.0;
 
 /// How many of a point's neighbours its tuples are drawn from.
 pub(super) fn neighbors(job: Job, measure: Measure) -> usize {
@@ -65,8 +61,6 @@ pub(super) fn propose(job: Job, measure: Measure, labels: &[u32]) -> Result<Opti
         let flat: Vec<AnchorLink> =
             flat.iter().copied().chain(bridges.into_iter().filter(|link| link.length <= thickness)).collect();
         let mut found = pieces(&flat, labels.len(), least_size);
-        let is_clear =
-            rough.iter().find(|link| parts(&found, link)).is_none_or(|link| link.length > CLEAR_STEP * thickness);
         let count = renumber(&mut found);
         if count == 0 {
             continue;
@@ -85,7 +79,7 @@ pub(super) fn propose(job: Job, measure: Measure, labels: &[u32]) -> Result<Opti
             ..GraphSettings::new(Method::Tuples)
         };
         let affinity = Affinity::built(weighed(job, flat, thickness)?, settings);
-        let reach = if job.settings.outliers.is_some() { JOINING_REACH * thickness } else { f32::INFINITY };
+        let reach = if job.settings.outliers.is_some() { thickness } else { f32::INFINITY };
         for _ in 0..ROUNDS {
             found = with_loose_joined(anchors, table, &found, reach)?;
         }
@@ -94,7 +88,7 @@ pub(super) fn propose(job: Job, measure: Measure, labels: &[u32]) -> Result<Opti
         let is_plateau = plateau == Some(thickness) && job.settings.clusters.is_none_or(|given| given == count);
         let wins = match judge(job, measure, table, labels, &proposal.labels)? {
             Standing::Better => true,
-            Standing::FindsSteps => is_plateau && is_clear,
+            Standing::FindsSteps => is_plateau,
             Standing::AsFlat => is_plateau && count <= renumber(&mut labels.to_vec()),
             Standing::Worse => false,
         };
