@@ -26,10 +26,14 @@ def test_clutter_is_minus_one_and_scores_high():
 
 
 def test_probabilities_fall_where_lines_cross():
-    rng = np.random.default_rng(0)
-    points, _ = shuffled(rng, [np.outer(rng.uniform(-1, 1, 500), way) for way in ([1, 0], [0, 1])], 0.005)
-    probabilities, reach = HOSC(2, dim=1).fit(points).probabilities_, np.linalg.norm(points, axis=1)
-    assert probabilities[reach < 0.01].mean() < 0.9 < probabilities[reach > 0.2].min() <= probabilities.max() <= 1
+    rng, at_crossing = np.random.default_rng(0), []
+    # A draw has only a few points at the crossing.
+    for _ in range(12):
+        points, _ = shuffled(rng, [np.outer(rng.uniform(-1, 1, 500), way) for way in ([1, 0], [0, 1])], 0.005)
+        probabilities, reach = HOSC(2, dim=1).fit(points).probabilities_, np.linalg.norm(points, axis=1)
+        at_crossing.extend(probabilities[reach < 0.01])
+        assert 0.9 < probabilities[reach > 0.2].min() <= probabilities.max() <= 1
+    assert np.mean(at_crossing) < 0.9
 
 
 def test_geometry_is_that_of_the_planes():
