@@ -18,7 +18,7 @@ const SETTLED: f64 = 0.02;
 /// Two attempts found the same charts if they differ on no more than this share of the points.
 const SAME_CHARTS: f64 = 0.005;
 /// Another search among the loose points follows while one in so many found a chart in the last.
-const PROGRESS: usize = 4;
+const PROGRESS: usize = 20;
 
 /// Charts that cover the level's points: at least as many as there must be clusters, if the points allow.
 pub(crate) fn grow(level: &Level) -> Result<Atlas> {
@@ -27,9 +27,9 @@ pub(crate) fn grow(level: &Level) -> Result<Atlas> {
     Ok(atlas)
 }
 
-/// Charts from one attempt, which is enough to tell what a scale shows.
+/// Charts from one attempt with half the searches, which is enough to tell what a scale shows.
 pub(crate) fn sketch(level: &Level) -> Result<Atlas> {
-    attempt(level, 0)
+    attempt(level, 0, ROUNDS / 2)
 }
 
 /// The charts of pieces that were grown apart, with the borders between them settled.
@@ -47,26 +47,27 @@ pub(crate) fn of_pieces(level: &Level, mut pieces: Vec<Piece>) -> Result<Atlas> 
 pub(crate) fn best_attempt(level: &Level) -> Result<Atlas> {
     let attempts = level.attempts();
     if attempts == 1 {
-        return attempt(level, 0);
+        return attempt(level, 0, ROUNDS);
     }
-    let mut atlases = parallel::try_map(0..2, |seed| attempt(level, seed))?;
+    let mut atlases = parallel::try_map(0..2, |seed| attempt(level, seed, ROUNDS))?;
     let background = clutter::background(level, &atlases[0])?;
     // Two starts that end in the same charts and the same loose points have most likely found the least energy.
     // `disagreement` passes over outliers, so their label is wrapped round to 0.
     let with_loose = |atlas: &Atlas| atlas.chart_of.iter().map(|chart| chart.wrapping_add(1)).collect::<Vec<u32>>();
     if disagreement(&with_loose(&atlases[0]), &with_loose(&atlases[1])) > SAME_CHARTS {
-        atlases.extend(parallel::try_map(2..attempts, |seed| attempt(level, seed))?);
+        atlases.extend(parallel::try_map(2..attempts, |seed| attempt(level, seed, ROUNDS))?);
     }
     let rated = atlases.into_iter().map(|atlas| (energy::of_atlas(level, &atlas, background), atlas));
     Ok(rated.min_by(|a, b| a.0.total_cmp(&b.0)).expect("there is an attempt").1)
 }
 
-fn attempt(level: &Level, seed: u64) -> Result<Atlas> {
+/// Pieces are sought among the loose points in at most so many `searches`.
+fn attempt(level: &Level, seed: u64, searches: usize) -> Result<Atlas> {
     let mut atlas = Atlas::empty(level.len());
     // Surfaces first, while any point may stay loose among its like. Until the borders have found
     // the creases, a chart that bends would settle across one.
     let stiff = &level.stiffened(STIFFNESS);
-    for _ in 0..ROUNDS {
+    for _ in 0..searches {
         let (before, pieces) = (atlas.loose().len(), pieces::on_surfaces(stiff, &atlas, seed)?);
         if !pieces.is_empty() {
             atlas.add(stiff, pieces)?;

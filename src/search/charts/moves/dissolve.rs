@@ -99,8 +99,9 @@ fn without<K: ChartKind>(
     let others = around.votes.iter().filter(|vote| vote.chart != chart);
     let others =
         others.map(|vote| Vote { weight: vote.weight + freed.weight, share: vote.share + freed.share, ..*vote });
-    let farther =
-        touching.iter().filter(|&&other| around.vote_for(other).share == 0.0).map(|&chart| Vote { chart, ..freed });
+    // One that is none of its neighbours gets half, or the flanks of a wave would take its crest.
+    let halved = |&chart: &u32| Vote { chart, weight: 0.5 * freed.weight, share: 0.5 * freed.share };
+    let farther = touching.iter().filter(|&&other| around.vote_for(other).share == 0.0).map(halved);
     let heir = cheapest(kind, atlas, point, others.chain(farther));
     // A point may be alone in its ball, but a whole chart of them is clutter.
     let alone = match background {
