@@ -27,9 +27,9 @@ pub(crate) fn grow(level: &Level) -> Result<Atlas> {
     Ok(atlas)
 }
 
-/// Charts from one attempt with half the searches, which is enough to tell what a scale shows.
+/// Charts from one attempt with one search fewer, which is enough to tell what a scale shows.
 pub(crate) fn sketch(level: &Level) -> Result<Atlas> {
-    attempt(level, 0, ROUNDS / 2)
+    attempt(level, 0, ROUNDS - 1)
 }
 
 /// The charts of pieces that were grown apart, with the borders between them settled.

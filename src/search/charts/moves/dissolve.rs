@@ -13,6 +13,9 @@ use crate::search::charts::tally::{Tally, Vote};
 const GLANCE: usize = 16;
 /// It is not if they put the loss at this many times its charge.
 const HOPELESS: f64 = 4.0;
+/// A chart that has none of a point's neighbours inherits this share of their votes. With all, the flanks of a wave take
+/// its crest. With half, a strip along a slight crease often stays.
+const FAR_VOTE: f32 = 0.6;
 
 /// What it would take to do without a chart.
 pub(crate) struct Removal {
@@ -99,9 +102,8 @@ fn without<K: ChartKind>(
     let others = around.votes.iter().filter(|vote| vote.chart != chart);
     let others =
         others.map(|vote| Vote { weight: vote.weight + freed.weight, share: vote.share + freed.share, ..*vote });
-    // One that is none of its neighbours gets half, or the flanks of a wave would take its crest.
-    let halved = |&chart: &u32| Vote { chart, weight: 0.5 * freed.weight, share: 0.5 * freed.share };
-    let farther = touching.iter().filter(|&&other| around.vote_for(other).share == 0.0).map(halved);
+    let from_afar = |&chart: &u32| Vote { chart, weight: FAR_VOTE * freed.weight, share: FAR_VOTE * freed.share };
+    let farther = touching.iter().filter(|&&other| around.vote_for(other).share == 0.0).map(from_afar);
     let heir = cheapest(kind, atlas, point, others.chain(farther));
     // A point may be alone in its ball, but a whole chart of them is clutter.
     let alone = match background {
