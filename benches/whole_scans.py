@@ -117,7 +117,7 @@ def main() -> int:
                               for key, mean in means.items()), sep="  ", flush=True)
         limits = suite["target"] | suite.get("ceiling", {})
         missed += [f"{name} {key} {mean:.0f}" for key, mean in means.items() if mean > limits[key]]
-    print(("missed: " + "; ".join(missed) if missed else "every target met") + f" (seed {args.seed})")
+    print(("missed: " + "; ".join(missed) if missed else "every suite is within its limit") + f" (seed {args.seed})")
     return bool(missed)
 
 

@@ -47,6 +47,11 @@ pub(crate) fn vote(rank: usize, count: usize) -> f64 {
     (-VOTE_DECAY * rank as f64 / count as f64).exp()
 }
 
+/// For each dimension up to `columns`, the log volume of a unit ball over the number of `neighbors` in it.
+pub(crate) fn ln_rooms(columns: usize, neighbors: usize) -> Vec<f64> {
+    (0..=columns).map(|dim| ln_ball(dim, 1.0) - (neighbors.max(1) as f64).ln()).collect()
+}
+
 #[derive(Clone)]
 pub(crate) struct Level<'a> {
     pub space: Space,
@@ -136,7 +141,7 @@ impl<'a> Level<'a> {
         votes.iter_mut().for_each(|vote| *vote /= total);
         votes.resize(table.count().next_multiple_of(WIDTH), 0.0);
         let columns = space.columns();
-        let ln_room = (0..=columns).map(|dim| ln_ball(dim, 1.0) - (table.count().max(1) as f64).ln()).collect();
+        let ln_room = ln_rooms(columns, table.count());
         let across = (0..columns).map(|dim| Student::new(NOISE_TAILS, columns - dim)).collect();
         let ln_len = (space.len() as f64).ln();
         let monitor = monitor.clone();

@@ -109,11 +109,17 @@ impl Exact {
 
     pub(super) fn nearest(&self, query: &[f64], count: usize, found: &mut Vec<u32>) {
         found.clear();
-        if count > 0 && !matches!(self, Self::Tree(tree) if tree.rank_nearest(query, count, found).is_some()) {
-            let mut list = Shortlist::nearest(count);
-            self.search(query, Some(count), &mut list);
-            found.extend(list.sorted().iter().map(|candidate| candidate.point));
+        if count == 0 {
+            return;
         }
+        if let Self::Tree(tree) = self
+            && tree.rank_nearest(query, count, found).is_some()
+        {
+            return;
+        }
+        let mut list = Shortlist::nearest(count);
+        self.search(query, Some(count), &mut list);
+        found.extend(list.sorted().iter().map(|candidate| candidate.point));
     }
 
     /// Shows `visit` the points within a squared radius.

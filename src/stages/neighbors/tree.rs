@@ -120,6 +120,13 @@ impl BoxTree {
         sums
     }
 
+    /// The squared distance from `key` to a node's box.
+    #[inline(always)]
+    fn gap(&self, node: Node, key: &[f64]) -> f64 {
+        let extent = self.boxes[node.number * key.len()..][..key.len()].iter().zip(key);
+        extent.fold(0.0, |sum, (&extent, &at)| sum + squared_gap(extent, [at, at]))
+    }
+
     /// Shows `visit` the points within a squared distance of `key`, from the nearer leaves first.
     /// `visit` gets a point's squared distance and the point, and returns the limit from then on.
     pub(super) fn search(&self, key: &[f64], mut limit: f64, mut visit: impl FnMut(f64, u32) -> f64) {
@@ -138,11 +145,7 @@ impl BoxTree {
             }
             return;
         };
-        let gap_to = |child: Node| {
-            let axes = self.extent(child).iter().zip(key);
-            axes.fold(0.0, |sum, (&extent, &at)| sum + squared_gap(extent, [at, at]))
-        };
-        let gaps = [gap_to(children[0]), gap_to(children[1])];
+        let gaps = [self.gap(children[0], key), self.gap(children[1], key)];
         let nearer = usize::from(gaps[1] < gaps[0]);
         for side in [nearer, 1 - nearer] {
             if gaps[side] <= *limit {
@@ -155,13 +158,9 @@ impl BoxTree {
     /// they are within. `None` if too many are equally far. There are at least so many points.
     #[inline(always)]
     pub(super) fn rank_nearest(&self, key: &[f64], wanted: usize, ranking: &mut Ranking) -> Option<f64> {
-        let (mut limit, mut full, axes) = (f64::MAX, wanted, key.len());
+        let (mut limit, mut full) = (f64::MAX, wanted);
         // The farther halves on the way down, with their squared distances. No tree is deeper.
         let (mut open, mut depth) = ([(self.root(), 0.0); u32::BITS as usize], 1);
-        let gap_to = |node: Node| {
-            let extent = self.boxes[node.number * axes..][..axes].iter().zip(key);
-            extent.fold(0.0, |sum, (&extent, &at)| sum + squared_gap(extent, [at, at]))
-        };
         ranking.clear();
         while depth > 0 {
             depth -= 1;
@@ -175,7 +174,7 @@ impl BoxTree {
                     }
                     break;
                 };
-                let [left, right] = [(left, gap_to(left)), (right, gap_to(right))];
+                let [left, right] = [(left, self.gap(left, key)), (right, self.gap(right, key))];
                 ((node, gap), open[depth]) = if right.1 < left.1 { (right, left) } else { (left, right) };
                 depth += 1;
             }

@@ -37,8 +37,8 @@ impl TreeSearch {
         Ok(Self { points: points.clone(), tree, projection })
     }
 
-    /// Adds the `count >= 1` nearest points to `found`, unless a [`Ranking`] cannot hold them. That takes half the time
-    /// of a [`Shortlist`].
+    /// Adds the `count >= 1` nearest points to `found`, unless a [`Ranking`] cannot hold them. That is quicker
+    /// than a [`Shortlist`].
     pub(super) fn rank_nearest(&self, query: &[f64], count: usize, found: &mut Vec<u32>) -> Option<()> {
         if self.projection.is_some() || count > CAPACITY / 2 {
             return None;

@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use super::length::EVIDENCE;
+use super::length::points_per_witness;
 use super::scene::UserLevel;
 use super::shape::{FittedShape, Witnesses};
 use super::{in_line, union};
@@ -43,7 +43,7 @@ impl<'a> ShapeChart<'a> {
 
     /// A shape on so many points, for which the `evidence` stands.
     pub(super) fn new(shape: FittedShape<'a>, size: usize, evidence: Witnesses) -> Self {
-        let charge = evidence.charge(&shape) * (size as f64 / EVIDENCE as f64).max(1.0);
+        let charge = evidence.charge(&shape) * points_per_witness(size);
         let Witnesses { centre, reach, .. } = evidence;
         Self { shape, centre, reach, charge, is_warped: OnceLock::new(), turnover: 0, is_seeded: false }
     }

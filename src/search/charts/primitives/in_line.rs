@@ -6,7 +6,7 @@ use super::scene::{UserLevel, apart};
 use crate::base::error::Result;
 use crate::base::sample::{median, spread};
 
-/// This many points stand for a seam, or for a shape beyond a gap.
+/// This many points stand for a shape beyond a gap, or for a piece of one.
 const PROBES: usize = 9;
 /// Points within this many times a shape's scale might be on it.
 pub(super) const NEAR: f64 = 5.0;

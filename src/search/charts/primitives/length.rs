@@ -9,6 +9,11 @@ pub(super) const EVIDENCE: usize = 256;
 /// For the same reason, a point pays this share of the nats that say which of two shapes it is on.
 const NAMING: f64 = 0.4;
 
+/// The points that each witness of a shape of this size stands for.
+pub(super) fn points_per_witness(size: usize) -> f64 {
+    (size as f64 / EVIDENCE as f64).max(1.0)
+}
+
 /// A shape of so many points, which is `slenderness` times as wide as its noise, among `len` points in all.
 /// The thinner it is, and the more points fix it, the more digits its parameters need.
 pub(super) fn of_parameters(kind: &ShapeKind, size: usize, slenderness: f64, len: usize) -> f64 {

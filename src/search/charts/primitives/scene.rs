@@ -5,8 +5,7 @@ use super::shape::FittedShape;
 use crate::affinity::patches::REACH;
 use crate::base::parallel;
 use crate::data::points::Points;
-use crate::geometry::surfaces::ln_ball;
-use crate::search::prepare::level::{Level, POINTS_PER_TASK};
+use crate::search::prepare::level::{Level, POINTS_PER_TASK, ln_rooms};
 use crate::stages::primitive::length_of;
 
 /// A shape may be this many nats thinner than a chart, since it fits exactly where a chart only comes near.
@@ -68,8 +67,7 @@ impl<'a> UserLevel<'a> {
             let radius = last.map_or(level.space.unit(), |&last| apart(rows.of(point as u32), rows.of(last)));
             radius.max(narrowest).clamp(f64::MIN_POSITIVE, f64::MAX).ln()
         });
-        let ln_room = |dim: usize| ln_ball(dim, 1.0) - (level.neighbors().max(1) as f64).ln();
-        let ln_rooms = (0..=kinds.columns).map(ln_room).collect();
+        let ln_rooms = ln_rooms(kinds.columns, level.neighbors());
         Self { level, kinds, max_gap, thinnest: 0.0, allows_warp: false, ln_rooms, rows, ln_radii }
     }
 

@@ -1,7 +1,7 @@
 //! One shape for two.
 
 use super::chart::{Layout, ShapeChart};
-use super::length::{self, EVIDENCE};
+use super::length;
 use super::scene::{UserLevel, apart};
 use super::shape::{FittedShape, Witnesses, sample};
 use crate::search::charts::energy;
@@ -33,7 +33,7 @@ impl<'s, 'a> Parts<'s, 'a> {
         let alone = |(chart, members): Held<ShapeChart>| {
             Witnesses::new(scene, &[members]).length(&chart.shape.no_thinner_than(warp))
         };
-        let weight = (sizes[0] as f64 / EVIDENCE as f64).max(1.0);
+        let weight = length::points_per_witness(sizes[0]);
         let is_gap_free = links > 0.0 || scene.max_gap.is_some();
         let gap = if is_gap_free { 0.0 } else { length::of_gap(sizes, gap_over_width(scene, parts)) };
         let as_two = alone(small) + alone(large) + energy::of_border(links) / weight + length::of_parting(sizes) - gap;
@@ -53,13 +53,14 @@ pub(super) fn best<'a>(
 ) -> Option<Union<ShapeChart<'a>>> {
     let held @ [one, other] = pair.map(|chart| layout.held(chart));
     let (parts, large) = (Parts::new(scene, held, links), if one.1.len() > other.1.len() { one.0 } else { other.0 });
-    let mut shape = parts.both.fit_all(&large.shape);
+    let rated = |shape: FittedShape<'a>| (parts.saved_by(&shape), shape);
+    let mut best = parts.both.fit_all(&large.shape).map(rated);
     // Strips that touch may be flat each and round together, and each part of an elbow may have a wrong torus.
-    if links > 0.0 && shape.as_ref().is_none_or(|shape| parts.saved_by(shape) <= 0.0) {
-        shape = parts.both.simplest(shape);
+    if links > 0.0 && best.as_ref().is_none_or(|(gain, _)| *gain <= 0.0) {
+        best = parts.both.simplest(best.map(|(_, shape)| shape)).map(rated);
     }
-    let gain = parts.saved_by(shape.as_ref()?);
-    Some(Union { gain, whole: ShapeChart::new(shape?, one.1.len() + other.1.len(), parts.both) })
+    let (gain, shape) = best?;
+    Some(Union { gain, whole: ShapeChart::new(shape, one.1.len() + other.1.len(), parts.both) })
 }
 
 /// The gap between two parts, over the width of both in the direction that crosses it.
