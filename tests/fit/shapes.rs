@@ -48,7 +48,9 @@ fn three_close_circles_of_few_even_points_are_apart() {
 #[test]
 fn a_thin_pole_is_one_surface() {
     let pole = |_, _, [u, v]: [f64; 2]| [0.1 * (TAU * u).cos(), 0.1 * (TAU * u).sin(), 2.0 * v];
-    is_found(Hosc::builder(), |seed| drawn([1, 3000], 0.002, seed, pole));
+    for (points, noise) in [(3000, 0.002), (1000, 0.005)] {
+        is_found(Hosc::builder(), |seed| drawn([1, points], noise, seed, pole));
+    }
 }
 
 #[test]
@@ -57,6 +59,12 @@ fn a_well_sampled_wavy_sheet_is_one_surface() {
     for noise in [0.004, 0.02] {
         is_found(Hosc::builder(), |seed| drawn([1, 2700], noise, seed, waves));
     }
+}
+
+#[test]
+fn a_wave_whose_crests_pass_for_flat_is_one_surface() {
+    let waves = |_, _, [u, v]: [f64; 2]| [12.0 * u, 4.0 * v, 0.35 * (36.0 * u).sin()];
+    is_found(Hosc::builder(), |seed| drawn([1, 4000], 0.02, seed, waves));
 }
 
 #[test]

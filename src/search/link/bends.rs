@@ -5,11 +5,13 @@
 //! at a crease.
 
 use std::iter::successors;
+use std::sync::OnceLock;
 
 use petgraph::unionfind::UnionFind;
 
 use super::seam::{ChartSeam, PLACES, STEP};
 use super::tangent::{Tangent, across, difference, push_axis};
+use crate::base::error::Result;
 use crate::base::sample::spread;
 use crate::base::simd::dot;
 use crate::data::points::squared_distance;
@@ -17,21 +19,65 @@ use crate::search::charts::atlas::Atlas;
 use crate::search::charts::chart::{Chart, ChartScratch, sample};
 use crate::search::prepare::level::Level;
 
+/// A bend counts as this share of smooth links. That is enough to join, but only after the plainly smooth seams: a
+/// chamfer is then whole before its edges are judged, and a given K leaves bends out first.
+const BEND: f64 = 0.8;
 /// A surface is curved if it typically turns by this many radians within a neighbourhood.
 const CURVED: f64 = 0.1;
-/// On a curved surface one sheet may have this many times the squared error of two charts. A true bend has
-/// about 1, give or take a tenth, and a clear crease 1.4 or more.
-const ALLOWANCE: f64 = 1.35;
+/// For each of those radians one sheet may exceed the squared error of two charts by this share, since a polynomial
+/// follows a tight bend less well. More joins vaults across their creases, and less cuts waves.
+const ALLOWANCE: f64 = 1.25;
 /// Between flat faces one sheet must be briefer by this many nats, or chance would join the faces of sparse roofs.
 const ODDS_OF_CREASE: f64 = 3.0;
-/// A sheet with this many times the charts' variance needs no closer look, which spares most creases the cost of one.
-const HOPELESS: f64 = 6.0;
 /// The fewest points in a test, for each term of a flat.
 const POINTS_PER_TERM: usize = 7;
 
+/// Makes the seams smooth that are bends, of those that `may_bend`. Returns the [`bending`] that results.
+///
+/// Each bend makes its surface larger, and may so show that the next flat charts lie on a curved one too.
+pub(super) fn smooth_bends(
+    level: &Level,
+    atlas: &Atlas,
+    seams: &mut [ChartSeam],
+    may_bend: impl Fn(&ChartSeam) -> bool,
+) -> Result<Vec<f64>> {
+    let is_doubtful = |seam: &ChartSeam| {
+        let [first, second] = seam.pair.map(|chart| atlas.charts[chart as usize].dim());
+        first == second && first > 1 && seam.contact.smooth < BEND * seam.contact.links && may_bend(seam)
+    };
+    let doubtful = (0..seams.len()).filter(|&place| is_doubtful(&seams[place]));
+    let mut doubts: Vec<DoubtfulSeam> = doubtful.map(|place| DoubtfulSeam { place, ..Default::default() }).collect();
+    loop {
+        let bending = bending(atlas, seams);
+        let are_bends = level.map(doubts.len(), |place, scratch| {
+            let (doubt, seam) = (&doubts[place], &seams[doubts[place].place]);
+            let trial = BendTrial { level, atlas, seam };
+            match bending[seam.pair[0] as usize].max(bending[seam.pair[1] as usize]) {
+                turn if turn > CURVED => *doubt.excess.get_or_init(|| trial.excess(scratch)) < ALLOWANCE * turn,
+                _ => *doubt.shows_a_bend.get_or_init(|| trial.shows_a_bend(scratch)),
+            }
+        })?;
+        if !are_bends.contains(&true) {
+            return Ok(bending);
+        }
+        for (doubt, is_bend) in std::mem::take(&mut doubts).into_iter().zip(are_bends) {
+            let contact = &mut seams[doubt.place].contact;
+            if is_bend { contact.smooth = BEND * contact.links } else { doubts.push(doubt) }
+        }
+    }
+}
+
+/// A seam that may yet prove a bend, with the results of the trials that it has had.
+#[derive(Default)]
+struct DoubtfulSeam {
+    place: usize,
+    excess: OnceLock<f64>,
+    shows_a_bend: OnceLock<bool>,
+}
+
 /// For each chart, the angle by which its surface typically turns within a neighbourhood. Its surface is all the
 /// charts that smooth seams lead to.
-pub(super) fn bending(atlas: &Atlas, seams: &[ChartSeam]) -> Vec<f64> {
+fn bending(atlas: &Atlas, seams: &[ChartSeam]) -> Vec<f64> {
     let mut surfaces = UnionFind::<u32>::new(atlas.charts.len());
     for seam in seams.iter().filter(|seam| seam.is_between_smooth_sheets()) {
         surfaces.union(seam.pair[0], seam.pair[1]);
@@ -45,33 +91,11 @@ pub(super) fn bending(atlas: &Atlas, seams: &[ChartSeam]) -> Vec<f64> {
     surface_of.iter().map(|&surface| angles[surface as usize] / sizes[surface as usize]).collect()
 }
 
-/// Whether one sheet fits the points around the seam as well as the two charts do.
-pub(super) fn is_bend(
-    level: &Level,
-    atlas: &Atlas,
-    seam: &ChartSeam,
-    bending: &[f64],
-    scratch: &mut ChartScratch,
-) -> bool {
-    let [first, second] = seam.pair.map(|chart| &atlas.charts[chart as usize]);
-    if first.dim() != second.dim() || first.dim() < 2 {
-        return false;
-    }
-    let trial = BendTrial { level, atlas, seam, fewest: POINTS_PER_TERM * first.basis.flat().terms() };
-    if seam.pair.iter().any(|&chart| bending[chart as usize] > CURVED) {
-        trial.shows_no_crease(scratch)
-    } else {
-        trial.shows_a_bend(scratch)
-    }
-}
-
 /// One sheet against the two charts of a seam.
-struct BendTrial<'a> {
-    level: &'a Level<'a>,
-    atlas: &'a Atlas,
-    seam: &'a ChartSeam,
-    /// The fewest points that one sheet is fitted to.
-    fewest: usize,
+pub(super) struct BendTrial<'a> {
+    pub level: &'a Level<'a>,
+    pub atlas: &'a Atlas,
+    pub seam: &'a ChartSeam,
 }
 
 /// The sums of squares that one sheet leaves of so many points, and that the two charts do.
@@ -83,32 +107,36 @@ struct Errors {
 }
 
 impl BendTrial<'_> {
-    /// The test on a curved surface. Its charts are as large as one sheet can be, so they are tested place by place.
-    /// A wave's bend changes even there, which takes a cubic.
-    fn shows_no_crease(&self, scratch: &mut ChartScratch) -> bool {
+    /// The fewest points that one sheet is fitted to.
+    fn fewest(&self) -> usize {
+        POINTS_PER_TERM * self.atlas.charts[self.seam.pair[0] as usize].basis.flat().terms()
+    }
+
+    /// The test on a curved surface: the share by which one sheet's error exceeds the charts'. Those are as large as one
+    /// sheet can be, so they are tested place by place. A wave's bend changes even there, which takes a cubic.
+    fn excess(&self, scratch: &mut ChartScratch) -> f64 {
         let groups = neighbourhoods(self.level, self.atlas, self.seam);
-        self.errors(&groups, 3, scratch).is_some_and(|errors| errors.together < ALLOWANCE * errors.apart)
+        let errors = self.errors(&groups, 3, scratch).filter(|errors| errors.apart > 0.0);
+        errors.map_or(f64::INFINITY, |errors| errors.together / errors.apart - 1.0)
     }
 
     /// The test between flat faces. They leave room for a wide one, which shows a crease under more noise.
-    fn shows_a_bend(&self, scratch: &mut ChartScratch) -> bool {
-        let group = nearer_halves(self.level, self.atlas, self.seam, self.fewest);
+    pub(super) fn shows_a_bend(&self, scratch: &mut ChartScratch) -> bool {
+        let group = nearer_halves(self.level, self.atlas, self.seam, self.fewest());
         let saved = |errors: Errors| 0.5 * errors.points as f64 * (errors.apart / errors.together).ln();
         self.errors(&[group], 2, scratch).is_some_and(|errors| saved(errors) > ODDS_OF_CREASE)
     }
 
     /// Both explanations may follow the same polynomials of this `degree` in each group, so all that tells them apart
-    /// is a kink or a step. `None` if one sheet is hopeless.
+    /// is a kink or a step. `None` if a group makes no sheet at all.
     fn errors(&self, groups: &[Vec<u32>], degree: usize, scratch: &mut ChartScratch) -> Option<Errors> {
-        let Self { level, atlas, seam, fewest } = *self;
+        let Self { level, atlas, seam } = *self;
         let [first, second] = seam.pair.map(|chart| &atlas.charts[chart as usize]);
-        let (mut errors, mut of_whole, mut of_charts) = (Errors::default(), 0.0, 0.0);
-        for group in groups.iter().filter(|group| group.len() >= fewest) {
+        let mut errors = Errors::default();
+        for group in groups.iter().filter(|group| group.len() >= self.fewest()) {
             let start = halfway([first, second].map(|chart| Tangent::beneath(chart, level.row(group[0]))));
             let whole = Chart::fit(level, &[group], &start, scratch);
-            of_whole += whole.noise.total;
-            of_charts += first.noise.total.max(second.noise.total);
-            if whole.dim() != first.dim() || of_whole > HOPELESS * of_charts {
+            if whole.dim() != first.dim() {
                 return None;
             }
             let points: Vec<&[f64]> = group.iter().map(|&point| level.row(point)).collect();

@@ -1,6 +1,6 @@
 //! Finds where charts meet, and has each seam judged according to its kind.
 
-use super::bends::{bending, is_bend};
+use super::bends::smooth_bends;
 use super::evidence::strength_of;
 use super::seam::{ChartSeam, Contact, PLACES, STEP, combined};
 use super::sheets::Texture;
@@ -13,9 +13,6 @@ use crate::search::charts::atlas::Atlas;
 use crate::search::charts::sharpness::BLUNT;
 use crate::search::prepare::level::{Level, WIDER};
 
-/// A bend counts as this share of smooth links. That is enough to join, but only after the plainly smooth seams: a
-/// chamfer is then whole before its edges are judged, and a given K leaves bends out first.
-const BEND: f64 = 0.8;
 /// Means of cells round every corner into a bend. So between cells the test needs this share of smooth links, or
 /// a cup would be one surface with its table.
 const HINT_OF_SMOOTH: f64 = 0.01;
@@ -47,25 +44,26 @@ pub(crate) fn seams(level: &Level, atlas: &Atlas, sharpness: &[f64]) -> Result<V
     let bonds = curves::bonds(level, atlas)?;
     all.extend(bonds.into_iter().map(bond));
     let mut all = combined(all);
-    let (bending, mut touching) = (bending(atlas, &all), vec![Vec::new(); atlas.charts.len()]);
+    let mut touching = vec![Vec::new(); atlas.charts.len()];
     for [a, b] in all.iter().map(|seam| seam.pair) {
         touching[a as usize].push(b);
         touching[b as usize].push(a);
     }
-    let shares = level.map(all.len(), |place, scratch| {
-        let seam @ ChartSeam { pair, contact: Contact { links, smooth, .. }, .. } = &all[place];
-        if pair.iter().any(|&chart| thick[chart as usize]) {
-            return thick_share(level, atlas, &thick, &touching, *pair);
-        }
-        let has_hint = *smooth >= HINT_OF_SMOOTH * links;
-        let may_bend = has_hint || pair.iter().all(|&chart| atlas.charts[chart as usize].width == 0.0);
-        let is_edge = pair.iter().any(|&chart| faces[chart as usize] == Texture::Plain);
-        let is_doubtful = *smooth < BEND * links && may_bend && !is_edge;
-        if is_doubtful && is_bend(level, atlas, seam, &bending, scratch) { BEND } else { 0.0 }
+    let is_thick = |pair: [u32; 2]| pair.iter().any(|&chart| thick[chart as usize]);
+    let shares = level.map(all.len(), |place, ()| {
+        let pair = all[place].pair;
+        if is_thick(pair) { thick_share(level, atlas, &thick, &touching, pair) } else { 0.0 }
     })?;
     for (ChartSeam { contact, .. }, share) in all.iter_mut().zip(shares) {
         contact.smooth = contact.smooth.max(share * contact.links);
     }
+    let may_bend = |ChartSeam { pair, contact, .. }: &ChartSeam| {
+        let has_hint = contact.smooth >= HINT_OF_SMOOTH * contact.links;
+        let are_points = pair.iter().all(|&chart| atlas.charts[chart as usize].width == 0.0);
+        let is_edge = pair.iter().any(|&chart| faces[chart as usize] == Texture::Plain);
+        !is_thick(*pair) && !is_edge && (has_hint || are_points)
+    };
+    let bending = smooth_bends(level, atlas, &mut all, may_bend)?;
     riders::keep_to_hosts(level, atlas, &bending, &mut all);
     Ok(all)
 }

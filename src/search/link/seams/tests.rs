@@ -13,6 +13,7 @@ use crate::geometry::space::Space;
 use crate::search::charts::atlas::Piece;
 use crate::search::charts::chart::ChartScratch;
 use crate::search::charts::sharpness::sharpness;
+use crate::search::link::bends::BendTrial;
 use crate::search::link::tangent::Tangent;
 use crate::stages::settings::Settings;
 
@@ -95,7 +96,7 @@ fn two_flat_charts_on_a_crest_are_a_bend_and_on_a_ridge_are_not() {
         assert!(scene.1.charts.iter().all(|chart| chart.dim() == 2));
         let (level, mut atlas) = (&scene.0, scene.1.clone());
         atlas.refit(&level.stiffened(10.0)).unwrap();
-        is_bend(level, &atlas, &seams_of(&scene)[0], &[0.0; 2], &mut ChartScratch::default())
+        BendTrial { level, atlas: &atlas, seam: &seams_of(&scene)[0] }.shows_a_bend(&mut ChartScratch::default())
     };
     assert!(is_bend_at(|u| 0.3 * (2.0 * u).cos()));
     assert!(!is_bend_at(|u| -0.5 * u.abs()));
