@@ -47,6 +47,16 @@ pub(crate) fn vote(rank: usize, count: usize) -> f64 {
     (-VOTE_DECAY * rank as f64 / count as f64).exp()
 }
 
+/// The widest gap that chance leaves in a curve, in mean spacings: about the log of all the points, and seldom much more.
+pub(crate) fn widest_gap(points: usize) -> f64 {
+    (points as f64).ln() + GAP_MARGIN
+}
+
+/// The neighbours among which a surface of this dimension is sought. Curves get as many as sheets.
+pub(crate) fn usual_neighbors(dim: usize) -> usize {
+    NEIGHBORS_PER_DIM * dim.max(2)
+}
+
 /// For each dimension up to `columns`, the log volume of a unit ball over the number of `neighbors` in it.
 pub(crate) fn ln_rooms(columns: usize, neighbors: usize) -> Vec<f64> {
     (0..=columns).map(|dim| ln_ball(dim, 1.0) - (neighbors.max(1) as f64).ln()).collect()
@@ -82,8 +92,8 @@ impl<'a> Level<'a> {
         let dims = plausible_dims(&space, settings)?;
         let growth = growth_rate(&space)?;
         let highest = patch_dims(&dims, growth, settings).last();
-        let highest = highest.map_or(1, |&dim| dim).clamp(2, HIGHEST_PATCH);
-        let count = settings.neighbors.unwrap_or((NEIGHBORS_PER_DIM * highest).max(2 * settings.order_for(1)));
+        let highest = highest.map_or(1, |&dim| dim).min(HIGHEST_PATCH);
+        let count = settings.neighbors.unwrap_or(usual_neighbors(highest).max(2 * settings.order_for(1)));
         Self::with_growth(space, dims, growth, count, settings, monitor)
     }
 
@@ -269,11 +279,6 @@ impl<'a> Level<'a> {
             .filter(|(other, _)| counts(**other))
             .map(|(_, &vote)| f64::from(vote))
             .sum()
-    }
-
-    /// The widest gap that chance leaves in a curve, in mean spacings: about log N, and seldom much more.
-    pub(crate) fn widest_gap(&self) -> f64 {
-        self.ln_len + GAP_MARGIN
     }
 
     /// The deviation past which a sheet of cells so wide is a heap or foliage, and no surface.

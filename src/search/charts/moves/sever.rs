@@ -4,7 +4,7 @@
 use crate::base::error::Result;
 use crate::data::labels::OUTLIER;
 use crate::search::charts::atlas::Atlas;
-use crate::search::prepare::level::Level;
+use crate::search::prepare::level::{Level, widest_gap};
 
 /// The longest stretch keeps the chart. The others get their own, or come loose if they are strays.
 pub(crate) fn sever(level: &Level, atlas: &mut Atlas) -> Result<()> {
@@ -38,7 +38,7 @@ fn stretches(level: &Level, atlas: &Atlas, label: usize) -> Vec<Vec<u32>> {
     gaps.sort_unstable_by(f64::total_cmp);
     // The two widest may be the holes.
     let usual = &gaps[..gaps.len().saturating_sub(2).max(1)];
-    let hole = level.widest_gap() * usual.iter().sum::<f64>() / usual.len() as f64;
+    let hole = widest_gap(level.len()) * usual.iter().sum::<f64>() / usual.len() as f64;
     let stretch = |run: &[(f64, u32)]| run.iter().map(|place| place.1).collect();
     let mut stretches: Vec<Vec<u32>> = places.chunk_by(|a, b| b.0 - a.0 <= hole).map(stretch).collect();
     stretches.sort_by_key(|stretch| std::cmp::Reverse(stretch.len()));

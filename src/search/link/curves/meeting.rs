@@ -5,7 +5,7 @@ use crate::base::simd::dot;
 use crate::data::points::squared_distance;
 use crate::search::link::seam::STEP;
 use crate::search::link::sheets::{least_crease, within};
-use crate::search::prepare::level::Level;
+use crate::search::prepare::level::{Level, widest_gap};
 
 /// The sharpest corner in one curve, in radians. Sharper ones are two curves that end at one place.
 const SHARPEST: f64 = 2.0;
@@ -126,7 +126,7 @@ impl<'a> Meeting<'a> {
 
     /// How far the ends are from just touching. The nearest end goes first, or a bond would leap over a short chart.
     fn remoteness(&self, level: &Level) -> f64 {
-        if self.gap < 0.0 { -self.gap / self.shorter } else { self.gap / (self.spacing() * level.widest_gap()) }
+        if self.gap < 0.0 { -self.gap / self.shorter } else { self.gap / (self.spacing() * widest_gap(level.len())) }
     }
 
     fn spacing(&self) -> f64 {
@@ -141,7 +141,7 @@ impl<'a> Meeting<'a> {
         if self.gap < 0.0 && kink < 0.5 * CORNER {
             return 0.0;
         }
-        self.longest_empty(level, near) * cornered / (self.spacing() * level.widest_gap())
+        self.longest_empty(level, near) * cornered / (self.spacing() * widest_gap(level.len()))
     }
 
     /// The points in the gap may have gone to a curve that crosses, or be too few for a chart among clutter.

@@ -16,9 +16,8 @@ use crate::data::neighbors::Neighbors;
 use crate::data::points::squared_distance;
 use crate::stages::job::Job;
 
-/// The searches for each point's anchor. Each starts from the flattest of so many random tuples.
-const STARTS: usize = 2;
-const DRAWS: usize = 24;
+/// The search for a point's anchor starts from the flattest of so many random tuples.
+const DRAWS: usize = 48;
 /// The rounds in which a point tries a neighbour's anchor. They mend the searches that failed.
 const ROUNDS: usize = 2;
 /// An anchor's next member is one of this many flattest neighbours: the farthest from the other
@@ -157,27 +156,25 @@ impl<'a> AnchorSite<'a> {
         Self { measure, gathered: measure.gather(&points), points }
     }
 
-    /// From each start, replaces the members in turn by a neighbour that is flat with them.
+    /// From its start, replaces the members in turn by a neighbour that is flat with them.
     fn search(&self, seed: u64) -> Result<Anchor> {
         let (neighbors, size) = (self.points.len() - 1, self.measure.order - 1);
-        let mut sets = Subsets::new(neighbors, size, STARTS * DRAWS, random::stream(seed, self.points[0] as u64));
+        let mut sets = Subsets::new(neighbors, size, DRAWS, random::stream(seed, self.points[0] as u64));
         let (mut tuples, mut lengths) = (Vec::new(), Vec::new());
         while let Some(set) = sets.next() {
             tuples.extend([0].into_iter().chain(set.iter().map(|rank| rank + 1)));
         }
         self.measure.apply(&self.gathered, &tuples, &mut lengths)?;
-        let drawn: Vec<(&[usize], f64)> = tuples.chunks_exact(size + 1).zip(lengths).collect();
-        let mut tried = Vec::new();
-        for (start, _) in drawn.chunks(DRAWS).filter_map(|draws| draws.iter().min_by(|a, b| a.1.total_cmp(&b.1))) {
-            let mut members: Vec<usize> = start[2..].iter().map(|place| place - 1).collect();
-            for _ in 0..size {
-                let anchor = self.anchor(members.clone())?;
-                members.push(self.newcomer(&anchor));
-                members.remove(0);
-                tried.push(anchor);
-            }
+        let flattest = tuples.chunks_exact(size + 1).zip(lengths).min_by(|a, b| a.1.total_cmp(&b.1));
+        let (start, _) = flattest.expect("there is a tuple to start from");
+        let (mut members, mut tried) = (Vec::from_iter(start[2..].iter().map(|place| place - 1)), Vec::new());
+        for _ in 0..size {
+            let anchor = self.anchor(members.clone())?;
+            members.push(self.newcomer(&anchor));
+            members.remove(0);
+            tried.push(anchor);
         }
-        Ok(tried.into_iter().min_by(|a, b| a.contrast.total_cmp(&b.contrast)).expect("there is a tuple to start from"))
+        Ok(tried.into_iter().min_by(|a, b| a.contrast.total_cmp(&b.contrast)).expect("a tuple has members"))
     }
 
     fn anchor(&self, members: Vec<usize>) -> Result<Anchor> {

@@ -5,13 +5,11 @@
 
 use std::collections::BTreeMap;
 
-use petgraph::unionfind::UnionFind;
-
 use super::links::Links;
 use crate::base::error::Result;
 use crate::base::parallel;
 use crate::base::sample::spread;
-use crate::data::labels::{OUTLIER, keep_clusters, members_by_label, renumber};
+use crate::data::labels::{OUTLIER, members_by_label, renumber};
 use crate::search::link::pieces::Pieces;
 use crate::search::link::seam::Seam;
 use crate::stages::job::Job;
@@ -19,9 +17,6 @@ use crate::stages::job::Job;
 /// The points of one cluster that vote, and the neighbours that each mirrors.
 const VOTERS: usize = 128;
 const MIRRORED: usize = 12;
-/// A point at a border is left open when a smaller share of its neighbours is in its cluster. It is one of a
-/// few that the border cut off, and the search gave it whatever lay nearest on that side.
-const LEAST_SUPPORT: f64 = 0.2;
 
 /// Of the voters of one cluster that have a foreign neighbour in another, how many found that one beyond
 /// them, and how many a different one.
@@ -53,16 +48,8 @@ pub(super) fn pieces(job: Job, links: &Links, mut labels: Vec<u32>) -> Result<Op
     let is_carried = |pair: [u32; 2]| tally.get(&pair).is_some_and(|votes| votes.ayes > votes.noes);
     let carried: Vec<[u32; 2]> =
         tally.keys().copied().filter(|&[a, b]| a < b && is_carried([a, b]) && is_carried([b, a])).collect();
-    let mut sets = UnionFind::<u32>::new(clusters);
-    carried.iter().for_each(|&[a, b]| _ = sets.union(a, b));
-    let joined: Vec<u32> = labels.iter().map(|&label| sets.try_find_mut(label).unwrap_or(OUTLIER)).collect();
-    let is_stray =
-        |point: usize| links.foreign(point).next().is_some() && links.support(&joined, point) < LEAST_SUPPORT;
-    let mut piece_of: Vec<u32> =
-        (0..labels.len()).map(|point| if is_stray(point) { OUTLIER } else { labels[point] }).collect();
-    keep_clusters(&mut piece_of, labels, clusters);
     let seams: Vec<Seam> = carried.into_iter().map(|pair| Seam::bonded(pair, 1.0)).collect();
-    Ok((!seams.is_empty()).then(|| Pieces::with_seams(piece_of, clusters, seams)))
+    Ok((!seams.is_empty()).then(|| Pieces::with_seams(labels.clone(), clusters, seams)))
 }
 
 /// The cluster of most of the foreign points that the search finds at the voter's mirrored neighbours.

@@ -19,14 +19,12 @@ use crate::search::link::evidence::JOINED;
 use crate::search::link::graph::Affinity;
 use crate::search::link::pieces::Pieces;
 use crate::search::link::seam::Seam;
+use crate::search::prepare::level::usual_neighbors;
 use crate::search::select::proposal::Proposal;
 use crate::stages::job::Job;
 use crate::stages::kernel::weigh_checked;
 
-/// The neighbours that tuples are drawn from: at least the first, and the second for each dimension,
-const NEIGHBORS: usize = 32;
-const NEIGHBORS_PER_DIM: usize = 16;
-/// and this many for each point of a tuple beyond the dimension, so that one of several close surfaces can fill it.
+/// Neighbours for each point of a tuple beyond the dimension, so that one of several close surfaces can fill it.
 const NEIGHBORS_PER_MEMBER: usize = 12;
 /// A piece has the points of at least this many tuples.
 const LEAST_TUPLES: usize = 2;
@@ -35,8 +33,7 @@ const ROUNDS: usize = 3;
 
 /// How many of a point's neighbours its tuples are drawn from.
 pub(super) fn neighbors(job: Job, measure: Measure) -> usize {
-    let usual =
-        NEIGHBORS.max(NEIGHBORS_PER_DIM * measure.dim).max(NEIGHBORS_PER_MEMBER * (measure.order - measure.dim));
+    let usual = usual_neighbors(measure.dim).max(NEIGHBORS_PER_MEMBER * (measure.order - measure.dim));
     job.settings.neighbors.unwrap_or(usual.min(limits::NEIGHBORS)).min(job.points.len() - 1)
 }
 
@@ -66,7 +63,7 @@ pub(super) fn propose(job: Job, measure: Measure, labels: &[u32]) -> Result<Opti
             continue;
         }
         let mut weak = Vec::new();
-        for link in rough.iter().chain(&gaps::from_afar(anchors, &found, count)?).filter(|link| parts(&found, link)) {
+        for link in rough.iter().filter(|link| parts(&found, link)) {
             // Too weak to join, and the weaker the rougher it is.
             let bond = 0.5 * JOINED * f64::from(thickness / link.length).min(1.0);
             weak.push(Seam::bonded(link.ends.map(|end| found[end as usize]), bond));

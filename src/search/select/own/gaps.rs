@@ -6,22 +6,18 @@ use super::anchors::{AnchorLink, Anchors};
 use crate::base::error::Result;
 use crate::base::parallel;
 use crate::base::simd::dot;
-use crate::data::labels::{OUTLIER, members_by_label};
+use crate::data::labels::OUTLIER;
 use crate::data::neighbors::Neighbors;
 use crate::data::points::squared_distance;
+use crate::search::prepare::level::{WIDER, widest_gap};
 use crate::stages::job::Job;
 
 /// A point is a tip of its piece when the offsets of its neighbours there add up to this share of their lengths.
 const ONE_SIDED: f64 = 0.8;
-/// A tip looks among this many times as many neighbours, and tries this many of each other piece.
-const WIDER: usize = 6;
+/// A tip tries this many points of each other piece.
 const TRIED: usize = 3;
-/// The widest gap that chance leaves in a curve is about log N mean spacings, and seldom this many more.
-const GAP_MARGIN: f64 = 6.0;
 /// The spacing is estimated from a few neighbours, and may be too small by this factor.
 const SPACING_ERROR: f64 = 1.5;
-/// The pieces after it that each piece is compared with from afar.
-const PARTNERS: usize = 64;
 
 /// From the tips of the pieces to other pieces, across gaps that chance could have left.
 pub(super) fn bridges(job: Job, anchors: &Anchors, table: &Neighbors, labels: &[u32]) -> Result<Vec<AnchorLink>> {
@@ -30,7 +26,7 @@ pub(super) fn bridges(job: Job, anchors: &Anchors, table: &Neighbors, labels: &[
         job.monitor.check()?;
         let (at, mut near) = (job.points.row(point), Vec::new());
         job.index.nearest(at, WIDER * table.count(), &mut near)?;
-        let widest = ((labels.len() as f64).ln() + GAP_MARGIN) * SPACING_ERROR * spacing;
+        let widest = widest_gap(labels.len()) * SPACING_ERROR * spacing;
         let is_within = |other: u32| squared_distance(at, job.points.row(other as usize)) <= widest * widest;
         near.retain(|&other| ![labels[point], OUTLIER].contains(&labels[other as usize]) && is_within(other));
         near.sort_by_key(|&other| labels[other as usize]);
@@ -38,20 +34,6 @@ pub(super) fn bridges(job: Job, anchors: &Anchors, table: &Neighbors, labels: &[
         by_piece.flat_map(|piece| piece.iter().take(TRIED)).map(|&other| anchors.link([point as u32, other])).collect()
     })?;
     Ok(of_point.concat())
-}
-
-/// Links between the middle points of the pieces, however far apart. They say which to merge, if some must be.
-pub(super) fn from_afar(anchors: &Anchors, labels: &[u32], pieces: usize) -> Result<Vec<AnchorLink>> {
-    let groups = members_by_label(labels, pieces);
-    let middles: Vec<u32> = groups[..pieces].iter().map(|members| members[members.len() / 2]).collect();
-    let of_piece = parallel::try_places(pieces, |piece| {
-        middles[piece + 1..]
-            .iter()
-            .take(PARTNERS)
-            .map(|&other| anchors.link([middles[piece], other]))
-            .collect::<Result<Vec<_>>>()
-    })?;
-    Ok(of_piece.concat())
 }
 
 /// The mean spacing of a point's neighbours in its piece, if they lie on one side of it.

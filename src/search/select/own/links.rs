@@ -3,19 +3,19 @@
 //! Where a search gives an order and no distances, its nth neighbour is weighed as if it were as far off as the nth
 //! Euclidean one. The two sets of links are then equal where the stages agree with ours.
 
-use super::pieces::drop_smaller;
 use crate::affinity::GraphSettings;
 use crate::affinity::candidate::Origin;
 use crate::base::error::Result;
 use crate::base::options::Method;
 use crate::base::parallel;
 use crate::data::graph::Graph;
-use crate::data::labels::OUTLIER;
+use crate::data::labels::{OUTLIER, renumber};
 use crate::data::neighbors::Neighbors;
 use crate::data::points::{Points, squared_distance};
 use crate::search::link::evidence::Evidence;
 use crate::search::link::graph::{Affinity, PAIRWISE};
 use crate::search::link::pieces::Pieces;
+use crate::search::prepare::level::POINTS_PER_TASK;
 use crate::search::select::proposal::Proposal;
 use crate::stages::job::Job;
 use crate::stages::kernel::{Heat, Kernel, weigh_checked};
@@ -25,15 +25,10 @@ use crate::stages::neighbors::Index;
 const FOREIGN: f64 = 2.0;
 /// Another norm, a search that misses a few, or a kernel of another shape moves a smaller share of the weight than this.
 const DISPUTED: f64 = 0.15;
-/// The user's cut wins if it gains this share of the weight that the two cuts differ on, and so many points' worth.
+/// The user's cut wins if it gains this share of the weight that the two cuts differ on.
 const DECISIVE: f64 = 0.25;
-const LEAST_GAIN: f64 = 2.0;
 /// Where this share of the neighbours are foreign, Euclidean distance says nothing. A periodic border makes fewer.
 const MOSTLY_FOREIGN: f64 = 1.0 / 3.0;
-/// A piece has at least this many points.
-const LEAST_SIZE: usize = 6;
-/// Points in one piece of parallel work.
-const POINTS_PER_TASK: usize = 1024;
 
 pub(super) struct Links<'a> {
     points: &'a Points,
@@ -93,12 +88,6 @@ impl<'a> Links<'a> {
         0.0 < share && share < MOSTLY_FOREIGN
     }
 
-    /// The share of a point's neighbours that have the point's label.
-    pub(super) fn support(&self, labels: &[u32], point: usize) -> f64 {
-        let near = self.theirs.of(point);
-        near.iter().filter(|&&other| labels[other as usize] == labels[point]).count() as f64 / self.ours.count() as f64
-    }
-
     /// W of the user's links.
     pub(super) fn affinity(&self, job: Job) -> Result<Affinity> {
         let graph = Graph::sum_with_transpose(&self.theirs, self.ours.count(), &self.their_weights, job.monitor)?;
@@ -119,7 +108,7 @@ impl<'a> Links<'a> {
         let Pieces { mut piece_of, evidence, .. } = Pieces::communities(&graph, evidence, job.settings, job.monitor)?;
         // Links tell clusters apart, and say nothing of clutter.
         piece_of.iter_mut().zip(found).filter(|(_, found)| **found == OUTLIER).for_each(|(piece, _)| *piece = OUTLIER);
-        let count = drop_smaller(&mut piece_of, LEAST_SIZE);
+        let count = renumber(&mut piece_of);
         if count == 0 {
             return Ok(None);
         }
@@ -142,7 +131,7 @@ impl<'a> Links<'a> {
                 }
             }
         }
-        gain > LEAST_GAIN.max(DECISIVE * differing)
+        gain > DECISIVE * differing
     }
 
     /// The share of the user's links' weight that ours lack.

@@ -8,7 +8,7 @@ use std::ops::Range;
 use petgraph::unionfind::UnionFind;
 
 use super::anchors::AnchorLink;
-use crate::data::labels::{OUTLIER, renumber};
+use crate::data::labels::OUTLIER;
 
 /// η doubles in this many rungs.
 const RUNGS_PER_OCTAVE: f32 = 4.0;
@@ -20,15 +20,11 @@ const NARROWEST: usize = 3;
 const CLEAR: usize = 8;
 /// Pieces must hold this share of the points. The rest may be clutter.
 const LEAST_COVER: f64 = 0.5;
-/// A plateau that covers this much less than another has left a noisier surface out.
-const COVER_SLACK: f64 = 0.1;
 
 /// The pieces at one η.
 struct PiecesAtThickness {
     thickness: f32,
     pieces: usize,
-    /// The share of the points in them.
-    cover: f64,
     /// The entropy that merges of two pieces have lost so far.
     lost: f64,
 }
@@ -62,7 +58,7 @@ impl Ladder {
                 }
             }
             let cover = covered as f64 / points as f64;
-            rungs.extend((cover >= LEAST_COVER).then_some(PiecesAtThickness { thickness, pieces, cover, lost }));
+            rungs.extend((cover >= LEAST_COVER).then_some(PiecesAtThickness { thickness, pieces, lost }));
             (left, thickness) = (rest, thickness * RUNGS_PER_OCTAVE.recip().exp2());
         }
         Self { rungs }
@@ -80,11 +76,8 @@ impl Ladder {
             let width = self.rungs[start..].iter().position(|rung| rung.lost - self.rungs[start].lost > STEADY)?;
             (width >= NARROWEST).then_some(start..start + width)
         };
-        let plateaus: Vec<Range<usize>> = (0..self.rungs.len()).filter_map(from).collect();
-        let cover = |plateau: &Range<usize>| self.rungs[plateau.end - 1].cover;
-        let fullest = plateaus.iter().map(cover).fold(0.0, f64::max);
-        let full = plateaus.into_iter().filter(|plateau| cover(plateau) >= fullest - COVER_SLACK);
-        let runs = full.map(|plateau| (self.steadiest(plateau.clone(), pieces), plateau.len().min(CLEAR)));
+        let plateaus = (0..self.rungs.len()).filter_map(from);
+        let runs = plateaus.map(|plateau| (self.steadiest(plateau.clone(), pieces), plateau.len().min(CLEAR)));
         let is_as_told = |run: &[PiecesAtThickness]| Some(run[0].pieces) == pieces;
         let (run, _) = runs.rev().max_by_key(|&(run, width)| (is_as_told(run), width))?;
         Some(run[run.len() / 2].thickness)
@@ -102,17 +95,10 @@ pub(super) fn pieces(flat: &[AnchorLink], points: usize, least_size: usize) -> V
     let mut sets = UnionFind::<u32>::new(points);
     flat.iter().for_each(|link| _ = sets.union(link.ends[0], link.ends[1]));
     let mut labels = sets.into_labeling();
-    drop_smaller(&mut labels, least_size);
+    let mut sizes = vec![0; points];
+    labels.iter().for_each(|&root| sizes[root as usize] += 1);
+    labels.iter_mut().filter(|root| sizes[**root as usize] < least_size).for_each(|root| *root = OUTLIER);
     labels
-}
-
-/// Leaves the points of groups under the least size open, and numbers the rest from 0. Returns how many those are.
-pub(super) fn drop_smaller(labels: &mut [u32], least_size: usize) -> usize {
-    let mut sizes = vec![0; renumber(labels)];
-    labels.iter().filter(|&&label| label != OUTLIER).for_each(|&label| sizes[label as usize] += 1);
-    let is_small = |label: &&mut u32| sizes.get(**label as usize).is_some_and(|&size| size < least_size);
-    labels.iter_mut().filter(is_small).for_each(|label| *label = OUTLIER);
-    renumber(labels)
 }
 
 #[cfg(test)]

@@ -14,8 +14,6 @@ const SITES: usize = 500;
 const DRAWS: usize = 16;
 /// Tuples are clearly flatter when their mean length is less by this factor.
 const CLEARLY: f64 = 2.0;
-/// A few borders need this factor, since the measure placed them where its tuples happened to be roughest.
-const STEP: f64 = 5.0;
 /// A partition is clearly flatter when it is so at this much more of the points than it is rougher.
 const NOTABLE: f64 = 0.05;
 /// Of the points at which the partitions differ, the share that may be chance, and the share that settles it.
@@ -76,7 +74,7 @@ pub(super) fn judge(job: Job, measure: Measure, table: &Neighbors, found: &[u32]
     // Cutting a smooth curve anywhere makes its tuples shorter. That flatters least squares, and a fit
     // of higher degree by up to the square.
     let steps =
-        share(|gain| gain.is_seen_by_measure && gain.by_measure > STEP * gain.by_least_squares.max(1.0).powi(2));
+        share(|gain| gain.is_seen_by_measure && gain.by_measure > CLEARLY * gain.by_least_squares.max(1.0).powi(2));
 
     Ok(if (flatter - rougher) * disputed.len() as f64 > NOTABLE * found.len() as f64 || rougher < FEW && bends > MANY {
         Standing::Better
