@@ -7,9 +7,6 @@ use crate::data::neighbors::Neighbors;
 use crate::data::points::{Points, squared_distance};
 use crate::stages::neighbors::Index;
 
-/// Points in one parallel task: about a millisecond of work.
-const POINTS_PER_TASK: usize = 512;
-
 pub(super) struct IndexedPoints {
     pub points: Points,
     index: Index,
@@ -52,12 +49,11 @@ impl IndexedPoints {
     }
 
     /// The result of `work` on each point, with scratch space.
-    pub(super) fn map<S: Default, T: Send>(&self, work: impl Fn(u32, &mut S) -> Result<T> + Sync) -> Result<Vec<T>> {
-        let runs = parallel::try_map((0..self.len()).step_by(POINTS_PER_TASK), |first| {
-            let (run, mut scratch) = (first..self.len().min(first + POINTS_PER_TASK), S::default());
-            run.map(|point| work(point as u32, &mut scratch)).collect::<Result<Vec<T>>>()
-        })?;
-        Ok(runs.into_iter().flatten().collect())
+    pub(super) fn map<S: Default + Send, T: Send>(
+        &self,
+        work: impl Fn(u32, &mut S) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        parallel::try_places_with(self.len(), S::default, |point, scratch| work(point as u32, scratch))
     }
 }
 

@@ -68,13 +68,15 @@ impl HasPosition for Vertex {
 impl Face {
     /// Of points in two columns.
     pub(super) fn new(places: &Points) -> Result<Self> {
+        // Before the mesh, so that the two are never held at once.
+        let own = own_scales(places)?;
         let vertex =
             |(at, point): (&[f64], u32)| Vertex { place: mitigate_underflow(Point2::new(at[0], at[1])), point };
         let vertices = places.coords().chunks_exact(2).zip(0..).map(vertex).collect();
         let mesh = DelaunayTriangulation::<Vertex>::bulk_load(vertices).expect("the coordinates are small and finite");
 
         // The median over a point and its neighbours gives a lone stray the scale of the face beside it.
-        let (own, mut scales, mut around) = (own_scales(places)?, vec![0.0; places.len()], Vec::new());
+        let (mut scales, mut around) = (vec![0.0; places.len()], Vec::new());
         for vertex in (0..mesh.num_vertices()).map(|index| mesh.vertex(FixedVertexHandle::from_index(index))) {
             around.clear();
             around.push(own[vertex.data().point as usize]);

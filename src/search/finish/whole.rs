@@ -14,12 +14,10 @@ use crate::data::hierarchy::{Hierarchy, Merge};
 use crate::data::labels::{OUTLIER, keep_clusters, members_by_label, typical_of_each};
 use crate::data::points::{Part, Points, squared_distance};
 use crate::geometry::space::Space;
+use crate::search::label::FAR_HOSTS;
 use crate::search::link::evidence::FARTHEST;
 use crate::search::prepare::piles;
 use crate::stages::settings::Settings;
-
-/// The points among which a far group finds its nearest. From so far, they stand for all.
-const HOSTS: usize = 4096;
 
 /// There is a branch for each of the `parts`, the largest first. The `strays` are the other points, in groups.
 pub(crate) fn join(
@@ -71,7 +69,7 @@ fn grafted(points: &Points, parts: &[Part], branches: &[Branch], strays: &[Vec<u
     let (mut leaf_of, mut merges, mut hosts) = (vec![OUTLIER; points.len()], Vec::new(), Vec::<u32>::new());
     let nearest = |from: u32, among: &[u32]| {
         let distance = |other: &u32| squared_distance(points.row(from as usize), points.row(*other as usize));
-        let sample = spread(among.len(), HOSTS).map(|place| among[place]);
+        let sample = spread(among.len(), FAR_HOSTS).map(|place| among[place]);
         sample.min_by(|a, b| distance(a).total_cmp(&distance(b)))
     };
     let mut leaves = 0;
@@ -84,7 +82,7 @@ fn grafted(points: &Points, parts: &[Part], branches: &[Branch], strays: &[Vec<u
             merges.push(Merge::sure(ends.map(|end| leaf_of[end as usize]), true, FARTHEST * part.rows() as f64));
         }
         leaves += tree.leaves() as u32;
-        hosts.extend(spread(part.members.len(), HOSTS).map(|place| part.members[place]));
+        hosts.extend(spread(part.members.len(), FAR_HOSTS).map(|place| part.members[place]));
     }
     for (leaf, group) in (leaves..).zip(strays) {
         group.iter().for_each(|&point| leaf_of[point as usize] = leaf);

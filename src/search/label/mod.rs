@@ -13,7 +13,7 @@ pub(crate) use primitives::OnPrimitives;
 use crate::base::error::Result;
 use crate::base::parallel;
 use crate::base::progress::Monitor;
-use crate::base::sample::TINY_LENGTH;
+use crate::base::sample::{TINY_LENGTH, spread};
 use crate::data::labels::OUTLIER;
 use crate::data::points::{Points, squared_distance};
 use crate::geometry::space::Space;
@@ -27,6 +27,8 @@ use crate::stages::settings::Settings;
 pub(crate) const VOTERS: usize = 12;
 /// So many vote if none of those lies on a surface that suits the place. A sparse one may hide behind a dense one.
 pub(crate) const MOST_VOTERS: usize = 128;
+/// From far off, so many hosts stand for all.
+pub(crate) const FAR_HOSTS: usize = 4096;
 /// No surface multiplies a vote by more nats than these, or fewer than their negative, so that sums stay finite.
 const MOST_GAIN: f64 = 300.0;
 
@@ -134,6 +136,7 @@ impl Hosts<'_> {
         if open.is_empty() {
             return Ok(hosts);
         }
+        let known = self.within_sight(space, &open, known, monitor)?;
         let index =
             Index::build(&space.searched().subset(&known), settings.stages.search.as_deref(), &monitor.nested())?;
         let found = parallel::try_places_with(open.len(), <(Vec<u32>, Claims)>::default, |place, (near, claims)| {
@@ -150,5 +153,21 @@ impl Hosts<'_> {
         })?;
         open.iter().zip(found).for_each(|(&point, host)| hosts[point as usize] = host);
         Ok(hosts)
+    }
+
+    /// Those of the `known` hosts that are beside an `open` point, and a sample of the others, ascending. An index of
+    /// them all would be the peak of a fit's memory.
+    fn within_sight(&self, space: &Space, open: &[u32], mut known: Vec<u32>, monitor: &Monitor) -> Result<Vec<u32>> {
+        let (mut is_seen, mut buffer) = (vec![false; self.labels.len()], Vec::new());
+        spread(known.len(), FAR_HOSTS).for_each(|place| is_seen[known[place] as usize] = true);
+        for &point in open {
+            monitor.check()?;
+            space
+                .near(point as usize, 2 * VOTERS, &mut buffer)?
+                .iter()
+                .for_each(|&other| is_seen[other as usize] = true);
+        }
+        known.retain(|&host| is_seen[host as usize]);
+        Ok(known)
     }
 }

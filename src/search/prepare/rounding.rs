@@ -1,7 +1,7 @@
 //! Rounded values. A lattice passes for a stack of perfect surfaces, so each value on one is moved
 //! to a random place within its step.
 
-use rand::RngExt;
+use rand::{RngExt, SeedableRng};
 
 use super::dimension::SPATIAL_COLUMNS;
 use super::lattice::{self, FEWEST_STEPS, SLACK};
@@ -116,20 +116,21 @@ fn by_column(space: &Space, random: &mut Generator, settings: &Settings, monitor
     if lattices.iter().all(Option::is_none) {
         return Ok(None);
     }
-    let rows =
-        if lattices.iter().all(Option::is_some) { with_copies(space) } else { (0..space.len() as u32).collect() };
-    let mut coords = space.points.subset(&rows).coords().to_vec();
-    // The draws are made in turn, which is quick, and the steps are looked up in parallel.
+    let rows = lattices.iter().all(Option::is_some).then(|| with_copies(space)).filter(|rows| rows.len() > space.len());
+    let listed = |points: &Points| rows.as_ref().map_or_else(|| points.clone(), |rows| points.subset(rows));
+    let mut coords = listed(&space.points).coords().to_vec();
     let rounded =
         Vec::from_iter(lattices.iter().enumerate().filter_map(|(column, steps)| Some((column, steps.as_ref()?))));
-    let shares = Vec::from_iter((0..rows.len() * rounded.len()).map(|_| random.random::<f64>() - 0.5));
-    parallel::for_rows(&mut coords, columns, POINTS_PER_TASK, |point, row| {
-        for (&(column, steps), share) in rounded.iter().zip(&shares[point * rounded.len()..]) {
-            let place = steps.partition_point(|step| step.0 < row[column]).min(steps.len() - 1);
-            row[column] += steps[place].1 * share;
+    let tasks = coords.chunks_mut(POINTS_PER_TASK * columns).map(|rows| (rows, Generator::from_rng(random)));
+    parallel::map(tasks, |(rows, mut random)| {
+        for row in rows.chunks_exact_mut(columns) {
+            for &(column, steps) in &rounded {
+                let place = steps.partition_point(|step| step.0 < row[column]).min(steps.len() - 1);
+                row[column] += steps[place].1 * (random.random::<f64>() - 0.5);
+            }
         }
     });
-    space.moved(space.points.nudged(coords), space.source.subset(&rows), settings, monitor).map(Some)
+    space.moved(space.points.nudged(coords), listed(&space.source), settings, monitor).map(Some)
 }
 
 /// The values in a column, ascending, and how often a sample has each. None unless they are few enough for a lattice.
