@@ -9,7 +9,7 @@ use crate::base::error::Result;
 use crate::base::options::Outliers;
 use crate::base::parallel;
 use crate::base::sample::median;
-use crate::data::labels::{OUTLIER, keep_clusters, members_by_label};
+use crate::data::labels::{OUTLIER, members_by_label};
 use crate::geometry::space::Space;
 use crate::geometry::surfaces::{Surfaces, Verdict};
 use crate::search::charts::atlas::Atlas;
@@ -81,34 +81,16 @@ impl Densities<'_> {
         let plain_at = |place: u32| plain[cell_of.map_or(place, |cell_of| cell_of[place as usize]) as usize];
         let open = Vec::from_iter((0..places.len() as u32).filter(|&place| plain_at(place).is_none()));
         let [points, searched] = [&places.points, places.searched()].map(|all| all.subset(&open));
-        let verdicts = self.fit(self.clean_labels(&plain)?)?.judge_places(&points, &searched, &self.level.monitor)?;
+        let verdicts = self.surfaces()?.judge_places(&points, &searched, &self.level.monitor)?;
 
         let mut margins = Vec::from_iter((0..places.len() as u32).map(|place| plain_at(place).unwrap_or(0.0)));
         open.iter().zip(&verdicts).for_each(|(&place, verdict)| margins[place as usize] = self.margin(verdict));
         Ok(margins)
     }
 
-    /// The labels once first verdicts have shown which points are clutter. Only clean clusters give true densities.
-    fn clean_labels(&self, plain: &[Option<f32>]) -> Result<Vec<u32>> {
-        let Proposal { labels: proposed, clusters, .. } = self.proposal;
-        let (first, mut labels) = (self.fit(proposed.clone())?, proposed.clone());
-        let mut margins = Vec::from_iter(plain.iter().map(|margin| margin.unwrap_or(0.0)));
-        let open = Vec::from_iter((0..plain.len() as u32).filter(|&point| plain[point as usize].is_none()));
-        let verdicts = first.map_members(&open, &self.level.monitor, |at, scratch| first.judge(at, scratch))?;
-        for (&point, verdict) in open.iter().zip(verdicts) {
-            margins[point as usize] = self.margin(&verdict);
-            if labels[point as usize] == OUTLIER {
-                labels[point as usize] = verdict.label;
-            }
-        }
-        flag(&mut labels, *clusters, &margins, self.rule, &vec![1; plain.len()]);
-        keep_clusters(&mut labels, proposed, *clusters);
-        Ok(labels)
-    }
-
     /// The user's measure has said which points are on its surfaces. Ours only ranks them.
     fn as_ranks(&self) -> Result<Vec<f32>> {
-        let verdicts = self.fit(self.proposal.labels.clone())?.judge_members(&self.level.monitor)?;
+        let verdicts = self.surfaces()?.judge_members(&self.level.monitor)?;
         let rank =
             |(&label, verdict): (&u32, &Verdict)| self.margin(verdict).atan() + if label == OUTLIER { -PI } else { PI };
         Ok(self.proposal.labels.iter().zip(&verdicts).map(rank).collect())
@@ -126,8 +108,8 @@ impl Densities<'_> {
         is_plain.then_some(SURE + saved as f32)
     }
 
-    fn fit(&self, labels: Vec<u32>) -> Result<Surfaces> {
-        Surfaces::fit(self.space, labels, self.proposal.clusters, &self.level.dims)
+    fn surfaces(&self) -> Result<Surfaces> {
+        Surfaces::fit(self.space, self.proposal.labels.clone(), self.proposal.clusters, &self.level.dims)
     }
 
     fn margin(&self, verdict: &Verdict) -> f32 {
