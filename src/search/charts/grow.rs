@@ -27,7 +27,7 @@ pub(crate) fn grow(level: &Level) -> Result<Atlas> {
     Ok(atlas)
 }
 
-/// Charts from one attempt with one search fewer, which is enough to tell what a scale shows.
+/// Charts from one attempt with one search and one round fewer, which is enough to tell what a scale shows.
 pub(crate) fn sketch(level: &Level) -> Result<Atlas> {
     attempt(level, 0, ROUNDS - 1)
 }
@@ -61,13 +61,13 @@ pub(crate) fn best_attempt(level: &Level) -> Result<Atlas> {
     Ok(rated.min_by(|a, b| a.0.total_cmp(&b.0)).expect("there is an attempt").1)
 }
 
-/// Pieces are sought among the loose points in at most so many `searches`.
-fn attempt(level: &Level, seed: u64, searches: usize) -> Result<Atlas> {
+/// Pieces are sought among the loose points at most so many `times`, and as many rounds of moves follow.
+fn attempt(level: &Level, seed: u64, times: usize) -> Result<Atlas> {
     let mut atlas = Atlas::empty(level.len());
     // Surfaces first, while any point may stay loose among its like. Until the borders have found
     // the creases, a chart that bends would settle across one.
     let stiff = &level.stiffened(STIFFNESS);
-    for _ in 0..searches {
+    for _ in 0..times {
         let (before, pieces) = (atlas.loose().len(), pieces::on_surfaces(stiff, &atlas, seed)?);
         if !pieces.is_empty() {
             atlas.add(stiff, pieces)?;
@@ -82,7 +82,7 @@ fn attempt(level: &Level, seed: u64, searches: usize) -> Result<Atlas> {
     if !only_sheets {
         atlas.add(level, pieces::in_blobs(level, &atlas, seed))?;
     }
-    for _ in 0..ROUNDS {
+    for _ in 0..times {
         if only_sheets {
             clutter::loosen_blobs(level, &mut atlas)?;
         }

@@ -116,7 +116,7 @@ impl BendTrial<'_> {
     /// sheet can be, so they are tested place by place. A wave's bend changes even there, which takes a cubic.
     fn excess(&self, scratch: &mut ChartScratch) -> f64 {
         let groups = neighbourhoods(self.level, self.atlas, self.seam);
-        let errors = self.errors(&groups, 3, scratch).filter(|errors| errors.apart > 0.0);
+        let errors = self.errors(&groups, 3, f64::INFINITY, scratch).filter(|errors| errors.apart > 0.0);
         errors.map_or(f64::INFINITY, |errors| errors.together / errors.apart - 1.0)
     }
 
@@ -124,19 +124,28 @@ impl BendTrial<'_> {
     pub(super) fn shows_a_bend(&self, scratch: &mut ChartScratch) -> bool {
         let group = nearer_halves(self.level, self.atlas, self.seam, self.fewest());
         let saved = |errors: Errors| 0.5 * errors.points as f64 * (errors.apart / errors.together).ln();
-        self.errors(&[group], 2, scratch).is_some_and(|errors| saved(errors) > ODDS_OF_CREASE)
+        // A sheet that misses by a whole step needs no closer look, which spares close sheets most of the cost.
+        let [first, second] = self.seam.pair.map(|chart| self.atlas.charts[chart as usize].noise.total);
+        self.errors(&[group], 2, STEP * STEP * first.max(second), scratch)
+            .is_some_and(|errors| saved(errors) > ODDS_OF_CREASE)
     }
 
     /// Both explanations may follow the same polynomials of this `degree` in each group, so all that tells them apart
-    /// is a kink or a step. `None` if a group makes no sheet at all.
-    fn errors(&self, groups: &[Vec<u32>], degree: usize, scratch: &mut ChartScratch) -> Option<Errors> {
+    /// is a kink or a step. `None` if a group makes no sheet with a variance under `most_noise`.
+    fn errors(
+        &self,
+        groups: &[Vec<u32>],
+        degree: usize,
+        most_noise: f64,
+        scratch: &mut ChartScratch,
+    ) -> Option<Errors> {
         let Self { level, atlas, seam } = *self;
         let [first, second] = seam.pair.map(|chart| &atlas.charts[chart as usize]);
         let mut errors = Errors::default();
         for group in groups.iter().filter(|group| group.len() >= self.fewest()) {
             let start = halfway([first, second].map(|chart| Tangent::beneath(chart, level.row(group[0]))));
             let whole = Chart::fit(level, &[group], &start, scratch);
-            if whole.dim() != first.dim() {
+            if whole.dim() != first.dim() || whole.noise.total > most_noise {
                 return None;
             }
             let points: Vec<&[f64]> = group.iter().map(|&point| level.row(point)).collect();

@@ -8,7 +8,7 @@ use crate::data::points::{Points, halves, squared_distance};
 /// The points in all windows together.
 const BUDGET: usize = 8192;
 /// The largest so many things get windows, of at least so many points each. What is left is shared by their width.
-const THINGS: usize = 16;
+const THINGS: usize = 8;
 const LEAST: usize = 384;
 /// The members among which the middle one is sought.
 const SAMPLE: usize = 256;
