@@ -4,18 +4,10 @@ use std::f64::consts::PI;
 
 use crate::base::lanes::rough_ln;
 
-/// From here on, Stirling's series is within 0.0001 after its first term, which is 1 / 12x.
-const STIRLING_FROM: f64 = 5.0;
-const STIRLING_DIVISOR: f64 = 12.0;
-
-/// log Γ(n/2), by Stirling's series after lifting small arguments.
+/// log Γ(n/2), from Γ(x + 1) = x Γ(x), Γ(1) = 1 and Γ(½) = √π.
 fn ln_gamma_half(n: usize) -> f64 {
-    let (mut x, mut lifted) = (n as f64 / 2.0, 1.0);
-    while x < STIRLING_FROM {
-        lifted *= x;
-        x += 1.0;
-    }
-    (x - 0.5) * x.ln() - x + 0.5 * (2.0 * PI).ln() + 1.0 / (STIRLING_DIVISOR * x) - lifted.ln()
+    let first = if n.is_multiple_of(2) { 0.0 } else { 0.5 * PI.ln() };
+    first + (1..n - 1).rev().step_by(2).map(|halves| (0.5 * halves as f64).ln()).sum::<f64>()
 }
 
 /// log(eᵃ + eᵇ).
@@ -73,8 +65,8 @@ mod tests {
 
     #[test]
     fn match_closed_forms() {
-        assert_relative_eq!(ln_ball(3, 2.0).exp(), 4.0 / 3.0 * PI * 8.0, max_relative = 1e-4);
+        assert_relative_eq!(ln_ball(3, 2.0).exp(), 4.0 / 3.0 * PI * 8.0, max_relative = 1e-12);
         let cauchy = Student::new(1, 1).ln_density(4.0, 0.0).exp();
-        assert_relative_eq!(cauchy, 1.0 / (5.0 * PI), max_relative = 1e-4);
+        assert_relative_eq!(cauchy, 1.0 / (5.0 * PI), max_relative = 1e-12);
     }
 }

@@ -3,6 +3,7 @@
 use std::f32::consts::{E, TAU};
 
 use super::draws::Draws;
+use super::weights::REACH;
 use crate::base::lanes::{Lanes, WIDTH, at, dot};
 use crate::base::random::Generator;
 use crate::data::points::Points;
@@ -19,8 +20,6 @@ const SIGNIFICANT: f32 = 3.0;
 const ALONE: f32 = 0.75;
 /// Neighbours lie in a row when one line has this share of their squared offsets.
 const IN_ROW: f32 = 0.8;
-/// A neighbour this many deviations from a patch is off it.
-const OFF_PATCH: f64 = 3.0;
 /// A second patch with this share of the first one's evidence is as good.
 const AS_GOOD: f64 = 0.6;
 /// A patch is round when the geometric mean of its variances is this share of their arithmetic mean.
@@ -150,8 +149,7 @@ impl PatchSearch {
         if 3 * patch.support > near.len() || patch.dim > 1 {
             return false;
         }
-        let off =
-            |&place: &usize| patch.distances.get(place).is_none_or(|&x| f64::from(x) > OFF_PATCH * patch.deviation);
+        let off = |&place: &usize| patch.distances.get(place).is_none_or(|&x| f64::from(x) > REACH * patch.deviation);
         let rest: Vec<u32> = (0..near.len()).filter(off).map(|place| near[place]).collect();
         let second = (!rest.is_empty()).then(|| self.among(points, point, &rest, patch.dim, random)).flatten();
         second.is_some_and(|second| {

@@ -10,8 +10,6 @@ pub(crate) use cloud::Cloud;
 
 /// Keeps the normal equations solvable when the weighted points are degenerate.
 const RIDGE: f32 = 1e-5;
-/// The relative error of a squared length in 32 bits.
-const ROUNDING: f32 = 1e-7;
 
 /// The size of a sheet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -283,7 +281,7 @@ pub(crate) fn orthonormalize(tangents: &mut [f32], axis: usize, columns: usize) 
         tangent.iter_mut().zip(earlier).for_each(|(x, e)| *x -= along * e);
     }
     let left = inner(tangent, tangent);
-    let stretch = if left > ROUNDING * full + TINY_SQUARE { 1.0 / left.sqrt() } else { 0.0 };
+    let stretch = if left > f32::EPSILON * full + TINY_SQUARE { 1.0 / left.sqrt() } else { 0.0 };
     tangent.iter_mut().for_each(|x| *x *= stretch);
 }
 

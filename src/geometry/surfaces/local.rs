@@ -10,8 +10,6 @@ const TAILS: usize = 4;
 /// Members that give the density along any sheet, so that sheets of all sizes compete on fit alone.
 const ALONG: usize = 12;
 
-/// Repeated values aside, those members span at least this share of what an even spread would.
-const TIGHTEST: f64 = 0.2;
 /// The floor under a variance stays in this range, in which 32 bits can square it.
 const LEAST_FLOOR: f64 = 1e-12;
 const MOST_FLOOR: f64 = 1e6;
@@ -117,7 +115,7 @@ impl SheetFit {
         let square = *self.numbers.select_nth_unstable_by_key(ALONG - 1, |x| x.to_bits()).1;
         // Members that fill their ball crowd in the middle of any sheet: trust an even spread then.
         let even = (ALONG as f64 / self.cloud.len as f64).powf(1.0 / basis.dim as f64);
-        Some((f64::from(square).sqrt() * (1.0 - fill) + even * fill).max(TIGHTEST * even))
+        Some(f64::from(square).sqrt() * (1.0 - fill) + even * fill)
     }
 
     /// Returns the variance along each normal, at least `least`, and the leverage of the centre.

@@ -1,15 +1,14 @@
 //! The state of the search: charts, and the points in each.
 
+use std::collections::BTreeMap;
+
 use super::chart::{Chart, ChartScratch, SLIGHT};
 use super::kind::{ChartKind, Held};
-use super::tally::{Tally, Vote};
+use super::tally::Tally;
 use crate::base::error::Result;
 use crate::data::graph::{Link, summed};
 use crate::data::labels::{OUTLIER, members_by_label};
 use crate::search::prepare::level::Level;
-
-/// A chart's new link is added to one of its last so many, if it has the same pair. The rest are summed later.
-const RECENT_LINKS: usize = 64;
 
 #[derive(Clone)]
 pub(crate) struct Atlas<C = Chart> {
@@ -133,22 +132,17 @@ impl<C: Send + Sync> Atlas<C> {
     /// The pairs of charts that neighbours link, ascending, as far as the `wanted` ones are among them.
     pub(crate) fn links(&self, level: &Level, wanted: &[bool]) -> Result<Vec<Link>> {
         let lists = level.map(self.charts.len(), |chart, tally: &mut Tally| {
-            let (chart, mut list) = (chart as u32, Vec::<Link>::new());
+            let (chart, mut weights) = (chart as u32, BTreeMap::<u32, f64>::new());
             for &point in self.members[chart as usize].iter().filter(|_| wanted[chart as usize]) {
-                let votes = tally.count(level, &self.chart_of, point).votes;
-                for &Vote { chart: other, weight: share, .. } in votes.iter().filter(|vote| vote.chart != chart) {
-                    // Links are about as many in either direction.
-                    let (pair, share) = (
-                        [chart.min(other), chart.max(other)],
-                        if wanted[other as usize] { share } else { 2.0 * share },
-                    );
-                    match list.iter_mut().rev().take(RECENT_LINKS).find(|link| link.0 == pair) {
-                        Some(link) => link.1 += f64::from(share),
-                        None => list.push((pair, f64::from(share))),
-                    }
+                for vote in tally.count(level, &self.chart_of, point).votes.iter().filter(|vote| vote.chart != chart) {
+                    *weights.entry(vote.chart).or_default() += f64::from(vote.weight);
                 }
             }
-            list
+            // Links are about as many in either direction.
+            let link = |(other, weight): (u32, f64)| {
+                ([chart.min(other), chart.max(other)], if wanted[other as usize] { weight } else { 2.0 * weight })
+            };
+            Vec::from_iter(weights.into_iter().map(link))
         })?;
         Ok(summed(lists.concat()))
     }

@@ -18,8 +18,6 @@ use crate::stages::flatness::linalg::rotate_to_principal;
 /// only make every bump significant.
 const SAMPLE: usize = 64;
 
-/// The relative error of a sum of squares in 32 bits.
-const ROUNDING: f64 = 1e-7;
 /// A residual of up to this many numbers is worked out on the stack.
 const ON_STACK: usize = 32;
 /// A point strays from a chart of cells at this many times the median distance of their points: four deviations.
@@ -183,7 +181,8 @@ impl Chart {
         let axes = if normals > 1 { principal(scatter, columns) } else { Vec::new() };
         let spare = (effective - basis.terms() as f64).max(0.5);
         let to_variance = scale * scale * effective / (self.size as f64 * spare);
-        let least = level.least_noise(self.ln_radius, self.width).powi(2).max(ROUNDING * trace * to_variance);
+        let least =
+            level.least_noise(self.ln_radius, self.width).powi(2).max(f64::from(f32::EPSILON) * trace * to_variance);
         let (mut rest, mut ln_wide, mut best) = (trace, 0.0, None);
         for wide in 0..normals.min(spare as usize / 2 + 1) {
             let thinnest = (rest * to_variance * spare / ((normals - wide) as f64 * (spare - wide as f64))).max(least);

@@ -13,7 +13,6 @@ use crate::search::prepare::level::Level;
 /// The nats of a point all of whose neighbours are in another chart. It is the line through the
 /// exact −log(1 − share) at a share of one half.
 const BORDER: f64 = 1.4;
-
 /// Clutter may be this many times as dense in one place as nearby. A chart in clutter must be denser than that.
 pub(crate) const UNEVEN: f64 = 3.0;
 

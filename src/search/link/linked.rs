@@ -52,14 +52,6 @@ pub(crate) fn link(level: &Level, atlas: Atlas) -> Result<Linked> {
     Ok(Linked { atlas, pieces, tree, affinity, sharpness, thin, crisp, on_surfaces })
 }
 
-impl Linked {
-    /// Whether so many clusters cut no seam that is beyond doubt, and join none that is weak.
-    pub(crate) fn is_natural(&self, clusters: usize) -> bool {
-        let doubtful = self.tree.merges.iter().filter(|merge| !merge.is_above && merge.evidence < CLOSE_CALL).count();
-        (self.tree.found()..=self.tree.found() + doubtful).contains(&clusters)
-    }
-}
-
 /// The share of a tree's points whose cluster turns on a seam that might as well have gone the other way.
 pub(crate) fn undecided(tree: &Hierarchy) -> f64 {
     let steps = tree.steps(tree.totals(std::iter::repeat(1)));

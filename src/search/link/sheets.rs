@@ -18,8 +18,6 @@ const EDGE: f64 = 8.0;
 /// Two flat faces meet at a ridge if each one's middle is this many standard deviations off the other's plane.
 /// At 4, real roofs part where they only sag.
 const RIDGE: f64 = 6.0;
-/// Such a ridge keeps this share of its smoothness. That is too little to join, but a given count joins it before a crease.
-const FAINT_RIDGE: f64 = 0.45;
 /// A step must also exceed this share of the link across it, for the error of carrying a chart that far.
 /// Without it, real roofs and planes among image matches fall apart.
 const STEP_PER_LENGTH: f64 = 0.15;
@@ -82,7 +80,7 @@ pub(super) fn smoothness(level: &Level, [a, b]: [&Chart; 2], faces: [Texture; 2]
     }
     // Two flat faces can be carried to each other's middles. A ridge then shows however dense the points are.
     if !is_angle_given && !faces.contains(&Texture::No) {
-        smooth *= within(a.distance(&b.centre).min(b.distance(&a.centre)), RIDGE * noise).max(FAINT_RIDGE);
+        smooth *= within(a.distance(&b.centre).min(b.distance(&a.centre)), RIDGE * noise);
     }
 
     let allowed_rise = STEP_PER_LENGTH + if is_angle_given { angle.sin() } else { 0.0 };

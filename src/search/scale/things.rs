@@ -7,8 +7,6 @@ use crate::search::charts::sharpness::CRISP;
 
 /// Two clusters are the same if they share this much of what either has.
 const SAME: f64 = 0.7;
-/// A surface from higher up takes the place of what is beneath it if under this share of that stands.
-const MOST_STANDING: f64 = 0.25;
 /// Chance leaves no curve that saves its cells so many nats in all, and no sheet that saves each the second number.
 const SURE_CURVE: f64 = 90.0;
 const SURE_SHEET: f64 = 1.0;
@@ -76,7 +74,7 @@ impl Things {
         for RungCluster { thing, cells } in higher {
             let stands = |below: &Thing| below.withstands(thing, cells.len());
             let standing = cells.iter().filter(|&&cell| stands(&all[of_cell[cell as usize] as usize])).count();
-            if (standing as f64) < MOST_STANDING * cells.len() as f64 {
+            if 2 * standing < cells.len() {
                 cells.iter().for_each(|&cell| of_cell[cell as usize] = all.len() as u32);
                 all.push(*thing);
             }

@@ -20,8 +20,6 @@ const INTERLEAVED: f64 = 0.55;
 /// Single points are sharper than cells if they are half as thick, which is this many nats, and have the second in all.
 const SHARPER: f64 = 0.7;
 const SHARP: f64 = 1.3;
-/// Points are blunter than their cells from this many nats, which is more than chance.
-const BLUNTER: f64 = 0.3;
 /// Cells of a sheet are never credited with the first so many nats, and even a smooth patch of a real scan seldom has the second.
 const SHARPEST_CELLS: f64 = 3.4;
 const EXACT: f64 = 3.7;
@@ -101,7 +99,7 @@ fn is_clean(thing: &Thing, detail: &Detail) -> bool {
 
 /// Whether a sheet is blunt as points, and sharper but not crisp in cells. Independent noise would average away.
 fn is_rippled(thing: &Thing, detail: &Detail) -> bool {
-    detail.sharpness < (thing.look.sharpness - BLUNTER).min(SHARP) && thing.look.sharpness < CRISP
+    detail.sharpness < thing.look.sharpness.min(SHARP) && thing.look.sharpness < CRISP
 }
 
 /// Whether the points lose a thing that the cells show.

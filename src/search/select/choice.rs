@@ -26,9 +26,6 @@ const NEAR_MISS: f64 = 0.25;
 /// blobs always predict a little better, so without it the proposal with the most clusters would win. A charge for
 /// each column would leave a few thousand images only two or three clusters.
 const PLACE: f64 = 5.0;
-/// The nats a point by which the charts lead when their seams arrive at the given count themselves. A cut is
-/// made to order, and would otherwise win between touching blobs by moving a few points.
-const UNFORCED: f64 = 0.1;
 /// Scoring a proposal asks for the neighbours of about this many points.
 const POINTS_PER_SCORE: usize = 2000;
 
@@ -54,11 +51,7 @@ pub(crate) fn choose(level: &Level, linked: &Linked, mut proposals: Vec<Proposal
     let mut rated = if needs_scores { rate(level, &leaders)? } else { Vec::new() };
 
     let held_out: Vec<f64> = rated.iter().map(|rated| rated.likelihood).collect();
-    let scores: Vec<f64> = held_out
-        .iter()
-        .zip(&leaders)
-        .map(|(score, leader)| score + lead(level, linked, leader) - charge(level, leader))
-        .collect();
+    let scores: Vec<f64> = held_out.iter().zip(&leaders).map(|(score, leader)| score - charge(level, leader)).collect();
     let labels: Vec<&[u32]> = leaders.iter().map(|leader| &leader.labels[..]).collect();
     let winner = match is_thick(level, linked) && leaders.len() > 1 {
         true => most_modular(level, &leaders, &scores)?,
@@ -141,12 +134,6 @@ fn most_modular(level: &Level, proposals: &[&Proposal], scores: &[f64]) -> Resul
         }
     }
     Ok(winner.1)
-}
-
-/// The charts' lead when their seams arrive at the given count themselves.
-fn lead(level: &Level, linked: &Linked, proposal: &Proposal) -> f64 {
-    let is_natural = level.is_spatial() && level.settings.clusters.is_some_and(|given| linked.is_natural(given));
-    if proposal.origin == Origin::Charts && is_natural { UNFORCED } else { 0.0 }
 }
 
 /// What a proposal pays for its clusters, in nats a point.

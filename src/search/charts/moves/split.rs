@@ -9,8 +9,6 @@ use crate::search::charts::kind::ChartKind;
 
 /// Rounds in which two halves are fitted and trade points.
 const ROUNDS: usize = 3;
-/// Up is the longest of the first so many residuals.
-const RESIDUALS_SEEN: usize = 8;
 /// A point's height is compared with that of so many neighbours, near and far. The nearest may all be on its own surface.
 const HEIGHTS_COMPARED: usize = 6;
 /// A start that loses this many times the new chart's charge has found nothing to improve on.
@@ -123,8 +121,10 @@ fn halve<K: ChartKind>(
 /// between them.
 fn by_height<K: ChartKind>(kind: &K, atlas: &Atlas<K::Chart>, label: u32, points: &[u32]) -> Option<[Vec<u32>; 2]> {
     let (level, chart) = (kind.level(), &atlas.charts[label as usize]);
-    let residuals = points.iter().map(|&point| kind.residual(point, chart));
-    let up = residuals.take(RESIDUALS_SEEN).max_by(|a, b| dot(a, a).total_cmp(&dot(b, b)))?;
+    // Up is towards the point that the chart describes worst.
+    let (_, worst) =
+        points.iter().map(|&point| (kind.of_point(point, chart), point)).max_by(|a, b| a.0.total_cmp(&b.0))?;
+    let up = kind.residual(worst, chart);
     let is_above = |point: u32| {
         let near = level.near(point).iter().filter(|&&other| atlas.chart_of[other as usize] == label);
         let near = near.step_by((level.neighbors() / HEIGHTS_COMPARED).max(1)).take(HEIGHTS_COMPARED);

@@ -121,7 +121,7 @@ impl<'a> ChartKind for UserLevel<'a> {
     }
 
     fn of_merging(&self, parts: [Held<ShapeChart<'a>>; 2], whole: &ShapeChart, links: f64) -> f64 {
-        union::Parts::new(self, parts, links).saved_by(&whole.shape)
+        union::ShapePair::new(self, parts, links).saved_by(&whole.shape)
     }
 
     fn in_line(&self, layout: &Layout<'a>) -> Result<Vec<[u32; 2]>> {

@@ -18,9 +18,6 @@ use crate::base::error::Result;
 use crate::data::labels::{OUTLIER, members_by_label, renumber};
 use crate::stages::primitive::way_out;
 
-/// The sine of the least angle between a slot's wall and a face. A shape that runs flatter may have taken a strip
-/// of the face for its own, as the sweeps of a scanner do far from it.
-const STEEP: f64 = 0.5;
 /// What is seen through a gap is sought within this share of the gap's width from its middle, clear of its sides.
 const MIDDLE: f64 = 1.0 / 3.0;
 
@@ -41,7 +38,11 @@ pub(super) fn cut_at_slots<'a>(scene: &UserLevel<'a>, layout: &mut Layout<'a>) -
     })?;
     let whole = std::mem::replace(layout, Layout::empty(scene.len()));
     for ((chart, members), faces) in whole.charts.into_iter().zip(whole.members).zip(faces) {
-        for face in faces.unwrap_or_else(|| vec![members]) {
+        let Some(faces) = faces else {
+            layout.push(chart, members);
+            continue;
+        };
+        for face in faces {
             layout.push(ShapeChart::new(chart.shape.clone(), face.len(), Witnesses::new(scene, &[&face])), face);
         }
     }
@@ -112,7 +113,7 @@ impl Cutter<'_, '_> {
             let is_near = |other: &u32| apart(self.scene.row(point), self.scene.row(*other)) <= reach;
             for other in self.fellows(point).take_while(is_near) {
                 let (a, b) = (self.place(point), self.place(other));
-                if sets.find_mut(a) != sets.find_mut(b) && !self.crosses_slot([point, other], 0.0) {
+                if sets.find_mut(a) != sets.find_mut(b) && !self.crosses_slot([point, other]) {
                     sets.union(a, b);
                 }
             }
@@ -129,12 +130,11 @@ impl Cutter<'_, '_> {
     }
 
     /// Whether the step between two points meets other shapes in two places. One shape alone may just cross this one.
-    /// Those count that it meets at an angle of this sine or more.
-    fn crosses_slot(&self, ends: [u32; 2], least_sine: f64) -> bool {
+    fn crosses_slot(&self, ends: [u32; 2]) -> bool {
         let rows = ends.map(|point| self.scene.row(point));
         let (mut first_left, mut last_entered) = (f64::INFINITY, f64::NEG_INFINITY);
         for wall in self.others_by(ends.into_iter()) {
-            if let Some(along) = meeting(wall, rows, least_sine) {
+            if let Some(along) = meeting(wall, rows) {
                 first_left = first_left.min(along + NEAR * wall.scale);
                 last_entered = last_entered.max(along - NEAR * wall.scale);
             }
@@ -159,13 +159,12 @@ impl Cutter<'_, '_> {
         tree
     }
 
-    /// Whether most steps between the facing edges of two pieces cross a slot. They are square to the edges, so
-    /// unlike those between any neighbours they show how steep the walls are.
+    /// Whether most steps between the facing edges of two pieces cross a slot.
     fn is_slot_between(&self, [one, other]: [&[u32]; 2], sets: &UnionFind<u32>) -> bool {
         let crosses = |&start: &u32| {
             let far = self.nearest(other, start, sets);
             let ends = [self.nearest(one, far, sets), far];
-            self.crosses_slot(ends, STEEP) || self.shows_background(ends, [one, other])
+            self.crosses_slot(ends) || self.shows_background(ends, [one, other])
         };
         2 * probes(one).filter(crosses).count() > probes(one).count()
     }
@@ -225,9 +224,9 @@ impl Cutter<'_, '_> {
 }
 
 /// How far from its start a step crosses or touches a shape. `None` if it does not, or runs along it.
-fn meeting(shape: &FittedShape, [from, to]: [&[f64]; 2], least_sine: f64) -> Option<f64> {
+fn meeting(shape: &FittedShape, [from, to]: [&[f64]; 2]) -> Option<f64> {
     let (before, after, noise) = (shape.distance(from), shape.distance(to), NEAR * shape.scale);
-    if before.max(after) <= noise || before + after < least_sine * apart(from, to) {
+    if before.max(after) <= noise {
         return None;
     }
     // Distances have no sign. So look where the shape would be if the ends were on different sides of it.

@@ -8,8 +8,6 @@ use crate::data::points::Points;
 use crate::search::prepare::level::{Level, POINTS_PER_TASK, ln_rooms};
 use crate::stages::primitive::length_of;
 
-/// A shape may be this many nats thinner than a chart, since it fits exactly where a chart only comes near.
-const FINER: f64 = 2.0;
 /// A neighbourhood counts as at least this many times as wide as the noise. In a narrower one,
 /// every surface fills its space as clutter does.
 pub(super) const NARROWEST: f64 = 6.0;
@@ -122,7 +120,7 @@ impl<'a> UserLevel<'a> {
     /// The least scale that a shape is credited with, among neighbourhoods of this log radius.
     pub(super) fn least_scale(&self, ln_radius: f64, width: f64) -> f64 {
         let unit = self.level.space.unit();
-        (self.level.least_noise(ln_radius - FINER - unit.ln(), width) * unit).max(self.thinnest).max(f64::MIN_POSITIVE)
+        (self.level.least_noise(ln_radius - unit.ln(), width) * unit).max(self.thinnest).max(f64::MIN_POSITIVE)
     }
 }
 

@@ -7,13 +7,11 @@ use super::shape::{FittedShape, Witnesses, sample};
 use crate::search::charts::energy;
 use crate::search::charts::kind::{Held, Union};
 
-/// A shape that is warped may stray from its ideal by this share of its radius,
+/// A shape that is warped may stray from its ideal by this share of its radius.
 const WARP: f64 = 0.005;
-/// as long as one merge makes it at most this many times as thick.
-const THICKENING: f64 = 3.0;
 
 /// Two shapes, as the evidence on which a union of them is judged.
-pub(super) struct Parts<'s, 'a> {
+pub(super) struct ShapePair<'s, 'a> {
     both: Witnesses<'s, 'a>,
     /// The nats of that evidence while they are two.
     as_two: f64,
@@ -21,13 +19,13 @@ pub(super) struct Parts<'s, 'a> {
     weight: f64,
 }
 
-impl<'s, 'a> Parts<'s, 'a> {
+impl<'s, 'a> ShapePair<'s, 'a> {
     pub(super) fn new(scene: &'s UserLevel<'a>, mut parts: [Held<ShapeChart<'a>>; 2], links: f64) -> Self {
         parts.sort_by_key(|(_, members)| members.len());
         let ([small, large], sizes) = (parts, parts.map(|(_, members)| members.len()));
         let (mut both, mut warp) = (Witnesses::new(scene, &[small.1, large.1]), 0.0);
         if scene.allows_warp && large.0.is_warped(scene, large.1) {
-            warp = (WARP * both.reach).min(THICKENING * large.0.shape.scale);
+            warp = WARP * both.reach;
             both.least_scale = both.least_scale.max(warp);
         }
         let alone = |(chart, members): Held<ShapeChart>| {
@@ -52,7 +50,8 @@ pub(super) fn best<'a>(
     links: f64,
 ) -> Option<Union<ShapeChart<'a>>> {
     let held @ [one, other] = pair.map(|chart| layout.held(chart));
-    let (parts, large) = (Parts::new(scene, held, links), if one.1.len() > other.1.len() { one.0 } else { other.0 });
+    let (parts, large) =
+        (ShapePair::new(scene, held, links), if one.1.len() > other.1.len() { one.0 } else { other.0 });
     let rated = |shape: FittedShape<'a>| (parts.saved_by(&shape), shape);
     let mut best = parts.both.fit_all(&large.shape).map(rated);
     // Strips that touch may be flat each and round together, and each part of an elbow may have a wrong torus.
