@@ -70,7 +70,8 @@ impl Things {
         }
         let mut all: Vec<Thing> = by_rung[0].iter().map(|cluster| cluster.thing).chain([Thing::default()]).collect();
         let mut of_cell: Vec<u32> = views[0].labels.iter().map(|&label| label.min(by_rung[0].len() as u32)).collect();
-        let higher = by_rung[1..].iter().flatten().filter(|cluster| cluster.thing.is_real(dim));
+        // The top rung only shows what lasts. Its few cells are one neighbourhood, in which a box passes for a sheet.
+        let higher = by_rung[1..rungs.len() - 1].iter().flatten().filter(|cluster| cluster.thing.is_real(dim));
         for RungCluster { thing, cells } in higher {
             let stands = |below: &Thing| below.withstands(thing, cells.len());
             let standing = cells.iter().filter(|&&cell| stands(&all[of_cell[cell as usize] as usize])).count();
