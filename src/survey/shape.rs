@@ -239,8 +239,11 @@ impl Figure {
 impl Sheet {
     /// Of its points in two columns.
     fn face(&self, places: &Points) -> Result<Face> {
-        let bead = if self.is_crowded { (FACE_BEAD * self.noise).min(WIDEST_BEAD * self.flat.narrowest) } else { 0.0 };
-        Face::new(&Beads::new(places, bead)?.means)
+        if !self.is_crowded {
+            return Face::new(places);
+        }
+        let means = Beads::new(places, (FACE_BEAD * self.noise).min(WIDEST_BEAD * self.flat.narrowest))?.means;
+        Face::new(&means)
     }
 }
 
