@@ -14,9 +14,9 @@ const NEAREST: usize = 16;
 #[derive(Clone, Debug)]
 pub(crate) struct Clutter {
     /// The points of that even spread, and a half so that its log is finite.
-    pub count: f64,
+    count: f64,
     /// Of the box.
-    pub ln_volume: f64,
+    ln_volume: f64,
 }
 
 impl Clutter {

@@ -27,9 +27,6 @@ use crate::geometry::space::{Space, WIDEST_SEARCH};
 /// Points between two looks at the observer.
 const CHUNK: usize = 64;
 
-/// A cluster's safety net, the blob behind its sheets, counts as clutter up to this share of the density of all points spread evenly.
-const BROAD_SAFETY_NET: f64 = 0.2;
-
 /// A partition with a density for each cluster.
 #[derive(Clone)]
 pub(crate) struct Surfaces {
@@ -107,10 +104,9 @@ impl Surfaces {
             }
         }
         scratch.labels = labels;
-        // A safety net as broad as clutter holds no point on a surface, however clean the fit was.
-        let even = (self.space.len() as f64).ln() - self.clutter.ln_volume;
+        // A safety net, the blob behind a cluster's sheets, holds no point on a surface: it counts as clutter.
         // A cluster's members include the clutter under it, so it must be twice as dense to be likelier.
-        Verdict { threshold: ln_sum(clutter + LN_2, (nets + LN_2).min(even + BROAD_SAFETY_NET.ln())), ..verdict }
+        Verdict { threshold: ln_sum(clutter, nets) + LN_2, ..verdict }
     }
 
     /// Applies `work` to some of the fit's own points, each left out of what predicts it.

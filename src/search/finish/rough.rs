@@ -2,7 +2,7 @@
 
 use super::relief::relief;
 use crate::base::error::Result;
-use crate::base::sample::spread;
+use crate::base::sample::{median, spread};
 use crate::data::labels::{OUTLIER, members_by_label};
 use crate::search::charts::atlas::Atlas;
 use crate::search::prepare::level::Level;
@@ -15,8 +15,6 @@ const SLENDER: f64 = 270.0;
 const RING: usize = 4;
 /// The cells that speak for a cluster.
 const SITES: usize = 128;
-/// A cluster has the relief of its smoothest cell in so many, since most cells of a small face lie at its creases.
-const SMOOTHEST_SHARE: usize = 4;
 
 /// Whether each cell is in a chart. Whoever gives `dim` means surfaces, so foliage and heaps do not count.
 pub(crate) fn on_surfaces(level: &Level, atlas: &Atlas, proposal: &Proposal) -> Result<Vec<bool>> {
@@ -37,7 +35,6 @@ fn is_slender(level: &Level, atlas: &Atlas, cells: &[u32], dim: usize) -> bool {
         relief(&level.space.points, cells[place], &Vec::from_iter(charted.copied().take(RING * dim)), dim)
     };
     let mut reliefs: Vec<f64> = spread(cells.len(), SITES).map(around).collect();
-    reliefs.sort_by(f64::total_cmp);
     let width = (cells.len() as f64).powf(1.0 / dim as f64);
-    reliefs.get(reliefs.len() / SMOOTHEST_SHARE).is_some_and(|relief| width > SLENDER * relief)
+    width > SLENDER * median(&mut reliefs)
 }

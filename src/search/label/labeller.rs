@@ -3,7 +3,7 @@
 //! The charts are fitted anew to the leaves of the tree. So they have the noise of the rows and not of cells, and
 //! every model has them, whichever method made it and whichever release saved it.
 
-use super::{Carriers, Claims, Hosts, MOST_VOTERS, OnCharts, OnPrimitives, VOTERS};
+use super::{Carriers, Claims, Hosts, OnCharts, OnPrimitives, VOTERS};
 use crate::base::error::Result;
 use crate::base::parallel;
 use crate::base::progress::Monitor;
@@ -81,10 +81,6 @@ impl Labeller {
                 return Ok(self.labels[nearest as usize]);
             }
             self.weigh(at, source.row(place), near, claims);
-            if claims.are_feeble() && self.settings.outliers.is_none() {
-                self.space.index.nearest(searched.row(place), MOST_VOTERS, near)?;
-                self.weigh(at, source.row(place), near, claims);
-            }
             let best = claims.best().expect("a host has voted");
             // Votes say which cluster is nearest, but not that none is near.
             let is_on = match &self.ground {

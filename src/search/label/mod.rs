@@ -25,8 +25,6 @@ use crate::stages::settings::Settings;
 
 /// The hosts that vote: on a surface, the ring around a place and the next few.
 pub(crate) const VOTERS: usize = 12;
-/// So many vote if none of those lies on a surface that suits the place. A sparse one may hide behind a dense one.
-pub(crate) const MOST_VOTERS: usize = 128;
 /// From far off, so many hosts stand for all.
 pub(crate) const FAR_HOSTS: usize = 4096;
 /// No surface multiplies a vote by more nats than these, or fewer than their negative, so that sums stay finite.
@@ -86,11 +84,6 @@ pub(crate) struct Claims {
 }
 
 impl Claims {
-    /// Whether no claim has the weight of the farthest voter's.
-    pub(crate) fn are_feeble(&self) -> bool {
-        self.best().is_none_or(|best| best.weight < vote(VOTERS, VOTERS))
-    }
-
     pub(crate) fn best(&self) -> Option<Claim> {
         // Of equals, the nearest.
         self.all.iter().rev().copied().max_by(|a, b| a.weight.total_cmp(&b.weight))
@@ -142,14 +135,9 @@ impl Hosts<'_> {
         let found = parallel::try_places_with(open.len(), <(Vec<u32>, Claims)>::default, |place, (near, claims)| {
             let point = open[place] as usize;
             monitor.check()?;
-            for voters in [VOTERS, MOST_VOTERS] {
-                index.nearest(space.searched().row(point), voters, near)?;
-                near.iter_mut().for_each(|host| *host = known[*host as usize]);
-                if !self.weigh(self.points.row(point), near, claims).are_feeble() {
-                    break;
-                }
-            }
-            Ok(claims.best().map_or(known[0], |claim| claim.host))
+            index.nearest(space.searched().row(point), VOTERS, near)?;
+            near.iter_mut().for_each(|host| *host = known[*host as usize]);
+            Ok(self.weigh(self.points.row(point), near, claims).best().map_or(known[0], |claim| claim.host))
         })?;
         open.iter().zip(found).for_each(|(&point, host)| hosts[point as usize] = host);
         Ok(hosts)

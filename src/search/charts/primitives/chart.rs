@@ -29,8 +29,6 @@ pub(super) struct ShapeChart<'a> {
     is_warped: OnceLock<bool>,
     /// The points that came or went since its kind was chosen.
     turnover: usize,
-    /// Whether seeds have been sought on it.
-    pub is_seeded: bool,
 }
 
 impl<'a> ShapeChart<'a> {
@@ -45,7 +43,7 @@ impl<'a> ShapeChart<'a> {
     pub(super) fn new(shape: FittedShape<'a>, size: usize, evidence: Witnesses) -> Self {
         let charge = evidence.charge(&shape) * points_per_witness(size);
         let Witnesses { centre, reach, .. } = evidence;
-        Self { shape, centre, reach, charge, is_warped: OnceLock::new(), turnover: 0, is_seeded: false }
+        Self { shape, centre, reach, charge, is_warped: OnceLock::new(), turnover: 0 }
     }
 
     /// Whether the members' offsets from the shape are more than noise.

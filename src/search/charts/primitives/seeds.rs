@@ -1,4 +1,4 @@
-//! Where a new shape might start: a few neighbours that lie on one, among loose points or on a shape that fits badly.
+//! Where a new shape might start: a few neighbours that lie on one, among loose points.
 
 use std::f64::consts::{E, TAU};
 
@@ -11,14 +11,11 @@ use super::shape::{FittedShape, Witnesses};
 use crate::base::error::Result;
 use crate::base::lanes::rough_ln;
 use crate::base::random::{self, Generator};
-use crate::base::sample::spread;
 use crate::data::labels::OUTLIER;
 use crate::search::charts::energy;
 
 /// About the number of loose points that are all tried as sites. Of more, fewer and fewer are.
 const ALL_TRIED: usize = 500;
-/// Each shape that leaves more than noise has this many sites.
-const SITES_PER_SHAPE: usize = 3;
 /// Random samples at a site, for each kind: they find a shape on a third of its neighbours more often than not.
 const DRAWS: usize = 16;
 /// Larger samples than this are seldom all on one shape.
@@ -26,7 +23,7 @@ const LARGEST_DRAW: usize = 4;
 /// A seed must save this many nats against loose points, which the best of the draws seldom does by chance.
 const PROMISE: f64 = 6.0;
 
-/// Among loose points, a seed's scale is at most this share of a neighbourhood's radius. Thicker bands show
+/// A seed's scale is at most this share of a neighbourhood's radius. Thicker bands show
 /// wherever the density is uneven, and would hide the thin ones. The charts find what is thick.
 const THICKEST: f64 = 0.05;
 /// A shape that is sparse amid clutter shows only among this many times the usual neighbours.
@@ -60,11 +57,8 @@ impl Seeds {
     }
 
     /// Seeds wherever the layout has changed, the most promising first.
-    pub(super) fn next<'a>(&mut self, scene: &UserLevel<'a>, layout: &mut Layout<'a>) -> Result<Vec<Seed<'a>>> {
-        let mut sites = self.loose_sites(scene, layout);
-        let on_shapes = (0..layout.charts.len() as u32).flat_map(|chart| sites_on(scene, layout, chart));
-        sites.extend(on_shapes.map(|point| SeedSite { point, neighbors: scene.level.neighbors() }));
-        layout.charts.iter_mut().for_each(|chart| chart.is_seeded = true);
+    pub(super) fn next<'a>(&mut self, scene: &UserLevel<'a>, layout: &Layout<'a>) -> Result<Vec<Seed<'a>>> {
+        let sites = self.loose_sites(scene, layout);
         self.round += 1;
         let seeds = scene.level.map(sites.len(), |place, buffer| {
             let SeedSite { point, neighbors } = sites[place];
@@ -100,15 +94,7 @@ impl Seeds {
     }
 }
 
-fn sites_on(scene: &UserLevel, layout: &Layout, chart: u32) -> Vec<u32> {
-    let (chart, members) = layout.held(chart);
-    if chart.is_seeded || !chart.is_warped(scene, members) {
-        return Vec::new();
-    }
-    spread(members.len(), SITES_PER_SHAPE).map(|place| members[place]).collect()
-}
-
-/// The most promising shape among the site's fellows: through a few of them, or fitted to all.
+/// The most promising shape among the site's loose neighbours: through a few of them, or fitted to all.
 fn seed<'a>(
     scene: &UserLevel<'a>,
     layout: &Layout,
@@ -116,12 +102,10 @@ fn seed<'a>(
     near: &[u32],
     random: &mut Generator,
 ) -> Option<Seed<'a>> {
-    let is_fellow = |point: &u32| layout.chart_of[*point as usize] == layout.chart_of[site as usize];
-    let mut patch: Vec<u32> = [site].into_iter().chain(near.iter().copied().filter(is_fellow)).collect();
+    let is_loose = |point: &u32| layout.chart_of[*point as usize] == OUTLIER;
+    let mut patch: Vec<u32> = [site].into_iter().chain(near.iter().copied().filter(is_loose)).collect();
     let ln_radius = apart(scene.row(site), scene.row(*near.last()?)).max(f64::MIN_POSITIVE).ln();
-    let owner = layout.charts.get(layout.chart_of[site as usize] as usize);
-    let least =
-        owner.map_or(scene.least_scale(scene.ln_radius(site), scene.level.width(site)), |owner| owner.shape.scale);
+    let least = scene.least_scale(scene.ln_radius(site), scene.level.width(site));
     let thickest = least.max(THICKEST * scene.ln_radius(site).exp());
     let mut best: Option<Seed> = None;
     let consider = |best: &mut Option<Seed<'a>>, kind, parameters, patch: &[u32]| {

@@ -12,8 +12,6 @@ use crate::stages::primitive::{Plane, Primitive, length_of, way_out};
 const REWEIGHTINGS: usize = 5;
 /// That ends once the scale shrinks by less than this share.
 const SETTLED: f64 = 0.05;
-/// A first fit that is this many times as thick as the best so far is not worth reweighting.
-const HOPELESS: f64 = 1.5;
 /// Steps from the median distance to the likeliest scale.
 const SCALE_STEPS: usize = 3;
 /// Neighbours' offsets agree by more than chance beyond this many standard errors. Many pairs count twice.
@@ -91,15 +89,12 @@ impl<'a> FittedShape<'a> {
         start: Option<&[f64]>,
         least: f64,
     ) -> Option<Self> {
-        Self::reweighted(kind, kind.fit(rows, weights, start)?, rows, least, f64::INFINITY)
+        Self::reweighted(kind, kind.fit(rows, weights, start)?, rows, least)
     }
 
-    /// The robust fit near these parameters. `None` if they are far from having the scale `to_beat`.
-    fn reweighted(kind: &'a ShapeKind, parameters: Vec<f64>, rows: &[f64], least: f64, to_beat: f64) -> Option<Self> {
+    /// The robust fit near these parameters.
+    fn reweighted(kind: &'a ShapeKind, parameters: Vec<f64>, rows: &[f64], least: f64) -> Option<Self> {
         let (mut shape, mut distances) = Self::scaled(kind, parameters, rows, least);
-        if shape.scale > HOPELESS * to_beat {
-            return None;
-        }
         for _ in 0..REWEIGHTINGS {
             if shape.scale <= least {
                 break;
@@ -212,9 +207,8 @@ impl<'s, 'a> Witnesses<'s, 'a> {
             }
             // Afresh, also for the known kind: a patch of an elbow fits many a wrong torus.
             let weights = guide.map_or_else(|| vec![1.0; self.points.len()], |guide| guide.weights(&self.rows));
-            let to_beat = guide.filter(|guide| guide.kind.dim == kind.dim).map_or(f64::INFINITY, |guide| guide.scale);
             let Some(parameters) = kind.fit(&self.rows, &weights, None) else { continue };
-            let shape = FittedShape::reweighted(kind, parameters, &self.rows, self.least_scale, to_beat);
+            let shape = FittedShape::reweighted(kind, parameters, &self.rows, self.least_scale);
             let Some(shape) = shape.filter(|shape| !shape.bears_rod(&self.rows)) else { continue };
             let length = self.length(&shape);
             if best.as_ref().is_none_or(|(least, _)| length < *least) {
