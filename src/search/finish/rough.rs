@@ -10,7 +10,7 @@ use crate::search::select::proposal::Proposal;
 
 /// A surface is at least this many times as many cells wide as its relief. A brick wall is. The side of a hedge is
 /// not, nor what chance makes of a few leaves.
-const SLENDER: f64 = 270.0;
+const SLENDER: f64 = 200.0;
 /// Relief is measured on so many neighbours for each dimension: on a sheet, the ring of cells around one.
 const RING: usize = 4;
 /// The cells that speak for a cluster.
