@@ -150,10 +150,9 @@ impl Hosts<'_> {
         spread(known.len(), FAR_HOSTS).for_each(|place| is_seen[known[place] as usize] = true);
         for &point in open {
             monitor.check()?;
-            space
-                .near(point as usize, 2 * VOTERS, &mut buffer)?
-                .iter()
-                .for_each(|&other| is_seen[other as usize] = true);
+            // Twice the voters, since some of them are open too.
+            let near = space.near(point as usize, 2 * VOTERS, &mut buffer)?;
+            near.iter().for_each(|&other| is_seen[other as usize] = true);
         }
         known.retain(|&host| is_seen[host as usize]);
         Ok(known)

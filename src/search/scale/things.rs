@@ -75,6 +75,7 @@ impl Things {
         for RungCluster { thing, cells } in higher {
             let stands = |below: &Thing| below.withstands(thing, cells.len());
             let standing = cells.iter().filter(|&&cell| stands(&all[of_cell[cell as usize] as usize])).count();
+            // It takes the place of what is beneath it, unless half of that stands.
             if 2 * standing < cells.len() {
                 cells.iter().for_each(|&cell| of_cell[cell as usize] = all.len() as u32);
                 all.push(*thing);

@@ -23,8 +23,8 @@ const LARGEST_DRAW: usize = 4;
 /// A seed must save this many nats against loose points, which the best of the draws seldom does by chance.
 const PROMISE: f64 = 6.0;
 
-/// A seed's scale is at most this share of a neighbourhood's radius. Thicker bands show
-/// wherever the density is uneven, and would hide the thin ones. The charts find what is thick.
+/// A seed's scale is at most this share of a neighbourhood's radius. Thicker bands show wherever the density is
+/// uneven, and would hide the thin ones. The charts find what is thick.
 const THICKEST: f64 = 0.05;
 /// A shape that is sparse amid clutter shows only among this many times the usual neighbours.
 const WIDER: usize = 4;
