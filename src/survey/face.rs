@@ -68,7 +68,7 @@ impl HasPosition for Vertex {
 impl Face {
     /// Of points in two columns.
     pub(super) fn new(places: &Points) -> Result<Self> {
-        // Before the mesh, so that the two are never held at once.
+        // First, so that its table of neighbours is freed before the mesh is built.
         let own = own_scales(places)?;
         let vertex =
             |(at, point): (&[f64], u32)| Vertex { place: mitigate_underflow(Point2::new(at[0], at[1])), point };

@@ -242,6 +242,7 @@ impl Sheet {
         if !self.is_crowded {
             return Face::new(places);
         }
+        // The beads' lists of members are freed before the face is built.
         let means = Beads::new(places, (FACE_BEAD * self.noise).min(WIDEST_BEAD * self.flat.narrowest))?.means;
         Face::new(&means)
     }

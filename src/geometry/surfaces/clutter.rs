@@ -13,10 +13,8 @@ const NEAREST: usize = 16;
 /// Clutter is as dense as the outliers around a place, and no thinner than an even spread over all the points' box.
 #[derive(Clone, Debug)]
 pub(crate) struct Clutter {
-    /// The points of that even spread, and a half so that its log is finite.
-    count: f64,
-    /// Of the box.
-    ln_volume: f64,
+    /// The log of the number of outliers expected in a unit of volume where there are none nearby.
+    pub ln_least: f64,
 }
 
 impl Clutter {
@@ -25,17 +23,13 @@ impl Clutter {
         let ln_volume = space.ln_volume()?;
         // Without the background, clusters that fill their space would swallow the clutter around them.
         let background = (space.ln_background()? + ln_volume).exp().min(f64::MAX);
-        Ok(Self { count: loose.max(background) + 0.5, ln_volume })
+        // Half a point more keeps the log finite.
+        Ok(Self { ln_least: (loose.max(background) + 0.5).ln() - ln_volume })
     }
 
-    /// The log of the number of outliers expected in a unit of volume where there are none nearby.
-    pub(crate) fn ln_least(&self) -> f64 {
-        self.count.ln() - self.ln_volume
-    }
-
-    /// The same at a query, among points with these `labels`.
+    /// The log intensity at a query, among points with these `labels`.
     pub(super) fn ln_intensity(&self, space: &Space, labels: &[u32], query: Query) -> f64 {
-        self.ln_least().max(ln_local(space, labels, query))
+        self.ln_least.max(ln_local(space, labels, query))
     }
 }
 

@@ -25,7 +25,7 @@ pub(crate) fn background(level: &Level, atlas: &Atlas) -> Result<Background> {
         Some(_) => atlas.loose().len() as f64,
         None => 0.0,
     };
-    Ok(Background::Clutter(Clutter::new(&level.space, loose)?.ln_least()))
+    Ok(Background::Clutter(Clutter::new(&level.space, loose)?.ln_least))
 }
 
 /// Whether all that is on no sheet is clutter. Whoever names the surfaces' dimension and asks for outliers means

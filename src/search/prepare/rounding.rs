@@ -116,6 +116,7 @@ fn by_column(space: &Space, random: &mut Generator, settings: &Settings, monitor
     if lattices.iter().all(Option::is_none) {
         return Ok(None);
     }
+    // The points are listed anew only if repeated rows come apart, which takes rounding in every column.
     let rows = lattices.iter().all(Option::is_some).then(|| with_copies(space)).filter(|rows| rows.len() > space.len());
     let listed = |points: &Points| rows.as_ref().map_or_else(|| points.clone(), |rows| points.subset(rows));
     let mut coords = listed(&space.points).coords().to_vec();

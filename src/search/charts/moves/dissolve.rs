@@ -34,7 +34,7 @@ pub(crate) fn dissolve<K: ChartKind>(kind: &K, atlas: &mut Atlas<K::Chart>, back
         if glance * members.len() as f64 > HOPELESS * kind.charge(&atlas.charts[chart]) {
             return None;
         }
-        Some(removal(kind, atlas, chart, background, tally)).filter(|removal| removal.loss < 0.0)
+        Some(removal_among(kind, atlas, chart, &touching, background, tally)).filter(|removal| removal.loss < 0.0)
     };
     let mut doomed: Vec<Removal> = kind.level().map(atlas.charts.len(), judge)?.into_iter().flatten().collect();
     doomed.sort_by_key(|removal| removal.heirs.len());
@@ -48,8 +48,19 @@ pub(crate) fn removal<K: ChartKind>(
     background: Background,
     tally: &mut Tally,
 ) -> Removal {
-    let touching = touching(kind, atlas, chart, tally);
-    let moves = atlas.members[chart].iter().map(|&point| without(kind, atlas, point, &touching, background, tally));
+    removal_among(kind, atlas, chart, &touching(kind, atlas, chart, tally), background, tally)
+}
+
+/// The same, where the sheets that are `touching` the chart are known.
+fn removal_among<K: ChartKind>(
+    kind: &K,
+    atlas: &Atlas<K::Chart>,
+    chart: usize,
+    touching: &[u32],
+    background: Background,
+    tally: &mut Tally,
+) -> Removal {
+    let moves = atlas.members[chart].iter().map(|&point| without(kind, atlas, point, touching, background, tally));
     let (heirs, losses): (Vec<u32>, Vec<f64>) = moves.unzip();
     Removal { chart, loss: losses.iter().sum::<f64>() - kind.charge(&atlas.charts[chart]), heirs }
 }

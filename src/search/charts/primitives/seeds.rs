@@ -105,11 +105,9 @@ fn seed<'a>(
     let is_loose = |point: &u32| layout.chart_of[*point as usize] == OUTLIER;
     let mut patch: Vec<u32> = [site].into_iter().chain(near.iter().copied().filter(is_loose)).collect();
     let ln_radius = apart(scene.row(site), scene.row(*near.last()?)).max(f64::MIN_POSITIVE).ln();
-    let least = scene.least_scale(scene.ln_radius(site), scene.level.width(site));
-    let thickest = least.max(THICKEST * scene.ln_radius(site).exp());
     let mut best: Option<Seed> = None;
     let consider = |best: &mut Option<Seed<'a>>, kind, parameters, patch: &[u32]| {
-        let seed = nearest_to(scene, kind, parameters, patch, ln_radius, thickest);
+        let seed = nearest_to(scene, kind, parameters, patch, ln_radius);
         if seed.as_ref().map(|seed| seed.promise) > best.as_ref().map(|best| best.promise) {
             *best = seed;
         }
@@ -141,10 +139,10 @@ fn nearest_to<'a>(
     parameters: Vec<f64>,
     patch: &[u32],
     ln_radius: f64,
-    thickest: f64,
 ) -> Option<Seed<'a>> {
     let site = patch[0];
     let (radius, least) = (ln_radius.exp(), scene.least_scale(scene.ln_radius(site), scene.level.width(site)));
+    let thickest = least.max(THICKEST * scene.ln_radius(site).exp());
     let mut by_distance: Vec<(f64, u32)> =
         patch.iter().map(|&point| (kind.distance(&parameters, scene.row(point)) / radius, point)).collect();
     by_distance.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));

@@ -28,13 +28,13 @@ struct Votes {
 
 /// The clusters as pieces, with a seam between those that continue each other, if any do.
 pub(super) fn pieces(job: Job, links: &Links, mut labels: Vec<u32>) -> Result<Option<Pieces>> {
-    let (clusters, labels) = (renumber(&mut labels), &labels);
+    let clusters = renumber(&mut labels);
     let mut voters = Vec::new();
-    for mut members in members_by_label(labels, clusters).into_iter().take(clusters) {
+    for mut members in members_by_label(&labels, clusters).into_iter().take(clusters) {
         members.retain(|&point| links.foreign(point as usize).next().is_some());
         voters.extend(spread(members.len(), VOTERS).map(|place| members[place] as usize));
     }
-    let found = parallel::try_map(&voters, |&voter| beyond(job, links, labels, voter))?;
+    let found = parallel::try_map(&voters, |&voter| beyond(job, links, &labels, voter))?;
     let mut tally: BTreeMap<[u32; 2], Votes> = BTreeMap::new();
     for (&voter, found) in voters.iter().zip(found).filter_map(|(voter, found)| Some((voter, found?))) {
         let mut linked: Vec<u32> = links.foreign(voter).map(|other| labels[other as usize]).collect();
@@ -49,7 +49,7 @@ pub(super) fn pieces(job: Job, links: &Links, mut labels: Vec<u32>) -> Result<Op
     let carried: Vec<[u32; 2]> =
         tally.keys().copied().filter(|&[a, b]| a < b && is_carried([a, b]) && is_carried([b, a])).collect();
     let seams: Vec<Seam> = carried.into_iter().map(|pair| Seam::bonded(pair, 1.0)).collect();
-    Ok((!seams.is_empty()).then(|| Pieces::with_seams(labels.clone(), clusters, seams)))
+    Ok((!seams.is_empty()).then(|| Pieces::with_seams(labels, clusters, seams)))
 }
 
 /// The cluster of most of the foreign points that the search finds at the voter's mirrored neighbours.
