@@ -53,6 +53,10 @@ pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
 #[inline(always)]
 fn sum_of(a: &[f64], b: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
     let in_order = |a: &[f64], b: &[f64]| a.iter().zip(b).fold(0.0, |sum, (&x, &y)| sum + term(x, y));
+    // Points in space are spared the loop's upkeep, which costs more than their sums.
+    if let (&[a, b, c], &[x, y, z]) = (a, b) {
+        return term(a, x) + term(b, y) + term(c, z);
+    }
     if a.len() <= LANES {
         return in_order(a, b);
     }

@@ -3,6 +3,7 @@
 use crate::base::error::Result;
 use crate::base::parallel;
 use crate::base::progress::Monitor;
+pub(super) use crate::base::simd::dot;
 use crate::data::neighbors::Neighbors;
 use crate::data::points::{Points, squared_distance};
 use crate::stages::neighbors::Index;
@@ -87,19 +88,24 @@ impl Beads {
 }
 
 pub(super) fn mean(points: &Points, members: &[u32]) -> Vec<f64> {
-    let mut sums = vec![0.0; points.columns()];
-    members.iter().for_each(|&point| add_multiple(&mut sums, points.row(point as usize), 1.0));
-    sums.iter_mut().for_each(|sum| *sum /= members.len().max(1) as f64);
-    sums
+    let (coords, columns) = (points.coords(), points.columns());
+    let sum = |column: usize| members.iter().map(|&point| coords[point as usize * columns + column]).sum::<f64>();
+    (0..columns).map(|column| sum(column) / members.len().max(1) as f64).collect()
 }
 
+/// Replaces `offsets` by those of the members from `centre`, one row for each column. Loops along such rows
+/// vectorise however few the columns are.
+pub(super) fn load_offsets(points: &Points, members: &[u32], centre: &[f64], offsets: &mut Vec<f64>) {
+    let (coords, columns) = (points.coords(), points.columns());
+    offsets.clear();
+    for (column, centre) in centre.iter().enumerate() {
+        offsets.extend(members.iter().map(|&point| coords[point as usize * columns + column] - centre));
+    }
+}
+
+#[inline(always)]
 pub(super) fn add_multiple(sums: &mut [f64], row: &[f64], multiple: f64) {
     sums.iter_mut().zip(row).for_each(|(sum, x)| *sum += multiple * x);
-}
-
-/// A plain product, which beats the vectorised one on the few columns of a scan.
-pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
 pub(super) fn difference(a: &[f64], b: &[f64]) -> Vec<f64> {
@@ -107,7 +113,7 @@ pub(super) fn difference(a: &[f64], b: &[f64]) -> Vec<f64> {
 }
 
 pub(super) fn distance(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| (a - b) * (a - b)).sum::<f64>().sqrt()
+    squared_distance(a, b).sqrt()
 }
 
 /// Of the angle by which a path turns at `middle`.

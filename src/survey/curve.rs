@@ -143,7 +143,7 @@ impl Tracer<'_> {
         for (place, vertex) in vertices.iter_mut().enumerate() {
             patch.fit(self.points, &self.points_around(path, place), 1);
             if patch.noise <= MISFIT * self.noise {
-                patch.settle(vertex);
+                *vertex = patch.feet(&[vertex]);
             }
         }
         let chords: f64 = vertices.windows(2).map(|link| distance(&link[0], &link[1])).sum();

@@ -3,9 +3,6 @@
 //! A gap is measured against the spacing around it, so a sparse part of a face is no hole, nor is the space
 //! between two rows of a scan.
 
-use spade::handles::FixedVertexHandle;
-use spade::{DelaunayTriangulation, HasPosition, Point2, Triangulation, mitigate_underflow};
-
 use super::cloud::{IndexedPoints, cosine};
 use super::grain::GROWTH;
 use super::patch::BROAD;
@@ -52,46 +49,12 @@ pub(super) struct Triangle {
     pub is_covered: bool,
 }
 
-struct Vertex {
-    place: Point2<f64>,
-    point: u32,
-}
-
-impl HasPosition for Vertex {
-    type Scalar = f64;
-
-    fn position(&self) -> Point2<f64> {
-        self.place
-    }
-}
-
 impl Face {
     /// Of points in two columns.
     pub(super) fn new(places: &Points) -> Result<Self> {
         // First, so that its table of neighbours is freed before the mesh is built.
-        let own = own_scales(places)?;
-        let vertex =
-            |(at, point): (&[f64], u32)| Vertex { place: mitigate_underflow(Point2::new(at[0], at[1])), point };
-        let vertices = places.coords().chunks_exact(2).zip(0..).map(vertex).collect();
-        let mesh = DelaunayTriangulation::<Vertex>::bulk_load(vertices).expect("the coordinates are small and finite");
-
-        // The median over a point and its neighbours gives a lone stray the scale of the face beside it.
-        let (mut scales, mut around) = (vec![0.0; places.len()], Vec::new());
-        for vertex in (0..mesh.num_vertices()).map(|index| mesh.vertex(FixedVertexHandle::from_index(index))) {
-            around.clear();
-            around.push(own[vertex.data().point as usize]);
-            around.extend(vertex.out_edges().map(|edge| own[edge.to().data().point as usize]));
-            scales[vertex.data().point as usize] = median(&mut around);
-        }
-        // The library's face 0 is the outside.
-        let triangles = mesh.inner_faces().map(|face| Triangle {
-            corners: face.adjacent_edges().map(|edge| edge.from().data().point),
-            beyond: face
-                .adjacent_edges()
-                .map(|edge| edge.rev().face().as_inner().map_or(OUTSIDE, |other| other.fix().index() as u32 - 1)),
-            is_covered: true,
-        });
-        let mut face = Self { places: places.clone(), scales, triangles: triangles.collect() };
+        let scales = scales(places)?;
+        let mut face = Self { places: places.clone(), scales, triangles: delaunay(places) };
         face.uncover_gaps();
         // The limits allow for the gaps that random points leave. A grid leaves none, so it shows smaller holes.
         let unevenness = face.unevenness();
@@ -223,8 +186,21 @@ impl Fan {
     }
 }
 
+/// All are covered. Of points in one place, one is a corner.
+fn delaunay(places: &Points) -> Vec<Triangle> {
+    // The library's y runs down the page, so its triangles would be clockwise.
+    let mirrored = places.coords().chunks_exact(2).map(|at| delaunator::Point { x: at[0], y: -at[1] });
+    let mesh = delaunator::triangulate(&Vec::from_iter(mirrored));
+    let triangle = |(corners, twins): (&[usize; 3], &[usize; 3])| Triangle {
+        corners: corners.map(|corner| corner as u32),
+        beyond: twins.map(|twin| if twin == delaunator::EMPTY { OUTSIDE } else { (twin / 3) as u32 }),
+        is_covered: true,
+    };
+    mesh.triangles.as_chunks().0.iter().zip(mesh.halfedges.as_chunks().0).map(triangle).collect()
+}
+
 /// For each point, the radius within which its neighbours spread in both directions.
-fn own_scales(places: &Points) -> Result<Vec<f64>> {
+fn scales(places: &Points) -> Result<Vec<f64>> {
     let cloud = IndexedPoints::new(places)?;
     let scale_of = |point: u32, count: usize, near: &[u32]| {
         let is_last = near.len() == cloud.len() || GROWTH * count > MOST_NEIGHBORS;
@@ -250,7 +226,14 @@ fn own_scales(places: &Points) -> Result<Vec<f64>> {
             }
         }
     }
-    Ok(scales.into_iter().flatten().collect())
+    // The median over a point and its nearest gives a lone stray the scale of the face beside it.
+    let own: Vec<f64> = scales.into_iter().flatten().collect();
+    cloud.map(|point, around: &mut Vec<f64>| {
+        let nearest = table.of(point as usize).iter().take(NEIGHBORS / GROWTH + 1);
+        around.clear();
+        around.extend(nearest.chain([&point]).map(|&other| own[other as usize]));
+        Ok(median(around))
+    })
 }
 
 fn is_broad(cloud: &IndexedPoints, members: &[u32]) -> bool {
@@ -261,7 +244,7 @@ fn is_broad(cloud: &IndexedPoints, members: &[u32]) -> bool {
         [x, y, xx, xy, yy] = [x + u, y + v, xx + u * u, xy + u * v, yy + v * v];
     }
     let [xx, xy, yy] = [xx - x * x / count, xy - x * y / count, yy - y * y / count];
-    let (middle, half_gap) = (0.5 * (xx + yy), (0.5 * (xx - yy)).hypot(xy));
+    let (middle, half_gap) = (0.5 * (xx + yy), length([0.5 * (xx - yy), xy], [0.0; 2]));
     middle - half_gap >= BROAD * BROAD * (middle + half_gap)
 }
 

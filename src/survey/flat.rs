@@ -3,12 +3,12 @@
 use ndarray::Array2;
 use rand::RngExt;
 
-use super::cloud::{add_multiple, dot, mean};
+use super::cloud::{dot, load_offsets, mean};
 use crate::base::dense::top_eigen;
 use crate::base::error::Result;
 use crate::base::random;
 use crate::base::sample::{median, spread};
-use crate::data::points::Points;
+use crate::data::points::{Points, squared_distance};
 
 /// Flats through a few random points, tried beside the least-squares one, which a single far stray can capture.
 /// With a third of the points astray, all of a plane's are spoilt once in 4,500 times.
@@ -45,13 +45,13 @@ impl Flat {
     /// By least squares. `dim` is from 1 to the number of columns.
     pub(super) fn through(points: &Points, members: &[u32], dim: usize) -> Result<Self> {
         let (columns, centre) = (points.columns(), mean(points, members));
-        let (mut scatter, mut offset) = (vec![0.0; columns * columns], vec![0.0; columns]);
-        for &point in members {
-            offset.copy_from_slice(points.row(point as usize));
-            add_multiple(&mut offset, &centre, -1.0);
-            scatter.chunks_exact_mut(columns).zip(&offset).for_each(|(row, &x)| add_multiple(row, &offset, x));
+        let (mut scatter, mut offsets) = (Array2::<f64>::zeros((columns, columns)), Vec::new());
+        // A run at a time, so that a large cluster is not copied.
+        for run in members.chunks(SAMPLE) {
+            load_offsets(points, run, &centre, &mut offsets);
+            let column = |column: usize| &offsets[column * run.len()..][..run.len()];
+            scatter.indexed_iter_mut().for_each(|((a, b), sum)| *sum += dot(column(a), column(b)));
         }
-        let scatter = Array2::from_shape_vec((columns, columns), scatter).expect("the scatter is square");
         let (squares, axes) = top_eigen(scatter.view(), dim)?;
         let deviation = |squares: f64| (squares.max(0.0) / members.len().max(1) as f64).sqrt();
         Ok(Self {
@@ -68,19 +68,14 @@ impl Flat {
 
     /// How far a point lies along one axis.
     pub(super) fn along(&self, axis: usize, point: &[f64]) -> f64 {
-        point.iter().zip(&self.centre).zip(&self.axes[axis]).map(|((x, centre), axis)| (x - centre) * axis).sum()
+        dot(point, &self.axes[axis]) - dot(&self.centre, &self.axes[axis])
     }
 
     pub(super) fn distances(&self, points: &Points, members: &[u32]) -> Vec<f64> {
-        let mut rest = vec![0.0; points.columns()];
         let distance = |&point: &u32| {
-            rest.copy_from_slice(points.row(point as usize));
-            add_multiple(&mut rest, &self.centre, -1.0);
-            for axis in &self.axes {
-                let along = dot(&rest, axis);
-                add_multiple(&mut rest, axis, -along);
-            }
-            dot(&rest, &rest).sqrt()
+            let at = points.row(point as usize);
+            let along: f64 = (0..self.axes.len()).map(|axis| self.along(axis, at).powi(2)).sum();
+            (squared_distance(at, &self.centre) - along).max(0.0).sqrt()
         };
         members.iter().map(distance).collect()
     }

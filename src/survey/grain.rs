@@ -66,7 +66,14 @@ struct Probe {
 impl Grain {
     /// Of the dimension that was given, or else of that which is thin at the finest scale: the near one, 1 or 2.
     pub(super) fn at_own_scale(points: &Points, dims: Dims) -> Result<Option<Self>> {
+        // Most rough clusters are thin at no scale at all, and are spared the search for their step.
+        let Some(finest) = Self::from_size(points, dims, 0) else { return Ok(None) };
         let fewest = typical_count(points, STEPS * together::step(points)?);
+        Ok(if finest.neighbors >= fewest { Some(finest) } else { Self::from_size(points, dims, fewest) })
+    }
+
+    /// The same, among neighbourhoods of the `fewest` points or more.
+    fn from_size(points: &Points, dims: Dims, fewest: usize) -> Option<Self> {
         let mut found = Self::within(points, dims.given.unwrap_or(dims.near), fewest..=points.len());
         for dim in [1, 2].into_iter().filter(|&dim| dims.given.is_none() && dim != dims.near && dim < dims.columns) {
             // A handful of points are thin by chance.
@@ -75,7 +82,7 @@ impl Grain {
                 found = Self::within(points, dim, fewest..=most).or(found);
             }
         }
-        Ok(found)
+        found
     }
 
     /// Looks at neighbourhoods of these sizes, and at least at one.
@@ -85,17 +92,25 @@ impl Grain {
             return None;
         }
         let (usual, mut patch) = (usual_size(dim), LocalSheet::default());
-        let count = (points.len() / usual).clamp(FEWEST_PROBES, MOST_PROBES);
+        let sites = spread(points.len(), (points.len() / usual).clamp(FEWEST_PROBES, MOST_PROBES));
+        let are_most = |count: usize| count as f64 >= MOST * sites.len() as f64;
         let mut neighbors = usual.max(*sizes.start()).min(points.len());
         let (mut finer_noise, mut finest_noise) = (0.0, f64::INFINITY);
         loop {
-            let probe = |site: usize| Probe::new(points, dim, site, neighbors, &mut patch);
-            let probes: Vec<Probe> = spread(points.len(), count).map(probe).collect();
+            let (mut probes, mut misses) = (Vec::new(), 0);
+            // Every other site first, so that those taken before too many have missed lie all over the cluster.
+            for site in sites.clone().step_by(2).chain(sites.clone().skip(1).step_by(2)) {
+                let probe = Probe::new(points, dim, site, neighbors, &mut patch);
+                misses += usize::from(!probe.is_sheet);
+                probes.push(probe);
+                if !are_most(sites.len() - misses) {
+                    break;
+                }
+            }
             let typical = |value: fn(&Probe) -> f64| median(&mut probes.iter().map(value).collect::<Vec<f64>>());
             let noise = typical(|probe| probe.noise);
             let has_levelled = noise <= LEVEL * finer_noise;
             let sheets = || probes.iter().filter(|probe| probe.is_sheet);
-            let are_most = |count: usize| count as f64 >= MOST * probes.len() as f64;
             if are_most(sheets().count()) {
                 finest_noise = finest_noise.min(noise);
             }
@@ -125,9 +140,11 @@ impl Probe {
             limit
         };
         // Starting at the site makes the limit tight at once.
-        let (first, mut full) = (site - site % stride, 2 * wanted);
-        for point in (first..points.len()).step_by(stride).chain((0..first).step_by(stride).rev()) {
-            let square = squared_distance(at, points.row(point));
+        let (first, mut full) = (site / stride, 2 * wanted);
+        let (coords, columns) = (points.coords(), at.len());
+        let places = (first..points.len().div_ceil(stride)).chain((0..first).rev());
+        places.map(|place| place * stride).for_each(|point| {
+            let square = squared_distance(at, &coords[point * columns..][..columns]);
             if square <= limit {
                 near.push((square, point as u32));
                 if near.len() == full {
@@ -135,7 +152,7 @@ impl Probe {
                     full = 2 * near.len();
                 }
             }
-        }
+        });
         let limit = tighten(&mut near);
         let mut near = Vec::from_iter(near.into_iter().map(|entry| entry.1));
         near.sort_unstable();
@@ -150,8 +167,10 @@ impl Probe {
 
 /// The number of points within this distance of a typical one.
 fn typical_count(points: &Points, reach: f64) -> usize {
-    let is_near = |site: usize, point: usize| squared_distance(points.row(site), points.row(point)) <= reach * reach;
-    let count = |site: usize| (0..points.len()).filter(|&point| is_near(site, point)).count() as f64;
+    let count = |site: usize| {
+        let (at, rows) = (points.row(site), points.coords().chunks_exact(points.columns()));
+        rows.filter(|row| squared_distance(at, row) <= reach * reach).count() as f64
+    };
     median(&mut spread(points.len(), MOST_PROBES).map(count).collect::<Vec<f64>>()) as usize
 }
 

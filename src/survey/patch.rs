@@ -1,7 +1,7 @@
 //! A quadratic sheet through a few neighbouring points, fitted without those that lie far off it.
 
-use super::cloud::{add_multiple, distance, dot, mean};
-use crate::base::sample::median;
+use super::cloud::{add_multiple, distance, dot, load_offsets, mean};
+use crate::base::sample::{TINY_LENGTH, median};
 use crate::data::points::Points;
 
 /// Above this dimension a quadratic has too many terms, and a patch is flat.
@@ -35,6 +35,7 @@ pub(super) struct LocalSheet {
     is_curved: bool,
     /// The root-mean-square distance of the points from the sheet, allowing for the fitted terms.
     pub noise: f64,
+    /// Scratch space, with a row for each column and for each term.
     offsets: Vec<f64>,
     terms: Vec<f64>,
 }
@@ -64,128 +65,106 @@ impl LocalSheet {
 
     /// Returns each member's distance from the sheet.
     fn fit_all(&mut self, points: &Points, members: &[u32], dim: usize) -> Vec<f64> {
-        let is_curved = dim <= MOST_CURVED_DIM && members.len() >= 2 * term_count(dim, true);
-        // Known sizes let the compiler unroll the short loops.
-        match (points.columns(), dim, is_curved) {
-            (3, 2, true) => self.fit_in(points, members, [3, 2], true),
-            (columns, ..) => self.fit_in(points, members, [columns, dim], is_curved),
-        }
-    }
-
-    #[inline(always)]
-    fn fit_in(&mut self, points: &Points, members: &[u32], [columns, dim]: [usize; 2], is_curved: bool) -> Vec<f64> {
+        let len = members.len();
+        self.is_curved = dim <= MOST_CURVED_DIM && len >= 2 * term_count(dim, true);
         self.centre = mean(points, members);
-        self.offsets.clear();
-        for &point in members {
-            self.offsets.extend(
-                points.row(point as usize)[..columns].iter().zip(&self.centre[..columns]).map(|(x, centre)| x - centre),
-            );
-        }
-        self.find_axes(columns, dim);
-        self.is_curved = is_curved;
-        let count = term_count(dim, is_curved);
-        let (mut offsets, mut terms) = (std::mem::take(&mut self.offsets), std::mem::take(&mut self.terms));
-        terms.resize(members.len() * count, 0.0);
-        for (offset, terms) in offsets.chunks_exact_mut(columns).zip(terms.chunks_exact_mut(count)) {
-            self.split(offset, dim, terms);
-        }
+        load_offsets(points, members, &self.centre, &mut self.offsets);
+        self.find_axes(len, dim);
+        self.complete_terms(len);
 
-        let mut products = vec![0.0; count * count];
+        let (count, terms) = (term_count(dim, self.is_curved), self.terms.chunks_exact(len));
+        let (mut products, mut squares) = (Vec::with_capacity(count * count), vec![0.0; len]);
         self.lifts.clear();
-        self.lifts.resize(count * columns, 0.0);
-        for (height, terms) in offsets.chunks_exact(columns).zip(terms.chunks_exact(count)) {
-            for (row, &term) in terms.iter().enumerate() {
-                add_multiple(&mut products[row * count..][..count], terms, term);
-                add_multiple(&mut self.lifts[row * columns..][..columns], height, term);
-            }
+        for term in terms.clone() {
+            products.extend(terms.clone().map(|other| dot(term, other)));
+            self.lifts.extend(self.offsets.chunks_exact(len).map(|heights| dot(term, heights)));
         }
         solve(&mut products, &mut self.lifts, count);
-
-        let miss = |(height, terms): (&mut [f64], &[f64])| {
-            self.lower(height, terms);
-            dot(height, height).sqrt()
-        };
-        let misses: Vec<f64> = offsets.chunks_exact_mut(columns).zip(terms.chunks_exact(count)).map(miss).collect();
-        self.noise = (dot(&misses, &misses) / members.len().saturating_sub(count).max(1) as f64).sqrt();
-        (self.offsets, self.terms) = (offsets, terms);
-        misses
+        self.lower(len);
+        self.offsets.chunks_exact(len).for_each(|heights| add_squares(&mut squares, heights));
+        self.noise = (squares.iter().sum::<f64>() / len.saturating_sub(count).max(1) as f64).sqrt();
+        squares.into_iter().map(f64::sqrt).collect()
     }
 
-    /// Each axis starts towards the point that the earlier axes leave farthest out.
-    #[inline(always)]
-    fn find_axes(&mut self, columns: usize, dim: usize) {
-        let mut rest = self.offsets.clone();
+    /// Leaves in `offsets` the heights above the flat, and in `terms` ones and then the places along it. Each axis
+    /// starts towards the point that the earlier axes leave farthest out.
+    fn find_axes(&mut self, len: usize, dim: usize) {
         self.axes.clear();
         self.spreads.clear();
-        let mut next = vec![0.0; columns];
-        for _ in 0..dim {
-            let farthest = rest.chunks_exact(columns).max_by(|a, b| dot(a, a).total_cmp(&dot(b, b)));
-            let mut axis = farthest.expect("a patch has a member").to_vec();
-            normalize(&mut axis);
-            for _ in 0..POWER_STEPS {
-                next.fill(0.0);
-                rest.chunks_exact(columns)
-                    .for_each(|row| add_multiple(&mut next[..columns], row, dot(row, &axis[..columns])));
-                axis.copy_from_slice(&next);
+        self.terms.clear();
+        self.terms.resize(len, 1.0);
+        self.terms.resize((1 + dim) * len, 0.0);
+        for along in self.terms.chunks_exact_mut(len).skip(1) {
+            let rows = self.offsets.chunks_exact(len);
+            rows.clone().for_each(|row| add_squares(along, row));
+            let farthest = (0..len).max_by_key(|&member| along[member].to_bits()).expect("a patch has a member");
+            let mut axis: Vec<f64> = rows.clone().map(|row| row[farthest]).collect();
+            for steps_left in (0..=POWER_STEPS).rev() {
                 normalize(&mut axis);
+                along.fill(0.0);
+                rows.clone().zip(&axis).for_each(|(row, &part)| add_multiple(along, row, part));
+                if steps_left > 0 {
+                    axis.iter_mut().zip(rows.clone()).for_each(|(part, row)| *part = dot(row, along));
+                }
             }
-            let mut squares = 0.0;
-            for row in rest.chunks_exact_mut(columns) {
-                let along = dot(row, &axis[..columns]);
-                add_multiple(row, &axis[..columns], -along);
-                squares += along * along;
-            }
-            self.spreads.push((squares * columns as f64 / rest.len() as f64).sqrt());
+            self.offsets.chunks_exact_mut(len).zip(&axis).for_each(|(row, part)| add_multiple(row, along, -part));
+            self.spreads.push((dot(along, along) / len as f64).sqrt());
             self.axes.extend(axis);
         }
     }
 
-    /// Leaves in `offset` its height above the flat, and in `terms` those of its place on the flat.
-    #[inline(always)]
-    fn split(&self, offset: &mut [f64], dim: usize, terms: &mut [f64]) {
-        let (columns, unit) = (offset.len(), self.spreads[..dim].iter().fold(f64::MIN_POSITIVE, |a, &b| a.max(b)));
-        terms[0] = 1.0;
-        for (term, axis) in terms[1..=dim].iter_mut().zip(self.axes[..dim * columns].chunks_exact(columns)) {
-            let along = dot(offset, axis);
-            add_multiple(offset, axis, -along);
-            *term = along / unit;
-        }
-        let mut next = dim + 1;
-        for a in (1..dim + 1).filter(|_| self.is_curved) {
-            for b in 1..a + 1 {
-                (terms[next], next) = (terms[a] * terms[b], next + 1);
+    /// Brings the places of `len` points in `terms` to order 1, and adds their products if the sheet is curved.
+    fn complete_terms(&mut self, len: usize) {
+        let (dim, shrink) = (self.spreads.len(), 1.0 / self.widest().max(TINY_LENGTH));
+        self.terms[len..].iter_mut().for_each(|along| *along *= shrink);
+        for a in (1..=dim).filter(|_| self.is_curved) {
+            for b in 1..=a {
+                let end = self.terms.len();
+                self.terms.extend_from_within(a * len..(a + 1) * len);
+                let (known, new) = self.terms.split_at_mut(end);
+                new.iter_mut().zip(&known[b * len..]).for_each(|(product, along)| *product *= along);
             }
         }
     }
 
-    /// Turns a height above the flat into one above the sheet.
-    #[inline(always)]
-    fn lower(&self, height: &mut [f64], terms: &[f64]) {
-        let lifts = self.lifts[..terms.len() * height.len()].chunks_exact(height.len());
-        lifts.zip(terms).for_each(|(lift, term)| add_multiple(height, lift, -term));
-    }
-
-    /// The way from the sheet to a point, at right angles to the patch's axes.
-    pub(super) fn height(&mut self, point: &[f64]) -> &[f64] {
-        let (mut height, mut terms) = (std::mem::take(&mut self.offsets), std::mem::take(&mut self.terms));
-        height.clear();
-        terms.resize(term_count(self.spreads.len(), self.is_curved), 0.0);
-        height.extend(point.iter().zip(&self.centre).map(|(x, centre)| x - centre));
-        self.split(&mut height, self.spreads.len(), &mut terms);
-        self.lower(&mut height, &terms);
-        (self.offsets, self.terms) = (height, terms);
+    /// The way from the sheet to each of some points, at right angles to the patch's axes: a row for each column.
+    fn heights(&mut self, rows: &[&[f64]]) -> &[f64] {
+        let (len, columns) = (rows.len(), self.centre.len());
+        self.offsets.clear();
+        for (column, centre) in self.centre.iter().enumerate() {
+            self.offsets.extend(rows.iter().map(|row| row[column] - centre));
+        }
+        self.terms.clear();
+        self.terms.resize(len, 1.0);
+        self.terms.resize((1 + self.spreads.len()) * len, 0.0);
+        for (along, axis) in self.terms.chunks_exact_mut(len).skip(1).zip(self.axes.chunks_exact(columns)) {
+            self.offsets.chunks_exact(len).zip(axis).for_each(|(row, &part)| add_multiple(along, row, part));
+            self.offsets.chunks_exact_mut(len).zip(axis).for_each(|(row, part)| add_multiple(row, along, -part));
+        }
+        self.complete_terms(len);
+        self.lower(len);
         &self.offsets
     }
 
+    /// Turns the heights of `len` points above the flat into those above the sheet.
+    fn lower(&mut self, len: usize) {
+        for (term, lift) in self.terms.chunks_exact(len).zip(self.lifts.chunks_exact(self.centre.len())) {
+            self.offsets.chunks_exact_mut(len).zip(lift).for_each(|(heights, lift)| add_multiple(heights, term, -lift));
+        }
+    }
+
     pub(super) fn distance(&mut self, point: &[f64]) -> f64 {
-        let height = self.height(point);
+        let height = self.heights(&[point]);
         dot(height, height).sqrt()
     }
 
-    /// Moves a point onto the sheet.
-    pub(super) fn settle(&mut self, point: &mut [f64]) {
-        let height = self.height(point);
-        add_multiple(point, height, -1.0);
+    /// The place on the sheet beneath each of some points, one after the other. There must be one.
+    pub(super) fn feet(&mut self, rows: &[&[f64]]) -> Vec<f64> {
+        let (mut feet, columns) = (rows.concat(), self.centre.len());
+        for (column, heights) in self.heights(rows).chunks_exact(rows.len()).enumerate() {
+            feet.chunks_exact_mut(columns).zip(heights).for_each(|(foot, height)| foot[column] -= height);
+        }
+        feet
     }
 
     pub(super) fn axes(&self) -> std::slice::ChunksExact<'_, f64> {
@@ -221,6 +200,10 @@ fn drop_beyond(members: &mut Vec<u32>, values: &[f64], multiple: f64, dim: usize
         members.retain(|_| values.next().is_some_and(|&value| value <= limit));
     }
     drops
+}
+
+fn add_squares(sums: &mut [f64], row: &[f64]) {
+    sums.iter_mut().zip(row).for_each(|(sum, x)| *sum += x * x);
 }
 
 /// A vector of zeros stays so.

@@ -44,16 +44,13 @@ pub(super) fn area(points: &Points) -> Result<f64> {
 
 /// Lays the neighbours of `near[0]` in a plane around it, each as far away as it is along the sheet.
 fn unroll(cloud: &IndexedPoints, near: &[u32], patch: &mut LocalSheet, places: &mut Vec<Place>) {
-    let mut middle = cloud.row(near[0]).to_vec();
-    patch.settle(&mut middle);
-    let mut foot = middle.clone();
+    let feet = patch.feet(&Vec::from_iter(near.iter().map(|&point| cloud.row(point))));
+    let (middle, others) = feet.split_at(cloud.points.columns());
     places.clear();
-    for &other in &near[1..] {
-        foot.copy_from_slice(cloud.row(other));
-        patch.settle(&mut foot);
+    for foot in others.chunks_exact(middle.len()) {
         let mut place = ORIGIN;
-        place.iter_mut().zip(patch.axes()).for_each(|(along, axis)| *along = dot(&foot, axis) - dot(&middle, axis));
-        let stretch = distance(&foot, &middle) / length(place, ORIGIN);
+        place.iter_mut().zip(patch.axes()).for_each(|(along, axis)| *along = dot(foot, axis) - dot(middle, axis));
+        let stretch = distance(foot, middle) / length(place, ORIGIN);
         if stretch.is_finite() {
             places.push(place.map(|along| along * stretch));
         }

@@ -24,14 +24,18 @@ pub(super) fn step(points: &Points) -> Result<f64> {
     while beads.len() > MOST_PARTS {
         let cloud = IndexedPoints::new(&beads)?;
         let table = cloud.all_nearest(LINKS)?;
-        let nearest = cloud.map(|bead, (): &mut ()| {
-            let link = |other: u32| (distance(cloud.row(bead), cloud.row(other)) as f32, [bead, other]);
-            Ok(std::array::from_fn::<_, LINKS, _>(|rank| link(table.of(bead as usize)[rank])))
-        })?;
-        let reach = median(&mut nearest.iter().map(|links| f64::from(links[LINKS - 1].0)).collect::<Vec<f64>>());
-        if let Some(step) = connecting(nearest.into_flattened(), sizes.clone()) {
+        let length = |bead: usize, other: u32| distance(beads.row(bead), cloud.row(other));
+        let mut links = Vec::new();
+        for bead in 0..beads.len() {
+            // Most links are listed from both ends.
+            let is_new = |&&other: &&u32| other as usize > bead || !table.of(other as usize).contains(&(bead as u32));
+            let link = |&other: &u32| (length(bead, other) as f32, [bead as u32, other]);
+            links.extend(table.of(bead).iter().filter(is_new).map(link));
+        }
+        if let Some(step) = connecting(links, sizes.clone()) {
             return Ok(step);
         }
+        let reach = median(&mut Vec::from_iter((0..beads.len()).map(|bead| length(bead, table.of(bead)[LINKS - 1]))));
         radius = reach.max(2.0 * radius).max(f64::EPSILON);
         let Beads { means, members } = Beads::new(&beads, radius)?;
         sizes = members.iter().map(|members| members.iter().map(|&bead| sizes[bead as usize]).sum()).collect();

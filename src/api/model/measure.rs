@@ -51,6 +51,8 @@ fn measure(found: &FoundCluster, surveyed: &Surveyed) -> Result<Cluster> {
     let (points, Surveyed { shape, frame, primitive }) = (found.points, surveyed);
     let (dim, size) = (shape.dim, found.members.iter().map(|&point| points.repeats()[point as usize] as usize).sum());
 
+    // First, since its triangles and the offsets together would be the peak of the memory.
+    let area = shape.area()?.map(|area| (area * frame.unit * frame.unit).min(f64::MAX));
     let (flat, offsets, unit) = found.flat_through(shape)?;
     let mut ends = vec![(0.0f64, 0.0f64); flat.axes.nrows()];
     let (mut rest, mut squares) = (vec![0.0; points.columns()], 0.0);
@@ -81,7 +83,7 @@ fn measure(found: &FoundCluster, surveyed: &Surveyed) -> Result<Cluster> {
         residual: (squares / offsets.len() as f64).sqrt() * unit,
         kind: shape.kind,
         inliers: offsets.len() as f64 / size as f64,
-        area: shape.area()?.map(|area| (area * frame.unit * frame.unit).min(f64::MAX)),
+        area,
         length: length.map(|length| length.min(f64::MAX)),
         normal: None,
         offset: None,

@@ -89,6 +89,7 @@ pub(super) fn clusters_among(members: &[u32], labels: &[u32]) -> Vec<u32> {
     clusters.dedup();
     clusters.sort_unstable();
     clusters.dedup();
+    clusters.shrink_to_fit();
     clusters
 }
 

@@ -41,7 +41,7 @@ impl Branch {
     /// From the partition of the level that won.
     pub(crate) fn new(prepared: &Prepared, atlas: &Atlas, best: Proposal) -> Result<Self> {
         let level = &prepared.level.in_stage(Stage::Refinement)?;
-        let Hierarchy { leaf_of, mut merges } = best.pieces.tree_beneath(level, &best.labels)?;
+        let Hierarchy { mut leaf_of, mut merges } = best.pieces.tree_beneath(level, &best.labels)?;
         merges.iter_mut().for_each(|merge| merge.price *= prepared.rows as f64 / level.len() as f64);
         let margins = outliers::of_cells(&prepared.level, atlas, &best)?;
 
@@ -49,17 +49,19 @@ impl Branch {
         let carriers = &OnCharts { atlas, across };
         let hosts = Hosts { points, labels: &best.labels, carriers };
         let followed = hosts.of_open_points(&level.space, level.settings, &level.monitor)?;
+        followed.iter().enumerate().for_each(|(point, &host)| leaf_of[point] = leaf_of[host as usize]);
         // The foot of a bush has points of the ground too, so the level's outliers vote beside its clusters.
-        let label = |(point, &host): (usize, &u32)| match margins.get(point) {
+        let label = |(point, host): (usize, u32)| match margins.get(point) {
             Some(&margin) if margin < 0.0 => OUTLIER,
             _ => best.labels[host as usize],
         };
-        let labels: &Vec<u32> = &followed.iter().enumerate().map(label).collect();
-        let hosts = host_of_each(prepared, &Hosts { points, labels, carriers })?;
-
-        let tree =
-            Hierarchy::new(hosts.iter().map(|&host| leaf_of[followed[host as usize] as usize]).collect(), merges);
+        // This is the peak of a fit's memory, so each list is made in the place of the last.
+        let labels: Vec<u32> = followed.into_iter().enumerate().map(label).collect();
+        let hosts = host_of_each(prepared, &Hosts { points, labels: &labels, carriers })?;
+        drop(labels);
         let margins = outliers::of_points(prepared, atlas, &best, &hosts, &margins)?;
+        let tree = Hierarchy::new(hosts.into_iter().map(|host| leaf_of[host as usize]).collect(), merges);
+        drop(leaf_of);
         Ok(Self::with(prepared, tree, margins, best.affinity))
     }
 
@@ -99,7 +101,10 @@ impl Branch {
         let sampled_points = kept.as_ref().map(|kept| kept.partition_point(|&point| (point as usize) < len));
         let graph = GraphSettings { sampled_points, ..affinity.settings.clone() };
         let width = |point: usize| (prepared.level.width(prepared.in_level(point)) * prepared.all.unit()) as f32;
-        let links = LevelGraph { affinity, points: kept.unwrap_or_else(|| (0..prepared.level.len() as u32).collect()) };
+        let links = LevelGraph {
+            affinity: affinity.without_table(),
+            points: kept.unwrap_or_else(|| (0..prepared.level.len() as u32).collect()),
+        };
         Self {
             tree,
             margins,

@@ -16,6 +16,7 @@ use crate::data::neighbors::Neighbors;
 use crate::search::charts::atlas::Atlas;
 use crate::search::prepare::level::{Level, POINTS_PER_TASK};
 use crate::stages::kernel::weigh_checked;
+use crate::stages::neighbors::Index;
 
 /// Neighbours in the pairwise graph.
 pub(crate) const PAIRWISE: usize = 16;
@@ -27,6 +28,8 @@ const LEAST_AGREEMENT: f32 = 0.25;
 pub(crate) struct Affinity {
     pub settings: GraphSettings,
     links: Arc<LinkSource>,
+    /// The neighbours of pairs and patches, until they are let go.
+    table: Option<Arc<Neighbors>>,
 }
 
 /// Pairs and patches are made into a graph only when it is needed: most fits cut just its sums.
@@ -36,9 +39,21 @@ enum LinkSource {
     Patches(PatchLinks),
 }
 
+/// What finds a level's neighbours again.
+struct TableSource {
+    index: Arc<Index>,
+    count: usize,
+}
+
+impl TableSource {
+    fn of(level: &Level) -> Self {
+        Self { index: Arc::clone(&level.space.index), count: level.neighbors() }
+    }
+}
+
 /// W = A + A', where A holds the weights of each point's first `count` neighbours.
 struct PairLinks {
-    table: Arc<Neighbors>,
+    source: TableSource,
     count: usize,
     weights: Vec<f32>,
 }
@@ -46,7 +61,7 @@ struct PairLinks {
 /// W_ij = φ(rank) u_i u_j a, where u says how well a point lies on its patch, and a how far the two
 /// patches continue each other.
 struct PatchLinks {
-    table: Arc<Neighbors>,
+    source: TableSource,
     by_rank: Vec<f32>,
     on_patch: Vec<f32>,
     chart_of: Vec<u32>,
@@ -58,7 +73,16 @@ struct PatchLinks {
 
 impl Affinity {
     pub(crate) fn built(graph: Graph, settings: GraphSettings) -> Self {
-        Self { settings, links: LinkSource::Built(graph).into() }
+        Self { settings, links: LinkSource::Built(graph).into(), table: None }
+    }
+
+    /// The table is half of a fit's memory, and most models are never asked for W.
+    pub(crate) fn without_table(self) -> Self {
+        Self { table: None, ..self }
+    }
+
+    fn table(&self, TableSource { index, count }: &TableSource, monitor: &Monitor) -> Result<Arc<Neighbors>> {
+        self.table.clone().map_or_else(|| index.all_nearest(*count, &monitor.nested()).map(Arc::new), Ok)
     }
 
     pub(crate) fn pairwise(level: &Level, neighbors: usize) -> Result<Self> {
@@ -68,7 +92,8 @@ impl Affinity {
         let settings = GraphSettings { neighbors: Some(count), ..GraphSettings::new(Method::LocalScaling) };
         Ok(Self {
             settings,
-            links: LinkSource::Pairs(PairLinks { table: Arc::clone(&level.table), count, weights }).into(),
+            links: LinkSource::Pairs(PairLinks { source: TableSource::of(level), count, weights }).into(),
+            table: Some(Arc::clone(&level.table)),
         })
     }
 
@@ -88,7 +113,7 @@ impl Affinity {
         };
         let bonded = seams.iter().filter(|seam| seam.contact.bond > 0.0 && agreement(seam).1 > LEAST_AGREEMENT);
         let links = PatchLinks {
-            table: Arc::clone(&level.table),
+            source: TableSource::of(level),
             by_rank: by_rank.into_iter().map(|weight| (weight / peak) as f32).collect(),
             on_patch,
             chart_of: atlas.chart_of.clone(),
@@ -108,25 +133,27 @@ impl Affinity {
             degree: Some(largest.map_or(1, |basis| basis.degree)),
             ..GraphSettings::new(Method::Patches)
         };
-        Ok(Self { settings, links: LinkSource::Patches(links).into() })
+        Ok(Self { settings, links: LinkSource::Patches(links).into(), table: Some(Arc::clone(&level.table)) })
     }
 
     pub(crate) fn graph(&self, monitor: &Monitor) -> Result<Graph> {
         let links = match &*self.links {
             LinkSource::Built(graph) => return Ok(graph.clone()),
             LinkSource::Pairs(links) => {
-                return Graph::sum_with_transpose(&links.table, links.count, &links.weights, monitor);
+                let table = self.table(&links.source, monitor)?;
+                return Graph::sum_with_transpose(&table, links.count, &links.weights, monitor);
             }
             LinkSource::Patches(links) => links,
         };
-        let (len, count) = (links.on_patch.len(), links.table.count());
+        let table = &self.table(&links.source, monitor)?;
+        let (len, count) = (table.len(), table.count());
         let mut weights = vec![0.0; len * count];
         parallel::for_rows(&mut weights, count.max(1), POINTS_PER_TASK, |point, weights| {
-            for (slot, (other, weight)) in weights.iter_mut().zip(links.within_chart(point)) {
+            for (slot, (other, weight)) in weights.iter_mut().zip(links.within_chart(point, table.of(point))) {
                 *slot = weight * links.agreement(point as u32, other);
             }
         });
-        let graph = Graph::sum_with_transpose(&links.table, count, &weights, monitor)?;
+        let graph = Graph::sum_with_transpose(table, count, &weights, monitor)?;
         drop(weights);
         let mut bridges: Vec<_> =
             links.bridges.iter().flat_map(|&([a, b], weight)| [(a, b, weight), (b, a, weight)]).collect();
@@ -154,6 +181,7 @@ impl Affinity {
     pub(crate) fn summed(&self, level: &Level, cells: &[Vec<u32>]) -> Result<Graph> {
         let mut cell_of = vec![OUTLIER; level.len()];
         (0..).zip(cells).for_each(|(cell, points)| points.iter().for_each(|&point| cell_of[point as usize] = cell));
+        let near = |point: usize| self.table.as_ref().expect("only a finished search lets it go").of(point);
         let lists = level.map(cells.len(), |cell, sums: &mut Sums| {
             // Links to points in no cell go to one past the last.
             sums.by_cell.resize(cells.len() + 1, 0.0);
@@ -166,9 +194,11 @@ impl Affinity {
                         .iter()
                         .zip(graph.row(point).1)
                         .for_each(|(&other, &weight)| add(other, weight)),
-                    LinkSource::Pairs(links) => links.both_ways(point).for_each(|(other, weight)| add(other, weight)),
+                    LinkSource::Pairs(links) => {
+                        links.both_ways(point, near(point)).for_each(|(other, weight)| add(other, weight))
+                    }
                     LinkSource::Patches(links) => {
-                        links.within_chart(point).for_each(|(other, weight)| add(other, weight))
+                        links.within_chart(point, near(point)).for_each(|(other, weight)| add(other, weight))
                     }
                 }
             }
@@ -198,16 +228,16 @@ impl Affinity {
 
 impl PairLinks {
     /// Each of a point's neighbours, and what the link to it adds to W in both directions together.
-    fn both_ways(&self, point: usize) -> impl Iterator<Item = (u32, f32)> {
+    fn both_ways(&self, point: usize, near: &[u32]) -> impl Iterator<Item = (u32, f32)> {
         let weights = &self.weights[point * self.count..][..self.count];
-        self.table.of(point).iter().zip(weights).map(|(&other, weight)| (other, 2.0 * weight))
+        near.iter().zip(weights).map(|(&other, weight)| (other, 2.0 * weight))
     }
 }
 
 impl PatchLinks {
     /// Each of a point's neighbours, and the weight that it would give it on its own chart.
-    fn within_chart(&self, point: usize) -> impl Iterator<Item = (u32, f32)> {
-        let (own, near) = (self.on_patch[point], self.table.of(point).iter().zip(&self.by_rank));
+    fn within_chart(&self, point: usize, near: &[u32]) -> impl Iterator<Item = (u32, f32)> {
+        let (own, near) = (self.on_patch[point], near.iter().zip(&self.by_rank));
         near.map(move |(&other, by_rank)| (other, by_rank * own * self.on_patch[other as usize]))
     }
 

@@ -33,8 +33,8 @@ impl Colours {
         }
         let mut neighbours = vec![Vec::new(); sizes.len()];
         for (first, second) in views.iter().flat_map(|dots| touching(dots, page)) {
-            neighbours[first].push(second);
-            neighbours[second].push(first);
+            neighbours[first as usize].push(second as usize);
+            neighbours[second as usize].push(first as usize);
         }
         let (mut numbers, mut uses) = (vec![usize::MAX; sizes.len()], [0usize; CHOSEN]);
         for label in by_size(sizes) {
@@ -72,10 +72,11 @@ pub fn by_size(sizes: &[usize]) -> Vec<usize> {
 }
 
 /// The pairs of clusters that meet when every dot spreads over the pixels around it.
-fn touching(dots: &Dots, (width, height): (u32, u32)) -> HashSet<(usize, usize)> {
+fn touching(dots: &Dots, (width, height): (u32, u32)) -> HashSet<(u32, u32)> {
     let (width, height) = (width as i32, height as i32);
-    let mut owners = vec![None; (width * height) as usize];
-    let labelled = dots.visible.iter().filter_map(|dot| Some((dot.place.0 / 10, dot.place.1 / 10, dot.label?, 0)));
+    let mut owners = vec![None::<u32>; (width * height) as usize];
+    let labelled =
+        dots.visible.iter().filter_map(|dot| Some((dot.place.0 / 10, dot.place.1 / 10, dot.label? as u32, 0)));
     let (mut front, mut pairs): (VecDeque<_>, _) = (labelled.collect(), HashSet::new());
     while let Some((down, across, label, distance)) = front.pop_front() {
         if !(0..height).contains(&down) || !(0..width).contains(&across) {
