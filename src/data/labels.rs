@@ -7,7 +7,9 @@ pub(crate) const OUTLIER: u32 = u32::MAX;
 
 /// The points of each cluster, ascending, and last the outliers.
 pub(crate) fn members_by_label(labels: &[u32], clusters: usize) -> Vec<Vec<u32>> {
-    let mut groups = vec![Vec::new(); clusters + 1];
+    let mut sizes = vec![0; clusters + 1];
+    labels.iter().for_each(|&label| sizes[(label as usize).min(clusters)] += 1);
+    let mut groups: Vec<Vec<u32>> = sizes.into_iter().map(Vec::with_capacity).collect();
     for (point, &label) in (0..).zip(labels) {
         groups[(label as usize).min(clusters)].push(point);
     }

@@ -229,7 +229,7 @@ fn scales(places: &Points) -> Result<Vec<f64>> {
     // The median over a point and its nearest gives a lone stray the scale of the face beside it.
     let own: Vec<f64> = scales.into_iter().flatten().collect();
     cloud.map(|point, around: &mut Vec<f64>| {
-        let nearest = table.of(point as usize).iter().take(NEIGHBORS / GROWTH + 1);
+        let nearest = table.of(point as usize).iter().take(NEIGHBORS / GROWTH);
         around.clear();
         around.extend(nearest.chain([&point]).map(|&other| own[other as usize]));
         Ok(median(around))

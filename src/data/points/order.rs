@@ -33,11 +33,8 @@ pub(crate) fn spatial(coords: &[f64], columns: usize, rows: &[u32], monitor: &Mo
 }
 
 /// A row with its splitting coordinates beside it, so that partitioning reads memory in order.
-#[derive(Clone, Copy)]
-struct Item<const D: usize> {
-    at: [f64; D],
-    row: u32,
-}
+/// A tuple of zeros costs nothing until the threads touch it, which a struct would.
+type Item<const D: usize> = ([f64; D], u32);
 
 struct RowMajor<'a> {
     coords: &'a [f64],
@@ -51,14 +48,14 @@ impl RowMajor<'_> {
 
     fn order<const D: usize>(&self, rows: &[u32], monitor: &Monitor) -> Result<Vec<u32>> {
         let keys = self.widest_columns();
-        let mut items = vec![Item::<D> { at: [0.0; D], row: 0 }; rows.len()];
+        let mut items = vec![([0.0; D], 0); rows.len()];
         parallel::for_rows(&mut items, 1, PARALLEL_POINTS, |place, item| {
             let row = rows[place];
-            item[0] = Item { at: std::array::from_fn(|k| keys.get(k).map_or(0.0, |&key| self.row(row)[key])), row };
+            item[0] = (std::array::from_fn(|k| keys.get(k).map_or(0.0, |&key| self.row(row)[key])), row);
         });
         monitor.check()?;
         self.split(&mut items, monitor)?;
-        Ok(items.iter().map(|item| item.row).collect())
+        Ok(items.iter().map(|&(_, row)| row).collect())
     }
 
     fn widest_columns(&self) -> Vec<usize> {
@@ -76,16 +73,16 @@ impl RowMajor<'_> {
 
     fn split<const D: usize>(&self, items: &mut [Item<D>], monitor: &Monitor) -> Result<()> {
         let (mut lows, mut highs) = ([f64::MAX; D], [f64::MIN; D]);
-        for item in items.iter() {
-            widen(&mut lows, &mut highs, &item.at);
+        for (at, _) in items.iter() {
+            widen(&mut lows, &mut highs, at);
         }
         let extent = |axis: &usize| highs[*axis] - lows[*axis];
         let widest = (0..D).max_by(|a, b| extent(a).total_cmp(&extent(b)));
-        let axis = widest.unwrap_or(0);
+        let axis = widest.unwrap_or(0).min(D - 1);
         let compare = |a: &Item<D>, b: &Item<D>| {
-            if a.at[axis] == b.at[axis] {
+            if a.0[axis] == b.0[axis] {
                 self.break_tie(a, b)
-            } else if a.at[axis] < b.at[axis] {
+            } else if a.0[axis] < b.0[axis] {
                 Ordering::Less
             } else {
                 Ordering::Greater
@@ -108,10 +105,13 @@ impl RowMajor<'_> {
 
     /// Rounded values tie all the time, and the items spare most of them a look at the rows.
     #[inline(never)]
-    fn break_tie<const D: usize>(&self, a: &Item<D>, b: &Item<D>) -> Ordering {
-        let by_rows =
-            || self.row(a.row).partial_cmp(self.row(b.row)).unwrap_or(Ordering::Equal).then(a.row.cmp(&b.row));
-        if self.columns > D { by_rows() } else { a.at.partial_cmp(&b.at).unwrap_or(Ordering::Equal).then_with(by_rows) }
+    fn break_tie<const D: usize>(&self, &(at, row): &Item<D>, &(other_at, other): &Item<D>) -> Ordering {
+        let by_rows = || self.row(row).partial_cmp(self.row(other)).unwrap_or(Ordering::Equal).then(row.cmp(&other));
+        if self.columns > D {
+            by_rows()
+        } else {
+            at.partial_cmp(&other_at).unwrap_or(Ordering::Equal).then_with(by_rows)
+        }
     }
 }
 

@@ -97,7 +97,8 @@ impl Hosts<'_> {
         all.clear();
         gains.clear();
         let radius = near.last().map_or(0.0, |&last| squared_distance(at, self.points.row(last as usize)).sqrt());
-        for (rank, &host) in near.iter().enumerate() {
+        let (mut by_rank, decay) = (1.0, vote(1, near.len().max(VOTERS)));
+        for &host in near {
             let (label, surface) = (self.labels[host as usize], self.carriers.of(host));
             let gain = gains.iter().find(|known| known.0 == surface).map(|known| known.1).unwrap_or_else(|| {
                 let ln_gain = self.carriers.ln_gain(surface, at, radius.max(TINY_LENGTH));
@@ -108,7 +109,8 @@ impl Hosts<'_> {
                 ));
                 gains[gains.len() - 1].1
             });
-            let weight = vote(rank, near.len().max(VOTERS)) * gain;
+            let weight = by_rank * gain;
+            by_rank *= decay;
             match all.iter_mut().find(|claim| claim.label == label) {
                 Some(claim) if weight > claim.greatest => {
                     *claim = Claim { label, weight: claim.weight + weight, host, greatest: weight };

@@ -32,7 +32,7 @@ pub(crate) fn seams(level: &Level, atlas: &Atlas, sharpness: &[f64]) -> Result<V
     let thick: Vec<bool> = sharpness.iter().map(|&nats| nats < BLUNT).collect();
     let faces = level.map(atlas.charts.len(), |chart, ()| Texture::of(level, atlas, chart, sharpness[chart]))?;
     let mut all = level
-        .map(atlas.charts.len(), |chart, links| around(level, atlas, &thick, &faces, chart as u32, links))?
+        .map(atlas.charts.len(), |chart, ()| around(level, atlas, &thick, &faces, chart as u32))?
         .into_iter()
         .collect::<Result<Vec<_>>>()?
         .concat();
@@ -87,56 +87,60 @@ fn thick_share(level: &Level, atlas: &Atlas, thick: &[bool], touching: &[Vec<u32
     strength_of(CHOSEN_BORDER + valley::evidence(&level.space.points, pair.map(members), &beside)).sqrt()
 }
 
-/// A point's links into one other chart.
+/// The links from a chart into one other.
 struct LinksInto {
     chart: u32,
-    /// Of the nearest of them, which goes to `ends[1]`.
-    rank: usize,
-    ends: [u32; 2],
-    share: f32,
+    weight: f64,
+    /// The shortest few, each with its order, and no two from one point. `last` had the latest link.
+    shortest: Vec<((usize, u32), [u32; 2])>,
+    last: u32,
+}
+
+impl LinksInto {
+    /// Each point's links come together, the nearest first.
+    fn add(&mut self, rank: usize, ends: [u32; 2], weight: f32) {
+        self.weight += f64::from(weight);
+        // Equally short links come in a scrambled order, so that the first few lie all along the seam.
+        let order = (rank, ends[0].wrapping_mul(0x9E37_79B1));
+        let is_short = self.shortest.get(PLACES - 1).is_none_or(|longest| order < longest.0);
+        if is_short && std::mem::replace(&mut self.last, ends[0]) != ends[0] {
+            self.shortest.truncate(PLACES - 1);
+            self.shortest.insert(self.shortest.partition_point(|link| link.0 < order), (order, ends));
+        }
+    }
 }
 
 /// The seams of one chart, as far as its own points' links show them.
-fn around(
-    level: &Level,
-    atlas: &Atlas,
-    thick: &[bool],
-    faces: &[Texture],
-    label: u32,
-    reaches: &mut Vec<LinksInto>,
-) -> Result<Vec<ChartSeam>> {
-    reaches.clear();
-    let (members, mut buffer) = (&atlas.members[label as usize], Vec::new());
+fn around(level: &Level, atlas: &Atlas, thick: &[bool], faces: &[Texture], label: u32) -> Result<Vec<ChartSeam>> {
+    let (members, mut buffer, mut all) = (&atlas.members[label as usize], Vec::new(), Vec::<LinksInto>::new());
     let wider = if !thick[label as usize] && lies_in_rows(level, atlas, label) { WIDER } else { 1 };
+    let mut leaving = vec![(0, 0); wider * level.neighbors()];
     for &point in members {
-        let from = reaches.len();
-        for (rank, &other) in
-            level.space.near(point as usize, wider * level.neighbors(), &mut buffer)?.iter().enumerate()
-        {
+        let (near, mut count) = (level.space.near(point as usize, leaving.len(), &mut buffer)?, 0);
+        // Every link is written down and only those that leave are counted: a branch would be mispredicted.
+        for (rank, &other) in near.iter().enumerate() {
             let chart = atlas.chart_of[other as usize];
-            if chart != label && chart != OUTLIER {
-                let is_thick = thick[label as usize] || thick[chart as usize];
-                let share = if is_thick {
-                    (LINK_SCALE * level.closeness(point, other)) as f32
-                } else {
-                    level.votes[rank / wider]
-                };
-                match reaches[from..].iter_mut().find(|reach| reach.chart == chart) {
-                    Some(reach) => reach.share += share,
-                    None => reaches.push(LinksInto { chart, rank, ends: [point, other], share }),
-                }
-            }
+            leaving[count] = (rank, chart);
+            count += usize::from((chart != label) & (chart != OUTLIER));
+        }
+        for &(rank, chart) in &leaving[..count] {
+            let weight = match thick[label as usize] || thick[chart as usize] {
+                true => (LINK_SCALE * level.closeness(point, near[rank])) as f32,
+                false => level.votes[if wider > 1 { rank / WIDER } else { rank }],
+            };
+            let place = all.binary_search_by_key(&chart, |links| links.chart).unwrap_or_else(|place| {
+                all.insert(place, LinksInto { chart, weight: 0.0, shortest: Vec::new(), last: OUTLIER });
+                place
+            });
+            all[place].add(rank, [point, near[rank]], weight);
         }
     }
-    // Equally short links come in a scrambled order, so that the first few lie all along the seam.
-    reaches.sort_unstable_by_key(|reach| (reach.chart, reach.rank, reach.ends[0].wrapping_mul(0x9E37_79B1)));
-    let seam = |reaches: &[LinksInto]| {
-        let pair = [label, reaches[0].chart];
+    let seam = |LinksInto { chart, weight: links, shortest, .. }| {
+        let pair = [label, chart];
         let [ours, theirs] = pair.map(|chart| &atlas.charts[chart as usize]);
-        let links = reaches.iter().map(|reach| f64::from(reach.share)).sum::<f64>();
         let mut seam = ChartSeam { pair, contact: Contact { links, ..Contact::default() }, facing: Vec::new() };
         if pair.iter().all(|&chart| !thick[chart as usize]) && ours.dim().max(theirs.dim()) > 1 {
-            seam.facing = reaches.iter().take(PLACES).map(|reach| reach.ends).collect();
+            seam.facing = shortest.into_iter().map(|(_, ends)| ends).collect();
             let smooth = seam
                 .facing
                 .iter()
@@ -145,7 +149,7 @@ fn around(
         }
         seam
     };
-    Ok(reaches.chunk_by(|a, b| a.chart == b.chart).map(seam).collect())
+    Ok(all.into_iter().map(seam).collect())
 }
 
 /// Whether a sheet's neighbourhoods are each filled by one row of a scan. Its seams are then sought farther off, or the

@@ -17,7 +17,6 @@ mod windows;
 use self::count::Ballot;
 use self::detail::Detail;
 use self::things::Things;
-use self::view::View;
 use self::vote::Preference;
 use super::charts::atlas::Atlas;
 use super::charts::best_attempt;
@@ -65,13 +64,10 @@ fn by_ladder<'a>(points: &Space, settings: &'a Settings, monitor: &Monitor) -> R
         return Ok(None);
     }
     let quiet = &monitor.nested();
-    let rungs = rungs::climb(points, settings, quiet)?;
+    let (rungs, views): (Vec<_>, Vec<_>) = rungs::climb(points, settings, quiet)?.into_iter().unzip();
     if rungs.len() < 2 {
         return Ok(None);
     }
-    let views = parallel::try_map(&rungs, |rung| {
-        View::of(&Level::new(rung.space.clone(), settings, quiet)?.of_cells(&rung.cells.widths))
-    })?;
     let Things { all: things, of_cell } = Things::find(&rungs, &views, settings.dim);
     let first = &rungs[0].cells.cell_of;
     let members = members_by_label(&Vec::from_iter(first.iter().map(|&cell| of_cell[cell as usize])), things.len());

@@ -54,8 +54,10 @@ impl BoxTree {
             order = spatial(keys.coords(), axes, &order, monitor)?;
         }
         let leaves = order.len().div_ceil(LEAF);
-        let mut coords = vec![[f64::INFINITY; LEAF]; leaves * axes];
+        // Zeros cost nothing until the threads touch them.
+        let mut coords = vec![[0.0; LEAF]; leaves * axes];
         parallel::for_rows(&mut coords, axes, LEAVES_PER_TASK, |number, leaf| {
+            leaf.fill([f64::INFINITY; LEAF]);
             for (lane, &point) in order[number * LEAF..].iter().take(LEAF).enumerate() {
                 for (axis, &value) in leaf.iter_mut().zip(keys.row(point as usize)) {
                     axis[lane] = value;
@@ -79,7 +81,9 @@ impl BoxTree {
         let children = node.children();
         children.into_iter().flatten().for_each(|child| self.enclose(child));
         for axis in 0..self.axes {
-            let join = |[low, high]: Interval, [a, b]: Interval| [low.min(a), high.max(b)];
+            let join = |[low, high]: Interval, [a, b]: Interval| {
+                [if a < low { a } else { low }, if b > high { b } else { high }]
+            };
             self.boxes[node.number * self.axes + axis] = match children {
                 Some([left, right]) => join(self.extent(left)[axis], self.extent(right)[axis]),
                 None => {

@@ -35,7 +35,9 @@ pub fn read(source: &mut dyn BufRead, size: Option<u64>, request: Request) -> Re
     let mut collector =
         Collector::new(&(0..columns).map(|_| Column::new("", ColumnKind::Numbers)).collect::<Vec<_>>(), request)?;
     let layout = (rows as usize, columns).set_f(header.order() == Order::Fortran);
-    let values = values(NpyFile::with_header(header, &mut *source), &code)?;
+    // Values are read one at a time, which through `dyn` would be a call for each.
+    let mut source = io::BufReader::new(source);
+    let values = values(NpyFile::with_header(header, &mut source), &code)?;
     let array = Array2::from_shape_vec(layout, values).expect("one value was read for each cell");
     if !source.fill_buf()?.is_empty() {
         fail!("more data follows the {shape} that the header promises: save one array a file");

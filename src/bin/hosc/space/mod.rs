@@ -143,8 +143,11 @@ fn may_be_degrees(column: ArrayView1<f64>) -> bool {
 /// How many times as tall as they are wide the points are, or 0 if they fill no area of the map.
 fn tallness(points: &Array2<f64>, axes: &Axes) -> f64 {
     let [east, north, up] = axes.in_space(|at| {
-        let column = points.column(at);
-        column.fold(f64::MIN, |most, value| value.max(most)) - column.fold(f64::MAX, |least, value| value.min(least))
+        let widened = |(least, most): (f64, f64), &value: &f64| {
+            (if value < least { value } else { least }, if value > most { value } else { most })
+        };
+        let (least, most) = points.column(at).fold((f64::MAX, f64::MIN), widened);
+        most - least
     });
     if east.min(north) > 0.0 { up / east.max(north) } else { 0.0 }
 }
