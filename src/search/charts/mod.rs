@@ -13,6 +13,7 @@ pub(crate) mod energy;
 mod grow;
 mod kind;
 mod length;
+mod margins;
 mod matching;
 mod moves;
 mod pieces;
@@ -26,4 +27,5 @@ mod tests;
 mod widen;
 
 pub(crate) use grow::{best_attempt, grow, of_pieces, sketch};
+pub(crate) use margins::margins;
 pub(crate) use moves::force_splits;

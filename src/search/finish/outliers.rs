@@ -13,16 +13,11 @@ use crate::data::labels::{OUTLIER, members_by_label};
 use crate::geometry::space::Space;
 use crate::geometry::surfaces::{Surfaces, Verdict};
 use crate::search::charts::atlas::Atlas;
-use crate::search::charts::chart::{Chart, STRAY};
-use crate::search::charts::sharpness::saved_by;
+use crate::search::charts::chart::STRAY;
+use crate::search::charts;
 use crate::search::prepare::Prepared;
-use crate::search::prepare::level::{Level, POINTS_PER_TASK};
+use crate::search::prepare::level::Level;
 use crate::search::select::proposal::Proposal;
-
-/// A point is plainly on a surface if that saves it so many nats. Clutter just off the surface saves fewer.
-const PLAINLY: f64 = 1.5;
-/// More nats than any verdict gives, so that a share of outliers takes the points that are plainly on a surface last.
-const SURE: f32 = 1000.0;
 
 /// The margins of a scan's cells, by which they vote as hosts. Empty unless it is one and outliers were asked for.
 pub(super) fn of_cells(level: &Level, atlas: &Atlas, proposal: &Proposal) -> Result<Vec<f32>> {
@@ -77,13 +72,15 @@ impl Densities<'_> {
         if self.proposal.origin == Origin::Measure {
             return self.as_ranks();
         }
-        let plain = parallel::tabulate(self.level.len(), POINTS_PER_TASK, |point| self.plain_margin(point as u32));
+        let plain = charts::margins(self.level, self.atlas, &self.proposal.labels)?;
         let plain_at = |place: u32| plain[cell_of.map_or(place, |cell_of| cell_of[place as usize]) as usize];
         let open = Vec::from_iter((0..places.len() as u32).filter(|&place| plain_at(place).is_none()));
+        let mut margins = Vec::from_iter((0..places.len() as u32).map(|place| plain_at(place).unwrap_or(0.0)));
+        if open.is_empty() {
+            return Ok(margins);
+        }
         let [points, searched] = [&places.points, places.searched()].map(|all| all.subset(&open));
         let verdicts = self.surfaces()?.judge_places(&points, &searched, &self.level.monitor)?;
-
-        let mut margins = Vec::from_iter((0..places.len() as u32).map(|place| plain_at(place).unwrap_or(0.0)));
         open.iter().zip(&verdicts).for_each(|(&place, verdict)| margins[place as usize] = self.margin(verdict));
         Ok(margins)
     }
@@ -94,18 +91,6 @@ impl Densities<'_> {
         let rank =
             |(&label, verdict): (&u32, &Verdict)| self.margin(verdict).atan() + if label == OUTLIER { -PI } else { PI };
         Ok(self.proposal.labels.iter().zip(&verdicts).map(rank).collect())
-    }
-
-    /// The margin of a single point that is plainly on a surface. Clutter is no denser than all the points around. So
-    /// a point that its chart describes far better than they do needs no costly verdict.
-    fn plain_margin(&self, point: u32) -> Option<f32> {
-        let Self { level, atlas, proposal, .. } = *self;
-        // Chance leaves small sheets in clutter.
-        let is_sheet = |chart: &&Chart| chart.dim() > 0 && chart.size > 2 * level.neighbors();
-        let chart = atlas.charts.get(atlas.chart_of[point as usize] as usize).filter(is_sheet)?;
-        let saved = saved_by(level, atlas, point, chart);
-        let is_plain = proposal.labels[point as usize] != OUTLIER && level.width(point) == 0.0 && saved > PLAINLY;
-        is_plain.then_some(SURE + saved as f32)
     }
 
     fn surfaces(&self) -> Result<Surfaces> {

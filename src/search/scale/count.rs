@@ -19,8 +19,8 @@ pub(super) struct Ballot {
 
 /// The rung of each thing, or `None` for single points.
 pub(super) fn count(ballots: &[Ballot], has_clutter: bool) -> Vec<Option<usize>> {
-    // A sensor's grain is on everything beside a sheet. A thick curve says nothing of the blobs around it, but
-    // clutter is told by its density, which compares only within one scale.
+    // A sensor's grain is on everything beside a sheet. A thick curve says nothing of the blobs around it. But clutter
+    // is told by its density, which compares only within one scale: searched without the surfaces, it is a blob.
     let of_others = usual(ballots, &|thing| thing.look.dim != 1 || has_clutter);
     let of_curves = usual(ballots, &|_| true);
     let rung = |Ballot { thing, vote, .. }: &Ballot| {
@@ -28,7 +28,7 @@ pub(super) fn count(ballots: &[Ballot], has_clutter: bool) -> Vec<Option<usize>>
         match vote {
             Preference::Points => None,
             Preference::Cells => usual.max(Some(thing.rung)),
-            Preference::RatherCells if thing.is_lasting_surface() => usual.max(Some(thing.rung)),
+            Preference::RatherCells if thing.is_lasting_surface() && !has_clutter => usual.max(Some(thing.rung)),
             _ => usual,
         }
     };

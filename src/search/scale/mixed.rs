@@ -9,7 +9,7 @@ use crate::data::labels::OUTLIER;
 use crate::geometry::space::Space;
 use crate::search::charts::atlas::{Atlas, Piece, fewest};
 use crate::search::charts::chart::Chart;
-use crate::search::charts::of_pieces;
+use crate::search::charts::{of_pieces, sketch};
 use crate::search::prepare::coarse::Cells;
 use crate::search::prepare::level::Level;
 use crate::stages::settings::Settings;
@@ -34,7 +34,7 @@ pub(super) fn assemble<'a>(
     let (mut atlases, quiet) = (Vec::from_iter(views.into_iter().map(|view| view.atlas)), &monitor.nested());
     atlases.push(match single.len() < settings.fewest_points().max(fewest(1)) {
         true => Atlas::empty(single.len()),
-        false => Scaled::new(&points.subset(&single, settings, quiet)?, None, settings, quiet)?.atlas,
+        false => sketch(&Level::new(points.subset(&single, settings, quiet)?, settings, quiet)?)?,
     });
     let empty = |chart: &Chart| Piece { members: Vec::new(), tangents: chart.tangents().to_vec() };
     let mut pieces: Vec<Vec<Piece>> = atlases.iter().map(|atlas| atlas.charts.iter().map(empty).collect()).collect();

@@ -47,7 +47,7 @@ impl Plan {
             charts: charts
                 && !(communities && settings.clusters.is_none() && settings.outliers.is_none() && linked.thin < 0.5),
             communities,
-            cuts: cuts > 0,
+            cuts: cuts > 0 && !(charts && !may_pair && is_settled(level, linked)),
             pairwise_cuts,
             self_expression: !charts || may_pair && has_room && level.len() <= MOST_EXPRESSED,
         }
@@ -61,14 +61,22 @@ pub(super) fn is_thick(level: &Level, linked: &Linked) -> bool {
 
 /// Whether a pairwise graph could show what the charts do not. Where none can, building them only costs time.
 fn leave_doubt(level: &Level, linked: &Linked) -> bool {
-    let is_crisp = linked.crisp > NEARLY_ALL;
-    let is_unforced = level.settings.clusters.is_none_or(|given| given == linked.tree.found());
     if level.settings.clusters.is_some_and(|given| given > linked.tree.leaves()) {
         true
     } else if level.is_spatial() {
-        !is_unforced && !is_crisp
+        !is_unforced(level, linked) && linked.crisp <= NEARLY_ALL
     } else {
         // In more columns the seams arrive at a count by chance too, unless the clusters are thin.
-        !(is_unforced && is_crisp)
+        !is_settled(level, linked)
     }
+}
+
+/// Whether the seams arrive at the count that was given, if one was.
+fn is_unforced(level: &Level, linked: &Linked) -> bool {
+    level.settings.clusters.is_none_or(|given| given == linked.tree.found())
+}
+
+/// Whether they do so between crisp charts. W then falls apart at the same seams, and its cut has nothing to add.
+fn is_settled(level: &Level, linked: &Linked) -> bool {
+    is_unforced(level, linked) && linked.crisp > NEARLY_ALL
 }
