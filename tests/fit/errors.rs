@@ -68,7 +68,8 @@ fn the_observer_can_cancel_in_every_stage_it_sees() {
     let points = draw(close_circles(), 0).points;
     let seen = Arc::new(Mutex::new(Vec::new()));
     let log = Arc::clone(&seen);
-    let watched = Hosc::builder().clusters(2).observer(move |progress| {
+    let builder = || Hosc::builder().method(hosc::Method::Patches).clusters(2);
+    let watched = builder().observer(move |progress| {
         assert!(progress.total == 0 || progress.done <= progress.total);
         let mut log = log.lock().unwrap();
         if !log.contains(&progress.stage) {
@@ -83,6 +84,6 @@ fn the_observer_can_cancel_in_every_stage_it_sees() {
         let stop = move |progress: hosc::Progress| {
             if progress.stage == stage { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         };
-        assert_eq!(Hosc::builder().clusters(2).observer(stop).fit(&points).unwrap_err(), Error::Cancelled);
+        assert_eq!(builder().observer(stop).fit(&points).unwrap_err(), Error::Cancelled);
     }
 }

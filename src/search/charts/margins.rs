@@ -38,7 +38,8 @@ pub(crate) fn margins(level: &Level, atlas: &Atlas, labels: &[u32]) -> Result<Ve
 fn if_plain(level: &Level, atlas: &Atlas, point: u32) -> Option<f64> {
     let chart = atlas.charts.get(atlas.chart_of[point as usize] as usize)?;
     // Chance leaves small sheets in clutter.
-    let saved = (chart.dim() > 0 && chart.size > 2 * level.neighbors()).then(|| saved_by(level, atlas, point, chart))?;
+    let saved =
+        (chart.dim() > 0 && chart.size > 2 * level.neighbors()).then(|| saved_by(level, atlas, point, chart))?;
     (saved > PLAINLY).then_some(SURE + saved)
 }
 

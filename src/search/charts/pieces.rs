@@ -58,9 +58,8 @@ pub(crate) fn on_surfaces(level: &Level, atlas: &Atlas, attempt: u64) -> Result<
         false => level.space.clone(),
     };
     let dims = patch_dims(&level.dims, level.growth, level.settings);
-    // With one dimension to try in space, the sites would decide nothing. Sites that share most of their neighbours say the same.
-    let apart = (2 * loose.len()).div_ceil(level.neighbors());
-    let sites = if level.is_spatial() && dims.len() == 1 { 0 } else { SITES.min(apart) };
+    // With one dimension to try in space, the sites would decide nothing.
+    let sites = if level.is_spatial() && dims.len() == 1 { 0 } else { SITES };
     let seen = probe(level, space, &(0..loose.len() as u32).collect::<Vec<u32>>(), dims, sites, level.neighbors())?;
     // In few columns every dimension is cheap to try, and the sites may have missed a small surface.
     let is_seen = |dim: &usize| level.is_spatial() || seen.iter().flatten().any(|patch| patch.dim == *dim);

@@ -47,7 +47,7 @@ impl Plan {
             charts: charts
                 && !(communities && settings.clusters.is_none() && settings.outliers.is_none() && linked.thin < 0.5),
             communities,
-            cuts: cuts > 0 && !(charts && !may_pair && is_settled(level, linked)),
+            cuts: cuts > 0 && (may_pair || settings.method != Method::Auto || !is_settled(level, linked)),
             pairwise_cuts,
             self_expression: !charts || may_pair && has_room && level.len() <= MOST_EXPRESSED,
         }
