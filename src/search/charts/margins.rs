@@ -52,14 +52,16 @@ fn among_broad(
     point: u32,
     tally: &mut Tally,
 ) -> Option<f64> {
-    let (around, own) = (tally.count(level, &atlas.chart_of, point), atlas.chart_of[point as usize]);
-    let mut charts = around.votes.iter().map(|vote| vote.chart).chain((own != OUTLIER).then_some(own));
-    if !charts.all(|chart| is_broad[chart as usize]) {
+    let is_clear = |other: u32| is_broad.get(atlas.chart_of[other as usize] as usize) != Some(&false);
+    let is_among_clear = |point: u32| is_clear(point) && level.near(point).iter().copied().all(is_clear);
+    if !is_among_clear(point) {
         return None;
     }
+    let around = tally.count(level, &atlas.chart_of, point);
     let in_chart = |&vote: &Vote| energy::of_member(level, point, &atlas.charts[vote.chart as usize], vote);
-    Some(match around.votes.iter().map(in_chart).reduce(f64::min) {
-        Some(best) => energy::of_loose_point(level, point, background, around.loose) - best,
-        None => -SURE - level.ln_radius(point),
-    })
+    match around.votes.iter().map(in_chart).reduce(f64::min) {
+        Some(best) => Some(energy::of_loose_point(level, point, background, around.loose) - best),
+        // It may be on a stretch that the small charts of a curve have missed, so look as far as a fit would.
+        None => level.near(point).iter().copied().all(is_among_clear).then(|| -SURE - level.ln_radius(point)),
+    }
 }
