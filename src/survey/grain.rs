@@ -69,7 +69,11 @@ impl Grain {
         // Most rough clusters are thin at no scale at all, and are spared the search for their step.
         let Some(finest) = Self::from_size(points, dims, 0) else { return Ok(None) };
         let fewest = typical_count(points, STEPS * together::step(points)?);
-        Ok(if finest.neighbors >= fewest { Some(finest) } else { Self::from_size(points, dims, fewest) })
+        Ok(if !finest.is_crowded && finest.neighbors >= fewest {
+            Some(finest)
+        } else {
+            Self::from_size(points, dims, fewest)
+        })
     }
 
     /// The same, among neighbourhoods of the `fewest` points or more.
