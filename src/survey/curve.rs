@@ -29,10 +29,8 @@ const BEAD_PITCH: f64 = 1.25;
 const FEWEST_BEADS: usize = 3;
 /// A path closes if each end heads for the other to within the angle of this cosine, or they are a usual link apart.
 const HEADING: f64 = 0.5;
-/// A vertex is moved onto a parabola through this many usual patches of points, which leaves a third of their noise,
+/// A vertex is moved onto a parabola through this many usual patches of points, which leaves a third of their noise.
 const SMOOTHED: usize = 2;
-/// unless that misses them by over this many times the noise, as at a corner.
-const MISFIT: f64 = 2.0;
 
 /// An unbroken stretch of a curve.
 pub(crate) struct Strand {
@@ -51,13 +49,12 @@ struct Tracer<'a> {
     points: &'a Points,
     beads: Beads,
     radius: f64,
-    noise: f64,
 }
 
 impl TracedCurve {
     /// With beads of this radius.
-    pub(super) fn trace(points: &Points, radius: f64, noise: f64) -> Result<Self> {
-        let tracer = Tracer { points, beads: Beads::new(points, radius)?, radius, noise };
+    pub(super) fn trace(points: &Points, radius: f64) -> Result<Self> {
+        let tracer = Tracer { points, beads: Beads::new(points, radius)?, radius };
         let path = order(&tracer.beads.means)?;
         let mut stretches = tracer.between_holes(tracer.without_skipped(&path));
         let longest = stretches.iter().map(|stretch| stretch.len()).max().unwrap_or(0);
@@ -142,9 +139,7 @@ impl Tracer<'_> {
         let mut patch = LocalSheet::default();
         for (place, vertex) in vertices.iter_mut().enumerate() {
             patch.fit(self.points, &self.points_around(path, place), 1);
-            if patch.noise <= MISFIT * self.noise {
-                *vertex = patch.feet(&[vertex]);
-            }
+            *vertex = patch.feet(&[vertex]);
         }
         let chords: f64 = vertices.windows(2).map(|link| distance(&link[0], &link[1])).sum();
         // Each point stands for one spacing, and there is one link fewer than points.

@@ -12,8 +12,6 @@ const POINTS_PER_TERM: usize = 4;
 const REMOTE: f64 = 3.0;
 /// A point this many times as far off the sheet as the median is left out: four deviations of normal noise.
 const OFF_SHEET: f64 = 6.0;
-/// Fits after the first, each without the points that the last one found off the sheet.
-const REFITS: usize = 2;
 /// Steps towards the principal axes. The sheet's linear terms take up the tilt that is left.
 const POWER_STEPS: usize = 2;
 /// Keeps the equations solvable when the points lie in rows. The terms are of order 1.
@@ -55,11 +53,9 @@ impl LocalSheet {
         let (mut kept, middle) = (members.to_vec(), mean(points, members));
         let from_middle: Vec<f64> = kept.iter().map(|&point| distance(points.row(point as usize), &middle)).collect();
         drop_beyond(&mut kept, &from_middle, REMOTE, dim);
-        for refits_left in (0..=REFITS).rev() {
-            let misses = self.fit_all(points, &kept, dim);
-            if refits_left == 0 || !drop_beyond(&mut kept, &misses, OFF_SHEET, dim) {
-                break;
-            }
+        let misses = self.fit_all(points, &kept, dim);
+        if drop_beyond(&mut kept, &misses, OFF_SHEET, dim) {
+            self.fit_all(points, &kept, dim);
         }
     }
 

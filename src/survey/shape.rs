@@ -33,9 +33,7 @@ const CURVE_BEAD: f64 = 6.0;
 const WIDEST_BEAD: f64 = 0.2;
 /// About this many beads give a curved surface's area well within a percent.
 const ENOUGH_BEADS: f64 = 20_000.0;
-/// A curve's beads are at least this share of its radius apart, which bounds their number.
-const FINEST_BEAD: f64 = 1e-4;
-/// On a curved primitive they are at most this share of its radius apart, and at least `ENOUGH_BEADS` fit on it.
+/// On a curved primitive beads are at most this share of its radius apart, and at least `ENOUGH_BEADS` fit on it.
 const COARSEST_BEAD: f64 = 0.05;
 /// A face's outline may leave its points by this many times the noise.
 const OUTLINE_BAND: f64 = 2.0;
@@ -231,8 +229,7 @@ impl Figure {
     }
 
     fn curve(&self, sheet: &Sheet) -> Result<TracedCurve> {
-        let bead = (CURVE_BEAD * sheet.noise).max(FINEST_BEAD * grain::radius(&self.surface));
-        TracedCurve::trace(&self.surface, bead, sheet.noise)
+        TracedCurve::trace(&self.surface, CURVE_BEAD * sheet.noise)
     }
 }
 

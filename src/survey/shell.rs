@@ -4,7 +4,6 @@
 
 use super::cloud::{IndexedPoints, distance, dot};
 use super::face::{Fan, Place, length, turn};
-use super::grain::GROWTH;
 use super::patch::{LocalSheet, usual_size};
 use crate::base::error::Result;
 use crate::data::points::Points;
@@ -12,9 +11,6 @@ use crate::data::points::Points;
 /// A triangle whose circle has over this share of the neighbourhood's radius spans a gap. Among random
 /// points one in ten thousand does.
 const GAP: f64 = 0.7;
-/// A neighbourhood that is one row of a scan grows to at most this many points.
-const MOST_NEIGHBORS: usize = 256;
-
 const ORIGIN: Place = [0.0; 2];
 
 #[derive(Default)]
@@ -27,15 +23,9 @@ struct ShellScratch {
 pub(super) fn area(points: &Points) -> Result<f64> {
     let cloud = IndexedPoints::new(points)?;
     let shares = cloud.map(|point, ShellScratch { patch, near, places }| {
-        let (at, mut count) = (cloud.row(point), usual_size(2));
-        loop {
-            cloud.nearest(at, count, near)?;
-            patch.fit(points, near, 2);
-            count *= GROWTH;
-            if patch.is_broad() || near.len() == cloud.len() || count > MOST_NEIGHBORS {
-                break;
-            }
-        }
+        let at = cloud.row(point);
+        cloud.nearest(at, usual_size(2), near)?;
+        patch.fit(points, near, 2);
         unroll(&cloud, near, patch, places);
         Ok(share(places, GAP * cloud.reach(at, near)))
     })?;

@@ -11,10 +11,8 @@ use crate::data::points::Points;
 const BAND: f64 = 6.0;
 /// A patch vouches for places within this many of its deviations along the sheet.
 const INSIDE: f64 = 2.0;
-/// It is carried on over this many times its radius to reach a point that none vouches for,
+/// It is carried on over this many times its radius to reach a point that none vouches for.
 const CARRIED: f64 = 3.0;
-/// and may then miss by this share of the distance from its centre, as at a tip or a tight bend.
-const DRIFT: f64 = 0.25;
 
 /// Ascending. `beads` are the `points` at a spacing where patches are thin.
 pub(super) fn on_surface(points: &Points, beads: &Beads, dim: usize, noise: f64) -> Result<Vec<u32>> {
@@ -56,7 +54,7 @@ pub(super) fn on_surface(points: &Points, beads: &Beads, dim: usize, noise: f64)
         sure.nearest(nearest, usual_size(dim), &mut near)?;
         patch.fit(&sure.points, &near, dim);
         let away = distance(at, &patch.centre);
-        let limit = (BAND * patch.noise.max(noise)).max(DRIFT * away);
+        let limit = BAND * patch.noise.max(noise);
         *is_on = away <= CARRIED * sure.reach(nearest, &near) + limit && patch.distance(at) <= limit;
     }
     Ok((0..points.len() as u32).filter(|&point| is_on[point as usize]).collect())

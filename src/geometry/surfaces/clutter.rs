@@ -7,9 +7,6 @@ use crate::data::points::squared_distance;
 use crate::geometry::density::ln_ball;
 use crate::geometry::space::Space;
 
-/// The nearest outliers that give the density at a place, to within a quarter.
-const NEAREST: usize = 16;
-
 /// Clutter is as dense as the outliers around a place, and no thinner than an even spread over all the points' box.
 #[derive(Clone, Debug)]
 pub(crate) struct Clutter {
@@ -35,9 +32,8 @@ impl Clutter {
 
 /// The log intensity of the outliers among the query's neighbours.
 fn ln_local(space: &Space, labels: &[u32], query: Query) -> f64 {
-    let outliers = query.near.iter().filter(|&&other| labels[other as usize] == OUTLIER).take(NEAREST);
-    let (count, last) = outliers.fold((0, None), |(count, _), other| (count + 1, Some(other)));
-    let Some(&last) = (if count < NEAREST { query.near.last() } else { last }).filter(|_| count > 1) else {
+    let count = query.near.iter().filter(|&&other| labels[other as usize] == OUTLIER).count();
+    let Some(&last) = query.near.last().filter(|_| count > 1) else {
         return f64::NEG_INFINITY;
     };
     let reach = squared_distance(query.at, space.points.row(last as usize)).sqrt();

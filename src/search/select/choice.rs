@@ -71,10 +71,7 @@ pub(crate) fn choose(level: &Level, linked: &Linked, mut proposals: Vec<Proposal
     };
     let candidates = proposals.iter().zip(&party_of).enumerate().map(candidate).collect();
     let mut best = proposals.swap_remove(chosen);
-    if needs_scores
-        && !(level.is_spatial() && best.origin == Origin::Charts
-            || best.origin == Origin::SelfExpressionCut && best.gap > 1.0)
-    {
+    if needs_scores && !(level.is_spatial() && best.origin == Origin::Charts) {
         best.labels = polish(level, rated.swap_remove(winner))?;
     }
     Ok(Choice { best, candidates, rival })

@@ -14,9 +14,8 @@ use crate::search::link::pieces::Pieces;
 use crate::search::link::seam::Seam;
 use crate::stages::job::Job;
 
-/// The points of one cluster that vote, and the neighbours that each mirrors.
+/// The points of one cluster that vote.
 const VOTERS: usize = 128;
-const MIRRORED: usize = 12;
 
 /// Of the voters of one cluster that have a foreign neighbour in another, how many found that one beyond
 /// them, and how many a different one.
@@ -57,7 +56,7 @@ fn beyond(job: Job, links: &Links, labels: &[u32], voter: usize) -> Result<Optio
     job.monitor.check()?;
     let (at, mut nearest, mut found) = (job.points.row(voter), Vec::new(), Vec::new());
     let fellows = links.ours.of(voter).iter().filter(|&&other| labels[other as usize] == labels[voter]);
-    for &fellow in fellows.take(MIRRORED) {
+    for &fellow in fellows {
         let mirrored: Vec<f64> = at.iter().zip(job.points.row(fellow as usize)).map(|(x, y)| 2.0 * x - y).collect();
         job.index.nearest(&mirrored, 1, &mut nearest)?;
         let foreign = nearest.iter().filter(|&&other| links.is_foreign(voter, &mirrored, other));

@@ -14,8 +14,6 @@ use crate::stages::job::Job;
 
 /// A point is a tip of its piece when the offsets of its neighbours there add up to this share of their lengths.
 const ONE_SIDED: f64 = 0.8;
-/// A tip tries this many points of each other piece.
-const TRIED: usize = 3;
 /// The spacing is estimated from a few neighbours, and may be too small by this factor.
 const SPACING_ERROR: f64 = 1.5;
 
@@ -29,9 +27,7 @@ pub(super) fn bridges(job: Job, anchors: &Anchors, table: &Neighbors, labels: &[
         let widest = widest_gap(labels.len()) * SPACING_ERROR * spacing;
         let is_within = |other: u32| squared_distance(at, job.points.row(other as usize)) <= widest * widest;
         near.retain(|&other| ![labels[point], OUTLIER].contains(&labels[other as usize]) && is_within(other));
-        near.sort_by_key(|&other| labels[other as usize]);
-        let by_piece = near.chunk_by(|&a, &b| labels[a as usize] == labels[b as usize]);
-        by_piece.flat_map(|piece| piece.iter().take(TRIED)).map(|&other| anchors.link([point as u32, other])).collect()
+        near.iter().map(|&other| anchors.link([point as u32, other])).collect()
     })?;
     Ok(of_point.concat())
 }
