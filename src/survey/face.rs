@@ -32,7 +32,6 @@ const OUTSIDE: u32 = u32::MAX;
 
 pub(super) type Place = [f64; 2];
 
-#[derive(Clone)]
 pub(super) struct Face {
     places: Points,
     /// At each point, the size of a neighbourhood, or less where the points are evenly spaced.
@@ -40,7 +39,6 @@ pub(super) struct Face {
     pub triangles: Vec<Triangle>,
 }
 
-#[derive(Clone)]
 pub(super) struct Triangle {
     /// Anticlockwise. Side `i` runs from corner `i` to the next.
     pub corners: [u32; 3],
@@ -62,6 +60,7 @@ impl Face {
             face.scales.iter_mut().for_each(|scale| *scale *= unevenness);
             face.uncover_gaps();
         }
+        face.uncover_slivers();
         Ok(face)
     }
 
@@ -122,7 +121,8 @@ impl Face {
         [row[0], row[1]]
     }
 
-    /// A point that lies only just inside a border is on it, and has a margin too.
+    /// A point that lies only just inside a border is on it, and has a margin too. Points in a straight
+    /// row would otherwise leave a bridge of no width between a hole and the outside.
     fn uncover_slivers(&mut self) {
         let mut open: Vec<usize> = (0..self.triangles.len()).collect();
         while let Some(at) = open.pop() {
@@ -141,8 +141,7 @@ impl Face {
     }
 
     /// That of the triangles, and of the margin between the outermost points and the true border.
-    pub(super) fn area(mut self) -> f64 {
-        self.uncover_slivers();
+    pub(super) fn area(&self) -> f64 {
         let mut fans = vec![Fan::default(); self.places.len()];
         let mut area = 0.0;
         for triangle in self.triangles.iter().filter(|triangle| triangle.is_covered) {

@@ -68,7 +68,7 @@ impl Flat {
 
     /// How far a point lies along one axis.
     pub(super) fn along(&self, axis: usize, point: &[f64]) -> f64 {
-        dot(point, &self.axes[axis]) - dot(&self.centre, &self.axes[axis])
+        point.iter().zip(&self.centre).zip(&self.axes[axis]).map(|((x, centre), axis)| (x - centre) * axis).sum()
     }
 
     pub(super) fn distances(&self, points: &Points, members: &[u32]) -> Vec<f64> {

@@ -33,7 +33,9 @@ const CURVE_BEAD: f64 = 6.0;
 const WIDEST_BEAD: f64 = 0.2;
 /// About this many beads give a curved surface's area well within a percent.
 const ENOUGH_BEADS: f64 = 20_000.0;
-/// On a curved primitive beads are at most this share of its radius apart, and at least `ENOUGH_BEADS` fit on it.
+/// A curve's beads are at least this share of its radius apart, which bounds their number.
+const FINEST_BEAD: f64 = 1e-4;
+/// On a curved primitive they are at most this share of its radius apart, and at least `ENOUGH_BEADS` fit on it.
 const COARSEST_BEAD: f64 = 0.05;
 /// A face's outline may leave its points by this many times the noise.
 const OUTLINE_BAND: f64 = 2.0;
@@ -177,7 +179,7 @@ impl Figure {
         let Some(sheet) = self.sheet_of(2) else { return Ok(None) };
         Ok(Some(match (sheet.axis, self.kind) {
             (Some((origin, axis)), _) => sheet.face(&pipe::unrolled(&self.surface, origin, axis))?.area(),
-            (None, Kind::Flat) => self.face(sheet)?.clone().area(),
+            (None, Kind::Flat) => self.face(sheet)?.area(),
             (None, _) => shell::area(&Beads::new(&self.surface, sheet.bead)?.means)?,
         }))
     }
@@ -229,7 +231,8 @@ impl Figure {
     }
 
     fn curve(&self, sheet: &Sheet) -> Result<TracedCurve> {
-        TracedCurve::trace(&self.surface, CURVE_BEAD * sheet.noise)
+        let bead = (CURVE_BEAD * sheet.noise).max(FINEST_BEAD * grain::radius(&self.surface));
+        TracedCurve::trace(&self.surface, bead)
     }
 }
 

@@ -62,16 +62,16 @@ fn blobs_stand_out_from_turned_clutter_and_lose_little_without_it() {
 
 #[test]
 fn a_broad_sheet_is_searched_with_its_clutter() {
-    for seed in 0..4 {
+    for seed in 0..6 {
         let mut points = uniform(9000, 3, seed);
         for mut row in points.rows_mut().into_iter().take(6000) {
-            row[2] = 0.5 + 0.1 * (6.0 * row[0]).sin() + 0.01 * row[2];
+            row[2] = 0.5 + 0.1 * (6.0 * row[0]).sin() + 0.02 * row[2];
         }
         let model = Hosc::builder().outliers(Outliers::Auto).fit(&points).unwrap();
         let flagged = |rows: &[Option<usize>]| rows.iter().filter(|label| label.is_none()).count();
         let (sheet, clutter) = model.labels().split_at(6000);
-        // A hundredth of the clutter lies within the sheet, and little more may pass for it.
-        assert!(flagged(sheet) < 20 && flagged(clutter) > 2880, "{seed}: {} {}", flagged(sheet), flagged(clutter));
+        // A fiftieth of the clutter lies within the sheet, and up to twice as much beside it may pass for it.
+        assert!(flagged(sheet) < 20 && flagged(clutter) > 2820, "{seed}: {} {}", flagged(sheet), flagged(clutter));
     }
 }
 

@@ -33,7 +33,7 @@ pub(crate) fn spatial(coords: &[f64], columns: usize, rows: &[u32], monitor: &Mo
 }
 
 /// A row with its splitting coordinates beside it, so that partitioning reads memory in order.
-/// A tuple of zeros costs nothing until the threads touch it, which a struct would.
+/// It is a tuple since a list of those, all zeros, is not written before the threads fill it.
 type Item<const D: usize> = ([f64; D], u32);
 
 struct RowMajor<'a> {

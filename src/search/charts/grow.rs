@@ -27,7 +27,7 @@ pub(crate) fn grow(level: &Level) -> Result<Atlas> {
     Ok(atlas)
 }
 
-/// Charts from one attempt with one search and one round fewer, which is enough to tell what a scale shows.
+/// Charts from one attempt with one search and one round fewer, which is enough for one scale among several.
 pub(crate) fn sketch(level: &Level) -> Result<Atlas> {
     attempt(level, 0, ROUNDS - 1)
 }

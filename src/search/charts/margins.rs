@@ -14,12 +14,12 @@ const PLAINLY: f64 = 1.5;
 /// More nats than any fit gives. A share of outliers takes the points that are plainly on a surface last, and those
 /// with none around them first.
 const SURE: f64 = 1000.0;
-/// A thin sheet of so many neighbourhoods describes its surface as well as a fit around each point does. The smaller
-/// charts of a sphere do not.
+/// A thin chart of so many neighbourhoods describes its surface as well as a fit around each point does. At 2, the
+/// charts of a sphere let more clutter through.
 const BROAD: usize = 4;
 
 /// For each point of the level, the nats by which its surface beats the clutter, where the charts can tell. They
-/// cannot for the mean of a cell, or for a point whose cluster in `labels` is not from them.
+/// cannot for the mean of a cell, or where they and the `labels` differ on whether a point is loose.
 pub(crate) fn margins(level: &Level, atlas: &Atlas, labels: &[u32]) -> Result<Vec<Option<f32>>> {
     let charts = atlas.charts.iter().zip(sharpness(level, atlas)?);
     let is_broad = Vec::from_iter(charts.map(|(chart, nats)| nats >= BLUNT && chart.size > BROAD * level.neighbors()));

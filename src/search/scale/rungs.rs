@@ -24,7 +24,8 @@ pub(super) struct Rung {
     pub cells: Cells,
 }
 
-/// From the first rung up, for as long as they have a small chart's worth of cells for each cluster that is asked for.
+/// Each with its view, from the first rung up, for as long as they have a small chart's worth of cells
+/// for each cluster that is asked for.
 pub(super) fn climb(points: &Space, settings: &Settings, monitor: &Monitor) -> Result<Vec<(Rung, View)>> {
     above(points, FIRST_REACH, settings, monitor)
 }
