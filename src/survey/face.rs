@@ -51,8 +51,8 @@ impl Face {
     /// Of points in two columns.
     pub(super) fn new(places: &Points) -> Result<Self> {
         // First, so that its table of neighbours is freed before the mesh is built.
-        let scales = scales(places)?;
-        let mut face = Self { places: places.clone(), scales, triangles: delaunay(places) };
+        let (own, triangles) = (own_scales(places)?, delaunay(places));
+        let mut face = Self { places: places.clone(), scales: smoothed(&own, &triangles), triangles };
         face.uncover_gaps();
         // The limits allow for the gaps that random points leave. A grid leaves none, so it shows smaller holes.
         let unevenness = face.unevenness();
@@ -198,8 +198,38 @@ fn delaunay(places: &Points) -> Vec<Triangle> {
     mesh.triangles.as_chunks().0.iter().zip(mesh.halfedges.as_chunks().0).map(triangle).collect()
 }
 
+/// The median over each point and those that it shares a side with. A lone stray so gets the scale of the face beside it.
+fn smoothed(own: &[f64], triangles: &[Triangle]) -> Vec<f64> {
+    // Within the hull, each side is listed from both ends.
+    let each_side = |visit: &mut dyn FnMut(usize, u32)| {
+        for (triangle, side) in triangles.iter().flat_map(|triangle| (0..3).map(move |side| (triangle, side))) {
+            let [from, to] = triangle.side(side);
+            visit(from as usize, to);
+            if triangle.beyond[side] == OUTSIDE {
+                visit(to as usize, from);
+            }
+        }
+    };
+    // All points' neighbours in one list. Each point's are filled in from its end, which leaves its start.
+    let mut starts = vec![0; own.len() + 1];
+    each_side(&mut |from, _| starts[from] += 1);
+    (1..starts.len()).for_each(|point| starts[point] += starts[point - 1]);
+    let mut neighbors = vec![0; starts[own.len()]];
+    each_side(&mut |from, to| {
+        starts[from] -= 1;
+        neighbors[starts[from]] = to;
+    });
+    let mut around = Vec::new();
+    let of_point = |(point, run): (usize, &[usize])| {
+        around.clear();
+        around.extend(neighbors[run[0]..run[1]].iter().map(|&other| own[other as usize]).chain([own[point]]));
+        median(&mut around)
+    };
+    starts.windows(2).enumerate().map(of_point).collect()
+}
+
 /// For each point, the radius within which its neighbours spread in both directions.
-fn scales(places: &Points) -> Result<Vec<f64>> {
+fn own_scales(places: &Points) -> Result<Vec<f64>> {
     let cloud = IndexedPoints::new(places)?;
     let scale_of = |point: u32, count: usize, near: &[u32]| {
         let is_last = near.len() == cloud.len() || GROWTH * count > MOST_NEIGHBORS;
@@ -225,14 +255,7 @@ fn scales(places: &Points) -> Result<Vec<f64>> {
             }
         }
     }
-    // The median over a point and its nearest gives a lone stray the scale of the face beside it.
-    let own: Vec<f64> = scales.into_iter().flatten().collect();
-    cloud.map(|point, around: &mut Vec<f64>| {
-        let nearest = table.of(point as usize).iter().take(NEIGHBORS / GROWTH);
-        around.clear();
-        around.extend(nearest.chain([&point]).map(|&other| own[other as usize]));
-        Ok(median(around))
-    })
+    Ok(scales.into_iter().flatten().collect())
 }
 
 fn is_broad(cloud: &IndexedPoints, members: &[u32]) -> bool {

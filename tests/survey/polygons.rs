@@ -54,6 +54,19 @@ fn a_hole_in_a_grid_keeps_its_size() {
 }
 
 #[test]
+fn a_hole_that_opens_on_a_straight_border_is_a_bay() {
+    // The gap at the border is too narrow to open, so only triangles of no area could bridge it.
+    for turn in 0..20 {
+        let places = (0..900).map(|place| [place % 30, place / 30, 0].map(f64::from));
+        let grid: Array2<f64> = places.filter(|&[x, y, _]| (x - 15.5).hypot(y - 3.8) > 4.0).collect::<Vec<_>>().into();
+        let (sin, cos) = (0.1 * f64::from(turn)).sin_cos();
+        let turned = grid.dot(&hosc::ndarray::array![[cos, sin, 0.0], [-sin, cos, 0.0], [0.0, 0.0, 1.0]]);
+        let found = polygons(&turned.dot(&tilted()));
+        assert_eq!((found.len(), found[0].holes.len()), (1, 0), "{turn}");
+    }
+}
+
+#[test]
 fn parts_that_lie_apart_are_polygons_of_their_own() {
     let found = polygons(&Draws::new(0).on(4000, 0.01, |u, v| square(u, v).filter(|_| !(0.5..0.7).contains(&u))));
     assert_eq!(found.len(), 2);
