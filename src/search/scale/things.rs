@@ -10,8 +10,9 @@ use crate::search::charts::sharpness::CRISP;
 
 /// Two clusters are the same if they share this much of what either has.
 const SAME: f64 = 0.7;
-/// Chance leaves no curve that saves its cells so many nats in all.
+/// Chance leaves no curve that saves its cells so many nats in all, and no sheet that saves each the second number.
 const SURE_CURVE: f64 = 90.0;
+const SURE_SHEET: f64 = 1.0;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Thing {
@@ -33,9 +34,11 @@ impl Thing {
         self.look.dim == 1 && (given_dim == Some(1) || self.look.sharpness * self.look.size as f64 > SURE_CURVE)
     }
 
-    /// Whether it may take the place of what is beneath it.
+    /// Whether it may take the place of what is beneath it. A blur of small things is blunter than they are, so a sheet
+    /// that is sharper than on the first rung need not last either.
     fn is_real(&self, given_dim: Option<usize>) -> bool {
-        self.is_lasting_surface() || self.is_sure_curve(given_dim)
+        let is_sharper = self.look.dim == 2 && self.look.sharpness > self.first_sharpness.max(SURE_SHEET);
+        self.is_lasting_surface() || self.is_sure_curve(given_dim) || is_sharper
     }
 
     /// Whether it stays in place of a `higher` surface that has so many `cells` on the first rung.
