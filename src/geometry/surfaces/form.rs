@@ -241,6 +241,10 @@ impl ClusterModel {
         Ok(scratch.sheet.normal(&space.points, basis, space.points.row(point as usize), &scratch.members, space.floor))
     }
 
+    pub(crate) fn is_curve(&self) -> bool {
+        matches!(self.form, Form::Sheet { basis, .. } if basis.dim == 1)
+    }
+
     /// The dimension, and the deviation from the surface along each normal direction.
     pub(crate) fn dim_and_noise(&self, columns: usize) -> (usize, f64) {
         match self.form {

@@ -18,6 +18,8 @@ use crate::stages::settings::Settings;
 const WHOLENESS: f64 = 0.15;
 /// Points on which a partition is scored.
 const SAMPLE: usize = 500;
+/// Borders are swept at most this many times. A wrong one retreats a neighbourhood in each.
+const SWEEPS: usize = 3;
 
 /// A partition with its densities, and their [`likelihood`].
 pub(crate) struct Rated {
@@ -47,6 +49,8 @@ pub(crate) fn likelihood(surfaces: &Surfaces, settings: &Settings, monitor: &Mon
         };
         let model = &surfaces.models[label as usize];
         let whole = model.ln_global(query, surfaces.is_in(label), scratch);
+        // A curve that is no line gains nothing from being cut shorter.
+        let whole = if model.is_curve() { whole.max(own - 2.0) } else { whole };
         let clutter = surfaces.ln_clutter(query);
         // Nothing is left to predict a cluster's only point.
         if model.size == 1 {
@@ -63,23 +67,30 @@ pub(crate) fn likelihood(surfaces: &Surfaces, settings: &Settings, monitor: &Mon
     Ok(terms.iter().map(|(own, whole)| own + wholeness * (whole - own)).sum::<f64>() / terms.len() as f64)
 }
 
-/// Moves the points at borders to the cluster that predicts them best, if that raises the likelihood. No cluster
-/// is emptied.
-pub(crate) fn polish(level: &Level, Rated { surfaces, likelihood }: Rated) -> Result<Vec<u32>> {
-    let label = |point: u32| surfaces.labels[point as usize];
-    let is_open = |&point: &u32| match label(point) {
-        OUTLIER => level.settings.outliers.is_none(),
-        own => level.near(point).iter().any(|&other| label(other) != own),
-    };
-    let open: Vec<u32> = (0..level.len() as u32).filter(is_open).collect();
-    let best =
-        surfaces.map_members(&open, &level.monitor.nested(), |query, scratch| surfaces.judge(query, scratch).label)?;
-    let mut labels = surfaces.labels.clone();
-    open.iter().zip(best).for_each(|(&point, best)| labels[point as usize] = best);
-    keep_clusters(&mut labels, &surfaces.labels, surfaces.clusters());
-    if labels == surfaces.labels {
-        return Ok(labels);
+/// Moves the points at borders to the cluster that predicts them best, for as long as that raises the
+/// likelihood. No cluster is emptied.
+pub(crate) fn polish(level: &Level, mut rated: Rated) -> Result<Vec<u32>> {
+    for _ in 0..SWEEPS {
+        let surfaces = &rated.surfaces;
+        let label = |point: u32| surfaces.labels[point as usize];
+        let is_open = |&point: &u32| match label(point) {
+            OUTLIER => level.settings.outliers.is_none(),
+            own => level.near(point).iter().any(|&other| label(other) != own),
+        };
+        let open: Vec<u32> = (0..level.len() as u32).filter(is_open).collect();
+        let best = surfaces
+            .map_members(&open, &level.monitor.nested(), |query, scratch| surfaces.judge(query, scratch).label)?;
+        let mut labels = surfaces.labels.clone();
+        open.iter().zip(best).for_each(|(&point, best)| labels[point as usize] = best);
+        keep_clusters(&mut labels, &surfaces.labels, surfaces.clusters());
+        if labels == surfaces.labels {
+            break;
+        }
+        let next = Rated::new(level, &surfaces.space, labels, surfaces.clusters())?;
+        if next.likelihood < rated.likelihood {
+            break;
+        }
+        rated = next;
     }
-    let next = Rated::new(level, &surfaces.space, labels, surfaces.clusters())?;
-    Ok(if next.likelihood < likelihood { surfaces.labels } else { next.surfaces.labels })
+    Ok(rated.surfaces.labels)
 }
