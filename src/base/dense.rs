@@ -143,7 +143,7 @@ fn play_back(rotations: &[Rotation], reflections: &[f64], count: usize, vectors:
 }
 
 #[inline(always)]
-fn add_multiple(sums: &mut [f64], row: &[f64], multiple: f64) {
+pub(crate) fn add_multiple(sums: &mut [f64], row: &[f64], multiple: f64) {
     for (sum, x) in sums.iter_mut().zip(row) {
         *sum += multiple * x;
     }

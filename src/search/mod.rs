@@ -96,6 +96,7 @@ fn search(space: &Space, settings: &Settings, monitor: &Monitor) -> Result<Branc
     if !settings.refines() && !settings.stages.has_own_cut() {
         choice.best.labels = select::by_spectrum(&level, &choice.best)?;
     }
+    // Each has a number for every point, and the branch is the peak of the memory.
     drop((linked.tree, linked.pieces));
     Ok(Branch { candidates: choice.candidates, warnings, ..Branch::new(&prepared, &linked.atlas, choice.best)? })
 }

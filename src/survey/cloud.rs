@@ -1,5 +1,6 @@
 //! One cluster's points with an index of their own, and the same points merged into beads.
 
+pub(super) use crate::base::dense::add_multiple;
 use crate::base::error::Result;
 use crate::base::parallel;
 use crate::base::progress::Monitor;
@@ -101,11 +102,6 @@ pub(super) fn load_offsets(points: &Points, members: &[u32], centre: &[f64], off
     for (column, centre) in centre.iter().enumerate() {
         offsets.extend(members.iter().map(|&point| coords[point as usize * columns + column] - centre));
     }
-}
-
-#[inline(always)]
-pub(super) fn add_multiple(sums: &mut [f64], row: &[f64], multiple: f64) {
-    sums.iter_mut().zip(row).for_each(|(sum, x)| *sum += multiple * x);
 }
 
 pub(super) fn difference(a: &[f64], b: &[f64]) -> Vec<f64> {

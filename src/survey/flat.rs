@@ -15,6 +15,8 @@ use crate::data::points::{Points, squared_distance};
 const STARTS: usize = 24;
 /// Points on which the starts are compared.
 const SAMPLE: usize = 96;
+/// Points whose offsets are copied at a time: enough to vectorise, and few enough to stay in cache.
+const RUN: usize = 96;
 /// Refits, each to the points near the last flat. They usually settle in three.
 const MOST_REFITS: usize = 12;
 /// The deviation of normal noise over its median size.
@@ -46,8 +48,7 @@ impl Flat {
     pub(super) fn through(points: &Points, members: &[u32], dim: usize) -> Result<Self> {
         let (columns, centre) = (points.columns(), mean(points, members));
         let (mut scatter, mut offsets) = (Array2::<f64>::zeros((columns, columns)), Vec::new());
-        // A run at a time, so that a large cluster is not copied.
-        for run in members.chunks(SAMPLE) {
+        for run in members.chunks(RUN) {
             load_offsets(points, run, &centre, &mut offsets);
             let column = |column: usize| &offsets[column * run.len()..][..run.len()];
             scatter.indexed_iter_mut().for_each(|((a, b), sum)| *sum += dot(column(a), column(b)));

@@ -78,7 +78,7 @@ impl RowMajor<'_> {
         }
         let extent = |axis: &usize| highs[*axis] - lows[*axis];
         let widest = (0..D).max_by(|a, b| extent(a).total_cmp(&extent(b)));
-        let axis = widest.unwrap_or(0).min(D - 1);
+        let axis = widest.unwrap_or(0);
         let compare = |a: &Item<D>, b: &Item<D>| {
             if a.0[axis] == b.0[axis] {
                 self.break_tie(a, b)

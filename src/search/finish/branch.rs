@@ -49,6 +49,7 @@ impl Branch {
         let carriers = &OnCharts { atlas, across };
         let hosts = Hosts { points, labels: &best.labels, carriers };
         let followed = hosts.of_open_points(&level.space, level.settings, &level.monitor)?;
+        // A host follows itself, so its own leaf is never overwritten.
         followed.iter().enumerate().for_each(|(point, &host)| leaf_of[point] = leaf_of[host as usize]);
         // The foot of a bush has points of the ground too, so the level's outliers vote beside its clusters.
         let label = |(point, host): (usize, u32)| match margins.get(point) {

@@ -97,6 +97,7 @@ impl Hosts<'_> {
         all.clear();
         gains.clear();
         let radius = near.last().map_or(0.0, |&last| squared_distance(at, self.points.row(last as usize)).sqrt());
+        // Each vote is the same share of the last, which spares an exponential for each host.
         let (mut by_rank, decay) = (1.0, vote(1, near.len().max(VOTERS)));
         for &host in near {
             let (label, surface) = (self.labels[host as usize], self.carriers.of(host));

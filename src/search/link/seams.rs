@@ -91,9 +91,8 @@ fn thick_share(level: &Level, atlas: &Atlas, thick: &[bool], touching: &[Vec<u32
 struct LinksInto {
     chart: u32,
     weight: f64,
-    /// The shortest few, each with its order, and no two from one point. `last` had the latest link.
+    /// The shortest few, each with its order, and no two from one point.
     shortest: Vec<((usize, u32), [u32; 2])>,
-    last: u32,
 }
 
 impl LinksInto {
@@ -103,7 +102,7 @@ impl LinksInto {
         // Equally short links come in a scrambled order, so that the first few lie all along the seam.
         let order = (rank, ends[0].wrapping_mul(0x9E37_79B1));
         let is_short = self.shortest.get(PLACES - 1).is_none_or(|longest| order < longest.0);
-        if is_short && std::mem::replace(&mut self.last, ends[0]) != ends[0] {
+        if is_short && self.shortest.iter().all(|(_, [from, _])| *from != ends[0]) {
             self.shortest.truncate(PLACES - 1);
             self.shortest.insert(self.shortest.partition_point(|link| link.0 < order), (order, ends));
         }
@@ -126,10 +125,10 @@ fn around(level: &Level, atlas: &Atlas, thick: &[bool], faces: &[Texture], label
         for &(rank, chart) in &leaving[..count] {
             let weight = match thick[label as usize] || thick[chart as usize] {
                 true => (LINK_SCALE * level.closeness(point, near[rank])) as f32,
-                false => level.votes[if wider > 1 { rank / WIDER } else { rank }],
+                false => level.votes[rank / wider],
             };
             let place = all.binary_search_by_key(&chart, |links| links.chart).unwrap_or_else(|place| {
-                all.insert(place, LinksInto { chart, weight: 0.0, shortest: Vec::new(), last: OUTLIER });
+                all.insert(place, LinksInto { chart, weight: 0.0, shortest: Vec::new() });
                 place
             });
             all[place].add(rank, [point, near[rank]], weight);

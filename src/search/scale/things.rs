@@ -1,10 +1,7 @@
 //! The things in the scene: the clusters of the first rung, or surfaces that last higher up where nothing lasts there.
 
-use std::cmp::Reverse;
-
 use super::rungs::{Rung, ancestor};
 use super::view::{Look, View};
-use crate::data::labels::OUTLIER;
 use crate::data::labels::members_by_label;
 use crate::search::charts::sharpness::CRISP;
 
@@ -90,10 +87,8 @@ impl Things {
 
 /// The cluster of a rung that has the most of some `cells` of the first, and how many.
 fn commonest(rungs: &[Rung], views: &[View], rung: usize, cells: &[u32]) -> Option<(u32, usize)> {
-    let mut labels = Vec::from_iter(cells.iter().map(|&cell| views[rung].labels[ancestor(rungs, rung, cell) as usize]));
-    labels.retain(|&label| label != OUTLIER);
-    labels.sort_unstable();
-    labels.chunk_by(|a, b| a == b).map(|same| (same[0], same.len())).min_by_key(|&(_, count)| Reverse(count))
+    let parts = views[rung].parts(cells.iter().map(|&cell| ancestor(rungs, rung, cell)));
+    parts.first().map(|part| (part.label, part.members.len()))
 }
 
 /// The clusters of one rung, given those of each rung `above`, the lowest first.
